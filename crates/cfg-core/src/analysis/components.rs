@@ -1,0 +1,65 @@
+//! Strongly connected components.
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use crate::Lists;
+
+/// The strongly connected components of a graph, numbered so that no edge leads to a later one.
+#[derive(Clone, Debug)]
+pub struct Components {
+    members: Lists<u32>,
+    component_of: Vec<u32>,
+    cyclic: Vec<bool>,
+}
+
+impl Components {
+    /// The components of the graph in which list `v` holds the successors of vertex `v`.
+    ///
+    /// # Panics
+    /// If a successor has no list.
+    pub fn of(successors: &Lists<u32>) -> Self {
+        let count = successors.len();
+        let mut components = Self { members: Lists::default(), component_of: vec![0; count], cyclic: Vec::new() };
+        let mut graph = DiGraph::<(), ()>::with_capacity(count, successors.items().len());
+        for _ in 0..count {
+            graph.add_node(());
+        }
+        for vertex in 0..count {
+            for &successor in &successors[vertex] {
+                graph.add_edge(NodeIndex::new(vertex), successor.into(), ());
+            }
+        }
+        // Kosaraju's, since petgraph's Tarjan recurses on the depth of the graph.
+        for (index, members) in kosaraju_scc(&graph).into_iter().enumerate() {
+            let first = members[0].index();
+            components.cyclic.push(members.len() > 1 || successors[first].contains(&(first as u32)));
+            members.iter().for_each(|member| components.component_of[member.index()] = index as u32);
+            components.members.push(members.iter().map(|member| member.index() as u32));
+        }
+        components
+    }
+
+    /// The number of components.
+    pub fn count(&self) -> usize {
+        self.members.len()
+    }
+
+    /// The vertices of a component.
+    #[inline]
+    pub fn members(&self, component: usize) -> &[u32] {
+        &self.members[component]
+    }
+
+    /// The component of a vertex.
+    #[inline]
+    pub fn component_of(&self, vertex: usize) -> usize {
+        self.component_of[vertex] as usize
+    }
+
+    /// Whether a component holds a cycle.
+    #[inline]
+    pub fn is_cyclic(&self, component: usize) -> bool {
+        self.cyclic[component]
+    }
+}

@@ -1,0 +1,162 @@
+//! Errors and warnings about a grammar or another file, placed in its text.
+
+use std::fmt;
+
+use crate::LimitExceeded;
+
+/// A place in a text. Both numbers count from 1, and a column counts characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Position {
+    line: u32,
+    column: u32,
+}
+
+impl Position {
+    /// The place at this line and column.
+    pub fn new(line: usize, column: usize) -> Self {
+        let narrow = |number: usize| u32::try_from(number).unwrap_or(u32::MAX);
+        Self { line: narrow(line), column: narrow(column) }
+    }
+
+    /// The place of a byte offset in `text`, whose lines end with LF, CRLF or CR.
+    pub fn of_offset(text: &str, offset: usize) -> Self {
+        let (mut line, mut column) = (1, 1);
+        for (at, character) in text.char_indices().take_while(|&(at, _)| at < offset) {
+            if character == '\n' || (character == '\r' && !text[at + 1..].starts_with('\n')) {
+                (line, column) = (line + 1, 1);
+            } else {
+                column += 1;
+            }
+        }
+        Self::new(line, column)
+    }
+
+    /// The line, from 1.
+    pub fn line(self) -> usize {
+        self.line as usize
+    }
+
+    /// The column, from 1.
+    pub fn column(self) -> usize {
+        self.column as usize
+    }
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "line {}, column {}", self.line, self.column)
+    }
+}
+
+/// How much a [`Diagnostic`] matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Severity {
+    /// The file cannot be used.
+    Error,
+    /// The file can be used, but may not mean what its author thinks.
+    Warning,
+}
+
+/// One error or warning: its cause, its place, and what to do.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    severity: Severity,
+    message: String,
+    position: Option<Position>,
+    width: usize,
+    help: Option<String>,
+}
+
+impl Diagnostic {
+    /// An error with no place yet.
+    pub fn error(message: impl Into<String>) -> Self {
+        Self { severity: Severity::Error, message: message.into(), position: None, width: 1, help: None }
+    }
+
+    /// A warning with no place yet.
+    pub fn warning(message: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(message) }
+    }
+
+    /// Places it.
+    #[must_use]
+    pub fn at(self, position: impl Into<Option<Position>>) -> Self {
+        Self { position: position.into(), ..self }
+    }
+
+    /// Sets how many characters it is about.
+    #[must_use]
+    pub fn with_width(self, width: usize) -> Self {
+        Self { width, ..self }
+    }
+
+    /// Adds advice on what to do.
+    #[must_use]
+    pub fn with_help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    /// Error or warning.
+    pub fn severity(&self) -> Severity {
+        self.severity
+    }
+
+    /// The cause.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The place, if it has one.
+    pub fn position(&self) -> Option<Position> {
+        self.position
+    }
+
+    /// How many characters it is about.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// What to do.
+    pub fn help(&self) -> Option<&str> {
+        self.help.as_deref()
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(position) = self.position {
+            write!(f, "{position}: ")?;
+        }
+        f.write_str(&self.message)?;
+        self.help.iter().try_for_each(|help| write!(f, " ({help})"))
+    }
+}
+
+/// Why a grammar cannot be read, built or prepared.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum GrammarError {
+    /// The grammar is wrong. All its errors are given together.
+    #[error("{}", .0.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n"))]
+    Invalid(Vec<Diagnostic>),
+    /// The grammar is larger than a limit allows.
+    #[error(transparent)]
+    Limit(#[from] LimitExceeded),
+}
+
+impl GrammarError {
+    /// The errors of an invalid grammar; none if it is over a limit.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        match self {
+            Self::Invalid(diagnostics) => diagnostics,
+            Self::Limit(_) => &[],
+        }
+    }
+}
+
+impl From<Diagnostic> for GrammarError {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::Invalid(vec![diagnostic])
+    }
+}

@@ -1,0 +1,301 @@
+//! Making a grammar rule by rule.
+
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
+
+use super::alphabet::Alphabet;
+use super::symbol_table::SymbolTable;
+use super::{
+    Associativity, Grammar, GrammarData, Nonterminal, PrecedenceLevel, RuleId, Split, Symbol, Terminal, TerminalDef,
+};
+use crate::{Diagnostic, GrammarError, Limits, Lists, Position, Resource};
+
+/// Collects symbols and rules, and checks them all in [`build`](Self::build).
+///
+/// ```
+/// use cfg_core::GrammarBuilder;
+///
+/// let mut builder = GrammarBuilder::new();
+/// let (s, a) = (builder.nonterminal("S"), builder.literal("a"));
+/// builder.rule(s, [s.into(), s.into()]).weight(0.4);
+/// builder.rule(s, [a.into()]).weight(0.6);
+/// assert_eq!(builder.build()?.rule_count(), 2);
+/// # Ok::<(), cfg_core::GrammarError>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct GrammarBuilder {
+    pub(crate) symbols: SymbolTable,
+    rules: Vec<RuleOptions>,
+    right_sides: Lists<Symbol>,
+    start: Option<Nonterminal>,
+    split: Split,
+    skips: Vec<String>,
+    pub(crate) precedence: Vec<PrecedenceLevel>,
+    warnings: Vec<Diagnostic>,
+    fresh_suffixes: HashMap<String, usize>,
+    /// Set for a plain grammar, which is not lowered again and whose rules keep their ids.
+    pub(crate) is_plain: bool,
+}
+
+/// What a rule has beside its right side. [`GrammarBuilder::rule`] returns it, to be filled in.
+#[derive(Clone, Debug)]
+pub struct RuleOptions {
+    pub(crate) lhs: Nonterminal,
+    pub(crate) weight: Option<f64>,
+    pub(crate) position: Option<Position>,
+    pub(crate) precedence: Option<Terminal>,
+}
+
+impl RuleOptions {
+    /// Gives the rule a weight, which makes the grammar a weighted one.
+    pub fn weight(&mut self, weight: impl Into<Option<f64>>) -> &mut Self {
+        self.weight = weight.into();
+        self
+    }
+
+    /// Says where the rule stands in its file.
+    pub fn at(&mut self, position: impl Into<Option<Position>>) -> &mut Self {
+        self.position = position.into();
+        self
+    }
+
+    /// Gives the rule the precedence of a terminal, as Yacc's `%prec` does.
+    pub fn precedence(&mut self, terminal: impl Into<Option<Terminal>>) -> &mut Self {
+        self.precedence = terminal.into();
+        self
+    }
+}
+
+impl GrammarBuilder {
+    /// A builder with no symbol and no rule.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A builder with a grammar's symbols (under the same ids), start, splitting and precedence, and no rule.
+    pub fn with_symbols_of(grammar: &Grammar) -> Self {
+        let data = &grammar.0;
+        Self {
+            symbols: data.symbols.clone(),
+            start: Some(data.start),
+            split: data.split,
+            skips: data.skips.clone(),
+            precedence: data.precedence.clone(),
+            ..Self::default()
+        }
+    }
+
+    /// The nonterminal with this name, made if it is new.
+    pub fn nonterminal(&mut self, name: &str) -> Nonterminal {
+        self.symbols.intern_nonterminal(name)
+    }
+
+    /// The nonterminal with this name, if there is one yet.
+    pub fn find_nonterminal(&self, name: &str) -> Option<Nonterminal> {
+        self.symbols.find_nonterminal(name)
+    }
+
+    /// A nonterminal's name.
+    pub fn name(&self, nonterminal: Nonterminal) -> &str {
+        self.symbols.name(nonterminal)
+    }
+
+    /// A new nonterminal, named `stem` if that is free so far, and else `stem_2`, `stem_3` and so on.
+    pub fn fresh_nonterminal(&mut self, stem: &str) -> Nonterminal {
+        let mut name = stem.to_owned();
+        while self.symbols.find_nonterminal(&name).is_some() {
+            let suffix = self.fresh_suffixes.entry_ref(stem).or_insert(1);
+            *suffix += 1;
+            name = format!("{stem}_{suffix}");
+        }
+        self.nonterminal(&name)
+    }
+
+    /// Makes a nonterminal a helper: trees show its children in its place, and its rules are numbered last.
+    pub fn mark_helper(&mut self, nonterminal: Nonterminal) {
+        self.symbols.helper[nonterminal.index()] = true;
+    }
+
+    /// Says that a nonterminal stands for something that no context-free grammar can say, and that its rules derive
+    /// a superset of it. An answer that depends on it becomes an error that quotes `description`.
+    pub fn mark_approximate(&mut self, nonterminal: Nonterminal, description: impl Into<String>) {
+        self.symbols.approximations.insert(nonterminal, description.into());
+    }
+
+    /// The terminal for this text, made if it is new. The empty literal stands for nothing in a rule.
+    pub fn literal(&mut self, text: &str) -> Terminal {
+        self.symbols.find_literal(text).unwrap_or_else(|| self.terminal(TerminalDef::Literal(text.to_owned())))
+    }
+
+    /// The terminal with this definition, made if it is new.
+    pub fn terminal(&mut self, definition: TerminalDef) -> Terminal {
+        self.symbols.intern_terminal(definition)
+    }
+
+    /// Adds a rule.
+    pub fn rule(&mut self, lhs: Nonterminal, rhs: impl IntoIterator<Item = Symbol>) -> &mut RuleOptions {
+        let terminals = &self.symbols.terminals;
+        let is_nothing = |t: Terminal| terminals.get(t.index()).and_then(TerminalDef::text) == Some("");
+        self.right_sides.push(rhs.into_iter().filter(|symbol| !symbol.terminal().is_some_and(is_nothing)));
+        let index = self.rules.len();
+        self.rules.push(RuleOptions { lhs, weight: None, position: None, precedence: None });
+        &mut self.rules[index]
+    }
+
+    /// The rules plus their right-side symbols so far: what the limit on grammar size counts.
+    pub fn size(&self) -> usize {
+        self.rules.len() + self.right_sides.items().len()
+    }
+
+    /// Sets the start symbol. The default is the first left side that is no helper.
+    pub fn start(&mut self, start: Nonterminal) {
+        self.start = Some(start);
+    }
+
+    /// Sets how text becomes tokens.
+    pub fn split(&mut self, split: Split) {
+        self.split = split;
+    }
+
+    /// Adds a regular expression for text between tokens.
+    pub fn skip(&mut self, pattern: impl Into<String>) {
+        self.skips.push(pattern.into());
+    }
+
+    /// Adds a level of operators that bind more tightly than those before.
+    pub fn precedence_level(&mut self, associativity: Associativity, terminals: impl IntoIterator<Item = Terminal>) {
+        self.precedence.push(PrecedenceLevel { associativity, terminals: terminals.into_iter().collect() });
+    }
+
+    /// Adds to the grammar's [warnings](Grammar::warnings).
+    pub fn warn(&mut self, warning: Diagnostic) {
+        self.warnings.push(warning);
+    }
+
+    /// Checks and freezes the grammar, under the default limits.
+    pub fn build(self) -> Result<Grammar, GrammarError> {
+        self.build_within(&Limits::default())
+    }
+
+    /// Checks and freezes the grammar. A repeated rule is kept once, with the sum of its weights.
+    pub fn build_within(mut self, limits: &Limits) -> Result<Grammar, GrammarError> {
+        let _span = tracing::debug_span!("build grammar", rules = self.rules.len()).entered();
+        limits.check(Resource::GrammarSize, self.size() as u64)?;
+        let start = self.validate()?;
+        let weighted = self.rules.iter().any(|rule| rule.weight.is_some());
+        let (rules, right_sides) = self.numbered_rules(weighted)?;
+        let by_lhs = rules.iter().enumerate().map(|(id, rule)| (rule.lhs.index(), RuleId::from_index(id)));
+        let count_nonterminals = |id| right_sides[id].iter().filter_map(|s| s.nonterminal()).count() as u32;
+        let mut data = GrammarData {
+            rules_of: Lists::grouped(self.symbols.nonterminal_count(), by_lhs),
+            arities: (0..rules.len()).map(count_nonterminals).collect(),
+            alphabet: Alphabet::new(&self.symbols.terminals, limits)?,
+            symbols: self.symbols,
+            rules,
+            right_sides,
+            weighted,
+            start,
+            split: self.split,
+            skips: self.skips,
+            precedence: self.precedence,
+            warnings: self.warnings,
+            limits: limits.clone(),
+            lowering: Default::default(),
+            analyses: Default::default(),
+        };
+        warn_of_undefined_symbols(&mut data);
+        data.warnings.sort_by_key(Diagnostic::position);
+        let grammar = Grammar(Arc::new(data));
+        if !self.is_plain
+            && let Some(lowering) = crate::lower::lower(&grammar, limits)?
+        {
+            grammar.0.lowering.get_or_init(|| lowering);
+        }
+        Ok(grammar)
+    }
+
+    /// Returns the start symbol, or every error.
+    fn validate(&self) -> Result<Nonterminal, GrammarError> {
+        let is_known = |symbol: Symbol| match symbol {
+            Symbol::Nonterminal(nonterminal) => nonterminal.index() < self.symbols.nonterminal_count(),
+            Symbol::Terminal(terminal) => terminal.index() < self.symbols.terminals.len(),
+        };
+        let nonterminals = self.rules.iter().map(|rule| rule.lhs).chain(self.start);
+        let nonterminals = nonterminals.chain(self.symbols.approximations.keys().copied());
+        let operators = self.precedence.iter().flat_map(|level| level.terminals.iter().copied());
+        let operators = operators.chain(self.rules.iter().filter_map(|rule| rule.precedence));
+        let named = nonterminals.map(Symbol::from).chain(operators.map(Symbol::from));
+        if !named.chain(self.right_sides.items().iter().copied()).all(is_known) {
+            return Err(Diagnostic::error("a symbol was not made by this grammar's builder").into());
+        }
+        let mut errors = Vec::new();
+        for rule in &self.rules {
+            if let Some(weight) = rule.weight.filter(|weight| !(weight.is_finite() && *weight >= 0.0)) {
+                let error = Diagnostic::error(format!("a rule of `{}` weighs {weight}", self.name(rule.lhs)));
+                errors.push(error.at(rule.position).with_help("a weight is a finite number, 0 or more"));
+            }
+        }
+        if self.symbols.find_nonterminal("").is_some() {
+            errors.push(Diagnostic::error("a nonterminal has an empty name"));
+        }
+        let is_helper = |nonterminal: &Nonterminal| self.symbols.helper[nonterminal.index()];
+        let start = self.start.or_else(|| self.rules.iter().map(|rule| rule.lhs).find(|lhs| !is_helper(lhs)));
+        match start {
+            None => errors.push(Diagnostic::error("the grammar has no rule").with_help("write one such as S -> 'a'")),
+            Some(start) if is_helper(&start) => {
+                errors.push(Diagnostic::error(format!("the start symbol `{}` is a helper", self.name(start))));
+            }
+            Some(start) if errors.is_empty() => return Ok(start),
+            Some(_) => {}
+        }
+        Err(GrammarError::Invalid(errors))
+    }
+
+    /// The rules in the order of their numbers: each once, and those of helpers last.
+    fn numbered_rules(&mut self, weighted: bool) -> Result<(Vec<RuleOptions>, Lists<Symbol>), GrammarError> {
+        let is_late = |index: &usize| !self.is_plain && self.symbols.helper[self.rules[*index].lhs.index()];
+        let order = (0..self.rules.len()).filter(|i| !is_late(i)).chain((0..self.rules.len()).filter(is_late));
+        let mut rules: Vec<RuleOptions> = Vec::with_capacity(self.rules.len());
+        let mut right_sides = Lists::default();
+        let hasher = DefaultHashBuilder::default();
+        let mut seen: HashTable<(u64, usize)> = HashTable::with_capacity(self.rules.len());
+        for index in order {
+            let (mut rule, rhs) = (self.rules[index].clone(), &self.right_sides[index]);
+            rule.weight = weighted.then_some(rule.weight.unwrap_or(1.0).abs());
+            let hash = hasher.hash_one((rule.lhs, rhs));
+            let same = |&(_, id): &(u64, usize)| rules[id].lhs == rule.lhs && right_sides[id] == *rhs;
+            let Some(&(_, first)) = seen.find(hash, same).filter(|_| !self.is_plain) else {
+                seen.insert_unique(hash, (hash, rules.len()), |entry| entry.0);
+                rules.push(rule);
+                right_sides.push(rhs.iter().copied());
+                continue;
+            };
+            let name = self.symbols.name(rule.lhs);
+            rules[first].weight = rules[first].weight.zip(rule.weight).map(|(a, b)| a + b);
+            if rules[first].weight.is_some_and(f64::is_infinite) {
+                let message = format!("the weights of a repeated rule of `{name}` add up to infinity");
+                return Err(Diagnostic::error(message).at(rule.position).into());
+            }
+            let help = if weighted { "it counts once, and its weights add up" } else { "it counts once" };
+            let warning = Diagnostic::warning(format!("a rule of `{name}` is repeated"));
+            self.warnings.push(warning.at(rule.position).with_help(help));
+        }
+        Ok((rules, right_sides))
+    }
+}
+
+fn warn_of_undefined_symbols(data: &mut GrammarData) {
+    let mut told = vec![false; data.symbols.nonterminal_count()];
+    let uses = data.rules.iter().enumerate().flat_map(|(id, rule)| {
+        data.right_sides[id].iter().filter_map(|symbol| symbol.nonterminal()).map(|used| (used, rule.position))
+    });
+    for (used, position) in uses.chain([(data.start, None)]) {
+        if data.rules_of[used.index()].is_empty() && !std::mem::replace(&mut told[used.index()], true) {
+            let name = data.symbols.name(used);
+            let warning = Diagnostic::warning(format!("`{name}` has no rule, so it derives nothing")).at(position);
+            data.warnings.push(warning.with_help(format!("give it a rule, or write '{name}' to make it a terminal")));
+        }
+    }
+}

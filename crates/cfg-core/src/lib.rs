@@ -1,0 +1,27 @@
+//! Grammars, inputs, forests and the interface that every allparse engine implements. This crate parses no input:
+//! depend on an engine (`cyk`, `pda`, `rtn`, `algebraic-semiring`, `glennie`) or on `allparse`, which re-export it.
+//!
+//! # Glossary
+//!
+//! - A **grammar** has numbered **rules** over **symbols**: **nonterminals** and **terminals**.
+//! - A **helper** is a nonterminal that trees do not show, such as the one behind a repetition.
+//! - The **plain** grammar is what engines see: one token for each terminal, and precedence rewritten into rules.
+//! - An **input** is a sequence of **tokens**. A token may match several terminals; tokens that match the same
+//!   terminals are of one **kind**.
+//! - A **derivation** is a parse **tree**. A **forest** holds all derivations of one input as **nodes** (a
+//!   nonterminal and a span), each with its **alternatives** (a rule and children).
+
+pub mod analysis;
+mod diagnostic;
+mod grammar;
+mod limits;
+mod lists;
+mod lower;
+
+pub use diagnostic::{Diagnostic, GrammarError, Position, Severity};
+pub use grammar::{
+    Associativity, CharClass, Grammar, GrammarBuilder, Nonterminal, PrecedenceLevel, Rule, RuleId, RuleOptions, Split,
+    Symbol, Terminal, TerminalDef, TokenKind,
+};
+pub use limits::{Cancel, LimitExceeded, Limits, Meter, Resource};
+pub use lists::Lists;

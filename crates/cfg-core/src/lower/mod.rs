@@ -1,0 +1,72 @@
+//! Lowering: from what the user wrote to the plain rules that engines see.
+//!
+//! Every plain rule is a copy of one of the user's rules, with the same nonterminals (or copies of them) in the same
+//! order, and the plain rules of one left side keep the order of their originals. That is all that trees need in
+//! order to be shown in the user's terms, and in the user's order.
+
+use crate::{
+    CharClass, Grammar, GrammarBuilder, GrammarError, Limits, Nonterminal, Resource, RuleId, Split, Symbol, Terminal,
+    TerminalDef,
+};
+
+pub(crate) struct Lowering {
+    pub(crate) plain: Grammar,
+    pub(crate) rule_origins: Vec<RuleId>,
+}
+
+/// A rule of the user's, with some of its nonterminals replaced by copies.
+pub(crate) struct RuleCopy {
+    pub(crate) origin: RuleId,
+    pub(crate) lhs: Nonterminal,
+    pub(crate) rhs: Vec<Symbol>,
+}
+
+/// Returns nothing for a grammar that is plain already.
+pub(crate) fn lower(grammar: &Grammar, limits: &Limits) -> Result<Option<Lowering>, GrammarError> {
+    if grammar.precedence_levels().is_empty() && grammar.terminals().all(|t| token_width(grammar, t) == 1) {
+        return Ok(None);
+    }
+    let mut builder = GrammarBuilder::with_symbols_of(grammar);
+    builder.is_plain = true;
+    builder.precedence.clear();
+    let copies = grammar.rules().map(|rule| RuleCopy { origin: rule.id(), lhs: rule.lhs(), rhs: rule.rhs().to_vec() });
+
+    let mut rule_origins = Vec::new();
+    let mut rhs = Vec::new();
+    for copy in copies {
+        for &symbol in &copy.rhs {
+            spell_out(grammar, symbol, &mut builder, &mut rhs);
+            limits.check(Resource::GrammarSize, (builder.size() + rhs.len()) as u64)?;
+        }
+        let origin = grammar.rule(copy.origin);
+        let weight = grammar.is_weighted().then_some(origin.weight());
+        builder.rule(copy.lhs, rhs.drain(..)).weight(weight).at(origin.position());
+        rule_origins.push(copy.origin);
+    }
+    Ok(Some(Lowering { plain: builder.build_within(limits)?, rule_origins }))
+}
+
+/// How many tokens one of the user's terminals covers.
+pub(crate) fn token_width(grammar: &Grammar, terminal: Terminal) -> usize {
+    match grammar.definition(terminal).text() {
+        Some(text) if grammar.split() == Split::Chars && !grammar.needs_lexer() => text.chars().count().max(1),
+        _ => 1,
+    }
+}
+
+/// Appends a symbol, or the single characters of a literal that covers several tokens.
+fn spell_out(grammar: &Grammar, symbol: Symbol, builder: &mut GrammarBuilder, rhs: &mut Vec<Symbol>) {
+    let Some(terminal) = symbol.terminal().filter(|&terminal| token_width(grammar, terminal) > 1) else {
+        return rhs.push(symbol);
+    };
+    let definition = grammar.definition(terminal);
+    for character in definition.text().unwrap_or_default().chars() {
+        let part = match definition {
+            TerminalDef::Caseless(_) if character.is_ascii_alphabetic() => {
+                TerminalDef::Class(CharClass::either_case(character))
+            }
+            _ => TerminalDef::Literal(character.to_string()),
+        };
+        rhs.push(builder.terminal(part).into());
+    }
+}
