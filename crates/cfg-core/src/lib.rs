@@ -12,16 +12,32 @@
 //!   nonterminal and a span), each with its **alternatives** (a rule and children).
 
 pub mod analysis;
+mod count;
 mod diagnostic;
+mod engine;
+mod error;
+mod forest;
 mod grammar;
+mod input;
 mod limits;
 mod lists;
 mod lower;
+pub mod semiring;
+mod tree;
 
+pub use count::{Count, NotACount};
 pub use diagnostic::{Diagnostic, GrammarError, Position, Severity};
+pub use engine::Engine;
+pub use error::{ParseError, Rejection};
+pub use forest::{
+    Alternative, BestTrees, Child, Forest, ForestBuilder, Marginals, Node, NodeId, Samples, Trees, WeightedTree,
+};
 pub use grammar::{
     Associativity, CharClass, Grammar, GrammarBuilder, Nonterminal, PrecedenceLevel, Rule, RuleId, RuleOptions, Split,
     Symbol, Terminal, TerminalDef, TokenKind,
 };
+pub use input::{Input, InputBuilder};
 pub use limits::{Cancel, LimitExceeded, Limits, Meter, Resource};
 pub use lists::Lists;
+pub use semiring::{ClosedSemiring, Semiring};
+pub use tree::{Leaf, Subtree, Tree};

@@ -32,6 +32,7 @@ pub(crate) struct Analyses {
     pub(crate) needs_lexer: OnceLock<bool>,
     uses: OnceLock<Lists<RuleId>>,
     nullable: OnceLock<BitVec>,
+    nullable_rules: OnceLock<Lists<RuleId>>,
     productive: OnceLock<BitVec>,
     reachable: OnceLock<BitVec>,
     useful: OnceLock<BitVec>,
@@ -45,6 +46,15 @@ impl Grammar {
     pub fn is_nullable(&self, symbol: impl Into<Symbol>) -> bool {
         let nullable = self.0.analyses.nullable.get_or_init(|| self.deriving(|_| false));
         symbol.into().nonterminal().is_some_and(|nonterminal| nullable[nonterminal.index()])
+    }
+
+    /// The rules by which a nonterminal derives the empty string, in order.
+    pub fn nullable_rules(&self, lhs: Nonterminal) -> &[RuleId] {
+        let lists = self.0.analyses.nullable_rules.get_or_init(|| {
+            let nullable = self.rules().filter(|rule| rule.rhs().iter().all(|&symbol| self.is_nullable(symbol)));
+            Lists::grouped(self.nonterminal_count(), nullable.map(|rule| (rule.lhs().index(), rule.id())))
+        });
+        &lists[lhs.index()]
     }
 
     /// Whether a symbol derives some string of tokens. Of the terminals, only an empty class does not.

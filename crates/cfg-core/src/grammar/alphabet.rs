@@ -24,6 +24,13 @@ pub(crate) struct Alphabet {
     pub(crate) caseless: HashMap<String, Vec<Terminal>>,
     /// Literals that are not in NFC, by their NFC.
     pub(crate) denormal: HashMap<String, Vec<Terminal>>,
+    /// Literals with curly quotes, by their spelling with straight ones.
+    pub(crate) curly: HashMap<String, Terminal>,
+}
+
+/// A word with straight quotes for its curly ones, if it has any.
+pub(crate) fn straightened(word: &str) -> Option<String> {
+    word.contains(['‘', '’', '“', '”']).then(|| word.replace(['‘', '’'], "'").replace(['“', '”'], "\""))
 }
 
 impl Alphabet {
@@ -37,6 +44,7 @@ impl Alphabet {
             steps: vec![('\0', unknown)],
             caseless: HashMap::default(),
             denormal: HashMap::default(),
+            curly: HashMap::default(),
         };
         let mut boundaries = Vec::new();
         for (index, definition) in terminals.iter().enumerate() {
@@ -46,6 +54,9 @@ impl Alphabet {
             if let Some(text) = text.as_mut().filter(|text| !text.is_ascii() && !unicode_normalization::is_nfc(text)) {
                 *text = text.nfc().collect::<String>().into();
                 alphabet.denormal.entry(text.to_string()).or_default().push(terminal);
+            }
+            if let Some(straight) = text.as_deref().filter(|text| !text.is_ascii()).and_then(straightened) {
+                alphabet.curly.entry(straight).or_insert(terminal);
             }
             if let Some(class) = definition.single_characters() {
                 for range in class.ranges() {

@@ -47,11 +47,12 @@ pub(crate) fn lower(grammar: &Grammar, limits: &Limits) -> Result<Option<Lowerin
 }
 
 /// How many tokens one of the user's terminals covers.
+#[inline]
 pub(crate) fn token_width(grammar: &Grammar, terminal: Terminal) -> usize {
-    match grammar.definition(terminal).text() {
-        Some(text) if grammar.split() == Split::Chars && !grammar.needs_lexer() => text.chars().count().max(1),
-        _ => 1,
+    if grammar.split() == Split::Words || grammar.needs_lexer() {
+        return 1;
     }
+    grammar.definition(terminal).text().map_or(1, |text| text.chars().count().max(1))
 }
 
 /// Appends a symbol, or the single characters of a literal that covers several tokens.
@@ -59,14 +60,15 @@ fn spell_out(grammar: &Grammar, symbol: Symbol, builder: &mut GrammarBuilder, rh
     let Some(terminal) = symbol.terminal().filter(|&terminal| token_width(grammar, terminal) > 1) else {
         return rhs.push(symbol);
     };
-    let definition = grammar.definition(terminal);
-    for character in definition.text().unwrap_or_default().chars() {
-        let part = match definition {
-            TerminalDef::Caseless(_) if character.is_ascii_alphabetic() => {
-                TerminalDef::Class(CharClass::either_case(character))
-            }
-            _ => TerminalDef::Literal(character.to_string()),
-        };
-        rhs.push(builder.terminal(part).into());
-    }
+    rhs.extend(characters_of(grammar.definition(terminal)).map(|part| Symbol::from(builder.terminal(part))));
+}
+
+/// A terminal for each character of a literal.
+pub(crate) fn characters_of(literal: &TerminalDef) -> impl Iterator<Item = TerminalDef> {
+    literal.text().unwrap_or_default().chars().map(move |character| match literal {
+        TerminalDef::Caseless(_) if character.is_ascii_alphabetic() => {
+            TerminalDef::Class(CharClass::either_case(character))
+        }
+        _ => TerminalDef::Literal(character.to_string()),
+    })
 }

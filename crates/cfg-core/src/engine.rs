@@ -1,0 +1,145 @@
+//! What every parser offers.
+
+use rayon::prelude::*;
+
+use crate::{Count, Forest, Grammar, Input, Limits, Meter, ParseError, WeightedTree};
+
+/// A parser that is prepared for one grammar.
+///
+/// **To use one**, call [`parse`](Self::parse), [`recognize`](Self::recognize), [`count`](Self::count),
+/// [`best`](Self::best) or [`inside`](Self::inside) on text. Each has an `_input` form that takes an [`Input`]: words,
+/// terminal ids, a lexer's tokens, or other limits.
+///
+/// **To write one**, give a name, the grammar, [`run_recognize`](Self::run_recognize) and
+/// [`run_parse`](Self::run_parse), working on [`Grammar::plain`] and reporting to the [`Meter`]. Override the other
+/// `run_` methods if the engine can answer without a forest, and leave the rest as they are: they check the input
+/// and handle approximate nonterminals. A `run_` method reports an input outside the language as
+/// [`ParseError::Rejected`].
+pub trait Engine: Send + Sync {
+    /// A short name, such as `cyk`.
+    fn name(&self) -> &str;
+
+    /// The grammar that it was prepared for, as the user gave it.
+    fn grammar(&self) -> &Grammar;
+
+    /// The engine's recogniser.
+    fn run_recognize(&self, input: &Input, meter: &mut Meter) -> Result<(), ParseError>;
+
+    /// The engine's parser, which fills a [`ForestBuilder`](crate::ForestBuilder).
+    fn run_parse(&self, input: &Input, meter: &mut Meter) -> Result<Forest, ParseError>;
+
+    /// The engine's way to count.
+    fn run_count(&self, input: &Input, meter: &mut Meter) -> Result<Count, ParseError> {
+        Ok(self.run_parse(input, meter)?.count())
+    }
+
+    /// The engine's way to the best tree.
+    fn run_best(&self, input: &Input, meter: &mut Meter) -> Result<WeightedTree, ParseError> {
+        self.run_parse(input, meter)?.best()
+    }
+
+    /// The engine's way to the logarithm of the summed weight.
+    fn run_inside(&self, input: &Input, meter: &mut Meter) -> Result<f64, ParseError> {
+        self.run_parse(input, meter)?.inside()
+    }
+
+    /// Turns text into tokens. An engine with a lexer overrides this.
+    fn tokenize(&self, text: &str, limits: &Limits) -> Result<Input, ParseError> {
+        Input::from_text(self.grammar(), text, limits)
+    }
+
+    /// All derivations of a text.
+    fn parse(&self, text: &str) -> Result<Forest, ParseError> {
+        self.parse_input(&self.tokenize(text, &Limits::default())?)
+    }
+
+    /// Whether a text is in the language.
+    fn recognize(&self, text: &str) -> Result<bool, ParseError> {
+        self.recognize_input(&self.tokenize(text, &Limits::default())?)
+    }
+
+    /// The number of derivations of a text: 0 if it is rejected.
+    fn count(&self, text: &str) -> Result<Count, ParseError> {
+        self.count_input(&self.tokenize(text, &Limits::default())?)
+    }
+
+    /// The heaviest tree of a text, and of those the first.
+    fn best(&self, text: &str) -> Result<WeightedTree, ParseError> {
+        self.best_input(&self.tokenize(text, &Limits::default())?)
+    }
+
+    /// The natural logarithm of the summed weight of a text's derivations: minus infinity if it is rejected.
+    fn inside(&self, text: &str) -> Result<f64, ParseError> {
+        self.inside_input(&self.tokenize(text, &Limits::default())?)
+    }
+
+    /// [`parse`](Self::parse) for an [`Input`].
+    fn parse_input(&self, input: &Input) -> Result<Forest, ParseError> {
+        let _span = tracing::debug_span!("parse", engine = self.name(), tokens = input.len()).entered();
+        let forest = self.run_parse(input, &mut begin(self.grammar(), input)?)?;
+        forest.first_approximation().map_or(Ok(forest), Err)
+    }
+
+    /// [`recognize`](Self::recognize) for an [`Input`].
+    fn recognize_input(&self, input: &Input) -> Result<bool, ParseError> {
+        let _span = tracing::debug_span!("recognize", engine = self.name(), tokens = input.len()).entered();
+        let meter = &mut begin(self.grammar(), input)?;
+        let verdict = if self.grammar().is_approximate() {
+            self.run_parse(input, meter).and_then(|forest| forest.require_exact_derivation())
+        } else {
+            self.run_recognize(input, meter)
+        };
+        or_if_rejected(verdict.map(|()| true), false)
+    }
+
+    /// [`count`](Self::count) for an [`Input`].
+    fn count_input(&self, input: &Input) -> Result<Count, ParseError> {
+        let _span = tracing::debug_span!("count", engine = self.name(), tokens = input.len()).entered();
+        let count = if self.grammar().is_approximate() {
+            self.parse_input(input).map(|forest| forest.count())
+        } else {
+            self.run_count(input, &mut begin(self.grammar(), input)?)
+        };
+        let count = or_if_rejected(count, Count::from(0u64))?;
+        count.limit_exceeded().map_or(Ok(count), |limit| Err(limit.into()))
+    }
+
+    /// [`best`](Self::best) for an [`Input`].
+    fn best_input(&self, input: &Input) -> Result<WeightedTree, ParseError> {
+        let _span = tracing::debug_span!("best", engine = self.name(), tokens = input.len()).entered();
+        if self.grammar().is_approximate() {
+            return self.parse_input(input)?.best();
+        }
+        self.run_best(input, &mut begin(self.grammar(), input)?)
+    }
+
+    /// [`inside`](Self::inside) for an [`Input`].
+    fn inside_input(&self, input: &Input) -> Result<f64, ParseError> {
+        let _span = tracing::debug_span!("inside", engine = self.name(), tokens = input.len()).entered();
+        let inside = if self.grammar().is_approximate() {
+            self.parse_input(input).and_then(|forest| forest.inside())
+        } else {
+            self.run_inside(input, &mut begin(self.grammar(), input)?)
+        };
+        or_if_rejected(inside, f64::NEG_INFINITY)
+    }
+
+    /// Parses many inputs on rayon's threads. The results are in the order of the inputs.
+    fn parse_batch(&self, inputs: &[Input]) -> Vec<Result<Forest, ParseError>> {
+        inputs.par_iter().with_max_len(1).map(|input| self.parse_input(input)).collect()
+    }
+}
+
+fn begin(grammar: &Grammar, input: &Input) -> Result<Meter, ParseError> {
+    if grammar != input.grammar() {
+        return Err(ParseError::OtherGrammar);
+    }
+    Ok(input.meter()?)
+}
+
+fn or_if_rejected<T>(result: Result<T, ParseError>, answer: T) -> Result<T, ParseError> {
+    match result {
+        Err(ParseError::Rejected(_)) => Ok(answer),
+        other => other,
+    }
+}

@@ -1,0 +1,170 @@
+//! Why an input has no answer.
+
+use std::fmt;
+
+use crate::{Input, LimitExceeded, Position, Terminal};
+
+/// Why an input has no forest, or a forest no answer.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ParseError {
+    /// The input is not in the language.
+    #[error(transparent)]
+    Rejected(#[from] Rejection),
+    /// The work was given up; the input may or may not be in the language.
+    #[error(transparent)]
+    Limit(#[from] LimitExceeded),
+    /// The answer depends on something that a context-free grammar cannot say.
+    #[error("token {token} reaches {construct}, which a context-free grammar cannot decide")]
+    #[non_exhaustive]
+    Undecidable {
+        /// What the grammar's file says there.
+        construct: String,
+        /// Where it would start, from 0.
+        token: usize,
+    },
+    /// The question has no answer over infinitely many derivations.
+    #[error("the input has infinitely many derivations")]
+    Infinite,
+    /// The weights of a cycle's derivations grow or add up without bound.
+    #[error("the weights diverge: a cycle of rules weighs too much for its derivations to have a limit")]
+    Diverges,
+    /// Every derivation weighs 0, so none is more likely than another.
+    #[error("every derivation of the input weighs 0")]
+    Weightless,
+    /// Text was given for a grammar with token patterns.
+    #[error("this grammar has token patterns: split its text with the `cfg-lexer` crate")]
+    NeedsLexer,
+    /// The input was made for another grammar than the engine's.
+    #[error("the input was made for another grammar")]
+    OtherGrammar,
+    /// A lexer gave a terminal that is not one token of the grammar, or bytes that are out of order or not in the text.
+    #[error("token {token} has a terminal or a span that does not fit the grammar and the text")]
+    #[non_exhaustive]
+    BadToken {
+        /// Which one, from 0.
+        token: usize,
+    },
+    /// A sequence of rules is not a leftmost derivation of the input.
+    #[error("the rules are not a leftmost derivation of the input: they part from it after {step} of them")]
+    #[non_exhaustive]
+    BadDerivation {
+        /// How many rules were applied.
+        step: usize,
+    },
+}
+
+/// An input is not in the language, with as much of the reason as the engine knows.
+///
+/// The `rtn` engine always gives the place and the expected terminals; `allparse::explain` asks it on any engine's
+/// behalf. The others name a word that the grammar lacks.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Rejection(Option<Box<Reason>>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Reason {
+    token: usize,
+    position: Option<Position>,
+    found: Option<String>,
+    is_unknown: bool,
+    expected: Option<Expected>,
+    first_unknown: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Expected {
+    terminals: Vec<Terminal>,
+    names: Vec<String>,
+    end: bool,
+}
+
+impl Rejection {
+    /// A rejection that names the first word that the grammar lacks, if there is one, and nothing else.
+    pub fn new(input: &Input) -> Self {
+        Self(input.first_unknown_token().map(|token| Box::new(Reason::at(input, token))))
+    }
+
+    /// A rejection at the first token that no sentence can have there (or at the end of the input), with the plain
+    /// terminals that could stand there, and whether the input could have ended there.
+    pub fn expecting(input: &Input, token: usize, mut terminals: Vec<Terminal>, end: bool) -> Self {
+        terminals.sort_unstable();
+        terminals.dedup();
+        let names = terminals.iter().map(|&terminal| input.grammar().plain().definition(terminal).to_string());
+        let expected = Some(Expected { names: names.collect(), terminals, end });
+        Self(Some(Box::new(Reason { expected, ..Reason::at(input, token) })))
+    }
+
+    /// The token at fault, from 0; the number of tokens if the input ends too soon.
+    pub fn token(&self) -> Option<usize> {
+        self.0.as_ref().map(|reason| reason.token)
+    }
+
+    /// Its line and column.
+    pub fn position(&self) -> Option<Position> {
+        self.0.as_ref()?.position
+    }
+
+    /// Its text; nothing at the end of the input.
+    pub fn found(&self) -> Option<&str> {
+        self.0.as_ref()?.found.as_deref()
+    }
+
+    /// The first word of the input that the grammar lacks. It is at the token at fault, or after it.
+    pub fn unknown_word(&self) -> Option<&str> {
+        self.0.as_ref()?.first_unknown.as_deref()
+    }
+
+    /// Exactly the terminals of the [plain](crate::Grammar::plain) grammar that could stand there, in order.
+    pub fn expected(&self) -> Option<&[Terminal]> {
+        Some(&self.0.as_ref()?.expected.as_ref()?.terminals)
+    }
+
+    /// Whether the tokens before the one at fault are known to be a sentence.
+    pub fn expects_end(&self) -> bool {
+        self.0.as_ref().and_then(|reason| reason.expected.as_ref()).is_some_and(|expected| expected.end)
+    }
+}
+
+impl Reason {
+    fn at(input: &Input, token: usize) -> Self {
+        let unknown = input.first_unknown_token();
+        Self {
+            token,
+            position: input.position(token),
+            found: (token < input.len()).then(|| input.token_text(token).into_owned()),
+            is_unknown: unknown == Some(token),
+            expected: None,
+            first_unknown: unknown.map(|token| input.token_text(token).into_owned()),
+        }
+    }
+}
+
+impl fmt::Display for Rejection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const MOST_NAMED: usize = 12;
+        let Some(reason) = &self.0 else { return f.write_str("the input is not in the language") };
+        match reason.position {
+            Some(position) => write!(f, "{position}: ")?,
+            None => write!(f, "token {}: ", reason.token)?,
+        }
+        match (&reason.found, &reason.first_unknown) {
+            (Some(word), _) if reason.is_unknown => write!(f, "the grammar lacks {word:?}")?,
+            (Some(word), Some(unknown)) => write!(f, "unexpected {word:?} (and the grammar lacks {unknown:?})")?,
+            (Some(word), None) => write!(f, "unexpected {word:?}")?,
+            (None, _) => f.write_str("the input ends too soon")?,
+        }
+        let Some(expected) = &reason.expected else { return Ok(()) };
+        let mut choices: Vec<_> = expected.names.iter().take(MOST_NAMED).map(|name| format!("{name:?}")).collect();
+        if expected.names.len() > MOST_NAMED {
+            choices.push(format!("{} more", expected.names.len() - MOST_NAMED));
+        }
+        choices.extend(expected.end.then(|| "the end".to_owned()));
+        match &choices[..] {
+            [] => f.write_str("; the language is empty"),
+            [only] => write!(f, "; expected {only}"),
+            [most @ .., last] => write!(f, "; expected {} or {last}", most.join(", ")),
+        }
+    }
+}
+
+impl std::error::Error for Rejection {}

@@ -1,0 +1,114 @@
+//! Outside weights and expected rule counts.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use rustc_hash::FxHashMap;
+
+use super::evaluate::Values;
+use super::shape::Stage;
+use super::store::NodeId;
+use super::view::NodeKey;
+use super::{Forest, Node};
+use crate::semiring::{ClosedSemiring, Equations, Inside, Semiring};
+use crate::{ParseError, RuleId};
+
+/// The inside and outside weights of a forest's nodes, as natural logarithms, and how often each rule is expected.
+pub struct Marginals<'f> {
+    forest: &'f Forest,
+    inside: Values<Inside>,
+    outside: Vec<Inside>,
+    /// An engine may make an empty node twice; users see one.
+    outside_of_empty: FxHashMap<NodeKey, Inside>,
+}
+
+impl Forest {
+    /// Runs the inside-outside algorithm, with cycles summed to their limit.
+    pub fn marginals(&self) -> Result<Marginals<'_>, ParseError> {
+        let (inside, meter) = (self.inside_values()?, &mut self.input().meter()?);
+        if inside.of_nodes[self.0.root.index()] == Inside::zero() {
+            return Err(ParseError::Weightless);
+        }
+        let mut outside = vec![Inside::zero(); inside.of_nodes.len()];
+        outside[self.0.root.index()] = Inside::one();
+        for stage in self.shape().stages().rev() {
+            let (nodes, variables): (&[NodeId], FxHashMap<NodeId, usize>) = match &stage {
+                Stage::Node(node) => (std::slice::from_ref(node), FxHashMap::default()),
+                Stage::Cycle(nodes) => (nodes, nodes.iter().copied().zip(0..).collect()),
+            };
+            if !variables.is_empty() {
+                let mut equations = Equations::new(nodes.len());
+                for (variable, &node) in nodes.iter().enumerate() {
+                    equations.add_term(variable, outside[node.index()], []);
+                    self.for_each_context(node, &inside, |child, context| {
+                        variables.get(&child).into_iter().for_each(|&v| equations.add_term(v, context, [variable]));
+                    });
+                }
+                nodes.iter().zip(Inside::solve(&equations, meter)?).for_each(|(node, sum)| outside[node.index()] = sum);
+            }
+            for &node in nodes {
+                let above = outside[node.index()];
+                self.for_each_context(node, &inside, |child, context| {
+                    if !variables.contains_key(&child) {
+                        outside[child.index()] = outside[child.index()].plus(&above.times(&context));
+                    }
+                });
+            }
+        }
+        let mut outside_of_empty = FxHashMap::default();
+        for node in self.shape().order.iter().filter_map(|&id| self.shown(id)).filter(|node| node.span().is_empty()) {
+            let sum = outside_of_empty.entry(node.key()).or_insert(Inside::zero());
+            *sum = sum.plus(&outside[node.id.index()]);
+        }
+        Ok(Marginals { forest: self, inside, outside, outside_of_empty })
+    }
+
+    /// Visits each child of each edge of a node, with the weight of the edge's rule and its other children.
+    fn for_each_context(&self, node: NodeId, inside: &Values<Inside>, mut visit: impl FnMut(NodeId, Inside)) {
+        let mut before = smallvec::SmallVec::<[Inside; 8]>::new();
+        for edge in self.store().edges(node) {
+            edge.children.iter().fold(inside.of_rule(edge), |product, child| {
+                before.push(product);
+                product.times(&inside.of_nodes[child.index()])
+            });
+            edge.children.iter().zip(before.drain(..)).rev().fold(Inside::one(), |after, (&child, before)| {
+                visit(child, before.times(&after));
+                after.times(&inside.of_nodes[child.index()])
+            });
+        }
+    }
+}
+
+impl Marginals<'_> {
+    /// The summed weight of the derivations of a node of this forest. The root's is the input's.
+    pub fn inside(&self, node: Node<'_>) -> f64 {
+        self.inside.of_nodes[node.id.index()].0
+    }
+
+    /// The summed weight of all that can surround a node of this forest.
+    pub fn outside(&self, node: Node<'_>) -> f64 {
+        self.outside_of_empty.get(&node.key()).unwrap_or(&self.outside[node.id.index()]).0
+    }
+
+    /// For each rule that some derivation uses, in order, its mean number of uses in a tree drawn by weight.
+    /// It is infinite where a cycle is on the edge of diverging.
+    pub fn expected_counts(&self) -> Vec<(RuleId, f64)> {
+        let (forest, mut counts) = (self.forest, BTreeMap::new());
+        let total = self.inside.of_nodes[forest.0.root.index()].0;
+        for &node in &forest.shape().order {
+            for edge in forest.store().edges(node) {
+                if let Some(rule) = edge.rule() {
+                    let weight = self.outside[node.index()].times(&self.inside.through(edge));
+                    *counts.entry(forest.original(rule).id()).or_insert(0.0) += (weight.0 - total).exp();
+                }
+            }
+        }
+        counts.into_iter().collect()
+    }
+}
+
+impl fmt::Debug for Marginals<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Marginals").field("forest", self.forest).finish_non_exhaustive()
+    }
+}

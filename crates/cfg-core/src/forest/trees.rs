@@ -1,0 +1,237 @@
+//! Trees one by one, in the fixed order.
+//!
+//! A tree is its choices of edges in preorder, and the order of trees is the lexicographic order of those. So the
+//! next tree comes as on an odometer: change the last choice that can change, and make first choices after it.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashMap;
+
+use super::Forest;
+use super::shape::Stage;
+use super::store::{Edge, Edges, NodeId, Store};
+use crate::{LimitExceeded, Tree};
+
+const END: u32 = u32::MAX;
+
+/// The least height of a tree through an edge. Prefix nodes add no level.
+#[inline]
+pub(super) fn height_through(edge: Edge<'_>, heights: &[u32]) -> u32 {
+    let below = edge.children.iter().map(|child| heights[child.index()]).max().unwrap_or(0);
+    below.saturating_add(edge.rule().is_some().into())
+}
+
+impl Forest {
+    /// The trees, lazily and in an order that depends on the derivations alone.
+    ///
+    /// At a node: by rule number; then by where the last child starts, latest first; then by the children before it,
+    /// in the same way; then by the last child's own trees. An infinite forest goes by height first, so every tree
+    /// comes in the end. A tree too large for the limits ends the iteration; [`Trees::limit_exceeded`] tells.
+    pub fn trees(&self) -> Trees<'_> {
+        let heights = if self.is_infinite() { self.least_heights(|_, _| true) } else { Vec::new() };
+        let bound = heights.get(self.0.root.index()).copied().unwrap_or(0);
+        let odometer = Odometer::new(self.store(), self.0.root, heights, bound);
+        Trees { forest: self, odometer, stopped: None }
+    }
+
+    /// The first of the [`trees`](Self::trees).
+    pub fn first_tree(&self) -> Result<Tree, LimitExceeded> {
+        if self.is_infinite()
+            && let Some(tree) = self.trees().skip_to(0)?
+        {
+            return Ok(tree);
+        }
+        let meter = self.input().meter()?;
+        let (mut rules, mut pending) = (Vec::new(), vec![self.0.root]);
+        while let Some(node) = pending.pop() {
+            Tree::check_size(rules.len() + pending.len(), &meter)?;
+            if let Some(edge) = self.store().edges(node).next() {
+                rules.extend(edge.rule());
+                pending.extend(edge.children.iter().rev());
+            }
+        }
+        Tree::from_plain_rules(self.input(), rules)
+    }
+
+    /// The height of each node's lowest tree of `allowed` edges; the greatest number if it has none.
+    pub(super) fn least_heights(&self, allowed: impl Fn(NodeId, Edge<'_>) -> bool) -> Vec<u32> {
+        let store = self.store();
+        let edges = |node: NodeId| store.edges(node).filter(|&edge| allowed(node, edge)).collect::<Vec<_>>();
+        let mut heights = vec![u32::MAX; store.nodes.len()];
+        for stage in self.shape().stages() {
+            match stage {
+                Stage::Node(node) => {
+                    let usable = store.edges(node).filter(|&edge| allowed(node, edge));
+                    heights[node.index()] = usable.map(|e| height_through(e, &heights)).min().unwrap_or(u32::MAX);
+                }
+                Stage::Cycle(nodes) => settle_cycle(nodes, edges, &mut heights),
+            }
+        }
+        heights
+    }
+}
+
+/// Knuth's form of Dijkstra's algorithm: an edge is ready once its children within the cycle are settled.
+fn settle_cycle<'f>(nodes: &[NodeId], edges_of: impl Fn(NodeId) -> Vec<Edge<'f>>, heights: &mut [u32]) {
+    let mut users: FxHashMap<NodeId, Vec<usize>> = nodes.iter().map(|&node| (node, Vec::new())).collect();
+    let (mut edges, mut ready) = (Vec::new(), BinaryHeap::new());
+    for &node in nodes {
+        for edge in edges_of(node) {
+            let inner = edge.children.iter().filter_map(|child| users.get_mut(child).map(|u| u.push(edges.len())));
+            match inner.count() {
+                0 => ready.push(Reverse((height_through(edge, heights), node))),
+                waiting => edges.push((node, edge, waiting)),
+            }
+        }
+    }
+    while let Some(Reverse((height, node))) = ready.pop() {
+        let Some(users) = users.remove(&node) else { continue };
+        heights[node.index()] = height;
+        for user in users {
+            let (parent, edge, waiting) = &mut edges[user];
+            *waiting -= 1;
+            ready.extend((*waiting == 0).then(|| Reverse((height_through(*edge, heights), *parent))));
+        }
+    }
+}
+
+/// A node that still needs a choice, in a list that later choices leave intact.
+#[derive(Clone, Copy, Debug)]
+struct Pending {
+    node: NodeId,
+    depth: u32,
+    next: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Choice<'f> {
+    pub(super) edge: Edge<'f>,
+    later_edges: Edges<'f>,
+    at: Pending,
+    pending_before: u32,
+    /// The height of the tree up to and with this choice.
+    height: u32,
+}
+
+/// Steps through the ways to choose an edge at the root and at every node below it that is open.
+#[derive(Debug)]
+pub(super) struct Odometer<'f> {
+    store: &'f Store,
+    root: NodeId,
+    pub(super) choices: Vec<Choice<'f>>,
+    pending: Vec<Pending>,
+    is_started: bool,
+    /// Empty if heights do not matter.
+    heights: Vec<u32>,
+    bound: u32,
+    /// The least height that the bound has kept out.
+    next_bound: u32,
+}
+
+impl<'f> Odometer<'f> {
+    pub(super) fn new(store: &'f Store, root: NodeId, heights: Vec<u32>, bound: u32) -> Self {
+        let (choices, pending) = (Vec::new(), Vec::new());
+        Self { store, root, choices, pending, is_started: false, heights, bound, next_bound: u32::MAX }
+    }
+
+    /// Moves to the next way, and says whether there was one. `on_choice` is told the size at each step.
+    pub(super) fn advance<E>(
+        &mut self,
+        is_open: impl Fn(NodeId) -> bool,
+        mut on_choice: impl FnMut(usize) -> Result<(), E>,
+    ) -> Result<bool, E> {
+        let mut head = None;
+        if !std::mem::replace(&mut self.is_started, true) {
+            head = self.choose(Pending { node: self.root, depth: 0, next: END }, self.store.edges(self.root), &is_open);
+        }
+        while head.is_none() {
+            let Some(last) = self.choices.pop() else { return Ok(false) };
+            self.pending.truncate(last.pending_before as usize);
+            head = self.choose(last.at, last.later_edges, &is_open);
+        }
+        while let Some(at) = head.and_then(|head| self.pending.get(head as usize).copied()) {
+            on_choice(self.pending.len())?;
+            head = self.choose(at, self.store.edges(at.node), &is_open);
+        }
+        Ok(true)
+    }
+
+    /// Takes the first of `edges` within the bound, and returns the new head of the pending list.
+    fn choose(&mut self, at: Pending, mut edges: Edges<'f>, is_open: impl Fn(NodeId) -> bool) -> Option<u32> {
+        let edge = edges.find(|&edge| {
+            let height = if self.heights.is_empty() { 0 } else { at.depth + height_through(edge, &self.heights) };
+            if height > self.bound {
+                self.next_bound = self.next_bound.min(height);
+            }
+            height <= self.bound
+        })?;
+        let depth = at.depth + u32::from(edge.rule().is_some());
+        let height = self.choices.last().map_or(0, |choice| choice.height).max(depth);
+        self.choices.push(Choice { edge, later_edges: edges, at, pending_before: self.pending.len() as u32, height });
+        let mut head = at.next;
+        for &node in edge.children.iter().rev().filter(|&&child| is_open(child)) {
+            self.pending.push(Pending { node, depth, next: head });
+            head = self.pending.len() as u32 - 1;
+        }
+        Some(head)
+    }
+}
+
+/// The trees of a forest; see [`Forest::trees`].
+#[derive(Debug)]
+pub struct Trees<'f> {
+    forest: &'f Forest,
+    odometer: Odometer<'f>,
+    stopped: Option<LimitExceeded>,
+}
+
+impl Trees<'_> {
+    /// The limit that ended the iteration before the last tree, if one did.
+    pub fn limit_exceeded(&self) -> Option<LimitExceeded> {
+        self.stopped
+    }
+
+    /// Passes over some trees without building them, and builds the next.
+    pub(super) fn skip_to(&mut self, mut skipped: u64) -> Result<Option<Tree>, LimitExceeded> {
+        let (mut meter, odometer) = (self.forest.input().meter()?, &mut self.odometer);
+        loop {
+            meter.work(10)?;
+            let on_choice =
+                |size| meter.work(10).and_then(|()| meter.fits((size * 2 * size_of::<Choice<'_>>()) as u64));
+            let has_next = odometer.advance(|_| true, on_choice)?;
+            if !has_next && odometer.heights.is_empty() {
+                return Ok(None);
+            }
+            if !has_next {
+                // Each pass goes through all trees within its bound, and keeps those that reach it.
+                odometer.bound = std::mem::replace(&mut odometer.next_bound, u32::MAX);
+                odometer.is_started = false;
+            } else if odometer.heights.is_empty() || odometer.choices.last().is_some_and(|c| c.height == odometer.bound)
+            {
+                let Some(fewer) = skipped.checked_sub(1) else { break };
+                skipped = fewer;
+            }
+        }
+        let rules = odometer.choices.iter().filter_map(|choice| choice.edge.rule()).collect();
+        Tree::from_plain_rules(self.forest.input(), rules).map(Some)
+    }
+}
+
+impl Iterator for Trees<'_> {
+    type Item = Tree;
+
+    fn next(&mut self) -> Option<Tree> {
+        self.nth(0)
+    }
+
+    fn nth(&mut self, skipped: usize) -> Option<Tree> {
+        if self.stopped.is_some() {
+            return None;
+        }
+        self.skip_to(skipped as u64).unwrap_or_else(|limit| {
+            self.stopped = Some(limit);
+            None
+        })
+    }
+}

@@ -1,0 +1,216 @@
+//! A forest's nodes and alternatives, in the user's terms.
+
+use std::cmp::Reverse;
+use std::convert::Infallible;
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::ops::Range;
+
+use super::Forest;
+use super::store::NodeId;
+use super::trees::Odometer;
+use crate::lower::token_width;
+use crate::{Leaf, Nonterminal, Rule, RuleId, Symbol};
+
+impl Forest {
+    /// The start symbol over the whole input.
+    pub fn root(&self) -> Node<'_> {
+        Node { forest: self, id: self.0.root, nonterminal: self.grammar().start() }
+    }
+
+    /// Every node that stands in some derivation: by start, then the longest first, then by nonterminal.
+    pub fn nodes(&self) -> Vec<Node<'_>> {
+        self.sorted(self.shape().order.iter().copied())
+    }
+
+    /// The [`nodes`](Self::nodes) that have more than one alternative: where the derivations part.
+    pub fn ambiguities(&self) -> Vec<Node<'_>> {
+        if !self.0.has_choice {
+            return Vec::new();
+        }
+        let store = self.store();
+        let mut has_choice = vec![None; store.nodes.len()];
+        let mut pending = self.shape().order.clone();
+        // The hidden nodes below a node form no cycle, so this ends.
+        while let Some(&node) = pending.last() {
+            if has_choice[node.index()].is_none() && store.edges(node).nth(1).is_none() {
+                let hidden = || store.successors(node).filter(|&child| self.shown(child).is_none());
+                let before = pending.len();
+                pending.extend(hidden().filter(|child| has_choice[child.index()].is_none()));
+                if pending.len() > before {
+                    continue;
+                }
+                has_choice[node.index()] = Some(hidden().any(|child| has_choice[child.index()] == Some(true)));
+            }
+            has_choice[node.index()].get_or_insert(true);
+            pending.pop();
+        }
+        self.sorted(self.shape().order.iter().copied().filter(|node| has_choice[node.index()] == Some(true)))
+    }
+
+    fn sorted(&self, ids: impl Iterator<Item = NodeId>) -> Vec<Node<'_>> {
+        let mut nodes: Vec<_> = ids.filter_map(|id| self.shown(id)).collect();
+        let plain_lhs = |node: &Node<'_>| self.store().first_rule(node.id).map(|r| self.store().plain.rule(r).lhs());
+        nodes.sort_by_cached_key(|node| {
+            (node.span().start, Reverse(node.span().end), node.nonterminal, plain_lhs(node))
+        });
+        nodes.dedup();
+        nodes
+    }
+
+    /// Nothing for a prefix node, or for a helper that can be spliced out.
+    pub(super) fn shown(&self, id: NodeId) -> Option<Node<'_>> {
+        let nonterminal = self.original(self.store().first_rule(id)?).lhs();
+        let is_hidden = self.grammar().is_helper(nonterminal) && !self.grammar().is_cyclic(nonterminal);
+        (!is_hidden).then_some(Node { forest: self, id, nonterminal })
+    }
+}
+
+/// A nonterminal over a span, which stands in some derivation of the input.
+///
+/// Helpers are spliced out, except one that derives itself, since that would give a node endless alternatives.
+/// Under precedence, one nonterminal and span may be several nodes, each with what its place allows.
+#[derive(Clone, Copy)]
+pub struct Node<'f> {
+    forest: &'f Forest,
+    pub(super) id: NodeId,
+    nonterminal: Nonterminal,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum NodeKey {
+    Empty(Nonterminal, usize),
+    Filled(NodeId),
+}
+
+impl<'f> Node<'f> {
+    pub(super) fn key(self) -> NodeKey {
+        let span = self.span();
+        if span.is_empty() { NodeKey::Empty(self.nonterminal, span.start) } else { NodeKey::Filled(self.id) }
+    }
+
+    /// Its nonterminal.
+    pub fn nonterminal(self) -> Nonterminal {
+        self.nonterminal
+    }
+
+    /// Its nonterminal's name.
+    pub fn name(self) -> &'f str {
+        self.forest.grammar().name(self.nonterminal)
+    }
+
+    /// The tokens that it covers.
+    pub fn span(self) -> Range<usize> {
+        let data = self.forest.store().node(self.id);
+        data.start as usize..data.end as usize
+    }
+
+    /// The bytes of the text that it covers.
+    pub fn byte_span(self) -> Option<Range<usize>> {
+        self.forest.input().byte_span(self.span())
+    }
+
+    /// The rules of its alternatives, each once and in order.
+    pub fn rules(self) -> Vec<Rule<'f>> {
+        let runs = self.forest.store().runs(self.id);
+        let mut rules: Vec<_> = runs.map(|run| self.forest.original(RuleId(run.label))).collect();
+        rules.dedup_by_key(|rule| rule.id());
+        rules
+    }
+
+    /// The ways to make it, lazily and in the order of the trees.
+    pub fn alternatives(self) -> impl Iterator<Item = Alternative<'f>> {
+        let mut odometer = Odometer::new(self.forest.store(), self.id, Vec::new(), 0);
+        std::iter::from_fn(move || {
+            let Ok(has_next) = odometer.advance(|id| self.forest.shown(id).is_none(), |_| Ok::<(), Infallible>(()));
+            has_next.then(|| self.spell_out(&odometer))?
+        })
+    }
+
+    /// The alternative that the odometer is at.
+    fn spell_out(self, odometer: &Odometer<'f>) -> Option<Alternative<'f>> {
+        let forest = self.forest;
+        let mut edges = odometer.choices.iter().map(|choice| choice.edge);
+        // Takes the next rule off the choices, with the nodes of its nonterminals from last to first.
+        let mut open_rule = || {
+            let mut edge = edges.next()?;
+            let (rule, mut nodes) = (forest.original(edge.rule()?), Vec::new());
+            loop {
+                nodes.extend(edge.children.iter().rev());
+                if edge.children.first().is_none_or(|&first| forest.store().first_rule(first).is_some()) {
+                    return Some((rule, rule.rhs().iter(), nodes));
+                }
+                nodes.pop();
+                edge = edges.next()?;
+            }
+        };
+        let mut open = vec![open_rule()?];
+        let (rule, mut children, mut at) = (open[0].0, Vec::new(), self.span().start);
+        while let Some((_, symbols, nodes)) = open.last_mut() {
+            match symbols.next() {
+                None => drop(open.pop()),
+                Some(&Symbol::Terminal(terminal)) => {
+                    let end = at + token_width(forest.grammar(), terminal);
+                    children.push(Child::Leaf(Leaf::new(forest.input(), terminal, at..end)));
+                    at = end;
+                }
+                Some(Symbol::Nonterminal(_)) => match forest.shown(nodes.pop()?) {
+                    None => open.push(open_rule()?),
+                    Some(node) => {
+                        at = node.span().end;
+                        children.push(Child::Node(node));
+                    }
+                },
+            }
+        }
+        Some(Alternative { rule, children })
+    }
+}
+
+impl PartialEq for Node<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        std::sync::Arc::ptr_eq(&self.forest.0, &other.forest.0) && self.key() == other.key()
+    }
+}
+
+impl Eq for Node<'_> {}
+
+impl Hash for Node<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.key().hash(state);
+    }
+}
+
+impl fmt::Debug for Node<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {:?}", self.name(), self.span())
+    }
+}
+
+/// One way to make a [`Node`].
+#[derive(Clone, Debug)]
+pub struct Alternative<'f> {
+    rule: Rule<'f>,
+    children: Vec<Child<'f, Node<'f>>>,
+}
+
+impl<'f> Alternative<'f> {
+    /// The rule.
+    pub fn rule(&self) -> Rule<'f> {
+        self.rule
+    }
+
+    /// The children, in order.
+    pub fn children(&self) -> &[Child<'f, Node<'f>>] {
+        &self.children
+    }
+}
+
+/// A child in a forest's [`Alternative`] or in a [`Subtree`](crate::Subtree).
+#[derive(Clone, Copy, Debug)]
+pub enum Child<'a, N> {
+    /// A nonterminal.
+    Node(N),
+    /// A terminal.
+    Leaf(Leaf<'a>),
+}

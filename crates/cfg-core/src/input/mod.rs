@@ -1,0 +1,310 @@
+//! The tokens that an engine parses.
+
+mod split;
+
+use std::borrow::Cow;
+use std::ops::Range;
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use crate::{Grammar, LimitExceeded, Limits, Lists, Meter, ParseError, Position, Resource, Split, Terminal, TokenKind};
+
+/// A sequence of tokens for one grammar, with the limits on parsing it. A clone shares the tokens.
+///
+/// ```
+/// use cfg_core::{Grammar, Input, Limits};
+///
+/// let grammar: Grammar = "S -> 'hello' 'world'".parse()?;
+/// let input = Input::from_text(&grammar, "hello  world", &Limits::default())?;
+/// assert_eq!((input.len(), input.byte_span(1..2)), (2, Some(7..12)));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Input {
+    grammar: Grammar,
+    kinds: Arc<Kinds>,
+    source: Option<Arc<Source>>,
+    limits: Limits,
+}
+
+#[derive(Debug, Default)]
+struct Kinds {
+    of_tokens: Vec<TokenKind>,
+    /// The kinds beyond those that the grammar foresees.
+    added: Lists<Terminal>,
+}
+
+#[derive(Debug)]
+struct Source {
+    text: String,
+    /// Empty when each byte is a token.
+    spans: Vec<(u32, u32)>,
+}
+
+impl Input {
+    /// Splits text as the grammar says. A word that the grammar lacks is a token that matches nothing.
+    pub fn from_text(grammar: &Grammar, text: &str, limits: &Limits) -> Result<Self, ParseError> {
+        if grammar.needs_lexer() {
+            return Err(ParseError::NeedsLexer);
+        }
+        let mut builder = InputBuilder::new(grammar, text, limits)?;
+        match grammar.split() {
+            Split::Chars => builder.split_chars()?,
+            Split::Words => builder.split_words()?,
+        }
+        Ok(builder.finish())
+    }
+
+    /// Takes each word as one token. Byte spans index the words joined by spaces.
+    pub fn from_words<W: AsRef<str>>(grammar: &Grammar, words: &[W], limits: &Limits) -> Result<Self, ParseError> {
+        if grammar.needs_lexer() {
+            return Err(ParseError::NeedsLexer);
+        }
+        let text = words.iter().map(AsRef::as_ref).collect::<Vec<_>>().join(" ");
+        let mut builder = InputBuilder::new(grammar, &text, limits)?;
+        let mut start = 0;
+        for word in words.iter().map(AsRef::as_ref) {
+            let kind = builder.kind_of_word(word);
+            builder.push_kind(kind, start..start + word.len())?;
+            start += word.len() + 1;
+        }
+        Ok(builder.finish())
+    }
+
+    /// Takes terminals from the caller's own lexer, one for each token. Such an input has no text or byte spans;
+    /// an [`InputBuilder`] gives it those, and lets a token match several terminals.
+    pub fn from_terminals(grammar: &Grammar, terminals: &[Terminal], limits: &Limits) -> Result<Self, ParseError> {
+        limits.check(Resource::InputLength, terminals.len() as u64)?;
+        if let Some(token) = terminals.iter().position(|&terminal| !is_one_token(grammar, terminal)) {
+            return Err(ParseError::BadToken { token });
+        }
+        let of_tokens = terminals.iter().map(|terminal| TokenKind(terminal.0)).collect();
+        let kinds = Arc::new(Kinds { of_tokens, added: Lists::default() });
+        Ok(Self { grammar: grammar.clone(), kinds, source: None, limits: limits.clone() })
+    }
+
+    /// The same tokens under other limits.
+    #[must_use]
+    pub fn with_limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// The same tokens for another grammar, such as a transformed one. Terminals are matched by their definitions.
+    #[must_use]
+    pub fn for_grammar(&self, grammar: &Grammar) -> Self {
+        let mut interner = KindInterner::new(grammar);
+        let mut translated = vec![None; self.kind_count()];
+        let mut translate = |kind: TokenKind| {
+            let definitions = self.terminals_of_kind(kind).iter().map(|&t| self.grammar.plain().definition(t));
+            interner.intern(definitions.filter_map(|definition| grammar.plain().find_terminal(definition)).collect())
+        };
+        let of_tokens = self.kinds().iter().map(|&k| *translated[k.index()].get_or_insert_with(|| translate(k)));
+        let kinds = Kinds { of_tokens: of_tokens.collect(), added: interner.added };
+        Self { grammar: grammar.clone(), kinds: Arc::new(kinds), ..self.clone() }
+    }
+
+    /// The grammar that it is for.
+    pub fn grammar(&self) -> &Grammar {
+        &self.grammar
+    }
+
+    /// The limits on parsing it, and on the answers drawn from its forest.
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    /// The number of tokens.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.kinds.of_tokens.len()
+    }
+
+    /// Whether it has no token.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The kind of each token.
+    #[inline]
+    pub fn kinds(&self) -> &[TokenKind] {
+        &self.kinds.of_tokens
+    }
+
+    /// The number of kinds: the [grammar's](Grammar::kind_count), then any that this input adds.
+    pub fn kind_count(&self) -> usize {
+        self.grammar.kind_count() + self.kinds.added.len()
+    }
+
+    /// The plain terminals that tokens of a kind match, in order.
+    #[inline]
+    pub fn terminals_of_kind(&self, kind: TokenKind) -> &[Terminal] {
+        match kind.index().checked_sub(self.grammar.kind_count()) {
+            None => self.grammar.terminals_of_kind(kind),
+            Some(added) => &self.kinds.added[added],
+        }
+    }
+
+    /// The plain terminals that a token matches, in order; none past the end.
+    #[inline]
+    pub fn terminals_at(&self, token: usize) -> &[Terminal] {
+        self.kinds().get(token).map_or(&[], |&kind| self.terminals_of_kind(kind))
+    }
+
+    /// Whether there is a token here, and it matches a plain terminal.
+    #[inline]
+    pub fn matches(&self, token: usize, terminal: Terminal) -> bool {
+        self.terminals_at(token).binary_search(&terminal).is_ok()
+    }
+
+    /// The text that it was made from.
+    pub fn text(&self) -> Option<&str> {
+        self.source.as_ref().map(|source| source.text.as_str())
+    }
+
+    /// The bytes of the text that some tokens cover. An empty range lies where its token starts, or after the last.
+    pub fn byte_span(&self, tokens: Range<usize>) -> Option<Range<usize>> {
+        let source = self.source.as_ref().filter(|_| tokens.start <= tokens.end && tokens.end <= self.len())?;
+        let Some(&(_, last)) = source.spans.last() else { return Some(tokens) };
+        let start = source.spans.get(tokens.start).map_or(last, |span| span.0) as usize;
+        Some(start..if tokens.is_empty() { start } else { source.spans[tokens.end - 1].1 as usize })
+    }
+
+    /// A token as people read it: its text, or else the name of its terminal. Empty past the end.
+    pub fn token_text(&self, token: usize) -> Cow<'_, str> {
+        match (self.text().zip(self.byte_span(token..token + 1)), self.terminals_at(token)) {
+            (Some((text, span)), _) => text[span].into(),
+            (None, [terminal, ..]) => self.grammar.plain().definition(*terminal).to_string().into(),
+            (None, []) => "".into(),
+        }
+    }
+
+    /// The line and column where a token starts; for the number of tokens, where the last one ends.
+    pub fn position(&self, token: usize) -> Option<Position> {
+        let (text, offset) = (self.text()?, self.byte_span(token..token)?.start);
+        let mark = split::mark_length(text);
+        Some(Position::of_offset(&text[mark..], offset.saturating_sub(mark)))
+    }
+
+    /// The first token that matches no terminal.
+    pub fn first_unknown_token(&self) -> Option<usize> {
+        let unknown = self.grammar.plain().0.alphabet.unknown;
+        self.kinds().iter().position(|&kind| kind == unknown)
+    }
+
+    /// A fresh meter under its limits, which holds the input's own memory.
+    pub fn meter(&self) -> Result<Meter, LimitExceeded> {
+        let source = self.source.as_ref().map_or(0, |source| source.text.len() + size_of_val(&source.spans[..]));
+        self.limits.check(Resource::InputLength, self.len() as u64)?;
+        let mut meter = self.limits.meter();
+        meter.hold((size_of_val(self.kinds()) + source) as u64)?;
+        meter.work(0)?;
+        Ok(meter)
+    }
+
+    pub(crate) fn without_text(self) -> Self {
+        Self { source: None, ..self }
+    }
+}
+
+fn is_one_token(grammar: &Grammar, terminal: Terminal) -> bool {
+    terminal.index() < grammar.plain().terminal_count() && crate::lower::token_width(grammar.plain(), terminal) == 1
+}
+
+#[derive(Debug)]
+struct KindInterner {
+    foreseen: usize,
+    unknown: TokenKind,
+    ids: HashMap<Vec<Terminal>, TokenKind>,
+    added: Lists<Terminal>,
+}
+
+impl KindInterner {
+    fn new(grammar: &Grammar) -> Self {
+        let unknown = grammar.plain().0.alphabet.unknown;
+        Self { foreseen: grammar.kind_count(), unknown, ids: HashMap::default(), added: Lists::default() }
+    }
+
+    fn intern(&mut self, mut terminals: Vec<Terminal>) -> TokenKind {
+        terminals.sort_unstable();
+        terminals.dedup();
+        match terminals[..] {
+            [] => self.unknown,
+            [only] => TokenKind(only.0),
+            _ => *self.ids.entry(terminals).or_insert_with_key(|terminals| {
+                self.added.push(terminals.iter().copied());
+                TokenKind::from_index(self.foreseen + self.added.len() - 1)
+            }),
+        }
+    }
+}
+
+/// Makes an [`Input`] token by token, for a lexer.
+#[derive(Debug)]
+pub struct InputBuilder<'a> {
+    grammar: &'a Grammar,
+    text: &'a str,
+    kinds: Vec<TokenKind>,
+    spans: Vec<(u32, u32)>,
+    interner: KindInterner,
+    meter: Meter,
+}
+
+impl<'a> InputBuilder<'a> {
+    /// Starts an input over `text`, which must be shorter than 4 GiB.
+    pub fn new(grammar: &'a Grammar, text: &'a str, limits: &Limits) -> Result<Self, ParseError> {
+        if u32::try_from(text.len()).is_err() {
+            return Err(LimitExceeded::new(Resource::Memory, u32::MAX.into()).into());
+        }
+        let mut meter = limits.meter();
+        meter.hold(text.len() as u64)?;
+        Ok(Self { grammar, text, kinds: Vec::new(), spans: Vec::new(), interner: KindInterner::new(grammar), meter })
+    }
+
+    /// Adds a token that matches all of `terminals` (perhaps none), over bytes of the text after the last token.
+    #[inline]
+    pub fn push(&mut self, terminals: &[Terminal], bytes: Range<usize>) -> Result<(), ParseError> {
+        let in_order = self.spans.last().is_none_or(|last| last.1 as usize <= bytes.start);
+        let are_known = terminals.iter().all(|&terminal| is_one_token(self.grammar, terminal));
+        if !(in_order && are_known && self.text.get(bytes.clone()).is_some()) {
+            return Err(ParseError::BadToken { token: self.kinds.len() });
+        }
+        let kind = match terminals {
+            [only] => TokenKind(only.0),
+            _ => self.interner.ids.get(terminals).copied().unwrap_or_else(|| self.interner.intern(terminals.to_vec())),
+        };
+        self.push_kind(kind, bytes)
+    }
+
+    #[inline]
+    fn push_kind(&mut self, kind: TokenKind, bytes: Range<usize>) -> Result<(), ParseError> {
+        if self.kinds.len() == self.kinds.capacity() {
+            self.grow()?;
+        }
+        self.kinds.push(kind);
+        self.spans.push((bytes.start as u32, bytes.end as u32));
+        Ok(())
+    }
+
+    /// Doubles the room, but never past the limit on length, so that `push_kind` needs no check of its own.
+    #[cold]
+    fn grow(&mut self) -> Result<(), ParseError> {
+        let (length, limits) = (self.kinds.len(), self.meter.limits());
+        limits.check(Resource::InputLength, length as u64 + 1)?;
+        let capacity = (2 * length).max(32).min(limits.get(Resource::InputLength) as usize);
+        self.meter.fits(capacity as u64 * size_of::<(TokenKind, u32, u32)>() as u64)?;
+        self.kinds.reserve_exact(capacity - length);
+        self.spans.reserve_exact(capacity - length);
+        Ok(())
+    }
+
+    /// The input.
+    pub fn finish(self) -> Input {
+        Input {
+            grammar: self.grammar.clone(),
+            kinds: Arc::new(Kinds { of_tokens: self.kinds, added: self.interner.added }),
+            source: Some(Arc::new(Source { text: self.text.to_owned(), spans: self.spans })),
+            limits: self.meter.limits().clone(),
+        }
+    }
+}
