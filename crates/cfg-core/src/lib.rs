@@ -22,6 +22,7 @@ mod input;
 mod limits;
 mod lists;
 mod lower;
+mod notation;
 pub mod semiring;
 mod tree;
 
@@ -39,5 +40,6 @@ pub use grammar::{
 pub use input::{Input, InputBuilder};
 pub use limits::{Cancel, LimitExceeded, Limits, Meter, Resource};
 pub use lists::Lists;
+pub use notation::{DecodeError, Encoding, decode};
 pub use semiring::{ClosedSemiring, Semiring};
 pub use tree::{Leaf, Subtree, Tree};

@@ -3,6 +3,7 @@
 pub(crate) mod alphabet;
 mod builder;
 mod class;
+mod stored;
 mod symbol;
 mod symbol_table;
 

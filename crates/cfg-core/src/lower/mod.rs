@@ -4,6 +4,9 @@
 //! order, and the plain rules of one left side keep the order of their originals. That is all that trees need in
 //! order to be shown in the user's terms, and in the user's order.
 
+mod operators;
+mod precedence;
+
 use crate::{
     CharClass, Grammar, GrammarBuilder, GrammarError, Limits, Nonterminal, Resource, RuleId, Split, Symbol, Terminal,
     TerminalDef,
@@ -29,7 +32,11 @@ pub(crate) fn lower(grammar: &Grammar, limits: &Limits) -> Result<Option<Lowerin
     let mut builder = GrammarBuilder::with_symbols_of(grammar);
     builder.is_plain = true;
     builder.precedence.clear();
-    let copies = grammar.rules().map(|rule| RuleCopy { origin: rule.id(), lhs: rule.lhs(), rhs: rule.rhs().to_vec() });
+    let copies = if grammar.precedence_levels().is_empty() {
+        grammar.rules().map(|rule| RuleCopy { origin: rule.id(), lhs: rule.lhs(), rhs: rule.rhs().to_vec() }).collect()
+    } else {
+        precedence::rewrite(grammar, &mut builder, limits)?
+    };
 
     let mut rule_origins = Vec::new();
     let mut rhs = Vec::new();

@@ -1,0 +1,271 @@
+//! The rules of a file, as they are written.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::directives::Directives;
+use super::source::Source;
+use super::textbook::Hashes;
+use super::words::{ARROWS, Cursor, Fault, Word, closing_quotes, fault, is_space, normal_name, weight};
+use crate::{Diagnostic, LimitExceeded, Limits, Position, Resource};
+
+#[derive(Default)]
+pub(super) struct Written<'t> {
+    pub(super) alternatives: Vec<Alternative<'t>>,
+    /// The symbols of all right sides, each with the text that spells it.
+    pub(super) words: Vec<(Word<'t>, &'t str)>,
+}
+
+pub(super) struct Alternative<'t> {
+    pub(super) lhs: Cow<'t, str>,
+    pub(super) words: Range<usize>,
+    pub(super) weight: Option<f64>,
+    pub(super) precedence: Option<Box<(Word<'t>, &'t str)>>,
+    pub(super) position: Position,
+}
+
+/// Whether a quote starts a word somewhere in the rules.
+pub(super) fn have_quotes(source: &Source<'_>) -> bool {
+    source.lines.iter().any(|line| {
+        let mut words = line.split(|c| is_space(c) || c == '|').take_while(|word| !word.starts_with('#'));
+        words.any(|word| {
+            let after_arrow = find_arrow(word).map_or(word, |arrow| &word[arrow.end..]);
+            after_arrow.starts_with(|c| closing_quotes(c).is_some())
+        })
+    })
+}
+
+pub(super) fn find_arrow(text: &str) -> Option<Range<usize>> {
+    let mut candidates = text.match_indices(['-', '→', ':', '⟶', '–']);
+    candidates.find_map(|(at, _)| ARROWS.iter().find(|arrow| text[at..].starts_with(**arrow)).map(|a| at..at + a.len()))
+}
+
+pub(super) fn read<'t>(
+    source: &mut Source<'t>,
+    directives: &Directives<'t>,
+    quoted: bool,
+    limits: &Limits,
+) -> Result<Written<'t>, LimitExceeded> {
+    let lines = std::mem::take(&mut source.lines);
+    let mut reader = Reader {
+        hashes: (!quoted).then(|| Hashes::new(&lines)),
+        written: Written { alternatives: Vec::with_capacity(lines.len()), words: Vec::new() },
+        source,
+        extended: directives.extended,
+        continues: false,
+        most: limits.get(Resource::GrammarSize),
+    };
+    for line in lines {
+        if let Err((part, error)) = reader.line(Cursor::new(line)) {
+            reader.source.report(part, *error);
+        }
+        limits.check(Resource::GrammarSize, reader.size())?;
+    }
+    Ok(reader.written)
+}
+
+struct Reader<'s, 't> {
+    source: &'s mut Source<'t>,
+    written: Written<'t>,
+    /// Present in textbook style.
+    hashes: Option<Hashes<'t>>,
+    extended: bool,
+    /// The line before ended with a backslash.
+    continues: bool,
+    most: u64,
+}
+
+impl<'t> Reader<'_, 't> {
+    fn size(&self) -> u64 {
+        (self.written.words.len() + self.written.alternatives.len()) as u64
+    }
+
+    fn line(&mut self, mut line: Cursor<'t>) -> Result<(), Fault<'t>> {
+        if !std::mem::take(&mut self.continues) && !line.rest.starts_with('|') {
+            let start = line.rest;
+            let lhs = self.left_side(&mut line)?;
+            self.begin(lhs, start);
+        }
+        while !line.visible().is_empty() && self.size() <= self.most {
+            let start = line.rest;
+            if line.eat("|") {
+                let Some(before) = self.written.alternatives.last() else {
+                    return Err(fault(line.since(start), "no rule comes before this `|`", "start with `NAME ->`"));
+                };
+                let place = if line.is_done() { start } else { line.rest };
+                self.begin(before.lhs.clone(), place);
+            } else if start.starts_with('\\') && start[1..].trim().is_empty() {
+                self.continues = true;
+                break;
+            } else if start.starts_with('#') && self.is_comment(start) {
+                break;
+            } else {
+                self.item(&mut line)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn begin(&mut self, lhs: Cow<'t, str>, place: &str) {
+        let (position, next) = (self.source.position(place), self.written.words.len());
+        self.written.alternatives.push(Alternative {
+            lhs,
+            words: next..next,
+            weight: None,
+            precedence: None,
+            position,
+        });
+    }
+
+    fn left_side(&mut self, line: &mut Cursor<'t>) -> Result<Cow<'t, str>, Fault<'t>> {
+        let start = line.rest;
+        let name = match line.quoted(self.extended)? {
+            Some(Word::Name(name)) => name,
+            Some(_) => return Err(fault(line.since(start), "a left side is in quotes", "only terminals have quotes")),
+            None => {
+                // NLTK's names may hold `->`, so a separate arrow comes first.
+                let word = line.take_until(is_space);
+                let is_separate = { *line }.eat_arrow() && !ARROWS.iter().any(|arrow| word.ends_with(arrow));
+                if !is_separate && let Some(arrow) = find_arrow(word) {
+                    line.rest = &start[arrow.start..];
+                }
+                normal_name(line.since(start))
+            }
+        };
+        let spelled = line.since(start);
+        if !line.eat_arrow() {
+            return Err(match find_arrow(line.rest) {
+                Some(arrow) => fault(
+                    start[..start.len() - line.rest.len() + arrow.start].trim_end(),
+                    "the left side has more than one symbol",
+                    "a context-free rule rewrites one nonterminal, whose name has no spaces",
+                ),
+                None => fault(
+                    line.take_until(is_space),
+                    format!("the arrow is missing after `{}`", name.chars().take(40).collect::<String>()),
+                    "write a rule as `S -> NP VP`; a line that adds alternatives starts with `|`",
+                ),
+            });
+        }
+        if name.is_empty() {
+            return Err(fault(spelled, "the left side is missing", "put a nonterminal before the arrow"));
+        }
+        Ok(name)
+    }
+
+    fn is_comment(&mut self, rest: &'t str) -> bool {
+        let Some(hashes) = &self.hashes else { return true };
+        let is_comment = hashes.starts_comment(rest);
+        let warning = match is_comment {
+            true => Diagnostic::warning("this `#` is read as the start of a comment, not as a terminal"),
+            false => Diagnostic::warning("this `#` is read as a terminal, not as the start of a comment"),
+        };
+        let help = "to leave no doubt, put comments on lines of their own, or terminals in quotes";
+        self.source.report(&rest[..1], warning.with_help(help));
+        is_comment
+    }
+
+    /// A symbol, a weight or a `%prec`.
+    fn item(&mut self, line: &mut Cursor<'t>) -> Result<(), Fault<'t>> {
+        let start = line.rest;
+        let weight = self.weight(line)?;
+        let mut precedence = None;
+        if weight.is_none() && start.starts_with("%prec") && start[5..].starts_with(is_space) {
+            line.take(5);
+            if line.is_done() {
+                return Err(fault(&start[..5], "an operator must follow `%prec`", "name one of a `%left` line"));
+            }
+            let from = line.rest;
+            precedence = Some(Box::new((line.symbol(self.extended)?, line.since(from))));
+        }
+        let word = if weight.is_none() && precedence.is_none() { Some(self.symbol(line)?) } else { None };
+        let Some(alternative) = self.written.alternatives.last_mut() else { return Ok(()) };
+        if alternative.weight.is_some() && precedence.is_none() {
+            let help = "the weight ends its alternative; is a `|` missing?";
+            return Err(fault(line.since(start), "this comes after the weight", help));
+        }
+        alternative.weight = alternative.weight.or(weight);
+        alternative.precedence = precedence.or(alternative.precedence.take());
+        if let Some(word) = word {
+            self.written.words.push((word, line.since(start)));
+            alternative.words.end += 1;
+        }
+        Ok(())
+    }
+
+    fn weight(&self, line: &mut Cursor<'t>) -> Result<Option<f64>, Fault<'t>> {
+        let start = line.rest;
+        let mut after = *line;
+        if !after.eat("[") {
+            return Ok(None);
+        }
+        let inside = after.take_until(|c| c == ']' || c == '[');
+        let number = weight(inside).filter(|_| after.eat("]"));
+        let spelled = after.since(start);
+        let ends_alternative = after.is_done() || after.rest.starts_with('|');
+        let number = match number {
+            Some(_) if self.extended && !inside.contains('.') => {
+                if inside.len() == 1 && ends_alternative {
+                    let help = format!("write the weight as [{inside}.0], or the character as '{inside}'");
+                    return Err(fault(spelled, "this could be a weight or a class", help));
+                }
+                None
+            }
+            // In `F -> [ 0 ]` the brackets are terminals.
+            Some(_) if self.hashes.is_some() && (!ends_alternative || inside.contains(is_space)) => None,
+            None if self.hashes.is_none() && !self.extended => {
+                let help = "a weight is written [0.25]; a class such as [a-z] needs a line `%extended`; \
+                            features such as [NUM=sg] are not context-free notation";
+                return Err(fault(spelled, "this is not a weight", help));
+            }
+            number => number,
+        };
+        if number.is_some_and(|number| !number.is_finite() || number < 0.0) {
+            return Err(fault(spelled, "this cannot be a weight", "a weight is a finite number, 0 or more"));
+        }
+        if number.is_some() {
+            line.take(spelled.len());
+        }
+        Ok(number)
+    }
+
+    fn symbol(&mut self, line: &mut Cursor<'t>) -> Result<Word<'t>, Fault<'t>> {
+        if self.hashes.is_some() {
+            return Ok(Word::Bare(normal_name(self.textbook_word(line))));
+        }
+        if line.rest.starts_with('[') {
+            return line.class();
+        }
+        if let Some(word) = line.quoted(self.extended)? {
+            return Ok(word);
+        }
+        let name = line.name();
+        if ARROWS.contains(&name) {
+            let help = format!("start each rule on a line of its own, or write '{name}' for a terminal");
+            return Err(fault(name, "this rule has a second arrow", help));
+        }
+        Ok(Word::Bare(normal_name(name)))
+    }
+
+    fn textbook_word(&mut self, line: &mut Cursor<'t>) -> &'t str {
+        let start = line.rest;
+        let mut word = line.take_until(|c| is_space(c) || c == '|');
+        // A weight may touch its word, as in `aSb[0.4]`, but `a[0]` is an array.
+        if let Some((before, inside)) = word.strip_suffix(']').and_then(|word| word.rsplit_once('['))
+            && !before.is_empty()
+            && inside.contains('.')
+            && weight(inside).is_some()
+        {
+            (word, line.rest) = start.split_at(before.len());
+        }
+        if let Some(at) = word.find('#').filter(|&at| at > 0) {
+            let warning = Diagnostic::warning("this `#` is read as a terminal, not as the start of a comment");
+            self.source.report(&word[at..=at], warning.with_help("put a comment on a line of its own"));
+        }
+        if find_arrow(word).is_some() {
+            let warning = Diagnostic::warning("this second arrow is read as a terminal");
+            self.source.report(word, warning.with_help("start each rule on a line of its own"));
+        }
+        word
+    }
+}

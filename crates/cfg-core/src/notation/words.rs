@@ -1,0 +1,246 @@
+//! The pieces of one line: names, quoted text, classes, weights and patterns.
+
+use std::borrow::Cow;
+
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+use crate::{CharClass, Diagnostic};
+
+pub(super) const ARROWS: [&str; 6] = ["-->", "->", "→", "::=", "⟶", "–>"];
+pub(super) const EMPTY_SIGNS: [&str; 4] = ["ε", "ϵ", "λ", "Λ"];
+pub(super) const EMPTY_WORDS: [&str; 3] = ["eps", "epsilon", "lambda"];
+
+/// An error, and the slice of the text that it is about.
+pub(super) type Fault<'t> = (&'t str, Box<Diagnostic>);
+
+pub(super) fn fault<'t>(part: &'t str, message: impl Into<String>, help: impl Into<String>) -> Fault<'t> {
+    (part, Box::new(Diagnostic::error(message).with_help(help)))
+}
+
+/// One symbol as it is written.
+#[derive(Clone, Debug)]
+pub(super) enum Word<'t> {
+    Bare(Cow<'t, str>),
+    /// A name in backticks.
+    Name(Cow<'t, str>),
+    Literal(Cow<'t, str>),
+    Caseless(Cow<'t, str>),
+    Class(CharClass),
+}
+
+/// White space, and the invisible marks that come with pasted text.
+pub(super) fn is_space(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}' | '\u{1a}')
+}
+
+/// The quotes that end a terminal that `open` starts. Word processors curl them, not always the right way.
+pub(super) fn closing_quotes(open: char) -> Option<&'static [char]> {
+    match open {
+        '\'' => Some(&['\'']),
+        '"' => Some(&['"']),
+        '‘' | '’' | '‚' => Some(&['’', '‘']),
+        '“' | '”' | '„' => Some(&['”', '“']),
+        _ => None,
+    }
+}
+
+/// A name in NFC, with its primes straight.
+pub(super) fn normal_name(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() || (is_nfc(name) && !name.contains(['’', '′'])) {
+        return name.into();
+    }
+    name.nfc().map(|c| if matches!(c, '’' | '′') { '\'' } else { c }).collect()
+}
+
+/// The number in `[0.25]`.
+pub(super) fn weight(inside: &str) -> Option<f64> {
+    let inside = inside.trim();
+    inside.bytes().all(|byte| byte.is_ascii_digit() || b".eE+-".contains(&byte)).then(|| inside.parse().ok())?
+}
+
+/// What is left of a line.
+#[derive(Clone, Copy)]
+pub(super) struct Cursor<'t> {
+    pub(super) rest: &'t str,
+}
+
+impl<'t> Cursor<'t> {
+    pub(super) fn new(rest: &'t str) -> Self {
+        Self { rest }
+    }
+
+    /// Passes white space, and returns what is left.
+    pub(super) fn visible(&mut self) -> &'t str {
+        self.rest = self.rest.trim_start_matches(is_space);
+        self.rest
+    }
+
+    /// Whether only white space or a comment is left.
+    pub(super) fn is_done(&mut self) -> bool {
+        self.visible().is_empty() || self.rest.starts_with('#')
+    }
+
+    pub(super) fn take(&mut self, length: usize) -> &'t str {
+        let taken;
+        (taken, self.rest) = self.rest.split_at(length);
+        taken
+    }
+
+    pub(super) fn take_until(&mut self, ends: impl Fn(char) -> bool) -> &'t str {
+        self.take(self.rest.find(ends).unwrap_or(self.rest.len()))
+    }
+
+    pub(super) fn eat(&mut self, prefix: &str) -> bool {
+        self.rest.strip_prefix(prefix).map(|rest| self.rest = rest).is_some()
+    }
+
+    pub(super) fn eat_arrow(&mut self) -> bool {
+        self.visible();
+        ARROWS.iter().any(|arrow| self.eat(arrow))
+    }
+
+    fn bump(&mut self) -> Option<char> {
+        let character = self.rest.chars().next()?;
+        self.take(character.len_utf8());
+        Some(character)
+    }
+
+    /// What was passed since the cursor stood at `start`.
+    pub(super) fn since(&self, start: &'t str) -> &'t str {
+        &start[..start.len() - self.rest.len()]
+    }
+
+    /// A name in quoted style.
+    pub(super) fn name(&mut self) -> &'t str {
+        let start = self.rest;
+        let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
+        self.take(start.as_bytes().iter().take_while(|byte| is_plain(byte)).count());
+        self.take_until(|c| is_space(c) || matches!(c, '|' | '[' | '"' | '#' | '\'' | '“'));
+        if self.rest.starts_with('\'') {
+            // Primes belong to the name, but NLTK reads `NP'and'` as a name and a terminal.
+            let tail = Self::new(self.rest).take_until(|c| is_space(c) || matches!(c, '|' | '[' | '"' | '#'));
+            let is_terminal = tail[1..].find('\'').is_some_and(|length| length > 0) && self.rest.len() < start.len();
+            self.take(if is_terminal { 0 } else { tail.len() });
+        }
+        let name = self.since(start);
+        if name.len() > 1 && name.ends_with('\\') && self.rest.trim().is_empty() {
+            self.rest = &start[name.len() - 1..];
+        }
+        self.since(start)
+    }
+
+    /// Quoted text, or a name in backticks, if one comes next.
+    pub(super) fn quoted(&mut self, extended: bool) -> Result<Option<Word<'t>>, Fault<'t>> {
+        let start = self.rest;
+        let open = start.chars().next().unwrap_or(' ');
+        let is_name = extended && open == '`';
+        let Some(closers) = closing_quotes(open).or(is_name.then_some(&['`'])) else { return Ok(None) };
+        self.bump();
+        let mut text = Cow::Borrowed("");
+        loop {
+            let piece = self.take_until(|c| closers.contains(&c) || (extended && c == '\\'));
+            if text.is_empty() {
+                text = piece.into()
+            } else {
+                text.to_mut().push_str(piece)
+            }
+            match self.rest.chars().next() {
+                None => {
+                    let help = format!("close it with {} on the same line", closers[0]);
+                    return Err(fault(start.trim_end(), "this quote is never closed", help));
+                }
+                Some('\\') => text.to_mut().push(self.character()?),
+                Some(close) => {
+                    self.bump();
+                    // The apostrophe of ‘o’clock’ is the same character as its closing quote.
+                    let word = Self::new(self.rest).take_until(is_space);
+                    let goes_on = close == '’' && word.starts_with(char::is_alphabetic) && word.contains(close);
+                    if !goes_on {
+                        break;
+                    }
+                    text.to_mut().push('\'');
+                }
+            }
+        }
+        let caseless = extended && !is_name && { *self }.name() == "i" && self.eat("i");
+        Ok(Some(match (is_name, caseless) {
+            (true, _) => Word::Name(text),
+            (_, true) => Word::Caseless(text),
+            _ => Word::Literal(text),
+        }))
+    }
+
+    /// One character, or an escape for one.
+    fn character(&mut self) -> Result<char, Fault<'t>> {
+        let start = self.rest;
+        let from_hex = |digits: &str| {
+            let code = u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'));
+            code.and_then(char::from_u32)
+        };
+        let character = match self.bump() {
+            Some('\\') => match self.bump() {
+                Some('n') => Some('\n'),
+                Some('r') => Some('\r'),
+                Some('t') => Some('\t'),
+                Some('x') => self.rest.get(..2).and_then(|_| from_hex(self.take(2))),
+                Some('u') if self.eat("{") => from_hex(self.take_until(|c| c == '}')).filter(|_| self.eat("}")),
+                other => other.filter(|c| c.is_ascii_punctuation() || *c == ' '),
+            },
+            other => other,
+        };
+        let help = r"the escapes are \n, \r, \t, \x7F, \u{1F600}, and a backslash before punctuation";
+        character.ok_or_else(|| fault(self.since(start), "this is not an escape", help))
+    }
+
+    /// A class such as `[^a-z]`, whose bracket comes next.
+    pub(super) fn class(&mut self) -> Result<Word<'t>, Fault<'t>> {
+        let start = self.rest;
+        self.bump();
+        let negated = self.eat("^");
+        let mut ranges = Vec::new();
+        while !self.eat("]") {
+            if self.rest.is_empty() {
+                return Err(fault(start.trim_end(), "this class is never closed", "close it with ] on the same line"));
+            }
+            let from = self.rest;
+            let low = self.character()?;
+            let is_range = self.rest.len() > 1 && !self.rest.starts_with("-]") && self.eat("-");
+            let high = if is_range { self.character()? } else { low };
+            if high < low {
+                return Err(fault(self.since(from), "this range ends before it starts", "swap its ends"));
+            }
+            ranges.push(low..=high);
+        }
+        let class = CharClass::new(ranges);
+        Ok(Word::Class(if negated { class.complement() } else { class }))
+    }
+
+    /// A symbol in a directive.
+    pub(super) fn symbol(&mut self, extended: bool) -> Result<Word<'t>, Fault<'t>> {
+        if extended && self.rest.starts_with('[') {
+            return self.class();
+        }
+        Ok(self.quoted(extended)?.unwrap_or_else(|| Word::Bare(normal_name(self.take_until(is_space)))))
+    }
+
+    /// A regular expression between slashes. The slash that ends it is the first one that ends the line.
+    pub(super) fn pattern(&mut self) -> Result<String, Fault<'t>> {
+        let start = self.visible();
+        if self.eat("/") {
+            let inside = self.rest;
+            while let Some(character) = self.bump() {
+                let mut after = *self;
+                let caseless = after.eat("i");
+                let is_last = after.rest.is_empty() || (after.rest.starts_with(is_space) && after.is_done());
+                if character == '\\' {
+                    self.bump();
+                } else if character == '/' && is_last {
+                    let pattern = &inside[..inside.len() - self.rest.len() - 1];
+                    *self = after;
+                    return Ok(if caseless { format!("(?i:{pattern})") } else { pattern.into() });
+                }
+            }
+        }
+        Err(fault(start.trim_end(), "a regular expression between slashes must come here", "such as /[0-9]+/"))
+    }
+}

@@ -1,0 +1,3 @@
+//! Tests of cfg-core through its public interface.
+
+mod notation;
