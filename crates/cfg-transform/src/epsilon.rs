@@ -1,0 +1,94 @@
+//! Removes empty rules. The empty word stays, as the one empty rule of a start symbol that is on no right side.
+
+use std::collections::HashMap;
+
+use crate::draft::{Definition, Draft, Name, Origin, Production, RuleIndex, Sym};
+use crate::error::TransformError;
+use crate::shorten::{self, Tails};
+use crate::way_back::Undo;
+use crate::weights;
+
+/// A rule with k nullable symbols becomes 2^k rules. Past this k it is cheaper to binarise it first.
+const MOST_NULLABLE_IN_A_RULE: usize = 4;
+
+pub(crate) fn remove(draft: &mut Draft) -> Result<(), TransformError> {
+    if is_done(draft) {
+        return Ok(());
+    }
+    let mut nullable = draft.nullable();
+    draft.show_sets("The nullable nonterminals", |draft| {
+        vec![("NULL".to_owned(), (0..draft.name_count()).filter(|&name| nullable[name]).collect())]
+    });
+    let is_too_long =
+        |rule: &Production| rule.rhs.iter().filter(|symbol| symbol.is_in(&nullable)).count() > MOST_NULLABLE_IN_A_RULE;
+    if !draft.is_textbook() && draft.live_rules().any(is_too_long) {
+        shorten::binarise(draft, Tails::Shared, is_too_long)?;
+        draft.show("Split the rules with many nullable symbols")?;
+    }
+    draft.extend_nullable(&mut nullable);
+    let is_empty_derivation = |rule: &Production| rule.rhs.iter().all(|symbol| symbol.is_in(&nullable));
+    let is_indirect = |rule: &Production| !rule.rhs.is_empty() && is_empty_derivation(rule);
+    let start_needs_cover = draft.start_is_on_a_right_side() || draft.rules_of(draft.start).any(is_indirect);
+    let old_start = draft.start;
+    if nullable[old_start] && start_needs_cover {
+        draft.add_start()?;
+        nullable.push(true);
+    }
+
+    let mut empty_rules: HashMap<Name, Vec<RuleIndex>> = HashMap::new();
+    for name in (0..draft.name_count()).filter(|&name| nullable[name]) {
+        let mut rules = draft.definition(name);
+        rules.retain(|&index| draft.rule(index).rhs.iter().all(|symbol| symbol.is_in(&nullable)));
+        empty_rules.insert(name, rules);
+    }
+    let empty_weights = weights::of_the_empty_word(draft, &empty_rules)?;
+    draft.begin(Undo::Erase { empty_rules });
+    for lhs in 0..draft.name_count() {
+        let mut definition = Definition::default();
+        for index in draft.definition(lhs) {
+            add_variants(draft, index, &nullable, &empty_weights, &mut definition)?;
+        }
+        draft.define(lhs, definition);
+    }
+    let start = draft.start;
+    draft.show_only("Write each rule with and without its nullable symbols", old_start, |rule| {
+        rule.lhs != start || start == old_start
+    })?;
+    draft.retain(|rule| !rule.rhs.is_empty() || rule.lhs == start);
+    draft.show("Remove the empty rules")
+}
+
+pub(crate) fn is_done(draft: &Draft) -> bool {
+    let mut empty = draft.live_rules().filter(|rule| rule.rhs.is_empty()).peekable();
+    empty.peek().is_none() || (empty.all(|rule| rule.lhs == draft.start) && !draft.start_is_on_a_right_side())
+}
+
+/// Adds a rule once for each choice of nullable symbols to leave out.
+fn add_variants(
+    draft: &mut Draft,
+    index: RuleIndex,
+    nullable: &[bool],
+    empty_weights: &[f64],
+    definition: &mut Definition,
+) -> Result<(), TransformError> {
+    definition.keep(draft, index);
+    let rule = draft.rule(index);
+    let optional: Vec<(usize, Name)> = (rule.rhs.iter().enumerate())
+        .filter_map(|(at, symbol)| Some((at, symbol.name().filter(|&name| nullable[name])?)))
+        .collect();
+    if optional.is_empty() {
+        return Ok(());
+    }
+    let (rhs, weight) = (rule.rhs.clone(), rule.weight);
+    let variants = u32::try_from(optional.len()).ok().and_then(|count| 1usize.checked_shl(count));
+    let variants = variants.unwrap_or(usize::MAX);
+    draft.check_room_for(variants.saturating_mul(rhs.len().div_ceil(2)))?;
+    for choice in 1..variants {
+        let dropped = || optional.iter().enumerate().filter(|(bit, _)| choice >> bit & 1 == 1).map(|(_, at)| *at);
+        let weight = dropped().fold(weight, |weight, (_, name)| weight * empty_weights[name]);
+        let dropped: Box<[usize]> = dropped().map(|(at, _)| at).collect();
+        let kept: Vec<Sym> = (0..rhs.len()).filter(|at| !dropped.contains(at)).map(|at| rhs[at]).collect();
+        definition.add(draft, kept, weight, Origin::Erased { rule: index, dropped })?;
+    }
+    Ok(())
+}

@@ -1,0 +1,36 @@
+//! Why a transform gave no grammar.
+
+use cfg_core::LimitExceeded;
+
+/// Why a transform gave no grammar.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum TransformError {
+    /// The new grammar, or the work to make it, would pass a limit.
+    #[error("the transform was stopped: {0}")]
+    Limit(#[from] LimitExceeded),
+    /// Back-up prevention, which need not end, used up its budget or the room for the grammar.
+    #[error(
+        "gave up on `{nonterminal}`: its rules still have a common handle after {rounds} rounds of back-up prevention, \
+         which does not end on every grammar"
+    )]
+    #[non_exhaustive]
+    GaveUp {
+        /// The nonterminal of the given grammar that was being worked on.
+        nonterminal: String,
+        /// How many hidden handles had been made explicit for it.
+        rounds: usize,
+    },
+    /// A new rule stands for derivations whose weights have no finite sum.
+    #[error("the weights of `{nonterminal}` diverge: a new rule would stand for derivations with no finite sum")]
+    #[non_exhaustive]
+    Diverges {
+        /// A nonterminal of the given grammar whose sum is infinite.
+        nonterminal: String,
+    },
+}
+
+/// A name that no [`Transform`](crate::Transform) has.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("no transform is named `{0}`; there are {names}", names = crate::Transform::all().map(|t| t.name()).collect::<Vec<_>>().join(", "))]
+pub struct UnknownTransform(pub(crate) String);

@@ -1,0 +1,39 @@
+//! Normal forms and rewrites of context-free grammars, each with a way back to the original's own trees.
+//!
+//! A [`Transform`] keeps the language, the empty word, and each sentence's summed weight. It returns a
+//! [`Transformed`]: the new grammar, and the means to turn its derivations into those of the original, without parsing
+//! again. One new tree stands for one original tree, or after `epsilon` and `unit` for several or infinitely many, and
+//! each original tree belongs to exactly one new tree.
+//!
+//! ```
+//! use cfg_transform::{Grammar, Transform};
+//!
+//! let grammar: Grammar = "S -> 'a' S 'b' S |".parse()?;
+//! let cnf = Transform::Cnf.apply(&grammar)?;
+//! assert!(Transform::Cnf.holds_for(cnf.grammar()));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The defaults stay polynomial. [`Options::with_textbook`] follows the published constructions instead.
+
+mod analysis;
+mod back_up;
+mod draft;
+mod epsilon;
+mod error;
+mod forms;
+mod left_corner;
+mod left_factor;
+mod left_recursion;
+mod normal_forms;
+mod shorten;
+mod substitute;
+mod transform;
+mod unit;
+mod useless;
+mod way_back;
+mod weights;
+
+pub use cfg_core::Grammar;
+pub use error::{TransformError, UnknownTransform};
+pub use transform::{Options, Step, Transform, Transformed, transform};

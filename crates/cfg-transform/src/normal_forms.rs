@@ -1,0 +1,88 @@
+//! The normal forms, as sequences of the simpler rewrites.
+
+use crate::draft::{Draft, Name, Production};
+use crate::error::TransformError;
+use crate::shorten::{self, Tails, Wrap};
+use crate::{Transform, epsilon, left_corner, left_recursion, substitute, unit, useless};
+
+pub(crate) fn reduced(draft: &mut Draft) -> Result<(), TransformError> {
+    useless::remove(draft);
+    draft.show("Remove the useless symbols")
+}
+
+pub(crate) fn proper(draft: &mut Draft) -> Result<(), TransformError> {
+    if !draft.is_textbook() {
+        reduced(draft)?;
+    }
+    epsilon::remove(draft)?;
+    unit::remove(draft)?;
+    reduced(draft)
+}
+
+pub(crate) fn chomsky(draft: &mut Draft) -> Result<(), TransformError> {
+    if draft.is_textbook() {
+        epsilon::remove(draft)?;
+        cover_start(draft)?;
+        unit::remove(draft)?;
+        return pairs_of_nonterminals(draft, Wrap::EveryTerminal, Tails::Separate);
+    }
+    // Lange and Leiß's order: once rules are binary, leaving out nullable symbols at most triples them.
+    reduced(draft)?;
+    pairs_of_nonterminals(draft, Wrap::InLongRules, Tails::Shared)?;
+    epsilon::remove(draft)?;
+    cover_start(draft)?;
+    unit::remove(draft)?;
+    reduced(draft)
+}
+
+fn cover_start(draft: &mut Draft) -> Result<(), TransformError> {
+    if draft.start_is_on_a_right_side() {
+        draft.add_start()?;
+    }
+    draft.show("Add a start symbol that is on no right side")
+}
+
+fn pairs_of_nonterminals(draft: &mut Draft, wrap: Wrap, tails: Tails) -> Result<(), TransformError> {
+    shorten::wrap_terminals(draft, wrap)?;
+    draft.show("Give the terminals of long rules their own nonterminals")?;
+    shorten::binarise(draft, tails, |_| true)?;
+    draft.show("Split the long rules")
+}
+
+pub(crate) fn greibach(draft: &mut Draft) -> Result<(), TransformError> {
+    if Transform::Gnf.holds_in(draft) {
+        return Ok(());
+    }
+    if draft.is_textbook() {
+        proper(draft)?;
+        left_recursion::remove(draft)?;
+    } else {
+        lead_with_terminals_by_left_corners(draft)?;
+    }
+    substitute::lead_with_terminals(draft)?;
+    useless::remove(draft);
+    draft.show("Substitute for the first symbols")?;
+    shorten::wrap_terminals(draft, Wrap::AfterTheFirst)?;
+    draft.show("Give the other terminals their own nonterminals")
+}
+
+/// Rosenkrantz's construction. Afterwards the old nonterminals begin with terminals and the new ones with old
+/// symbols, so one substitution is enough, where the textbook's may be nested as deep as the grammar.
+fn lead_with_terminals_by_left_corners(draft: &mut Draft) -> Result<(), TransformError> {
+    reduced(draft)?;
+    epsilon::remove(draft)?;
+    // The other unit rules go later, when far fewer rules are copied for them.
+    unit::remove_cycles(draft)?;
+    reduced(draft)?;
+    let mut is_called = vec![false; draft.name_count()];
+    is_called[draft.start] = true;
+    for rule in draft.live_rules() {
+        let called = rule.names().skip(usize::from(rule.handle().is_some()));
+        called.for_each(|name| is_called[name] = true);
+    }
+    let tops: Vec<Name> = (0..draft.name_count()).filter(|&name| is_called[name]).collect();
+    left_corner::transform(draft, &tops, Production::handle)?;
+    useless::remove(draft);
+    draft.show("Apply the left-corner transform")?;
+    proper(draft)
+}
