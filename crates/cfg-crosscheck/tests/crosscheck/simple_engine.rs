@@ -1,0 +1,167 @@
+//! An engine that tries every rule on every span until nothing is new, and can be given a fault.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use cfg_core::{
+    Count, Engine, Forest, ForestBuilder, Grammar, Input, LimitExceeded, Meter, Nonterminal, ParseError, Rejection,
+    Resource, RuleId, Symbol, WeightedTree,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fault {
+    None,
+    /// A node keeps only one way to split each rule.
+    Drops,
+    /// Counts an ambiguous input's trees once too often.
+    Doubles,
+    /// Lets any token match the last terminal of a rule of three symbols or more.
+    Invents,
+    /// Claims that splits are in order when they are in the opposite one.
+    Misorders,
+    Panics,
+    GivesUp,
+    /// Takes only the first terminal that a token matches.
+    MissesOverlaps,
+    /// Gives the first tree as the best.
+    IgnoresWeights,
+    /// Gives the best weight as the summed one.
+    MaximisesInside,
+    /// Expects every terminal at the first token.
+    ExpectsAnything,
+}
+
+pub struct Simple {
+    pub grammar: Grammar,
+    pub fault: Fault,
+}
+
+type Phrase = (Nonterminal, usize, usize);
+
+impl Simple {
+    fn matches(&self, input: &Input, at: usize, symbols: &[Symbol], index: usize) -> bool {
+        let terminal = symbols[index].terminal().unwrap();
+        match self.fault {
+            Fault::Invents if index >= 2 && index + 1 == symbols.len() => at < input.len(),
+            Fault::MissesOverlaps => input.terminals_at(at).first() == Some(&terminal),
+            _ => input.matches(at, terminal),
+        }
+    }
+
+    /// For each k, where the first k symbols can end.
+    fn reach(&self, input: &Input, known: &BTreeSet<Phrase>, symbols: &[Symbol], start: usize) -> Vec<BTreeSet<usize>> {
+        let mut reach = vec![BTreeSet::from([start])];
+        for (index, symbol) in symbols.iter().enumerate() {
+            let mut ends = BTreeSet::new();
+            for &at in &reach[index] {
+                match symbol.nonterminal() {
+                    Some(name) => ends.extend(known.range((name, at, 0)..(name, at + 1, 0)).map(|phrase| phrase.2)),
+                    None => ends.extend(self.matches(input, at, symbols, index).then_some(at + 1)),
+                }
+            }
+            reach.push(ends);
+        }
+        reach
+    }
+
+    fn phrases(&self, input: &Input) -> Result<BTreeSet<Phrase>, ParseError> {
+        let mut known = BTreeSet::new();
+        for start in (0..=input.len()).rev() {
+            let mut before = usize::MAX;
+            while std::mem::replace(&mut before, known.len()) != known.len() {
+                for rule in self.grammar.plain().rules() {
+                    let ends = self.reach(input, &known, rule.rhs(), start).pop().unwrap();
+                    known.extend(ends.into_iter().map(|end| (rule.lhs(), start, end)));
+                }
+            }
+        }
+        match self.fault {
+            _ if known.contains(&(self.grammar.start(), 0, input.len())) => Ok(known),
+            Fault::ExpectsAnything => {
+                Err(Rejection::expecting(input, 0, self.grammar.terminals().collect(), false).into())
+            }
+            _ => Err(Rejection::new(input).into()),
+        }
+    }
+
+    /// The children of each way to derive a phrase by a rule, the last child starting as early as it can.
+    fn splits(&self, input: &Input, known: &BTreeSet<Phrase>, rule: RuleId, phrase: Phrase) -> Vec<Vec<Phrase>> {
+        let symbols = self.grammar.plain().rule(rule).rhs();
+        let reach = self.reach(input, known, symbols, phrase.1);
+        let mut ways = Vec::from_iter(reach[symbols.len()].get(&phrase.2).map(|&end| (end, Vec::new())));
+        for (index, symbol) in symbols.iter().enumerate().rev() {
+            let step = |(end, children): (usize, Vec<Phrase>)| match symbol.nonterminal() {
+                None => vec![(end - 1, children)],
+                Some(name) => (reach[index].iter().filter(|&&start| known.contains(&(name, start, end))))
+                    .map(|&start| (start, [&[(name, start, end)], &children[..]].concat()))
+                    .collect(),
+            };
+            ways = ways.into_iter().flat_map(step).collect();
+        }
+        ways.into_iter().map(|(_, children)| children).collect()
+    }
+}
+
+impl Engine for Simple {
+    fn name(&self) -> &str {
+        "simple"
+    }
+
+    fn grammar(&self) -> &Grammar {
+        &self.grammar
+    }
+
+    fn run_recognize(&self, input: &Input, _: &mut Meter) -> Result<(), ParseError> {
+        self.phrases(input).map(drop)
+    }
+
+    fn run_parse(&self, input: &Input, _: &mut Meter) -> Result<Forest, ParseError> {
+        let known = self.phrases(input)?;
+        let mut builder = ForestBuilder::new(input);
+        let nodes: BTreeMap<_, _> = known.iter().map(|&phrase| (phrase, builder.node(phrase.1..phrase.2))).collect();
+        let root = (self.grammar.start(), 0, input.len());
+        let (mut pending, mut seen) = (vec![root], BTreeSet::from([root]));
+        while let Some(phrase) = pending.pop() {
+            for rule in self.grammar.plain().rules_of(phrase.0) {
+                let mut ways = self.splits(input, &known, rule.id(), phrase);
+                pending.extend(ways.iter().flatten().filter(|&&child| seen.insert(child)));
+                let is_proper = |way: &Vec<Phrase>| way.iter().all(|child| child.2 - child.1 < phrase.2 - phrase.1);
+                match self.fault {
+                    Fault::Drops if ways.iter().all(is_proper) => ways.truncate(1),
+                    Fault::Panics => assert!(ways.len() < 2, "two splits"),
+                    Fault::GivesUp if ways.len() > 1 => return Err(LimitExceeded::new(Resource::Work, 1).into()),
+                    _ => {}
+                }
+                let ways: Vec<Vec<_>> = ways.iter().map(|way| way.iter().map(|child| nodes[child]).collect()).collect();
+                if self.fault == Fault::Misorders && ways.first().is_some_and(|way| way.len() == 2) {
+                    let pairs: Vec<_> = ways.iter().map(|way| [way[0], way[1]]).collect();
+                    builder.add_splits(nodes[&phrase], Some(rule.id()), &pairs);
+                } else {
+                    ways.iter().for_each(|way| builder.add(nodes[&phrase], Some(rule.id()), way));
+                }
+            }
+        }
+        Ok(builder.finish(nodes[&root]))
+    }
+
+    fn run_count(&self, input: &Input, meter: &mut Meter) -> Result<Count, ParseError> {
+        let count = self.run_parse(input, meter)?.count();
+        Ok(match count.to_u64() {
+            Some(count @ 2..) if self.fault == Fault::Doubles => (count + 1).into(),
+            _ => count,
+        })
+    }
+
+    fn run_best(&self, input: &Input, meter: &mut Meter) -> Result<WeightedTree, ParseError> {
+        let forest = self.run_parse(input, meter)?;
+        if self.fault == Fault::IgnoresWeights { Ok(forest.first_tree()?.into()) } else { forest.best() }
+    }
+
+    fn run_inside(&self, input: &Input, meter: &mut Meter) -> Result<f64, ParseError> {
+        let forest = self.run_parse(input, meter)?;
+        if self.fault == Fault::MaximisesInside { Ok(forest.best()?.ln_weight()) } else { forest.inside() }
+    }
+}
+
+pub fn contender(fault: Fault) -> cfg_crosscheck::Contender {
+    cfg_crosscheck::Contender::new("simple", move |grammar| Ok(Box::new(Simple { grammar: grammar.clone(), fault })))
+}
