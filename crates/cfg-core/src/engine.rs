@@ -130,14 +130,14 @@ pub trait Engine: Send + Sync {
     }
 }
 
-fn begin(grammar: &Grammar, input: &Input) -> Result<Meter, ParseError> {
+pub(crate) fn begin(grammar: &Grammar, input: &Input) -> Result<Meter, ParseError> {
     if grammar != input.grammar() {
         return Err(ParseError::OtherGrammar);
     }
     Ok(input.meter()?)
 }
 
-fn or_if_rejected<T>(result: Result<T, ParseError>, answer: T) -> Result<T, ParseError> {
+pub(crate) fn or_if_rejected<T>(result: Result<T, ParseError>, answer: T) -> Result<T, ParseError> {
     match result {
         Err(ParseError::Rejected(_)) => Ok(answer),
         other => other,

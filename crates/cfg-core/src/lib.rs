@@ -24,6 +24,7 @@ mod lists;
 mod lower;
 mod notation;
 pub mod semiring;
+mod trace;
 mod tree;
 
 pub use count::{Count, NotACount};
@@ -42,4 +43,5 @@ pub use limits::{Cancel, LimitExceeded, Limits, Meter, Resource};
 pub use lists::Lists;
 pub use notation::{DecodeError, Encoding, decode};
 pub use semiring::{ClosedSemiring, Semiring};
+pub use trace::{Frame, Frames, Textbook, Trace};
 pub use tree::{Leaf, Subtree, Tree};

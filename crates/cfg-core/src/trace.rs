@@ -1,0 +1,75 @@
+//! A textbook machine's work, as text for people.
+
+use crate::engine::{begin, or_if_rejected};
+use crate::{Engine, Input, LimitExceeded, Meter, ParseError};
+
+/// An engine that follows a published algorithm, and can show its work.
+pub trait Textbook: Engine {
+    /// Runs the machine, and adds a frame for each step. An input outside the language is [`ParseError::Rejected`].
+    fn run_trace(&self, input: &Input, meter: &mut Meter, frames: &mut Frames) -> Result<(), ParseError>;
+
+    /// The machine's work on an input. If it is stopped, the frames up to there are kept.
+    fn trace(&self, input: &Input) -> Trace {
+        let mut frames = Frames(Vec::new());
+        let run = begin(self.grammar(), input).and_then(|mut meter| self.run_trace(input, &mut meter, &mut frames));
+        let verdict = match or_if_rejected(run.map(|()| true), false) {
+            Ok(true) if self.grammar().is_approximate() => self.recognize_input(input),
+            verdict => verdict,
+        };
+        Trace { frames: frames.0, verdict }
+    }
+}
+
+/// One step of a [`Trace`]: a title, and lines that are meant for a font of fixed width.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Frame {
+    title: String,
+    text: String,
+}
+
+impl Frame {
+    /// What the step is, in one line.
+    pub fn title(&self) -> &str {
+        &self.title
+    }
+
+    /// Its lines, with no line end after the last. There may be none.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+}
+
+/// Where a machine puts its frames.
+#[derive(Debug)]
+pub struct Frames(Vec<Frame>);
+
+impl Frames {
+    /// Adds a frame, and charges the meter for it.
+    pub fn push(&mut self, title: impl Into<String>, text: &str, meter: &mut Meter) -> Result<(), LimitExceeded> {
+        let frame = Frame { title: title.into(), text: text.trim_end_matches('\n').to_owned() };
+        let bytes = (frame.title.len() + frame.text.len() + 2 * size_of::<Frame>()) as u64;
+        meter.hold(2 * bytes)?;
+        meter.work(5 * bytes)?;
+        self.0.push(frame);
+        Ok(())
+    }
+}
+
+/// The frames of one run of a [`Textbook`] machine, and how it ended.
+#[derive(Clone, Debug)]
+pub struct Trace {
+    frames: Vec<Frame>,
+    verdict: Result<bool, ParseError>,
+}
+
+impl Trace {
+    /// The frames, in order.
+    pub fn frames(&self) -> &[Frame] {
+        &self.frames
+    }
+
+    /// Whether the input was accepted, or why the machine stopped short of an answer.
+    pub fn verdict(&self) -> Result<bool, ParseError> {
+        self.verdict.clone()
+    }
+}
