@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use cfg_core::{Grammar, Limits};
+use cfg_core::{Diagnostic, Grammar, GrammarError, Limits};
 
 use crate::draft::Draft;
 use crate::error::{TransformError, UnknownTransform};
@@ -64,6 +64,16 @@ impl Transform {
         transform(grammar, &[self], &Options::default())
     }
 
+    /// Brings a grammar into this form for a parser that needs it: without weights, and unchanged if it has the form.
+    /// The parser reads [`Transformed::input`], and answers with [`Transformed::restore_derivations`].
+    pub fn prepare(self, grammar: &Grammar) -> Result<Transformed, GrammarError> {
+        let chain: &[Self] = if self.holds_for(grammar) { &[] } else { &[self] };
+        transform(grammar, chain, &Options::default().with_weights(false)).map_err(|error| match error {
+            TransformError::Limit(exceeded) => exceeded.into(),
+            other => Diagnostic::error(other.to_string()).into(),
+        })
+    }
+
     fn rewrite(self, draft: &mut Draft, options: &Options) -> Result<(), TransformError> {
         let _span = tracing::debug_span!("transform", name = self.name()).entered();
         match self {
@@ -103,13 +113,14 @@ impl FromStr for Transform {
 pub struct Options {
     pub(crate) textbook: bool,
     pub(crate) steps: bool,
+    pub(crate) weights: bool,
     pub(crate) budget: usize,
     pub(crate) limits: Limits,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { textbook: false, steps: false, budget: Self::DEFAULT_BUDGET, limits: Limits::default() }
+        Self { textbook: false, steps: false, weights: true, budget: Self::DEFAULT_BUDGET, limits: Limits::default() }
     }
 }
 
@@ -127,6 +138,13 @@ impl Options {
     #[must_use]
     pub fn with_steps(self, steps: bool) -> Self {
         Self { steps, ..self }
+    }
+
+    /// Whether the new grammar gets the weights, as it does by default. A parser that only goes through the new grammar
+    /// needs none, since restored trees have the original's, and without them no sum can diverge.
+    #[must_use]
+    pub fn with_weights(self, weights: bool) -> Self {
+        Self { weights, ..self }
     }
 
     /// Sets how many hidden handles [`Transform::BackUp`] may make explicit for each nonterminal before it gives up.
@@ -181,6 +199,11 @@ impl Transformed {
     /// The grammar that was transformed.
     pub fn original(&self) -> &Grammar {
         &self.way_back.original
+    }
+
+    /// Whether the new grammar has other rules than the original's plain one.
+    pub fn is_changed(&self) -> bool {
+        !self.way_back.stages.is_empty() || self.grammar().rule_count() != self.original().plain().rule_count()
     }
 
     /// The work, if [`Options::with_steps`] asked for it.

@@ -97,6 +97,7 @@ pub(crate) struct Draft {
     live: Vec<Vec<RuleIndex>>,
     stages: Vec<Stage>,
     is_textbook: bool,
+    is_weighted: bool,
     /// Nothing unless the work is to be shown.
     steps: Option<Vec<Step>>,
     changed_since_shown: bool,
@@ -141,6 +142,7 @@ impl Draft {
             live,
             stages: Vec::new(),
             is_textbook: options.textbook,
+            is_weighted: options.weights && source.is_weighted(),
             steps: options.steps.then(Vec::new),
             changed_since_shown: false,
             meter: options.limits.meter(),
@@ -154,7 +156,7 @@ impl Draft {
     }
 
     pub(crate) fn is_weighted(&self) -> bool {
-        self.source.is_weighted()
+        self.is_weighted
     }
 
     /// Whether any token matches a symbol that is a terminal. An empty class is the one that none does.
