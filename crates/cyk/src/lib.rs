@@ -1,0 +1,3 @@
+//! The Cocke-Younger-Kasami parser, for every context-free grammar.
+
+pub mod textbook;

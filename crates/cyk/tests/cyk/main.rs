@@ -1,0 +1,3 @@
+//! The tests of the `cyk` crate.
+
+mod textbook;
