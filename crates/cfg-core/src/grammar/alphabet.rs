@@ -34,7 +34,12 @@ pub(crate) fn straightened(word: &str) -> Option<String> {
 }
 
 impl Alphabet {
-    pub(crate) fn new(terminals: &[TerminalDef], limits: &Limits) -> Result<Self, LimitExceeded> {
+    /// `level_names` only name a precedence, as `UMINUS` does, so they do not decide how words split.
+    pub(crate) fn new(
+        terminals: &[TerminalDef],
+        level_names: &BTreeSet<Terminal>,
+        limits: &Limits,
+    ) -> Result<Self, LimitExceeded> {
         let unknown = TokenKind::from_index(terminals.len());
         let mut alphabet = Self {
             matches: Lists::default(),
@@ -65,7 +70,8 @@ impl Alphabet {
                 }
                 continue;
             }
-            alphabet.single_characters &= text.as_ref().is_some_and(|text| text.parse::<char>().is_ok());
+            alphabet.single_characters &=
+                level_names.contains(&terminal) || text.as_ref().is_some_and(|text| text.parse::<char>().is_ok());
             if let (TerminalDef::Caseless(_), Some(text)) = (definition, text) {
                 alphabet.caseless.entry(text.to_ascii_lowercase()).or_default().push(terminal);
             }

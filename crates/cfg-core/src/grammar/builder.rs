@@ -1,5 +1,6 @@
 //! Making a grammar rule by rule.
 
+use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
@@ -191,7 +192,7 @@ impl GrammarBuilder {
         let mut data = GrammarData {
             rules_of: Lists::grouped(self.symbols.nonterminal_count(), by_lhs),
             arities: (0..rules.len()).map(count_nonterminals).collect(),
-            alphabet: Alphabet::new(&self.symbols.terminals, limits)?,
+            alphabet: Alphabet::new(&self.symbols.terminals, &self.level_names(), limits)?,
             symbols: self.symbols,
             rules,
             right_sides,
@@ -214,6 +215,16 @@ impl GrammarBuilder {
             grammar.0.lowering.get_or_init(|| lowering);
         }
         Ok(grammar)
+    }
+
+    /// The terminals that have a precedence and stand in no rule.
+    fn level_names(&self) -> BTreeSet<Terminal> {
+        let mut names: BTreeSet<_> = self.precedence.iter().flat_map(|level| level.terminals.iter().copied()).collect();
+        names.extend(self.rules.iter().filter_map(|rule| rule.precedence));
+        for terminal in self.right_sides.items().iter().filter_map(|symbol| symbol.terminal()) {
+            names.remove(&terminal);
+        }
+        names
     }
 
     /// Returns the start symbol, or every error.
