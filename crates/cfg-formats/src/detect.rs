@@ -1,0 +1,137 @@
+//! Telling a file's notation from its name and its text.
+
+use crate::Notation;
+
+pub(crate) fn detect(file_name: &str, text: &str) -> Notation {
+    let extension = file_name.rsplit_once('.').map_or("", |parts| parts.1).to_ascii_lowercase();
+    let heads = || Heads::count(text);
+    match extension.as_str() {
+        "cfg" | "pcfg" => Notation::Cfg,
+        "abnf" => Notation::Abnf,
+        "gbnf" => Notation::Gbnf,
+        "y" | "yy" | "ypp" | "yxx" | "yacc" | "bison" => Notation::Yacc,
+        "jff" => Notation::Jflap,
+        "json" => Notation::Json,
+        // People give these two extensions to each other's files, and to more.
+        "ebnf" | "isoebnf" if heads().are_angled() => Notation::Bnf,
+        "ebnf" | "isoebnf" => Notation::Ebnf,
+        "bnf" => match by_content(text) {
+            Notation::Cfg if heads().colons > 0 && has_quotes(text) => Notation::Ebnf,
+            notation => notation,
+        },
+        _ => by_content(text),
+    }
+}
+
+/// Whether an EBNF file defines with the W3C's `::=`, and not with ISO's `=`.
+pub(crate) fn is_w3c(text: &str) -> bool {
+    let heads = Heads::count(text);
+    heads.colons > heads.equals || (heads.colons == heads.equals && text.contains("::="))
+}
+
+fn lines(text: &str) -> impl Iterator<Item = &str> {
+    text.trim_start_matches('\u{feff}').split(['\n', '\r']).map(str::trim)
+}
+
+fn has_quotes(text: &str) -> bool {
+    text.split_whitespace().any(|word| word.starts_with(['\'', '"', '‘', '“']))
+}
+
+/// How the lines of a file start rules.
+#[derive(Default)]
+struct Heads {
+    arrows: usize,
+    angled: usize,
+    colons: usize,
+    equals: usize,
+    /// Lines that end as ISO's and Wirth's rules do.
+    terminated: usize,
+    has_root: bool,
+}
+
+impl Heads {
+    fn count(text: &str) -> Self {
+        let mut heads = Self::default();
+        for line in lines(text) {
+            let code = line.split("(*").next().unwrap_or(line).trim_end();
+            let is_comment = line.starts_with(';') && line.len() > 1;
+            heads.terminated += usize::from(!is_comment && (code.ends_with(';') || ends_as_wirth(code)));
+            let line = line.strip_prefix('[').and_then(|rest| rest.split_once(']')).map_or(line, |parts| parts.1);
+            let is_name = |c: char| c.is_alphanumeric() || c.is_whitespace() || "_-.'<>⟨⟩".contains(c);
+            let (name, rest) = line.split_at(line.find(|c| !is_name(c)).unwrap_or(line.len()));
+            let has_arrow = name.contains("->") || rest.starts_with('→');
+            if name.trim_start().starts_with(['<', '⟨']) && (has_arrow || rest.starts_with([':', '='])) {
+                heads.angled += 1;
+            } else if has_arrow {
+                heads.arrows += 1;
+            } else if rest.starts_with("::=") {
+                heads.colons += 1;
+                heads.has_root |= name.trim() == "root";
+            } else if rest.starts_with('=') || rest.starts_with(":=") {
+                heads.equals += 1;
+            }
+        }
+        heads
+    }
+
+    fn are_angled(&self) -> bool {
+        self.angled > self.arrows.max(self.colons).max(self.equals)
+    }
+}
+
+/// A final dot that does not end a sentence in one of ABNF's comments.
+fn ends_as_wirth(line: &str) -> bool {
+    line.ends_with('.') && !line.split('"').step_by(2).any(|code| code.contains(';'))
+}
+
+fn by_content(text: &str) -> Notation {
+    let first = lines(text).find(|line| !line.is_empty()).unwrap_or_default();
+    if ["<?xml", "<structure", "<!--", "<!DOCTYPE"].iter().any(|opening| first.starts_with(opening)) {
+        return Notation::Jflap;
+    }
+    if first.starts_with('{') {
+        return Notation::Json;
+    }
+    if lines(text).any(|line| line.starts_with("%%")) {
+        return Notation::Yacc;
+    }
+    let heads = Heads::count(text);
+    if heads.are_angled() {
+        Notation::Bnf
+    } else if heads.arrows >= heads.colons.max(heads.equals) {
+        Notation::Cfg
+    } else if heads.colons < heads.equals {
+        let is_iso = heads.terminated * 2 >= heads.equals || has_outside_quotes(text, ';', &[',', '{', '\'']);
+        if is_iso { Notation::Ebnf } else { Notation::Abnf }
+    } else if heads.has_root {
+        Notation::Gbnf
+    } else if uses_ebnf_operators(text) {
+        Notation::Ebnf
+    } else {
+        Notation::Cfg
+    }
+}
+
+/// `::=` is an arrow of the `.cfg` notation too, so only an operator marks a file as EBNF.
+fn uses_ebnf_operators(text: &str) -> bool {
+    let has_class = text.split('[').skip(1).any(|rest| rest.split(']').next().is_some_and(|c| c.contains('-')));
+    ["@terminals", "#x", "/*", "allparse: %"].iter().any(|mark| text.contains(mark))
+        || has_class
+        || (has_quotes(text) && has_outside_quotes(text, '#', &['(', '*', '+', '?', '{']))
+}
+
+fn has_outside_quotes(text: &str, comment: char, wanted: &[char]) -> bool {
+    lines(text).filter(|line| !line.starts_with('%')).any(|line| {
+        let mut closer = None;
+        for character in line.chars() {
+            match closer {
+                Some(close) => closer = (character != close).then_some(close),
+                None if character == comment => return false,
+                None if wanted.contains(&character) => return true,
+                None if character == '<' => closer = Some('>'),
+                None => closer = matches!(character, '"' | '\'').then_some(character),
+            }
+        }
+        false
+    })
+}

@@ -1,0 +1,132 @@
+//! Grammars as people have them: ABNF, W3C and ISO EBNF, BNF, GBNF, Yacc and JFLAP files, read into a [`Grammar`]
+//! that any allparse engine takes, and written out again.
+//!
+//! ```
+//! use cfg_formats::Notation;
+//!
+//! let text = "digits = 1*%x30-39";
+//! let grammar = Notation::detect("number.abnf", text).read(text)?;
+//! assert_eq!(grammar.name(grammar.start()), "digits");
+//! assert!(Notation::Ebnf.write(&grammar)?.contains("[0-9]"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod detect;
+mod extended;
+pub mod jflap;
+mod report;
+mod write;
+mod yacc;
+
+use std::fmt;
+use std::str::FromStr;
+
+use cfg_core::{Diagnostic, Grammar, GrammarError, Limits, Position};
+pub use write::WriteError;
+
+/// A way of writing a grammar down.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Notation {
+    /// allparse's own, which covers NLTK's and textbooks'.
+    Cfg,
+    /// RFC 5234 and RFC 7405.
+    Abnf,
+    /// The W3C's, or ISO 14977's. The W3C's is written.
+    Ebnf,
+    /// Names in angle brackets.
+    Bnf,
+    /// llama.cpp's. It is only read.
+    Gbnf,
+    /// Yacc's and Bison's. It is only read.
+    Yacc,
+    /// JFLAP's XML. See [`jflap`] for automata.
+    Jflap,
+    /// The serde form of a [`Grammar`], as JSON.
+    Json,
+}
+
+impl Notation {
+    /// Every notation.
+    pub const ALL: &[Self] =
+        &[Self::Cfg, Self::Abnf, Self::Ebnf, Self::Bnf, Self::Gbnf, Self::Yacc, Self::Jflap, Self::Json];
+
+    /// Its name, which [`str::parse`] takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Cfg => "cfg",
+            Self::Abnf => "abnf",
+            Self::Ebnf => "ebnf",
+            Self::Bnf => "bnf",
+            Self::Gbnf => "gbnf",
+            Self::Yacc => "yacc",
+            Self::Jflap => "jff",
+            Self::Json => "json",
+        }
+    }
+
+    /// The notation of a file, by the extension of its name or else by its text.
+    pub fn detect(file_name: &str, text: &str) -> Self {
+        detect::detect(file_name, text)
+    }
+
+    /// Reads a grammar. All errors are returned together; [`Grammar::warnings`] has what was doubtful.
+    pub fn read(self, text: &str) -> Result<Grammar, GrammarError> {
+        self.read_within(text, &Limits::default())
+    }
+
+    /// Reads a grammar under other limits than the default ones.
+    pub fn read_within(self, text: &str, limits: &Limits) -> Result<Grammar, GrammarError> {
+        let _span = tracing::debug_span!("read notation", notation = self.name()).entered();
+        match self {
+            Self::Cfg => Grammar::parse_within(text, limits),
+            Self::Abnf | Self::Ebnf | Self::Bnf | Self::Gbnf => extended::read(self, &report::clean(text)?, limits),
+            Self::Yacc => yacc::read(&report::clean(text)?, limits),
+            Self::Jflap => match jflap::read_within(text, limits)? {
+                jflap::Structure::Grammar(grammar) => Ok(grammar),
+                jflap::Structure::Automaton(_) => {
+                    let error = Diagnostic::error("this JFLAP file holds an automaton, not a grammar");
+                    Err(error.with_help("run it with `allparse run`, or make a grammar with `allparse convert`").into())
+                }
+            },
+            Self::Json => read_json(&report::clean(text)?, limits),
+        }
+    }
+
+    /// Writes a grammar so that it reads back with the same language. Only `Cfg` and `Json` keep weights.
+    pub fn write(self, grammar: &Grammar) -> Result<String, WriteError> {
+        write::write(self, grammar)
+    }
+}
+
+fn read_json(text: &str, limits: &Limits) -> Result<Grammar, GrammarError> {
+    let grammar: Grammar = serde_json::from_str(text).map_err(|error| {
+        let message = error.to_string();
+        let cause = message.rsplit_once(" at line ").map_or(&*message, |parts| parts.0);
+        (Diagnostic::error(format!("this is not a stored grammar: {cause}")))
+            .at((error.line() > 0).then(|| Position::new(error.line(), error.column().max(1))))
+            .with_help("a JSON grammar is what `allparse convert --to json` writes")
+    })?;
+    limits.check(cfg_core::Resource::GrammarSize, grammar.size() as u64)?;
+    Ok(grammar)
+}
+
+impl fmt::Display for Notation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+/// A name that no [`Notation`] has.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("there is no notation called `{0}`")]
+pub struct UnknownNotation(String);
+
+impl FromStr for Notation {
+    type Err = UnknownNotation;
+
+    fn from_str(name: &str) -> Result<Self, UnknownNotation> {
+        let known = Self::ALL.iter().find(|notation| notation.name().eq_ignore_ascii_case(name));
+        known.copied().ok_or_else(|| UnknownNotation(name.into()))
+    }
+}

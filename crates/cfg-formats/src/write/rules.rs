@@ -1,0 +1,162 @@
+//! Rules in ABNF, W3C EBNF or BNF. What these cannot say goes into comments that the readers understand.
+
+use std::collections::HashSet;
+
+use cfg_core::{Grammar, GrammarBuilder, Nonterminal, Split, Symbol, TerminalDef};
+
+use super::{WriteError, terminals};
+use crate::Notation;
+use crate::extended::PRAGMA;
+
+/// Alternatives share a line up to this width.
+const LINE_WIDTH: usize = 72;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Dialect {
+    Abnf,
+    Ebnf,
+    Bnf,
+}
+
+impl Dialect {
+    pub fn notation(self) -> Notation {
+        match self {
+            Self::Abnf => Notation::Abnf,
+            Self::Ebnf => Notation::Ebnf,
+            Self::Bnf => Notation::Bnf,
+        }
+    }
+
+    pub fn bar(self) -> &'static str {
+        if self == Self::Abnf { "/" } else { "|" }
+    }
+
+    fn spelled(self, name: &str) -> String {
+        if self == Self::Bnf { format!("<{name}>") } else { name.into() }
+    }
+
+    fn directive(self, directive: &str) -> String {
+        match self {
+            // A pattern may hold `*/`.
+            Self::Ebnf if directive.starts_with("%token") || directive.starts_with("%skip") => format!("{directive}\n"),
+            Self::Ebnf => format!("/* {PRAGMA}{directive} */\n"),
+            Self::Abnf | Self::Bnf => format!("; {PRAGMA}{directive}\n"),
+        }
+    }
+}
+
+/// Gives out names that the dialect allows, each once.
+struct Names {
+    dialect: Dialect,
+    taken: HashSet<String>,
+}
+
+impl Names {
+    fn take(&mut self, wanted: &str) -> String {
+        let is_abnf = self.dialect == Dialect::Abnf;
+        let joiner = if is_abnf { "-" } else { "_" };
+        let is_letter = |c: char| if is_abnf { c.is_ascii_alphanumeric() } else { c.is_alphanumeric() || c == '-' };
+        let words = wanted.split(|c| !is_letter(c)).map(|word| word.trim_matches('-')).filter(|word| !word.is_empty());
+        let mut stem = words.collect::<Vec<_>>().join(joiner).replace("--", joiner);
+        if !stem.starts_with(char::is_alphabetic) {
+            stem.insert(0, 'N');
+        }
+        let mut name = stem.clone();
+        while !self.taken.insert(if is_abnf { name.to_ascii_lowercase() } else { name.clone() }) {
+            name = format!("{}{joiner}{}", if name == stem { &stem } else { &name }, self.taken.len());
+        }
+        name
+    }
+}
+
+pub(super) fn write(dialect: Dialect, original: &Grammar) -> Result<String, WriteError> {
+    // No other notation has `%prec`, so precedence is written as the rules that it stands for.
+    let grammar = if original.precedence_levels().is_empty() { original } else { original.plain() };
+    let mut names = Names { dialect, taken: HashSet::new() };
+    let nonterminals: Vec<String> = grammar.nonterminals().map(|id| names.take(grammar.name(id))).collect();
+    let used: HashSet<Symbol> = grammar.rules().flat_map(|rule| rule.rhs()).copied().collect();
+    let is_whole = grammar.needs_lexer() || grammar.split() == Split::Words;
+    let (mut tokens, mut spellings) = (Vec::new(), Vec::new());
+    for terminal in grammar.terminals() {
+        spellings.push(match grammar.definition(terminal) {
+            _ if !used.contains(&terminal.into()) => String::new(),
+            TerminalDef::Token { name, pattern } => {
+                let name = names.take(name);
+                tokens.push(TerminalDef::Token { name: name.clone(), pattern: pattern.clone() });
+                dialect.spelled(&name)
+            }
+            other => terminals::spell(dialect, other, is_whole)?,
+        });
+    }
+    let mut text = directives(dialect, grammar, tokens, &nonterminals)?;
+    let name = |nonterminal: Nonterminal| dialect.spelled(&nonterminals[nonterminal.index()]);
+    let spelled = |symbol: &Symbol| match *symbol {
+        Symbol::Nonterminal(nonterminal) => name(nonterminal),
+        Symbol::Terminal(terminal) => spellings[terminal.index()].clone(),
+    };
+    let mut written = HashSet::new();
+    let order = [grammar.start()].into_iter().chain(grammar.rules().map(|rule| rule.lhs()));
+    let order = order.chain(grammar.nonterminals().filter(|&nonterminal| used.contains(&nonterminal.into())));
+    for lhs in order.filter(|&lhs| written.insert(lhs)) {
+        let alternatives: Vec<String> = match grammar.approximation(lhs) {
+            Some(description) => vec![prose(dialect, description)],
+            // A rule that leads only to itself derives nothing, as a name with no rule does.
+            None if grammar.rules_of(lhs).len() == 0 => vec![name(lhs)],
+            None => (grammar.rules_of(lhs))
+                .map(|rule| rule.rhs().iter().map(spelled).collect::<Vec<_>>().join(" "))
+                .map(|side| if side.is_empty() { "\"\"".into() } else { side })
+                .collect(),
+        };
+        text += &definition(dialect, &name(lhs), &alternatives);
+    }
+    Ok(text)
+}
+
+fn definition(dialect: Dialect, name: &str, alternatives: &[String]) -> String {
+    let mut text = format!("{name} {}", if dialect == Dialect::Abnf { "=" } else { "::=" });
+    let mut line_start = 0;
+    for (index, alternative) in alternatives.iter().enumerate() {
+        if index > 0 && text.len() - line_start + alternative.len() > LINE_WIDTH {
+            line_start = text.len() + 1;
+            text += "\n   ";
+        }
+        let separator = if index > 0 { format!(" {}", dialect.bar()) } else { String::new() };
+        text += &format!("{separator} {alternative}");
+    }
+    text + "\n"
+}
+
+fn prose(dialect: Dialect, description: &str) -> String {
+    let words: String = description.chars().filter(|&c| matches!(c, ' '..='~') && !"<>?".contains(c)).collect();
+    if dialect == Dialect::Abnf { format!("<{words}>") } else { format!("?prose {words}?") }
+}
+
+fn directives(
+    dialect: Dialect,
+    grammar: &Grammar,
+    tokens: Vec<TerminalDef>,
+    names: &[String],
+) -> Result<String, WriteError> {
+    let mut lines = Vec::new();
+    let has_patterns = !tokens.is_empty() || !grammar.skip_patterns().is_empty();
+    match (grammar.split(), has_patterns) {
+        (Split::Words, false) => lines.push("%split words".to_owned()),
+        (Split::Chars, true) => lines.push("%split chars".to_owned()),
+        _ => {}
+    }
+    // The `.cfg` printer knows how to write a pattern.
+    let mut builder = GrammarBuilder::new();
+    let start = builder.nonterminal("%");
+    builder.start(start);
+    for token in tokens {
+        builder.terminal(token);
+    }
+    grammar.skip_patterns().iter().for_each(|pattern| builder.skip(pattern));
+    let printed =
+        builder.build().map_err(|error| WriteError::cannot_say(dialect.notation(), error.to_string()))?.to_string();
+    lines.extend(printed.lines().filter(|l| l.starts_with("%token") || l.starts_with("%skip")).map(String::from));
+    let helpers = grammar.nonterminals().filter(|&nonterminal| grammar.is_helper(nonterminal));
+    let helpers: Vec<&str> = helpers.map(|helper| names[helper.index()].as_str()).collect();
+    lines.extend(helpers.chunks(4).map(|some| format!("%helper {}", some.join(" "))));
+    Ok(lines.iter().map(|line| dialect.directive(line)).collect())
+}

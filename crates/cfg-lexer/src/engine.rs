@@ -1,0 +1,65 @@
+//! An engine and a lexer as one.
+
+use std::fmt;
+
+use cfg_core::{Count, Engine, Forest, Grammar, GrammarError, Input, Limits, Meter, ParseError, WeightedTree};
+
+use crate::Lexer;
+
+/// An engine whose `parse`, `count` and the rest take raw text, whether or not its grammar has token patterns.
+pub struct WithLexer {
+    engine: Box<dyn Engine>,
+    lexer: Lexer,
+}
+
+impl WithLexer {
+    /// Compiles the patterns of the engine's grammar.
+    pub fn new(engine: impl Engine + 'static) -> Result<Self, GrammarError> {
+        Self::from_box(Box::new(engine))
+    }
+
+    /// As [`new`](Self::new), for an engine that was chosen at run time.
+    pub fn from_box(engine: Box<dyn Engine>) -> Result<Self, GrammarError> {
+        Ok(Self { lexer: Lexer::new(engine.grammar())?, engine })
+    }
+}
+
+impl fmt::Debug for WithLexer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("WithLexer").field("engine", &self.engine.name()).finish_non_exhaustive()
+    }
+}
+
+impl Engine for WithLexer {
+    fn name(&self) -> &str {
+        self.engine.name()
+    }
+
+    fn grammar(&self) -> &Grammar {
+        self.engine.grammar()
+    }
+
+    fn tokenize(&self, text: &str, limits: &Limits) -> Result<Input, ParseError> {
+        self.lexer.tokenize(text, limits)
+    }
+
+    fn run_recognize(&self, input: &Input, meter: &mut Meter) -> Result<(), ParseError> {
+        self.engine.run_recognize(input, meter)
+    }
+
+    fn run_parse(&self, input: &Input, meter: &mut Meter) -> Result<Forest, ParseError> {
+        self.engine.run_parse(input, meter)
+    }
+
+    fn run_count(&self, input: &Input, meter: &mut Meter) -> Result<Count, ParseError> {
+        self.engine.run_count(input, meter)
+    }
+
+    fn run_best(&self, input: &Input, meter: &mut Meter) -> Result<WeightedTree, ParseError> {
+        self.engine.run_best(input, meter)
+    }
+
+    fn run_inside(&self, input: &Input, meter: &mut Meter) -> Result<f64, ParseError> {
+        self.engine.run_inside(input, meter)
+    }
+}
