@@ -12,6 +12,7 @@
 //!   nonterminal and a span), each with its **alternatives** (a rule and children).
 
 pub mod analysis;
+pub mod chart;
 mod count;
 mod diagnostic;
 mod engine;
@@ -45,3 +46,12 @@ pub use notation::{DecodeError, Encoding, decode};
 pub use semiring::{ClosedSemiring, Semiring};
 pub use trace::{Frame, Frames, Textbook, Trace};
 pub use tree::{Leaf, Subtree, Tree};
+
+/// What a user of an engine needs. Each engine crate re-exports it.
+pub mod prelude {
+    pub use crate::{
+        Cancel, Child, ClosedSemiring, Count, Engine, Forest, Grammar, GrammarBuilder, GrammarError, Input, Leaf,
+        LimitExceeded, Limits, Node, Nonterminal, ParseError, Rejection, Rule, RuleId, Semiring, Subtree, Symbol,
+        Terminal, Tree, WeightedTree, semiring,
+    };
+}

@@ -32,14 +32,7 @@ impl TerminalSets {
         for &(vertex, column) in seeds {
             bits.set(components.component_of(vertex) * row_bits + column, true);
         }
-        for component in 0..components.count() {
-            let (done, rest) = bits.as_raw_mut_slice().split_at_mut(component * words_per_row);
-            let successors = components.members(component).iter().flat_map(|&member| &graph[member as usize]);
-            for source in successors.map(|&v| components.component_of(v as usize)).filter(|&c| c != component) {
-                let source = &done[source * words_per_row..][..words_per_row];
-                rest.iter_mut().zip(source).for_each(|(word, more)| *word |= more);
-            }
-        }
+        components.close_rows(graph, bits.as_raw_mut_slice());
         Ok(Self { components, bits, words_per_row, end: terminals })
     }
 

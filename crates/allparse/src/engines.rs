@@ -1,0 +1,70 @@
+//! The one list of engines.
+
+use cfg_core::{Engine, Grammar, GrammarError};
+
+type Prepare = fn(&Grammar) -> Result<Box<dyn Engine>, GrammarError>;
+
+/// An engine that can be prepared by name.
+#[derive(Clone, Copy, Debug)]
+pub struct EngineEntry {
+    name: &'static str,
+    summary: &'static str,
+    parser: Prepare,
+    textbook: Option<Prepare>,
+}
+
+const ENGINES: &[EngineEntry] = &[
+    EngineEntry {
+        name: "rtn",
+        summary: "Earley on transition networks: the all-rounder",
+        parser: |grammar| Ok(Box::new(rtn::Parser::new(grammar)?)),
+        textbook: None,
+    },
+    EngineEntry { name: "cyk", summary: "bit-parallel CYK: dense ambiguity and weights", parser: |grammar| Ok(Box::new(cyk::Parser::new(grammar)?)), textbook: None },
+    EngineEntry { name: "pda", summary: "GLR: a table walk wherever the grammar is deterministic", parser: |grammar| Ok(Box::new(pda::Parser::new(grammar)?)), textbook: None },
+    // `cargo xtask new-engine` adds an entry above this line.
+];
+
+const AUTO: EngineEntry = EngineEntry {
+    name: "auto",
+    summary: "the quickest engine for the grammar, the input and the question",
+    parser: |grammar| Ok(Box::new(crate::Parser::new(grammar)?)),
+    textbook: None,
+};
+
+/// Every engine but `auto`, which only picks among them.
+pub fn engines() -> &'static [EngineEntry] {
+    ENGINES
+}
+
+/// The engine with this name, which may be `auto`.
+pub fn find_engine(name: &str) -> Option<&'static EngineEntry> {
+    ENGINES.iter().chain([&AUTO]).find(|entry| entry.name == name)
+}
+
+impl EngineEntry {
+    /// The name that `--engine` takes.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// One line on what it is.
+    pub fn summary(&self) -> &'static str {
+        self.summary
+    }
+
+    /// Prepares its `Parser`, which is polynomial on every grammar.
+    pub fn prepare(&self, grammar: &Grammar) -> Result<Box<dyn Engine>, GrammarError> {
+        (self.parser)(grammar)
+    }
+
+    /// Whether it has a textbook machine.
+    pub fn has_textbook(&self) -> bool {
+        self.textbook.is_some()
+    }
+
+    /// Prepares its textbook machine, if it has one. That may take exponential time, up to the limits.
+    pub fn prepare_textbook(&self, grammar: &Grammar) -> Option<Result<Box<dyn Engine>, GrammarError>> {
+        self.textbook.map(|prepare| prepare(grammar))
+    }
+}

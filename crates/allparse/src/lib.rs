@@ -1,0 +1,21 @@
+//! Parse with any context-free grammar and get every derivation, with the engine chosen for you.
+//!
+//! [`Parser`] picks an engine for each input and question; [`engines`] lists them all.
+//!
+//! ```
+//! use allparse::{Engine, Grammar, Parser};
+//!
+//! let grammar: Grammar = "S -> S S | 'a'".parse()?;
+//! let forest = Parser::new(&grammar)?.parse("a a a")?;
+//! assert_eq!(forest.count(), 2);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod auto;
+mod engines;
+
+pub use auto::{Parser, Question};
+pub use cfg_core;
+pub use cfg_core::prelude::*;
+pub use engines::{EngineEntry, engines, find_engine};
+pub use rtn::{Checkpoint, StaleCheckpoint, Stream};

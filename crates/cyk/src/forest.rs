@@ -1,0 +1,195 @@
+//! From a chart to the forest, top-down, so that only live nodes are made.
+
+use cfg_core::{Forest, ForestBuilder, Input, LimitExceeded, Meter, NodeId};
+use rustc_hash::FxHashMap;
+
+use crate::recognize::Chart;
+use crate::tables::{Body, Part, Production, Tables};
+
+/// A part over `start..end`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Cell {
+    pub(crate) part: Part,
+    pub(crate) start: u32,
+    pub(crate) end: u32,
+}
+
+impl Cell {
+    pub(crate) fn over(self, part: Part) -> Self {
+        Self { part, ..self }
+    }
+
+    pub(crate) fn split(self, left: Part, split: u32, right: Part) -> (Self, Self) {
+        (Self { part: left, end: split, ..self }, Self { part: right, start: split, ..self })
+    }
+}
+
+/// A filled chart, as the forest sees it.
+pub(crate) trait Spans {
+    /// Whether a cell of one or more tokens is filled.
+    fn holds(&self, cell: Cell) -> bool;
+
+    /// Appends where `left` may end strictly inside a cell, latest first. The right part is checked afterwards.
+    fn inner_splits(&self, cell: Cell, production: Production, left: Part, splits: &mut Vec<u32>);
+
+    /// Whether the forest wants a production in which `child` takes the whole cell, and `beside` is empty.
+    fn keeps_unit(&self, _cell: Cell, _production: Production, _child: Part, _beside: Option<Part>) -> bool {
+        true
+    }
+}
+
+impl<const WORDS: usize> Spans for Chart<WORDS> {
+    #[inline]
+    fn holds(&self, cell: Cell) -> bool {
+        self.holds(cell.part, cell.start as usize, cell.end as usize)
+    }
+
+    #[inline]
+    fn inner_splits(&self, cell: Cell, _: Production, left: Part, splits: &mut Vec<u32>) {
+        self.ends(left, cell.start as usize, cell.end as usize, splits);
+    }
+}
+
+/// With this many splits, nodes are found through arrays by position instead of a hash table.
+const MANY_SPLITS: usize = 12;
+
+/// For one part and one of its sides: the node at each position of the other side, once it is known.
+type Line = Vec<NodeId>;
+
+struct Harvest<'a, C> {
+    tables: &'a Tables,
+    chart: &'a C,
+    builder: ForestBuilder,
+    nodes: FxHashMap<Cell, NodeId>,
+    pending: Vec<(Cell, NodeId)>,
+    by_start: FxHashMap<(Part, u32), Line>,
+    by_end: FxHashMap<(Part, u32), Line>,
+    line_bytes: usize,
+    length: usize,
+    edges: Vec<[NodeId; 2]>,
+}
+
+/// The forest of an input that the chart accepts.
+pub(crate) fn build(tables: &Tables, chart: &impl Spans, input: &Input, meter: &mut Meter) -> Result<Forest, LimitExceeded> {
+    let _span = tracing::debug_span!("build forest").entered();
+    let mut harvest = Harvest {
+        tables,
+        chart,
+        builder: ForestBuilder::new(input),
+        nodes: FxHashMap::default(),
+        pending: Vec::new(),
+        by_start: FxHashMap::default(),
+        by_end: FxHashMap::default(),
+        line_bytes: 0,
+        length: input.len(),
+        edges: Vec::new(),
+    };
+    let root = harvest.node(Cell { part: tables.start, start: 0, end: input.len() as u32 });
+    let mut splits = Vec::new();
+    while let Some((cell, node)) = harvest.pending.pop() {
+        for &production in &tables.productions[cell.part as usize] {
+            splits.clear();
+            harvest.expand(cell, node, production, &mut splits);
+            meter.work(4 + 2 * splits.len() as u64 + u64::from(cell.end - cell.start) / 64)?;
+        }
+        harvest.builder.check((harvest.line_bytes + 40 * harvest.nodes.len()) as u64, meter)?;
+    }
+    Ok(harvest.builder.finish(root))
+}
+
+impl<C: Spans> Harvest<'_, C> {
+    #[inline]
+    fn holds(&self, cell: Cell) -> bool {
+        if cell.start == cell.end { self.tables.is_nullable[cell.part as usize] } else { self.chart.holds(cell) }
+    }
+
+    fn node(&mut self, cell: Cell) -> NodeId {
+        *self.nodes.entry(cell).or_insert_with(|| match self.tables.nonterminal(cell.part) {
+            Some(nonterminal) if cell.start == cell.end => self.builder.empty(nonterminal, cell.start as usize),
+            _ => {
+                let node = self.builder.node(cell.start as usize..cell.end as usize);
+                self.pending.push((cell, node));
+                node
+            }
+        })
+    }
+
+    /// Adds the edge over these cells. Terminals have no node.
+    fn add_edge<const COUNT: usize>(&mut self, node: NodeId, production: Production, cells: [Cell; COUNT]) {
+        let (mut children, mut count) = ([NodeId::NONE; COUNT], 0);
+        for cell in cells.into_iter().filter(|cell| self.tables.has_node[cell.part as usize]) {
+            children[count] = self.node(cell);
+            count += 1;
+        }
+        self.builder.add(node, production.rule, &children[..count]);
+    }
+
+    #[inline]
+    fn expand(&mut self, cell: Cell, node: NodeId, production: Production, splits: &mut Vec<u32>) {
+        let (left, right) = match production.body {
+            Body::One(only) if self.holds(cell.over(only)) && self.chart.keeps_unit(cell, production, only, None) => {
+                return self.add_edge(node, production, [cell.over(only)]);
+            }
+            Body::Empty | Body::One(_) => return,
+            Body::Two(left, right) => (left, right),
+        };
+        if cell.start == cell.end {
+            return self.add_edge(node, production, cell.split(left, cell.end, right).into());
+        }
+        let is_unit = |this: &Self, child: Part, beside: Part| {
+            this.tables.is_nullable[beside as usize]
+                && this.chart.holds(cell.over(child))
+                && this.chart.keeps_unit(cell, production, child, Some(beside))
+        };
+        if is_unit(self, left, right) {
+            self.add_edge(node, production, cell.split(left, cell.end, right).into());
+        }
+        self.chart.inner_splits(cell, production, left, splits);
+        if splits.len() >= MANY_SPLITS && self.tables.has_node[right as usize] {
+            self.add_many(cell, node, production, (left, right), splits);
+        } else {
+            for &split in splits.iter() {
+                let (before, after) = cell.split(left, split, right);
+                if self.chart.holds(after) {
+                    self.add_edge(node, production, [before, after]);
+                }
+            }
+        }
+        if is_unit(self, right, left) {
+            self.add_edge(node, production, cell.split(left, cell.start, right).into());
+        }
+    }
+
+    fn add_many(&mut self, cell: Cell, node: NodeId, production: Production, (left, right): (Part, Part), splits: &[u32]) {
+        let mut new_line = || {
+            self.line_bytes += size_of::<NodeId>() * self.length;
+            vec![NodeId::NONE; self.length]
+        };
+        let mut lefts = self.by_start.remove(&(left, cell.start)).unwrap_or_else(&mut new_line);
+        let mut rights = self.by_end.remove(&(right, cell.end)).unwrap_or_else(new_line);
+        let mut edges = std::mem::take(&mut self.edges);
+        let (latest, earliest) = (splits[0] as usize, splits[splits.len() - 1] as usize);
+        let are_known = |line: &Line| line[earliest..=latest].iter().fold(true, |all, &node| all & (node != NodeId::NONE));
+        if latest - earliest + 1 != splits.len() || !are_known(&lefts) || !are_known(&rights) {
+            for &split in splits {
+                let (known_left, known_right) = (&mut lefts[split as usize], &mut rights[split as usize]);
+                if *known_left == NodeId::NONE || *known_right == NodeId::NONE {
+                    let (before, after) = cell.split(left, split, right);
+                    if !self.chart.holds(after) {
+                        continue;
+                    }
+                    (*known_left, *known_right) = (self.node(before), self.node(after));
+                }
+                edges.push([*known_left, *known_right]);
+            }
+        } else {
+            let sides = lefts[earliest..=latest].iter().zip(&rights[earliest..=latest]);
+            edges.extend(sides.rev().map(|(&left, &right)| [left, right]));
+        }
+        self.builder.add_splits(node, production.rule, &edges);
+        edges.clear();
+        self.edges = edges;
+        self.by_start.insert((left, cell.start), lefts);
+        self.by_end.insert((right, cell.end), rights);
+    }
+}

@@ -1,0 +1,304 @@
+//! The chart of bits.
+//!
+//! For each part and start there is a row with a bit for each end. If a left part covers `start..split`, the whole
+//! row of the right part at `split` is ORed into the row of what they make. Starts go from right to left, so that row
+//! is final. The triangle of starts and ends is cut into square tiles, one SIMD register wide; a tile needs only those
+//! to its left and below, so the tiles of one diagonal are filled at once.
+
+use cfg_core::{Input, LimitExceeded, Meter};
+use pulp::{Arch, Simd, WithSimd};
+use rayon::prelude::*;
+
+use crate::tables::{Part, Tables};
+
+const ABSENT: u32 = u32::MAX;
+
+/// A bit for each position along one side of a tile.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Row<const WORDS: usize>([u64; WORDS]);
+
+impl<const WORDS: usize> Row<WORDS> {
+    const EMPTY: Self = Self([0; WORDS]);
+
+    #[inline(always)]
+    fn with(mut self, other: &Self, combine: impl Fn(u64, u64) -> u64) -> Self {
+        for word in 0..WORDS {
+            self.0[word] = combine(self.0[word], other.0[word]);
+        }
+        self
+    }
+
+    #[inline(always)]
+    fn or(self, other: &Self) -> Self {
+        self.with(other, |a, b| a | b)
+    }
+
+    #[inline(always)]
+    fn without(self, other: &Self) -> Self {
+        self.with(other, |a, b| a & !b)
+    }
+
+    #[inline(always)]
+    fn is_empty(&self) -> bool {
+        self.0.iter().fold(0, |any, word| any | word) == 0
+    }
+
+    #[inline(always)]
+    fn and_bit(mut self, bit: usize) -> Self {
+        self.0[bit / 64] |= 1 << (bit % 64);
+        self
+    }
+}
+
+/// What a tile knows of one part.
+#[derive(Clone, Copy, Debug)]
+struct Summary<const WORDS: usize> {
+    /// The starts whose row is not empty.
+    starts: Row<WORDS>,
+    /// The union of its rows: nothing more can be gained from them once a row holds this.
+    ends: Row<WORDS>,
+}
+
+/// The rows of one block of starts, over one block of ends. Only parts that occur take room.
+#[derive(Debug)]
+struct Tile<const WORDS: usize> {
+    height: usize,
+    slots: Vec<u32>,
+    summaries: Vec<Summary<WORDS>>,
+    rows: Vec<Row<WORDS>>,
+}
+
+impl<const WORDS: usize> Tile<WORDS> {
+    #[inline(always)]
+    fn row(&self, part: Part, start: usize) -> &Row<WORDS> {
+        match self.slots[part as usize] {
+            ABSENT => &Row::EMPTY,
+            slot => &self.rows[slot as usize * self.height + start],
+        }
+    }
+
+    #[inline(always)]
+    fn slot_for(&mut self, part: Part) -> usize {
+        if self.slots[part as usize] == ABSENT {
+            self.slots[part as usize] = self.summaries.len() as u32;
+            self.summaries.push(Summary { starts: Row::EMPTY, ends: Row::EMPTY });
+            self.rows.resize(self.rows.len() + self.height, Row::EMPTY);
+        }
+        self.slots[part as usize] as usize
+    }
+
+    /// The part's summary and rows, if one of them starts at one of `splits`; and those splits.
+    #[inline(always)]
+    fn meets(&self, part: Part, splits: &Row<WORDS>) -> Option<(usize, Row<WORDS>)> {
+        let slot = self.slots[part as usize] as usize;
+        let splits = self.summaries.get(slot)?.starts.with(splits, |a, b| a & b);
+        (!splits.is_empty()).then_some((slot, splits))
+    }
+
+    /// `sum` ORed with a slot's rows at all `splits`.
+    #[inline(always)]
+    fn gather(&self, slot: usize, splits: &Row<WORDS>, mut sum: Row<WORDS>, work: &mut u64) -> Row<WORDS> {
+        let (rows, most) = (&self.rows[slot * self.height..][..self.height], &self.summaries[slot].ends);
+        for (word, &bits) in splits.0.iter().enumerate() {
+            let mut bits = bits;
+            while bits != 0 {
+                if WORDS > 1 && most.without(&sum).is_empty() {
+                    return sum;
+                }
+                *work += u64::from(bits.count_ones().min(16));
+                for _ in 0..16 {
+                    sum = sum.or(&rows[word * 64 + bits.trailing_zeros() as usize]);
+                    bits &= bits - 1;
+                    if bits == 0 {
+                        break;
+                    }
+                }
+            }
+        }
+        sum
+    }
+}
+
+/// Which parts cover which spans of one or more tokens.
+#[derive(Debug)]
+pub(crate) struct Chart<const WORDS: usize> {
+    /// By the distance of their blocks, then by the block of starts.
+    diagonals: Vec<Vec<(Tile<WORDS>, Vec<Vec<Part>>)>>,
+}
+
+impl<const WORDS: usize> Chart<WORDS> {
+    pub(crate) const SIDE: usize = 64 * WORDS;
+
+    pub(crate) fn fill(tables: &Tables, input: &Input, arch: Arch, meter: &mut Meter) -> Result<Self, LimitExceeded> {
+        let _span = tracing::debug_span!("fill chart").entered();
+        let blocks = input.len() / Self::SIDE + 1;
+        meter.hold(Self::most_bytes(tables, input))?;
+        let mut chart = Self { diagonals: Vec::with_capacity(blocks) };
+        for distance in 0..blocks {
+            let fill = |block: usize| {
+                let job = TileJob { tables, input, chart: &chart, block, distance, meter: meter.clone() };
+                arch.dispatch(job)
+            };
+            let tiles: Result<Vec<_>, _> = match blocks - distance {
+                1 => fill(0).map(|tile| vec![tile]),
+                count => (0..count).into_par_iter().with_max_len(1).map(fill).collect(),
+            };
+            let (tiles, work): (Vec<_>, Vec<u64>) = tiles?.into_iter().map(|(t, lefts, work)| ((t, lefts), work)).unzip();
+            meter.work(work.iter().sum())?;
+            chart.diagonals.push(tiles);
+        }
+        Ok(chart)
+    }
+
+    /// What the chart takes if every nonterminal and prefix occurs in every tile.
+    fn most_bytes(tables: &Tables, input: &Input) -> u64 {
+        let blocks = (input.len() / Self::SIDE + 1) as u64;
+        let terminals = u64::from(tables.first_prefix - tables.nonterminals);
+        let per_part = (input.len().min(Self::SIDE) + 2) as u64 * (size_of::<Row<WORDS>>() + size_of::<Part>()) as u64;
+        let in_every_tile = (tables.part_count() as u64 - terminals) * per_part + 4 * tables.part_count() as u64;
+        let most_matches = (0..input.len()).map(|token| input.terminals_at(token).len() as u64).max().unwrap_or(0);
+        let of_terminals = terminals.min(most_matches * Self::SIDE as u64) * per_part * 2 * blocks;
+        in_every_tile.saturating_mul(blocks * (blocks + 1) / 2).saturating_add(of_terminals)
+    }
+
+    #[inline(always)]
+    fn tile(&self, starts: usize, ends: usize) -> &Tile<WORDS> {
+        &self.diagonals[ends - starts][starts].0
+    }
+
+    /// Whether a part covers `start..end`, which must not be empty.
+    #[inline]
+    pub(crate) fn holds(&self, part: Part, start: usize, end: usize) -> bool {
+        let row = self.tile(start / Self::SIDE, end / Self::SIDE).row(part, start % Self::SIDE);
+        row.0[end % Self::SIDE / 64] >> (end % 64) & 1 != 0
+    }
+
+    /// Appends the ends below `limit` of a part that begins at `start`, latest first.
+    #[inline]
+    pub(crate) fn ends(&self, part: Part, start: usize, limit: usize, ends: &mut Vec<u32>) {
+        for word in (start / 64..=limit / 64).rev() {
+            let row = self.tile(start / Self::SIDE, word / WORDS).row(part, start % Self::SIDE);
+            let mut bits = row.0[word % WORDS] & if word == limit / 64 { (1 << (limit % 64)) - 1 } else { u64::MAX };
+            if bits == u64::MAX {
+                ends.extend((0..64).map(|bit| word as u32 * 64 + 63 - bit));
+                continue;
+            }
+            while bits != 0 {
+                let bit = bits.ilog2();
+                ends.push(word as u32 * 64 + bit);
+                bits ^= 1 << bit;
+            }
+        }
+    }
+}
+
+struct TileJob<'a, const WORDS: usize> {
+    tables: &'a Tables,
+    input: &'a Input,
+    chart: &'a Chart<WORDS>,
+    block: usize,
+    distance: usize,
+    meter: Meter,
+}
+
+/// The rows of one start, while they grow.
+struct Growth<const WORDS: usize> {
+    tile: Tile<WORDS>,
+    start: usize,
+    /// By slot: the ends whose consequences are drawn, and whether the part waits in `pending`.
+    progress: Vec<(Row<WORDS>, bool)>,
+    pending: std::collections::VecDeque<Part>,
+    present: Vec<Part>,
+}
+
+impl<const WORDS: usize> Growth<WORDS> {
+    /// Adds to a part's row.
+    #[inline(always)]
+    fn add(&mut self, part: Part, ends: &Row<WORDS>) {
+        let slot = self.tile.slot_for(part);
+        let row = &mut self.tile.rows[slot * self.tile.height + self.start];
+        if ends.without(row).is_empty() {
+            return;
+        }
+        if row.is_empty() {
+            self.present.push(part);
+        }
+        *row = row.or(ends);
+        if slot == self.progress.len() {
+            self.progress.push((Row::EMPTY, false));
+        }
+        if !std::mem::replace(&mut self.progress[slot].1, true) {
+            self.pending.push_back(part);
+        }
+    }
+}
+
+impl<const WORDS: usize> WithSimd for TileJob<'_, WORDS> {
+    /// The tile, the left parts that occur at each start, and the work done.
+    type Output = Result<(Tile<WORDS>, Vec<Vec<Part>>, u64), LimitExceeded>;
+
+    /// Everything is inlined here, so that the compiler turns rows into the registers of each instruction set.
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, _: S) -> Self::Output {
+        let (tables, chart, side) = (self.tables, self.chart, Chart::<WORDS>::SIDE);
+        let (first, end_block) = (self.block * side, self.block + self.distance);
+        let height = side.min(self.input.len() - first);
+        let tile = Tile { height, slots: vec![ABSENT; tables.part_count()], summaries: Vec::new(), rows: Vec::new() };
+        let mut growth = Growth { tile, start: 0, progress: Vec::new(), pending: Default::default(), present: Vec::new() };
+        let is_needed_later = end_block < self.input.len() / side;
+        let (mut lefts, spent_before) = (vec![Vec::new(); if is_needed_later { height } else { 0 }], self.meter.spent());
+        for start in (0..height).rev() {
+            let mut work = 0;
+            growth.start = start;
+            if (first + start + 1) / side == end_block {
+                let after_token = Row::EMPTY.and_bit((start + 1) % side);
+                for &terminal in self.input.terminals_at(first + start) {
+                    growth.add(tables.part_of(terminal), &after_token);
+                }
+            }
+            for split_block in self.block..end_block {
+                let ((left_tile, lefts), right_tile) =
+                    (&chart.diagonals[split_block - self.block][self.block], chart.tile(split_block, end_block));
+                for &left in &lefts[start] {
+                    work += 2 * tables.pairs[left as usize].len() as u64;
+                    for pair in &tables.pairs[left as usize] {
+                        if let Some((slot, splits)) = right_tile.meets(pair.right, left_tile.row(left, start)) {
+                            let ends = right_tile.gather(slot, &splits, *growth.tile.row(pair.whole, start), &mut work);
+                            growth.add(pair.whole, &ends);
+                        }
+                    }
+                }
+            }
+            let corner = (self.distance > 0).then(|| chart.tile(end_block, end_block));
+            while let Some(part) = growth.pending.pop_front() {
+                let (row, slot) = (*growth.tile.row(part, start), growth.tile.slots[part as usize] as usize);
+                let new_ends = row.without(&std::mem::replace(&mut growth.progress[slot], (row, false)).0);
+                work += 4 + 2 * (tables.units[part as usize].len() + tables.pairs[part as usize].len()) as u64;
+                for &whole in &tables.units[part as usize] {
+                    growth.add(whole, &new_ends);
+                }
+                for pair in &tables.pairs[part as usize] {
+                    let right_tile = corner.unwrap_or(&growth.tile);
+                    if let Some((slot, splits)) = right_tile.meets(pair.right, &new_ends) {
+                        let ends = right_tile.gather(slot, &splits, *growth.tile.row(pair.whole, start), &mut work);
+                        growth.add(pair.whole, &ends);
+                    }
+                }
+            }
+            for part in growth.present.drain(..) {
+                let (row, slot) = (*growth.tile.row(part, start), growth.tile.slots[part as usize] as usize);
+                let summary = &mut growth.tile.summaries[slot];
+                *summary = Summary { starts: summary.starts.and_bit(start), ends: summary.ends.or(&row) };
+                growth.progress[slot].0 = Row::EMPTY;
+                if is_needed_later && !tables.pairs[part as usize].is_empty() {
+                    lefts[start].push(part);
+                }
+            }
+            self.meter.work(work)?;
+        }
+        if is_needed_later {
+            growth.tile.rows.shrink_to_fit();
+        }
+        Ok((growth.tile, lefts, self.meter.spent() - spent_before))
+    }
+}

@@ -1,0 +1,104 @@
+//! Best trees and summed weights, on a chart of numbers.
+//!
+//! The rows are those of the chart of bits, with a number for each bit. Sums count each derivation once, so here the
+//! ends of a start are settled in order, and within one span the parts in the order of the unit relation.
+
+mod chart;
+mod weights;
+
+use std::sync::OnceLock;
+
+use cfg_core::semiring::{Inside, Viterbi};
+use cfg_core::{Grammar, Input, LimitExceeded, Meter, ParseError, WeightedTree};
+use chart::{Arithmetic, Chart, LogSum, MaxPlus, PlainSum};
+use pulp::Arch;
+use weights::Weights;
+
+use crate::forest::{self, Cell, Spans};
+use crate::tables::{Body, Part, Production, Tables};
+
+/// Each is prepared when first needed; `None` where a chart cannot serve and the forest must.
+#[derive(Debug, Default)]
+pub(crate) struct Weighted {
+    best: OnceLock<Option<Weights>>,
+    ln_sum: OnceLock<Option<Weights>>,
+    sum: OnceLock<Option<Weights>>,
+}
+
+impl Weighted {
+    /// The logarithm of the summed weight; nothing if the forest must answer.
+    pub(crate) fn inside(&self, tables: &Tables, input: &Input, arch: Arch, meter: &mut Meter) -> Result<Option<f64>, LimitExceeded> {
+        let prepare = || Weights::new(tables, input.grammar().plain(), Inside, |sum| sum.0);
+        let Some(ln_sum) = self.ln_sum.get_or_init(prepare).as_ref().filter(|_| suits_a_chart(tables, input, meter)) else {
+            return Ok(None);
+        };
+        // Plain numbers take one SIMD step where logarithms take a call each, but only while they stay in range.
+        if let Some(sum) = self.sum.get_or_init(|| ln_sum.exponentiated(PlainSum::is_in_range))
+            && let Some(chart) = Chart::fill::<PlainSum>(tables, sum, input, arch, meter)?
+        {
+            return Ok(Some(chart.root().map_or(f64::NEG_INFINITY, f64::ln)));
+        }
+        Ok(Chart::fill::<LogSum>(tables, ln_sum, input, arch, meter)?.map(|chart| chart.root().unwrap_or(LogSum::ZERO)))
+    }
+
+    /// The best tree; nothing if the forest must answer, as it must when no tree weighs more than 0.
+    pub(crate) fn best(&self, tables: &Tables, input: &Input, arch: Arch, meter: &mut Meter) -> Result<Option<WeightedTree>, ParseError> {
+        let plain = input.grammar().plain();
+        let prepare = || Weights::new(tables, plain, Viterbi, |best| best.0);
+        let Some(weights) = self.best.get_or_init(prepare).as_ref().filter(|_| suits_a_chart(tables, input, meter)) else {
+            return Ok(None);
+        };
+        let Some(chart) = Chart::fill::<MaxPlus>(tables, weights, input, arch, meter)?.filter(|c| c.root().is_some()) else {
+            return Ok(None);
+        };
+        let ties = forest::build(tables, &BestEdges { chart, weights, plain }, input, meter)?;
+        // Ties go by height if the whole forest is infinite, and a cycle may hide among the edges left out.
+        let may_hide_a_cycle = || plain.useful_rules().any(|rule| plain.is_cyclic(rule.lhs()));
+        if ties.is_ambiguous() && !ties.is_infinite() && may_hide_a_cycle() {
+            return Ok(None);
+        }
+        ties.best().map(Some)
+    }
+}
+
+/// A number takes 64 times a bit's room, so a long input is better served by bits and a forest.
+fn suits_a_chart(tables: &Tables, input: &Input, meter: &Meter) -> bool {
+    let cells = (input.len() as u64).pow(2) / 2;
+    !input.is_empty() && meter.fits(cells.saturating_mul(32 * (1 + u64::from(tables.nonterminals)))).is_ok()
+}
+
+/// The edges that tie for their node's best weight, and those that close a cycle.
+struct BestEdges<'a> {
+    chart: Chart<'a>,
+    weights: &'a Weights,
+    plain: &'a Grammar,
+}
+
+impl BestEdges<'_> {
+    fn is_best(&self, cell: Cell, production: Production, children: f64) -> bool {
+        let rule = production.rule.map_or(0.0, |rule| self.plain.rule(rule).weight().ln());
+        Viterbi(rule + children).ties_with(Viterbi(self.chart.value(cell)))
+    }
+}
+
+impl Spans for BestEdges<'_> {
+    fn holds(&self, cell: Cell) -> bool {
+        self.chart.value(cell) > MaxPlus::ZERO
+    }
+
+    fn inner_splits(&self, cell: Cell, production: Production, left: Part, splits: &mut Vec<u32>) {
+        let Body::Two(_, right) = production.body else { return };
+        if self.chart.has_row(left, cell.start) {
+            splits.extend((cell.start + 1..cell.end).rev().filter(|&split| {
+                let (before, after) = cell.split(left, split, right);
+                let children = self.chart.value(before) + self.chart.value(after);
+                children > MaxPlus::ZERO && self.is_best(cell, production, children)
+            }));
+        }
+    }
+
+    fn keeps_unit(&self, cell: Cell, production: Production, child: Part, beside: Option<Part>) -> bool {
+        let children = self.chart.value(cell.over(child)) + beside.map_or(0.0, |part| self.weights.empty[part as usize]);
+        self.weights.share_a_cycle(cell.part, child) || self.is_best(cell, production, children)
+    }
+}

@@ -1,0 +1,26 @@
+//! A generalised LR parser: the grammar's pushdown automaton, run on a graph-structured stack.
+//!
+//! [`Parser`] takes every grammar and is at most cubic. Wherever one stack and one action suffice it is a plain LALR(1)
+//! table walk, so it is the quickest engine on long inputs of programming and data languages. It pays for that with
+//! its tables: milliseconds for a programming language. For a grammar whose tables would be huge, such as a
+//! wide-coverage one for English, it makes states as inputs reach them, and `rtn` is quicker.
+//!
+//! ```
+//! use pda::{Engine, Grammar, Parser};
+//!
+//! let grammar: Grammar = "E -> E '+' E | 'n'".parse()?;
+//! let forest = Parser::new(&grammar)?.parse("n + n + n")?;
+//! assert_eq!(forest.count(), 2);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod graph;
+pub mod lr;
+mod parser;
+mod pop;
+mod tables;
+mod walk;
+
+pub use cfg_core;
+pub use cfg_core::prelude::*;
+pub use parser::Parser;

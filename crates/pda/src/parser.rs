@@ -1,0 +1,116 @@
+//! The engine.
+
+use std::sync::{Mutex, PoisonError};
+
+use cfg_core::chart::Lookaheads;
+use cfg_core::{
+    Engine, Forest, ForestBuilder, Grammar, GrammarError, Input, LimitExceeded, Limits, Meter, NodeId, ParseError, Rejection,
+};
+
+use crate::graph::Graph;
+use crate::lr::items::Items;
+use crate::tables::{OnDemand, Token, Whole};
+use crate::walk::Walk;
+
+/// The default budget for whole tables: about half a second, which is enough for PostgreSQL's SQL.
+const TABLE_WORK: u64 = 200_000_000;
+const TABLE_BYTES: u64 = 96 << 20;
+/// States made on demand are dropped after a parse if they have grown past this.
+const KEPT_BYTES: usize = 256 << 20;
+
+/// A GLR parser. Prepare it once, and use it from any thread.
+#[derive(Debug)]
+pub struct Parser {
+    grammar: Grammar,
+    items: Items,
+    whole: Option<Whole>,
+    /// A parse borrows one of these, so that threads never wait for each other.
+    idle: Mutex<Vec<OnDemand>>,
+}
+
+impl Parser {
+    /// Prepares a grammar: whole tables if they take under about half a second and 96 MiB, and else states on demand.
+    pub fn new(grammar: &Grammar) -> Result<Self, GrammarError> {
+        Self::with_table_budget(grammar, TABLE_WORK)
+    }
+
+    /// As [`new`](Self::new), spending at most `steps` of [work](Limits::with_work) on whole tables.
+    pub fn with_table_budget(grammar: &Grammar, steps: u64) -> Result<Self, GrammarError> {
+        let _span = tracing::debug_span!("prepare", engine = "pda").entered();
+        let items = Items::new(grammar);
+        let whole = Whole::new(grammar, &items, &Limits::default().with_work(steps).with_memory(TABLE_BYTES));
+        let whole = whole.inspect_err(|reason| tracing::debug!("LR states will be made on demand: {reason}")).ok();
+        Ok(Self { grammar: grammar.clone(), items, whole, idle: Mutex::default() })
+    }
+
+    /// Whether its tables are whole. Only then does it run as a table walk between conflicts.
+    pub fn has_whole_tables(&self) -> bool {
+        self.whole.is_some()
+    }
+
+    /// Whether its tables are whole and have no conflict, so that every input is one table walk.
+    pub fn is_deterministic(&self) -> bool {
+        self.whole.as_ref().is_some_and(|table| !table.has_conflicts)
+    }
+
+    fn run<const RECORD: bool>(&self, input: &Input, meter: &mut Meter) -> Result<(ForestBuilder, NodeId), ParseError> {
+        let mut forest = ForestBuilder::new(input);
+        if RECORD {
+            forest.reserve(input.len() + input.len() / 4, input.len() + input.len() / 4, meter);
+        }
+        let (forest, root) = if input.is_empty() {
+            let root = self.grammar.plain().is_nullable(self.items.start).then(|| forest.empty(self.items.start, 0));
+            (forest, root)
+        } else if let Some(table) = &self.whole {
+            let mut walk = Walk::<RECORD>::new(Graph::new(&self.items, table, forest), input);
+            let root = walk.run(meter)?;
+            walk.graph.report(meter)?;
+            (walk.graph.forest, root)
+        } else {
+            let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+            let borrowed = idle().pop();
+            let mut states = borrowed.unwrap_or_else(|| OnDemand::new(&self.items));
+            let outcome = run_on_demand(Graph::<_, RECORD>::new(&self.items, &mut states, forest), input, meter);
+            idle().extend((states.bytes() < KEPT_BYTES).then_some(states));
+            outcome?
+        };
+        Ok((forest, root.ok_or_else(|| Rejection::new(input))?))
+    }
+}
+
+fn run_on_demand<const RECORD: bool>(
+    mut graph: Graph<'_, &mut OnDemand, RECORD>,
+    input: &Input,
+    meter: &mut Meter,
+) -> Result<(ForestBuilder, Option<NodeId>), LimitExceeded> {
+    let (mut lookaheads, bytes_before) = (Lookaheads::new(&graph.items.trie), graph.moves.bytes());
+    for position in 0..=input.len() {
+        let token = Token { terminals: input.terminals_at(position), lookahead: lookaheads.at(input, position), column: None };
+        graph.step(position, token, meter)?;
+        // The states are a shared cache, so they count only once they alone are past the limit.
+        meter.fits((graph.moves.bytes() - bytes_before).saturating_sub(KEPT_BYTES) as u64)?;
+        if graph.arrivals.is_empty() && position < input.len() {
+            return Ok((graph.forest, None));
+        }
+    }
+    graph.report(meter)?;
+    Ok((graph.forest, graph.sentence))
+}
+
+impl Engine for Parser {
+    fn name(&self) -> &str {
+        "pda"
+    }
+
+    fn grammar(&self) -> &Grammar {
+        &self.grammar
+    }
+
+    fn run_recognize(&self, input: &Input, meter: &mut Meter) -> Result<(), ParseError> {
+        self.run::<false>(input, meter).map(drop)
+    }
+
+    fn run_parse(&self, input: &Input, meter: &mut Meter) -> Result<Forest, ParseError> {
+        self.run::<true>(input, meter).map(|(forest, root)| forest.finish(root))
+    }
+}

@@ -1,0 +1,85 @@
+//! The engine.
+
+use cfg_core::chart::{Lookaheads, Phrase};
+use cfg_core::{Engine, Forest, Grammar, GrammarError, Input, Limits, Meter, ParseError, Rejection};
+
+use crate::Stream;
+use crate::recognize::Recognizer;
+use crate::tables::Tables;
+
+/// An Earley parser on the grammar's transition networks. Prepare it once, and use it from any thread.
+#[derive(Debug)]
+pub struct Parser {
+    pub(crate) grammar: Grammar,
+    pub(crate) tables: Tables,
+}
+
+impl Parser {
+    /// Prepares a grammar, in time linear in its size.
+    pub fn new(grammar: &Grammar) -> Result<Self, GrammarError> {
+        let _span = tracing::debug_span!("prepare", engine = "rtn").entered();
+        Ok(Self { grammar: grammar.clone(), tables: Tables::new(grammar) })
+    }
+
+    /// Starts an input that comes token by token. `limits` hold for the whole stream.
+    pub fn stream(&self, limits: &Limits) -> Stream<'_> {
+        Stream::new(self, limits)
+    }
+
+    /// Why an input is not in the language: the first token that no sentence can have there, and exactly the
+    /// terminals that could stand there. Nothing if it is a sentence. It costs no more than recognising.
+    pub fn explain(&self, input: &Input) -> Result<Option<Rejection>, ParseError> {
+        if *input.grammar() != self.grammar {
+            return Err(ParseError::OtherGrammar);
+        }
+        match self.run_recognize(input, &mut input.meter()?) {
+            Err(ParseError::Rejected(rejection)) => Ok(Some(rejection)),
+            other => other.map(|()| None),
+        }
+    }
+
+    fn run<const RECORD: bool>(
+        &self,
+        input: &Input,
+        meter: &mut Meter,
+    ) -> Result<(Recognizer<'_, RECORD>, Phrase), ParseError> {
+        let mut recognizer = Recognizer::new(&self.tables, input.len());
+        let mut lookaheads = Lookaheads::new(&self.tables.trie);
+        let mut token = 0;
+        while token < input.len() && recognizer.read(input.terminals_at(token), lookaheads.at(input, token), meter)? {
+            token += 1;
+        }
+        if token == input.len() {
+            recognizer.end(lookaheads.end(), meter)?;
+            recognizer.report(meter)?;
+            if let Some(sentence) = recognizer.sentence {
+                return Ok((recognizer, sentence));
+            }
+        }
+        let expected = recognizer.expected(lookaheads.any(), meter)?;
+        Err(Rejection::expecting(input, token, expected, recognizer.sentence.is_some()).into())
+    }
+}
+
+impl Engine for Parser {
+    fn name(&self) -> &str {
+        "rtn"
+    }
+
+    fn grammar(&self) -> &Grammar {
+        &self.grammar
+    }
+
+    fn run_recognize(&self, input: &Input, meter: &mut Meter) -> Result<(), ParseError> {
+        self.run::<false>(input, meter).map(drop)
+    }
+
+    fn run_parse(&self, input: &Input, meter: &mut Meter) -> Result<Forest, ParseError> {
+        let (Recognizer { history, trail, mut jumps, .. }, sentence) = self.run::<true>(input, meter)?;
+        let history = (jumps.bytes() > 0).then_some(history);
+        let forest = trail.into_forest(input, sentence, meter, |trail, phrase, end| {
+            history.iter().for_each(|history| jumps.unfold(history, trail, phrase, end));
+        });
+        Ok(forest?)
+    }
+}

@@ -1,0 +1,160 @@
+//! Parsing token by token.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use cfg_core::chart::Lookaheads;
+use cfg_core::{Input, LimitExceeded, Limits, Meter, ParseError, Rejection, Resource, Terminal};
+
+use crate::Parser;
+use crate::recognize::{Recognizer, Task};
+
+/// The beginning of an input, which grows token by token. It only ever holds tokens that can start a sentence.
+///
+/// Terminals are those of the [plain](cfg_core::Grammar::plain) grammar: by character, one character each.
+///
+/// ```
+/// use rtn::{Grammar, Limits, Parser};
+///
+/// let grammar: Grammar = "S -> 'go' 'home' | 'go' 'out' | 'stop'".parse()?;
+/// let parser = Parser::new(&grammar)?;
+/// let mut stream = parser.stream(&Limits::default());
+/// let empty = stream.checkpoint();
+/// stream.feed_text("go")?;
+/// let next: Vec<_> = stream.expected()?.into_iter().map(|t| grammar.definition(t).to_string()).collect();
+/// assert_eq!(next, ["home", "out"]);
+/// assert!(stream.feed_text("stop").is_err());
+/// stream.rewind(empty)?;
+/// stream.feed_text("stop")?;
+/// assert!(stream.is_sentence()?);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Stream<'p> {
+    parser: &'p Parser,
+    recognizer: Recognizer<'p, false>,
+    lookaheads: Lookaheads<'p>,
+    meter: Meter,
+    /// The tasks that read each token, end to end.
+    scanned: Vec<Task>,
+    /// For each length so far: its serial number, and where its tasks start.
+    marks: Vec<(u64, usize)>,
+}
+
+/// A length that a [`Stream`] can go back to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Checkpoint {
+    length: usize,
+    serial: u64,
+}
+
+/// The checkpoint is of another stream, or of tokens that were taken back since.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the checkpoint is not on this stream's present path")]
+#[non_exhaustive]
+pub struct StaleCheckpoint;
+
+fn next_serial() -> u64 {
+    static SERIALS: AtomicU64 = AtomicU64::new(0);
+    SERIALS.fetch_add(1, Ordering::Relaxed)
+}
+
+impl<'p> Stream<'p> {
+    pub(crate) fn new(parser: &'p Parser, limits: &Limits) -> Self {
+        Self {
+            parser,
+            recognizer: Recognizer::new(&parser.tables, 0),
+            lookaheads: Lookaheads::new(&parser.tables.trie),
+            meter: limits.meter(),
+            scanned: Vec::new(),
+            marks: vec![(next_serial(), 0)],
+        }
+    }
+
+    /// The number of tokens fed.
+    pub fn len(&self) -> usize {
+        self.marks.len() - 1
+    }
+
+    /// Whether no token is fed.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Feeds one token that matches all of `terminals`, and says whether it was taken. A token with which no sentence
+    /// goes on is refused, and leaves the stream as it was.
+    pub fn feed(&mut self, terminals: &[Terminal]) -> Result<bool, ParseError> {
+        let mut terminals = terminals.to_vec();
+        terminals.sort_unstable();
+        terminals.dedup();
+        if terminals.last().is_some_and(|last| last.index() >= self.parser.grammar.plain().terminal_count()) {
+            return Ok(false);
+        }
+        self.meter.limits().check(Resource::InputLength, self.len() as u64 + 1)?;
+        self.meter.fits(2 * (size_of_val(&self.scanned[..]) + size_of_val(&self.marks[..])) as u64)?;
+        let is_taken = self.recognizer.read(&terminals, self.lookaheads.of_terminals(&terminals), &mut self.meter)?;
+        if is_taken {
+            self.marks.push((next_serial(), self.scanned.len()));
+            self.scanned.extend_from_slice(&self.recognizer.scanned);
+        }
+        Ok(is_taken)
+    }
+
+    /// Feeds all tokens of an input, or none: a refusal is a [`ParseError::Rejected`] that is placed in `input`.
+    pub fn feed_input(&mut self, input: &Input) -> Result<(), ParseError> {
+        if *input.grammar() != self.parser.grammar {
+            return Err(ParseError::OtherGrammar);
+        }
+        let length = self.len();
+        let outcome = (0..input.len()).try_for_each(|token| {
+            if self.feed(input.terminals_at(token))? {
+                return Ok(());
+            }
+            Err(Rejection::expecting(input, token, self.expected()?, self.is_sentence()?).into())
+        });
+        outcome.inspect_err(|_| self.truncate(length))
+    }
+
+    /// As [`feed_input`](Self::feed_input), for the tokens of a text.
+    pub fn feed_text(&mut self, text: &str) -> Result<(), ParseError> {
+        self.feed_input(&Input::from_text(&self.parser.grammar, text, self.meter.limits())?)
+    }
+
+    /// Whether the tokens so far start some sentence. Refused tokens are not kept, so only an empty language says no.
+    pub fn is_viable(&self) -> bool {
+        let plain = self.parser.grammar.plain();
+        plain.is_productive(plain.start())
+    }
+
+    /// Whether the tokens so far are a sentence.
+    pub fn is_sentence(&mut self) -> Result<bool, LimitExceeded> {
+        self.recognizer.end(self.lookaheads.end(), &mut self.meter)?;
+        Ok(self.recognizer.sentence.is_some())
+    }
+
+    /// Exactly the terminals with which some sentence goes on, in the order of their ids.
+    pub fn expected(&mut self) -> Result<Vec<Terminal>, LimitExceeded> {
+        self.recognizer.expected(self.lookaheads.any(), &mut self.meter)
+    }
+
+    /// The present length, to come back to. It costs nothing.
+    pub fn checkpoint(&self) -> Checkpoint {
+        Checkpoint { length: self.len(), serial: self.marks[self.len()].0 }
+    }
+
+    /// Takes back the tokens fed since a checkpoint. It parses nothing again.
+    pub fn rewind(&mut self, checkpoint: Checkpoint) -> Result<(), StaleCheckpoint> {
+        self.marks.get(checkpoint.length).filter(|mark| mark.0 == checkpoint.serial).ok_or(StaleCheckpoint)?;
+        self.truncate(checkpoint.length);
+        Ok(())
+    }
+
+    fn truncate(&mut self, length: usize) {
+        if let Some(&(_, end)) = self.marks.get(length + 1) {
+            self.scanned.truncate(end);
+            self.marks.truncate(length + 1);
+            self.recognizer.forget_from(length as u32);
+            self.recognizer.scanned.clear();
+            self.recognizer.scanned.extend_from_slice(&self.scanned[self.marks[length].1..]);
+        }
+    }
+}
