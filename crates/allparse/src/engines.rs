@@ -20,8 +20,18 @@ const ENGINES: &[EngineEntry] = &[
         parser: |grammar| Ok(Box::new(rtn::Parser::new(grammar)?)),
         textbook: None,
     },
-    EngineEntry { name: "cyk", summary: "bit-parallel CYK: dense ambiguity and weights", parser: |grammar| Ok(Box::new(cyk::Parser::new(grammar)?)), textbook: None },
-    EngineEntry { name: "pda", summary: "GLR: a table walk wherever the grammar is deterministic", parser: |grammar| Ok(Box::new(pda::Parser::new(grammar)?)), textbook: None },
+    EngineEntry {
+        name: "cyk",
+        summary: "bit-parallel CYK: dense ambiguity and weights",
+        parser: |grammar| Ok(Box::new(cyk::Parser::new(grammar)?)),
+        textbook: None,
+    },
+    EngineEntry {
+        name: "pda",
+        summary: "GLR: a table walk wherever the grammar is deterministic",
+        parser: |grammar| Ok(Box::new(pda::Parser::new(grammar)?)),
+        textbook: None,
+    },
     // `cargo xtask new-engine` adds an entry above this line.
 ];
 

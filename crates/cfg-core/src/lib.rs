@@ -27,6 +27,7 @@ mod notation;
 pub mod semiring;
 mod trace;
 mod tree;
+mod version;
 
 pub use count::{Count, NotACount};
 pub use diagnostic::{Diagnostic, GrammarError, Position, Severity};

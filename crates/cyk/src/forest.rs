@@ -70,7 +70,12 @@ struct Harvest<'a, C> {
 }
 
 /// The forest of an input that the chart accepts.
-pub(crate) fn build(tables: &Tables, chart: &impl Spans, input: &Input, meter: &mut Meter) -> Result<Forest, LimitExceeded> {
+pub(crate) fn build(
+    tables: &Tables,
+    chart: &impl Spans,
+    input: &Input,
+    meter: &mut Meter,
+) -> Result<Forest, LimitExceeded> {
     let _span = tracing::debug_span!("build forest").entered();
     let mut harvest = Harvest {
         tables,
@@ -160,7 +165,14 @@ impl<C: Spans> Harvest<'_, C> {
         }
     }
 
-    fn add_many(&mut self, cell: Cell, node: NodeId, production: Production, (left, right): (Part, Part), splits: &[u32]) {
+    fn add_many(
+        &mut self,
+        cell: Cell,
+        node: NodeId,
+        production: Production,
+        (left, right): (Part, Part),
+        splits: &[u32],
+    ) {
         let mut new_line = || {
             self.line_bytes += size_of::<NodeId>() * self.length;
             vec![NodeId::NONE; self.length]
@@ -169,7 +181,8 @@ impl<C: Spans> Harvest<'_, C> {
         let mut rights = self.by_end.remove(&(right, cell.end)).unwrap_or_else(new_line);
         let mut edges = std::mem::take(&mut self.edges);
         let (latest, earliest) = (splits[0] as usize, splits[splits.len() - 1] as usize);
-        let are_known = |line: &Line| line[earliest..=latest].iter().fold(true, |all, &node| all & (node != NodeId::NONE));
+        let are_known =
+            |line: &Line| line[earliest..=latest].iter().fold(true, |all, &node| all & (node != NodeId::NONE));
         if latest - earliest + 1 != splits.len() || !are_known(&lefts) || !are_known(&rights) {
             for &split in splits {
                 let (known_left, known_right) = (&mut lefts[split as usize], &mut rights[split as usize]);

@@ -30,10 +30,18 @@ impl Parser {
     }
 
     /// The chart of an input that is a sentence.
-    fn accepting_chart<const WORDS: usize>(&self, input: &Input, meter: &mut Meter) -> Result<Chart<WORDS>, ParseError> {
+    fn accepting_chart<const WORDS: usize>(
+        &self,
+        input: &Input,
+        meter: &mut Meter,
+    ) -> Result<Chart<WORDS>, ParseError> {
         if input.first_unknown_token().is_none() {
             let (chart, start) = (Chart::fill(&self.tables, input, self.arch, meter)?, self.tables.start);
-            if if input.is_empty() { self.tables.is_nullable[start as usize] } else { chart.holds(start, 0, input.len()) } {
+            if if input.is_empty() {
+                self.tables.is_nullable[start as usize]
+            } else {
+                chart.holds(start, 0, input.len())
+            } {
                 return Ok(chart);
             }
         }

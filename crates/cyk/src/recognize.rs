@@ -143,7 +143,8 @@ impl<const WORDS: usize> Chart<WORDS> {
                 1 => fill(0).map(|tile| vec![tile]),
                 count => (0..count).into_par_iter().with_max_len(1).map(fill).collect(),
             };
-            let (tiles, work): (Vec<_>, Vec<u64>) = tiles?.into_iter().map(|(t, lefts, work)| ((t, lefts), work)).unzip();
+            let (tiles, work): (Vec<_>, Vec<u64>) =
+                tiles?.into_iter().map(|(t, lefts, work)| ((t, lefts), work)).unzip();
             meter.work(work.iter().sum())?;
             chart.diagonals.push(tiles);
         }
@@ -244,9 +245,11 @@ impl<const WORDS: usize> WithSimd for TileJob<'_, WORDS> {
         let (first, end_block) = (self.block * side, self.block + self.distance);
         let height = side.min(self.input.len() - first);
         let tile = Tile { height, slots: vec![ABSENT; tables.part_count()], summaries: Vec::new(), rows: Vec::new() };
-        let mut growth = Growth { tile, start: 0, progress: Vec::new(), pending: Default::default(), present: Vec::new() };
+        let mut growth =
+            Growth { tile, start: 0, progress: Vec::new(), pending: Default::default(), present: Vec::new() };
         let is_needed_later = end_block < self.input.len() / side;
-        let (mut lefts, spent_before) = (vec![Vec::new(); if is_needed_later { height } else { 0 }], self.meter.spent());
+        let (mut lefts, spent_before) =
+            (vec![Vec::new(); if is_needed_later { height } else { 0 }], self.meter.spent());
         for start in (0..height).rev() {
             let mut work = 0;
             growth.start = start;
@@ -257,11 +260,12 @@ impl<const WORDS: usize> WithSimd for TileJob<'_, WORDS> {
                 }
             }
             for split_block in self.block..end_block {
-                let ((left_tile, lefts), right_tile) =
-                    (&chart.diagonals[split_block - self.block][self.block], chart.tile(split_block, end_block));
+                let (left_tile, lefts) = &chart.diagonals[split_block - self.block][self.block];
+                let below = (split_block > self.block).then(|| chart.tile(split_block, end_block));
                 for &left in &lefts[start] {
                     work += 2 * tables.pairs[left as usize].len() as u64;
                     for pair in &tables.pairs[left as usize] {
+                        let right_tile = below.unwrap_or(&growth.tile);
                         if let Some((slot, splits)) = right_tile.meets(pair.right, left_tile.row(left, start)) {
                             let ends = right_tile.gather(slot, &splits, *growth.tile.row(pair.whole, start), &mut work);
                             growth.add(pair.whole, &ends);

@@ -15,6 +15,9 @@ use crate::tables::{Moves, Token};
 
 pub(crate) const NONE: u32 = u32::MAX;
 
+/// A target state, and its only source node if it has just one.
+type Goto = (u32, u32);
+
 /// Levels up to this size are searched anew for each phrase.
 const SMALL_LEVEL: usize = 8;
 
@@ -79,8 +82,8 @@ pub(crate) struct Graph<'a, M, const RECORD: bool> {
     nodes_here: PairMap<u32>,
     reduced: PairMap<()>,
     phrases: PairMap<Option<NodeId>>,
-    /// For a large level and a nonterminal: each distinct target, with its only source if it has just one.
-    gotos: FxHashMap<(u32, Nonterminal), Box<[(u32, u32)]>>,
+    /// For a large level and a nonterminal: each distinct target.
+    gotos: FxHashMap<(u32, Nonterminal), Box<[Goto]>>,
     goto_count: usize,
     /// The endings of the item in hand: each item below it, with how many empty nodes lead to its parent.
     endings: Vec<(Item, usize, Option<Nonterminal>)>,
@@ -201,7 +204,8 @@ impl<'a, M: Moves, const RECORD: bool> Graph<'a, M, RECORD> {
             if RECORD {
                 self.empties.truncate(depth);
                 self.empties.extend(last.map(|nonterminal| self.forest.empty(nonterminal, position)));
-                let calls = items.trie.calls(ending).iter().filter(|c| c.is_nullable && items.can_end[c.target as usize]);
+                let calls =
+                    items.trie.calls(ending).iter().filter(|c| c.is_nullable && items.can_end[c.target as usize]);
                 self.endings.extend(calls.map(|call| (call.target, self.empties.len(), Some(call.symbol))));
             }
             let rule = items.trie.state(ending).rule;
@@ -233,7 +237,8 @@ impl<'a, M: Moves, const RECORD: bool> Graph<'a, M, RECORD> {
         let start = self.stacks.nodes[level as usize].position as usize;
         let label = *known.insert(if RECORD { self.forest.node(start..position) } else { NodeId::NONE });
         let (items, moves, stacks, edge) = (self.items, &mut self.moves, &self.stacks, Edge { level, label });
-        let gotos = stacks.level(level).filter_map(|(below, node)| Some((moves.target(items, node.state, lhs.into())?, below)));
+        let gotos =
+            stacks.level(level).filter_map(|(below, node)| Some((moves.target(items, node.state, lhs.into())?, below)));
         let arrival = |(state, below)| Arrival { state, below, edge };
         if stacks.nodes.get(level as usize + SMALL_LEVEL).is_none_or(|node| node.level != level) {
             self.arrivals.extend(gotos.map(arrival));

@@ -4,7 +4,8 @@ use std::sync::{Mutex, PoisonError};
 
 use cfg_core::chart::Lookaheads;
 use cfg_core::{
-    Engine, Forest, ForestBuilder, Grammar, GrammarError, Input, LimitExceeded, Limits, Meter, NodeId, ParseError, Rejection,
+    Engine, Forest, ForestBuilder, Grammar, GrammarError, Input, LimitExceeded, Limits, Meter, NodeId, ParseError,
+    Rejection,
 };
 
 use crate::graph::Graph;
@@ -85,7 +86,8 @@ fn run_on_demand<const RECORD: bool>(
 ) -> Result<(ForestBuilder, Option<NodeId>), LimitExceeded> {
     let (mut lookaheads, bytes_before) = (Lookaheads::new(&graph.items.trie), graph.moves.bytes());
     for position in 0..=input.len() {
-        let token = Token { terminals: input.terminals_at(position), lookahead: lookaheads.at(input, position), column: None };
+        let token =
+            Token { terminals: input.terminals_at(position), lookahead: lookaheads.at(input, position), column: None };
         graph.step(position, token, meter)?;
         // The states are a shared cache, so they count only once they alone are past the limit.
         meter.fits((graph.moves.bytes() - bytes_before).saturating_sub(KEPT_BYTES) as u64)?;

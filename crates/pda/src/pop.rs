@@ -76,7 +76,8 @@ impl Pops {
                 if unsolved.len() > before {
                     continue;
                 }
-                let (first, position) = (self.origins.len(), |level: u32| stacks.nodes[level as usize].position as usize);
+                let (first, position) =
+                    (self.origins.len(), |level: u32| stacks.nodes[level as usize].position as usize);
                 let mut ways = Vec::new();
                 let mut children = Vec::new();
                 self.origin_of_level.clear();
@@ -87,7 +88,8 @@ impl Pops {
                         let (origin, fresh) = (self.origins[index], self.origins.len() as u32);
                         let index = self.origin_of_level.get_or_insert(origin.level, 0, fresh).unwrap_or_else(|| {
                             let span = position(origin.level)..position(level);
-                            self.origins.push(Edge { label: if RECORD { forest.node(span) } else { NodeId::NONE }, ..origin });
+                            self.origins
+                                .push(Edge { label: if RECORD { forest.node(span) } else { NodeId::NONE }, ..origin });
                             fresh
                         });
                         if RECORD {
@@ -100,7 +102,8 @@ impl Pops {
                 }
                 // Node by node, so that the forest stores each node's edges side by side.
                 ways.sort_by_key(|way| way.0);
-                ways.into_iter().for_each(|(index, range)| forest.add(self.origins[index as usize].label, None, &children[range]));
+                ways.into_iter()
+                    .for_each(|(index, range)| forest.add(self.origins[index as usize].label, None, &children[range]));
                 forest.check(2 * self.bytes() as u64, meter)?;
                 self.forks.insert((item, level), first..self.origins.len());
             }
@@ -109,7 +112,14 @@ impl Pops {
 
     /// Goes down while there is one way, filling `popped`. It ends at the origins, or at a fork that is not solved.
     #[inline]
-    fn descend(&mut self, items: &Items, moves: &impl Moves, stacks: &Stacks, mut item: Item, mut edge: Edge) -> Result<Range<usize>, (Item, u32)> {
+    fn descend(
+        &mut self,
+        items: &Items,
+        moves: &impl Moves,
+        stacks: &Stacks,
+        mut item: Item,
+        mut edge: Edge,
+    ) -> Result<Range<usize>, (Item, u32)> {
         self.popped.clear();
         loop {
             self.popped.extend(Some(edge.label).filter(|&label| label != NodeId::NONE));

@@ -112,7 +112,10 @@ impl Whole {
     /// The column of a token; nothing for a kind that the grammar did not foresee.
     #[inline]
     pub(crate) fn column(&self, input: &Input, token: usize) -> Option<usize> {
-        input.kinds().get(token).map_or(Some(self.end_column), |kind| Some(kind.index() + 1).filter(|&c| c < self.end_column))
+        input
+            .kinds()
+            .get(token)
+            .map_or(Some(self.end_column), |kind| Some(kind.index() + 1).filter(|&c| c < self.end_column))
     }
 
     #[inline]
@@ -124,13 +127,17 @@ impl Whole {
 /// The action for a token that matches several terminals.
 #[inline]
 pub(crate) fn action_of_terminals(row: &[Action], terminals: &[Terminal]) -> Action {
-    terminals.iter().map(|t| row[t.index() + 1]).fold(ERROR, |sum, more| if sum == more { sum } else { merge(sum, more) })
+    terminals
+        .iter()
+        .map(|t| row[t.index() + 1])
+        .fold(ERROR, |sum, more| if sum == more { sum } else { merge(sum, more) })
 }
 
 /// Whether left recursion hides behind a nullable symbol. A lookahead that LALR lets through could then have the table
 /// walk reduce empty rules without end.
 fn may_push_for_ever(plain: &Grammar) -> bool {
-    let corners = |rule: RuleId| plain.left_corners(rule).iter().filter_map(|symbol| Some(symbol.nonterminal()?.index()));
+    let corners =
+        |rule: RuleId| plain.left_corners(rule).iter().filter_map(|symbol| Some(symbol.nonterminal()?.index()));
     let edges = plain.useful_rules().flat_map(|rule| corners(rule.id()).map(move |to| (rule.lhs().index(), to as u32)));
     let components = Components::of(&Lists::grouped(plain.nonterminal_count(), edges));
     let returns_to = |lhs: Nonterminal, corner| components.component_of(lhs.index()) == components.component_of(corner);
@@ -140,7 +147,9 @@ fn may_push_for_ever(plain: &Grammar) -> bool {
 impl Moves for &Whole {
     #[inline]
     fn target(&mut self, _: &Items, state: u32, symbol: Symbol) -> Option<u32> {
-        let column = symbol.nonterminal().map_or_else(|| symbol.terminal().map_or(0, |t| t.index() + 1), |n| self.end_column + 1 + n.index());
+        let column = symbol
+            .nonterminal()
+            .map_or_else(|| symbol.terminal().map_or(0, |t| t.index() + 1), |n| self.end_column + 1 + n.index());
         match self.cells[state as usize * self.width + column] {
             CONFLICT => {
                 let moves = &self.lr0.moves[state as usize];
@@ -180,7 +189,8 @@ pub(crate) struct OnDemand {
 impl OnDemand {
     pub(crate) fn new(items: &Items) -> Self {
         let (predicted, nullable_moves) = Default::default();
-        let mut automaton = Self { kernels: Kernels::default(), predicted, nullable_moves, targets: FxHashMap::default() };
+        let mut automaton =
+            Self { kernels: Kernels::default(), predicted, nullable_moves, targets: FxHashMap::default() };
         automaton.intern(items, &[]);
         automaton
     }
@@ -215,9 +225,13 @@ impl OnDemand {
         let mut kernel: Vec<Item> = items.openings[items.column(symbol)].iter().copied().filter(is_predicted).collect();
         for &item in self.kernels.lists[state as usize].iter().filter(|&&item| item != items.accept) {
             match symbol {
-                Symbol::Terminal(terminal) => items.trie.for_each_scan(item, &[terminal], |scan| kernel.push(scan.target)),
+                Symbol::Terminal(terminal) => {
+                    items.trie.for_each_scan(item, &[terminal], |scan| kernel.push(scan.target))
+                }
                 Symbol::Nonterminal(called) => {
-                    kernel.extend(items.trie.calls(item).iter().filter(|call| call.symbol == called).map(|call| call.target));
+                    kernel.extend(
+                        items.trie.calls(item).iter().filter(|call| call.symbol == called).map(|call| call.target),
+                    );
                 }
             }
         }
@@ -253,6 +267,8 @@ impl Moves for &mut OnDemand {
 
     #[inline]
     fn has_action(&self, items: &Items, state: u32, token: Token<'_>) -> bool {
-        self.kernel(state).iter().any(|&item| item == items.accept || token.lookahead.allows(items.trie.state(item).guard))
+        self.kernel(state)
+            .iter()
+            .any(|&item| item == items.accept || token.lookahead.allows(items.trie.state(item).guard))
     }
 }

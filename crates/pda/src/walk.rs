@@ -49,7 +49,11 @@ impl<'a, const RECORD: bool> Walk<'a, RECORD> {
             loop {
                 let (input, position) = (self.input, self.position);
                 let (terminals, column) = (input.terminals_at(position), self.table.column(input, position));
-                self.graph.step(position, Token { terminals, lookahead: lookaheads.at(input, position), column }, meter)?;
+                self.graph.step(
+                    position,
+                    Token { terminals, lookahead: lookaheads.at(input, position), column },
+                    meter,
+                )?;
                 self.position += 1;
                 match self.graph.arrivals[..] {
                     [] => return Ok(self.graph.sentence.filter(|_| position == input.len())),
@@ -90,8 +94,11 @@ impl<'a, const RECORD: bool> Walk<'a, RECORD> {
             let column = kind.map_or(table.end_column, |kind| kind.index() + 1);
             let is_foreseen = column < table.end_column || kind.is_none();
             loop {
-                let action =
-                    if is_foreseen { cells[row + column] } else { action_of_terminals(&cells[row..], input.terminals_at(position)) };
+                let action = if is_foreseen {
+                    cells[row + column]
+                } else {
+                    action_of_terminals(&cells[row..], input.terminals_at(position))
+                };
                 if action.wrapping_sub(1) < REDUCE - 1 {
                     let Some(entry) = entries.get_mut(top + 1) else { break 'tokens None };
                     (top, position, row) = (top + 1, position + 1, action as usize);
@@ -99,7 +106,8 @@ impl<'a, const RECORD: bool> Walk<'a, RECORD> {
                     break;
                 }
                 let reduction = reductions.get(action.wrapping_sub(REDUCE) as usize);
-                let Some((reduction, below)) = reduction.and_then(|r| Some((r, top.checked_sub(r.length as usize)?))) else {
+                let Some((reduction, below)) = reduction.and_then(|r| Some((r, top.checked_sub(r.length as usize)?)))
+                else {
                     break 'tokens Some(action);
                 };
                 if fuel == 0 || below + 1 >= entries.len() {
@@ -110,7 +118,8 @@ impl<'a, const RECORD: bool> Walk<'a, RECORD> {
                 entries[top] = Entry { row: row as u32, position: position as u32 };
                 if RECORD {
                     let kept = labels.len() - reduction.nonterminals as usize;
-                    let node = forest.complete(Whole::rule_of(action), origin.position as usize..position, &labels[kept..]);
+                    let node =
+                        forest.complete(Whole::rule_of(action), origin.position as usize..position, &labels[kept..]);
                     labels.truncate(kept);
                     labels.push(node);
                 }

@@ -9,6 +9,7 @@ mod outside;
 mod sample;
 mod shape;
 mod store;
+mod stored;
 mod trees;
 mod view;
 

@@ -3,18 +3,15 @@
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::version::Version;
 use crate::{
     Associativity, CharClass, Grammar, GrammarBuilder, Nonterminal, Position, Split, Symbol, Terminal, TerminalDef,
 };
 
-const VERSION: u32 = 1;
-
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Grammar")]
 struct StoredGrammar {
-    /// Comes first, so that a newer form is refused by its version and not by a field that has changed.
-    #[serde(deserialize_with = "known_version")]
-    version: u32,
+    version: Version,
     start: u32,
     split: StoredSplit,
     nonterminals: Vec<StoredNonterminal>,
@@ -76,15 +73,6 @@ enum StoredLevel {
     Precedence(Vec<u32>),
 }
 
-fn known_version<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u32, D::Error> {
-    match u32::deserialize(deserializer)? {
-        VERSION => Ok(VERSION),
-        other => Err(D::Error::custom(format!(
-            "this grammar is stored in format version {other}, and this release reads version {VERSION}"
-        ))),
-    }
-}
-
 impl StoredGrammar {
     fn of(grammar: &Grammar) -> Self {
         let nonterminals = grammar.nonterminals().map(|nonterminal| StoredNonterminal {
@@ -119,7 +107,7 @@ impl StoredGrammar {
             }
         });
         Self {
-            version: VERSION,
+            version: Version::CURRENT,
             start: grammar.start().0,
             split: match grammar.split() {
                 Split::Words => StoredSplit::Words,

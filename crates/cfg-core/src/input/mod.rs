@@ -1,6 +1,7 @@
 //! The tokens that an engine parses.
 
 mod split;
+pub(crate) mod stored;
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -200,10 +201,6 @@ impl Input {
         meter.hold((size_of_val(self.kinds()) + source) as u64)?;
         meter.work(0)?;
         Ok(meter)
-    }
-
-    pub(crate) fn without_text(self) -> Self {
-        Self { source: None, ..self }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod bracketed;
 mod derivation;
+mod stored;
 
 use std::borrow::Cow;
 use std::fmt;

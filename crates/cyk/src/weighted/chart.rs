@@ -137,7 +137,8 @@ impl<'a> Chart<'a> {
 
     /// The start symbol's number over the whole input, unless it is zero.
     pub(super) fn root(&self) -> Option<f64> {
-        Some(self.value(Cell { part: self.tables.start, start: 0, end: self.length as u32 })).filter(|&v| v != self.zero)
+        Some(self.value(Cell { part: self.tables.start, start: 0, end: self.length as u32 }))
+            .filter(|&v| v != self.zero)
     }
 }
 

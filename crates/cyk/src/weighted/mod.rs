@@ -27,9 +27,16 @@ pub(crate) struct Weighted {
 
 impl Weighted {
     /// The logarithm of the summed weight; nothing if the forest must answer.
-    pub(crate) fn inside(&self, tables: &Tables, input: &Input, arch: Arch, meter: &mut Meter) -> Result<Option<f64>, LimitExceeded> {
+    pub(crate) fn inside(
+        &self,
+        tables: &Tables,
+        input: &Input,
+        arch: Arch,
+        meter: &mut Meter,
+    ) -> Result<Option<f64>, LimitExceeded> {
         let prepare = || Weights::new(tables, input.grammar().plain(), Inside, |sum| sum.0);
-        let Some(ln_sum) = self.ln_sum.get_or_init(prepare).as_ref().filter(|_| suits_a_chart(tables, input, meter)) else {
+        let Some(ln_sum) = self.ln_sum.get_or_init(prepare).as_ref().filter(|_| suits_a_chart(tables, input, meter))
+        else {
             return Ok(None);
         };
         // Plain numbers take one SIMD step where logarithms take a call each, but only while they stay in range.
@@ -42,13 +49,21 @@ impl Weighted {
     }
 
     /// The best tree; nothing if the forest must answer, as it must when no tree weighs more than 0.
-    pub(crate) fn best(&self, tables: &Tables, input: &Input, arch: Arch, meter: &mut Meter) -> Result<Option<WeightedTree>, ParseError> {
+    pub(crate) fn best(
+        &self,
+        tables: &Tables,
+        input: &Input,
+        arch: Arch,
+        meter: &mut Meter,
+    ) -> Result<Option<WeightedTree>, ParseError> {
         let plain = input.grammar().plain();
         let prepare = || Weights::new(tables, plain, Viterbi, |best| best.0);
-        let Some(weights) = self.best.get_or_init(prepare).as_ref().filter(|_| suits_a_chart(tables, input, meter)) else {
+        let Some(weights) = self.best.get_or_init(prepare).as_ref().filter(|_| suits_a_chart(tables, input, meter))
+        else {
             return Ok(None);
         };
-        let Some(chart) = Chart::fill::<MaxPlus>(tables, weights, input, arch, meter)?.filter(|c| c.root().is_some()) else {
+        let Some(chart) = Chart::fill::<MaxPlus>(tables, weights, input, arch, meter)?.filter(|c| c.root().is_some())
+        else {
             return Ok(None);
         };
         let ties = forest::build(tables, &BestEdges { chart, weights, plain }, input, meter)?;
@@ -98,7 +113,8 @@ impl Spans for BestEdges<'_> {
     }
 
     fn keeps_unit(&self, cell: Cell, production: Production, child: Part, beside: Option<Part>) -> bool {
-        let children = self.chart.value(cell.over(child)) + beside.map_or(0.0, |part| self.weights.empty[part as usize]);
+        let children =
+            self.chart.value(cell.over(child)) + beside.map_or(0.0, |part| self.weights.empty[part as usize]);
         self.weights.share_a_cycle(cell.part, child) || self.is_best(cell, production, children)
     }
 }

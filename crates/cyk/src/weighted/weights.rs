@@ -41,7 +41,12 @@ pub(super) struct Weights {
 
 impl Weights {
     /// The weights as logarithms; nothing if some sum diverges, or a cycle is too large.
-    pub(super) fn new<S: ClosedSemiring>(tables: &Tables, plain: &Grammar, lift: fn(f64) -> S, ln: fn(&S) -> f64) -> Option<Self> {
+    pub(super) fn new<S: ClosedSemiring>(
+        tables: &Tables,
+        plain: &Grammar,
+        lift: fn(f64) -> S,
+        ln: fn(&S) -> f64,
+    ) -> Option<Self> {
         let (parts, meter) = (tables.part_count(), &mut Limits::default().meter());
         let weight = |production: &Production| production.rule.map_or(0.0, |rule| plain.rule(rule).weight().ln());
         let productions = || (0..parts).flat_map(|whole| tables.productions[whole].iter().map(move |p| (whole, p)));
@@ -67,7 +72,11 @@ impl Weights {
         for component in (0..components.count()).rev() {
             let members = components.members(component);
             let cycle = components.is_cyclic(component).then_some(cycles.len() as u32);
-            cycles.extend(cycle.map(|_| Cycle { first: cycle_of.len() as Rank, size: members.len(), paths: Vec::new() }));
+            cycles.extend(cycle.map(|_| Cycle {
+                first: cycle_of.len() as Rank,
+                size: members.len(),
+                paths: Vec::new(),
+            }));
             for &member in members {
                 ranks[member as usize] = cycle_of.len() as Rank;
                 cycle_of.push(cycle);
@@ -88,7 +97,11 @@ impl Weights {
                     None => units.push((from as usize, (whole, weight))),
                     Some(cycle) => {
                         let first = cycles[cycle as usize].first;
-                        loops[cycle as usize].add_term((whole - first) as usize, lift(weight), [(from - first) as usize]);
+                        loops[cycle as usize].add_term(
+                            (whole - first) as usize,
+                            lift(weight),
+                            [(from - first) as usize],
+                        );
                     }
                 }
             };
@@ -122,7 +135,9 @@ impl Weights {
         all.all(|ln| ln == f64::NEG_INFINITY || is_in_range(ln.exp())).then(|| {
             let mut plain = Self { pairs: Lists::default(), units: Lists::default(), ..self.clone() };
             for rank in 0..self.ranks.len() {
-                plain.pairs.push(self.pairs[rank].iter().map(|&pair| WeightedPair { weight: pair.weight.exp(), ..pair }));
+                plain
+                    .pairs
+                    .push(self.pairs[rank].iter().map(|&pair| WeightedPair { weight: pair.weight.exp(), ..pair }));
                 plain.units.push(self.units[rank].iter().map(|&(whole, ln)| (whole, ln.exp())));
             }
             plain.cycles.iter_mut().flat_map(|cycle| &mut cycle.paths).for_each(|ln| *ln = ln.exp());

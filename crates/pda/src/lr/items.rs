@@ -73,7 +73,8 @@ impl Items {
         let called = |item: Item| self.trie.calls(item).iter().map(|call| call.symbol.index() as Item);
         let direct = kernel.iter().copied().filter(|&item| item != self.accept).flat_map(called);
         let mut done = roots.len();
-        roots.extend(direct.chain(kernel.is_empty().then_some(self.start.index() as Item)).filter(|&root| is_new(root)));
+        roots
+            .extend(direct.chain(kernel.is_empty().then_some(self.start.index() as Item)).filter(|&root| is_new(root)));
         while let Some(&root) = roots.get(done) {
             roots.extend(called(root).filter(|&root| is_new(root)));
             done += 1;
