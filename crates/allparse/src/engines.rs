@@ -1,16 +1,16 @@
 //! The one list of engines.
 
-use cfg_core::{Engine, Grammar, GrammarError};
+use cfg_core::{Engine, Grammar, GrammarError, Textbook};
 
-type Prepare = fn(&Grammar) -> Result<Box<dyn Engine>, GrammarError>;
+type Prepare<E> = fn(&Grammar) -> Result<Box<E>, GrammarError>;
 
 /// An engine that can be prepared by name.
 #[derive(Clone, Copy, Debug)]
 pub struct EngineEntry {
     name: &'static str,
     summary: &'static str,
-    parser: Prepare,
-    textbook: Option<Prepare>,
+    parser: Prepare<dyn Engine>,
+    textbook: Option<Prepare<dyn Textbook>>,
 }
 
 const ENGINES: &[EngineEntry] = &[
@@ -24,7 +24,7 @@ const ENGINES: &[EngineEntry] = &[
         name: "cyk",
         summary: "bit-parallel CYK: dense ambiguity and weights",
         parser: |grammar| Ok(Box::new(cyk::Parser::new(grammar)?)),
-        textbook: None,
+        textbook: Some(|grammar| Ok(Box::new(cyk::textbook::Machine::new(grammar)?))),
     },
     EngineEntry {
         name: "pda",
@@ -74,7 +74,7 @@ impl EngineEntry {
     }
 
     /// Prepares its textbook machine, if it has one. That may take exponential time, up to the limits.
-    pub fn prepare_textbook(&self, grammar: &Grammar) -> Option<Result<Box<dyn Engine>, GrammarError>> {
+    pub fn prepare_textbook(&self, grammar: &Grammar) -> Option<Result<Box<dyn Textbook>, GrammarError>> {
         self.textbook.map(|prepare| prepare(grammar))
     }
 }

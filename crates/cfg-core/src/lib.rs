@@ -53,6 +53,6 @@ pub mod prelude {
     pub use crate::{
         Cancel, Child, ClosedSemiring, Count, Engine, Forest, Grammar, GrammarBuilder, GrammarError, Input, Leaf,
         LimitExceeded, Limits, Node, Nonterminal, ParseError, Rejection, Rule, RuleId, Semiring, Subtree, Symbol,
-        Terminal, Tree, WeightedTree, semiring,
+        Terminal, Textbook, Tree, WeightedTree, semiring,
     };
 }

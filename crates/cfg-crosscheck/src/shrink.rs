@@ -86,8 +86,11 @@ fn smaller_cases(case: &Case) -> impl Iterator<Item = Case> + '_ {
         let literal = move |token: &String| TerminalDef::Literal(token.clone());
         case.tokens.iter().map(move |token| changed(&|case| case.sketch.terminals[index] = literal(token)))
     });
-    without_tokens(case.clone())
+    // The shorter list goes first, so that a long input does not use up the tries before any rule is cut.
+    let (early, late) = if length < sketch.rules.len() { (usize::MAX, 0) } else { (0, usize::MAX) };
+    (without_tokens(case.clone()).take(early))
         .chain(fewer_rules)
+        .chain(without_tokens(case.clone()).take(late))
         .chain(unweighted)
         .chain(without_helpers)
         .chain(by_words)

@@ -1,0 +1,103 @@
+//! `cargo xtask crosscheck`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
+
+use allparse::EngineEntry;
+use anyhow::{Context, Result, ensure};
+use cfg_core::{Engine, Grammar};
+use cfg_crosscheck::{Contender, Crosscheck};
+
+const DEFAULT_GRAMMARS: u64 = 2_000;
+const DEFAULT_ROUNDS_OF_ONE_GRAMMAR: u64 = 20;
+const TRANSFORMS: &str = "transforms";
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Which series of grammars to generate
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// How many grammars to try [default: 2000; with --grammar, 20 rounds of inputs; with --seconds, no limit]
+    #[arg(long, value_name = "N")]
+    grammars: Option<u64>,
+    /// The number in the series to start at
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    first: u64,
+    /// Stop after about this long
+    #[arg(long, value_name = "N")]
+    seconds: Option<u64>,
+    /// Check only these: an engine, NAME-textbook, `parsers`, `textbook`, `auto` or `transforms`
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    engine: Vec<String>,
+    /// Generate inputs for this `.cfg` file, in place of generating grammars
+    #[arg(long, value_name = "FILE")]
+    grammar: Option<PathBuf>,
+}
+
+/// Every engine and face, with its own name and that of its group.
+fn contenders() -> Vec<([String; 2], Contender)> {
+    let parser = |entry: &'static EngineEntry, group: &str| {
+        ([entry.name().to_owned(), group.to_owned()], Contender::new(entry.name(), |grammar| entry.prepare(grammar)))
+    };
+    let textbook = |entry: &'static EngineEntry| {
+        let name = format!("{}-textbook", entry.name());
+        let prepare = |grammar: &Grammar| {
+            Ok(entry.prepare_textbook(grammar).expect("it has a textbook machine")? as Box<dyn Engine>)
+        };
+        ([name.clone(), "textbook".to_owned()], Contender::new(name, prepare).textbook())
+    };
+    (allparse::engines().iter().map(|entry| parser(entry, "parsers")))
+        .chain(allparse::find_engine("auto").map(|entry| parser(entry, "auto")))
+        .chain(allparse::engines().iter().filter(|entry| entry.has_textbook()).map(textbook))
+        .collect()
+}
+
+pub fn run(args: Args) -> Result<ExitCode> {
+    let all = contenders();
+    let mut known: Vec<&str> =
+        all.iter().flat_map(|(names, _)| names).map(String::as_str).chain([TRANSFORMS]).collect();
+    known.sort_unstable();
+    known.dedup();
+    for name in &args.engine {
+        ensure!(known.contains(&name.as_str()), "no engine is named `{name}`; there are {}", known.join(", "));
+    }
+    let is_chosen = |name: &str| args.engine.is_empty() || args.engine.iter().any(|chosen| chosen == name);
+    let chosen = all.into_iter().filter(|(names, _)| names.iter().any(|name| is_chosen(name)));
+    let mut check = Crosscheck::new(chosen.map(|(_, contender)| contender))
+        .transforms(is_chosen(TRANSFORMS))
+        .seed(args.seed)
+        .first(args.first);
+
+    let mut command = "cargo xtask crosscheck".to_owned();
+    let mut grammars = DEFAULT_GRAMMARS;
+    if !args.engine.is_empty() {
+        command += &format!(" --engine {}", args.engine.join(","));
+    }
+    if let Some(path) = &args.grammar {
+        let read = || -> Result<Grammar> { Ok(cfg_core::decode(&std::fs::read(path)?)?.parse()?) };
+        check = check.grammar(&read().with_context(|| format!("cannot read {}", path.display()))?);
+        command += &format!(" --grammar '{}'", path.display().to_string().replace('\'', r"'\''"));
+        grammars = DEFAULT_ROUNDS_OF_ONE_GRAMMAR;
+    }
+    if let Some(seconds) = args.seconds {
+        check = check.time(Duration::from_secs(seconds));
+        grammars = u64::MAX;
+    }
+    show_only_the_first_panics();
+    let report = check.grammars(args.grammars.unwrap_or(grammars)).command(command).run();
+    println!("{report}");
+    Ok(if report.failed() == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+/// The report has each panic's message. The first few are also printed as usual, for their places in the code.
+fn show_only_the_first_panics() {
+    static SEEN: AtomicUsize = AtomicUsize::new(0);
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if SEEN.fetch_add(1, Ordering::Relaxed) < 2 {
+            usual(panic);
+        }
+    }));
+}

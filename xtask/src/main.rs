@@ -1,0 +1,25 @@
+//! The workspace's chores, run as `cargo xtask COMMAND`. Each command has a file of its own.
+
+mod crosscheck;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// The chores of the allparse workspace.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Command {
+    /// Compare the engines and the transforms with an oracle, on generated grammars
+    Crosscheck(crosscheck::Args),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Crosscheck(args) => crosscheck::run(args),
+    };
+    outcome.unwrap_or_else(|error| {
+        eprintln!("error: {error:#}");
+        ExitCode::from(2)
+    })
+}

@@ -1,0 +1,4 @@
+//! Tests that run over every engine in the list.
+
+mod crosscheck;
+mod pitfalls;
