@@ -1,0 +1,34 @@
+//! The commands, one to a file.
+
+mod completions;
+mod convert;
+mod next;
+mod parse;
+
+use clap::Subcommand;
+
+use crate::failure::{Failure, Status};
+use crate::settings::Settings;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Parse input, and show its derivations or why it has none
+    Parse(parse::Parse),
+    /// List the terminals that can follow a prefix
+    Next(next::Next),
+    /// Write a grammar in another notation
+    Convert(convert::Convert),
+    /// Print a shell's completion script
+    Completions(completions::Completions),
+}
+
+impl Command {
+    pub fn run(self, settings: &Settings) -> Result<Status, Failure> {
+        match self {
+            Self::Parse(command) => command.run(settings),
+            Self::Next(command) => command.run(settings),
+            Self::Convert(command) => command.run(settings),
+            Self::Completions(command) => command.run(),
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Which of an input's trees are shown.
+
+use std::num::NonZeroUsize;
+
+use cfg_core::{Diagnostic, Forest, ParseError, Tree, WeightedTree};
+use clap::Args;
+
+use super::Kind;
+use crate::failure::Failure;
+
+/// What a node of a tree costs when it is kept and printed, roughly.
+const BYTES_PER_NODE: usize = 64;
+
+#[derive(Args)]
+pub struct SelectionArgs {
+    /// Show the first N trees [default: 10 in JSON, 3 for a person]
+    #[arg(long, value_name = "N", conflicts_with_all = ["k_best", "sample"])]
+    max_trees: Option<usize>,
+    /// Show the N heaviest trees
+    #[arg(long, value_name = "N", conflicts_with = "sample")]
+    k_best: Option<NonZeroUsize>,
+    /// Show N random trees, drawn by weight
+    #[arg(long, value_name = "N")]
+    sample: Option<NonZeroUsize>,
+    /// Draw each tree as often as any other, whatever it weighs
+    #[arg(long, requires = "sample")]
+    uniform: bool,
+    /// The seed of --sample
+    #[arg(long, value_name = "N", default_value_t = 0, requires = "sample")]
+    seed: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Selection {
+    First(usize),
+    Best(usize),
+    Sample { size: usize, seed: u64, uniform: bool },
+}
+
+impl SelectionArgs {
+    pub(super) fn resolve(&self, kind: Option<Kind>) -> Result<Selection, Failure> {
+        let has_no_tree = matches!(kind, Some(Kind::Accept | Kind::Count | Kind::Inside));
+        Ok(match (self.k_best, self.sample, kind) {
+            (Some(_), ..) | (_, Some(_), _) if has_no_tree => {
+                let error = Diagnostic::error("--k-best and --sample choose trees, and this output has none");
+                return Err(error.with_help("use --output tree, best or json").into());
+            }
+            (Some(size), ..) => Selection::Best(size.get()),
+            (_, Some(size), _) => Selection::Sample { size: size.get(), seed: self.seed, uniform: self.uniform },
+            (.., Some(Kind::Best)) => Selection::Best(1),
+            (.., Some(Kind::Tree)) => Selection::First(1),
+            (.., Some(_)) => Selection::First(self.max_trees.unwrap_or(10)),
+            (.., None) => Selection::First(self.max_trees.unwrap_or(3)),
+        })
+    }
+}
+
+impl Selection {
+    pub fn trees(self, forest: &Forest) -> Result<Vec<Tree>, ParseError> {
+        match self {
+            Self::First(size) => {
+                let mut trees = forest.trees();
+                let taken = collect(forest, trees.by_ref().take(size).map(Ok))?;
+                trees.limit_exceeded().map_or(Ok(taken), |limit| Err(limit.into()))
+            }
+            Self::Best(size) => {
+                let mut trees = forest.best_trees()?;
+                let taken = collect(forest, trees.by_ref().take(size).map(WeightedTree::into_tree).map(Ok))?;
+                trees.limit_exceeded().map_or(Ok(taken), |limit| Err(limit.into()))
+            }
+            Self::Sample { size, seed, uniform } => {
+                let by_weight = forest.grammar().is_weighted() && !uniform;
+                let samples = if by_weight { forest.sample_by_weight(seed)? } else { forest.sample_uniformly(seed)? };
+                collect(forest, samples.take(size).map(|sample| sample.map_err(ParseError::from)))
+            }
+        }
+    }
+}
+
+/// Keeps trees as far as the memory limit allows, since a user may ask for any number.
+fn collect(forest: &Forest, trees: impl Iterator<Item = Result<Tree, ParseError>>) -> Result<Vec<Tree>, ParseError> {
+    let mut meter = forest.input().meter()?;
+    let held = trees.map(|tree| {
+        let tree = tree?;
+        meter.hold(((tree.rules().len() + forest.input().len() + 4) * BYTES_PER_NODE) as u64)?;
+        Ok(tree)
+    });
+    held.collect()
+}

@@ -1,0 +1,152 @@
+//! Loading a grammar: its notation, the options that change it, and its warnings.
+
+use std::path::{Path, PathBuf};
+
+use cfg_core::{Diagnostic, Grammar, GrammarError, Position, Split};
+use cfg_formats::Notation;
+use cfg_lexer::Lexer;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+
+use crate::failure::Failure;
+use crate::rejection::nearest;
+use crate::settings::Settings;
+use crate::source::SourceFile;
+use crate::{output, snippet};
+
+/// More warnings than this would bury the results; `allparse check` lists them all.
+const MOST_WARNINGS: usize = 3;
+
+#[derive(Args, Clone, Debug)]
+pub struct GrammarArgs {
+    /// The grammar: a .cfg, .pcfg, .abnf, .ebnf, .bnf, .gbnf, .y, .jff or .json file, or - for standard input
+    #[arg(value_name = "GRAMMAR")]
+    pub grammar: PathBuf,
+    #[command(flatten)]
+    pub options: GrammarOptions,
+}
+
+#[derive(Args, Clone, Debug)]
+pub struct GrammarOptions {
+    /// The grammar's notation [default: by its extension, else by its text]
+    #[arg(long, value_name = "NAME", value_parser = notations(Notation::ALL), help_heading = "Grammar")]
+    notation: Option<Notation>,
+    /// The start symbol [default: the file's]
+    #[arg(long, value_name = "NAME", help_heading = "Grammar")]
+    pub start: Option<String>,
+    /// How input becomes tokens [default: the file's]
+    #[arg(long, value_name = "HOW", help_heading = "Grammar")]
+    split: Option<SplitArg>,
+    /// Ignore %left, %right and %nonassoc, and keep every derivation
+    #[arg(long, help_heading = "Grammar")]
+    no_precedence: bool,
+}
+
+#[derive(ValueEnum, Clone, Copy, Debug)]
+enum SplitArg {
+    Words,
+    Chars,
+}
+
+/// Parses the name of one of these notations.
+pub fn notations(choices: &[Notation]) -> impl TypedValueParser<Value = Notation> + use<> {
+    PossibleValuesParser::new(choices.iter().map(|notation| notation.name())).try_map(|name| name.parse::<Notation>())
+}
+
+/// A grammar, and the file that it came from.
+pub struct GrammarFile {
+    pub grammar: Grammar,
+    pub file: SourceFile,
+}
+
+impl GrammarArgs {
+    /// Reads the grammar, and shows its first warnings.
+    pub fn load(&self, settings: &Settings) -> Result<GrammarFile, Failure> {
+        self.options.load(&self.grammar, settings)
+    }
+}
+
+impl GrammarOptions {
+    /// Reads a grammar, and shows its first warnings.
+    pub fn load(&self, path: &Path, settings: &Settings) -> Result<GrammarFile, Failure> {
+        let loaded = self.interpret(SourceFile::read(path, &settings.limits())?, settings)?;
+        warn(loaded.grammar.warnings(), &loaded.file, settings);
+        Ok(loaded)
+    }
+
+    pub fn notation_of(&self, file: &SourceFile) -> Notation {
+        self.notation.unwrap_or_else(|| Notation::detect(&file.name, &file.text))
+    }
+
+    /// The grammar in a text that is read already. Its warnings are not shown.
+    pub fn interpret(&self, file: SourceFile, settings: &Settings) -> Result<GrammarFile, Failure> {
+        let notation = self.notation_of(&file);
+        match notation.read_within(&file.text, &settings.limits()).and_then(|grammar| self.change(grammar, notation)) {
+            Ok(grammar) => Ok(GrammarFile { grammar, file }),
+            Err(error) => Err(Failure::in_file(&file, error)),
+        }
+    }
+
+    fn change(&self, mut grammar: Grammar, notation: Notation) -> Result<Grammar, GrammarError> {
+        if self.no_precedence {
+            grammar = grammar.without_precedence()?;
+        }
+        if let Some(split) = self.split {
+            grammar = grammar.with_split(match split {
+                SplitArg::Words => Split::Words,
+                SplitArg::Chars => Split::Chars,
+            })?;
+        }
+        let Some(start) = &self.start else { return Ok(grammar) };
+        let defined = grammar.nonterminals().filter(|&one| grammar.rules_of(one).len() > 0);
+        let mut names = defined.map(|nonterminal| grammar.name(nonterminal));
+        let is_it = |name: &&str| name == start || (notation == Notation::Abnf && name.eq_ignore_ascii_case(start));
+        if let Some(name) = names.clone().find(is_it) {
+            return grammar.with_start(name);
+        }
+        let help = match nearest(start, names.clone()) {
+            Some(near) => format!("did you mean `{near}`?"),
+            None => format!("its first nonterminals are {}", names.by_ref().take(5).collect::<Vec<_>>().join(", ")),
+        };
+        Err(Diagnostic::error(format!("the start symbol `{start}` has no rule in this grammar")).with_help(help).into())
+    }
+}
+
+/// Shows the first warnings of a file.
+pub fn warn(warnings: &[Diagnostic], file: &SourceFile, settings: &Settings) {
+    if settings.quiet || warnings.is_empty() {
+        return;
+    }
+    let shown = if settings.verbose { warnings.len() } else { warnings.len().min(MOST_WARNINGS) };
+    let mut text: String = warnings[..shown].iter().map(|warning| snippet::render(warning, Some(file))).collect();
+    if shown < warnings.len() {
+        let more = Diagnostic::warning(format!("{} more in {}; -v shows them", warnings.len() - shown, file.name));
+        text += &snippet::render(&more, None);
+    }
+    output::tell(&text);
+}
+
+impl GrammarFile {
+    /// What turns text into this grammar's tokens.
+    pub fn lexer(&self) -> Result<Lexer, Failure> {
+        Lexer::new(&self.grammar).map_err(|error| match error {
+            GrammarError::Invalid(errors) => self
+                .failure(GrammarError::Invalid(errors.into_iter().map(|error| self.at_its_pattern(error)).collect())),
+            other => self.failure(other),
+        })
+    }
+
+    /// An error in preparing this grammar, shown in its file.
+    pub fn failure(&self, error: GrammarError) -> Failure {
+        Failure::in_file(&self.file, error)
+    }
+
+    /// A grammar does not keep the places of its patterns, but the lexer's error quotes the pattern.
+    fn at_its_pattern(&self, error: Diagnostic) -> Diagnostic {
+        let quoted = error.message().find('/').zip(error.message().rfind("/ is not"));
+        let pattern = quoted.and_then(|(start, end)| error.message().get(start..=end)).unwrap_or("\0");
+        let position = self.file.text.find(pattern).map(|offset| Position::of_offset(&self.file.text, offset));
+        let width = pattern.chars().count();
+        error.at(position).with_width(width)
+    }
+}

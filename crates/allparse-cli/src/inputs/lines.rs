@@ -1,0 +1,101 @@
+//! A file or a pipe, read line by line in any encoding and with any line ends.
+
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
+
+use cfg_core::{Encoding, Limits};
+
+use crate::failure::Failure;
+use crate::source::{self, SourceFile};
+
+/// One input of a batch.
+pub struct Line {
+    pub source: SourceFile,
+    /// It was too long to keep, so its text is empty.
+    pub is_too_long: bool,
+}
+
+pub struct Lines {
+    name: String,
+    reader: BufReader<Box<dyn Read + Send>>,
+    encoding: Encoding,
+    longest: usize,
+    count: usize,
+    /// A line feed that comes next belongs to the last line's end.
+    after_return: bool,
+    /// The size of the file, if it has one.
+    pub size: Option<u64>,
+    pub bytes_read: u64,
+}
+
+impl Lines {
+    pub fn open(path: &Path, limits: &Limits) -> Result<Self, Failure> {
+        let name = source::name_of(path);
+        let (reader, size) = source::open(path)?;
+        let mut reader = BufReader::with_capacity(1 << 16, reader);
+        let head = reader.fill_buf().map_err(|error| source::cannot_read(&name, error))?;
+        let (encoding, mark) = Encoding::detect(head).map_err(|error| source::cannot_read(&name, error))?;
+        reader.consume(mark);
+        let longest = usize::try_from(source::longest_text(limits)).unwrap_or(usize::MAX);
+        Ok(Self { name, reader, encoding, longest, count: 0, after_return: false, size, bytes_read: 0 })
+    }
+
+    /// Whether the next line can be had without waiting for its writer.
+    pub fn is_ready(&self) -> bool {
+        let rest = self.reader.buffer().get(2 * usize::from(self.after_return)..).unwrap_or_default();
+        self.size.is_some() || rest.iter().any(|byte| matches!(byte, b'\n' | b'\r'))
+    }
+
+    pub fn next_line(&mut self) -> Result<Option<Line>, Failure> {
+        let mut bytes = Vec::new();
+        let Some(length) = self.read_line(&mut bytes).map_err(|error| source::cannot_read(&self.name, error))? else {
+            return Ok(None);
+        };
+        self.count += 1;
+        let is_too_long = length > self.longest;
+        let text = self
+            .encoding
+            .decode(if is_too_long { &[] } else { &bytes })
+            .map_err(|_| source::cannot_read(&self.name, format!("line {} has a damaged character", self.count)))?;
+        let source = SourceFile { name: self.name.clone(), text: text.into_owned(), first_line: self.count };
+        Ok(Some(Line { source, is_too_long }))
+    }
+
+    /// Returns the line's length. Of a line that is too long, only the start is kept.
+    fn read_line(&mut self, line: &mut Vec<u8>) -> io::Result<Option<usize>> {
+        let mut length = 0;
+        loop {
+            let mut unit = [0; 2];
+            let (piece, end, buffered) = match self.encoding {
+                Encoding::Utf8OrLatin1 => {
+                    let buffer = self.reader.fill_buf()?;
+                    let end = buffer.iter().position(|byte| matches!(byte, b'\n' | b'\r'));
+                    let taken = end.map_or(buffer.len(), |end| end + 1);
+                    (&buffer[..end.unwrap_or(taken)], end.map(|end| buffer[end]), taken)
+                }
+                wide => {
+                    let size = io::copy(&mut (&mut self.reader).take(2), &mut &mut unit[..])? as usize;
+                    self.bytes_read += size as u64;
+                    let code =
+                        if wide == Encoding::Utf16Be { u16::from_be_bytes(unit) } else { u16::from_le_bytes(unit) };
+                    let end = u8::try_from(code).ok().filter(|code| size == 2 && matches!(code, b'\n' | b'\r'));
+                    (&unit[..if end.is_some() { 0 } else { size }], end, 0)
+                }
+            };
+            let is_over = piece.is_empty() && end.is_none();
+            length += piece.len();
+            if length <= self.longest {
+                line.extend_from_slice(piece);
+            }
+            self.reader.consume(buffered);
+            self.bytes_read += buffered as u64;
+            let completes_end = std::mem::replace(&mut self.after_return, end == Some(b'\r')) && length == 0;
+            match end {
+                Some(b'\n') if completes_end => {}
+                Some(_) => return Ok(Some(length)),
+                None if is_over => return Ok((length > 0).then_some(length)),
+                None => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! The three kinds of INPUT: text on the command line, a file, or a file of lines.
+
+pub mod lines;
+
+use std::path::{Path, PathBuf};
+
+use cfg_core::{Diagnostic, Limits};
+use clap::Args;
+
+use crate::failure::Failure;
+use crate::source::{SourceFile, is_dash};
+use lines::Lines;
+
+#[derive(Args, Clone, Debug)]
+#[group(id = "input", required = true, multiple = false)]
+pub struct InputArgs {
+    /// The input itself; put -- before one that starts with a hyphen
+    #[arg(value_name = "TEXT")]
+    text: Option<String>,
+    /// A file that is one input, or - for standard input
+    #[arg(long, value_name = "PATH")]
+    file: Option<PathBuf>,
+    /// A file with one input on each line, or - for standard input
+    #[arg(long, value_name = "PATH")]
+    lines: Option<PathBuf>,
+}
+
+pub enum Inputs {
+    One(SourceFile),
+    Lines(Lines),
+}
+
+/// What text from the command line is called in a message.
+pub const ARGUMENT: &str = "<input>";
+
+impl InputArgs {
+    /// `grammar` is the path of the command's other file, which may have taken standard input.
+    pub fn open(&self, grammar: &Path, limits: &Limits) -> Result<Inputs, Failure> {
+        if is_dash(grammar) && self.file.iter().chain(&self.lines).any(|path| is_dash(path)) {
+            let error = Diagnostic::error("the grammar and the input cannot both come from standard input");
+            return Err(error.with_help("put one of them in a file").into());
+        }
+        Ok(match (&self.file, &self.lines) {
+            (Some(path), _) => Inputs::One(SourceFile::read(path, limits)?),
+            (_, Some(path)) => Inputs::Lines(Lines::open(path, limits)?),
+            _ => Inputs::One(SourceFile {
+                name: ARGUMENT.into(),
+                text: self.text.clone().unwrap_or_default(),
+                first_line: 1,
+            }),
+        })
+    }
+}

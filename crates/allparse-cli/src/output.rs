@@ -1,0 +1,131 @@
+//! Where results go: standard output, or a file that is replaced only when it is whole.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use anstream::{AutoStream, ColorChoice};
+use clap::Args;
+use tempfile::TempPath;
+
+use crate::failure::Failure;
+use crate::source::is_dash;
+
+/// The shell's status for a process that Ctrl-C ended.
+const INTERRUPTED: i32 = 130;
+
+#[derive(Args, Clone, Debug)]
+pub struct OutputArgs {
+    /// Write the results to this file, which is replaced only once they are whole
+    #[arg(short = 'o', long = "out", value_name = "PATH")]
+    pub path: Option<PathBuf>,
+}
+
+impl OutputArgs {
+    pub fn open(&self) -> Result<Output, Failure> {
+        Output::open(self.path.as_deref())
+    }
+
+    /// Writes a whole result at once.
+    pub fn write(&self, text: &str) -> Result<(), Failure> {
+        let output = self.open()?;
+        output.write(text)?;
+        output.finish()
+    }
+}
+
+/// Writes to standard error. If that is closed, no one is there to be told.
+pub fn tell(text: &str) {
+    let _ = anstream::stderr().write_all(text.as_bytes());
+}
+
+/// The results of a command. Unless [`finish`](Self::finish) is called, a file stays as it was.
+pub struct Output {
+    sink: Arc<Mutex<Sink>>,
+    is_stdout: bool,
+}
+
+struct Sink {
+    writer: BufWriter<Box<dyn Write + Send>>,
+    /// The file being written, and the one that it will replace.
+    pending: Option<(TempPath, PathBuf)>,
+}
+
+fn lock(sink: &Mutex<Sink>) -> MutexGuard<'_, Sink> {
+    sink.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Output {
+    pub fn open(path: Option<&Path>) -> Result<Self, Failure> {
+        let path = path.filter(|path| !is_dash(path));
+        let (writer, pending): (Box<dyn Write + Send>, _) = match path {
+            None => (Box::new(io::stdout()), None),
+            Some(path) => {
+                let failure = |error| Failure::invalid(format!("cannot write {}: {error}", path.display()));
+                create(path).map(|(file, pending)| (Box::new(file) as _, pending)).map_err(failure)?
+            }
+        };
+        let sink = Arc::new(Mutex::new(Sink { writer: BufWriter::with_capacity(1 << 16, writer), pending }));
+        // Each write holds the lock, so Ctrl-C falls between two of them. Without a handler it is merely abrupt.
+        let interrupted = Arc::downgrade(&sink);
+        let _ = ctrlc::set_handler(move || {
+            let sink = interrupted.upgrade();
+            let mut held = sink.as_deref().map(lock);
+            if let Some(sink) = &mut held {
+                let _ = sink.writer.flush();
+                sink.pending = None;
+            }
+            std::process::exit(INTERRUPTED);
+        });
+        Ok(Self { sink, is_stdout: path.is_none() })
+    }
+
+    /// Writes whole lines.
+    pub fn write(&self, text: &str) -> io::Result<()> {
+        lock(&self.sink).writer.write_all(text.as_bytes())
+    }
+
+    /// Whether the colours of a [`snippet`](crate::snippet) can be shown.
+    pub fn has_colour(&self) -> bool {
+        self.is_stdout && AutoStream::choice(&io::stdout()) != ColorChoice::Never
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        self.is_stdout && io::IsTerminal::is_terminal(&io::stdout())
+    }
+
+    pub fn flush(&self) -> io::Result<()> {
+        lock(&self.sink).writer.flush()
+    }
+
+    pub fn finish(self) -> Result<(), Failure> {
+        let mut sink = lock(&self.sink);
+        sink.writer.flush()?;
+        if let Some((temporary, path)) = sink.pending.take() {
+            File::options().write(true).open(&temporary)?.sync_all()?;
+            temporary.persist(path).map_err(|error| error.error)?;
+        }
+        Ok(())
+    }
+}
+
+fn create(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
+    let existing = fs::metadata(path).ok();
+    // A device or a pipe cannot be replaced.
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+        return Ok((File::create(path)?, None));
+    }
+    // A link keeps pointing at its file.
+    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let directory = path.parent().unwrap_or(&path);
+    let new_file = |path: &Path| File::create_new(path);
+    let (file, temporary) = tempfile::Builder::new().prefix(".allparse-").make_in(directory, new_file)?.into_parts();
+    if let Some(metadata) = existing {
+        if metadata.permissions().readonly() {
+            return Err(io::ErrorKind::PermissionDenied.into());
+        }
+        file.set_permissions(metadata.permissions())?;
+    }
+    Ok((file, Some((temporary, path))))
+}

@@ -1,0 +1,83 @@
+//! The options that every command takes.
+
+use std::io;
+use std::num::NonZeroUsize;
+
+use cfg_core::Limits;
+use clap::Args;
+use tracing_subscriber::fmt::format::FmtSpan;
+
+use crate::failure::Failure;
+
+#[derive(Args, Clone, Debug)]
+pub struct Settings {
+    /// Log each phase and its time to standard error
+    #[arg(short, long, global = true, help_heading = "General")]
+    pub verbose: bool,
+    /// Show no warnings and no progress bar
+    #[arg(short, long, global = true, help_heading = "General")]
+    pub quiet: bool,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", help_heading = "General")]
+    threads: Option<NonZeroUsize>,
+    /// Steps of work for one input, about 2 ns each [default: 30G]
+    #[arg(long, global = true, value_name = "STEPS", value_parser = amount::<1000>, help_heading = "Limits")]
+    max_work: Option<u64>,
+    /// Memory for one input, and the size of a file, such as 500M [default: 2G]
+    #[arg(long, global = true, value_name = "BYTES", value_parser = amount::<1024>, help_heading = "Limits")]
+    max_memory: Option<u64>,
+    /// Tokens in one input [default: 50M]
+    #[arg(long, global = true, value_name = "TOKENS", value_parser = amount::<1000>, help_heading = "Limits")]
+    max_input_length: Option<u64>,
+    /// Rules plus right-side symbols in a grammar [default: 5M]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = amount::<1000>, help_heading = "Limits")]
+    max_grammar_size: Option<u64>,
+    /// Depth of brackets in a grammar file [default: 500]
+    #[arg(long, global = true, value_name = "DEPTH", value_parser = amount::<1000>, help_heading = "Limits")]
+    max_nesting: Option<u64>,
+}
+
+/// More threads than this only cost memory.
+const MOST_THREADS: usize = 1024;
+
+/// A number with K, M, G or T after it, each `BASE` times the one before.
+fn amount<const BASE: u32>(text: &str) -> Result<u64, String> {
+    let text = text.to_ascii_uppercase().replace(['_', ','], "");
+    let text = text.trim_end_matches("IB").trim_end_matches('B');
+    let exponent = "KMGT".find(|unit| text.ends_with(unit)).map_or(0, |index| index + 1);
+    let number = text[..text.len() - exponent.min(1)].trim().parse::<f64>();
+    match number {
+        Ok(number) if number >= 0.0 => Ok((number * f64::from(BASE).powi(exponent as i32)) as u64),
+        _ => Err("write a number such as 5000, 500M or 1.5G".into()),
+    }
+}
+
+impl Settings {
+    pub fn limits(&self) -> Limits {
+        type Set = fn(Limits, u64) -> Limits;
+        let flags: [(_, Set); 5] = [
+            (self.max_work, Limits::with_work),
+            (self.max_memory, Limits::with_memory),
+            (self.max_input_length, Limits::with_input_length),
+            (self.max_grammar_size, Limits::with_grammar_size),
+            (self.max_nesting, Limits::with_nesting),
+        ];
+        flags.into_iter().fold(Limits::default(), |limits, (value, set)| value.into_iter().fold(limits, set))
+    }
+
+    /// Starts the log and the threads, if they are asked for.
+    pub fn apply(&self) -> Result<(), Failure> {
+        if self.verbose {
+            let log = tracing_subscriber::fmt().with_max_level(tracing::Level::DEBUG).with_writer(io::stderr);
+            log.with_span_events(FmtSpan::CLOSE)
+                .with_target(false)
+                .with_level(false)
+                .with_timer(tracing_subscriber::fmt::time::uptime())
+                .init();
+        }
+        let Some(threads) = self.threads else { return Ok(()) };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get().min(MOST_THREADS));
+        let pool = if threads.get() == 1 { pool.use_current_thread() } else { pool };
+        pool.build_global().map_err(|error| Failure::invalid(format!("cannot start {threads} threads: {error}")))
+    }
+}

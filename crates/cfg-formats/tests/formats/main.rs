@@ -1,0 +1,34 @@
+//! Tests of the readers and writers, through an engine.
+
+mod expressions;
+mod files;
+mod jflap;
+mod yacc;
+
+use cfg_core::{Engine, Grammar};
+use cfg_formats::Notation;
+use cfg_lexer::WithLexer;
+
+fn fixture(name: &str) -> String {
+    std::fs::read_to_string(format!("{}/../../fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+fn read(notation: Notation, text: &str) -> Grammar {
+    notation.read(text).unwrap_or_else(|error| panic!("{text}\n{error}"))
+}
+
+fn engine(grammar: &Grammar) -> WithLexer {
+    WithLexer::new(rtn::Parser::new(grammar).unwrap()).unwrap()
+}
+
+#[track_caller]
+fn assert_counts(grammar: &Grammar, counts: &[(&str, u64)]) {
+    let engine = engine(grammar);
+    for &(input, count) in counts {
+        assert_eq!(engine.count(input).unwrap(), count, "{input:?} under\n{grammar}");
+    }
+}
+
+fn first_tree(grammar: &Grammar, input: &str) -> String {
+    engine(grammar).parse(input).unwrap().first_tree().unwrap().to_string()
+}

@@ -1,0 +1,35 @@
+//! What the fuzz targets check of a reader: it does not panic, and what it reads can be used and written back.
+
+use cfg_core::{Grammar, GrammarError, Limits};
+use cfg_formats::Notation;
+use cfg_lexer::Lexer;
+
+/// Small limits keep each run short.
+pub fn limits() -> Limits {
+    Limits::default().with_grammar_size(20_000).with_work(1_000_000).with_memory(64 << 20)
+}
+
+pub fn check_reader(notation: Notation, bytes: &[u8]) {
+    let Ok(text) = cfg_core::decode(bytes) else { return };
+    Notation::detect("", &text);
+    if let Ok(grammar) = notation.read_within(&text, &limits()) {
+        // Writing in every notation each time would leave little time for reading.
+        check_written(&grammar, Notation::ALL[bytes.len() % Notation::ALL.len()]);
+        if bytes.len() % 16 == 0
+            && let Ok(lexer) = Lexer::new(&grammar)
+        {
+            let _ = lexer.tokenize(&text, &limits());
+        }
+    }
+}
+
+fn check_written(grammar: &Grammar, notation: Notation) {
+    let Ok(text) = notation.write(grammar) else { return };
+    match notation.read_within(&text, &limits()) {
+        Ok(again) if matches!(notation, Notation::Cfg | Notation::Json) => {
+            assert_eq!((again.rule_count(), again.size()), (grammar.rule_count(), grammar.size()), "{text}");
+        }
+        Ok(_) | Err(GrammarError::Limit(_)) => {}
+        Err(error) => panic!("{text}\ndoes not read back as {notation}: {error}"),
+    }
+}
