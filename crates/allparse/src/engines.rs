@@ -32,6 +32,18 @@ const ENGINES: &[EngineEntry] = &[
         parser: |grammar| Ok(Box::new(pda::Parser::new(grammar)?)),
         textbook: None,
     },
+    EngineEntry {
+        name: "algebraic",
+        summary: "the parsing polynomial, in any semiring",
+        parser: |grammar| Ok(Box::new(algebraic_semiring::Parser::new(grammar)?)),
+        textbook: None,
+    },
+    EngineEntry {
+        name: "glennie",
+        summary: "memoised top-down (GLL)",
+        parser: |grammar| Ok(Box::new(glennie::Parser::new(grammar)?)),
+        textbook: None,
+    },
     // `cargo xtask new-engine` adds an entry above this line.
 ];
 

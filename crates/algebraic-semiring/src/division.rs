@@ -1,0 +1,70 @@
+//! The paper's V₁ and V₂.
+
+use std::collections::BTreeSet;
+
+use cfg_core::Symbol;
+
+/// A division of the symbols into V₁ and V₂, which together hold them all and may overlap.
+///
+/// A rule is opened by its first symbol. If that is in V₁, the map g opens the rule once the symbol is found:
+/// bottom-up. If it is in V₂, the polynomial p opens the rule beforehand: top-down.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Division {
+    first: Selection,
+    /// In V₂ although they are in V₁.
+    overlap: BTreeSet<Symbol>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Selection {
+    All,
+    Terminals,
+    Listed(BTreeSet<Symbol>),
+}
+
+impl Division {
+    /// The paper's case 1: V₁ is the terminals, and V₂ the nonterminals.
+    pub fn predictive() -> Self {
+        Self { first: Selection::Terminals, overlap: BTreeSet::new() }
+    }
+
+    /// Case 2: V₁ is every symbol.
+    pub fn bottom_up() -> Self {
+        Self { first: Selection::All, overlap: BTreeSet::new() }
+    }
+
+    /// Case 3: V₂ is every symbol.
+    pub fn top_down() -> Self {
+        Self::new([], [])
+    }
+
+    /// V₁ is `first`. V₂ is `second`, and every symbol that `first` leaves out.
+    pub fn new(first: impl IntoIterator<Item = Symbol>, second: impl IntoIterator<Item = Symbol>) -> Self {
+        let first: BTreeSet<_> = first.into_iter().collect();
+        Self {
+            overlap: second.into_iter().filter(|symbol| first.contains(symbol)).collect(),
+            first: Selection::Listed(first),
+        }
+    }
+
+    /// Whether a symbol is in V₁.
+    pub fn in_first(&self, symbol: Symbol) -> bool {
+        match &self.first {
+            Selection::All => true,
+            Selection::Terminals => symbol.terminal().is_some(),
+            Selection::Listed(symbols) => symbols.contains(&symbol),
+        }
+    }
+
+    /// Whether a symbol is in V₂.
+    pub fn in_second(&self, symbol: Symbol) -> bool {
+        !self.in_first(symbol) || self.overlap.contains(&symbol)
+    }
+}
+
+/// [`bottom_up`](Self::bottom_up), which measures best.
+impl Default for Division {
+    fn default() -> Self {
+        Self::bottom_up()
+    }
+}

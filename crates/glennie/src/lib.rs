@@ -1,0 +1,26 @@
+//! A memoised top-down parser for any context-free grammar.
+//!
+//! [`Parser`] is Glennie's syntax machine with every definition tried, each question ("which strings from here are
+//! this phrase?") asked once, and its answers shared: a GLL parser. Left recursion and cycles need no rewriting, and
+//! the cost is at most cubic. Definitions are chosen by one token of lookahead, and common handles are tried once.
+//! Until it meets a real choice it runs as a plain predictive parser. Its stacks are on the heap.
+//!
+//! It is ready in time linear in the grammar, and quickest on grammars written for recursive descent. On grammars with
+//! long chains of unit rules, `pda` and `rtn` do less work.
+//!
+//! ```
+//! use glennie::{Engine, Grammar, Parser};
+//!
+//! let grammar: Grammar = "List -> List ',' 'x' | 'x'".parse()?;
+//! let forest = Parser::new(&grammar)?.parse("x , x")?;
+//! assert_eq!(forest.first_tree()?.to_string(), "(List (List x) , x)");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod parser;
+mod predict;
+mod recognize;
+
+pub use cfg_core;
+pub use cfg_core::prelude::*;
+pub use parser::Parser;

@@ -1,0 +1,57 @@
+//! The engine.
+
+use cfg_core::chart::{Phrase, RuleTrie, Trail};
+use cfg_core::{Engine, Forest, Grammar, GrammarError, Input, Meter, ParseError, Rejection};
+
+use crate::predict::{self, Outcome};
+use crate::recognize;
+
+/// A GLL parser. Prepare it once, and use it from any thread.
+#[derive(Debug)]
+pub struct Parser {
+    grammar: Grammar,
+    trie: RuleTrie,
+}
+
+impl Parser {
+    /// Prepares a grammar, in time linear in its size.
+    pub fn new(grammar: &Grammar) -> Result<Self, GrammarError> {
+        let _span = tracing::debug_span!("prepare", engine = "glennie").entered();
+        Ok(Self { grammar: grammar.clone(), trie: RuleTrie::new(grammar) })
+    }
+
+    /// The forest, with `RECORD`. At its first choice the predictive parser gives way to the full machine, which
+    /// starts again and so at most doubles the work.
+    fn run<const RECORD: bool>(&self, input: &Input, meter: &mut Meter) -> Result<Option<Forest>, ParseError> {
+        let plain = self.grammar.plain();
+        let sentence = if input.is_empty() {
+            plain.is_nullable(plain.start()).then(|| (Trail::default(), Phrase::EMPTY))
+        } else {
+            match predict::run::<RECORD>(&self.trie, input, meter)? {
+                Outcome::Sentence(forest, root) => return Ok(RECORD.then(|| forest.finish(root))),
+                Outcome::NoSentence => None,
+                Outcome::Choice => recognize::run::<RECORD>(&self.trie, input, meter)?,
+            }
+        };
+        let (trail, root) = sentence.ok_or_else(|| Rejection::new(input))?;
+        Ok(RECORD.then(|| trail.into_forest(input, root, meter, |_, _, _| {})).transpose()?)
+    }
+}
+
+impl Engine for Parser {
+    fn name(&self) -> &str {
+        "glennie"
+    }
+
+    fn grammar(&self) -> &Grammar {
+        &self.grammar
+    }
+
+    fn run_recognize(&self, input: &Input, meter: &mut Meter) -> Result<(), ParseError> {
+        self.run::<false>(input, meter).map(drop)
+    }
+
+    fn run_parse(&self, input: &Input, meter: &mut Meter) -> Result<Forest, ParseError> {
+        self.run::<true>(input, meter)?.ok_or_else(|| Rejection::new(input).into())
+    }
+}

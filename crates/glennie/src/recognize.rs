@@ -1,0 +1,196 @@
+//! The machine with all definitions tried, and each question asked once.
+//!
+//! All threads of the machine move over the input together. A phrase that covers nothing is passed over at once, so a
+//! question is answered only at later positions, when all who ask it are known.
+
+use cfg_core::chart::{Guard, Lookahead, Lookaheads, PairMap, Phrase, RuleTrie, Step, Trail};
+use cfg_core::{Input, LimitExceeded, Meter, Nonterminal, RuleId, Terminal};
+
+const NONE: u32 = u32::MAX;
+
+/// A place in the definitions of a phrase, on behalf of a question.
+#[derive(Clone, Copy, Debug)]
+struct Thread {
+    state: u32,
+    question: u32,
+    step: Step,
+}
+
+/// "Which strings from `position` are this phrase?"
+#[derive(Clone, Copy, Debug)]
+struct Question {
+    position: u32,
+    last_asker: u32,
+    /// Where its latest answer ends; its own position until it has one.
+    answered_at: u32,
+    answer: Phrase,
+}
+
+/// A thread that goes on with each answer to a question.
+#[derive(Clone, Copy, Debug)]
+struct Asker {
+    thread: Thread,
+    guard: Guard,
+    earlier: u32,
+}
+
+/// With `RECORD`, it leaves a trail for the forest.
+struct Machine<'t, const RECORD: bool> {
+    trie: &'t RuleTrie,
+    position: u32,
+    questions: Vec<Question>,
+    askers: Vec<Asker>,
+    /// The latest question about each phrase.
+    latest: Vec<u32>,
+    /// The first question of the present position.
+    first_here: u32,
+    threads: Vec<Thread>,
+    /// The threads that have read the present token.
+    onward: Vec<Thread>,
+    answered: Vec<u32>,
+    merged: PairMap<Step>,
+    trail: Trail,
+    work: u64,
+}
+
+/// The trail and the start symbol's phrase, if an input of one or more tokens is a sentence.
+pub(crate) fn run<const RECORD: bool>(
+    trie: &RuleTrie,
+    input: &Input,
+    meter: &mut Meter,
+) -> Result<Option<(Trail, Phrase)>, LimitExceeded> {
+    let (plain, mut lookaheads) = (input.grammar().plain(), Lookaheads::new(trie));
+    let mut machine = Machine::<RECORD> {
+        trie,
+        position: 0,
+        questions: Vec::new(),
+        askers: Vec::new(),
+        latest: vec![NONE; plain.nonterminal_count()],
+        first_here: 0,
+        threads: Vec::new(),
+        onward: Vec::new(),
+        answered: Vec::new(),
+        merged: PairMap::default(),
+        trail: Trail::default(),
+        work: 0,
+    };
+    let whole = machine.question(plain.start());
+    for position in 0..=input.len() {
+        machine.run_position(input.terminals_at(position), lookaheads.at(input, position), meter)?;
+        if machine.onward.is_empty() {
+            break;
+        }
+        std::mem::swap(&mut machine.threads, &mut machine.onward);
+        (machine.position, machine.first_here) = (position as u32 + 1, machine.questions.len() as u32);
+    }
+    machine.report(meter)?;
+    let Question { answered_at, answer, .. } = machine.questions[whole as usize];
+    Ok((answered_at as usize == input.len()).then_some((machine.trail, answer)))
+}
+
+impl<const RECORD: bool> Machine<'_, RECORD> {
+    #[inline]
+    fn run_position(
+        &mut self,
+        terminals: &[Terminal],
+        next: Lookahead<'_>,
+        meter: &mut Meter,
+    ) -> Result<(), LimitExceeded> {
+        self.merged.clear();
+        loop {
+            while let Some(thread) = self.threads.pop() {
+                self.run_thread(thread, terminals, next);
+            }
+            if self.work > 1 << 15 {
+                self.report(meter)?;
+            }
+            let Some(question) = self.answered.pop() else { return Ok(()) };
+            let Question { mut last_asker, answer, .. } = self.questions[question as usize];
+            while let Some(&asker) = self.askers.get(last_asker as usize) {
+                (last_asker, self.work) = (asker.earlier, self.work + 4);
+                if next.allows(asker.guard) {
+                    self.go_on(asker.thread, answer);
+                }
+            }
+        }
+    }
+
+    #[cold]
+    fn report(&mut self, meter: &mut Meter) -> Result<(), LimitExceeded> {
+        meter.work(std::mem::take(&mut self.work))?;
+        let stacks = size_of_val(&self.questions[..]) + size_of_val(&self.askers[..]) + self.merged.bytes();
+        meter.fits(if self.askers.len() > 3 << 30 { u64::MAX } else { 2 * (stacks as u64 + self.trail.bytes()) })
+    }
+
+    #[inline]
+    fn run_thread(&mut self, thread: Thread, terminals: &[Terminal], next: Lookahead<'_>) {
+        let trie = self.trie;
+        let (state, calls) = (trie.state(thread.state), trie.calls(thread.state));
+        self.work += 6 + calls.len() as u64;
+        if let Some(rule) = state.rule.filter(|_| next.allows(trie.follows(state.lhs))) {
+            self.answer(thread, rule);
+        }
+        trie.for_each_scan(thread.state, terminals, |scan| self.onward.push(Thread { state: scan.target, ..thread }));
+        for call in calls {
+            let after = Thread { state: call.target, ..thread };
+            if next.allows(trie.starts(call.symbol)) {
+                let (question, asker) = (self.question(call.symbol), self.askers.len() as u32);
+                let earlier = std::mem::replace(&mut self.questions[question as usize].last_asker, asker);
+                self.askers.push(Asker { thread: after, guard: call.guard, earlier });
+            }
+            if call.is_nullable && next.allows(call.guard) {
+                if thread.question >= self.first_here {
+                    self.threads.push(after)
+                } else {
+                    self.go_on(after, Phrase::EMPTY)
+                }
+            }
+        }
+    }
+
+    /// The question about a phrase at the present position. A new one starts a thread on the phrase's definitions.
+    #[inline]
+    fn question(&mut self, phrase: Nonterminal) -> u32 {
+        let latest = &mut self.latest[phrase.index()];
+        if *latest == NONE || *latest < self.first_here {
+            *latest = self.questions.len() as u32;
+            let position = self.position;
+            self.questions.push(Question { position, last_asker: NONE, answered_at: position, answer: Phrase::EMPTY });
+            self.threads.push(Thread { state: phrase.index() as u32, question: *latest, step: Step::START });
+        }
+        *latest
+    }
+
+    /// Starts the thread that has read `phrase` after its step, or merges it with its equal.
+    #[inline]
+    fn go_on(&mut self, thread: Thread, phrase: Phrase) {
+        let state = self.trie.state(thread.state);
+        if state.can_split
+            && let Some(equal) = self.merged.get_or_insert(thread.state, thread.question, self.trail.next_step())
+        {
+            if RECORD {
+                self.trail.add_to_step(equal, thread.step, phrase);
+            }
+            return;
+        }
+        let thread = Thread { step: if RECORD { self.trail.step(thread.step, phrase) } else { Step::START }, ..thread };
+        match state.rule {
+            Some(rule) if state.is_leaf => self.answer(thread, rule),
+            _ => self.threads.push(thread),
+        }
+    }
+
+    #[inline]
+    fn answer(&mut self, thread: Thread, rule: RuleId) {
+        let question = &mut self.questions[thread.question as usize];
+        if question.answered_at != self.position {
+            question.answered_at = self.position;
+            self.answered.push(thread.question);
+            if RECORD {
+                question.answer = self.trail.phrase(question.position, rule, thread.step);
+            }
+        } else if RECORD && question.position != self.position {
+            self.trail.add_to_phrase(question.answer, rule, thread.step);
+        }
+    }
+}
