@@ -1,5 +1,6 @@
 //! The workspace's chores, run as `cargo xtask COMMAND`. Each command has a file of its own.
 
+mod corpus;
 mod crosscheck;
 
 use std::process::ExitCode;
@@ -12,11 +13,14 @@ use clap::Parser;
 enum Command {
     /// Compare the engines and the transforms with an oracle, on generated grammars
     Crosscheck(crosscheck::Args),
+    /// Check the known answers of a folder of real grammars and inputs
+    Corpus(corpus::Args),
 }
 
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Crosscheck(args) => crosscheck::run(args),
+        Command::Corpus(args) => corpus::run(args),
     };
     outcome.unwrap_or_else(|error| {
         eprintln!("error: {error:#}");
