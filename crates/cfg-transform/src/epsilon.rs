@@ -49,6 +49,9 @@ pub(crate) fn remove(draft: &mut Draft) -> Result<(), TransformError> {
             add_variants(draft, index, &nullable, &empty_weights, &mut definition)?;
         }
         draft.define(lhs, definition);
+        let mut rules = draft.definition(lhs);
+        rules.sort_by_key(|&index| draft.rule(index).rhs.is_empty());
+        draft.set_definition(lhs, rules);
     }
     let start = draft.start;
     draft.show_only("Write each rule with and without its nullable symbols", old_start, |rule| {

@@ -4,6 +4,8 @@ mod completions;
 mod convert;
 mod next;
 mod parse;
+mod trace;
+mod transform;
 
 use clap::Subcommand;
 
@@ -14,8 +16,12 @@ use crate::settings::Settings;
 pub enum Command {
     /// Parse input, and show its derivations or why it has none
     Parse(parse::Parse),
+    /// Show the work of a textbook machine: its table, tasks, stacks or terms
+    Trace(trace::Trace),
     /// List the terminals that can follow a prefix
     Next(next::Next),
+    /// Rewrite a grammar into a normal form, keeping its language and weights
+    Transform(transform::Transform),
     /// Write a grammar in another notation
     Convert(convert::Convert),
     /// Print a shell's completion script
@@ -26,7 +32,9 @@ impl Command {
     pub fn run(self, settings: &Settings) -> Result<Status, Failure> {
         match self {
             Self::Parse(command) => command.run(settings),
+            Self::Trace(command) => command.run(settings),
             Self::Next(command) => command.run(settings),
+            Self::Transform(command) => command.run(settings),
             Self::Convert(command) => command.run(settings),
             Self::Completions(command) => command.run(),
         }

@@ -97,7 +97,7 @@ impl Parse {
     fn prepare(&self, loaded: &GrammarFile) -> Result<Box<dyn Engine>, Failure> {
         let entry = allparse::find_engine(&self.engine);
         let prepared = match self.textbook {
-            true => entry.and_then(|entry| entry.prepare_textbook(&loaded.grammar)),
+            true => entry.and_then(|entry| Some(entry.prepare_textbook(&loaded.grammar)?.map(|machine| machine as _))),
             false => entry.map(|entry| entry.prepare(&loaded.grammar)),
         };
         let Some(prepared) = prepared else {

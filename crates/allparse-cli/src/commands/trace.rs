@@ -1,0 +1,78 @@
+//! `allparse trace`. A machine joins it by its entry in the list of engines: this command only prints frames.
+
+use cfg_core::{Frame, Limits, Textbook};
+use cfg_lexer::Lexer;
+use clap::Args;
+use clap::builder::PossibleValuesParser;
+
+use crate::batch::{self, Answer, Answerer};
+use crate::failure::{Failure, Status};
+use crate::grammar_file::GrammarArgs;
+use crate::inputs::InputArgs;
+use crate::output::OutputArgs;
+use crate::settings::Settings;
+use crate::snippet::printable;
+use crate::source::SourceFile;
+
+#[derive(Args)]
+#[command(after_help = "\
+The last line of each trace is `accepted`, `rejected` or `limit`.
+
+Example:
+  allparse trace fixtures/textbook/cyk.cfg baaba --engine cyk")]
+pub struct Trace {
+    #[command(flatten)]
+    grammar: GrammarArgs,
+    #[command(flatten)]
+    input: InputArgs,
+    /// The engine whose textbook machine is to run
+    #[arg(long, value_name = "NAME", value_parser = machine_names())]
+    engine: String,
+    #[command(flatten)]
+    out: OutputArgs,
+}
+
+fn machine_names() -> PossibleValuesParser {
+    allparse::engines().iter().filter(|entry| entry.has_textbook()).map(|entry| entry.name()).collect::<Vec<_>>().into()
+}
+
+impl Trace {
+    pub fn run(self, settings: &Settings) -> Result<Status, Failure> {
+        let loaded = self.grammar.load(settings)?;
+        let inputs = self.input.open(&self.grammar.grammar, &settings.limits())?;
+        let machine = allparse::find_engine(&self.engine)
+            .and_then(|entry| entry.prepare_textbook(&loaded.grammar))
+            .ok_or_else(|| Failure::invalid(format!("the engine `{}` has no textbook machine", self.engine)))?
+            .map_err(|error| loaded.failure(error))?;
+        batch::run(inputs, Tracer { lexer: loaded.lexer()?, machine }, self.out.open()?, settings)
+    }
+}
+
+struct Tracer {
+    lexer: Lexer,
+    machine: Box<dyn Textbook>,
+}
+
+fn render(frame: &Frame) -> String {
+    let indented = frame
+        .text()
+        .lines()
+        .map(|line| if line.is_empty() { "\n".to_owned() } else { format!("  {}\n", printable(line.chars())) });
+    format!("{}\n{}\n", frame.title(), indented.collect::<String>())
+}
+
+impl Answerer for Tracer {
+    fn answer(&self, source: &SourceFile, limits: &Limits) -> Answer {
+        let trace = match self.lexer.tokenize(&source.text, limits) {
+            Ok(input) => self.machine.trace(&input),
+            Err(error) => return self.failed(source, error),
+        };
+        let mut answer = match trace.verdict() {
+            Ok(true) => Answer { text: "accepted\n".into(), ..Answer::default() },
+            Ok(false) => Answer { text: "rejected\n".into(), status: Status::Rejected, ..Answer::default() },
+            Err(error) => self.failed(source, error),
+        };
+        answer.text.insert_str(0, &trace.frames().iter().map(render).collect::<String>());
+        answer
+    }
+}
