@@ -153,16 +153,15 @@ impl<'t> Cursor<'t> {
                 Some(close) => {
                     self.bump();
                     // The apostrophe of ‘o’clock’ is the same character as its closing quote.
-                    let word = Self::new(self.rest).take_until(is_space);
-                    let goes_on = close == '’' && word.starts_with(char::is_alphabetic) && word.contains(close);
-                    if !goes_on {
+                    let after_letters = self.rest.trim_start_matches(char::is_alphabetic);
+                    if close != '’' || after_letters.len() == self.rest.len() || !after_letters.starts_with(close) {
                         break;
                     }
                     text.to_mut().push('\'');
                 }
             }
         }
-        let caseless = extended && !is_name && { *self }.name() == "i" && self.eat("i");
+        let caseless = extended && !is_name && self.rest.starts_with('i') && { *self }.name() == "i" && self.eat("i");
         Ok(Some(match (is_name, caseless) {
             (true, _) => Word::Name(text),
             (_, true) => Word::Caseless(text),
@@ -231,10 +230,11 @@ impl<'t> Cursor<'t> {
             while let Some(character) = self.bump() {
                 let mut after = *self;
                 let caseless = after.eat("i");
-                let is_last = after.rest.is_empty() || (after.rest.starts_with(is_space) && after.is_done());
+                let is_last = character == '/'
+                    && (after.rest.is_empty() || (after.rest.starts_with(is_space) && after.is_done()));
                 if character == '\\' {
                     self.bump();
-                } else if character == '/' && is_last {
+                } else if is_last {
                     let pattern = &inside[..inside.len() - self.rest.len() - 1];
                     *self = after;
                     return Ok(if caseless { format!("(?i:{pattern})") } else { pattern.into() });

@@ -1,0 +1,68 @@
+//! Files as people save them, broken files, and `-o`.
+
+use std::fs;
+
+use crate::run::{Scratch, allparse};
+
+#[test]
+fn every_way_of_saving_gives_the_clean_answer() {
+    let savings: [fn(&str) -> Vec<u8>; 8] = [
+        |text| text.into(),
+        |text| format!("\u{feff}{}", text.replace('\n', "\r\n")).into(),
+        |text| text.replace('\n', "\r").replace(' ', "\t").into(),
+        |text| text.replace(' ', "\u{a0}").replace('é', "e\u{301}").into(),
+        |text| text.chars().map(|character| character as u8).collect(),
+        |text| format!("\u{feff}{text}").replace('\n', "\r\n").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        |text| text.trim_end().into(),
+    ];
+    let scratch = Scratch::new();
+    for save_grammar in savings {
+        let grammar = scratch.file("grammar.cfg", save_grammar("S -> S 'et' S\nS -> 'café'\n"));
+        for save_input in savings {
+            let lines = scratch.file("lines.txt", save_input("café et café et café\n\ncafé\n"));
+            allparse(&["parse", &grammar, "--lines", &lines, "--output", "count"]).prints(1, "2\n0\n1\n");
+        }
+    }
+}
+
+#[test]
+fn an_error_in_a_grammar_is_shown_in_its_line() {
+    let scratch = Scratch::new();
+    let grammar = scratch.file("open.cfg", "S -> NP\nNP -> '猫' 'dog");
+    let shown = format!(
+        "error: this quote is never closed\n --> {grammar}:2:11\n  |\n2 | NP -> '猫' 'dog\n  |            ^^^^\n  \
+         = help: close it with ' on the same line\n"
+    );
+    let ran = allparse(&["parse", &grammar, "dog"]);
+    assert_eq!((ran.status, ran.stdout, ran.stderr), (2, String::new(), shown));
+}
+
+#[test]
+fn a_broken_file_or_usage_names_its_cause_with_status_2() {
+    let scratch = Scratch::new();
+    for (content, cause) in [
+        (&b"S 'a'"[..], "arrow is missing"),
+        (b"", "empty"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "binary"),
+        (b"\n%token N /[0-9/\nS -> N", "bad.cfg:2:10"),
+    ] {
+        allparse(&["parse", &scratch.file("bad.cfg", content), "a"]).says(2, cause);
+    }
+    allparse(&["parse", "missing.cfg", "a"]).says(2, "cannot read missing.cfg");
+    allparse(&["parse", "fixtures/english.cfg", "she", "--start", "Np"]).says(2, "did you mean `NP`?");
+    allparse(&["parse", "fixtures/english.cfg"]).says(2, "--lines");
+}
+
+#[test]
+fn a_file_is_replaced_only_by_whole_results() {
+    let scratch = Scratch::new();
+    let out = scratch.file("out.txt", "good");
+    let parse =
+        |lines: &str| allparse(&["parse", "fixtures/brackets.cfg", "--lines", lines, "--output", "count", "-o", &out]);
+    parse(&scratch.file("lines.txt", b"()\n\xc3\xa9\xc3\n")).says(2, "line 2");
+    assert_eq!(fs::read_to_string(&out).unwrap(), "good");
+    parse(&scratch.file("lines.txt", "()\n(\n")).prints(1, "");
+    assert_eq!(fs::read_to_string(&out).unwrap(), "1\n0\n");
+    assert_eq!(fs::read_dir(scratch.0.path()).unwrap().count(), 2);
+}

@@ -1,0 +1,8 @@
+//! Tests of the `allparse` binary.
+
+mod batches;
+mod convert;
+mod files;
+mod next;
+mod parse;
+mod run;

@@ -1,0 +1,18 @@
+//! `allparse next`
+
+use crate::run::{allparse, allparse_with};
+
+#[test]
+fn the_terminals_that_can_follow_come_one_to_a_line() {
+    allparse(&["next", "fixtures/arithmetic.cfg", "( id"]).prints(0, ")\n*\n+\n-\n/\n");
+    allparse(&["next", "fixtures/json.cfg", "{"]).prints(0, "STRING\n}\n");
+    allparse(&["next", "fixtures/json.cfg", "{}"]).says(0, "may also end");
+    allparse_with(&["next", "fixtures/arithmetic.cfg", "--lines", "-"], "\n)\n").prints(1, "(\tid\n\n");
+}
+
+#[test]
+fn a_prefix_of_no_sentence_is_rejected_at_its_place() {
+    let ran = allparse(&["next", "fixtures/arithmetic.cfg", "id + *"]);
+    ran.prints(1, "");
+    ran.says(1, "<input>:1:6");
+}

@@ -1,0 +1,63 @@
+//! Running the binary from the repository's root.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use tempfile::TempDir;
+
+#[derive(Debug)]
+pub struct Ran {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+pub fn command(arguments: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_allparse"));
+    command.args(arguments).current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."));
+    command.env_remove("CLICOLOR_FORCE").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
+pub fn allparse(arguments: &[&str]) -> Ran {
+    allparse_with(arguments, "")
+}
+
+/// Runs it with these bytes on its standard input.
+pub fn allparse_with(arguments: &[&str], stdin: impl Into<Vec<u8>>) -> Ran {
+    let mut child = command(arguments).spawn().unwrap();
+    let (mut pipe, bytes) = (child.stdin.take().unwrap(), stdin.into());
+    std::thread::spawn(move || pipe.write_all(&bytes));
+    let output = child.wait_with_output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Ran { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+}
+
+impl Ran {
+    #[track_caller]
+    pub fn prints(&self, status: i32, stdout: &str) {
+        assert_eq!((self.status, self.stdout.as_str()), (status, stdout), "{}", self.stderr);
+    }
+
+    /// Checks the status, and that one of the two streams holds `part`.
+    #[track_caller]
+    pub fn says(&self, status: i32, part: &str) {
+        assert!(self.status == status && (self.stdout.contains(part) || self.stderr.contains(part)), "{self:#?}");
+    }
+}
+
+/// A folder that is removed when the test ends.
+pub struct Scratch(pub TempDir);
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    /// Writes a file, and returns its path.
+    pub fn file(&self, name: &str, content: impl AsRef<[u8]>) -> String {
+        let path = self.0.path().join(name);
+        std::fs::write(&path, content).unwrap();
+        path.to_str().unwrap().into()
+    }
+}
