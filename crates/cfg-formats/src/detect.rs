@@ -34,7 +34,7 @@ fn lines(text: &str) -> impl Iterator<Item = &str> {
 }
 
 fn has_quotes(text: &str) -> bool {
-    text.split_whitespace().any(|word| word.starts_with(['\'', '"', '‘', '“']))
+    text.split_whitespace().any(|word| word.trim_start_matches(['(', '[', '{']).starts_with(['\'', '"', '‘', '“']))
 }
 
 /// How the lines of a file start rules.

@@ -43,10 +43,10 @@ fn a_person_sees_the_count_the_trees_and_where_they_part() {
     let shown = "accepted: 2 derivations
 
 tree 1:
-    S
-  ┌─┴─┐
-  S   S
-┌─┴┐  │
+   S
+ ┌─┴──┐
+ S    S
+┌┴─┐  │
 S  S  a
 │  │
 a  a
