@@ -6,3 +6,5 @@ mod files;
 mod next;
 mod parse;
 mod run;
+mod trace;
+mod transform;
