@@ -1,6 +1,7 @@
 //! The workspace's chores, run as `cargo xtask COMMAND`. Each command has a file of its own.
 
 mod corpus;
+mod bench;
 mod crosscheck;
 
 use std::process::ExitCode;
@@ -11,6 +12,8 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Command {
+    /// Time the engines beside other parsers
+    Bench(bench::Args),
     /// Compare the engines and the transforms with an oracle, on generated grammars
     Crosscheck(crosscheck::Args),
     /// Check the known answers of a folder of real grammars and inputs
@@ -19,6 +22,7 @@ enum Command {
 
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
+        Command::Bench(args) => bench::run(args),
         Command::Crosscheck(args) => crosscheck::run(args),
         Command::Corpus(args) => corpus::run(args),
     };

@@ -14,7 +14,7 @@
 mod auto;
 mod engines;
 
-pub use auto::{Parser, Question};
+pub use auto::Parser;
 pub use cfg_core;
 pub use cfg_core::prelude::*;
 pub use engines::{EngineEntry, engines, find_engine};

@@ -24,9 +24,7 @@ pub struct Parser {
 impl Parser {
     /// Prepares a grammar, in time linear in its size.
     pub fn new(grammar: &Grammar) -> Result<Self, GrammarError> {
-        let _span = tracing::debug_span!("prepare", engine = "cyk").entered();
-        let tables = Tables::new(grammar.plain());
-        Ok(Self { grammar: grammar.clone(), tables, weighted: Weighted::default(), arch: Arch::new() })
+        Ok(grammar.into())
     }
 
     /// The chart of an input that is a sentence.
@@ -46,6 +44,15 @@ impl Parser {
             }
         }
         Err(Rejection::new(input).into())
+    }
+}
+
+/// Preparing this engine cannot fail.
+impl From<&Grammar> for Parser {
+    fn from(grammar: &Grammar) -> Self {
+        let _span = tracing::debug_span!("prepare", engine = "cyk").entered();
+        let tables = Tables::new(grammar.plain());
+Self { grammar: grammar.clone(), tables, weighted: Weighted::default(), arch: Arch::new() }
     }
 }
 

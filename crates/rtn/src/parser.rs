@@ -17,8 +17,7 @@ pub struct Parser {
 impl Parser {
     /// Prepares a grammar, in time linear in its size.
     pub fn new(grammar: &Grammar) -> Result<Self, GrammarError> {
-        let _span = tracing::debug_span!("prepare", engine = "rtn").entered();
-        Ok(Self { grammar: grammar.clone(), tables: Tables::new(grammar) })
+        Ok(grammar.into())
     }
 
     /// Starts an input that comes token by token. `limits` hold for the whole stream.
@@ -58,6 +57,14 @@ impl Parser {
         }
         let expected = recognizer.expected(lookaheads.any(), meter)?;
         Err(Rejection::expecting(input, token, expected, recognizer.sentence.is_some()).into())
+    }
+}
+
+/// Preparing this engine cannot fail.
+impl From<&Grammar> for Parser {
+    fn from(grammar: &Grammar) -> Self {
+        let _span = tracing::debug_span!("prepare", engine = "rtn").entered();
+Self { grammar: grammar.clone(), tables: Tables::new(grammar) }
     }
 }
 

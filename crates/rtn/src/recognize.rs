@@ -223,7 +223,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
                 self.run_task(task, next);
                 scan(task, &mut self.next_scanned);
             }
-            if self.work > 1 << 14 {
+            if self.work > 1 << 12 {
                 self.report(meter)?;
             }
             let Some(&returned) = self.returns.get(resumed) else { break };

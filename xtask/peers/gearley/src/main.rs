@@ -1,0 +1,72 @@
+//! Times gearley on a job that `cargo xtask bench` wrote: `gearley-peer FOLDER accept|forest|prepare`.
+
+use std::time::Instant;
+
+use cfg::earley::Grammar;
+use cfg::{ContextFree, Symbol};
+use gearley::forest::order::NullOrder;
+use gearley::forest::{Bocage, Forest, NullForest};
+use gearley::grammar::InternalGrammar;
+use gearley::recognizer::Recognizer;
+
+fn numbers(path: String) -> Vec<Vec<usize>> {
+    let text = std::fs::read_to_string(path).expect("the job's file");
+    text.lines().map(|line| line.split_whitespace().map(|word| word.parse().expect("a number")).collect()).collect()
+}
+
+/// The first line has the number of symbols and the start; each other is a left side and its right side.
+fn prepare(lines: &[Vec<usize>]) -> InternalGrammar {
+    let mut grammar = Grammar::new();
+    let symbols: Vec<Symbol> = (0..lines[0][0]).map(|_| grammar.sym()).collect();
+    for rule in &lines[1..] {
+        grammar.rule(symbols[rule[0]]).rhs(rule[1..].iter().map(|&symbol| symbols[symbol]).collect::<Vec<_>>());
+    }
+    grammar.set_start(symbols[lines[0][1]]);
+    InternalGrammar::from_grammar(&grammar)
+}
+
+fn feed<F: Forest>(recognizer: &mut Recognizer<'_, F>, tokens: &[usize], leaf: impl Fn(usize) -> F::LeafValue) -> bool {
+    let read_all = tokens.iter().enumerate().all(|(index, &token)| {
+        recognizer.begin_earleme();
+        recognizer.scan(Symbol::from(token), leaf(index));
+        recognizer.lookahead_hint(tokens.get(index + 1).map(|&next| Symbol::from(next)));
+        recognizer.end_earleme()
+    });
+    read_all && recognizer.is_finished()
+}
+
+fn accepts(grammar: &InternalGrammar, tokens: &[usize], with_forest: bool) -> bool {
+    if !with_forest {
+        return feed(&mut Recognizer::new(grammar, NullForest), tokens, |_| ());
+    }
+    let mut recognizer = Recognizer::new(grammar, Bocage::new(grammar));
+    let is_sentence = feed(&mut recognizer, tokens, |index| index as u32);
+    if let Some(root) = recognizer.finished_node().filter(|_| is_sentence) {
+        recognizer.forest.mark_alive(root, NullOrder::new());
+    }
+    is_sentence
+}
+
+fn main() {
+    let arguments: Vec<String> = std::env::args().collect();
+    let (folder, task) = (&arguments[1], arguments[2].as_str());
+    let (lines, inputs) = (numbers(format!("{folder}/grammar.txt")), numbers(format!("{folder}/tokens.txt")));
+    let began = Instant::now();
+    let grammar = prepare(&lines);
+    println!("{} {}", if task == "prepare" { "run" } else { "prepare" }, began.elapsed().as_secs_f64());
+    let is_known = |tokens: &&Vec<usize>| {
+        tokens.iter().all(|&token| token < lines[0][0] && grammar.to_internal(Symbol::from(token)).is_some())
+    };
+    let inputs: Vec<_> = inputs.iter().map(|tokens| Some(tokens).filter(is_known)).collect();
+    let (began, mut runs, mut answers) = (Instant::now(), 0, Vec::new());
+    while runs < 3 || began.elapsed().as_secs_f64() < 1.0 {
+        let run = Instant::now();
+        answers = inputs.iter().map(|input| input.is_some_and(|tokens| accepts(&grammar, tokens, task == "forest"))).collect();
+        if task != "prepare" {
+            println!("run {}", run.elapsed().as_secs_f64());
+        }
+        runs += 1;
+    }
+    answers.iter().for_each(|&is_sentence| println!("answer {}", if is_sentence { "yes" } else { "no" }));
+    print!("{}", std::fs::read_to_string("/proc/self/status").unwrap_or_default());
+}

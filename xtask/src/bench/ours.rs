@@ -1,0 +1,108 @@
+//! Timing one of our engines, or the baseline, in a process of its own. It prints what the peers print.
+
+use std::hint::black_box;
+use std::path::Path;
+use std::time::Instant;
+
+use anyhow::{Context, Result};
+use cfg_core::{Engine, Input, Limits, ParseError};
+
+use super::baseline;
+use super::jobs::{self, Job};
+use super::workloads::{Task, Workload};
+
+/// An engine that needs more than about ten seconds for one input is listed as over the limit.
+const MOST_STEPS: u64 = 5_000_000_000;
+
+pub fn measure(workload: &Workload, name: &str, folder: &Path) -> Result<()> {
+    rayon::ThreadPoolBuilder::new().num_threads(workload.threads).use_current_thread().build_global()?;
+    let texts = serde_json::from_str(&jobs::read(&folder.join("texts.json"))?)?;
+    let notation = jobs::read(&folder.join("notation.txt"))?.parse()?;
+    let job = Job { notation, grammar: jobs::read(&folder.join("grammar.cfg"))?, texts, answers: Vec::new() };
+    let limits = Limits::default().with_work(MOST_STEPS);
+    let grammar = job.read_grammar()?;
+    let inputs = job.inputs(&grammar, &limits)?;
+    if name == "baseline" {
+        let began = Instant::now();
+        let is_sentence = baseline::accepts_by_bytes(&grammar, &inputs[0]);
+        println!("run {}\nanswer {}", began.elapsed().as_secs_f64(), yes_or_no(is_sentence));
+        return Ok(());
+    }
+    let entry = allparse::find_engine(name).context("no such engine")?;
+    let engine = entry.prepare(&grammar)?;
+    let outcome = if workload.task == Task::Prepare {
+        repeat("run", 1.0, || {
+            let began = Instant::now();
+            let parser = entry.prepare(&job.read_grammar()?)?;
+            parser.recognize(&job.texts[0])?;
+            Ok(began.elapsed().as_secs_f64())
+        })
+    } else {
+        time_parsing(workload.task, &*engine, &inputs)
+    };
+    // Before the checks and the cold runs, which keep a second copy of things.
+    print!("{}", std::fs::read_to_string("/proc/self/status").unwrap_or_default());
+    if let Some(ParseError::Limit(limit)) = outcome.as_ref().err().and_then(anyhow::Error::downcast_ref) {
+        println!("limit {limit}");
+        return Ok(());
+    }
+    outcome?;
+    for input in &inputs {
+        let answer = match workload.task {
+            Task::Accept => yes_or_no(engine.recognize_input(input)?).to_owned(),
+            Task::Best => engine.best_input(input)?.ln_weight().to_string(),
+            _ => engine.count_input(input)?.to_string(),
+        };
+        println!("answer {answer}");
+    }
+    drop((engine, inputs));
+    if workload.task == Task::Prepare {
+        return Ok(());
+    }
+    repeat("cold", 0.5, || {
+        let grammar = job.read_grammar()?;
+        let (inputs, began) = (job.inputs(&grammar, &limits)?, Instant::now());
+        run(workload.task, &*entry.prepare(&grammar)?, &inputs)?;
+        Ok(began.elapsed().as_secs_f64())
+    })
+}
+
+fn yes_or_no(is_sentence: bool) -> &'static str {
+    if is_sentence { "yes" } else { "no" }
+}
+
+fn time_parsing(task: Task, engine: &dyn Engine, inputs: &[Input]) -> Result<()> {
+    repeat("run", 1.0, || {
+        let began = Instant::now();
+        run(task, engine, inputs)?;
+        Ok(began.elapsed().as_secs_f64())
+    })
+}
+
+/// Prints the times of runs for about `seconds`: at least three, unless they are slow.
+fn repeat(label: &str, seconds: f64, mut timed_run: impl FnMut() -> Result<f64>) -> Result<()> {
+    let (began, mut runs) = (Instant::now(), 0);
+    while began.elapsed().as_secs_f64() < if runs < 3 { 3.0 * seconds } else { seconds } {
+        println!("{label} {}", timed_run()?);
+        runs += 1;
+    }
+    Ok(())
+}
+
+fn run(task: Task, engine: &dyn Engine, inputs: &[Input]) -> Result<(), ParseError> {
+    let unless_rejected = |outcome: Result<(), ParseError>| match outcome {
+        Err(ParseError::Rejected(_)) => Ok(()),
+        other => other,
+    };
+    if task == Task::Batch {
+        return engine.parse_batch(inputs).into_iter().try_for_each(|forest| unless_rejected(forest.map(drop)));
+    }
+    inputs.iter().try_for_each(|input| {
+        unless_rejected(match task {
+            Task::Accept => engine.recognize_input(input).map(black_box).map(drop),
+            Task::Best => engine.best_input(input).map(black_box).map(drop),
+            Task::FirstTree => engine.parse_input(input).and_then(|forest| Ok(black_box((forest.count(), forest.first_tree()?)))).map(drop),
+            _ => engine.parse_input(input).map(black_box).map(drop),
+        })
+    })
+}

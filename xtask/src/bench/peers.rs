@@ -1,0 +1,138 @@
+//! The other parsers: installing them, and writing a job in the form that they read.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use cfg_core::{Grammar, Limits, Symbol};
+
+use super::jobs::Job;
+use super::workloads::Task;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Peer {
+    Gearley,
+    Bison,
+    Nltk,
+    LarkLalr,
+    LarkEarley,
+    Baseline,
+}
+
+pub fn succeed(command: &mut Command) -> Result<()> {
+    let program = command.get_program().to_string_lossy().into_owned();
+    let output = command.output().with_context(|| format!("cannot run {program}"))?;
+    ensure!(output.status.success(), "{program} failed: {}", String::from_utf8_lossy(&output.stderr).trim());
+    Ok(())
+}
+
+fn sources() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("peers")
+}
+
+/// Terminals are numbered after the nonterminals.
+fn number(grammar: &Grammar, symbol: Symbol) -> usize {
+    match symbol {
+        Symbol::Nonterminal(nonterminal) => nonterminal.index(),
+        Symbol::Terminal(terminal) => grammar.nonterminal_count() + terminal.index(),
+    }
+}
+
+/// Writes a job as text, and as numbers so that no peer pays for reading or lexing.
+pub fn write_job(job: &Job, folder: &Path) -> Result<()> {
+    std::fs::create_dir_all(folder)?;
+    let grammar = job.read_grammar()?;
+    let symbols = grammar.nonterminal_count() + grammar.terminal_count();
+    let mut rules = format!("{symbols} {}\n", grammar.start().index());
+    for rule in grammar.useful_rules() {
+        let rhs = rule.rhs().iter().map(|&symbol| format!(" {}", number(&grammar, symbol)));
+        writeln!(rules, "{}{}", rule.lhs().index(), rhs.collect::<String>())?;
+    }
+    let mut tokens = String::new();
+    for input in job.inputs(&grammar, &Limits::default())? {
+        for token in 0..input.len() {
+            write!(tokens, "{} ", input.terminals_at(token).first().map_or(symbols, |&t| number(&grammar, t.into())))?;
+        }
+        tokens.push('\n');
+    }
+    let files = [
+        ("grammar.cfg", job.grammar.clone()),
+        ("notation.txt", job.notation.name().to_owned()),
+        ("texts.json", serde_json::to_string(&job.texts)?),
+        ("sentences.txt", job.texts.join("\n") + "\n"),
+        ("grammar.txt", rules),
+        ("tokens.txt", tokens),
+    ];
+    Ok(files.into_iter().try_for_each(|(name, text)| std::fs::write(folder.join(name), text))?)
+}
+
+impl Peer {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Gearley => "gearley",
+            Self::Bison => "bison",
+            Self::Nltk => "nltk",
+            Self::LarkLalr => "lark-lalr",
+            Self::LarkEarley => "lark-earley",
+            Self::Baseline => "baseline",
+        }
+    }
+
+    /// Installs the peer under `tools` if need be, and returns the command that times it on the job in `folder`.
+    /// The baseline is ours, and has none.
+    pub fn command(self, job: &Job, task: Task, folder: &Path, tools: &Path) -> Result<Option<Command>> {
+        let (mut command, mode) = match (self, task) {
+            (Self::Baseline, _) => return Ok(None),
+            (Self::Gearley, Task::Accept) => (gearley(tools)?, "accept"),
+            (Self::Gearley, Task::Prepare) => (gearley(tools)?, "prepare"),
+            (Self::Gearley, _) => (gearley(tools)?, "forest"),
+            (Self::Bison, _) => (bison(&job.read_grammar()?, task != Task::Accept, folder)?, ""),
+            (Self::Nltk, Task::Best) => (python("nltk", tools)?, "nltk-best"),
+            (Self::Nltk, _) => (python("nltk", tools)?, "nltk-counts"),
+            (Self::LarkLalr | Self::LarkEarley, _) => (python("lark", tools)?, self.name()),
+        };
+        command.arg(folder).arg(mode);
+        Ok(Some(command))
+    }
+}
+
+fn gearley(tools: &Path) -> Result<Command> {
+    let mut build = Command::new(env!("CARGO"));
+    build.args(["build", "--release", "--manifest-path"]).arg(sources().join("gearley/Cargo.toml"));
+    succeed(build.arg("--target-dir").arg(tools.join("gearley")))?;
+    Ok(Command::new(tools.join("gearley/release/gearley-peer")))
+}
+
+fn python(package: &str, tools: &Path) -> Result<Command> {
+    let interpreter = tools.join("python/bin/python");
+    if !interpreter.exists() {
+        succeed(Command::new("python3").args(["-m", "venv"]).arg(tools.join("python")))?;
+    }
+    succeed(Command::new(&interpreter).args(["-c", &format!("import {package}")]))
+        .or_else(|_| succeed(Command::new(&interpreter).args(["-m", "pip", "install", package])))?;
+    let mut command = Command::new(interpreter);
+    command.arg(sources().join("python_peers.py"));
+    Ok(command)
+}
+
+fn bison(grammar: &Grammar, with_tree: bool, folder: &Path) -> Result<Command> {
+    succeed(Command::new("bison").arg("--version"))
+        .or_else(|_| succeed(Command::new("apt-get").args(["install", "--yes", "bison"])))
+        .context("install bison")?;
+    let mut text = format!("%{{\n#include \"bison_prologue.h\"\n%}}\n%start s{}\n", grammar.start().index());
+    for terminal in grammar.terminals().map(|terminal| number(grammar, terminal.into())) {
+        writeln!(text, "%token s{terminal} {}", 300 + terminal)?;
+    }
+    text.push_str("%%\n");
+    for rule in grammar.rules() {
+        let rhs: String = rule.rhs().iter().map(|&symbol| format!(" s{}", number(grammar, symbol))).collect();
+        let stores: String = (1..=rule.rhs().len()).map(|child| format!(" tree[node + {child}] = ${child};")).collect();
+        let action = format!(" {{ int node = new_node({}, {});{stores} $$ = node; }}", rule.number(), rule.rhs().len());
+        writeln!(text, "s{}:{rhs}{};", rule.lhs().index(), if with_tree { &action } else { "" })?;
+    }
+    std::fs::write(folder.join("parser.y"), text + "%%\n#include \"bison_driver.c\"\n")?;
+    succeed(Command::new("bison").args(["-o", "parser.c", "parser.y"]).current_dir(folder))?;
+    succeed(Command::new("cc").args(["-O2", "-o", "parser", "parser.c", "-I"]).arg(sources()).current_dir(folder))?;
+    Ok(Command::new(folder.join("parser")))
+}

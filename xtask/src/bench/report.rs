@@ -1,0 +1,155 @@
+//! Reading a contestant's output, and printing the results.
+
+use serde::Serialize;
+
+use super::workloads::{Rival, Workload};
+
+/// One contestant on one workload. Times are in seconds.
+#[derive(Debug, Default, Serialize)]
+pub struct Row {
+    pub workload: String,
+    pub contestant: String,
+    pub median: Option<f64>,
+    /// Half the distance between the quartiles, as a share of the median.
+    pub spread: Option<f64>,
+    pub runs: usize,
+    /// Preparing and one run.
+    pub cold: Option<f64>,
+    pub peak_bytes: Option<u64>,
+    /// Why it has no time.
+    pub note: Option<String>,
+    pub is_wrong: bool,
+}
+
+fn quantile(sorted: &[f64], quarters: usize) -> Option<f64> {
+    sorted.get(sorted.len() * quarters / 4).copied()
+}
+
+/// A peer that does not count says `yes` or `no`, and some workloads know no more than that.
+fn agrees(given: &str, right: &str) -> bool {
+    let is_sentence = |answer: &str| !["no", "0"].contains(&answer);
+    match (given.parse::<f64>(), right.parse::<f64>()) {
+        (Ok(given), Ok(right)) if right < 0.0 => (given - right).abs() < 1e-6,
+        _ if [given, right].iter().any(|answer| ["yes", "no"].contains(answer)) => is_sentence(given) == is_sentence(right),
+        _ => given == right,
+    }
+}
+
+impl Row {
+    /// Reads lines of a label and a value. A run whose answer is wrong has no time.
+    pub fn read(output: &str, right_answers: &[String]) -> Self {
+        let values = |label| output.lines().filter_map(move |line| line.strip_prefix(label)).map(str::trim);
+        let times = |label| {
+            let mut times: Vec<f64> = values(label).filter_map(|time| time.parse().ok()).collect();
+            times.sort_by(f64::total_cmp);
+            times
+        };
+        if let Some(limit) = values("limit ").next() {
+            return Self { note: Some(limit.to_owned()), ..Self::default() };
+        }
+        let right = values("answer ").zip(right_answers).filter(|(given, right)| agrees(given, right)).count();
+        if right != right_answers.len() {
+            let note = Some(format!("wrong on {} of {} inputs", right_answers.len() - right, right_answers.len()));
+            return Self { note, is_wrong: true, ..Self::default() };
+        }
+        let runs = times("run ");
+        let median = quantile(&runs, 2);
+        let between_quartiles = quantile(&runs, 3).zip(quantile(&runs, 1)).map(|(high, low)| high - low);
+        let peak = values("VmHWM:").next().and_then(|size| size.trim_end_matches(" kB").parse::<u64>().ok());
+        Self {
+            median,
+            spread: between_quartiles.zip(median).map(|(range, median)| range / 2.0 / median).filter(|_| runs.len() > 1),
+            runs: runs.len(),
+            cold: quantile(&times("cold "), 2).or_else(|| Some(times("prepare ").first()? + median?)),
+            peak_bytes: peak.map(|kilobytes| kilobytes * 1024),
+            ..Self::default()
+        }
+    }
+}
+
+pub fn duration(seconds: f64) -> String {
+    let (amount, unit) = match seconds {
+        ..1e-3 => (seconds * 1e6, "µs"),
+        ..1.0 => (seconds * 1e3, "ms"),
+        _ => (seconds, "s"),
+    };
+    format!("{} {unit}", significant(amount))
+}
+
+pub fn significant(amount: f64) -> String {
+    format!("{amount:.*}", usize::from(amount < 100.0) + usize::from(amount < 10.0))
+}
+
+pub fn print_rows(rows: &[Row]) {
+    let ours = rows.iter().find(|row| row.contestant == "auto").and_then(|row| row.median);
+    println!("\n{:<24}{:>10}{:>8}{:>10}{:>10}{:>10}", rows[0].workload, "median", "spread", "cold", "peak", "÷ auto");
+    for row in rows {
+        let Some(median) = row.median else {
+            println!("  {:<22}{}", row.contestant, row.note.as_deref().unwrap_or("no time"));
+            continue;
+        };
+        let spread = row.spread.map(|spread| format!("±{:.0}%", 100.0 * spread)).unwrap_or_default();
+        let peak = row.peak_bytes.map(|bytes| format!("{} MB", bytes / 1_000_000)).unwrap_or_default();
+        let (cold, ratio) = (row.cold.map(duration).unwrap_or_default(), ours.map(|ours| significant(median / ours)));
+        let (name, median) = (&row.contestant, duration(median));
+        println!("  {name:<22}{median:>10}{spread:>8}{cold:>10}{peak:>10}{:>10}", ratio.unwrap_or_default());
+    }
+}
+
+/// A ratio that must reach a floor. It is missing if one of its sides has no time.
+#[derive(Debug, Serialize)]
+pub struct Verdict {
+    pub workload: String,
+    pub claim: String,
+    pub ratio: Option<f64>,
+    pub must: f64,
+    pub aim: Option<f64>,
+}
+
+impl Verdict {
+    pub fn holds(&self) -> Option<bool> {
+        self.ratio.map(|ratio| ratio >= self.must)
+    }
+}
+
+pub fn verdicts(workload: &Workload, rows: &[Row]) -> Vec<Verdict> {
+    let row = |workload: &str, name: &str| rows.iter().find(|row| row.workload == workload && row.contestant == name);
+    let mut verdicts = Vec::new();
+    let mut judge = |claim: String, over: Option<f64>, under: Option<f64>, must, aim| {
+        let ratio = over.zip(under).map(|(over, under)| over / under);
+        verdicts.push(Verdict { workload: workload.name.clone(), claim, ratio, must, aim });
+    };
+    let peak = |row: Option<&Row>| Some(row?.peak_bytes? as f64);
+    for target in &workload.targets {
+        let (engine, ours) = (target.engine, row(&workload.name, target.engine));
+        let (rival, theirs) = match target.rival {
+            Rival::Peer(peer) => (peer.name(), row(&workload.name, peer.name())),
+            Rival::Workload(other) => (other, row(other, engine)),
+        };
+        judge(format!("time: {rival} ÷ {engine}"), theirs.and_then(|r| r.median), ours.and_then(|r| r.median), target.must, target.aim);
+        if matches!(target.rival, Rival::Workload(_)) && target.must < 1.0 {
+            judge(format!("memory: {rival} ÷ {engine}"), peak(theirs), peak(ours), target.must, None);
+        }
+    }
+    let auto = row(&workload.name, "auto");
+    if let Some(bytes) = workload.most_bytes {
+        judge(format!("memory: {} MB ÷ auto", bytes / 1_000_000), Some(bytes as f64), peak(auto), 1.0, None);
+    }
+    if workload.engines.is_empty() {
+        let cold = |row: &Row| row.cold.or(row.median);
+        let engines = allparse::engines().iter().filter_map(|entry| row(&workload.name, entry.name()));
+        let best = engines.filter_map(cold).min_by(f64::total_cmp);
+        judge("cold time: best engine ÷ auto".to_owned(), best, auto.and_then(cold), 0.8, None);
+    }
+    verdicts
+}
+
+pub fn print_verdicts(verdicts: &[Verdict]) {
+    println!("\n{:<22}{:<46}{:>9}{:>9}{:>9}", "workload", "ratio", "is", "must", "aim");
+    let shown = |ratio: Option<f64>| ratio.map(|ratio| if ratio < 0.2 { format!("{ratio:.3}") } else { significant(ratio) });
+    for verdict in verdicts {
+        let [is, must, aim] = [verdict.ratio, Some(verdict.must), verdict.aim].map(|ratio| shown(ratio).unwrap_or_default());
+        let mark = verdict.holds().map_or("  not measured", |holds| if holds { "" } else { "  MISSED" });
+        println!("{:<22}{:<46}{is:>9}{must:>9}{aim:>9}{mark}", verdict.workload, verdict.claim);
+    }
+}
