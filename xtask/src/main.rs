@@ -1,7 +1,7 @@
 //! The workspace's chores, run as `cargo xtask COMMAND`. Each command has a file of its own.
 
-mod corpus;
 mod bench;
+mod corpus;
 mod crosscheck;
 
 use std::process::ExitCode;

@@ -73,7 +73,8 @@ impl Parser {
             }
             let mut last_budget = self.table_budget.try_lock().ok().filter(|last| budget / 4 >= **last)?;
             *last_budget = budget;
-            let parser = pda::Parser::with_table_budget(&self.grammar, budget).ok().filter(pda::Parser::has_whole_tables)?;
+            let parser =
+                pda::Parser::with_table_budget(&self.grammar, budget).ok().filter(pda::Parser::has_whole_tables)?;
             Some(self.pda.get_or_init(|| parser))
         })
     }
@@ -85,7 +86,12 @@ impl Parser {
         (20_000 + length * (48 + size)).saturating_add(chart / 1024)
     }
 
-    fn run<T>(&self, input: &Input, meter: &mut Meter, job: impl Fn(&dyn Engine, &mut Meter) -> Result<T, ParseError>) -> Result<T, ParseError> {
+    fn run<T>(
+        &self,
+        input: &Input,
+        meter: &mut Meter,
+        job: impl Fn(&dyn Engine, &mut Meter) -> Result<T, ParseError>,
+    ) -> Result<T, ParseError> {
         let (budget, glr_budget) = (self.trial_budget(input), 20_000 + input.len() as u64 * MOST_GLR_STEPS_PER_TOKEN);
         let glr = self.pda(input);
         if let Some(pda) = glr {
@@ -115,9 +121,15 @@ impl Parser {
         }
     }
 
-    fn run_weighted<T>(&self, input: &Input, meter: &mut Meter, job: impl Fn(&dyn Engine, &mut Meter) -> Result<T, ParseError>) -> Result<T, ParseError> {
+    fn run_weighted<T>(
+        &self,
+        input: &Input,
+        meter: &mut Meter,
+        job: impl Fn(&dyn Engine, &mut Meter) -> Result<T, ParseError>,
+    ) -> Result<T, ParseError> {
         let plain = self.grammar.plain();
-        let is_dense = plain.is_weighted() && plain.rule_count() >= DENSE_RULES_PER_NONTERMINAL * plain.nonterminal_count();
+        let is_dense =
+            plain.is_weighted() && plain.rule_count() >= DENSE_RULES_PER_NONTERMINAL * plain.nonterminal_count();
         if is_dense && input.len() <= DENSE_LONGEST_INPUT {
             tracing::debug!("auto picks cyk: it weighs a dense grammar on its chart, with no forest");
             return job(self.cyk(), meter);
@@ -150,7 +162,8 @@ impl Engine for Parser {
     }
 
     fn run_parse(&self, input: &Input, meter: &mut Meter) -> Result<Forest, ParseError> {
-        self.run(input, meter, |engine, meter| engine.run_parse(input, meter)).map_err(|error| self.explained(input, error))
+        self.run(input, meter, |engine, meter| engine.run_parse(input, meter))
+            .map_err(|error| self.explained(input, error))
     }
 
     fn run_count(&self, input: &Input, meter: &mut Meter) -> Result<Count, ParseError> {

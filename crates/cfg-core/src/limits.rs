@@ -166,12 +166,18 @@ impl Meter {
 
     /// Runs a job that may spend at most `steps` more, and returns nothing if it needs more than that. The steps that
     /// it spends count here either way, and the memory that it holds does not.
-    pub fn attempt<T>(&mut self, steps: u64, job: impl FnOnce(&mut Meter) -> Result<T, ParseError>) -> Option<Result<T, ParseError>> {
+    pub fn attempt<T>(
+        &mut self,
+        steps: u64,
+        job: impl FnOnce(&mut Meter) -> Result<T, ParseError>,
+    ) -> Option<Result<T, ParseError>> {
         let cap = self.spent.saturating_add(steps);
-        let mut capped = Self { limits: self.limits.clone().with_work(cap.min(self.limits.work)), next_check: 0, ..*self };
+        let mut capped =
+            Self { limits: self.limits.clone().with_work(cap.min(self.limits.work)), next_check: 0, ..*self };
         let outcome = job(&mut capped);
         self.spent = capped.spent;
-        let is_over_cap = matches!(&outcome, Err(ParseError::Limit(over)) if *over == LimitExceeded::new(Resource::Work, cap));
+        let is_over_cap =
+            matches!(&outcome, Err(ParseError::Limit(over)) if *over == LimitExceeded::new(Resource::Work, cap));
         (!is_over_cap || cap >= self.limits.work).then_some(outcome)
     }
 

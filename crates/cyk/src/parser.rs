@@ -52,7 +52,7 @@ impl From<&Grammar> for Parser {
     fn from(grammar: &Grammar) -> Self {
         let _span = tracing::debug_span!("prepare", engine = "cyk").entered();
         let tables = Tables::new(grammar.plain());
-Self { grammar: grammar.clone(), tables, weighted: Weighted::default(), arch: Arch::new() }
+        Self { grammar: grammar.clone(), tables, weighted: Weighted::default(), arch: Arch::new() }
     }
 }
 

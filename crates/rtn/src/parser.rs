@@ -64,7 +64,7 @@ impl Parser {
 impl From<&Grammar> for Parser {
     fn from(grammar: &Grammar) -> Self {
         let _span = tracing::debug_span!("prepare", engine = "rtn").entered();
-Self { grammar: grammar.clone(), tables: Tables::new(grammar) }
+        Self { grammar: grammar.clone(), tables: Tables::new(grammar) }
     }
 }
 

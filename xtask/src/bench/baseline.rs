@@ -4,14 +4,17 @@ use cfg_core::{Grammar, Input, Symbol};
 
 fn binary_rules(grammar: &Grammar) -> Vec<(usize, usize, usize)> {
     let binary = grammar.rules().filter_map(|rule| match *rule.rhs() {
-        [Symbol::Nonterminal(left), Symbol::Nonterminal(right)] => Some((rule.lhs().index(), left.index(), right.index())),
+        [Symbol::Nonterminal(left), Symbol::Nonterminal(right)] => {
+            Some((rule.lhs().index(), left.index(), right.index()))
+        }
         _ => None,
     });
     binary.collect()
 }
 
 fn word_rules(grammar: &Grammar, input: &Input, token: usize) -> impl Iterator<Item = usize> {
-    let matching = grammar.rules().filter(move |rule| matches!(*rule.rhs(), [Symbol::Terminal(t)] if input.matches(token, t)));
+    let matching =
+        grammar.rules().filter(move |rule| matches!(*rule.rhs(), [Symbol::Terminal(t)] if input.matches(token, t)));
     matching.map(|rule| rule.lhs().index())
 }
 
@@ -26,7 +29,8 @@ pub fn accepts_by_bytes(grammar: &Grammar, input: &Input) -> bool {
     for span in 2..=length {
         for start in 0..=length - span {
             for &(lhs, left, right) in &rules {
-                let splits = |first| table[cell(start, first) + left] && table[cell(start + first, span - first) + right];
+                let splits =
+                    |first| table[cell(start, first) + left] && table[cell(start + first, span - first) + right];
                 table[cell(start, span) + lhs] = table[cell(start, span) + lhs] || (1..span).any(splits);
             }
         }

@@ -47,14 +47,18 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let all = workloads::all();
     let names = |wanted: &str, w: &Workload| w.name == wanted || w.name.starts_with(&format!("{wanted}-"));
     if let Some(unknown) = args.workloads.iter().find(|wanted| !all.iter().any(|workload| names(wanted, workload))) {
-        bail!("no workload is named {unknown}; there are {}", all.iter().map(|w| &*w.name).collect::<Vec<_>>().join(", "));
+        bail!(
+            "no workload is named {unknown}; there are {}",
+            all.iter().map(|w| &*w.name).collect::<Vec<_>>().join(", ")
+        );
     }
     if let Some(engine) = &args.measure {
         let Some(workload) = all.iter().find(|w| args.workloads == [&*w.name]) else { bail!("name one workload") };
         return ours::measure(workload, engine, &folder_of(&workload.name)).map(|()| ExitCode::SUCCESS);
     }
     let (mut rows, mut verdicts) = (Vec::new(), Vec::new());
-    for workload in all.iter().filter(|w| args.workloads.is_empty() || args.workloads.iter().any(|name| names(name, w))) {
+    for workload in all.iter().filter(|w| args.workloads.is_empty() || args.workloads.iter().any(|name| names(name, w)))
+    {
         let job = match workload.source.load(&args.data) {
             Err(error) if !args.data.exists() => {
                 println!("\n{}: left out: {error}", workload.name);
@@ -71,9 +75,13 @@ pub fn run(args: Args) -> Result<ExitCode> {
     }
     report::print_verdicts(&verdicts);
     std::fs::create_dir_all(folder_of(""))?;
-    std::fs::write(&args.json, serde_json::to_string_pretty(&serde_json::json!({ "rows": rows, "verdicts": verdicts }))?)?;
+    std::fs::write(
+        &args.json,
+        serde_json::to_string_pretty(&serde_json::json!({ "rows": rows, "verdicts": verdicts }))?,
+    )?;
     let is_ours = |row: &&Row| allparse::find_engine(&row.contestant).is_some();
-    let has_failed = rows.iter().filter(is_ours).any(|row| row.is_wrong) || verdicts.iter().any(|v| v.holds() == Some(false));
+    let has_failed =
+        rows.iter().filter(is_ours).any(|row| row.is_wrong) || verdicts.iter().any(|v| v.holds() == Some(false));
     Ok(ExitCode::from(u8::from(has_failed)))
 }
 
@@ -82,17 +90,20 @@ fn run_workload(workload: &Workload, job: &Job, only: &[String]) -> Result<Vec<R
     peers::write_job(job, &folder)?;
     let engines = ["auto"].into_iter().chain(allparse::engines().iter().map(|entry| entry.name()));
     let engines = engines.filter(|name| workload.engines.is_empty() || workload.engines.contains(name));
-    let contestants = engines.map(|name| (name, None)).chain(workload.peers.iter().map(|&peer| (peer.name(), Some(peer))));
-    let rows = contestants.filter(|(name, _)| only.is_empty() || only.iter().any(|wanted| wanted == name)).map(|(name, peer)| {
-        let row = match output_of(workload, job, name, peer, &folder) {
-            Ok(output) => Row::read(&output, &job.answers),
-            Err(error) => {
-                let note = format!("{}: {error:#}", if peer.is_some() { "missing" } else { "failed" });
-                Row { note: note.lines().next().map(str::to_owned), is_wrong: peer.is_none(), ..Row::default() }
-            }
-        };
-        Row { workload: workload.name.clone(), contestant: name.to_owned(), ..row }
-    });
+    let contestants =
+        engines.map(|name| (name, None)).chain(workload.peers.iter().map(|&peer| (peer.name(), Some(peer))));
+    let rows = contestants.filter(|(name, _)| only.is_empty() || only.iter().any(|wanted| wanted == name)).map(
+        |(name, peer)| {
+            let row = match output_of(workload, job, name, peer, &folder) {
+                Ok(output) => Row::read(&output, &job.answers),
+                Err(error) => {
+                    let note = format!("{}: {error:#}", if peer.is_some() { "missing" } else { "failed" });
+                    Row { note: note.lines().next().map(str::to_owned), is_wrong: peer.is_none(), ..Row::default() }
+                }
+            };
+            Row { workload: workload.name.clone(), contestant: name.to_owned(), ..row }
+        },
+    );
     Ok(rows.collect())
 }
 
@@ -113,13 +124,18 @@ fn output_of(workload: &Workload, job: &Job, name: &str, peer: Option<Peer>, fol
     loop {
         let run = Instant::now();
         let output = command.output()?;
-        ensure!(output.status.success() || (is_the_tool && output.status.code() == Some(1)), "{}", String::from_utf8_lossy(&output.stderr));
+        ensure!(
+            output.status.success() || (is_the_tool && output.status.code() == Some(1)),
+            "{}",
+            String::from_utf8_lossy(&output.stderr)
+        );
         if workload.task == Task::Process {
             times += &format!("run {}\n", run.elapsed().as_secs_f64());
         }
         if workload.task != Task::Process || began.elapsed().as_secs() >= 1 {
             let text = String::from_utf8(output.stdout)?;
-            return Ok(times + &if is_the_tool { text.lines().map(|count| format!("answer {count}\n")).collect() } else { text });
+            return Ok(times
+                + &if is_the_tool { text.lines().map(|count| format!("answer {count}\n")).collect() } else { text });
         }
     }
 }

@@ -101,7 +101,10 @@ fn run(task: Task, engine: &dyn Engine, inputs: &[Input]) -> Result<(), ParseErr
         unless_rejected(match task {
             Task::Accept => engine.recognize_input(input).map(black_box).map(drop),
             Task::Best => engine.best_input(input).map(black_box).map(drop),
-            Task::FirstTree => engine.parse_input(input).and_then(|forest| Ok(black_box((forest.count(), forest.first_tree()?)))).map(drop),
+            Task::FirstTree => engine
+                .parse_input(input)
+                .and_then(|forest| Ok(black_box((forest.count(), forest.first_tree()?))))
+                .map(drop),
             _ => engine.parse_input(input).map(black_box).map(drop),
         })
     })

@@ -30,7 +30,9 @@ fn agrees(given: &str, right: &str) -> bool {
     let is_sentence = |answer: &str| !["no", "0"].contains(&answer);
     match (given.parse::<f64>(), right.parse::<f64>()) {
         (Ok(given), Ok(right)) if right < 0.0 => (given - right).abs() < 1e-6,
-        _ if [given, right].iter().any(|answer| ["yes", "no"].contains(answer)) => is_sentence(given) == is_sentence(right),
+        _ if [given, right].iter().any(|answer| ["yes", "no"].contains(answer)) => {
+            is_sentence(given) == is_sentence(right)
+        }
         _ => given == right,
     }
 }
@@ -58,7 +60,10 @@ impl Row {
         let peak = values("VmHWM:").next().and_then(|size| size.trim_end_matches(" kB").parse::<u64>().ok());
         Self {
             median,
-            spread: between_quartiles.zip(median).map(|(range, median)| range / 2.0 / median).filter(|_| runs.len() > 1),
+            spread: between_quartiles
+                .zip(median)
+                .map(|(range, median)| range / 2.0 / median)
+                .filter(|_| runs.len() > 1),
             runs: runs.len(),
             cold: quantile(&times("cold "), 2).or_else(|| Some(times("prepare ").first()? + median?)),
             peak_bytes: peak.map(|kilobytes| kilobytes * 1024),
@@ -126,7 +131,13 @@ pub fn verdicts(workload: &Workload, rows: &[Row]) -> Vec<Verdict> {
             Rival::Peer(peer) => (peer.name(), row(&workload.name, peer.name())),
             Rival::Workload(other) => (other, row(other, engine)),
         };
-        judge(format!("time: {rival} ÷ {engine}"), theirs.and_then(|r| r.median), ours.and_then(|r| r.median), target.must, target.aim);
+        judge(
+            format!("time: {rival} ÷ {engine}"),
+            theirs.and_then(|r| r.median),
+            ours.and_then(|r| r.median),
+            target.must,
+            target.aim,
+        );
         if matches!(target.rival, Rival::Workload(_)) && target.must < 1.0 {
             judge(format!("memory: {rival} ÷ {engine}"), peak(theirs), peak(ours), target.must, None);
         }
@@ -146,9 +157,11 @@ pub fn verdicts(workload: &Workload, rows: &[Row]) -> Vec<Verdict> {
 
 pub fn print_verdicts(verdicts: &[Verdict]) {
     println!("\n{:<22}{:<46}{:>9}{:>9}{:>9}", "workload", "ratio", "is", "must", "aim");
-    let shown = |ratio: Option<f64>| ratio.map(|ratio| if ratio < 0.2 { format!("{ratio:.3}") } else { significant(ratio) });
+    let shown =
+        |ratio: Option<f64>| ratio.map(|ratio| if ratio < 0.2 { format!("{ratio:.3}") } else { significant(ratio) });
     for verdict in verdicts {
-        let [is, must, aim] = [verdict.ratio, Some(verdict.must), verdict.aim].map(|ratio| shown(ratio).unwrap_or_default());
+        let [is, must, aim] =
+            [verdict.ratio, Some(verdict.must), verdict.aim].map(|ratio| shown(ratio).unwrap_or_default());
         let mark = verdict.holds().map_or("  not measured", |holds| if holds { "" } else { "  MISSED" });
         println!("{:<22}{:<46}{is:>9}{must:>9}{aim:>9}{mark}", verdict.workload, verdict.claim);
     }

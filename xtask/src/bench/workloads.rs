@@ -104,7 +104,9 @@ pub fn all() -> Vec<Workload> {
         new("atis", atis, Forest).against(Gearley, 1.5, 4.0),
         new("commandtalk", commandtalk, Forest).against(Gearley, 1.0, 2.0),
         new("prepare-atis", atis, Prepare).against(Gearley, 50.0, 200.0).engine_against("rtn", Gearley, 50.0),
-        new("prepare-commandtalk", commandtalk, Prepare).against(Gearley, 50.0, 200.0).engine_against("rtn", Gearley, 50.0),
+        new("prepare-commandtalk", commandtalk, Prepare)
+            .against(Gearley, 50.0, 200.0)
+            .engine_against("rtn", Gearley, 50.0),
         new("file-to-counts", atis, Process).against(Nltk, 200.0, 500.0),
         new("kernel-words", Source::RandomWords(2048), Accept).against(Baseline, 100.0, 400.0),
         new("kernel-brackets", Source::RandomBrackets(2048), Accept).against(Baseline, 100.0, 400.0),
@@ -116,14 +118,22 @@ pub fn all() -> Vec<Workload> {
             .engine_against("glennie", Gearley, 1.0)
             .beside(LarkLalr)
             .within(100 * MILLION as u64),
-        new("c", Source::Program("c-gtb_src.tokens"), Forest).against(Gearley, 2.0, 5.0).engine_against("rtn", Gearley, 1.0),
+        new("c", Source::Program("c-gtb_src.tokens"), Forest)
+            .against(Gearley, 2.0, 5.0)
+            .engine_against("rtn", Gearley, 1.0),
         new("pascal", Source::Program("pascal-treeview.tokens"), Forest).beside(Gearley).beside(LarkEarley),
         new("java", Source::Program("java-life.tokens"), Forest).beside(Gearley),
         new("right-recursion-small", Source::Right(MILLION / 10), Forest).beside(Bison),
-        new("right-recursion", Source::Right(MILLION), Forest).against(Bison, 0.0, 1.0).growing(LINEAR, "right-recursion-small", 13.0),
+        new("right-recursion", Source::Right(MILLION), Forest).against(Bison, 0.0, 1.0).growing(
+            LINEAR,
+            "right-recursion-small",
+            13.0,
+        ),
         new("viterbi", Source::Treebank, Best).against(Nltk, 5_000.0, 20_000.0),
         new("threads-batch-alone", Source::Sentences("atis", 20), Batch).only(&["auto"]),
-        new("threads-batch", Source::Sentences("atis", 20), Batch).only(&["auto"]).on_two_threads("threads-batch-alone", 1.7),
+        new("threads-batch", Source::Sentences("atis", 20), Batch)
+            .only(&["auto"])
+            .on_two_threads("threads-batch-alone", 1.7),
         new("threads-cyk-alone", Source::RandomWords(8192), Accept).only(&["cyk"]),
         new("threads-cyk", Source::RandomWords(8192), Accept).only(&["cyk"]).on_two_threads("threads-cyk-alone", 1.4),
         new("palindromes", Source::Palindrome(2000), Forest).beside(Gearley),
