@@ -10,6 +10,10 @@ use crate::{LimitExceeded, Meter};
 
 const MOST_STEPS: usize = 200;
 
+/// A loop that comes this close to weighing 1 counts as weighing 1. A double root is only found to about 1e-10, and a
+/// loop through it weighs exactly 1.
+const LEAST_ESCAPE: f64 = 1e-9;
+
 /// Solves a strongly connected system with no zero in it.
 pub(super) fn solve_cycle(cycle: &Equations<Inside>, meter: &mut Meter) -> Result<Vec<Inside>, LimitExceeded> {
     let diverged = || vec![Inside(f64::INFINITY); cycle.len()];
@@ -93,7 +97,7 @@ fn eliminate(
     for &pivot in &order {
         let mut row = std::mem::take(&mut rows[pivot]);
         let escape = 1.0 - row.remove(&pivot).unwrap_or(0.0);
-        if escape.is_nan() || escape <= 1e-12 {
+        if escape.is_nan() || escape <= LEAST_ESCAPE {
             return Ok(None);
         }
         row.values_mut().for_each(|slope| *slope /= escape);

@@ -1,5 +1,5 @@
 use cfg_core::Grammar;
-use cfg_transform::{Transform, TransformError};
+use cfg_transform::{Options, Transform, TransformError, transform};
 
 fn apply(step: Transform, text: &str) -> Result<Grammar, TransformError> {
     step.apply(&text.parse().unwrap()).map(|new| new.grammar().clone())
@@ -27,6 +27,17 @@ fn a_sum_that_diverges_is_reported_unless_no_sentence_has_it() {
     let error = apply(Transform::Unit, "S -> T [1]\nT -> T [1] | 'a' [1]").unwrap_err();
     assert!(matches!(&error, TransformError::Diverges { nonterminal, .. } if nonterminal == "T"), "{error}");
     assert!(apply(Transform::Unit, "S -> 'a' [1]\nT -> T [1] | 'a' [1]").is_ok());
+}
+
+#[test]
+fn a_loop_through_a_double_root_diverges() {
+    // A derives nothing with the weight x = 0.25 x² + 0.5 x + 0.25, so x = 1, and its loop then weighs exactly 1.
+    let text = "S -> A [0.5] | [1]\nA -> S A [0.5] | [0.1] | B [0.3]\nB -> [0.5] | 'a' [2.5]";
+    for textbook in [false, true] {
+        let options = Options::default().with_textbook(textbook);
+        let result = transform(&text.parse().unwrap(), &[Transform::Cnf], &options);
+        assert!(matches!(result, Err(TransformError::Diverges { .. })), "{result:?}");
+    }
 }
 
 #[test]
