@@ -62,7 +62,11 @@ impl SourceFile {
             let limit = cfg_core::LimitExceeded::new(Resource::Memory, limits.get(Resource::Memory));
             return Err(Failure::over_limit(&format!("reading {name} would go "), limit));
         }
-        let text = cfg_core::decode(&bytes).map(Cow::into_owned).map_err(|error| cannot_read(&name, error))?;
+        let text = match cfg_core::decode(&bytes).map_err(|error| cannot_read(&name, error))? {
+            // Plain UTF-8 needs no copy.
+            Cow::Borrowed(text) if text.len() == bytes.len() => String::from_utf8(bytes).unwrap_or_default(),
+            text => text.into_owned(),
+        };
         Ok(Self { name, text, first_line: 1 })
     }
 }

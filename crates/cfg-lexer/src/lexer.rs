@@ -2,16 +2,12 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use cfg_core::{Grammar, GrammarError, Input, InputBuilder, LimitExceeded, Limits, ParseError, Resource, Terminal};
+use cfg_core::{Grammar, GrammarError, Input, InputBuilder, Limits, ParseError, Terminal};
 use regex_automata::Anchored;
-use regex_automata::hybrid::LazyStateID;
-use regex_automata::hybrid::dfa::{Cache, DFA};
-use regex_automata::util::start;
+use regex_automata::hybrid::dfa::Cache;
 
 use crate::patterns::Patterns;
-
-/// What the automaton's building of a new state is charged, in steps.
-const STEPS_PER_CACHE_BYTE: u64 = 8;
+use crate::walker::Walker;
 
 /// Makes inputs of text for one grammar. Threads may share it.
 #[derive(Debug)]
@@ -45,25 +41,11 @@ impl Lexer {
     fn cut(&self, patterns: &Patterns, cache: &mut Cache, text: &str, limits: &Limits) -> Result<Input, ParseError> {
         let mut builder = InputBuilder::new(&self.grammar, text, limits)?;
         let mut meter = limits.meter();
+        let mut walker = Walker::new(patterns, cache, text.as_bytes());
         let mut terminals: Vec<Terminal> = Vec::new();
         let mut start = text.len() - text.strip_prefix('\u{feff}').unwrap_or(text).len();
         while start < text.len() {
-            terminals.clear();
-            let clearings = cache.clear_count();
-            let mut walk = Walk::new(&patterns.dfa, cache, text.as_bytes(), start, usize::MAX)?;
-            let mut steps = (walk.looked_to - start) as u64;
-            if cache.clear_count() != clearings {
-                // A full cache was emptied, and the state of the match went with it.
-                steps += (cache.clear_count() - clearings) as u64 * (2 << 20) * STEPS_PER_CACHE_BYTE;
-                walk = Walk::new(&patterns.dfa, cache, text.as_bytes(), start, walk.end)?;
-            }
-            let mut end = walk.end;
-            if end > start {
-                for index in 0..patterns.dfa.match_len(cache, walk.matched) {
-                    terminals
-                        .extend(patterns.meanings[patterns.dfa.match_pattern(cache, walk.matched, index).as_usize()]);
-                }
-            }
+            let (mut end, steps) = walker.longest_match(start, &mut terminals)?;
             for (regex, meaning) in &patterns.apart {
                 let here = regex_automata::Input::new(text).range(start..).anchored(Anchored::Yes);
                 if let Some(found) = regex.search_half(&here).filter(|found| found.offset() >= end.max(start + 1)) {
@@ -92,39 +74,4 @@ impl Lexer {
 fn unknown_length(rest: &str) -> usize {
     let word = rest.find(|c: char| !c.is_alphanumeric()).unwrap_or(rest.len());
     word.max(rest.chars().next().map_or(1, char::len_utf8))
-}
-
-/// The automaton's run from one place.
-struct Walk {
-    /// The end of the longest match; the start if there is none.
-    end: usize,
-    /// The state that tells which patterns end there.
-    matched: LazyStateID,
-    looked_to: usize,
-}
-
-impl Walk {
-    /// Runs until no pattern can go on, or until it has seen the match that ends at `last`.
-    #[inline]
-    fn new(dfa: &DFA, cache: &mut Cache, bytes: &[u8], start: usize, last: usize) -> Result<Self, LimitExceeded> {
-        let gave_up = || LimitExceeded::new(Resource::Memory, dfa.get_config().get_cache_capacity() as u64);
-        let before = start.checked_sub(1).map(|index| bytes[index]);
-        let anchored = start::Config::new().anchored(Anchored::Yes).look_behind(before);
-        let mut state = dfa.start_state(cache, &anchored).map_err(|_| gave_up())?;
-        let mut walk = Self { end: start, matched: state, looked_to: bytes.len() };
-        for (at, &byte) in (start..).zip(&bytes[start..]) {
-            state = dfa.next_state(cache, state, byte).map_err(|_| gave_up())?;
-            if state.is_tagged() {
-                // A match shows one byte late.
-                if state.is_match() {
-                    (walk.end, walk.matched) = (at, state);
-                }
-                if state.is_dead() || at >= last {
-                    return Ok(Self { looked_to: at, ..walk });
-                }
-            }
-        }
-        state = dfa.next_eoi_state(cache, state).map_err(|_| gave_up())?;
-        Ok(if state.is_match() { Self { end: bytes.len(), matched: state, ..walk } } else { walk })
-    }
 }

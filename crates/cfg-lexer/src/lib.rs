@@ -19,6 +19,7 @@
 mod engine;
 mod lexer;
 mod patterns;
+mod walker;
 
 pub use engine::WithLexer;
 pub use lexer::Lexer;

@@ -12,10 +12,10 @@ use crate::source::{SourceFile, is_dash};
 use lines::Lines;
 
 #[derive(Args, Clone, Debug)]
-#[group(id = "input", required = true, multiple = false)]
+#[group(id = "input", multiple = false)]
 pub struct InputArgs {
-    /// The input itself; put -- before one that starts with a hyphen
-    #[arg(value_name = "TEXT")]
+    /// The input itself
+    #[arg(value_name = "TEXT", allow_hyphen_values = true)]
     text: Option<String>,
     /// A file that is one input, or - for standard input
     #[arg(long, value_name = "PATH")]
@@ -40,14 +40,14 @@ impl InputArgs {
             let error = Diagnostic::error("the grammar and the input cannot both come from standard input");
             return Err(error.with_help("put one of them in a file").into());
         }
-        Ok(match (&self.file, &self.lines) {
-            (Some(path), _) => Inputs::One(SourceFile::read(path, limits)?),
-            (_, Some(path)) => Inputs::Lines(Lines::open(path, limits)?),
-            _ => Inputs::One(SourceFile {
-                name: ARGUMENT.into(),
-                text: self.text.clone().unwrap_or_default(),
-                first_line: 1,
-            }),
+        Ok(match (&self.text, &self.file, &self.lines) {
+            (Some(text), ..) => Inputs::One(SourceFile { name: ARGUMENT.into(), text: text.clone(), first_line: 1 }),
+            (_, Some(path), _) => Inputs::One(SourceFile::read(path, limits)?),
+            (.., Some(path)) => Inputs::Lines(Lines::open(path, limits)?),
+            (None, None, None) => {
+                let help = "give it as text in quotes, or with --file PATH or --lines PATH; - is standard input";
+                return Err(Diagnostic::error("the input is missing").with_help(help).into());
+            }
         })
     }
 }

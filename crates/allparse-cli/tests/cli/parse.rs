@@ -62,6 +62,12 @@ ambiguous at:
 }
 
 #[test]
+fn text_may_start_with_a_hyphen() {
+    parse("S -> '-' '1'", &["-1", "--output", "count"]).prints(0, "1\n");
+    parse("S -> '-' '1'", &["--output", "count", "- 1"]).prints(0, "1\n");
+}
+
+#[test]
 fn a_very_deep_tree_is_drawn_in_part() {
     parse("S -> 'a' S |", &[&"a".repeat(50_000)]).says(0, "--output tree prints all of it");
 }

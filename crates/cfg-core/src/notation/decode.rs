@@ -142,7 +142,10 @@ fn decode_bytes(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
         0x80..=0x9F => WINDOWS_1252[usize::from(byte - 0x80)],
         _ => char::from(byte),
     };
-    for chunk in bytes.utf8_chunks() {
+    // Most Latin-1 files are ASCII but for a few bytes, and ASCII is far quicker to check in bulk.
+    let ascii_blocks = bytes.rchunks(64).take_while(|block| block.is_ascii()).count();
+    let (mixed, ascii) = bytes.split_at(bytes.len().saturating_sub(64 * ascii_blocks));
+    for chunk in mixed.utf8_chunks() {
         if chunk.valid().is_ascii() {
             text.push_str(chunk.valid());
         } else {
@@ -152,6 +155,7 @@ fn decode_bytes(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
         broken += usize::from(!chunk.invalid().is_empty());
         text.extend(chunk.invalid().iter().map(widen));
     }
+    text.push_str(std::str::from_utf8(ascii).unwrap_or_default());
     // Latin-1 is seldom valid UTF-8 by chance, and reading UTF-8 as Latin-1 would garble it.
     if sound >= broken {
         return Err(damaged("UTF-8", &bytes[..error.valid_up_to()]));

@@ -124,7 +124,7 @@ impl<'t> Reader<'_, 't> {
             Some(_) => return Err(fault(line.since(start), "a left side is in quotes", "only terminals have quotes")),
             None => {
                 // NLTK's names may hold `->`, so a separate arrow comes first.
-                let word = line.take_until(is_space);
+                let word = line.word();
                 let is_separate = { *line }.eat_arrow() && !ARROWS.iter().any(|arrow| word.ends_with(arrow));
                 if !is_separate && let Some(arrow) = find_arrow(word) {
                     line.rest = &start[arrow.start..];

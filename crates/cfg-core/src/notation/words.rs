@@ -90,6 +90,14 @@ impl<'t> Cursor<'t> {
         self.take(self.rest.find(ends).unwrap_or(self.rest.len()))
     }
 
+    /// The text up to the next white space.
+    pub(super) fn word(&mut self) -> &'t str {
+        let start = self.rest;
+        self.take(start.bytes().take_while(u8::is_ascii_graphic).count());
+        self.take_until(is_space);
+        self.since(start)
+    }
+
     pub(super) fn eat(&mut self, prefix: &str) -> bool {
         self.rest.strip_prefix(prefix).map(|rest| self.rest = rest).is_some()
     }

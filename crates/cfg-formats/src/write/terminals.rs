@@ -72,7 +72,9 @@ fn w3c_class(class: &CharClass) -> String {
     // After `#x20` a digit or a letter would read as more of the number, and three letters might be a rule's name.
     let is_plain =
         shown.ranges().all(|range| range.start().is_ascii_alphanumeric() && range.end().is_ascii_alphanumeric())
-            && (shown.ranges().len() == 1 || shown.ranges().flatten().nth(2).is_none() || negated);
+            && (shown.ranges().any(|range| range.start() != range.end())
+                || shown.ranges().flatten().nth(2).is_none()
+                || negated);
     let end = |c: char| if is_plain { c.to_string() } else { format!("#x{}", hex(c)) };
     let ranges = shown.ranges().map(|range| match range.start() == range.end() {
         true => end(*range.start()),

@@ -104,7 +104,7 @@ fn outline(tree: &Tree) -> String {
             let mut inner = node.children();
             match (inner.next(), inner.next()) {
                 (None, _) => break line += " ─ ε",
-                (Some(only), None) if line.width() < WIDEST => (child, line) = (only, line + " ─ "),
+                (Some(only), None) if line.width() < indent.width() + WIDEST => (child, line) = (only, line + " ─ "),
                 _ => break open.push((node.children().peekable(), indent)),
             }
         }

@@ -4,7 +4,7 @@ mod drawing;
 mod person;
 mod selection;
 
-use cfg_core::{Diagnostic, Engine, Forest, Input, LimitExceeded, Limits, ParseError, Rejection, Tree};
+use cfg_core::{Diagnostic, Engine, Forest, Input, LimitExceeded, Limits, ParseError, Rejection, Resource, Tree};
 use cfg_lexer::Lexer;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Args, ValueEnum};
@@ -194,6 +194,13 @@ impl InputParser {
 
     fn unanswered(&self, error: ParseError, input: &Input, source: &SourceFile) -> Answer {
         let (diagnostic, text, status) = match (&error, self.kind) {
+            // The verdict takes far less than the forest, and a person wants it anyway.
+            (ParseError::Limit(limit), None)
+                if limit.resource() == Resource::Memory && self.engine.recognize_input(input) == Ok(true) =>
+            {
+                let text = "accepted, but its derivations are too many to keep; --output accept skips them\n".into();
+                return Answer { text, ..self.over_limit(source, *limit) };
+            }
             (ParseError::Limit(limit), _) => return self.over_limit(source, *limit),
             (ParseError::Diverges, Some(Kind::Best | Kind::Inside)) => {
                 (Diagnostic::warning(error.to_string()), "inf\n".into(), Status::Success)

@@ -7,6 +7,7 @@ use super::{drawing, exact_count};
 use crate::snippet::printable;
 
 const MOST_PLACES: usize = 5;
+const MOST_DIGITS: usize = 200;
 const MOST_WAYS: usize = 4;
 /// Text longer than this is shown by its two ends.
 const LONGEST_TEXT: usize = 60;
@@ -16,7 +17,7 @@ pub fn account(forest: &Forest, selection: Selection) -> Result<String, ParseErr
     let mut text = match count.to_u64() {
         Some(1) => "accepted: 1 derivation".into(),
         _ if count.is_infinite() => "accepted: infinitely many derivations".into(),
-        _ => format!("accepted: {count} derivations"),
+        _ => format!("accepted: {} derivations", rounded(count.to_string())),
     };
     let noun = match selection {
         Selection::First(_) => "tree",
@@ -37,6 +38,14 @@ pub fn account(forest: &Forest, selection: Selection) -> Result<String, ParseErr
         text += &ambiguities(forest);
     }
     Ok(text)
+}
+
+/// A count that would fill the screen, by its size.
+fn rounded(digits: String) -> String {
+    match digits.len() {
+        0..=MOST_DIGITS => digits,
+        length => format!("about {}.{} × 10^{}", &digits[..1], &digits[1..3], length - 1),
+    }
 }
 
 fn ambiguities(forest: &Forest) -> String {
