@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::directives::Directives;
 use super::parser::parse;
 use super::syntax::{Definition, Expr, Syntax, class_of};
 use super::token::{Bracket, Cursor, Kind, Token, scan};
@@ -27,16 +28,18 @@ const CORE_RULES: &str = "
     WSP = SP / HTAB
 ";
 
-pub(crate) fn read(text: &str, report: &mut Report<'_>) -> Syntax {
+pub(crate) fn read(text: &str, directives: &Directives, report: &mut Report<'_>) -> Syntax {
     let mut tokens = scan(text, report, |cursor, _| next(cursor));
     let mut core = scan(CORE_RULES, report, |cursor, _| next(cursor));
-    let spellings = first_spellings(&tokens, &core);
+    let mut spellings = first_spellings(&tokens, &core);
+    spellings.extend(directives.tokens.keys().map(|name| (name.to_ascii_lowercase(), name.clone())));
     for token in tokens.iter_mut().chain(&mut core) {
         if let Kind::Name(name) = &mut token.kind {
             name.clone_from(&spellings[&name.to_ascii_lowercase()]);
         }
     }
-    let defined = check_definitions(&tokens, report);
+    let mut defined = check_definitions(&tokens, report);
+    defined.extend(directives.tokens.keys().map(String::as_str));
     let mut syntax = parse(&tokens, report);
     // The core rules are not in the user's text, so they have no place in it.
     core.iter_mut().for_each(|token| token.at = 0..0);

@@ -43,12 +43,13 @@ fn is_comment_line(line: &str) -> bool {
 }
 
 /// A lone quote among bare terminals, as in `<mark> ::= " | '`, is a terminal itself.
-fn has_quoted_terminal(line: &str) -> bool {
+pub(crate) fn has_quoted_terminal(line: &str) -> bool {
     let is_quoted = |word: &str| {
         let word = word.trim_start_matches(['(', '[', '{']);
         let mut rest = word.chars();
         let close = rest.next().and_then(closing_quote);
-        close.is_some_and(|close| rest.as_str().contains(close)) || word.starts_with("%x")
+        close.is_some_and(|close| rest.as_str().contains(close))
+            || ["%x", "%i\"", "?prose"].iter().any(|mark| word.starts_with(mark))
     };
     let mut words = line.split(|c| is_space(c) || "|=>".contains(c));
     !is_comment_line(line) && (words.any(is_quoted) || has_quoted_phrase(line))

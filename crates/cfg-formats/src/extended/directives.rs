@@ -1,7 +1,7 @@
 //! The directives of the `.cfg` notation inside another one: as lines of an EBNF file, or anywhere as a comment
 //! that starts with `allparse:`.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 
 use cfg_core::{Associativity, Grammar, GrammarError, Limits, Split, TerminalDef};
 
@@ -15,7 +15,7 @@ const KEYWORDS: [&str; 10] =
 pub(crate) struct Directives {
     pub start: Option<String>,
     pub split: Option<Split>,
-    pub tokens: HashMap<String, String>,
+    pub tokens: BTreeMap<String, String>,
     pub skips: Vec<String>,
     pub levels: Vec<(Associativity, Vec<TerminalDef>)>,
     pub helpers: HashSet<String>,

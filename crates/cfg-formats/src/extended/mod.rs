@@ -16,6 +16,7 @@ mod repetition;
 mod syntax;
 pub(crate) mod token;
 
+pub(crate) use bnf::has_quoted_terminal;
 use cfg_core::{Diagnostic, Grammar, GrammarError, LimitExceeded, Limits, Resource};
 pub(crate) use directives::PRAGMA;
 pub(crate) use lexical::escape_pattern;
@@ -51,7 +52,7 @@ fn read_here(notation: Notation, text: &str, limits: &Limits) -> Result<Grammar,
     let (rules, directives) = Directives::take(text, notation == Notation::Ebnf, limits)?;
     let mut report = Report::new(&rules, limits);
     let mut syntax = match notation {
-        Notation::Abnf => abnf::read(&rules, &mut report),
+        Notation::Abnf => abnf::read(&rules, &directives, &mut report),
         Notation::Bnf => bnf::read(&rules, &mut report),
         Notation::Gbnf => gbnf::read(&rules, &mut report),
         _ if crate::detect::is_w3c(&rules) => ebnf::read_w3c(&rules, &mut report),

@@ -4,6 +4,7 @@ use cfg_core::{CharClass, TerminalDef};
 
 use super::rules::Dialect;
 use super::{WriteError, characters_of};
+use crate::extended::has_quoted_terminal;
 
 /// `is_whole` says that a literal is one token, so that it cannot be written in pieces.
 pub(super) fn spell(dialect: Dialect, definition: &TerminalDef, is_whole: bool) -> Result<String, WriteError> {
@@ -23,7 +24,9 @@ pub(super) fn spell(dialect: Dialect, definition: &TerminalDef, is_whole: bool) 
                 (Dialect::Abnf, _) if fits_abnf_string(text) => {
                     vec![format!("{}\"{text}\"", if has_letters(text) { "%s" } else { "" })]
                 }
-                (Dialect::Ebnf | Dialect::Bnf, Some(quoted)) => vec![quoted],
+                (Dialect::Ebnf, Some(quoted)) => vec![quoted],
+                // In BNF, `"<a>"` alone would read as a name between two bare quotes.
+                (Dialect::Bnf, Some(quoted)) if has_quoted_terminal(&quoted) => vec![quoted],
                 (Dialect::Ebnf, None) => text.chars().map(|c| format!("#x{:X}", u32::from(c))).collect(),
                 _ => vec![format!("%x{}", text.chars().map(hex).collect::<Vec<_>>().join("."))],
             }

@@ -73,6 +73,17 @@ fn awkward_names_and_terminals_survive_writing() {
 }
 
 #[test]
+fn a_literal_like_a_name_and_a_token_named_as_a_core_rule_survive_writing() {
+    for (text, sentence) in
+        [("%split chars\nS -> '<S> ::= b'", "<S> ::= b"), ("%token octet /[0-9]+/\nS -> octet", "12")]
+    {
+        for target in [Abnf, Ebnf, Bnf] {
+            assert_counts(&read(target, &target.write(&read(Cfg, text)).unwrap()), &[(sentence, 1), ("x", 0)]);
+        }
+    }
+}
+
+#[test]
 fn prose_stays_undecided_when_it_is_written() {
     for target in [Cfg, Abnf, Ebnf, Bnf, Json] {
         let grammar = read(target, &target.write(&read(Abnf, "a = \"x\" / \"y\" <a name>")).unwrap());
