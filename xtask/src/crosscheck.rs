@@ -5,9 +5,11 @@ use std::process::ExitCode;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
+use algebraic_semiring::Division;
 use allparse::EngineEntry;
 use anyhow::{Context, Result, ensure};
 use cfg_core::{Engine, Grammar};
+use cfg_core::{GrammarError, Symbol};
 use cfg_crosscheck::{Contender, Crosscheck};
 
 const DEFAULT_GRAMMARS: u64 = 2_000;
@@ -48,7 +50,16 @@ fn contenders() -> Vec<([String; 2], Contender)> {
         };
         ([name.clone(), "textbook".to_owned()], Contender::new(name, prepare).textbook())
     };
+    let variant = |name: &str, engine: &str, prepare: fn(&Grammar) -> Result<Box<dyn Engine>, GrammarError>| {
+        ([name.to_owned(), engine.to_owned()], Contender::new(name, prepare))
+    };
     (allparse::engines().iter().map(|entry| parser(entry, "parsers")))
+        .chain([
+            variant("pda-on-demand", "pda", |grammar| Ok(Box::new(pda::Parser::with_table_budget(grammar, 0)?))),
+            variant("algebraic-divided", "algebraic", |grammar| {
+                Ok(Box::new(algebraic_semiring::Parser::with_division(grammar, &random_division(grammar))?))
+            }),
+        ])
         .chain(allparse::find_engine("auto").map(|entry| parser(entry, "auto")))
         .chain(allparse::engines().iter().filter(|entry| entry.has_textbook()).map(textbook))
         .collect()
@@ -89,6 +100,17 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let report = check.grammars(args.grammars.unwrap_or(grammars)).command(command).run();
     println!("{report}");
     Ok(if report.failed() == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+/// A division, overlapping as a rule. It is seeded by the grammar, so that a case repeats.
+fn random_division(grammar: &Grammar) -> Division {
+    let plain = grammar.plain();
+    let mut random = fastrand::Rng::with_seed((plain.size() * 64 + plain.terminal_count()) as u64);
+    let mut half = || -> Vec<Symbol> {
+        let symbols = plain.nonterminals().map(Symbol::from).chain(plain.terminals().map(Symbol::from));
+        symbols.filter(|_| random.bool()).collect()
+    };
+    Division::new(half(), half())
 }
 
 /// The report has each panic's message. The first few are also printed as usual, for their places in the code.

@@ -12,7 +12,7 @@ use cfg_core::{
 use rtn::Stream;
 
 /// The steps that LR tables save on each token, and so may cost for each token seen.
-const TABLE_STEPS_PER_TOKEN: u64 = 30;
+const TABLE_STEPS_PER_TOKEN: u64 = 100;
 /// Tables cost at least this much for each rule and symbol of the grammar.
 const TABLE_STEPS_PER_SYMBOL: u64 = 300;
 const MOST_TABLE_STEPS: u64 = 200_000_000;

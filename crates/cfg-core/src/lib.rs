@@ -19,6 +19,7 @@ mod engine;
 mod error;
 mod forest;
 mod grammar;
+mod huge_pages;
 mod input;
 mod limits;
 mod lists;

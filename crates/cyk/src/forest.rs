@@ -4,6 +4,7 @@ use cfg_core::{Forest, ForestBuilder, Input, LimitExceeded, Meter, NodeId};
 use rustc_hash::FxHashMap;
 
 use crate::recognize::Chart;
+use crate::row::Row;
 use crate::tables::{Body, Part, Production, Tables};
 
 /// A part over `start..end`.
@@ -38,7 +39,7 @@ pub(crate) trait Spans {
     }
 }
 
-impl<const WORDS: usize> Spans for Chart<WORDS> {
+impl<R: Row> Spans for Chart<R> {
     #[inline]
     fn holds(&self, cell: Cell) -> bool {
         self.holds(cell.part, cell.start as usize, cell.end as usize)

@@ -20,6 +20,7 @@
 mod forest;
 mod parser;
 mod recognize;
+mod row;
 mod tables;
 pub mod textbook;
 mod weighted;

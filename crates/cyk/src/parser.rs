@@ -5,12 +5,12 @@ use pulp::Arch;
 
 use crate::forest;
 use crate::recognize::Chart;
+use crate::row::{Row, WideRow};
 use crate::tables::Tables;
 use crate::weighted::Weighted;
 
-/// Rows of one word, for a sentence; and of the widest SIMD register, for anything longer.
-type NarrowChart = Chart<1>;
-type WideChart = Chart<8>;
+type NarrowChart = Chart<u64>;
+type WideChart = Chart<WideRow>;
 
 /// A CYK parser. Prepare it once, and use it from any thread.
 #[derive(Debug)]
@@ -28,11 +28,7 @@ impl Parser {
     }
 
     /// The chart of an input that is a sentence.
-    fn accepting_chart<const WORDS: usize>(
-        &self,
-        input: &Input,
-        meter: &mut Meter,
-    ) -> Result<Chart<WORDS>, ParseError> {
+    fn accepting_chart<R: Row>(&self, input: &Input, meter: &mut Meter) -> Result<Chart<R>, ParseError> {
         if input.first_unknown_token().is_none() {
             let (chart, start) = (Chart::fill(&self.tables, input, self.arch, meter)?, self.tables.start);
             if if input.is_empty() {

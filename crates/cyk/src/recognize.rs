@@ -9,71 +9,35 @@ use cfg_core::{Input, LimitExceeded, Meter};
 use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
 
+use crate::row::Row;
 use crate::tables::{Part, Tables};
 
 const ABSENT: u32 = u32::MAX;
 
-/// A bit for each position along one side of a tile.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Row<const WORDS: usize>([u64; WORDS]);
-
-impl<const WORDS: usize> Row<WORDS> {
-    const EMPTY: Self = Self([0; WORDS]);
-
-    #[inline(always)]
-    fn with(mut self, other: &Self, combine: impl Fn(u64, u64) -> u64) -> Self {
-        for word in 0..WORDS {
-            self.0[word] = combine(self.0[word], other.0[word]);
-        }
-        self
-    }
-
-    #[inline(always)]
-    fn or(self, other: &Self) -> Self {
-        self.with(other, |a, b| a | b)
-    }
-
-    #[inline(always)]
-    fn without(self, other: &Self) -> Self {
-        self.with(other, |a, b| a & !b)
-    }
-
-    #[inline(always)]
-    fn is_empty(&self) -> bool {
-        self.0.iter().fold(0, |any, word| any | word) == 0
-    }
-
-    #[inline(always)]
-    fn and_bit(mut self, bit: usize) -> Self {
-        self.0[bit / 64] |= 1 << (bit % 64);
-        self
-    }
-}
-
 /// What a tile knows of one part.
 #[derive(Clone, Copy, Debug)]
-struct Summary<const WORDS: usize> {
+struct Summary<R: Row> {
     /// The starts whose row is not empty.
-    starts: Row<WORDS>,
+    starts: R,
     /// The union of its rows: nothing more can be gained from them once a row holds this.
-    ends: Row<WORDS>,
+    ends: R,
 }
 
 /// The rows of one block of starts, over one block of ends. Only parts that occur take room.
 #[derive(Debug)]
-struct Tile<const WORDS: usize> {
+struct Tile<R: Row> {
     height: usize,
     slots: Vec<u32>,
-    summaries: Vec<Summary<WORDS>>,
-    rows: Vec<Row<WORDS>>,
+    summaries: Vec<Summary<R>>,
+    rows: Vec<R>,
 }
 
-impl<const WORDS: usize> Tile<WORDS> {
+impl<R: Row> Tile<R> {
     #[inline(always)]
-    fn row(&self, part: Part, start: usize) -> &Row<WORDS> {
+    fn row(&self, part: Part, start: usize) -> R {
         match self.slots[part as usize] {
-            ABSENT => &Row::EMPTY,
-            slot => &self.rows[slot as usize * self.height + start],
+            ABSENT => R::EMPTY,
+            slot => self.rows[slot as usize * self.height + start],
         }
     }
 
@@ -81,15 +45,15 @@ impl<const WORDS: usize> Tile<WORDS> {
     fn slot_for(&mut self, part: Part) -> usize {
         if self.slots[part as usize] == ABSENT {
             self.slots[part as usize] = self.summaries.len() as u32;
-            self.summaries.push(Summary { starts: Row::EMPTY, ends: Row::EMPTY });
-            self.rows.resize(self.rows.len() + self.height, Row::EMPTY);
+            self.summaries.push(Summary { starts: R::EMPTY, ends: R::EMPTY });
+            self.rows.resize(self.rows.len() + self.height, R::EMPTY);
         }
         self.slots[part as usize] as usize
     }
 
     /// The part's summary and rows, if one of them starts at one of `splits`; and those splits.
     #[inline(always)]
-    fn meets(&self, part: Part, splits: &Row<WORDS>) -> Option<(usize, Row<WORDS>)> {
+    fn meets(&self, part: Part, splits: &R) -> Option<(usize, R)> {
         let slot = self.slots[part as usize] as usize;
         let splits = self.summaries.get(slot)?.starts.with(splits, |a, b| a & b);
         (!splits.is_empty()).then_some((slot, splits))
@@ -97,12 +61,12 @@ impl<const WORDS: usize> Tile<WORDS> {
 
     /// `sum` ORed with a slot's rows at all `splits`.
     #[inline(always)]
-    fn gather(&self, slot: usize, splits: &Row<WORDS>, mut sum: Row<WORDS>, work: &mut u64) -> Row<WORDS> {
+    fn gather(&self, slot: usize, splits: &R, mut sum: R, work: &mut u64) -> R {
         let (rows, most) = (&self.rows[slot * self.height..][..self.height], &self.summaries[slot].ends);
-        for (word, &bits) in splits.0.iter().enumerate() {
+        for (word, &bits) in splits.words().iter().enumerate() {
             let mut bits = bits;
             while bits != 0 {
-                if WORDS > 1 && most.without(&sum).is_empty() {
+                if R::WORDS > 1 && most.without(&sum).is_empty() {
                     return sum;
                 }
                 *work += u64::from(bits.count_ones().min(16));
@@ -119,15 +83,18 @@ impl<const WORDS: usize> Tile<WORDS> {
     }
 }
 
+/// For each start of a tile, the parts there that are the left of some pair.
+type Lefts = Vec<Vec<Part>>;
+
 /// Which parts cover which spans of one or more tokens.
 #[derive(Debug)]
-pub(crate) struct Chart<const WORDS: usize> {
+pub(crate) struct Chart<R: Row> {
     /// By the distance of their blocks, then by the block of starts.
-    diagonals: Vec<Vec<(Tile<WORDS>, Vec<Vec<Part>>)>>,
+    diagonals: Vec<Vec<(Tile<R>, Lefts)>>,
 }
 
-impl<const WORDS: usize> Chart<WORDS> {
-    pub(crate) const SIDE: usize = 64 * WORDS;
+impl<R: Row> Chart<R> {
+    pub(crate) const SIDE: usize = 64 * R::WORDS;
 
     pub(crate) fn fill(tables: &Tables, input: &Input, arch: Arch, meter: &mut Meter) -> Result<Self, LimitExceeded> {
         let _span = tracing::debug_span!("fill chart").entered();
@@ -155,7 +122,7 @@ impl<const WORDS: usize> Chart<WORDS> {
     fn most_bytes(tables: &Tables, input: &Input) -> u64 {
         let blocks = (input.len() / Self::SIDE + 1) as u64;
         let terminals = u64::from(tables.first_prefix - tables.nonterminals);
-        let per_part = (input.len().min(Self::SIDE) + 2) as u64 * (size_of::<Row<WORDS>>() + size_of::<Part>()) as u64;
+        let per_part = (input.len().min(Self::SIDE) + 2) as u64 * (size_of::<R>() + size_of::<Part>()) as u64;
         let in_every_tile = (tables.part_count() as u64 - terminals) * per_part + 4 * tables.part_count() as u64;
         let most_matches = (0..input.len()).map(|token| input.terminals_at(token).len() as u64).max().unwrap_or(0);
         let of_terminals = terminals.min(most_matches * Self::SIDE as u64) * per_part * 2 * blocks;
@@ -163,7 +130,7 @@ impl<const WORDS: usize> Chart<WORDS> {
     }
 
     #[inline(always)]
-    fn tile(&self, starts: usize, ends: usize) -> &Tile<WORDS> {
+    fn tile(&self, starts: usize, ends: usize) -> &Tile<R> {
         &self.diagonals[ends - starts][starts].0
     }
 
@@ -171,15 +138,16 @@ impl<const WORDS: usize> Chart<WORDS> {
     #[inline]
     pub(crate) fn holds(&self, part: Part, start: usize, end: usize) -> bool {
         let row = self.tile(start / Self::SIDE, end / Self::SIDE).row(part, start % Self::SIDE);
-        row.0[end % Self::SIDE / 64] >> (end % 64) & 1 != 0
+        row.words()[end % Self::SIDE / 64] >> (end % 64) & 1 != 0
     }
 
     /// Appends the ends below `limit` of a part that begins at `start`, latest first.
     #[inline]
     pub(crate) fn ends(&self, part: Part, start: usize, limit: usize, ends: &mut Vec<u32>) {
         for word in (start / 64..=limit / 64).rev() {
-            let row = self.tile(start / Self::SIDE, word / WORDS).row(part, start % Self::SIDE);
-            let mut bits = row.0[word % WORDS] & if word == limit / 64 { (1 << (limit % 64)) - 1 } else { u64::MAX };
+            let row = self.tile(start / Self::SIDE, word / R::WORDS).row(part, start % Self::SIDE);
+            let mut bits =
+                row.words()[word % R::WORDS] & if word == limit / 64 { (1 << (limit % 64)) - 1 } else { u64::MAX };
             if bits == u64::MAX {
                 ends.extend((0..64).map(|bit| word as u32 * 64 + 63 - bit));
                 continue;
@@ -193,29 +161,29 @@ impl<const WORDS: usize> Chart<WORDS> {
     }
 }
 
-struct TileJob<'a, const WORDS: usize> {
+struct TileJob<'a, R: Row> {
     tables: &'a Tables,
     input: &'a Input,
-    chart: &'a Chart<WORDS>,
+    chart: &'a Chart<R>,
     block: usize,
     distance: usize,
     meter: Meter,
 }
 
 /// The rows of one start, while they grow.
-struct Growth<const WORDS: usize> {
-    tile: Tile<WORDS>,
+struct Growth<R: Row> {
+    tile: Tile<R>,
     start: usize,
     /// By slot: the ends whose consequences are drawn, and whether the part waits in `pending`.
-    progress: Vec<(Row<WORDS>, bool)>,
+    progress: Vec<(R, bool)>,
     pending: std::collections::VecDeque<Part>,
     present: Vec<Part>,
 }
 
-impl<const WORDS: usize> Growth<WORDS> {
+impl<R: Row> Growth<R> {
     /// Adds to a part's row.
     #[inline(always)]
-    fn add(&mut self, part: Part, ends: &Row<WORDS>) {
+    fn add(&mut self, part: Part, ends: &R) {
         let slot = self.tile.slot_for(part);
         let row = &mut self.tile.rows[slot * self.tile.height + self.start];
         if ends.without(row).is_empty() {
@@ -226,7 +194,7 @@ impl<const WORDS: usize> Growth<WORDS> {
         }
         *row = row.or(ends);
         if slot == self.progress.len() {
-            self.progress.push((Row::EMPTY, false));
+            self.progress.push((R::EMPTY, false));
         }
         if !std::mem::replace(&mut self.progress[slot].1, true) {
             self.pending.push_back(part);
@@ -234,14 +202,14 @@ impl<const WORDS: usize> Growth<WORDS> {
     }
 }
 
-impl<const WORDS: usize> WithSimd for TileJob<'_, WORDS> {
-    /// The tile, the left parts that occur at each start, and the work done.
-    type Output = Result<(Tile<WORDS>, Vec<Vec<Part>>, u64), LimitExceeded>;
+impl<R: Row> WithSimd for TileJob<'_, R> {
+    /// The tile, its left parts, and the work done.
+    type Output = Result<(Tile<R>, Lefts, u64), LimitExceeded>;
 
     /// Everything is inlined here, so that the compiler turns rows into the registers of each instruction set.
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, _: S) -> Self::Output {
-        let (tables, chart, side) = (self.tables, self.chart, Chart::<WORDS>::SIDE);
+        let (tables, chart, side) = (self.tables, self.chart, Chart::<R>::SIDE);
         let (first, end_block) = (self.block * side, self.block + self.distance);
         let height = side.min(self.input.len() - first);
         let tile = Tile { height, slots: vec![ABSENT; tables.part_count()], summaries: Vec::new(), rows: Vec::new() };
@@ -254,7 +222,7 @@ impl<const WORDS: usize> WithSimd for TileJob<'_, WORDS> {
             let mut work = 0;
             growth.start = start;
             if (first + start + 1) / side == end_block {
-                let after_token = Row::EMPTY.and_bit((start + 1) % side);
+                let after_token = R::EMPTY.and_bit((start + 1) % side);
                 for &terminal in self.input.terminals_at(first + start) {
                     growth.add(tables.part_of(terminal), &after_token);
                 }
@@ -266,8 +234,8 @@ impl<const WORDS: usize> WithSimd for TileJob<'_, WORDS> {
                     work += 2 * tables.pairs[left as usize].len() as u64;
                     for pair in &tables.pairs[left as usize] {
                         let right_tile = below.unwrap_or(&growth.tile);
-                        if let Some((slot, splits)) = right_tile.meets(pair.right, left_tile.row(left, start)) {
-                            let ends = right_tile.gather(slot, &splits, *growth.tile.row(pair.whole, start), &mut work);
+                        if let Some((slot, splits)) = right_tile.meets(pair.right, &left_tile.row(left, start)) {
+                            let ends = right_tile.gather(slot, &splits, growth.tile.row(pair.whole, start), &mut work);
                             growth.add(pair.whole, &ends);
                         }
                     }
@@ -275,7 +243,7 @@ impl<const WORDS: usize> WithSimd for TileJob<'_, WORDS> {
             }
             let corner = (self.distance > 0).then(|| chart.tile(end_block, end_block));
             while let Some(part) = growth.pending.pop_front() {
-                let (row, slot) = (*growth.tile.row(part, start), growth.tile.slots[part as usize] as usize);
+                let (row, slot) = (growth.tile.row(part, start), growth.tile.slots[part as usize] as usize);
                 let new_ends = row.without(&std::mem::replace(&mut growth.progress[slot], (row, false)).0);
                 work += 4 + 2 * (tables.units[part as usize].len() + tables.pairs[part as usize].len()) as u64;
                 for &whole in &tables.units[part as usize] {
@@ -284,16 +252,16 @@ impl<const WORDS: usize> WithSimd for TileJob<'_, WORDS> {
                 for pair in &tables.pairs[part as usize] {
                     let right_tile = corner.unwrap_or(&growth.tile);
                     if let Some((slot, splits)) = right_tile.meets(pair.right, &new_ends) {
-                        let ends = right_tile.gather(slot, &splits, *growth.tile.row(pair.whole, start), &mut work);
+                        let ends = right_tile.gather(slot, &splits, growth.tile.row(pair.whole, start), &mut work);
                         growth.add(pair.whole, &ends);
                     }
                 }
             }
             for part in growth.present.drain(..) {
-                let (row, slot) = (*growth.tile.row(part, start), growth.tile.slots[part as usize] as usize);
+                let (row, slot) = (growth.tile.row(part, start), growth.tile.slots[part as usize] as usize);
                 let summary = &mut growth.tile.summaries[slot];
                 *summary = Summary { starts: summary.starts.and_bit(start), ends: summary.ends.or(&row) };
-                growth.progress[slot].0 = Row::EMPTY;
+                growth.progress[slot].0 = R::EMPTY;
                 if is_needed_later && !tables.pairs[part as usize].is_empty() {
                     lefts[start].push(part);
                 }

@@ -28,7 +28,7 @@ impl Parser {
             plain.is_nullable(plain.start()).then(|| (Trail::default(), Phrase::EMPTY))
         } else {
             match predict::run::<RECORD>(&self.trie, input, meter)? {
-                Outcome::Sentence(forest, root) => return Ok(RECORD.then(|| forest.finish(root))),
+                Outcome::Sentence(forest) => return Ok(forest),
                 Outcome::NoSentence => None,
                 Outcome::Choice => recognize::run::<RECORD>(&self.trie, input, meter)?,
             }

@@ -1,10 +1,11 @@
 //! The plain predictive parser: one stack, for as long as the next token leaves one way to go on.
 
 use cfg_core::chart::{Branch, Lookahead, Lookaheads, RuleTrie};
-use cfg_core::{ForestBuilder, Input, LimitExceeded, Meter, NodeId, Nonterminal, RuleId, Terminal};
+use cfg_core::{Forest, ForestBuilder, Input, LimitExceeded, Meter, Nonterminal, RuleId, Terminal};
 
 pub(crate) enum Outcome {
-    Sentence(ForestBuilder, NodeId),
+    /// With its forest, if that was recorded.
+    Sentence(Option<Forest>),
     NoSentence,
     /// Two ways were open, so the machine might have to back up.
     Choice,
@@ -98,7 +99,7 @@ pub(crate) fn run<const RECORD: bool>(
                         None => {
                             return meter
                                 .work(work)
-                                .map(|()| Outcome::Sentence(forest, children.pop().unwrap_or(NodeId::NONE)));
+                                .map(|()| Outcome::Sentence(children.pop().map(|root| forest.finish(root))));
                         }
                     }
                 }

@@ -21,21 +21,20 @@ fn word_rules(grammar: &Grammar, input: &Input, token: usize) -> impl Iterator<I
 /// The baseline: textbook CYK, with a byte for each span and nonterminal, stopping at the first split that works.
 pub fn accepts_by_bytes(grammar: &Grammar, input: &Input) -> bool {
     let (length, symbols, rules) = (input.len(), grammar.nonterminal_count(), binary_rules(grammar));
-    let cell = |start: usize, span: usize| (span * length + start) * symbols;
-    let mut table = vec![false; cell(0, length + 1)];
-    for token in 0..length {
-        word_rules(grammar, input, token).for_each(|lhs| table[cell(token, 1) + lhs] = true);
-    }
-    for span in 2..=length {
-        for start in 0..=length - span {
+    // An odd stride, so that the cells of a column do not all compete for one line of the cache.
+    let stride = (length + 1) | 1;
+    let cell = |symbol: usize, start: usize, end: usize| (symbol * stride + start) * stride + end;
+    let mut table = vec![false; cell(symbols, 0, 0)];
+    for end in 1..=length {
+        word_rules(grammar, input, end - 1).for_each(|lhs| table[cell(lhs, end - 1, end)] = true);
+        for start in (0..end - 1).rev() {
             for &(lhs, left, right) in &rules {
-                let splits =
-                    |first| table[cell(start, first) + left] && table[cell(start + first, span - first) + right];
-                table[cell(start, span) + lhs] = table[cell(start, span) + lhs] || (1..span).any(splits);
+                let splits = |split| table[cell(left, start, split)] && table[cell(right, split, end)];
+                table[cell(lhs, start, end)] = table[cell(lhs, start, end)] || (start + 1..end).any(splits);
             }
         }
     }
-    table[cell(0, length) + grammar.start().index()]
+    table[cell(grammar.start().index(), 0, length)]
 }
 
 /// The right answer for inputs too long for the baseline: a span is a phrase if the ends of its left part meet the

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Forest;
 use super::store::{Edge, HEADER, NodeData, NodeId, PACKED, PREFIX, Store, UNSET};
+use crate::huge_pages::HugePages;
 use crate::{Input, LimitExceeded, Meter, Nonterminal, Resource, RuleId};
 
 /// Collects the nodes and edges of a [`Forest`], bottom-up or top-down.
@@ -40,13 +41,21 @@ pub struct ForestBuilder {
     unsorted: Vec<NodeId>,
     has_choice: bool,
     empties: FxHashMap<(Nonterminal, u32), NodeId>,
+    huge_pages: [HugePages; 2],
 }
 
 impl ForestBuilder {
     /// A builder with no node.
     pub fn new(input: &Input) -> Self {
         let store = Store { plain: input.grammar().plain().clone(), nodes: Vec::new(), words: Vec::new() };
-        Self { input: input.clone(), store, unsorted: Vec::new(), has_choice: false, empties: FxHashMap::default() }
+        Self {
+            input: input.clone(),
+            store,
+            unsorted: Vec::new(),
+            has_choice: false,
+            empties: FxHashMap::default(),
+            huge_pages: Default::default(),
+        }
     }
 
     /// Makes room for more nodes and children, as far as the memory limit allows.
@@ -55,17 +64,25 @@ impl ForestBuilder {
         if self.check(bytes, meter).is_ok() {
             self.store.nodes.reserve(nodes);
             self.store.words.reserve(children);
+            self.advise();
         }
+    }
+
+    #[inline]
+    fn advise(&mut self) {
+        self.huge_pages[0].advise(&self.store.nodes);
+        self.huge_pages[1].advise(&self.store.words);
     }
 
     /// Checks that the forest, with room to double, fits the memory limit beside the engine's `other_bytes`.
     /// An engine calls it every so often.
     #[inline]
-    pub fn check(&self, other_bytes: u64, meter: &Meter) -> Result<(), LimitExceeded> {
+    pub fn check(&mut self, other_bytes: u64, meter: &Meter) -> Result<(), LimitExceeded> {
         const MOST_WORDS: usize = (PACKED - PACKED / 4) as usize;
         if self.store.words.len().max(self.store.nodes.len()) > MOST_WORDS {
             return Err(LimitExceeded::new(Resource::Memory, MOST_WORDS as u64 * 4));
         }
+        self.advise();
         let used = size_of_val(&self.store.nodes[..]) + size_of_val(&self.store.words[..]) + 16 * self.empties.len();
         meter.fits(2 * used as u64 + other_bytes)
     }

@@ -127,10 +127,13 @@ impl<'a> Chart<'a> {
         self.blocks[place.offset as usize + end / LANES - start / LANES].0[end % LANES]
     }
 
-    pub(super) fn has_row(&self, part: Part, start: u32) -> bool {
-        self.place(self.weights.ranks[part as usize], start as usize).last_end > 0
+    /// No span of the part from `start` ends later than this.
+    #[inline]
+    pub(super) fn last_end(&self, part: Part, start: u32) -> u32 {
+        self.place(self.weights.ranks[part as usize], start as usize).last_end
     }
 
+    #[inline]
     pub(super) fn value(&self, cell: Cell) -> f64 {
         self.at(self.weights.ranks[cell.part as usize], cell.start as usize, cell.end as usize)
     }

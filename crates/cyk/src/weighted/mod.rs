@@ -9,7 +9,7 @@ mod weights;
 use std::sync::OnceLock;
 
 use cfg_core::semiring::{Inside, Viterbi};
-use cfg_core::{Grammar, Input, LimitExceeded, Meter, ParseError, WeightedTree};
+use cfg_core::{Input, LimitExceeded, Meter, ParseError, WeightedTree};
 use chart::{Arithmetic, Chart, LogSum, MaxPlus, PlainSum};
 use pulp::Arch;
 use weights::Weights;
@@ -66,7 +66,7 @@ impl Weighted {
         else {
             return Ok(None);
         };
-        let ties = forest::build(tables, &BestEdges { chart, weights, plain }, input, meter)?;
+        let ties = forest::build(tables, &BestEdges { chart, weights, tables }, input, meter)?;
         // Ties go by height if the whole forest is infinite, and a cycle may hide among the edges left out.
         let may_hide_a_cycle = || plain.useful_rules().any(|rule| plain.is_cyclic(rule.lhs()));
         if ties.is_ambiguous() && !ties.is_infinite() && may_hide_a_cycle() {
@@ -86,12 +86,13 @@ fn suits_a_chart(tables: &Tables, input: &Input, meter: &Meter) -> bool {
 struct BestEdges<'a> {
     chart: Chart<'a>,
     weights: &'a Weights,
-    plain: &'a Grammar,
+    tables: &'a Tables,
 }
 
 impl BestEdges<'_> {
+    #[inline]
     fn is_best(&self, cell: Cell, production: Production, children: f64) -> bool {
-        let rule = production.rule.map_or(0.0, |rule| self.plain.rule(rule).weight().ln());
+        let rule = production.rule.map_or(0.0, |rule| self.weights.rules[rule.index()]);
         Viterbi(rule + children).ties_with(Viterbi(self.chart.value(cell)))
     }
 }
@@ -103,13 +104,14 @@ impl Spans for BestEdges<'_> {
 
     fn inner_splits(&self, cell: Cell, production: Production, left: Part, splits: &mut Vec<u32>) {
         let Body::Two(_, right) = production.body else { return };
-        if self.chart.has_row(left, cell.start) {
-            splits.extend((cell.start + 1..cell.end).rev().filter(|&split| {
-                let (before, after) = cell.split(left, split, right);
-                let children = self.chart.value(before) + self.chart.value(after);
-                children > MaxPlus::ZERO && self.is_best(cell, production, children)
-            }));
-        }
+        let last_split = self.chart.last_end(left, cell.start).min(cell.end - 1);
+        let is_terminal = self.tables.nonterminal(right).is_none();
+        let first_split = if is_terminal { cell.end - 1 } else { 0 }.max(cell.start + 1);
+        splits.extend((first_split..=last_split).rev().filter(|&split| {
+            let (before, after) = cell.split(left, split, right);
+            let after = self.chart.value(after);
+            after > MaxPlus::ZERO && self.is_best(cell, production, self.chart.value(before) + after)
+        }));
     }
 
     fn keeps_unit(&self, cell: Cell, production: Production, child: Part, beside: Option<Part>) -> bool {

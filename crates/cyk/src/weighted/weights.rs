@@ -30,6 +30,8 @@ pub(super) struct Cycle {
 #[derive(Clone, Debug)]
 pub(super) struct Weights {
     pub(super) ranks: Vec<Rank>,
+    /// By rule: the logarithm of its weight.
+    pub(super) rules: Vec<f64>,
     /// By part: the logarithm of the weight with which it derives nothing.
     pub(super) empty: Vec<f64>,
     pub(super) pairs: Lists<WeightedPair>,
@@ -48,7 +50,8 @@ impl Weights {
         ln: fn(&S) -> f64,
     ) -> Option<Self> {
         let (parts, meter) = (tables.part_count(), &mut Limits::default().meter());
-        let weight = |production: &Production| production.rule.map_or(0.0, |rule| plain.rule(rule).weight().ln());
+        let rules: Vec<f64> = plain.rules().map(|rule| rule.weight().ln()).collect();
+        let weight = |production: &Production| production.rule.map_or(0.0, |rule| rules[rule.index()]);
         let productions = || (0..parts).flat_map(|whole| tables.productions[whole].iter().map(move |p| (whole, p)));
         let solve = |equations: &Equations<S>, meter: &mut _| {
             let solution: Vec<f64> = S::solve(equations, meter).ok()?.iter().map(ln).collect();
@@ -124,7 +127,7 @@ impl Weights {
             }
         }
         let (pairs, units) = (Lists::grouped(parts, pairs), Lists::grouped(parts, units));
-        Some(Self { ranks, empty, pairs, units, cycle_of, cycles })
+        Some(Self { ranks, rules, empty, pairs, units, cycle_of, cycles })
     }
 
     /// The same weights as plain numbers, if all that are not 0 are in range.

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use cfg::earley::Grammar;
-use cfg::{ContextFree, Symbol};
+use cfg::Symbol;
 use gearley::forest::order::NullOrder;
 use gearley::forest::{Bocage, Forest, NullForest};
 use gearley::grammar::InternalGrammar;
@@ -54,9 +54,9 @@ fn main() {
     let began = Instant::now();
     let grammar = prepare(&lines);
     println!("{} {}", if task == "prepare" { "run" } else { "prepare" }, began.elapsed().as_secs_f64());
-    let is_known = |tokens: &&Vec<usize>| {
-        tokens.iter().all(|&token| token < lines[0][0] && grammar.to_internal(Symbol::from(token)).is_some())
-    };
+    // gearley panics on a token that no rule has.
+    let used: std::collections::HashSet<&usize> = lines[1..].iter().flatten().collect();
+    let is_known = |tokens: &&Vec<usize>| tokens.iter().all(|token| used.contains(token));
     let inputs: Vec<_> = inputs.iter().map(|tokens| Some(tokens).filter(is_known)).collect();
     let (began, mut runs, mut answers) = (Instant::now(), 0, Vec::new());
     while runs < 3 || began.elapsed().as_secs_f64() < 1.0 {

@@ -1,0 +1,35 @@
+use allparse::cfg_core::Resource;
+use allparse::{Cancel, Engine, Limits, ParseError};
+
+use crate::on_every_engine;
+
+fn refusal(engine: &dyn Engine, text: &str, limits: &Limits) -> Option<Resource> {
+    match engine.tokenize(text, limits).and_then(|input| engine.count_input(&input)) {
+        Err(ParseError::Limit(over)) => Some(over.resource()),
+        _ => None,
+    }
+}
+
+#[test]
+fn each_limit_is_told_apart_from_a_rejection_and_from_the_others() {
+    let (text, cancel) = ("a".repeat(600), Cancel::new());
+    cancel.cancel();
+    on_every_engine("S -> S S | 'a'", |engine| {
+        assert_eq!(refusal(engine, &text, &Limits::default().with_work(100_000)), Some(Resource::Work));
+        assert_eq!(refusal(engine, &text, &Limits::default().with_memory(1 << 20)), Some(Resource::Memory));
+        assert_eq!(refusal(engine, &text, &Limits::default().with_input_length(599)), Some(Resource::InputLength));
+        assert_eq!(refusal(engine, &text, &Limits::default().with_cancel(cancel.clone())), Some(Resource::Cancelled));
+    });
+}
+
+#[test]
+fn a_count_or_a_tree_of_exponential_size_is_refused() {
+    let doubling: String = (0..80).map(|level| format!("N{level} -> N{0} N{0}\n", level + 1)).collect();
+    on_every_engine(&(doubling + "N80 -> A | B\nA ->\nB ->"), |engine| {
+        let limits = Limits::default().with_work(1_000_000).with_memory(1 << 20);
+        let forest = engine.parse_input(&engine.tokenize("", &limits).unwrap()).unwrap();
+        assert!(forest.count().limit_exceeded().is_some() && forest.first_tree().is_err() && forest.best().is_err());
+        let mut trees = forest.trees();
+        assert!(trees.next().is_none() && trees.limit_exceeded().is_some());
+    });
+}

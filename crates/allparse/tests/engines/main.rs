@@ -1,0 +1,28 @@
+//! What every engine, and `auto`, gives a user.
+
+mod forests;
+mod inputs;
+mod limits;
+mod stored;
+mod stream;
+mod weights;
+
+use allparse::{Engine, Grammar};
+
+/// Runs a check on every engine and on `auto`. A failure names the engine.
+fn on_every_engine(grammar: &str, check: impl Fn(&dyn Engine)) {
+    let grammar: Grammar = grammar.parse().unwrap();
+    for entry in allparse::engines().iter().chain(allparse::find_engine("auto")) {
+        println!("{}", entry.name());
+        check(&*entry.prepare(&grammar).unwrap());
+    }
+}
+
+/// The engines that are linear on a long deterministic input.
+fn on_linear_engines(grammar: &str, check: impl Fn(&dyn Engine)) {
+    on_every_engine(grammar, |engine| {
+        if ["rtn", "pda", "glennie", "auto"].contains(&engine.name()) {
+            check(engine);
+        }
+    });
+}

@@ -1,0 +1,34 @@
+//! Asking the kernel for huge pages.
+//!
+//! A large forest is written once, so much of its cost is the first touch of each 4 KiB page. Linux hands out 2 MiB
+//! pages instead, but in its usual setting only when asked. That halves the time of the `catalan` benchmark.
+
+const WORTH_ASKING: usize = 4 << 20;
+
+/// Remembers the capacity at which a growing array was last advised.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct HugePages(usize);
+
+impl HugePages {
+    /// Call it every so often as the array grows.
+    #[inline]
+    pub(crate) fn advise<T>(&mut self, array: &Vec<T>) {
+        let bytes = array.capacity() * size_of::<T>();
+        if bytes >= WORTH_ASKING && bytes != std::mem::replace(&mut self.0, bytes) {
+            advise(array.as_ptr().addr(), bytes);
+        }
+    }
+}
+
+#[cfg(all(target_os = "linux", not(miri)))]
+#[expect(unsafe_code, reason = "madvise has no safe form for memory that a Vec owns")]
+fn advise(address: usize, bytes: usize) {
+    // Whole pages, so that a mapping of the allocator's is not split and can still grow in place.
+    let start = address & !0xfff;
+    // SAFETY: MADV_HUGEPAGE is a hint. It changes no byte and no permission, whatever range it is given, and a
+    // failure (such as a larger page size) only means that the hint is ignored.
+    unsafe { libc::madvise(std::ptr::without_provenance_mut(start), address + bytes - start, libc::MADV_HUGEPAGE) };
+}
+
+#[cfg(not(all(target_os = "linux", not(miri))))]
+fn advise(_address: usize, _bytes: usize) {}
