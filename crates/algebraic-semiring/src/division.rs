@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use cfg_core::Symbol;
+use cfg_core::{Grammar, Symbol};
 
 /// A division of the symbols into V₁ and V₂, which together hold them all and may overlap.
 ///
@@ -45,6 +45,18 @@ impl Division {
             overlap: second.into_iter().filter(|symbol| first.contains(symbol)).collect(),
             first: Selection::Listed(first),
         }
+    }
+
+    /// The same division for a transformed grammar, which keeps the names of nonterminals and the ids of terminals.
+    pub(crate) fn renamed(&self, old: &Grammar, new: &Grammar) -> Self {
+        let Selection::Listed(first) = &self.first else { return self.clone() };
+        let rename = |&symbol: &Symbol| match symbol.nonterminal() {
+            Some(nonterminal) if nonterminal.index() < old.nonterminal_count() => {
+                new.find_nonterminal(old.name(nonterminal)).map(Symbol::from)
+            }
+            _ => symbol.terminal().map(Symbol::from),
+        };
+        Self::new(first.iter().filter_map(rename), self.overlap.iter().filter_map(rename))
     }
 
     /// Whether a symbol is in V₁.

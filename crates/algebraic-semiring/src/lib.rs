@@ -19,12 +19,14 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub mod algebra;
 mod coefficients;
 mod division;
 mod multiply;
 mod parser;
 mod sums;
 mod tables;
+pub mod textbook;
 
 pub use cfg_core;
 pub use cfg_core::prelude::*;

@@ -71,7 +71,7 @@ impl Tables {
 
 /// A dense number for a symbol.
 #[inline]
-fn column(nonterminals: usize, symbol: Symbol) -> usize {
+pub(crate) fn column(nonterminals: usize, symbol: Symbol) -> usize {
     match symbol {
         Symbol::Nonterminal(nonterminal) => nonterminal.index(),
         Symbol::Terminal(terminal) => nonterminals + terminal.index(),

@@ -36,13 +36,13 @@ const ENGINES: &[EngineEntry] = &[
         name: "algebraic",
         summary: "the parsing polynomial, in any semiring",
         parser: |grammar| Ok(Box::new(algebraic_semiring::Parser::new(grammar)?)),
-        textbook: None,
+        textbook: Some(|grammar| Ok(Box::new(algebraic_semiring::textbook::Machine::new(grammar)?))),
     },
     EngineEntry {
         name: "glennie",
         summary: "memoised top-down (GLL)",
         parser: |grammar| Ok(Box::new(glennie::Parser::new(grammar)?)),
-        textbook: None,
+        textbook: Some(|grammar| Ok(Box::new(glennie::textbook::Machine::new(grammar)?))),
     },
     // `cargo xtask new-engine` adds an entry above this line.
 ];

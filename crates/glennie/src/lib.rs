@@ -17,10 +17,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod compile;
 mod parser;
 mod predict;
 mod recognize;
+pub mod textbook;
 
 pub use cfg_core;
 pub use cfg_core::prelude::*;
+pub use compile::{CompileError, to_rust};
 pub use parser::Parser;

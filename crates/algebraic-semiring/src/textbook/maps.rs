@@ -1,0 +1,89 @@
+//! The maps ν, g, p, Ψ and δ of §IV.
+
+use cfg_core::{Grammar, Lists, Rule, RuleId, Semiring, Symbol};
+
+use crate::Division;
+use crate::algebra::{HalfGroup, Letter, Monoid, Polynomial};
+
+/// A product of pairs, each a letter and some rules, in which nothing has cancelled yet: an element of (Σ × I\*)\*.
+pub type Pairs = Vec<(Letter<Symbol>, Vec<RuleId>)>;
+
+/// What δ makes of [`Pairs`]: an element of H × I\*.
+pub type Coalesced = (HalfGroup<Symbol>, Vec<RuleId>);
+
+/// The paper's maps, for the rules of a grammar as they stand and a division of its symbols. Empty rules have no part
+/// in them. They are literal, so polynomials grow exponentially with the powers taken.
+#[derive(Clone, Debug)]
+pub struct Maps {
+    grammar: Grammar,
+    division: Division,
+    /// By first symbol: the nonterminals, then the terminals.
+    opened_by: Lists<RuleId>,
+}
+
+/// A polynomial whose coefficients are all 1.
+pub(super) fn sum<M: Ord>(elements: impl IntoIterator<Item = M>) -> Polynomial<M> {
+    elements.into_iter().map(|element| (element, true)).collect()
+}
+
+/// A rule's left side with `derivation`, then the bars of `wanted` from last to first.
+fn opened(rule: Rule<'_>, derivation: Vec<RuleId>, wanted: &[Symbol]) -> Pairs {
+    let bars = wanted.iter().rev().map(|&symbol| (Letter::Barred(symbol), Vec::new()));
+    [(Letter::Plain(rule.lhs().into()), derivation)].into_iter().chain(bars).collect()
+}
+
+impl Maps {
+    /// The maps for a grammar and a division, which may overlap.
+    pub fn new(grammar: &Grammar, division: &Division) -> Self {
+        let nonterminals = grammar.nonterminal_count();
+        let firsts = grammar.rules().filter_map(|rule| Some((crate::tables::column(nonterminals, *rule.rhs().first()?), rule.id())));
+        let opened_by = Lists::grouped(nonterminals + grammar.terminal_count(), firsts);
+        Self { grammar: grammar.clone(), division: division.clone(), opened_by }
+    }
+
+    /// The grammar whose symbols and rules the terms hold.
+    pub fn grammar(&self) -> &Grammar {
+        &self.grammar
+    }
+
+    /// ν: each symbol paired with no rule.
+    pub fn nu(&self, symbols: &[Symbol]) -> Polynomial<Pairs> {
+        sum([symbols.iter().map(|&symbol| (Letter::Plain(symbol), Vec::new())).collect()])
+    }
+
+    /// The rules that g opens on a symbol.
+    pub(super) fn climbs(&self, symbol: Symbol) -> &[RuleId] {
+        let column = crate::tables::column(self.grammar.nonterminal_count(), symbol);
+        if self.division.in_first(symbol) { &self.opened_by[column] } else { &[] }
+    }
+
+    /// g: each plain symbol stays, or, if it is in V₁, becomes a rule that starts with it, with the rest barred.
+    pub fn g(&self, polynomial: &Polynomial<Pairs>) -> Polynomial<Pairs> {
+        let of_pair = |(letter, derivation): &(Letter<Symbol>, Vec<RuleId>)| {
+            let rules = if let Letter::Plain(symbol) = *letter { self.climbs(symbol) } else { &[] };
+            let rules = rules.iter().map(|&id| self.grammar.rule(id));
+            let climbed = rules.map(|rule| opened(rule, vec![rule.id()].then(derivation), &rule.rhs()[1..]));
+            sum(climbed.chain([vec![(*letter, derivation.clone())]]))
+        };
+        let images = polynomial.terms().map(|(pairs, _)| pairs.iter().fold(Polynomial::one(), |image, pair| image.times(&of_pair(pair))));
+        sum(images.flat_map(|image| image.terms().map(|(pairs, _)| pairs.clone()).collect::<Vec<_>>()))
+    }
+
+    /// p: Λ, plus each rule that starts with a symbol of V₂, with all its right side barred.
+    pub fn p(&self) -> Polynomial<Pairs> {
+        let rules = self.grammar.rules().filter(|rule| rule.rhs().first().is_some_and(|&first| self.division.in_second(first)));
+        sum(rules.map(|rule| opened(rule, vec![rule.id()], rule.rhs())).chain([Pairs::identity()]))
+    }
+
+    /// Ψₖ: pᵏ before each symbol.
+    pub fn psi(&self, power: usize, symbols: &[Symbol]) -> Polynomial<Pairs> {
+        let before = self.p().power(power);
+        symbols.iter().fold(Polynomial::one(), |product, &symbol| product.times(&before).times(&self.nu(&[symbol])))
+    }
+
+    /// δ: each product becomes one pair, in which letters cancel.
+    pub fn delta(&self, polynomial: &Polynomial<Pairs>) -> Polynomial<Coalesced> {
+        let coalesce = |pairs: &Pairs| (pairs.iter().map(|pair| pair.0).collect(), pairs.iter().flat_map(|pair| pair.1.clone()).collect());
+        sum(polynomial.terms().map(|(pairs, _)| coalesce(pairs)))
+    }
+}

@@ -1,0 +1,48 @@
+//! Which tokens choose each rule.
+
+use std::collections::{BTreeSet, HashMap};
+
+use cfg_core::{Grammar, Rule, Symbol, Terminal, TokenKind};
+
+use super::CompileError;
+
+/// By rule: the terminals that choose it, with `None` for the end of the input.
+pub(super) type Choices = Vec<BTreeSet<Option<Terminal>>>;
+
+/// Fails if some token chooses two rules. Every rule must be useful.
+pub(super) fn of(grammar: &Grammar) -> Result<Choices, CompileError> {
+    let (first, follow) = (grammar.first_sets()?, grammar.follow_sets()?);
+    let choose = |rule: Rule<'_>| {
+        let mut chosen = BTreeSet::new();
+        for &symbol in grammar.left_corners(rule.id()) {
+            match symbol {
+                Symbol::Terminal(terminal) => chosen.extend([Some(terminal)]),
+                Symbol::Nonterminal(nonterminal) => chosen.extend(first.terminals(nonterminal).map(Some)),
+            }
+        }
+        if rule.rhs().iter().all(|&symbol| grammar.is_nullable(symbol)) {
+            chosen.extend(follow.terminals(rule.lhs()).map(Some).chain(follow.contains_end(rule.lhs()).then_some(None)));
+        }
+        chosen
+    };
+    // Terminals that overlap share a kind of token, so it is kinds that must not choose twice.
+    let mut kinds_of = vec![Vec::new(); grammar.terminal_count()];
+    for kind in (0..grammar.kind_count()).map(TokenKind::from_index) {
+        grammar.terminals_of_kind(kind).iter().for_each(|terminal| kinds_of[terminal.index()].push(Some(kind)));
+    }
+    let (mut choices, mut taken) = (Vec::new(), HashMap::new());
+    for rule in grammar.rules() {
+        let chosen = choose(rule);
+        for &terminal in &chosen {
+            for &kind in terminal.map_or(&[None][..], |terminal| &kinds_of[terminal.index()]) {
+                let earlier = *taken.entry((rule.lhs(), kind)).or_insert(rule.id());
+                if earlier != rule.id() {
+                    let lookahead = terminal.map_or("the end of the input".to_owned(), |t| format!("`{}`", grammar.definition(t)));
+                    return Err(CompileError::Conflict { lookahead, first: grammar.rule(earlier).to_string(), second: rule.to_string() });
+                }
+            }
+        }
+        choices.push(chosen);
+    }
+    Ok(choices)
+}

@@ -1,0 +1,64 @@
+//! The compiled form that Glennie and Conway used: the grammar becomes the program.
+
+mod choices;
+mod write;
+
+use cfg_core::{Grammar, LimitExceeded, TerminalDef};
+use cfg_transform::{Options, Transform, transform};
+
+/// Why a grammar cannot be compiled.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum CompileError {
+    /// One token does not choose between two rules, even after loop and back-up prevention.
+    #[error("the grammar is not LL(1), nor does prevention make it so: before {lookahead}, both `{first}` and `{second}` apply")]
+    #[non_exhaustive]
+    Conflict {
+        /// The token, or the end of the input.
+        lookahead: String,
+        /// One rule.
+        first: String,
+        /// The other.
+        second: String,
+    },
+    /// The grammar needs something that a module with no dependency cannot do.
+    #[error("a compiled parser cannot match {0}")]
+    Unsupported(String),
+    /// The grammar is too large.
+    #[error(transparent)]
+    Limit(#[from] LimitExceeded),
+}
+
+/// Writes one Rust module, with no dependency, that parses an LL(1) grammar by recursive descent.
+///
+/// If the grammar is not LL(1), loops and back-up are prevented first, and the module's rules are those of the result.
+/// Its `parse` and `parse_text` return the leftmost derivation, or the place of an error and what was expected.
+///
+/// ```
+/// let grammar: glennie::Grammar = "List -> List ',' 'x' | 'x'".parse()?;
+/// assert!(glennie::to_rust(&grammar)?.contains("pub fn parse("));
+/// assert!(glennie::to_rust(&"E -> E '+' E | 'n'".parse()?).is_err());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn to_rust(grammar: &Grammar) -> Result<String, CompileError> {
+    let plain = grammar.plain();
+    let is_caseless_word = |t| matches!(plain.definition(t), TerminalDef::Caseless(text) if text.chars().nth(1).is_some());
+    if grammar.needs_lexer() {
+        return Err(CompileError::Unsupported("token patterns".to_owned()));
+    }
+    if plain.rules().flat_map(|rule| rule.rhs()).filter_map(|symbol| symbol.terminal()).any(is_caseless_word) {
+        return Err(CompileError::Unsupported("words in either case".to_owned()));
+    }
+    if let Some(construct) = grammar.nonterminals().find_map(|nonterminal| grammar.approximation(nonterminal)) {
+        return Err(CompileError::Unsupported(construct.to_owned()));
+    }
+    let options = Options::default().with_weights(false);
+    let after = |steps: &[Transform]| transform(grammar, steps, &options).ok().map(|new| new.grammar().clone());
+    let useful = plain.rules().all(|rule| plain.is_useful(rule.id())).then(|| plain.clone()).or_else(|| after(&[Transform::Useless]));
+    let compile = |grammar: &Grammar| choices::of(grammar).map(|choices| write::module(grammar, &choices));
+    compile(useful.as_ref().unwrap_or(plain)).or_else(|conflict| {
+        let preventions: [&[Transform]; 2] =
+            [&[Transform::LeftRecursion, Transform::LeftFactor, Transform::Useless], &[Transform::BackUp, Transform::Useless]];
+        preventions.into_iter().find_map(|steps| compile(&after(steps)?).ok()).ok_or(conflict)
+    })
+}
