@@ -32,7 +32,7 @@ pub(crate) trait Coefficients {
     fn settle(&mut self, _: &mut Meter) -> Result<(), ParseError> {
         Ok(())
     }
-    fn bytes(&self) -> u64;
+    fn bytes(&mut self) -> u64;
 }
 
 /// Boolean coefficients: a term is there or not.
@@ -43,7 +43,7 @@ impl Coefficients for () {
     fn of_empty_prefix(&self, _: u32) {}
     fn add_product(&mut self, _: Option<()>, (): (), _: Factor<()>) {}
     fn add_rule(&mut self, _: Option<()>, _: u32, _: RuleId, (): ()) {}
-    fn bytes(&self) -> u64 {
+    fn bytes(&mut self) -> u64 {
         0
     }
 }
@@ -68,7 +68,7 @@ impl Coefficients for Trail {
         sum.inspect(|&phrase| self.add_to_phrase(phrase, rule, body)).unwrap_or_else(|| self.phrase(origin, rule, body))
     }
 
-    fn bytes(&self) -> u64 {
+    fn bytes(&mut self) -> u64 {
         Trail::bytes(self)
     }
 }

@@ -155,7 +155,7 @@ impl<S: Semiring, F: FnMut(Rule<'_>) -> S> Coefficients for Sums<'_, S, F> {
         Ok(())
     }
 
-    fn bytes(&self) -> u64 {
+    fn bytes(&mut self) -> u64 {
         let is_full = self.variables > 3 << 30;
         if is_full { u64::MAX / 4 } else { (size_of_val(&self.settled[..]) + 4 * size_of_val(&self.open[..])) as u64 }
     }

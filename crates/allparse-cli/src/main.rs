@@ -2,6 +2,7 @@
 
 mod batch;
 mod commands;
+mod engine_choice;
 mod failure;
 mod grammar_file;
 mod inputs;

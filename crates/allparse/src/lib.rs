@@ -13,6 +13,7 @@
 
 mod auto;
 mod engines;
+pub mod train;
 
 pub use auto::Parser;
 pub use cfg_core;

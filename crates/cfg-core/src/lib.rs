@@ -19,7 +19,6 @@ mod engine;
 mod error;
 mod forest;
 mod grammar;
-mod huge_pages;
 mod input;
 mod limits;
 mod lists;

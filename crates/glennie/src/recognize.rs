@@ -3,7 +3,7 @@
 //! All threads of the machine move over the input together. A phrase that covers nothing is passed over at once, so a
 //! question is answered only at later positions, when all who ask it are known.
 
-use cfg_core::chart::{Guard, Lookahead, Lookaheads, PairMap, Phrase, RuleTrie, Step, Trail};
+use cfg_core::chart::{Guard, HugePages, Lookahead, Lookaheads, PairMap, Phrase, RuleTrie, Step, Trail};
 use cfg_core::{Input, LimitExceeded, Meter, Nonterminal, RuleId, Terminal};
 
 const NONE: u32 = u32::MAX;
@@ -50,6 +50,7 @@ struct Machine<'t, const RECORD: bool> {
     answered: Vec<u32>,
     merged: PairMap<Step>,
     trail: Trail,
+    huge_pages: [HugePages; 2],
     work: u64,
 }
 
@@ -72,6 +73,7 @@ pub(crate) fn run<const RECORD: bool>(
         answered: Vec::new(),
         merged: PairMap::default(),
         trail: Trail::default(),
+        huge_pages: Default::default(),
         work: 0,
     };
     let whole = machine.question(plain.start());
@@ -118,6 +120,8 @@ impl<const RECORD: bool> Machine<'_, RECORD> {
     #[cold]
     fn report(&mut self, meter: &mut Meter) -> Result<(), LimitExceeded> {
         meter.work(std::mem::take(&mut self.work))?;
+        self.huge_pages[0].advise(&self.questions);
+        self.huge_pages[1].advise(&self.askers);
         let stacks = size_of_val(&self.questions[..]) + size_of_val(&self.askers[..]) + self.merged.bytes();
         meter.fits(if self.askers.len() > 3 << 30 { u64::MAX } else { 2 * (stacks as u64 + self.trail.bytes()) })
     }

@@ -4,7 +4,7 @@
 //! are never made; a row of bits says which networks were entered at each position. Nullable symbols are stepped over
 //! at once (Aycock and Horspool), so a network that returns has always read something.
 
-use cfg_core::chart::{Guard, Lookahead, PairMap, Phrase, Step, Trail};
+use cfg_core::chart::{Guard, HugePages, Lookahead, PairMap, Phrase, Step, Trail};
 use cfg_core::{LimitExceeded, Meter, Nonterminal, Terminal};
 
 use crate::shortcut::{Jumps, Shortcut};
@@ -52,6 +52,7 @@ pub(crate) struct History<'t> {
     /// For each position and one more: where its calls and its waiters start.
     starts: Vec<(u32, u32)>,
     entered: Vec<u64>,
+    huge_pages: [HugePages; 4],
 }
 
 impl History<'_> {
@@ -73,7 +74,11 @@ impl History<'_> {
     }
 
     #[inline]
-    fn bytes(&self) -> usize {
+    fn bytes(&mut self) -> usize {
+        self.huge_pages[0].advise(&self.waiters);
+        self.huge_pages[1].advise(&self.calls);
+        self.huge_pages[2].advise(&self.starts);
+        self.huge_pages[3].advise(&self.entered);
         size_of_val(&self.waiters[..]) + size_of_val(&self.calls[..]) + 8 * (self.starts.len() + self.entered.len())
     }
 }
@@ -107,7 +112,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
         let (waiters, calls) = (Vec::with_capacity(room + 256), Vec::with_capacity(room + 128));
         let entered = Vec::with_capacity((room * tables.row_words).min(1 << 16));
         Self {
-            history: History { tables, waiters, calls, starts, entered },
+            history: History { tables, waiters, calls, starts, entered, huge_pages: Default::default() },
             trail: Trail::default(),
             jumps: Jumps::default(),
             scanned: Vec::new(),
@@ -249,7 +254,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
     }
 
     /// Takes on a new task whose guard the next token passes.
-    #[inline]
+    #[inline(always)]
     fn start_task(&mut self, task: Task) {
         if self.history.tables.trie.state(task.state).is_leaf {
             self.finish_task(task);
@@ -290,7 +295,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
     }
 
     /// Makes the task that has read `phrase` after its step, or merges it with its equal.
-    #[inline]
+    #[inline(always)]
     fn resume(&mut self, task: Task, phrase: Phrase) {
         if self.history.tables.trie.state(task.state).can_split
             && let Some(equal) = self.steps.get_or_insert(task.state, task.origin, self.trail.next_step())
@@ -305,7 +310,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
     }
 
     /// Returns from a task's network, if its state is final.
-    #[inline]
+    #[inline(always)]
     fn finish_task(&mut self, task: Task) {
         let state = self.history.tables.trie.state(task.state);
         let Some(rule) = state.rule else { return };
@@ -371,7 +376,12 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
             calls.sort_unstable_by_key(|call| call.called);
         }
         let from = history.entered.len();
-        history.entered.resize(from + tables.row_words, 0);
+        match tables.row_words {
+            // Most grammars for long inputs have short rows, and a call to fill one costs more than the rest here.
+            1 => history.entered.push(0),
+            2 => history.entered.extend_from_slice(&[0; 2]),
+            words => history.entered.resize(from + words, 0),
+        }
         let row = &mut history.entered[from..];
         for called in calls.iter().map(|call| call.called).chain((position == 0).then_some(tables.start)) {
             self.call_of[called.index()] = NONE;

@@ -19,6 +19,8 @@ pub enum Source {
     Program(&'static str),
     Treebank,
     Toml,
+    /// A large JSON file, by character, under the ambiguous grammar of RFC 8259.
+    RfcJson,
     RandomWords(usize),
     RandomBrackets(usize),
     Catalan(usize),
@@ -100,6 +102,14 @@ impl Source {
                 paths.sort();
                 let cases = paths.iter().map(|path| Ok((std::fs::read_to_string(path)?, "yes".to_owned())));
                 let job = Job::of(&read(&data.join("abnf/toml-1.0.0.abnf"))?, cases.collect::<Result<Vec<_>>>()?);
+                Job { notation: Notation::Abnf, ..job }
+            }
+            Self::RfcJson => {
+                let job = Job::one(
+                    &read(&data.join("abnf/rfc8259-json.abnf"))?,
+                    read(&data.join("abnf/json/citm_catalog.json"))?,
+                    "yes",
+                );
                 Job { notation: Notation::Abnf, ..job }
             }
             Self::RandomWords(length) => {

@@ -127,7 +127,7 @@ fn output_of(workload: &Workload, job: &Job, name: &str, peer: Option<Peer>, fol
         ensure!(
             output.status.success() || (is_the_tool && output.status.code() == Some(1)),
             "{}",
-            String::from_utf8_lossy(&output.stderr)
+            String::from_utf8_lossy(&output.stderr).trim()
         );
         if workload.task == Task::Process {
             times += &format!("run {}\n", run.elapsed().as_secs_f64());

@@ -140,6 +140,7 @@ pub fn all() -> Vec<Workload> {
         new("triples-small", Source::Triples(100), Forest).beside(Gearley),
         new("triples", Source::Triples(200), Forest).beside(Gearley).growing(&["pda"], "triples-small", 10.0),
         new("toml", Source::Toml, Forest),
+        new("rfc-json", Source::RfcJson, Accept).within(1_000_000_000),
     ];
     let shapes = [
         ("growth-left-small", Source::Left as fn(usize) -> Source),

@@ -36,7 +36,9 @@ impl Maps {
     /// The maps for a grammar and a division, which may overlap.
     pub fn new(grammar: &Grammar, division: &Division) -> Self {
         let nonterminals = grammar.nonterminal_count();
-        let firsts = grammar.rules().filter_map(|rule| Some((crate::tables::column(nonterminals, *rule.rhs().first()?), rule.id())));
+        let firsts = grammar
+            .rules()
+            .filter_map(|rule| Some((crate::tables::column(nonterminals, *rule.rhs().first()?), rule.id())));
         let opened_by = Lists::grouped(nonterminals + grammar.terminal_count(), firsts);
         Self { grammar: grammar.clone(), division: division.clone(), opened_by }
     }
@@ -65,13 +67,16 @@ impl Maps {
             let climbed = rules.map(|rule| opened(rule, vec![rule.id()].then(derivation), &rule.rhs()[1..]));
             sum(climbed.chain([vec![(*letter, derivation.clone())]]))
         };
-        let images = polynomial.terms().map(|(pairs, _)| pairs.iter().fold(Polynomial::one(), |image, pair| image.times(&of_pair(pair))));
+        let images = polynomial
+            .terms()
+            .map(|(pairs, _)| pairs.iter().fold(Polynomial::one(), |image, pair| image.times(&of_pair(pair))));
         sum(images.flat_map(|image| image.terms().map(|(pairs, _)| pairs.clone()).collect::<Vec<_>>()))
     }
 
     /// p: Λ, plus each rule that starts with a symbol of V₂, with all its right side barred.
     pub fn p(&self) -> Polynomial<Pairs> {
-        let rules = self.grammar.rules().filter(|rule| rule.rhs().first().is_some_and(|&first| self.division.in_second(first)));
+        let rules =
+            self.grammar.rules().filter(|rule| rule.rhs().first().is_some_and(|&first| self.division.in_second(first)));
         sum(rules.map(|rule| opened(rule, vec![rule.id()], rule.rhs())).chain([Pairs::identity()]))
     }
 
@@ -83,7 +88,9 @@ impl Maps {
 
     /// δ: each product becomes one pair, in which letters cancel.
     pub fn delta(&self, polynomial: &Polynomial<Pairs>) -> Polynomial<Coalesced> {
-        let coalesce = |pairs: &Pairs| (pairs.iter().map(|pair| pair.0).collect(), pairs.iter().flat_map(|pair| pair.1.clone()).collect());
+        let coalesce = |pairs: &Pairs| {
+            (pairs.iter().map(|pair| pair.0).collect(), pairs.iter().flat_map(|pair| pair.1.clone()).collect())
+        };
         sum(polynomial.terms().map(|(pairs, _)| coalesce(pairs)))
     }
 }

@@ -21,7 +21,9 @@ mod notation;
 
 use std::collections::BTreeMap;
 
-use cfg_core::{Engine, Forest, Grammar, GrammarError, Input, LimitExceeded, Meter, ParseError, Rejection, RuleId, Semiring, Symbol};
+use cfg_core::{
+    Engine, Forest, Grammar, GrammarError, Input, LimitExceeded, Meter, ParseError, Rejection, RuleId, Semiring, Symbol,
+};
 use cfg_transform::{Transform, Transformed};
 use maps::sum;
 pub use maps::{Coalesced, Maps, Pairs};
@@ -90,7 +92,13 @@ impl Machine {
     }
 
     /// δ and g are homomorphisms, so the polynomial is the product over the tokens of δgᵏ(p), k times, and δgᵏ(ν(χᵢ)).
-    fn multiply(&self, input: &Input, powers: Powers, meter: &mut Meter, mut watch: impl Watch) -> Result<Vec<Coalesced>, ParseError> {
+    fn multiply(
+        &self,
+        input: &Input,
+        powers: Powers,
+        meter: &mut Meter,
+        mut watch: impl Watch,
+    ) -> Result<Vec<Coalesced>, ParseError> {
         let (tokens, maps, mut product) = (self.proper.input(input), &self.maps, Polynomial::one());
         for token in 0..tokens.len() {
             let left = tokens.len() - token;
@@ -111,8 +119,10 @@ impl Machine {
                 product = product.plus(&newest);
                 charge(&product, meter)?;
             }
-            let read = tokens.terminals_at(token).iter().fold(Polynomial::zero(), |read, &t| read.plus(&maps.nu(&[t.into()])));
-            product = self.surviving_product(&product, &self.climbed(read, power, left - 1, meter)?, left - 1, meter)?;
+            let read =
+                tokens.terminals_at(token).iter().fold(Polynomial::zero(), |read, &t| read.plus(&maps.nu(&[t.into()])));
+            product =
+                self.surviving_product(&product, &self.climbed(read, power, left - 1, meter)?, left - 1, meter)?;
             watch(token, &product, meter)?;
         }
         let sentence = HalfGroup::from(Letter::Plain(maps.grammar().start().into()));
@@ -120,10 +130,18 @@ impl Machine {
     }
 
     /// δgᵏ of a polynomial, less the terms that want more symbols than there are tokens `left`.
-    fn climbed(&self, mut polynomial: Polynomial<Pairs>, power: usize, left: usize, meter: &mut Meter) -> Result<Polynomial<Coalesced>, LimitExceeded> {
+    fn climbed(
+        &self,
+        mut polynomial: Polynomial<Pairs>,
+        power: usize,
+        left: usize,
+        meter: &mut Meter,
+    ) -> Result<Polynomial<Coalesced>, LimitExceeded> {
         for _ in 0..power {
             let growth = |pairs: &Pairs| match pairs.first() {
-                Some((Letter::Plain(symbol), rules)) => (1 + self.maps.climbs(*symbol).len()) * (8 + 4 * pairs.len() + rules.len() / 8),
+                Some((Letter::Plain(symbol), rules)) => {
+                    (1 + self.maps.climbs(*symbol).len()) * (8 + 4 * pairs.len() + rules.len() / 8)
+                }
                 _ => 1,
             };
             let size = polynomial.terms().map(|(pairs, _)| growth(pairs) as u64).sum::<u64>();

@@ -28,7 +28,8 @@ impl Maps {
     fn summands(&self, polynomial: &Polynomial<Pairs>) -> Vec<String> {
         let mut terms: Vec<_> = polynomial.terms().map(|(pairs, _)| pairs).collect();
         terms.sort_by_key(|pairs| pairs.first().map(|pair| &pair.1));
-        let show = |pairs: &Pairs| pairs.iter().map(|(letter, rules)| self.show_pair(&[*letter], rules)).collect::<String>();
+        let show =
+            |pairs: &Pairs| pairs.iter().map(|(letter, rules)| self.show_pair(&[*letter], rules)).collect::<String>();
         terms.into_iter().map(|pairs| if pairs.is_empty() { self.show_pair(&[], &[]) } else { show(pairs) }).collect()
     }
 
@@ -49,17 +50,23 @@ impl Textbook for Machine {
         if self.proper.is_changed() {
             frames.push("The grammar, made proper", &grammar.to_string(), meter)?;
         }
-        frames.push("The rules", &grammar.rules().map(|rule| format!("{}. {rule}\n", rule.number())).collect::<String>(), meter)?;
+        frames.push(
+            "The rules",
+            &grammar.rules().map(|rule| format!("{}. {rule}\n", rule.number())).collect::<String>(),
+            meter,
+        )?;
         frames.push("The polynomial p", &format!("p = {}", maps.summands(&maps.p()).join("\n  + ")), meter)?;
         let symbols = grammar.nonterminals().map(Symbol::from).chain(grammar.terminals().map(Symbol::from));
-        let of_symbol = |symbol| format!("g{} = {}\n", maps.show(&maps.nu(&[symbol])), maps.show(&maps.g(&maps.nu(&[symbol]))));
+        let of_symbol =
+            |symbol| format!("g{} = {}\n", maps.show(&maps.nu(&[symbol])), maps.show(&maps.g(&maps.nu(&[symbol]))));
         let changed: String = symbols.filter(|&symbol| !maps.climbs(symbol).is_empty()).map(of_symbol).collect();
         frames.push("The map g, where it is not the identity", &changed, meter)?;
         let derivations = self.derivations(input, meter, |token, terms, meter| {
             let mut terms: Vec<_> = terms.terms().map(|(term, _)| term).collect();
             terms.sort_by_key(|term| &term.1);
             let text: String = terms.into_iter().map(|term| maps.show_term(term) + "\n").collect();
-            let title = format!("The terms that can still cancel after token {}, {:?}", token + 1, input.token_text(token));
+            let title =
+                format!("The terms that can still cancel after token {}, {:?}", token + 1, input.token_text(token));
             Ok(frames.push(title, &text, meter)?)
         })?;
         super::verdict(&derivations, input)

@@ -5,6 +5,7 @@ mod convert;
 mod next;
 mod parse;
 mod trace;
+mod train;
 mod transform;
 
 use clap::Subcommand;
@@ -24,6 +25,8 @@ pub enum Command {
     Transform(transform::Transform),
     /// Write a grammar in another notation
     Convert(convert::Convert),
+    /// Learn weights from bracketed trees, or from plain sentences
+    Train(train::Train),
     /// Print a shell's completion script
     Completions(completions::Completions),
 }
@@ -36,6 +39,7 @@ impl Command {
             Self::Next(command) => command.run(settings),
             Self::Transform(command) => command.run(settings),
             Self::Convert(command) => command.run(settings),
+            Self::Train(command) => command.run(settings),
             Self::Completions(command) => command.run(),
         }
     }

@@ -6,6 +6,7 @@ use clap::Args;
 use clap::builder::PossibleValuesParser;
 
 use crate::batch::{self, Answer, Answerer};
+use crate::engine_choice::EngineOptions;
 use crate::failure::{Failure, Status};
 use crate::grammar_file::GrammarArgs;
 use crate::inputs::InputArgs;
@@ -30,6 +31,8 @@ pub struct Trace {
     engine: String,
     #[command(flatten)]
     out: OutputArgs,
+    #[command(flatten)]
+    tuning: EngineOptions,
 }
 
 fn machine_names() -> PossibleValuesParser {
@@ -40,10 +43,7 @@ impl Trace {
     pub fn run(self, settings: &Settings) -> Result<Status, Failure> {
         let loaded = self.grammar.load(settings)?;
         let inputs = self.input.open(&self.grammar.grammar, &settings.limits())?;
-        let machine = allparse::find_engine(&self.engine)
-            .and_then(|entry| entry.prepare_textbook(&loaded.grammar))
-            .ok_or_else(|| Failure::invalid(format!("the engine `{}` has no textbook machine", self.engine)))?
-            .map_err(|error| loaded.failure(error))?;
+        let machine = self.tuning.machine(&self.engine, &loaded)?;
         batch::run(inputs, Tracer { lexer: loaded.lexer()?, machine }, self.out.open()?, settings)
     }
 }

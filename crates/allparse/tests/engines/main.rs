@@ -5,6 +5,7 @@ mod inputs;
 mod limits;
 mod stored;
 mod stream;
+mod training;
 mod weights;
 
 use allparse::{Engine, Grammar};

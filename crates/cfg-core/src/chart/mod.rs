@@ -3,11 +3,13 @@
 //! They hold tables and records, and no parsing strategy: a [`RuleTrie`] with one token of [`Lookahead`], a
 //! [`PairMap`] to merge equal items, and a [`Trail`] from which only the live part of the forest is built.
 
+mod huge_pages;
 mod lookahead;
 mod pair_map;
 mod rule_trie;
 mod trail;
 
+pub use huge_pages::HugePages;
 pub use lookahead::{Guard, Lookahead, Lookaheads};
 pub use pair_map::PairMap;
 pub use rule_trie::{Branch, RuleTrie, TrieState};

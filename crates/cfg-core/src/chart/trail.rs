@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use super::HugePages;
 use crate::{Forest, ForestBuilder, Grammar, Input, LimitExceeded, Meter, NodeId, RuleId, Symbol};
 
 const NONE: u32 = u32::MAX;
@@ -49,6 +50,7 @@ pub struct Trail {
     steps: Vec<StepLink>,
     phrases: Vec<PhraseLink>,
     has_splits: bool,
+    huge_pages: [HugePages; 2],
 }
 
 impl Trail {
@@ -103,9 +105,12 @@ impl Trail {
         self.phrases.push(PhraseLink { start, rule: rule.0, step, more });
     }
 
-    /// The memory that it takes; the greatest number once its 32-bit ids are about to run out.
+    /// The memory that it takes; a huge number once its 32-bit ids are about to run out. Ask every so often: this is
+    /// also when it asks for huge pages.
     #[inline]
-    pub fn bytes(&self) -> u64 {
+    pub fn bytes(&mut self) -> u64 {
+        self.huge_pages[0].advise(&self.steps);
+        self.huge_pages[1].advise(&self.phrases);
         let is_full = self.steps.len().max(self.phrases.len()) > 3 << 30;
         if is_full { u64::MAX / 4 } else { (size_of_val(&self.steps[..]) + size_of_val(&self.phrases[..])) as u64 }
     }
@@ -131,15 +136,16 @@ impl Trail {
             children: Vec::new(),
             links: Vec::new(),
         };
-        harvest.builder.reserve(input.len(), input.len(), meter);
+        let likely = harvest.trail.phrases.len().min(16 * input.len());
+        harvest.builder.reserve(likely, likely, meter);
         let root = match root {
             Phrase::EMPTY => harvest.builder.empty(plain.start(), 0),
             root => harvest.phrase_node(root, input.len()),
         };
-        let mut ways = Vec::new();
+        let (mut ways, mut work) = (Vec::new(), 0);
         while let Some((node, task)) = harvest.pending.pop() {
             let end = harvest.builder.span(node).end;
-            let work = match task {
+            work += match task {
                 Task::Prefix(step, rule, dot) => {
                     harvest.add_splits(node, None, &plain.rule(rule).rhs()[..dot as usize], rule, step, end)
                 }
@@ -148,8 +154,10 @@ impl Trail {
                     harvest.add_ways(node, phrase, end, &mut ways)
                 }
             };
-            meter.work(8 * work as u64)?;
-            harvest.builder.check(2 * harvest.trail.bytes(), meter)?;
+            if work > 1 << 10 || harvest.pending.is_empty() {
+                meter.work(6 * std::mem::take(&mut work) as u64)?;
+                harvest.builder.check(2 * harvest.trail.bytes(), meter)?;
+            }
         }
         Ok(harvest.builder.finish(root))
     }
@@ -175,7 +183,7 @@ struct Harvest<'g> {
 }
 
 impl Harvest<'_> {
-    #[inline]
+    #[inline(always)]
     fn phrase_node(&mut self, phrase: Phrase, end: usize) -> NodeId {
         if self.phrase_nodes.len() <= phrase.0 as usize {
             self.phrase_nodes.resize(self.trail.phrases.len(), NodeId::NONE);
@@ -211,10 +219,23 @@ impl Harvest<'_> {
         ways.drain(..).map(|way| self.add_way(node, way, end)).sum()
     }
 
-    #[inline]
+    #[inline(always)]
     fn add_way(&mut self, node: NodeId, way: PhraseLink, end: usize) -> usize {
         let rule = RuleId(way.rule);
         let rhs = self.plain.rule(rule).rhs();
+        // Most nodes of a programming language's forest have a unit rule, or no nonterminal at all.
+        match (rhs, self.trail.steps.get(way.step.0 as usize)) {
+            ([Symbol::Nonterminal(_)], Some(&link)) => {
+                let child = self.phrase_node(link.phrase, end);
+                self.builder.add(node, Some(rule), &[child]);
+                return 2;
+            }
+            ([Symbol::Terminal(_)], _) => {
+                self.builder.add(node, Some(rule), &[]);
+                return 2;
+            }
+            _ => {}
+        }
         if self.trail.has_splits && self.trail.steps.get(way.step.0 as usize).is_some_and(|link| link.more != NONE) {
             let terminals = rhs.iter().rev().take_while(|symbol| symbol.terminal().is_some()).count();
             return self.add_splits(node, Some(rule), &rhs[..rhs.len() - terminals], rule, way.step, end - terminals);

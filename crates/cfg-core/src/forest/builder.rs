@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Forest;
 use super::store::{Edge, HEADER, NodeData, NodeId, PACKED, PREFIX, Store, UNSET};
-use crate::huge_pages::HugePages;
+use crate::chart::HugePages;
 use crate::{Input, LimitExceeded, Meter, Nonterminal, Resource, RuleId};
 
 /// Collects the nodes and edges of a [`Forest`], bottom-up or top-down.
@@ -128,7 +128,7 @@ impl ForestBuilder {
     }
 
     /// Adds an edge to a node; `rule` is `None` for a prefix node.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, node: NodeId, rule: Option<RuleId>, children: &[NodeId]) {
         if self.store.node(node).tag == UNSET {
             let tag = match rule {

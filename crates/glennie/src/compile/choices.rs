@@ -21,7 +21,8 @@ pub(super) fn of(grammar: &Grammar) -> Result<Choices, CompileError> {
             }
         }
         if rule.rhs().iter().all(|&symbol| grammar.is_nullable(symbol)) {
-            chosen.extend(follow.terminals(rule.lhs()).map(Some).chain(follow.contains_end(rule.lhs()).then_some(None)));
+            chosen
+                .extend(follow.terminals(rule.lhs()).map(Some).chain(follow.contains_end(rule.lhs()).then_some(None)));
         }
         chosen
     };
@@ -37,8 +38,13 @@ pub(super) fn of(grammar: &Grammar) -> Result<Choices, CompileError> {
             for &kind in terminal.map_or(&[None][..], |terminal| &kinds_of[terminal.index()]) {
                 let earlier = *taken.entry((rule.lhs(), kind)).or_insert(rule.id());
                 if earlier != rule.id() {
-                    let lookahead = terminal.map_or("the end of the input".to_owned(), |t| format!("`{}`", grammar.definition(t)));
-                    return Err(CompileError::Conflict { lookahead, first: grammar.rule(earlier).to_string(), second: rule.to_string() });
+                    let lookahead =
+                        terminal.map_or("the end of the input".to_owned(), |t| format!("`{}`", grammar.definition(t)));
+                    return Err(CompileError::Conflict {
+                        lookahead,
+                        first: grammar.rule(earlier).to_string(),
+                        second: rule.to_string(),
+                    });
                 }
             }
         }

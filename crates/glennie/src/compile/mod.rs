@@ -11,7 +11,9 @@ use cfg_transform::{Options, Transform, transform};
 #[non_exhaustive]
 pub enum CompileError {
     /// One token does not choose between two rules, even after loop and back-up prevention.
-    #[error("the grammar is not LL(1), nor does prevention make it so: before {lookahead}, both `{first}` and `{second}` apply")]
+    #[error(
+        "the grammar is not LL(1), nor does prevention make it so: before {lookahead}, both `{first}` and `{second}` apply"
+    )]
     #[non_exhaustive]
     Conflict {
         /// The token, or the end of the input.
@@ -42,7 +44,8 @@ pub enum CompileError {
 /// ```
 pub fn to_rust(grammar: &Grammar) -> Result<String, CompileError> {
     let plain = grammar.plain();
-    let is_caseless_word = |t| matches!(plain.definition(t), TerminalDef::Caseless(text) if text.chars().nth(1).is_some());
+    let is_caseless_word =
+        |t| matches!(plain.definition(t), TerminalDef::Caseless(text) if text.chars().nth(1).is_some());
     if grammar.needs_lexer() {
         return Err(CompileError::Unsupported("token patterns".to_owned()));
     }
@@ -54,11 +57,17 @@ pub fn to_rust(grammar: &Grammar) -> Result<String, CompileError> {
     }
     let options = Options::default().with_weights(false);
     let after = |steps: &[Transform]| transform(grammar, steps, &options).ok().map(|new| new.grammar().clone());
-    let useful = plain.rules().all(|rule| plain.is_useful(rule.id())).then(|| plain.clone()).or_else(|| after(&[Transform::Useless]));
+    let useful = plain
+        .rules()
+        .all(|rule| plain.is_useful(rule.id()))
+        .then(|| plain.clone())
+        .or_else(|| after(&[Transform::Useless]));
     let compile = |grammar: &Grammar| choices::of(grammar).map(|choices| write::module(grammar, &choices));
     compile(useful.as_ref().unwrap_or(plain)).or_else(|conflict| {
-        let preventions: [&[Transform]; 2] =
-            [&[Transform::LeftRecursion, Transform::LeftFactor, Transform::Useless], &[Transform::BackUp, Transform::Useless]];
+        let preventions: [&[Transform]; 2] = [
+            &[Transform::LeftRecursion, Transform::LeftFactor, Transform::Useless],
+            &[Transform::BackUp, Transform::Useless],
+        ];
         preventions.into_iter().find_map(|steps| compile(&after(steps)?).ok()).ok_or(conflict)
     })
 }

@@ -41,9 +41,13 @@ fn test(grammar: &Grammar, terminals: impl IntoIterator<Item = Option<Terminal>>
     for definition in terminals.into_iter().map(|terminal| terminal.map(|terminal| grammar.definition(terminal))) {
         match definition {
             None => words.push("None".to_owned()),
-            Some(TerminalDef::Class(class)) => letters.extend(class.ranges().map(|r| format!("{:?}..={:?}", r.start(), r.end()))),
+            Some(TerminalDef::Class(class)) => {
+                letters.extend(class.ranges().map(|r| format!("{:?}..={:?}", r.start(), r.end())))
+            }
             Some(TerminalDef::Caseless(text)) => {
-                words.extend([text.to_ascii_lowercase(), text.to_ascii_uppercase()].map(|text| format!("Some({text:?})")));
+                words.extend(
+                    [text.to_ascii_lowercase(), text.to_ascii_uppercase()].map(|text| format!("Some({text:?})")),
+                );
             }
             Some(other) => words.push(format!("Some({:?})", other.to_string())),
         }
@@ -60,7 +64,8 @@ fn names(grammar: &Grammar, terminals: impl IntoIterator<Item = Option<Terminal>
 
 fn function(grammar: &Grammar, phrase: Nonterminal, choices: &Choices) -> String {
     let arms: String = grammar.rules_of(phrase).map(|rule| arm(grammar, rule, choices)).collect();
-    let all: std::collections::BTreeSet<_> = grammar.rules_of(phrase).flat_map(|rule| &choices[rule.id().index()]).collect();
+    let all: std::collections::BTreeSet<_> =
+        grammar.rules_of(phrase).flat_map(|rule| &choices[rule.id().index()]).collect();
     format!(
         "\n#[allow(unreachable_patterns)]\nfn {}(parser: &mut Parser<'_>) -> Result<Option<Phrase>, Error> {{\n{arms}    \
          Err(parser.unexpected({}))\n}}\n",
@@ -75,9 +80,13 @@ fn arm(grammar: &Grammar, rule: Rule<'_>, choices: &Choices) -> String {
     let last = rule.rhs().last().and_then(|symbol| symbol.nonterminal());
     lines.extend(rule.rhs()[..rule.rhs().len() - usize::from(last.is_some())].iter().map(|&symbol| match symbol {
         Symbol::Nonterminal(phrase) => format!("parser.descend(Phrase({}))?;", name(grammar, phrase)),
-        Symbol::Terminal(word) => format!("parser.read({}, {})?;", test(grammar, [Some(word)]), names(grammar, [Some(word)])),
+        Symbol::Terminal(word) => {
+            format!("parser.read({}, {})?;", test(grammar, [Some(word)]), names(grammar, [Some(word)]))
+        }
     }));
-    lines.push(last.map_or("return Ok(None);".to_owned(), |last| format!("return Ok(Some(Phrase({})));", name(grammar, last))));
+    lines.push(
+        last.map_or("return Ok(None);".to_owned(), |last| format!("return Ok(Some(Phrase({})));", name(grammar, last))),
+    );
     let body: String = lines.iter().map(|line| format!("        {line}\n")).collect();
     format!("    // {comment}\n    if {} {{\n{body}    }}\n", test(grammar, choices[rule.id().index()].iter().copied()))
 }

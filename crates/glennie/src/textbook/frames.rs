@@ -12,7 +12,8 @@ fn describe(step: Step<'_>) -> Result<(String, String), std::fmt::Error> {
     let (plain, levels) = (step.input.grammar().plain(), step.levels());
     let top = levels[levels.len() - 1];
     let definition = plain.rules_of(top.phrase).nth(top.definition - 1);
-    let tried = definition.map_or_else(|| format!("{}, which has no definition", plain.name(top.phrase)), |rule| rule.to_string());
+    let tried = definition
+        .map_or_else(|| format!("{}, which has no definition", plain.name(top.phrase)), |rule| rule.to_string());
     let title = match step.action() {
         Action::Descend | Action::Retry(0) => format!("try {tried}"),
         Action::Read => format!("read {:?}", step.input.token_text(top.input_marker - 2)),
@@ -43,7 +44,9 @@ impl Machine {
         })?;
         let tapes: String = run.tapes().iter().map(|tape| format!("tape: {tape}\n")).collect();
         let outcome = match (keep, run.tapes().is_empty()) {
-            (Keep::FirstDefinition, true) => "The first-parse machine finds no parse, but it can miss one: now every definition is tried",
+            (Keep::FirstDefinition, true) => {
+                "The first-parse machine finds no parse, but it can miss one: now every definition is tried"
+            }
             (Keep::FirstDefinition, false) => "The first-parse machine finds a parse",
             (_, true) => "The all-parses machine finds no parse",
             (_, false) => "The all-parses machine finds these parses",

@@ -111,7 +111,8 @@ pub(super) fn interpret(
 ) -> Result<Run, ParseError> {
     let plain = input.grammar().plain();
     let definitions: Vec<Vec<_>> = plain.nonterminals().map(|phrase| plain.rules_of(phrase).collect()).collect();
-    let mut top = Level { input_marker: 1, output_marker: 1, phrase: plain.start(), definition: 1, position: 1, below: None };
+    let mut top =
+        Level { input_marker: 1, output_marker: 1, phrase: plain.start(), definition: 1, position: 1, below: None };
     let (mut kept, mut tape, mut retreats) = (Vec::new(), Vec::new(), vec![Retreat { level: top, kept: 0, tape: 0 }]);
     let (mut run, mut done) = (Run { tapes: Vec::new(), back_ups: 0 }, Some(Action::Descend));
     loop {
@@ -128,11 +129,14 @@ pub(super) fn interpret(
                 return Ok(run);
             }
         }
-        let rule = definitions[top.phrase.index()].get(top.definition - 1).filter(|_| done.is_some_and(|d| d != Action::Parsed));
+        let rule = definitions[top.phrase.index()]
+            .get(top.definition - 1)
+            .filter(|_| done.is_some_and(|d| d != Action::Parsed));
         done = match rule.map(|rule| (rule, rule.rhs().get(top.position - 1))) {
             Some((_, Some(&Symbol::Terminal(word)))) => input.matches(top.input_marker - 1, word).then(|| {
                 tape.push(Mark::Word(top.input_marker - 1));
-                (top.input_marker, top.output_marker, top.position) = (top.input_marker + 1, top.output_marker + 1, top.position + 1);
+                (top.input_marker, top.output_marker, top.position) =
+                    (top.input_marker + 1, top.output_marker + 1, top.position + 1);
                 Action::Read
             }),
             Some((_, Some(&Symbol::Nonterminal(phrase)))) => {
@@ -149,14 +153,22 @@ pub(super) fn interpret(
                 }
                 match top.below.map(|below| kept[below]) {
                     Some(below) => {
-                        top = Level { input_marker: top.input_marker, output_marker: top.output_marker, position: below.position + 1, ..below };
+                        top = Level {
+                            input_marker: top.input_marker,
+                            output_marker: top.output_marker,
+                            position: below.position + 1,
+                            ..below
+                        };
                         Some(Action::Ascend)
                     }
                     None => (top.input_marker > input.len()).then_some(Action::Parsed),
                 }
             }
             None => {
-                while retreats.pop_if(|last| last.level.definition >= definitions[last.level.phrase.index()].len()).is_some() {}
+                while retreats
+                    .pop_if(|last| last.level.definition >= definitions[last.level.phrase.index()].len())
+                    .is_some()
+                {}
                 let Some(retreat) = retreats.last_mut() else { return Ok(run) };
                 retreat.level.definition += 1;
                 let words = top.input_marker - retreat.level.input_marker;

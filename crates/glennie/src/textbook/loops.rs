@@ -16,7 +16,8 @@ impl Loop {
     /// A shortest loop through the first left-recursive phrase that the start symbol reaches.
     pub fn find(grammar: &Grammar) -> Option<Self> {
         let plain = grammar.plain();
-        let phrase = plain.nonterminals().find(|&phrase| plain.is_left_recursive(phrase) && plain.is_reachable(phrase))?;
+        let phrase =
+            plain.nonterminals().find(|&phrase| plain.is_left_recursive(phrase) && plain.is_reachable(phrase))?;
         let mut reached_by: Vec<Option<RuleId>> = vec![None; plain.nonterminal_count()];
         let mut pending = VecDeque::from([phrase]);
         while reached_by[phrase.index()].is_none() {

@@ -24,8 +24,8 @@ mod tape;
 
 use cfg_core::{Engine, Forest, Grammar, GrammarError, Input, Meter, ParseError, Rejection, Tree};
 use cfg_transform::{Transform, TransformError, Transformed};
-use interpret::{Keep, interpret};
 pub use interpret::{Action, Level, Run, Step};
+use interpret::{Keep, interpret};
 pub use loops::Loop;
 pub use tape::{Mark, Tape};
 
@@ -76,7 +76,8 @@ impl Machine {
             (_, found) => found.map(|_| Transform::LeftRecursion),
         };
         let options = cfg_transform::Options::default().with_weights(false);
-        let changed = transform.map(|transform| cfg_transform::transform(grammar, &[transform], &options)).transpose()?;
+        let changed =
+            transform.map(|transform| cfg_transform::transform(grammar, &[transform], &options)).transpose()?;
         Ok(Self { grammar: grammar.clone(), changed })
     }
 
@@ -123,7 +124,12 @@ impl Machine {
         if *input.grammar() != self.grammar {
             return Err(ParseError::OtherGrammar);
         }
-        interpret(&self.changed.as_ref().map_or_else(|| input.clone(), |changed| changed.input(input)), keep, meter, watch)
+        interpret(
+            &self.changed.as_ref().map_or_else(|| input.clone(), |changed| changed.input(input)),
+            keep,
+            meter,
+            watch,
+        )
     }
 }
 

@@ -4,7 +4,6 @@ use std::time::Instant;
 
 use cfg::earley::Grammar;
 use cfg::Symbol;
-use gearley::forest::order::NullOrder;
 use gearley::forest::{Bocage, Forest, NullForest};
 use gearley::grammar::InternalGrammar;
 use gearley::recognizer::Recognizer;
@@ -39,12 +38,8 @@ fn accepts(grammar: &InternalGrammar, tokens: &[usize], with_forest: bool) -> bo
     if !with_forest {
         return feed(&mut Recognizer::new(grammar, NullForest), tokens, |_| ());
     }
-    let mut recognizer = Recognizer::new(grammar, Bocage::new(grammar));
-    let is_sentence = feed(&mut recognizer, tokens, |index| index as u32);
-    if let Some(root) = recognizer.finished_node().filter(|_| is_sentence) {
-        recognizer.forest.mark_alive(root, NullOrder::new());
-    }
-    is_sentence
+    // Its forest keeps its dead nodes: `mark_alive` would take more time, and panics on some CommandTalk sentences.
+    feed(&mut Recognizer::new(grammar, Bocage::new(grammar)), tokens, |index| index as u32)
 }
 
 fn main() {

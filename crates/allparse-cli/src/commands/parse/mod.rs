@@ -11,6 +11,7 @@ use clap::{Args, ValueEnum};
 use serde_json::{Value, json};
 
 use crate::batch::{self, Answer, Answerer};
+use crate::engine_choice::EngineOptions;
 use crate::failure::{Failure, Status};
 use crate::grammar_file::{GrammarArgs, GrammarFile};
 use crate::inputs::{InputArgs, Inputs};
@@ -51,6 +52,8 @@ pub struct Parse {
     allow_rejected: bool,
     #[command(flatten)]
     out: OutputArgs,
+    #[command(flatten)]
+    tuning: EngineOptions,
 }
 
 #[derive(ValueEnum, Clone, Copy, PartialEq, Eq)]
@@ -95,17 +98,11 @@ impl Parse {
     }
 
     fn prepare(&self, loaded: &GrammarFile) -> Result<Box<dyn Engine>, Failure> {
-        let entry = allparse::find_engine(&self.engine);
-        let prepared = match self.textbook {
-            true => entry.and_then(|entry| Some(entry.prepare_textbook(&loaded.grammar)?.map(|machine| machine as _))),
-            false => entry.map(|entry| entry.prepare(&loaded.grammar)),
-        };
-        let Some(prepared) = prepared else {
-            let others: Vec<_> = allparse::engines().iter().filter(|e| e.has_textbook()).map(|e| e.name()).collect();
-            let error = Diagnostic::error(format!("the engine `{}` has no textbook machine", self.engine));
-            return Err(error.with_help(format!("add --engine with one of: {}", others.join(", "))).into());
-        };
-        prepared.map_err(|error| loaded.failure(error))
+        if self.textbook {
+            Ok(self.tuning.machine(&self.engine, loaded)?)
+        } else {
+            self.tuning.parser(&self.engine, loaded)
+        }
     }
 }
 

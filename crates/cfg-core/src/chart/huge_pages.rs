@@ -1,18 +1,18 @@
 //! Asking the kernel for huge pages.
 //!
 //! A large forest is written once, so much of its cost is the first touch of each 4 KiB page. Linux hands out 2 MiB
-//! pages instead, but in its usual setting only when asked. That halves the time of the `catalan` benchmark.
+//! pages instead, but in its usual setting only when asked. That takes a third off the `catalan` benchmark.
 
 const WORTH_ASKING: usize = 4 << 20;
 
-/// Remembers the capacity at which a growing array was last advised.
+/// Asks for huge pages for one growing array, once it is large. It does nothing except on Linux.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct HugePages(usize);
+pub struct HugePages(usize);
 
 impl HugePages {
     /// Call it every so often as the array grows.
     #[inline]
-    pub(crate) fn advise<T>(&mut self, array: &Vec<T>) {
+    pub fn advise<T>(&mut self, array: &Vec<T>) {
         let bytes = array.capacity() * size_of::<T>();
         if bytes >= WORTH_ASKING && bytes != std::mem::replace(&mut self.0, bytes) {
             advise(array.as_ptr().addr(), bytes);

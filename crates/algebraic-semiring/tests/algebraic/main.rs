@@ -1,0 +1,4 @@
+//! The algebra's laws, and the paper's examples.
+
+mod laws;
+mod paper;

@@ -1,0 +1,4 @@
+//! The textbook machine and the compiled form.
+
+mod compiled;
+mod machine;
