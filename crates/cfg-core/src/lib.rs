@@ -12,6 +12,7 @@
 //!   nonterminal and a span), each with its **alternatives** (a rule and children).
 
 pub mod analysis;
+pub mod automata;
 pub mod chart;
 mod count;
 mod diagnostic;

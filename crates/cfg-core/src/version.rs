@@ -4,12 +4,13 @@ use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize};
 
 /// Version 1. It comes first in a form, so that a newer form is refused by its version and not by a changed field.
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 #[serde(transparent)]
-pub(crate) struct Version(u32);
+pub struct Version(u32);
 
 impl Version {
-    pub(crate) const CURRENT: Self = Self(1);
+    /// The version that this release reads and writes.
+    pub const CURRENT: Self = Self(1);
 }
 
 impl<'de> Deserialize<'de> for Version {

@@ -14,11 +14,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub mod automaton;
 mod graph;
 pub mod lr;
 mod parser;
 mod pop;
 mod tables;
+pub mod textbook;
 mod walk;
 
 pub use cfg_core;

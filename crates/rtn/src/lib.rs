@@ -18,11 +18,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub mod network;
 mod parser;
 mod recognize;
 mod shortcut;
 mod stream;
 mod tables;
+pub mod textbook;
 
 pub use cfg_core;
 pub use cfg_core::prelude::*;

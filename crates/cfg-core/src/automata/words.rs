@@ -1,0 +1,213 @@
+//! The words of `.fa`, `.rtn` and `.pda` files.
+
+use std::iter::Peekable;
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::{CharClass, Diagnostic, GrammarError, Limits, Position, Resource, Split, TerminalDef};
+
+const EMPTY_SIGNS: [&str; 6] = ["ε", "ϵ", "λ", "Λ", "eps", "epsilon"];
+const QUOTES: [(char, char); 4] = [('\'', '\''), ('"', '"'), ('‘', '’'), ('“', '”')];
+const PREFIXES: [&str; 2] = ["%i", "@"];
+const MOST_ERRORS: usize = 20;
+
+fn separates(character: char) -> bool {
+    character.is_whitespace() || matches!(character, ',' | '⟨' | '⟩' | '\u{feff}' | '\u{200b}' | '\u{1a}')
+}
+
+/// A word of a row.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Word {
+    /// Its text, without quotes and escapes.
+    pub text: String,
+    /// For a word in quotes, what stands before them: nothing, `%i` or `@`.
+    pub quoted: Option<&'static str>,
+    position: Position,
+    width: usize,
+}
+
+impl Word {
+    /// Its text, if it has no quotes.
+    pub fn bare(&self) -> Option<&str> {
+        self.quoted.is_none().then_some(&self.text)
+    }
+
+    /// Whether it is a sign for the empty string.
+    pub fn is_empty_sign(&self) -> bool {
+        self.bare().is_some_and(|text| EMPTY_SIGNS.contains(&text))
+    }
+
+    /// An error that points at it.
+    pub fn error(&self, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(message).at(self.position).with_width(self.width)
+    }
+
+    /// The input symbol that it stands for, or none for the empty string.
+    pub fn terminal(&self, split: Split) -> Result<Option<TerminalDef>, Diagnostic> {
+        if self.is_empty_sign() || self.text.is_empty() {
+            return Ok(None);
+        }
+        if let Some(ranges) = self.bare().and_then(|text| text.strip_prefix("%x")) {
+            let character = |digits| char::from_u32(u32::from_str_radix(digits, 16).ok()?);
+            let ranges = ranges.split('/').filter(|range| !range.is_empty()).map(|range| {
+                let (low, high) = range.split_once('-').unwrap_or((range, range));
+                Some(character(low)?..=character(high)?).filter(|range| !range.is_empty())
+            });
+            let fault = || self.error("this is no set of characters").with_help("write one as %x30-39/41-46");
+            return Ok(Some(TerminalDef::Class(CharClass::new(ranges.collect::<Option<Vec<_>>>().ok_or_else(fault)?))));
+        }
+        match split {
+            Split::Chars if self.text.chars().count() > 1 => Err(self.error("`%split chars` reads one character a move")),
+            Split::Words if self.text.contains(char::is_whitespace) => {
+                Err(self.error("white space separates words of the input").with_help("add `%split chars` to read it"))
+            }
+            _ if self.quoted == Some("%i") => Ok(Some(TerminalDef::Caseless(self.text.clone()))),
+            _ => Ok(Some(TerminalDef::Literal(self.text.clone()))),
+        }
+    }
+}
+
+/// The words of one line. There is at least one.
+pub type Row = Vec<Word>;
+
+/// A table file, in words.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Rows {
+    /// The lines that are neither comments nor directives.
+    pub moves: Vec<Row>,
+    /// The directives, but for `%version` and `%split`.
+    pub directives: Vec<Row>,
+    /// Comments of three words, which may be rows whose first word needed quotes.
+    pub short_comments: Vec<Row>,
+    /// Whether it says `%split chars`.
+    by_character: bool,
+}
+
+impl Rows {
+    /// Splits a file into words, and refuses a newer `%version`.
+    pub fn read(text: &str, limits: &Limits) -> Result<Self, GrammarError> {
+        let (mut rows, mut errors, mut size) = (Self::default(), Vec::new(), 0);
+        let text = text.strip_prefix('\u{feff}').unwrap_or(text).replace("\r\n", "\n");
+        for (index, line) in text.split(['\n', '\r']).enumerate() {
+            let is_comment = line.trim_start_matches(|c| c != ',' && separates(c)).starts_with('#');
+            match scan(line, index + 1, limits.get(Resource::GrammarSize).saturating_sub(size)) {
+                Ok(row) if is_comment && row.len() == 3 && row[0].text == "#" => rows.short_comments.push(row),
+                _ if is_comment => {}
+                Ok(row) => {
+                    size += row.len() as u64;
+                    limits.check(Resource::GrammarSize, size)?;
+                    errors.extend(rows.add(row).err());
+                }
+                Err(error) => errors.push(error),
+            }
+            if errors.len() >= MOST_ERRORS {
+                break;
+            }
+        }
+        if errors.is_empty() { Ok(rows) } else { Err(GrammarError::Invalid(errors)) }
+    }
+
+    fn add(&mut self, row: Row) -> Result<(), Diagnostic> {
+        if let Some(hash) = row.iter().find(|word| word.bare().is_some_and(|text| text.starts_with('#'))) {
+            let help = "put a symbol in quotes, and a comment on a line of its own";
+            return Err(hash.error("this `#` may be a symbol or a comment").with_help(help));
+        }
+        let texts: Vec<_> = row.iter().take(3).map(|word| word.bare().unwrap_or("'")).collect();
+        match texts[..] {
+            [] | ["%version", "1"] => {}
+            ["%version", other] => {
+                return Err(row[1].error(format!("this is format version {other}, and this release reads version 1")));
+            }
+            ["%split", how @ ("words" | "chars")] => self.by_character = how == "chars",
+            ["%split", ..] => return Err(row[0].error("`%split` takes `words` or `chars`")),
+            [first, ..] if first.len() > 1 && first.starts_with('%') && !first.starts_with("%x") => {
+                self.directives.push(row);
+            }
+            _ => self.moves.push(row),
+        }
+        Ok(())
+    }
+
+    /// How input becomes tokens.
+    pub fn split(&self) -> Split {
+        if self.by_character { Split::Chars } else { Split::Words }
+    }
+}
+
+/// Stops once there are more than `most` words.
+fn scan(line: &str, number: usize, most: u64) -> Result<Row, Diagnostic> {
+    let (mut row, mut rest) = (Vec::new(), line.chars().zip(1..).peekable());
+    while row.len() as u64 <= most {
+        while rest.next_if(|&(character, _)| separates(character)).is_some() {}
+        let Some(&(_, column)) = rest.peek() else { break };
+        let mut word = Word { text: String::new(), quoted: None, position: Position::new(number, column), width: 1 };
+        while let Some((character, at)) = rest.next_if(|&(character, _)| !separates(character)) {
+            word.width = at + 1 - column;
+            let prefix = PREFIXES.into_iter().chain([""]).find(|prefix| *prefix == word.text);
+            match QUOTES.iter().find(|pair| pair.0 == character).zip(prefix) {
+                _ if word.quoted.is_some() => return Err(word.error("white space must follow a closing quote")),
+                Some((&(_, close), prefix)) => {
+                    let help = r"close it, and write a backslash as \\";
+                    let fault = || word.error("this quote is not closed, or has a bad escape").with_help(help);
+                    (word.text, word.quoted) = (quoted(&mut rest, close).ok_or_else(fault)?, Some(prefix));
+                    word.width = word.text.chars().count() + prefix.len() + 2;
+                }
+                None if character.is_control() => return Err(word.error(format!("stray character {character:?}"))),
+                None => word.text.push(character),
+            }
+        }
+        if word.quoted.is_none() && !word.text.is_ascii() {
+            word.text = word.text.nfc().collect();
+        }
+        row.push(word);
+    }
+    Ok(row)
+}
+
+fn quoted(rest: &mut Peekable<impl Iterator<Item = (char, usize)>>, close: char) -> Option<String> {
+    let mut text = String::new();
+    loop {
+        text.push(match rest.next()?.0 {
+            character if character == close => return Some(text),
+            '\\' => match rest.next()?.0 {
+                'n' => '\n',
+                'r' => '\r',
+                't' => '\t',
+                'u' => {
+                    rest.next_if(|next| next.0 == '{')?;
+                    let digits: String = rest.by_ref().map(|next| next.0).take_while(|&digit| digit != '}').collect();
+                    char::from_u32(u32::from_str_radix(&digits, 16).ok()?)?
+                }
+                escaped @ ('\\' | '\'' | '"') => escaped,
+                _ => return None,
+            },
+            character => character,
+        });
+    }
+}
+
+/// A name as a word that reads back: in quotes if it needs them, or if `always_quoted`.
+pub fn spell(text: &str, always_quoted: bool) -> String {
+    let is_special = |c: char| separates(c) || c.is_control() || "<>↑→".contains(c);
+    let starts_badly = |c: char| "#%@".contains(c) || QUOTES.iter().any(|pair| pair.0 == c);
+    let is_plain = !text.is_empty() && !text.contains(is_special) && !text.starts_with(starts_badly);
+    if is_plain && !always_quoted && !EMPTY_SIGNS.contains(&text) && unicode_normalization::is_nfc(text) {
+        return text.into();
+    }
+    let escape = |c: char| if c.is_control() || "\\'".contains(c) { c.escape_default().to_string() } else { c.into() };
+    format!("'{}'", text.chars().map(escape).collect::<String>())
+}
+
+/// An input symbol as a word that reads back.
+pub fn spell_terminal(symbol: &TerminalDef, always_quoted: bool) -> String {
+    match symbol {
+        TerminalDef::Literal(text) | TerminalDef::Token { name: text, .. } => spell(text, always_quoted),
+        TerminalDef::Caseless(text) => format!("%i{}", spell(text, true)),
+        TerminalDef::Class(class) => {
+            let ranges = class.ranges().map(|range| format!("{:X}-{:X}", *range.start() as u32, *range.end() as u32));
+            format!("%x{}", ranges.collect::<Vec<_>>().join("/"))
+        }
+    }
+}

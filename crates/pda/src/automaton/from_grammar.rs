@@ -1,0 +1,70 @@
+//! The automata of a grammar.
+
+use cfg_core::automata::{Names, convertible, spell_terminal};
+use cfg_core::{Grammar, GrammarError, Limits, Symbol};
+use cfg_transform::Transform;
+
+use super::{Acceptance, Automaton, AutomatonBuilder};
+
+/// A way to make an automaton from a grammar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Construction {
+    /// Carvalho's theorem 2.1: a move for each rule, in order, and then one for each terminal. It has one state, and
+    /// accepts by empty stack.
+    TopDown,
+    /// The same for the Greibach normal form, so that a rule's move reads its terminal: Steels' §2.3.
+    Greibach,
+    /// A move that reduces for each rule, in order, and then one that shifts for each terminal. It accepts by final state.
+    ShiftReduce,
+}
+
+impl Automaton {
+    /// An automaton with the language of a grammar.
+    pub fn from_grammar(grammar: &Grammar, construction: Construction, limits: &Limits) -> Result<Self, GrammarError> {
+        let mut plain = convertible(grammar)?.clone();
+        if construction == Construction::Greibach {
+            plain = Transform::Gnf.prepare(grammar)?.grammar().plain().clone();
+        }
+        let mut names = Names::default();
+        let nonterminals: Vec<_> = plain.nonterminals().map(|symbol| names.fresh(plain.name(symbol))).collect();
+        let texts = plain.terminals().map(|terminal| plain.definition(terminal));
+        let terminals: Vec<_> =
+            texts.map(|symbol| names.fresh(&symbol.text().map_or_else(|| spell_terminal(symbol, false), String::from))).collect();
+        let name = |symbol: &Symbol| match symbol {
+            Symbol::Nonterminal(nonterminal) => &*nonterminals[nonterminal.index()],
+            Symbol::Terminal(terminal) => &*terminals[terminal.index()],
+        };
+        let is_shift_reduce = construction == Construction::ShiftReduce;
+        let acceptance = if is_shift_reduce { Acceptance::FinalState } else { Acceptance::EmptyStack };
+        let mut builder = AutomatonBuilder::new("q", acceptance, grammar.split());
+        let mut is_stacked = vec![false; terminals.len()];
+        for rule in plain.rules() {
+            let (read, rest) = match (rule.rhs(), construction) {
+                ([Symbol::Terminal(first), rest @ ..], Construction::Greibach) => (Some(plain.definition(*first)), rest),
+                (all, _) => (None, all),
+            };
+            rest.iter().filter_map(|symbol| symbol.terminal()).for_each(|terminal| is_stacked[terminal.index()] = true);
+            let (lhs, mut rhs) = ([name(&rule.lhs().into())], rest.iter().map(name).collect::<Vec<_>>());
+            if is_shift_reduce {
+                rhs.reverse();
+                builder.add("q", None, &rhs, "q", &lhs);
+            } else {
+                builder.add("q", read.cloned(), &lhs, "q", &rhs);
+            }
+        }
+        for terminal in plain.terminals().filter(|terminal| is_stacked[terminal.index()]) {
+            let own = [name(&terminal.into())];
+            let (pop, push): (&[&str], &[&str]) = if is_shift_reduce { (&[], &own) } else { (&own, &[]) };
+            builder.add("q", Some(plain.definition(terminal).clone()), pop, "q", push);
+        }
+        let start = name(&plain.start().into());
+        if is_shift_reduce {
+            let bottom = names.fresh("⊥");
+            builder.initial_stack(&[&bottom]).add("q", None, &[start, &bottom], "accept", &[]).state("accept", true);
+        } else {
+            builder.initial_stack(&[start]);
+        }
+        builder.build(limits)
+    }
+}

@@ -1,0 +1,238 @@
+//! Pushdown automata that always halt.
+//!
+//! One type holds the usual definitions: the stack starts with any symbols or none, and a move reads a token or
+//! nothing, pops a string and pushes a string. Stacks are written with the top first.
+//!
+//! ```
+//! use pda::automaton::Automaton;
+//!
+//! let automaton: Automaton = "%accept empty-stack\n%stack S\n q a S -> q S B\n q ε S -> q ε\n q b B -> q ε".parse()?;
+//! assert!(automaton.accepts("aabb")?);
+//! assert!(!automaton.accepts("aab")?);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod acceptance;
+mod computation;
+mod from_grammar;
+mod run;
+mod stored;
+mod text;
+mod to_grammar;
+
+use cfg_core::automata::{self, Names};
+use cfg_core::{Grammar, GrammarError, Limits, Lists, Resource, Split, Terminal, TerminalDef, TokenKind};
+pub use computation::{Computation, Configuration};
+pub use from_grammar::Construction;
+
+/// A state of an [`Automaton`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct State(u32);
+
+impl State {
+    /// Its place among the automaton's states.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A symbol of an [`Automaton`]'s stack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct StackSymbol(u32);
+
+impl StackSymbol {
+    /// Its place among the automaton's stack symbols.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// What must hold once the whole input is read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Acceptance {
+    /// The state is final, whatever the stack holds.
+    FinalState,
+    /// The stack is empty, whatever the state.
+    EmptyStack,
+}
+
+/// One move of an [`Automaton`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Move {
+    /// The state that it leaves.
+    pub from: State,
+    /// The terminal of the [alphabet](Automaton::alphabet) that it reads, if any.
+    pub read: Option<Terminal>,
+    /// What it pops, the top first.
+    pub pop: Vec<StackSymbol>,
+    /// The state that it enters.
+    pub to: State,
+    /// What it pushes, the new top first.
+    pub push: Vec<StackSymbol>,
+}
+
+/// A pushdown automaton. It prints as the `.pda` file that it is read from.
+#[derive(Clone, Debug)]
+pub struct Automaton {
+    states: Names,
+    symbols: Names,
+    is_final: Vec<bool>,
+    initial_stack: Vec<StackSymbol>,
+    acceptance: Acceptance,
+    moves: Vec<Move>,
+    /// The indices of each state's moves, in order.
+    outgoing: Lists<usize>,
+    alphabet: Grammar,
+}
+
+impl Automaton {
+    /// The start state.
+    pub fn start(&self) -> State {
+        State(0)
+    }
+
+    /// The states, the start first.
+    pub fn states(&self) -> impl ExactSizeIterator<Item = State> + Clone + use<> {
+        (0..self.is_final.len() as u32).map(State)
+    }
+
+    /// The stack symbols.
+    pub fn stack_symbols(&self) -> impl ExactSizeIterator<Item = StackSymbol> + Clone + use<> {
+        (0..self.symbols.list().len() as u32).map(StackSymbol)
+    }
+
+    /// A state's name.
+    pub fn name(&self, state: State) -> &str {
+        &self.states.list()[state.index()]
+    }
+
+    /// A stack symbol's name.
+    pub fn symbol_name(&self, symbol: StackSymbol) -> &str {
+        &self.symbols.list()[symbol.index()]
+    }
+
+    /// Whether a state is final. That matters only under [`Acceptance::FinalState`].
+    pub fn is_final(&self, state: State) -> bool {
+        self.is_final[state.index()]
+    }
+
+    /// The stack at the start, the top first.
+    pub fn initial_stack(&self) -> &[StackSymbol] {
+        &self.initial_stack
+    }
+
+    /// How it accepts.
+    pub fn acceptance(&self) -> Acceptance {
+        self.acceptance
+    }
+
+    /// The moves, in the order written.
+    pub fn moves(&self) -> &[Move] {
+        &self.moves
+    }
+
+    pub(crate) fn moves_from(&self, state: State) -> impl Iterator<Item = &Move> {
+        self.outgoing[state.index()].iter().map(|&index| &self.moves[index])
+    }
+
+    pub(crate) fn is_accepting(&self, state: State, is_stack_empty: bool) -> bool {
+        if self.acceptance == Acceptance::FinalState { self.is_final(state) } else { is_stack_empty }
+    }
+
+    /// The grammar to make an [`Input`](cfg_core::Input) with. Only its terminals mean anything.
+    pub fn alphabet(&self) -> &Grammar {
+        &self.alphabet
+    }
+
+    /// What a terminal of a move matches.
+    pub fn definition(&self, terminal: Terminal) -> &TerminalDef {
+        self.alphabet.plain().definition(terminal)
+    }
+
+    /// The pairs of moves that some configuration allows both of. It is deterministic if there is none.
+    pub fn clashes(&self) -> impl Iterator<Item = (&Move, &Move)> {
+        let pairs = self.states().flat_map(move |state| {
+            let moves = self.moves_from(state).enumerate();
+            moves.flat_map(move |(at, first)| self.moves_from(state).skip(at + 1).map(move |second| (first, second)))
+        });
+        pairs.filter(|(first, second)| {
+            let stacks_agree = first.pop.iter().zip(&second.pop).all(|(a, b)| a == b);
+            stacks_agree && first != second && first.read.zip(second.read).is_none_or(|(a, b)| self.overlap(a, b))
+        })
+    }
+
+    fn overlap(&self, a: Terminal, b: Terminal) -> bool {
+        let is_literal = |terminal| matches!(self.definition(terminal), TerminalDef::Literal(_));
+        let mut kinds = (0..self.alphabet.kind_count()).map(|k| self.alphabet.terminals_of_kind(TokenKind::from_index(k)));
+        a == b || (!(is_literal(a) && is_literal(b)) && kinds.any(|kind| kind.contains(&a) && kind.contains(&b)))
+    }
+}
+
+/// Makes an [`Automaton`]. A state or a stack symbol exists once it is named.
+#[derive(Clone, Debug)]
+pub struct AutomatonBuilder {
+    states: Names,
+    symbols: Names,
+    finals: Vec<State>,
+    initial_stack: Vec<StackSymbol>,
+    acceptance: Acceptance,
+    /// What each reads is in `reads` until there is an alphabet.
+    moves: Vec<Move>,
+    reads: Vec<Option<TerminalDef>>,
+    split: Split,
+}
+
+impl AutomatonBuilder {
+    /// An automaton with only its start state and an empty stack, whose input is split in this way.
+    pub fn new(start: &str, acceptance: Acceptance, split: Split) -> Self {
+        let (mut states, symbols) = (Names::default(), Names::default());
+        states.intern(start);
+        Self { states, symbols, finals: vec![], initial_stack: vec![], acceptance, moves: vec![], reads: vec![], split }
+    }
+
+    fn intern_state(&mut self, name: &str) -> State {
+        State(self.states.intern(name) as u32)
+    }
+
+    fn intern_symbols(&mut self, names: &[&str]) -> Vec<StackSymbol> {
+        names.iter().map(|name| StackSymbol(self.symbols.intern(name) as u32)).collect()
+    }
+
+    /// Adds a state, and says whether it is final. One that was final stays so.
+    pub fn state(&mut self, name: &str, is_final: bool) -> &mut Self {
+        let state = self.intern_state(name);
+        self.finals.extend(is_final.then_some(state));
+        self
+    }
+
+    /// Sets the stack at the start, the top first.
+    pub fn initial_stack(&mut self, symbols: &[&str]) -> &mut Self {
+        self.initial_stack = self.intern_symbols(symbols);
+        self
+    }
+
+    /// Adds a move. `pop` and `push` have the top first.
+    pub fn add(&mut self, from: &str, read: Option<TerminalDef>, pop: &[&str], to: &str, push: &[&str]) -> &mut Self {
+        let (from, to) = (self.intern_state(from), self.intern_state(to));
+        let (pop, push) = (self.intern_symbols(pop), self.intern_symbols(push));
+        self.moves.push(Move { from, read: None, pop, to, push });
+        self.reads.push(read);
+        self
+    }
+
+    /// Checks and freezes the automaton.
+    pub fn build(self, limits: &Limits) -> Result<Automaton, GrammarError> {
+        let Self { states, symbols, finals, initial_stack, acceptance, mut moves, reads, split } = self;
+        let size: usize = moves.iter().map(|step| 1 + step.pop.len() + step.push.len()).sum();
+        limits.check(Resource::GrammarSize, (size + states.list().len() + initial_stack.len()) as u64)?;
+        let (alphabet, terminals) = automata::alphabet(&reads.iter().flatten().collect::<Vec<_>>(), split, limits)?;
+        for ((step, _), terminal) in moves.iter_mut().zip(&reads).filter(|pair| pair.1.is_some()).zip(terminals) {
+            step.read = Some(terminal);
+        }
+        let mut is_final = vec![false; states.list().len()];
+        finals.iter().for_each(|state| is_final[state.index()] = true);
+        let outgoing = Lists::grouped(is_final.len(), moves.iter().enumerate().map(|(at, step)| (step.from.index(), at)));
+        Ok(Automaton { states, symbols, is_final, initial_stack, acceptance, moves, outgoing, alphabet })
+    }
+}

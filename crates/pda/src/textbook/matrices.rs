@@ -1,0 +1,56 @@
+//! Carvalho's matrices, which say what a nonterminal can begin with.
+
+use cfg_core::analysis::Components;
+use cfg_core::{Grammar, LimitExceeded, Limits, Lists, Nonterminal, Symbol, Terminal};
+
+/// The Boolean matrices A, B and C of a grammar without empty rules.
+#[derive(Debug)]
+pub struct Matrices {
+    grammar: Grammar,
+    /// A row of bits for each nonterminal.
+    c: Vec<u64>,
+    words: usize,
+}
+
+impl Matrices {
+    pub(super) fn of(grammar: &Grammar) -> Result<Self, LimitExceeded> {
+        let (rows, words) = (grammar.nonterminal_count(), grammar.terminal_count() / 64 + 1);
+        Limits::default().meter().hold(16 * rows as u64 * words as u64)?;
+        let (mut c, mut b) = (vec![0u64; rows * words], Vec::new());
+        for rule in grammar.rules() {
+            match rule.rhs().first() {
+                Some(Symbol::Terminal(first)) => c[rule.lhs().index() * words + first.index() / 64] |= 1 << (first.index() % 64),
+                Some(Symbol::Nonterminal(first)) => b.push((rule.lhs().index(), first.index() as u32)),
+                None => {}
+            }
+        }
+        // So far this is A. Closing its rows under B gives C = B⁺A ∪ A without the powers of B.
+        let b = Lists::grouped(rows, b);
+        Components::of(&b).close_rows(&b, &mut c);
+        Ok(Self { grammar: grammar.clone(), c, words })
+    }
+
+    /// The grammar that they are about.
+    pub fn grammar(&self) -> &Grammar {
+        &self.grammar
+    }
+
+    fn has_rule(&self, row: Nonterminal, first: Symbol) -> bool {
+        self.grammar.rules_of(row).any(|rule| rule.rhs().first() == Some(&first))
+    }
+
+    /// Whether a rule of `row` begins with the terminal `column`.
+    pub fn a(&self, row: Nonterminal, column: Terminal) -> bool {
+        self.has_rule(row, column.into())
+    }
+
+    /// Whether a rule of `row` begins with the nonterminal `column`.
+    pub fn b(&self, row: Nonterminal, column: Nonterminal) -> bool {
+        self.has_rule(row, column.into())
+    }
+
+    /// Whether `row` derives something that begins with `column`.
+    pub fn c(&self, row: Nonterminal, column: Terminal) -> bool {
+        self.c[row.index() * self.words + column.index() / 64] >> (column.index() % 64) & 1 == 1
+    }
+}

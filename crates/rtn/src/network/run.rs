@@ -1,0 +1,148 @@
+//! Running a network in polynomial time: each state is visited once for each position and each call that is open.
+
+use cfg_core::{Input, LimitExceeded, Limits, Meter, ParseError};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Arc, Label, Network, State};
+
+/// One step of a path through a network.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    /// Takes an arc. If it is a call, the steps up to the matching `Return` are in the called network.
+    Take(Arc),
+    /// Leaves a called network from a final state.
+    Return,
+}
+
+/// How an item was first reached.
+#[derive(Clone, Copy)]
+enum Way {
+    Entry,
+    Arc { before: usize, arc: usize },
+    Call { before: usize, arc: usize, last: usize },
+}
+
+#[derive(Clone, Copy)]
+struct Item {
+    call: usize,
+    state: State,
+    position: usize,
+    way: Way,
+}
+
+/// One network, called at one position.
+#[derive(Default)]
+struct Call {
+    /// Items, each with its calling arc.
+    callers: Vec<(usize, usize)>,
+    /// One final item for each position where it can end.
+    ends: Vec<usize>,
+}
+
+struct Search<'a> {
+    network: &'a Network,
+    items: Vec<Item>,
+    seen: FxHashSet<(usize, State, usize)>,
+    meter: Meter,
+}
+
+impl Search<'_> {
+    fn add(&mut self, call: usize, state: State, position: usize, way: Way) -> Result<(), LimitExceeded> {
+        self.meter.work(25)?;
+        if self.seen.insert((call, state, position)) {
+            self.meter.hold(3 * size_of::<Item>() as u64)?;
+            self.items.push(Item { call, state, position, way });
+        }
+        Ok(())
+    }
+
+    fn resume(&mut self, (before, arc): (usize, usize), last: usize) -> Result<(), LimitExceeded> {
+        let way = Way::Call { before, arc, last };
+        self.add(self.items[before].call, self.network.arc(arc).to, self.items[last].position, way)
+    }
+
+    fn accepting_item(&mut self, input: &Input) -> Result<Option<usize>, LimitExceeded> {
+        let network = self.network;
+        let (mut calls, mut called) = (vec![Call::default()], FxHashMap::default());
+        let mut ended = FxHashSet::default();
+        self.add(0, network.start(), 0, Way::Entry)?;
+        let mut before = 0;
+        while let Some(&Item { call, state, position, .. }) = self.items.get(before) {
+            if network.is_final(state) && call == 0 && position == input.len() {
+                return Ok(Some(before));
+            }
+            if network.is_final(state) && call > 0 && ended.insert((call, position)) {
+                calls[call].ends.push(before);
+                calls[call].callers.iter().try_for_each(|&caller| self.resume(caller, before))?;
+            }
+            for &arc in &network.outgoing[state.index()] {
+                let (Arc { label, to, .. }, way) = (network.arc(arc), Way::Arc { before, arc });
+                match label {
+                    Label::Empty => self.add(call, to, position, way)?,
+                    Label::Read(terminal) if input.matches(position, terminal) => self.add(call, to, position + 1, way)?,
+                    Label::Read(_) => self.meter.work(3)?,
+                    Label::Call(entry) => {
+                        self.meter.hold(2 * size_of::<Call>() as u64)?;
+                        let inner = *called.entry((entry, position)).or_insert(calls.len());
+                        calls.resize_with(calls.len().max(inner + 1), Call::default);
+                        self.add(inner, entry, position, Way::Entry)?;
+                        calls[inner].callers.push((before, arc));
+                        calls[inner].ends.iter().try_for_each(|&last| self.resume((before, arc), last))?;
+                    }
+                }
+            }
+            before += 1;
+        }
+        Ok(None)
+    }
+
+    fn path(&mut self, mut item: usize) -> Result<Vec<Step>, LimitExceeded> {
+        let (mut steps, mut open) = (Vec::new(), Vec::new());
+        loop {
+            self.meter.hold(2 * size_of::<Step>() as u64)?;
+            let (before, arc) = match self.items[item].way {
+                Way::Arc { before, arc } => (before, arc),
+                Way::Call { before, arc, last } => {
+                    steps.push(Step::Return);
+                    open.push((before, arc));
+                    item = last;
+                    continue;
+                }
+                Way::Entry => match open.pop() {
+                    Some(caller) => caller,
+                    None => break,
+                },
+            };
+            steps.push(Step::Take(self.network.arc(arc)));
+            item = before;
+        }
+        steps.reverse();
+        Ok(steps)
+    }
+}
+
+impl Network {
+    fn search(&self, input: &Input) -> Result<Search<'_>, ParseError> {
+        if input.grammar() != self.alphabet() {
+            return Err(ParseError::OtherGrammar);
+        }
+        Ok(Search { network: self, items: Vec::new(), seen: FxHashSet::default(), meter: input.meter()? })
+    }
+
+    /// Whether it accepts a text. This always halts, whatever loops, empty arcs or left recursion there are: in linear
+    /// time for a finite automaton, and at most cubic time otherwise.
+    pub fn accepts(&self, text: &str) -> Result<bool, ParseError> {
+        self.accepts_input(&Input::from_text(self.alphabet(), text, &Limits::default())?)
+    }
+
+    /// [`accepts`](Self::accepts) for an input that is made with its [alphabet](Self::alphabet).
+    pub fn accepts_input(&self, input: &Input) -> Result<bool, ParseError> {
+        Ok(self.search(input)?.accepting_item(input)?.is_some())
+    }
+
+    /// One path that accepts the input, if there is any.
+    pub fn run(&self, input: &Input) -> Result<Option<Vec<Step>>, ParseError> {
+        let mut search = self.search(input)?;
+        Ok(search.accepting_item(input)?.map(|item| search.path(item)).transpose()?)
+    }
+}

@@ -1,0 +1,117 @@
+//! The filters F, which draw answers from the set of tasks.
+
+use super::Tasks;
+use super::driver::Kind;
+use crate::network::{Label, State};
+
+impl Tasks {
+    /// Whether there is a valid end task: Steels' Θ = 0.
+    pub fn accepts(&self) -> bool {
+        !self.ends.is_empty()
+    }
+
+    /// Whether there is more than one.
+    pub fn is_ambiguous(&self) -> bool {
+        self.ends.len() > 1
+    }
+
+    /// The valid path of each valid end task. A filter of your own starts here, or at [`iter`](Self::iter).
+    pub fn paths(&self) -> impl ExactSizeIterator<Item = Path<'_>> {
+        self.ends.iter().map(|&end| Path { tasks: self, end })
+    }
+}
+
+/// One way to accept the input.
+#[derive(Clone, Copy, Debug)]
+pub struct Path<'t> {
+    pub(super) tasks: &'t Tasks,
+    end: usize,
+}
+
+impl<'t> Path<'t> {
+    /// The numbers of its tasks, from the valid end task along the anchors.
+    pub fn tasks(&self) -> Vec<usize> {
+        std::iter::successors(Some(self.end), |&task| self.tasks.records[task].anchor).map(|task| task + 1).collect()
+    }
+
+    /// The arcs in the order taken, with a `None` for each return from a call.
+    pub(super) fn steps(&self) -> Vec<Option<usize>> {
+        let (mut steps, mut open, mut next) = (Vec::new(), Vec::new(), Some(self.end));
+        while let Some(task) = next.or_else(|| open.last().copied()) {
+            let (record, is_resumed) = (&self.tasks.records[task], next.is_none());
+            if is_resumed {
+                open.pop();
+            } else if record.constituent.is_some() {
+                steps.push(None);
+                open.push(task);
+                next = record.constituent;
+                continue;
+            }
+            steps.extend(record.takes_arc.then_some(record.arc));
+            steps.extend(std::iter::repeat_n(None, record.returns));
+            next = record.anchor;
+        }
+        steps.reverse();
+        // The grammar parser's last task leaves its rules without making another.
+        let is_call = |arc: &&usize| matches!(self.tasks.table.arcs[**arc].label, Label::Call(_));
+        let unclosed = steps.iter().flatten().filter(is_call).count() - steps.iter().filter(|s| s.is_none()).count();
+        steps.extend(std::iter::repeat_n(None, unclosed));
+        steps
+    }
+
+    /// The states that it goes through. For a regular grammar they are the nonterminals, and then `λ`.
+    pub fn states(&self) -> Vec<&'t str> {
+        let table = &*self.tasks.table;
+        let (mut states, mut returns) = (vec![table.start], Vec::new());
+        for step in self.steps() {
+            states.extend(match step.map(|arc| table.arcs[arc]) {
+                Some(arc) => match arc.label {
+                    Label::Call(called) => {
+                        returns.push(arc.to);
+                        Some(called)
+                    }
+                    _ => Some(arc.to),
+                },
+                None => returns.pop(),
+            });
+        }
+        states.into_iter().map(|state| &*table.place(state).name).collect()
+    }
+
+    /// The numbers of its arcs, or for a grammar the rules of the leftmost derivation.
+    pub fn rules(&self) -> Vec<usize> {
+        let table = &self.tasks.table;
+        let arcs = self.steps().into_iter().flatten();
+        arcs.filter(|&arc| table.place(table.arcs[arc].from).dot == 0).map(|arc| table.numbers[arc]).collect()
+    }
+
+    /// The input with a labelled pair of brackets for each network or nonterminal, such as `[S a [S a b] b]`.
+    pub fn bracketing(&self) -> String {
+        let table = &self.tasks.table;
+        let name = |state: State| {
+            let name = &table.place(state).name;
+            name.strip_suffix("/1").unwrap_or(name)
+        };
+        let (mut text, mut position, mut open) = (format!("[{}", name(table.start)), 0, 1);
+        for step in self.steps() {
+            let Some(arc) = step.map(|arc| table.arcs[arc]) else {
+                text.push(']');
+                continue;
+            };
+            match arc.label {
+                Label::Empty => {}
+                Label::Call(called) => text += &format!(" [{}", name(called)),
+                Label::Read(_) => {
+                    let token = self.tasks.input.token_text(position);
+                    text += &format!(" {}", token.replace('\\', r"\\").replace('[', r"\[").replace(']', r"\]"));
+                    position += 1;
+                }
+            }
+            if table.kind == Kind::RegularGrammar && !table.place(arc.to).is_final {
+                text += &format!(" [{}", name(arc.to));
+                open += 1;
+            }
+        }
+        text + &"]".repeat(open)
+    }
+}

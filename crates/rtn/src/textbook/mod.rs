@@ -1,0 +1,105 @@
+//! Steels' parser ⟨A, t₁, N, F⟩, from *Parsing Systems for Regular and Context-Free Languages*.
+//!
+//! A [`Driver`] is his A: a network or a grammar. Running it makes numbered [`Tasks`], each from the task that is its
+//! anchor, and the methods of `Tasks` and [`Path`] are the filters F. No two tasks are merged, so there may be
+//! exponentially many. [`Machine`] is the same parser as an [`Engine`], for any grammar.
+//!
+//! ```
+//! use rtn::network::Network;
+//! use rtn::textbook::{Driver, Order};
+//! use rtn::{Input, Limits};
+//!
+//! let network: Network = "0 p p\n 0 p q\n 1 q r↑".parse()?;
+//! let input = Input::from_text(network.alphabet(), "001", &Limits::default())?;
+//! let tasks = Driver::network(&network).run(&input, Order::BreadthFirst)?;
+//! assert_eq!(tasks.paths().next().unwrap().states(), ["p", "p", "q", "r"]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod augmented;
+mod bottom_up;
+mod driver;
+mod filters;
+mod tasks;
+mod top_down;
+
+pub use augmented::{Augmented, Taken};
+use cfg_core::{Engine, Forest, Frames, Grammar, GrammarError, Input, Meter, ParseError, Rejection, RuleId, Textbook};
+use cfg_transform::{Transform, Transformed};
+pub use driver::Driver;
+pub use filters::Path;
+pub use tasks::{Order, Task, Tasks};
+
+/// Steels' task parser for one grammar.
+#[derive(Debug)]
+pub struct Machine {
+    normal: Transformed,
+    driver: Driver,
+    order: Order,
+}
+
+impl Machine {
+    /// Drops the grammar's useless rules. One with a cycle, whose tasks would never end, is made proper.
+    pub fn new(grammar: &Grammar) -> Result<Self, GrammarError> {
+        let plain = grammar.plain();
+        let has_cycle = plain.nonterminals().any(|nonterminal| plain.is_cyclic(nonterminal));
+        let normal = if has_cycle { Transform::Proper } else { Transform::Useless }.prepare(grammar)?;
+        Ok(Self { driver: Driver::grammar(normal.grammar()), normal, order: Order::BreadthFirst })
+    }
+
+    /// Carries out the tasks in another order than breadth first.
+    #[must_use]
+    pub fn with_order(self, order: Order) -> Self {
+        Self { order, ..self }
+    }
+
+    fn tasks(&self, input: &Input) -> Tasks {
+        Tasks::new(&self.driver, self.normal.input(input), self.order)
+    }
+}
+
+fn verdict(tasks: &Tasks, input: &Input) -> Result<(), ParseError> {
+    if tasks.accepts() { Ok(()) } else { Err(Rejection::new(input).into()) }
+}
+
+impl Engine for Machine {
+    fn name(&self) -> &str {
+        "rtn-textbook"
+    }
+
+    fn grammar(&self) -> &Grammar {
+        self.normal.original()
+    }
+
+    fn run_recognize(&self, input: &Input, meter: &mut Meter) -> Result<(), ParseError> {
+        let mut tasks = self.tasks(input);
+        tasks.carry_out(1, meter)?;
+        verdict(&tasks, input)
+    }
+
+    fn run_parse(&self, input: &Input, meter: &mut Meter) -> Result<Forest, ParseError> {
+        let mut tasks = self.tasks(input);
+        tasks.carry_out(usize::MAX, meter)?;
+        verdict(&tasks, input)?;
+        let rules = |path: Path<'_>| path.rules().iter().map(|number| RuleId::from_index(number - 1)).collect::<Vec<_>>();
+        self.normal.restore_derivations(input, tasks.paths().map(rules))
+    }
+}
+
+impl Textbook for Machine {
+    fn run_trace(&self, input: &Input, meter: &mut Meter, frames: &mut Frames) -> Result<(), ParseError> {
+        let rules: String = self.normal.grammar().rules().map(|rule| format!("{}. {rule}\n", rule.number())).collect();
+        frames.push(if self.normal.is_changed() { "The rules, rewritten" } else { "The rules" }, &rules, meter)?;
+        let mut tasks = self.tasks(input);
+        if let Err(limit) = tasks.carry_out(usize::MAX, meter) {
+            const SHOWN: usize = 100;
+            let first: String = tasks.iter().take(SHOWN).map(|task| format!("{task}\n")).collect();
+            frames.push(format!("The first tasks {}", tasks.legend()), &first, &mut cfg_core::Limits::default().meter())?;
+            return Err(limit.into());
+        }
+        let (list, paths) = tasks.listing(meter)?;
+        frames.push(format!("Tasks {}", tasks.legend()), &list, meter)?;
+        frames.push("Valid paths", &paths, meter)?;
+        verdict(&tasks, input)
+    }
+}

@@ -1,0 +1,221 @@
+//! The set T of tasks, and the orders in which they are carried out.
+
+use std::fmt;
+use std::sync::Arc as Shared;
+
+use cfg_core::{Input, LimitExceeded, Meter};
+
+use super::Driver;
+use super::bottom_up::Constituents;
+use super::driver::{Kind, Table};
+use crate::network::{Label, State};
+
+/// The order of the tasks. It changes their numbers, and never the valid paths.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Order {
+    /// Top down, the oldest task first.
+    BreadthFirst,
+    /// Top down, following one task to its end before returning to the next.
+    Backtracking,
+    /// Every network or nonterminal starts at every position, and finished constituents are built into higher ones.
+    BottomUp,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Focus {
+    /// Consults the arcs of a state.
+    State(State),
+    /// Tries an arc against the input.
+    Arc(usize),
+}
+
+/// Tasks refer to each other by index, which is one less than their number.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Record {
+    pub position: usize,
+    pub focus: Focus,
+    pub anchor: Option<usize>,
+    /// The arc that was consulted last.
+    pub arc: Option<usize>,
+    /// Whether this is the first task on its path for that arc.
+    pub takes_arc: bool,
+    /// How many networks were left between its anchor and it.
+    pub returns: usize,
+    /// The task that entered the present network.
+    pub entry: usize,
+    /// For such a task, the one that entered the calling network.
+    pub outer: Option<usize>,
+    /// For such a task, the tokens that its callers need after it.
+    pub owed: usize,
+    /// Bottom up, the finished task that its arc passed over.
+    pub constituent: Option<usize>,
+    /// Bottom up, the length of its path.
+    pub arcs_taken: usize,
+}
+
+impl Record {
+    pub fn entering(state: State, position: usize, entry: usize) -> Self {
+        let focus = Focus::State(state);
+        Self { position, focus, anchor: None, arc: None, takes_arc: false, returns: 0, entry, outer: None, owed: 0, constituent: None, arcs_taken: 0 }
+    }
+}
+
+/// All tasks for one input.
+#[derive(Clone, Debug)]
+pub struct Tasks {
+    pub(super) table: Shared<Table>,
+    pub(super) input: Input,
+    pub(super) order: Order,
+    pub(super) records: Vec<Record>,
+    /// The valid end tasks.
+    pub(super) ends: Vec<usize>,
+}
+
+impl Tasks {
+    pub(super) fn new(driver: &Driver, input: Input, order: Order) -> Self {
+        let records = vec![Record::entering(driver.0.start, 0, 0)];
+        Self { table: driver.0.clone(), input, order, records, ends: Vec::new() }
+    }
+
+    pub(super) fn add(&mut self, record: Record, meter: &mut Meter) -> Result<(), LimitExceeded> {
+        meter.work(40)?;
+        meter.hold(3 * size_of::<Record>() as u64)?;
+        self.records.push(record);
+        Ok(())
+    }
+
+    /// Applies N until no task is left, or `enough` valid end tasks are found.
+    pub(super) fn carry_out(&mut self, enough: usize, meter: &mut Meter) -> Result<(), LimitExceeded> {
+        let mut constituents = match self.order {
+            Order::BottomUp => Some(Constituents::seed(self, meter)?),
+            _ => None,
+        };
+        let mut next = Some(0);
+        let mut postponed = Vec::new();
+        while let Some(task) = next.filter(|_| self.ends.len() < enough) {
+            let made = self.records.len();
+            match &mut constituents {
+                Some(constituents) => constituents.execute(self, task, meter)?,
+                None => self.execute(task, meter)?,
+            }
+            next = if self.order == Order::Backtracking {
+                postponed.extend((made..self.records.len()).rev());
+                postponed.pop()
+            } else {
+                Some(task + 1).filter(|&next| next < self.records.len())
+            };
+        }
+        self.ends.sort_unstable();
+        Ok(())
+    }
+
+    /// The tasks, by number.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Task<'_>> {
+        (0..self.records.len()).map(|index| Task { tasks: self, index })
+    }
+
+    /// The names of the members of a task, as it prints.
+    pub fn legend(&self) -> &'static str {
+        match self.table.kind {
+            _ if self.order == Order::BottomUp => "⟨from, to, name, state, anchor, rule, constituent⟩",
+            Kind::Automaton | Kind::RegularGrammar => "⟨position, state, anchor, rule⟩",
+            Kind::Recursive => "⟨position, state or label, mode, anchor, rule, call⟩",
+            Kind::Grammar => "⟨position, symbol, next place, mode, anchor, rule, call⟩",
+        }
+    }
+
+    /// The tasks and the valid paths as text, each on a line.
+    pub fn listing(&self, meter: &mut Meter) -> Result<(String, String), LimitExceeded> {
+        let spaced = |numbers: Vec<usize>| numbers.iter().map(usize::to_string).collect::<Vec<_>>().join(" ");
+        let (mut tasks, mut paths) = (String::new(), String::new());
+        let mut write = |text: &mut String, line: String| {
+            *text += &line;
+            meter.work(10 * line.len() as u64).and_then(|()| meter.hold(3 * line.len() as u64))
+        };
+        self.iter().try_for_each(|task| write(&mut tasks, format!("{task}\n")))?;
+        for path in self.paths() {
+            write(&mut paths, format!("tasks {}: rules {}\n", spaced(path.tasks()), spaced(path.rules())))?;
+        }
+        Ok((tasks, if paths.is_empty() { "none\n".into() } else { paths }))
+    }
+}
+
+/// One task. It prints as Steels' tuple.
+#[derive(Clone, Copy)]
+pub struct Task<'t> {
+    tasks: &'t Tasks,
+    index: usize,
+}
+
+impl Task<'_> {
+    fn record(&self) -> &Record {
+        &self.tasks.records[self.index]
+    }
+
+    /// Its number, from 1.
+    pub fn number(&self) -> usize {
+        self.index + 1
+    }
+
+    /// The position to be read next, from 1.
+    pub fn position(&self) -> usize {
+        self.record().position + 1
+    }
+
+    /// The state or symbol that it is about.
+    pub fn subject(&self) -> String {
+        let table = &self.tasks.table;
+        table.label(match self.record().focus {
+            Focus::State(state) => Label::Call(state),
+            Focus::Arc(arc) => table.arcs[arc].label,
+        })
+    }
+
+    /// The number of the task that made it, or 0.
+    pub fn anchor(&self) -> usize {
+        self.record().anchor.map_or(0, |anchor| anchor + 1)
+    }
+
+    /// The number of the arc or rule that was consulted to make it, or 0.
+    pub fn rule(&self) -> usize {
+        self.record().arc.map_or(0, |arc| self.tasks.table.numbers[arc])
+    }
+
+    /// Whether it is a valid end task.
+    pub fn is_valid_end(&self) -> bool {
+        self.tasks.ends.binary_search(&self.index).is_ok()
+    }
+}
+
+impl fmt::Display for Task<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (table, record) = (&self.tasks.table, self.record());
+        let (position, subject, anchor, rule) = (self.position(), self.subject(), self.anchor(), self.rule());
+        let call = record.entry + 1;
+        let mode = match record.focus {
+            Focus::Arc(_) => 0,
+            Focus::State(state) => 1 + usize::from(table.place(state).is_final),
+        };
+        write!(f, "t{} = ⟨", self.number())?;
+        match table.kind {
+            _ if self.tasks.order == Order::BottomUp => {
+                let entry = Task { index: record.entry, ..*self };
+                let constituent = record.constituent.map_or(0, |index| index + 1);
+                write!(f, "{}, {position}, {}, {subject}, {anchor}, {rule}, {constituent}⟩", entry.position(), entry.subject())
+            }
+            Kind::Automaton | Kind::RegularGrammar => write!(f, "{position}, {subject}, {anchor}, {rule}⟩"),
+            Kind::Recursive => write!(f, "{position}, {subject}, {mode}, {anchor}, {rule}, {call}⟩"),
+            Kind::Grammar => {
+                let place = 1 + record.arc.map_or(0, |arc| table.place(table.arcs[arc].to).dot);
+                write!(f, "{position}, {subject}, {place}, {mode}, {anchor}, {rule}, {call}⟩")
+            }
+        }
+    }
+}
+
+impl fmt::Debug for Task<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
