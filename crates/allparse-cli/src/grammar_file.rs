@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use allparse::automata::Automaton;
 use cfg_core::{Diagnostic, Grammar, GrammarError, Position, Split};
 use cfg_formats::Notation;
 use cfg_lexer::Lexer;
@@ -12,21 +13,21 @@ use crate::failure::Failure;
 use crate::rejection::nearest;
 use crate::settings::Settings;
 use crate::source::SourceFile;
-use crate::{output, snippet};
+use crate::{automaton_file, output, snippet};
 
 /// More warnings than this would bury the results; `allparse check` lists them all.
 const MOST_WARNINGS: usize = 3;
 
 #[derive(Args, Clone, Debug)]
 pub struct GrammarArgs {
-    /// The grammar: a .cfg, .pcfg, .abnf, .ebnf, .bnf, .gbnf, .y, .jff or .json file, or - for standard input
+    /// The grammar: a .cfg, .pcfg, .abnf, .ebnf, .bnf, .gbnf, .y, .jff or .json file, an automaton, or - for standard input
     #[arg(value_name = "GRAMMAR")]
     pub grammar: PathBuf,
     #[command(flatten)]
     pub options: GrammarOptions,
 }
 
-#[derive(Args, Clone, Debug)]
+#[derive(Args, Clone, Debug, Default)]
 pub struct GrammarOptions {
     /// The grammar's notation [default: by its extension, else by its text]
     #[arg(long, value_name = "NAME", value_parser = notations(Notation::ALL), help_heading = "Grammar")]
@@ -78,10 +79,28 @@ impl GrammarOptions {
         self.notation.unwrap_or_else(|| Notation::detect(&file.name, &file.text))
     }
 
-    /// The grammar in a text that is read already. Its warnings are not shown.
+    /// The automaton in a file, if it holds one and `--notation` does not say otherwise.
+    pub fn automaton_in(&self, file: &SourceFile, settings: &Settings) -> Result<Option<Automaton>, Failure> {
+        match self.notation_of(file) {
+            Notation::Jflap => automaton_file::read_jflap(file, settings),
+            _ if self.notation.is_some() => Ok(None),
+            _ => automaton_file::read_table(file, settings),
+        }
+    }
+
+    /// Whether an option changes the grammar.
+    pub fn has_changes(&self) -> bool {
+        self.start.is_some() || self.split.is_some()
+    }
+
+    /// The grammar in a text that is read already, or that of the automaton there. Its warnings are not shown.
     pub fn interpret(&self, file: SourceFile, settings: &Settings) -> Result<GrammarFile, Failure> {
         let notation = self.notation_of(&file);
-        match notation.read_within(&file.text, &settings.limits()).and_then(|grammar| self.change(grammar, notation)) {
+        let grammar = match self.automaton_in(&file, settings)? {
+            Some(automaton) => automaton.to_grammar(&settings.limits()),
+            None => notation.read_within(&file.text, &settings.limits()),
+        };
+        match grammar.and_then(|grammar| self.change(grammar, notation)) {
             Ok(grammar) => Ok(GrammarFile { grammar, file }),
             Err(error) => Err(Failure::in_file(&file, error)),
         }

@@ -1,5 +1,6 @@
 //! The `allparse` command: arguments, files and the terminal. Every algorithm lives in a library crate.
 
+mod automaton_file;
 mod batch;
 mod commands;
 mod engine_choice;

@@ -18,7 +18,7 @@ const ENGINES: &[EngineEntry] = &[
         name: "rtn",
         summary: "Earley on transition networks: the all-rounder",
         parser: |grammar| Ok(Box::new(rtn::Parser::new(grammar)?)),
-        textbook: None,
+        textbook: Some(|grammar| Ok(Box::new(rtn::textbook::Machine::new(grammar)?))),
     },
     EngineEntry {
         name: "cyk",
@@ -30,7 +30,7 @@ const ENGINES: &[EngineEntry] = &[
         name: "pda",
         summary: "GLR: a table walk wherever the grammar is deterministic",
         parser: |grammar| Ok(Box::new(pda::Parser::new(grammar)?)),
-        textbook: None,
+        textbook: Some(|grammar| Ok(Box::new(pda::textbook::Machine::new(grammar)?))),
     },
     EngineEntry {
         name: "algebraic",

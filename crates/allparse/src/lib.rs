@@ -12,6 +12,7 @@
 //! ```
 
 mod auto;
+pub mod automata;
 mod engines;
 pub mod train;
 

@@ -2,32 +2,69 @@
 
 use std::path::PathBuf;
 
-use cfg_core::Diagnostic;
+use allparse::automata::{Acceptance, Automaton, Construction, Network, Pushdown};
+use cfg_core::{Diagnostic, Grammar, GrammarError, Limits};
 use cfg_formats::jflap::{self, Structure};
 use cfg_formats::{Notation, WriteError};
-use clap::Args;
+use clap::{Args, ValueEnum};
 
+use crate::automaton_file::{self, AcceptBy, Description};
 use crate::failure::{Failure, Status};
-use crate::grammar_file::{GrammarOptions, notations, warn};
+use crate::grammar_file::{GrammarOptions, warn};
 use crate::output::OutputArgs;
 use crate::settings::Settings;
-use crate::source::SourceFile;
 
-const WRITTEN: [Notation; 6] =
-    [Notation::Cfg, Notation::Abnf, Notation::Ebnf, Notation::Bnf, Notation::Json, Notation::Jflap];
+#[derive(ValueEnum, Clone, Copy, PartialEq)]
+enum Format {
+    Cfg,
+    Abnf,
+    Ebnf,
+    Bnf,
+    Json,
+    Jff,
+    Fa,
+    Rtn,
+    Pda,
+}
+
+#[derive(ValueEnum, Clone, Copy, PartialEq)]
+enum Form {
+    /// A finite automaton, by the subset construction
+    Deterministic,
+    /// The smallest deterministic finite automaton
+    Minimal,
+    /// The pushdown automaton that expands rules
+    TopDown,
+    /// The same for the Greibach normal form
+    Greibach,
+    /// The pushdown automaton that reduces by rules
+    ShiftReduce,
+    /// A pushdown automaton that accepts by final state
+    FinalState,
+    /// A pushdown automaton that accepts by empty stack
+    EmptyStack,
+}
 
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   allparse convert fixtures/english.cfg --to ebnf
   allparse convert parser.y --to cfg -o parser.cfg
-  allparse convert uri.abnf --start URI --to json")]
+  allparse convert uri.abnf --start URI --to json
+  allparse convert fixtures/automata/double.fa --to fa --make minimal
+  allparse convert fixtures/brackets.cfg --to jff --make shift-reduce")]
 pub struct Convert {
-    /// The file to convert, or - for standard input
+    /// The grammar or automaton to convert, or - for standard input
     file: PathBuf,
-    /// The notation to write
-    #[arg(long, value_name = "FORMAT", value_parser = notations(&WRITTEN))]
-    to: Notation,
+    /// The notation to write: fa is a finite automaton, rtn a transition network and pda a pushdown automaton
+    #[arg(long, value_name = "FORMAT")]
+    to: Format,
+    /// Build these automata on the way, each from the one before. The language stays the same
+    #[arg(long, value_name = "FORM", value_delimiter = ',')]
+    make: Vec<Form>,
+    /// How the pushdown automaton in the file accepts [default: as the file says]
+    #[arg(long, value_name = "HOW")]
+    accept_by: Option<AcceptBy>,
     #[command(flatten)]
     out: OutputArgs,
     #[command(flatten)]
@@ -36,27 +73,93 @@ pub struct Convert {
 
 impl Convert {
     pub fn run(self, settings: &Settings) -> Result<Status, Failure> {
-        let file = SourceFile::read(&self.file, &settings.limits())?;
-        if self.to == Notation::Jflap
-            && self.options.notation_of(&file) == Notation::Jflap
-            && let Ok(Structure::Automaton(automaton)) = jflap::read_within(&file.text, &settings.limits())
+        let (description, file) = automaton_file::load(&self.file, &self.options, self.accept_by, settings)?;
+        let keeps_weights = self.make.is_empty() && matches!(self.to, Format::Cfg | Format::Json);
+        if matches!(&description, Description::Grammar(grammar) if grammar.is_weighted()) && !keeps_weights {
+            let name = self.to.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default();
+            let holder = if self.make.is_empty() { format!("the {name} notation") } else { "an automaton".into() };
+            warn(&[Diagnostic::warning(format!("{holder} has no weights, so they are left out"))], &file, settings);
+        }
+        let limits = &settings.limits();
+        // A JFLAP automaton that is only written again keeps its layout.
+        if (self.to, &*self.make, self.accept_by.is_none()) == (Format::Jff, &[], true)
+            && let Ok(Structure::Automaton(automaton)) = jflap::read_within(&file.text, limits)
+            && let Ok(text) = automaton.to_jff()
         {
-            warn(automaton.warnings(), &file, settings);
-            return self.write(automaton.to_jff());
+            return self.out.write(&text).map(|()| Status::Success);
         }
-        let loaded = self.options.interpret(file, settings)?;
-        warn(loaded.grammar.warnings(), &loaded.file, settings);
-        if loaded.grammar.is_weighted() && !matches!(self.to, Notation::Cfg | Notation::Json) {
-            let warning = Diagnostic::warning(format!("the {} notation has no weights, so they are left out", self.to));
-            warn(&[warning], &loaded.file, settings);
+        let made = self.make.iter().try_fold(description, |description, &form| description.make(form, limits));
+        let text = made.and_then(|made| made.write(self.to, limits)).map_err(|error| Failure::in_file(&file, error))?;
+        self.out.write(&text)?;
+        Ok(Status::Success)
+    }
+}
+
+impl Description {
+    fn grammar(&self, limits: &Limits) -> Result<Grammar, GrammarError> {
+        match self {
+            Self::Grammar(grammar) => Ok(grammar.clone()),
+            Self::Automaton(automaton) => automaton.to_grammar(limits),
         }
-        self.write(self.to.write(&loaded.grammar))
     }
 
-    fn write(&self, text: Result<String, WriteError>) -> Result<Status, Failure> {
-        let refusal =
-            |error: WriteError| Diagnostic::error(error.to_string()).with_help("cfg and json hold any grammar");
-        self.out.write(&text.map_err(refusal)?)?;
-        Ok(Status::Success)
+    fn network(&self) -> Option<&Network> {
+        match self {
+            Self::Automaton(automaton) => match &**automaton {
+                Automaton::Network(network) => Some(network),
+                Automaton::Pushdown(_) => None,
+            },
+            Self::Grammar(_) => None,
+        }
+    }
+
+    fn finite(&self, limits: &Limits) -> Result<Network, GrammarError> {
+        match self.network().filter(|network| network.is_finite()) {
+            Some(network) => Ok(network.clone()),
+            None => Network::from_regular_grammar(&self.grammar(limits)?, limits),
+        }
+    }
+
+    fn pushdown(&self, limits: &Limits) -> Result<Pushdown, GrammarError> {
+        match self {
+            Self::Grammar(grammar) => Pushdown::from_grammar(grammar, Construction::TopDown, limits),
+            Self::Automaton(automaton) => automaton.to_pushdown(limits),
+        }
+    }
+
+    fn make(&self, form: Form, limits: &Limits) -> Result<Self, GrammarError> {
+        let construct = |how| Pushdown::from_grammar(&self.grammar(limits)?, how, limits).map(Automaton::Pushdown);
+        let accepting = |how| self.pushdown(limits)?.converted_to(how, limits).map(Automaton::Pushdown);
+        Ok(Self::Automaton(Box::new(match form {
+            Form::Deterministic => Automaton::Network(self.finite(limits)?.determinize(limits)?),
+            Form::Minimal => Automaton::Network(self.finite(limits)?.minimize(limits)?),
+            Form::TopDown => construct(Construction::TopDown)?,
+            Form::Greibach => construct(Construction::Greibach)?,
+            Form::ShiftReduce => construct(Construction::ShiftReduce)?,
+            Form::FinalState => accepting(Acceptance::FinalState)?,
+            Form::EmptyStack => accepting(Acceptance::EmptyStack)?,
+        })))
+    }
+
+    fn write(&self, format: Format, limits: &Limits) -> Result<String, GrammarError> {
+        let refusal = |error: WriteError| {
+            GrammarError::from(Diagnostic::error(error.to_string()).with_help("cfg and json hold any grammar"))
+        };
+        let notation = match (format, self, self.network()) {
+            (Format::Fa, ..) => return Ok(self.finite(limits)?.to_string()),
+            (Format::Rtn, _, Some(network)) => return Ok(network.to_string()),
+            (Format::Rtn, ..) => return Ok(Network::from_grammar(&self.grammar(limits)?, limits)?.to_string()),
+            (Format::Pda, ..) => return Ok(self.pushdown(limits)?.to_string()),
+            (Format::Jff, Self::Automaton(automaton), _) => {
+                return automaton.to_jflap(limits)?.to_jff().map_err(refusal);
+            }
+            (Format::Jff, ..) => Notation::Jflap,
+            (Format::Cfg, ..) => Notation::Cfg,
+            (Format::Abnf, ..) => Notation::Abnf,
+            (Format::Ebnf, ..) => Notation::Ebnf,
+            (Format::Bnf, ..) => Notation::Bnf,
+            (Format::Json, ..) => Notation::Json,
+        };
+        notation.write(&self.grammar(limits)?).map_err(refusal)
     }
 }

@@ -4,6 +4,7 @@ mod completions;
 mod convert;
 mod next;
 mod parse;
+mod run;
 mod trace;
 mod train;
 mod transform;
@@ -21,9 +22,11 @@ pub enum Command {
     Trace(trace::Trace),
     /// List the terminals that can follow a prefix
     Next(next::Next),
+    /// Run a finite automaton, a transition network or a pushdown automaton
+    Run(run::Run),
     /// Rewrite a grammar into a normal form, keeping its language and weights
     Transform(transform::Transform),
-    /// Write a grammar in another notation
+    /// Write a grammar or an automaton in another notation, or turn one into the other
     Convert(convert::Convert),
     /// Learn weights from bracketed trees, or from plain sentences
     Train(train::Train),
@@ -37,6 +40,7 @@ impl Command {
             Self::Parse(command) => command.run(settings),
             Self::Trace(command) => command.run(settings),
             Self::Next(command) => command.run(settings),
+            Self::Run(command) => command.run(settings),
             Self::Transform(command) => command.run(settings),
             Self::Convert(command) => command.run(settings),
             Self::Train(command) => command.run(settings),

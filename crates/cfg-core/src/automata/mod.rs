@@ -8,7 +8,9 @@ use serde::{Deserialize, Serialize};
 pub use words::{Row, Rows, Word, spell, spell_terminal};
 
 pub use crate::version::Version;
-use crate::{CharClass, Diagnostic, Grammar, GrammarBuilder, GrammarError, Limits, Split, Terminal, TerminalDef};
+use crate::{
+    CharClass, Diagnostic, Grammar, GrammarBuilder, GrammarError, Limits, Split, Terminal, TerminalDef, TokenKind,
+};
 
 /// Distinct names, numbered in the order of their first use.
 #[derive(Clone, Debug, Default)]
@@ -75,6 +77,13 @@ pub fn alphabet(
     };
     let terminals = symbols.iter().map(find).collect::<Result<_, _>>()?;
     Ok((grammar, terminals))
+}
+
+/// Whether some token matches both of these terminals of an alphabet.
+pub fn overlap(alphabet: &Grammar, a: Terminal, b: Terminal) -> bool {
+    let is_literal = |terminal| matches!(alphabet.plain().definition(terminal), TerminalDef::Literal(_));
+    let mut kinds = (0..alphabet.kind_count()).map(|kind| alphabet.terminals_of_kind(TokenKind::from_index(kind)));
+    a == b || (!(is_literal(a) && is_literal(b)) && kinds.any(|kind| kind.contains(&a) && kind.contains(&b)))
 }
 
 /// The plain form of a grammar, if an automaton can have its language.

@@ -58,7 +58,9 @@ impl Word {
             return Ok(Some(TerminalDef::Class(CharClass::new(ranges.collect::<Option<Vec<_>>>().ok_or_else(fault)?))));
         }
         match split {
-            Split::Chars if self.text.chars().count() > 1 => Err(self.error("`%split chars` reads one character a move")),
+            Split::Chars if self.text.chars().count() > 1 => {
+                Err(self.error("`%split chars` reads one character a move"))
+            }
             Split::Words if self.text.contains(char::is_whitespace) => {
                 Err(self.error("white space separates words of the input").with_help("add `%split chars` to read it"))
             }

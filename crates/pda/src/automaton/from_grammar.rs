@@ -29,8 +29,9 @@ impl Automaton {
         let mut names = Names::default();
         let nonterminals: Vec<_> = plain.nonterminals().map(|symbol| names.fresh(plain.name(symbol))).collect();
         let texts = plain.terminals().map(|terminal| plain.definition(terminal));
-        let terminals: Vec<_> =
-            texts.map(|symbol| names.fresh(&symbol.text().map_or_else(|| spell_terminal(symbol, false), String::from))).collect();
+        let terminals: Vec<_> = texts
+            .map(|symbol| names.fresh(&symbol.text().map_or_else(|| spell_terminal(symbol, false), String::from)))
+            .collect();
         let name = |symbol: &Symbol| match symbol {
             Symbol::Nonterminal(nonterminal) => &*nonterminals[nonterminal.index()],
             Symbol::Terminal(terminal) => &*terminals[terminal.index()],
@@ -41,7 +42,9 @@ impl Automaton {
         let mut is_stacked = vec![false; terminals.len()];
         for rule in plain.rules() {
             let (read, rest) = match (rule.rhs(), construction) {
-                ([Symbol::Terminal(first), rest @ ..], Construction::Greibach) => (Some(plain.definition(*first)), rest),
+                ([Symbol::Terminal(first), rest @ ..], Construction::Greibach) => {
+                    (Some(plain.definition(*first)), rest)
+                }
                 (all, _) => (None, all),
             };
             rest.iter().filter_map(|symbol| symbol.terminal()).for_each(|terminal| is_stacked[terminal.index()] = true);

@@ -21,7 +21,7 @@ mod text;
 mod to_grammar;
 
 use cfg_core::automata::{self, Names};
-use cfg_core::{Grammar, GrammarError, Limits, Lists, Resource, Split, Terminal, TerminalDef, TokenKind};
+use cfg_core::{Grammar, GrammarError, Limits, Lists, Resource, Split, Terminal, TerminalDef};
 pub use computation::{Computation, Configuration};
 pub use from_grammar::Construction;
 
@@ -158,14 +158,10 @@ impl Automaton {
         });
         pairs.filter(|(first, second)| {
             let stacks_agree = first.pop.iter().zip(&second.pop).all(|(a, b)| a == b);
-            stacks_agree && first != second && first.read.zip(second.read).is_none_or(|(a, b)| self.overlap(a, b))
+            stacks_agree
+                && first != second
+                && first.read.zip(second.read).is_none_or(|(a, b)| automata::overlap(&self.alphabet, a, b))
         })
-    }
-
-    fn overlap(&self, a: Terminal, b: Terminal) -> bool {
-        let is_literal = |terminal| matches!(self.definition(terminal), TerminalDef::Literal(_));
-        let mut kinds = (0..self.alphabet.kind_count()).map(|k| self.alphabet.terminals_of_kind(TokenKind::from_index(k)));
-        a == b || (!(is_literal(a) && is_literal(b)) && kinds.any(|kind| kind.contains(&a) && kind.contains(&b)))
     }
 }
 
@@ -232,7 +228,8 @@ impl AutomatonBuilder {
         }
         let mut is_final = vec![false; states.list().len()];
         finals.iter().for_each(|state| is_final[state.index()] = true);
-        let outgoing = Lists::grouped(is_final.len(), moves.iter().enumerate().map(|(at, step)| (step.from.index(), at)));
+        let outgoing =
+            Lists::grouped(is_final.len(), moves.iter().enumerate().map(|(at, step)| (step.from.index(), at)));
         Ok(Automaton { states, symbols, is_final, initial_stack, acceptance, moves, outgoing, alphabet })
     }
 }

@@ -14,17 +14,28 @@ use super::{Automaton, Computation, StackSymbol, State};
 enum Point {
     At(State),
     /// In a move, after this many of its pops and pushes. The index past the last move pushes the initial stack.
-    Within { step: u32, done: u32 },
+    Within {
+        step: u32,
+        done: u32,
+    },
 }
 
 /// How an item was first reached.
 #[derive(Clone, Copy)]
 enum Way {
     Start,
-    Move { before: u32, step: u32 },
-    Push { before: u32 },
+    Move {
+        before: u32,
+        step: u32,
+    },
+    Push {
+        before: u32,
+    },
     /// `before` pushed a symbol, and `last` popped it.
-    Pop { before: u32, last: u32 },
+    Pop {
+        before: u32,
+        last: u32,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -94,7 +105,9 @@ impl<'a> Search<'a> {
         while let Some(&Item { level, point, position, .. }) = self.items.get(before as usize) {
             let top = levels[level as usize].top;
             match point {
-                Point::At(state) if position as usize == input.len() && automaton.is_accepting(state, top.is_none()) => {
+                Point::At(state)
+                    if position as usize == input.len() && automaton.is_accepting(state, top.is_none()) =>
+                {
                     return Ok(Some(before));
                 }
                 Point::At(state) => {

@@ -32,7 +32,8 @@ struct StoredMove {
 impl Serialize for Automaton {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let name = |state| self.name(state).to_owned();
-        let names = |symbols: &[StackSymbol]| symbols.iter().map(|&symbol| self.symbol_name(symbol).to_owned()).collect();
+        let names =
+            |symbols: &[StackSymbol]| symbols.iter().map(|&symbol| self.symbol_name(symbol).to_owned()).collect();
         let moves = self.moves.iter().map(|step| StoredMove {
             from: name(step.from),
             read: step.read.map(|read| self.definition(read).into()),

@@ -36,7 +36,9 @@ fn slips(moves: &[MoveWords<'_>], stack: &[Word], named_states: &[&Word]) -> Vec
     let pushed: HashSet<_> = moves.iter().flat_map(|step| symbols(step.push)).chain(symbols(stack)).collect();
     let popped: HashSet<_> = moves.iter().flat_map(|step| symbols(step.pop)).collect();
     let is_joined = |word: &&Word| {
-        let Some(text) = word.bare().filter(|text| text.chars().count() > 1 && !word.is_empty_sign()) else { return false };
+        let Some(text) = word.bare().filter(|text| text.chars().count() > 1 && !word.is_empty_sign()) else {
+            return false;
+        };
         let is_symbol = |part: &str| pushed.contains(part) || popped.contains(part);
         !(pushed.contains(text) && popped.contains(text)) && text.chars().all(|part| is_symbol(&part.to_string()))
     };
@@ -79,12 +81,14 @@ impl Automaton {
             };
             errors.extend(is_repeated.then(|| row[0].error(format!("`{name}` is given twice"))));
         }
-        let moves: Vec<_> = rows.moves.iter().filter_map(|row| move_words(row).map_err(|e| errors.push(e)).ok()).collect();
+        let moves: Vec<_> =
+            rows.moves.iter().filter_map(|row| move_words(row).map_err(|e| errors.push(e)).ok()).collect();
         if !errors.is_empty() {
             return Err(GrammarError::Invalid(errors));
         }
         let Some(first) = start.or(moves.first().map(|step| step.from)) else {
-            let error = Diagnostic::error("the automaton has no move").with_help("write one such as `q0 a Z -> q1 A Z`");
+            let error =
+                Diagnostic::error("the automaton has no move").with_help("write one such as `q0 a Z -> q1 A Z`");
             return Err(error.into());
         };
         let Some(acceptance) = acceptance.or((!finals.is_empty()).then_some(Acceptance::FinalState)) else {
@@ -113,7 +117,8 @@ impl Automaton {
         let is_like_several = |name: &str| {
             name.chars().count() > 1 && name.chars().all(|part| self.symbols.find(&part.to_string()).is_some())
         };
-        let words = symbols.iter().map(|&symbol| self.symbol_name(symbol)).map(|name| spell(name, is_like_several(name)));
+        let words =
+            symbols.iter().map(|&symbol| self.symbol_name(symbol)).map(|name| spell(name, is_like_several(name)));
         if symbols.is_empty() { "ε".into() } else { words.collect::<Vec<_>>().join(" ") }
     }
 
@@ -142,7 +147,12 @@ impl fmt::Display for Automaton {
             writeln!(f, "%split chars")?;
         }
         let how = if self.acceptance == Acceptance::FinalState { "final-state" } else { "empty-stack" };
-        writeln!(f, "%accept {how}\n%start {}\n%stack {}", name(self.start()), self.spell_symbols(&self.initial_stack))?;
+        writeln!(
+            f,
+            "%accept {how}\n%start {}\n%stack {}",
+            name(self.start()),
+            self.spell_symbols(&self.initial_stack)
+        )?;
         let mut finals: Vec<_> = self.states().filter(|&state| self.is_final(state)).map(name).collect();
         finals.sort_unstable();
         if !finals.is_empty() {

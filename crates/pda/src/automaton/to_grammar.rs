@@ -87,7 +87,12 @@ impl Automaton {
                         rhs.push(Symbol::from(*known.entry(name).or_insert_with(|| {
                             let nonterminal = builder.fresh_nonterminal(&match name {
                                 Name::Triple((p, top, q)) => {
-                                    format!("{}_{}_{}", states[p.index()], automaton.symbol_name(top), states[q.index()])
+                                    format!(
+                                        "{}_{}_{}",
+                                        states[p.index()],
+                                        automaton.symbol_name(top),
+                                        states[q.index()]
+                                    )
                                 }
                                 _ => "part".to_owned(),
                             });

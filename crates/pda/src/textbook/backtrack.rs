@@ -93,7 +93,8 @@ impl<'m> Search<'m> {
             Symbol::Terminal(_) => Ok(Some(Event::Mismatch)),
             Symbol::Nonterminal(nonterminal) => {
                 // Only the start symbol may have an empty rule, and C says nothing about that.
-                let can_begin = self.input.terminals_at(position).iter().any(|&next| self.matrices.c(nonterminal, next));
+                let can_begin =
+                    self.input.terminals_at(position).iter().any(|&next| self.matrices.c(nonterminal, next));
                 if !can_begin && !self.input.is_empty() {
                     return Ok(Some(Event::CannotBegin));
                 }

@@ -54,7 +54,9 @@ pub(super) fn search(mut search: Search<'_>, frames: &mut Frames, meter: &mut Me
         let remark = match event {
             Event::Expand(rule) => format!("rule {}", rule.number()),
             Event::Match => format!("read {}", token(step.position)),
-            Event::Accept => format!("accept: {}", spaced(search.derivation().iter().map(|rule| rule.number().to_string()))),
+            Event::Accept => {
+                format!("accept: {}", spaced(search.derivation().iter().map(|rule| rule.number().to_string())))
+            }
             Event::TooLong(rule) => format!("? rule {} makes the stack longer than the input", rule.number()),
             Event::CannotBegin => format!("? by C, {top} cannot begin with {}", token(step.position)),
             Event::Mismatch => format!("? {top} is not {}", token(step.position)),

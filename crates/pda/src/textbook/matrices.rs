@@ -7,7 +7,8 @@ use cfg_core::{Grammar, LimitExceeded, Limits, Lists, Nonterminal, Symbol, Termi
 #[derive(Debug)]
 pub struct Matrices {
     grammar: Grammar,
-    /// A row of bits for each nonterminal.
+    /// Nonterminals that can begin with each other have the same row of C.
+    components: Components,
     c: Vec<u64>,
     words: usize,
 }
@@ -16,18 +17,17 @@ impl Matrices {
     pub(super) fn of(grammar: &Grammar) -> Result<Self, LimitExceeded> {
         let (rows, words) = (grammar.nonterminal_count(), grammar.terminal_count() / 64 + 1);
         Limits::default().meter().hold(16 * rows as u64 * words as u64)?;
-        let (mut c, mut b) = (vec![0u64; rows * words], Vec::new());
-        for rule in grammar.rules() {
-            match rule.rhs().first() {
-                Some(Symbol::Terminal(first)) => c[rule.lhs().index() * words + first.index() / 64] |= 1 << (first.index() % 64),
-                Some(Symbol::Nonterminal(first)) => b.push((rule.lhs().index(), first.index() as u32)),
-                None => {}
-            }
+        let firsts = grammar.rules().filter_map(|rule| Some((rule.lhs().index(), *rule.rhs().first()?)));
+        let b = firsts.clone().filter_map(|(row, first)| Some((row, first.nonterminal()?.index() as u32)));
+        let b = Lists::grouped(rows, b);
+        let components = Components::of(&b);
+        let mut c = vec![0u64; components.count() * words];
+        for (row, column) in firsts.filter_map(|(row, first)| Some((row, first.terminal()?.index()))) {
+            c[components.component_of(row) * words + column / 64] |= 1 << (column % 64);
         }
         // So far this is A. Closing its rows under B gives C = B⁺A ∪ A without the powers of B.
-        let b = Lists::grouped(rows, b);
-        Components::of(&b).close_rows(&b, &mut c);
-        Ok(Self { grammar: grammar.clone(), c, words })
+        components.close_rows(&b, &mut c);
+        Ok(Self { grammar: grammar.clone(), components, c, words })
     }
 
     /// The grammar that they are about.
@@ -51,6 +51,8 @@ impl Matrices {
 
     /// Whether `row` derives something that begins with `column`.
     pub fn c(&self, row: Nonterminal, column: Terminal) -> bool {
-        self.c[row.index() * self.words + column.index() / 64] >> (column.index() % 64) & 1 == 1
+        self.c[self.components.component_of(row.index()) * self.words + column.index() / 64] >> (column.index() % 64)
+            & 1
+            == 1
     }
 }

@@ -33,7 +33,9 @@ pub fn tasks(automaton: &Automaton, input: &Input) -> Result<Vec<Task>, ParseErr
         done += 1;
         for step in automaton.moves_from(current.state) {
             meter.work(3 + step.pop.len() as u64)?;
-            if current.stack.starts_with(&step.pop) && step.read.is_none_or(|read| input.matches(current.position, read)) {
+            if current.stack.starts_with(&step.pop)
+                && step.read.is_none_or(|read| input.matches(current.position, read))
+            {
                 let next = current.after(step);
                 meter.work(50 + next.stack.len() as u64)?;
                 meter.hold((4 * size_of::<Task>() + 2 * size_of_val(&next.stack[..])) as u64)?;

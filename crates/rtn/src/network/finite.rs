@@ -1,12 +1,12 @@
 //! Finite automata: determinism, the subset construction, and minimisation.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use cfg_core::automata::Names;
+use cfg_core::automata::{Names, overlap};
 use cfg_core::{Diagnostic, GrammarError, LimitExceeded, Limits, Meter, Resource, Terminal};
 use petgraph::visit::{Dfs, Reversed};
 
-use super::{Label, Network, NetworkBuilder, State};
+use super::{Arc, Label, Network, NetworkBuilder, State};
 
 impl Network {
     pub(super) fn require_finite(&self) -> Result<(), GrammarError> {
@@ -14,10 +14,22 @@ impl Network {
         if self.is_finite() { Ok(()) } else { Err(error().into()) }
     }
 
-    /// Whether every arc reads a terminal, and no state has two arcs with the same one.
+    /// The pairs of arcs that leave one state and may both be taken: one reads nothing, or a token matches both.
+    pub fn clashes(&self) -> impl Iterator<Item = (Arc, Arc)> {
+        let pairs = self.states().flat_map(move |state| {
+            let arcs = self.arcs_from(state).enumerate();
+            arcs.flat_map(move |(at, first)| self.arcs_from(state).skip(at + 1).map(move |second| (first, second)))
+        });
+        pairs.filter(|(first, second)| match (first.label, second.label) {
+            _ if first == second => false,
+            (Label::Read(a), Label::Read(b)) => overlap(&self.alphabet, a, b),
+            _ => true,
+        })
+    }
+
+    /// Whether every arc reads a token, and no two clash.
     pub fn is_deterministic(&self) -> bool {
-        let mut seen = HashSet::new();
-        self.arcs().all(|arc| matches!(arc.label, Label::Read(_)) && seen.insert((arc.from, arc.label)))
+        self.arcs().all(|arc| matches!(arc.label, Label::Read(_))) && self.clashes().next().is_none()
     }
 
     /// These states and all that empty arcs lead to, in order.
@@ -111,7 +123,8 @@ impl Network {
         let mut splitters = vec![0, 1];
         while let Some(splitter) = splitters.pop() {
             let mut sources: BTreeMap<Label, Vec<State>> = BTreeMap::new();
-            for edge in blocks[splitter].iter().flat_map(|to| self.graph.edges_directed(to.node(), petgraph::Incoming)) {
+            for edge in blocks[splitter].iter().flat_map(|to| self.graph.edges_directed(to.node(), petgraph::Incoming))
+            {
                 meter.work(150)?;
                 let from = petgraph::visit::EdgeRef::source(&edge);
                 sources.entry(*edge.weight()).or_default().push(State::at(from.index()));

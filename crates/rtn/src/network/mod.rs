@@ -177,7 +177,8 @@ impl NetworkBuilder {
     pub fn build(self, limits: &Limits) -> Result<Network, GrammarError> {
         let count = self.names.list().len();
         limits.check(Resource::GrammarSize, (count + self.arcs.len()) as u64)?;
-        let read = self.arcs.iter().filter_map(|arc| if let Condition::Read(read) = &arc.0 { Some(read) } else { None });
+        let read =
+            self.arcs.iter().filter_map(|arc| if let Condition::Read(read) = &arc.0 { Some(read) } else { None });
         let (alphabet, terminals) = automata::alphabet(&read.collect::<Vec<_>>(), self.split, limits)?;
         let (mut graph, mut terminals) = (DiGraph::with_capacity(count, self.arcs.len()), terminals.into_iter());
         for _ in 0..count {

@@ -79,7 +79,9 @@ impl Search<'_> {
                 let (Arc { label, to, .. }, way) = (network.arc(arc), Way::Arc { before, arc });
                 match label {
                     Label::Empty => self.add(call, to, position, way)?,
-                    Label::Read(terminal) if input.matches(position, terminal) => self.add(call, to, position + 1, way)?,
+                    Label::Read(terminal) if input.matches(position, terminal) => {
+                        self.add(call, to, position + 1, way)?
+                    }
                     Label::Read(_) => self.meter.work(3)?,
                     Label::Call(entry) => {
                         self.meter.hold(2 * size_of::<Call>() as u64)?;

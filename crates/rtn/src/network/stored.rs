@@ -47,7 +47,8 @@ impl Serialize for Network {
 impl<'de> Deserialize<'de> for Network {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let stored = Stored::deserialize(deserializer)?;
-        let mut builder = NetworkBuilder::new(&stored.start, if stored.by_character { Split::Chars } else { Split::Words });
+        let mut builder =
+            NetworkBuilder::new(&stored.start, if stored.by_character { Split::Chars } else { Split::Words });
         for (label, from, to) in stored.arcs {
             match label {
                 StoredLabel::Empty => builder.arc(None, &from, &to),

@@ -7,7 +7,7 @@ use std::str::FromStr;
 use cfg_core::automata::{Row, Rows, Word, spell, spell_terminal};
 use cfg_core::{Diagnostic, GrammarError, Limits, Split};
 
-use super::{Label, Network, NetworkBuilder};
+use super::{Arc, Label, Network, NetworkBuilder};
 
 struct Triple {
     label: Word,
@@ -69,7 +69,8 @@ fn read(text: &str, has_calls: bool, limits: &Limits) -> Result<Network, Grammar
             ),
         }
     }
-    let triples: Vec<_> = rows.moves.into_iter().filter_map(|row| triple(row).map_err(|e| errors.push(e)).ok()).collect();
+    let triples: Vec<_> =
+        rows.moves.into_iter().filter_map(|row| triple(row).map_err(|e| errors.push(e)).ok()).collect();
     if !errors.is_empty() {
         return Err(GrammarError::Invalid(errors));
     }
@@ -87,7 +88,8 @@ fn read(text: &str, has_calls: bool, limits: &Limits) -> Result<Network, Grammar
         }
     }
     for row in rows.short_comments.iter().filter(|row| row[1..].iter().all(|word| states.contains(&*word.text))) {
-        errors.push(row[0].error("this may be a comment or an arc").with_help("write '#' for a label, ## for a comment"));
+        errors
+            .push(row[0].error("this may be a comment or an arc").with_help("write '#' for a label, ## for a comment"));
     }
     let mut builder = NetworkBuilder::new(first, split);
     for Triple { label, from, to, ends_final } in &triples {
@@ -109,6 +111,24 @@ fn read(text: &str, has_calls: bool, limits: &Limits) -> Result<Network, Grammar
 }
 
 impl Network {
+    /// An arc as a row of a table.
+    pub fn spell(&self, arc: Arc) -> String {
+        let name = |state| spell(self.name(state), false);
+        let label = match arc.label {
+            Label::Empty => "ε".to_owned(),
+            Label::Read(terminal) => {
+                let symbol = self.definition(terminal);
+                let is_like_a_call = |text| self.names.find(text).is_some() || looks_like_a_state(text);
+                spell_terminal(symbol, symbol.text().is_some_and(is_like_a_call))
+            }
+            Label::Call(called) if name(called).ends_with("/1") && !self.outgoing[called.index()].is_empty() => {
+                name(called)
+            }
+            Label::Call(called) => format!("@{}", spell(self.name(called), true)),
+        };
+        format!("{label} {} {}", name(arc.from), name(arc.to))
+    }
+
     /// Reads an `.fa` file, where a label is an input symbol even if a state has the same name.
     pub fn read_finite(text: &str, limits: &Limits) -> Result<Self, GrammarError> {
         read(text, false, limits)
@@ -140,19 +160,6 @@ impl fmt::Display for Network {
         let mut finals: Vec<_> = finals.collect();
         finals.sort_unstable();
         writeln!(f, "%start {}\n%final{}", name(self.start()), finals.concat())?;
-        for arc in self.arcs() {
-            let label = match arc.label {
-                Label::Empty => "ε".to_owned(),
-                Label::Read(terminal) => {
-                    let symbol = self.definition(terminal);
-                    let is_like_a_call = |text| self.names.find(text).is_some() || looks_like_a_state(text);
-                    spell_terminal(symbol, symbol.text().is_some_and(is_like_a_call))
-                }
-                Label::Call(called) if name(called).starts_with('\'') => format!("@{}", name(called)),
-                Label::Call(called) => name(called),
-            };
-            writeln!(f, "{label} {} {}", name(arc.from), name(arc.to))?;
-        }
-        Ok(())
+        self.arcs().try_for_each(|arc| writeln!(f, "{}", self.spell(arc)))
     }
 }

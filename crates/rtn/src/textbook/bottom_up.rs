@@ -22,7 +22,8 @@ pub(super) struct Constituents(HashMap<(State, usize), Meeting>);
 impl Constituents {
     /// Starts every called network at every position. The first task is there already.
     pub fn seed(tasks: &mut Tasks, meter: &mut Meter) -> Result<Self, LimitExceeded> {
-        let called = tasks.table.arcs.iter().filter_map(|arc| if let Label::Call(s) = arc.label { Some(s) } else { None });
+        let called =
+            tasks.table.arcs.iter().filter_map(|arc| if let Label::Call(s) = arc.label { Some(s) } else { None });
         let called: BTreeSet<_> = called.collect();
         for position in 0..=tasks.input.len() {
             for &state in &called {

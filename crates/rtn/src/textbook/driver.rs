@@ -88,7 +88,8 @@ impl Driver {
         let is_regular = plain
             .rules()
             .all(|rule| matches!(rule.rhs(), [Symbol::Terminal(_)] | [Symbol::Terminal(_), Symbol::Nonterminal(_)]));
-        let named = plain.nonterminals().map(|n| Place { name: plain.name(n).into(), is_final: false, owed: 0, dot: 0 });
+        let named =
+            plain.nonterminals().map(|n| Place { name: plain.name(n).into(), is_final: false, owed: 0, dot: 0 });
         let (mut places, mut arcs): (Vec<_>, _) = (named.collect(), Vec::new());
         let end = State::at(places.len());
         places.push(Place { name: "λ".into(), is_final: true, owed: 0, dot: 0 });

@@ -81,7 +81,8 @@ impl Engine for Machine {
         let mut tasks = self.tasks(input);
         tasks.carry_out(usize::MAX, meter)?;
         verdict(&tasks, input)?;
-        let rules = |path: Path<'_>| path.rules().iter().map(|number| RuleId::from_index(number - 1)).collect::<Vec<_>>();
+        let rules =
+            |path: Path<'_>| path.rules().iter().map(|number| RuleId::from_index(number - 1)).collect::<Vec<_>>();
         self.normal.restore_derivations(input, tasks.paths().map(rules))
     }
 }
@@ -94,7 +95,11 @@ impl Textbook for Machine {
         if let Err(limit) = tasks.carry_out(usize::MAX, meter) {
             const SHOWN: usize = 100;
             let first: String = tasks.iter().take(SHOWN).map(|task| format!("{task}\n")).collect();
-            frames.push(format!("The first tasks {}", tasks.legend()), &first, &mut cfg_core::Limits::default().meter())?;
+            frames.push(
+                format!("The first tasks {}", tasks.legend()),
+                &first,
+                &mut cfg_core::Limits::default().meter(),
+            )?;
             return Err(limit.into());
         }
         let (list, paths) = tasks.listing(meter)?;

@@ -57,7 +57,19 @@ pub(super) struct Record {
 impl Record {
     pub fn entering(state: State, position: usize, entry: usize) -> Self {
         let focus = Focus::State(state);
-        Self { position, focus, anchor: None, arc: None, takes_arc: false, returns: 0, entry, outer: None, owed: 0, constituent: None, arcs_taken: 0 }
+        Self {
+            position,
+            focus,
+            anchor: None,
+            arc: None,
+            takes_arc: false,
+            returns: 0,
+            entry,
+            outer: None,
+            owed: 0,
+            constituent: None,
+            arcs_taken: 0,
+        }
     }
 }
 
@@ -202,7 +214,12 @@ impl fmt::Display for Task<'_> {
             _ if self.tasks.order == Order::BottomUp => {
                 let entry = Task { index: record.entry, ..*self };
                 let constituent = record.constituent.map_or(0, |index| index + 1);
-                write!(f, "{}, {position}, {}, {subject}, {anchor}, {rule}, {constituent}⟩", entry.position(), entry.subject())
+                write!(
+                    f,
+                    "{}, {position}, {}, {subject}, {anchor}, {rule}, {constituent}⟩",
+                    entry.position(),
+                    entry.subject()
+                )
             }
             Kind::Automaton | Kind::RegularGrammar => write!(f, "{position}, {subject}, {anchor}, {rule}⟩"),
             Kind::Recursive => write!(f, "{position}, {subject}, {mode}, {anchor}, {rule}, {call}⟩"),

@@ -33,7 +33,7 @@ impl Tasks {
                     return Ok(());
                 }
                 let (entry, outer) = (self.records.len(), Some(next.entry));
- self.add(Record { focus: Focus::State(called), entry, outer, owed, ..next }, meter)
+                self.add(Record { focus: Focus::State(called), entry, outer, owed, ..next }, meter)
             }
             (_, Kind::Automaton | Kind::RegularGrammar) => self.scan(task, arc, next, meter),
             _ => self.add(Record { focus: Focus::Arc(arc), ..next }, meter),
@@ -65,7 +65,13 @@ impl Tasks {
     }
 
     /// The grammar parser has no task for a state inside a rule: it goes straight on to the next symbol.
-    fn arrive(&mut self, task: usize, mut state: State, mut next: Record, meter: &mut Meter) -> Result<(), LimitExceeded> {
+    fn arrive(
+        &mut self,
+        task: usize,
+        mut state: State,
+        mut next: Record,
+        meter: &mut Meter,
+    ) -> Result<(), LimitExceeded> {
         if self.table.kind != Kind::Grammar {
             return self.add(Record { focus: Focus::State(state), ..next }, meter);
         }

@@ -1,0 +1,92 @@
+//! An accepting computation as text. A network's stack holds the states to return to.
+
+use allparse::automata::Automaton;
+use cfg_core::{Input, ParseError};
+use rtn::network::{Label, Step};
+use serde_json::json;
+
+/// A person is shown this many symbols of a stack, and of the rest of the input.
+const MOST_SYMBOLS: usize = 40;
+
+/// Writes each configuration with `show`, which gets the state, the tokens read, and the stack with its top last.
+fn write(
+    automaton: &Automaton,
+    input: &Input,
+    show: impl Fn(&str, usize, &[&str]) -> String,
+) -> Result<Option<String>, ParseError> {
+    let (mut text, mut position, meter) = (String::new(), 0, input.meter()?);
+    let mut add = |state: &str, position, stack: &[&str]| {
+        text += &show(state, position, stack);
+        meter.fits(4 * text.len() as u64)
+    };
+    match automaton {
+        Automaton::Pushdown(pushdown) => {
+            let Some(computation) = pushdown.run(input)? else { return Ok(None) };
+            let mut stack: Vec<_> = pushdown.initial_stack().iter().rev().map(|&s| pushdown.symbol_name(s)).collect();
+            add(pushdown.name(pushdown.start()), 0, &stack)?;
+            for step in computation.moves().iter().map(|&index| &pushdown.moves()[index]) {
+                position += usize::from(step.read.is_some());
+                stack.truncate(stack.len() - step.pop.len());
+                stack.extend(step.push.iter().rev().map(|&symbol| pushdown.symbol_name(symbol)));
+                add(pushdown.name(step.to), position, &stack)?;
+            }
+        }
+        Automaton::Network(network) => {
+            let Some(steps) = network.run(input)? else { return Ok(None) };
+            let mut stack = Vec::new();
+            add(network.name(network.start()), 0, &stack)?;
+            for step in steps {
+                let state = match step {
+                    Step::Return => stack.pop().unwrap_or_default(),
+                    Step::Take(arc) => match arc.label {
+                        Label::Call(called) => {
+                            stack.push(network.name(arc.to));
+                            network.name(called)
+                        }
+                        label => {
+                            position += usize::from(label != Label::Empty);
+                            network.name(arc.to)
+                        }
+                    },
+                };
+                add(state, position, &stack)?;
+            }
+        }
+    }
+    Ok(Some(text))
+}
+
+/// The first symbols with spaces between them, or `ε`.
+pub fn spaced<S: AsRef<str>>(mut symbols: impl Iterator<Item = S>) -> String {
+    let shown = symbols.by_ref().take(MOST_SYMBOLS).map(|symbol| match symbol.as_ref() {
+        text if text.contains(char::is_whitespace) => format!("{text:?}"),
+        text => text.to_owned(),
+    });
+    let text = shown.collect::<Vec<_>>().join(" ");
+    match symbols.next() {
+        Some(_) => text + " …",
+        None if text.is_empty() => "ε".into(),
+        None => text,
+    }
+}
+
+pub fn for_a_person(automaton: &Automaton, input: &Input) -> Result<Option<String>, ParseError> {
+    let has_stack = !matches!(automaton, Automaton::Network(network) if network.is_finite());
+    write(automaton, input, |state, position, stack| {
+        let rest = spaced((position..input.len()).map(|token| input.token_text(token)));
+        if has_stack {
+            format!("({state}, {rest}, {})\n", spaced(stack.iter().rev()))
+        } else {
+            format!("({state}, {rest})\n")
+        }
+    })
+}
+
+/// The members of a JSON array.
+pub fn as_json(automaton: &Automaton, input: &Input) -> Result<Option<String>, ParseError> {
+    let members = write(automaton, input, |state, position, stack| {
+        let stack: Vec<_> = stack.iter().rev().collect();
+        format!("{{\"state\":{},\"read\":{position},\"stack\":{}}},", json!(state), json!(stack))
+    });
+    Ok(members?.map(|members| members.trim_end_matches(',').into()))
+}

@@ -1,0 +1,180 @@
+//! `allparse run`
+
+mod computation;
+
+use std::path::PathBuf;
+
+use allparse::automata::Automaton;
+use cfg_core::{Diagnostic, Input, LimitExceeded, Limits, ParseError};
+use clap::{Args, ValueEnum};
+use rtn::textbook::{Driver, Order};
+use serde_json::json;
+
+use crate::automaton_file::{self, AcceptBy, Description};
+use crate::batch::{self, Answer, Answerer};
+use crate::failure::{Failure, Status};
+use crate::grammar_file::GrammarOptions;
+use crate::inputs::InputArgs;
+use crate::output::OutputArgs;
+use crate::settings::Settings;
+use crate::snippet::printable;
+use crate::source::SourceFile;
+
+#[derive(ValueEnum, Clone, Copy, PartialEq)]
+enum Kind {
+    /// yes or no
+    Accept,
+    /// An object with the configurations of an accepting computation
+    Json,
+    /// Every task of Steels' parser, on a line of its own
+    Tasks,
+}
+
+#[derive(ValueEnum, Clone, Copy, PartialEq)]
+enum TaskOrder {
+    BreadthFirst,
+    Backtracking,
+    BottomUp,
+}
+
+#[derive(Args)]
+#[command(after_help = "\
+With no --output, it prints the configurations of one accepting computation.
+
+Examples:
+  allparse run fixtures/automata/anbn.pda aabb
+  allparse run homework.jff --lines words.txt --accept-by empty-stack --output accept
+  allparse run fixtures/automata/palindromes.pda --clashes")]
+pub struct Run {
+    /// The automaton: an .fa, .rtn, .pda or .jff file, or - for standard input
+    automaton: PathBuf,
+    #[command(flatten)]
+    input: InputArgs,
+    /// How a pushdown automaton accepts [default: as its file says; for JFLAP by final state, if it has one]
+    #[arg(long, value_name = "HOW")]
+    accept_by: Option<AcceptBy>,
+    /// What to print for each input
+    #[arg(long, value_name = "KIND")]
+    output: Option<Kind>,
+    /// The order of a network's tasks, for --output tasks
+    #[arg(long, value_name = "ORDER", default_value = "breadth-first")]
+    order: TaskOrder,
+    /// In place of running, list the pairs of moves that make it nondeterministic
+    #[arg(long, conflicts_with_all = ["input", "output"])]
+    clashes: bool,
+    #[command(flatten)]
+    out: OutputArgs,
+}
+
+impl Run {
+    pub fn run(self, settings: &Settings) -> Result<Status, Failure> {
+        let (description, file) =
+            automaton_file::load(&self.automaton, &GrammarOptions::default(), self.accept_by, settings)?;
+        let Description::Automaton(automaton) = description else {
+            let error = Diagnostic::error(format!("{} holds a grammar, not an automaton", file.name));
+            return Err(error.with_help("use `allparse parse`, or make an automaton with `allparse convert`").into());
+        };
+        if self.clashes {
+            return self.list_clashes(&automaton);
+        }
+        let order = match (self.order, &*automaton) {
+            (TaskOrder::BreadthFirst, _) => Order::BreadthFirst,
+            (_, Automaton::Pushdown(_)) => {
+                return Err(Failure::invalid("--order is for a network or a finite automaton"));
+            }
+            (TaskOrder::Backtracking, _) => Order::Backtracking,
+            (TaskOrder::BottomUp, _) => Order::BottomUp,
+        };
+        let inputs = self.input.open(&self.automaton, &settings.limits())?;
+        batch::run(inputs, Runner { automaton, kind: self.output, order }, self.out.open()?, settings)
+    }
+
+    fn list_clashes(&self, automaton: &Automaton) -> Result<Status, Failure> {
+        let pairs: Box<dyn Iterator<Item = [String; 2]>> = match automaton {
+            Automaton::Pushdown(it) => Box::new(it.clashes().map(|(a, b)| [it.spell(a), it.spell(b)])),
+            Automaton::Network(it) if it.is_finite() => Box::new(it.clashes().map(|(a, b)| [it.spell(a), it.spell(b)])),
+            Automaton::Network(_) => return Err(Failure::invalid("--clashes is for a finite or a pushdown automaton")),
+        };
+        let (output, mut status) = (self.out.open()?, Status::Success);
+        for [first, second] in pairs {
+            output.write(&format!("{first}  clashes with  {second}\n"))?;
+            status = Status::Rejected;
+        }
+        output.write(if status == Status::Success { "deterministic\n" } else { "nondeterministic\n" })?;
+        output.finish().map(|()| status)
+    }
+}
+
+struct Runner {
+    automaton: Box<Automaton>,
+    kind: Option<Kind>,
+    order: Order,
+}
+
+impl Runner {
+    /// Whether the input is accepted, and the lines to print.
+    fn respond(&self, input: &Input) -> Result<(bool, String), ParseError> {
+        let (is_accepted, mut text) = match self.kind {
+            Some(Kind::Accept) => {
+                let is_accepted = self.automaton.accepts_input(input)?;
+                return Ok((is_accepted, if is_accepted { "yes\n" } else { "no\n" }.into()));
+            }
+            Some(Kind::Json) => {
+                let steps = computation::as_json(&self.automaton, input)?;
+                let line = steps.as_ref().map(|steps| format!("{{\"accepted\":true,\"computation\":[{steps}]}}\n"));
+                return Ok((steps.is_some(), line.unwrap_or_else(|| "{\"accepted\":false}\n".into())));
+            }
+            Some(Kind::Tasks) => self.tasks(input)?,
+            None => {
+                computation::for_a_person(&self.automaton, input)?.map_or((false, String::new()), |text| (true, text))
+            }
+        };
+        text += &match input.first_unknown_token() {
+            _ if is_accepted => "accepted".into(),
+            Some(token) => format!("rejected: no move reads {:?}", input.token_text(token)),
+            None => "rejected".into(),
+        };
+        Ok((is_accepted, text.lines().map(|line| printable(line.chars()) + "\n").collect()))
+    }
+
+    fn tasks(&self, input: &Input) -> Result<(bool, String), ParseError> {
+        match &*self.automaton {
+            Automaton::Network(network) => {
+                let tasks = Driver::network(network).run(input, self.order)?;
+                let (list, paths) = tasks.listing(&mut input.meter()?)?;
+                Ok((tasks.accepts(), format!("Tasks {}\n{list}Valid paths\n{paths}", tasks.legend())))
+            }
+            Automaton::Pushdown(pushdown) => {
+                let (tasks, meter) = (pda::textbook::tasks(pushdown, input)?, input.meter()?);
+                let mut text = "Tasks ⟨position, state, stack, anchor⟩\n".to_owned();
+                for (number, task) in (1..).zip(&tasks) {
+                    let at = &task.configuration;
+                    let stack = computation::spaced(at.stack.iter().map(|&symbol| pushdown.symbol_name(symbol)));
+                    let end = if task.is_valid_end { "  valid end" } else { "" };
+                    let (position, state) = (at.position + 1, pushdown.name(at.state));
+                    text += &format!("t{number} = ⟨{position}, {state}, {stack}, {}⟩{end}\n", task.anchor);
+                    meter.fits(4 * text.len() as u64)?;
+                }
+                Ok((tasks.iter().any(|task| task.is_valid_end), text))
+            }
+        }
+    }
+}
+
+impl Answerer for Runner {
+    fn answer(&self, source: &SourceFile, limits: &Limits) -> Answer {
+        match Input::from_text(self.automaton.alphabet(), &source.text, limits).and_then(|input| self.respond(&input)) {
+            Ok((true, text)) => Answer { text, ..Answer::default() },
+            Ok((false, text)) => Answer { text, status: Status::Rejected, ..Answer::default() },
+            Err(error) => self.failed(source, error),
+        }
+    }
+
+    fn over_limit_text(&self, limit: LimitExceeded) -> String {
+        if self.kind == Some(Kind::Json) {
+            format!("{}\n", json!({ "limit": limit.to_string() }))
+        } else {
+            "limit\n".into()
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! Every kind of automaton behind one type, with the conversions that cross the crates `rtn`, `pda` and `cfg-formats`.
+//!
+//! ```
+//! use allparse::automata::{Automaton, Network};
+//! use allparse::{Input, Limits};
+//!
+//! let limits = Limits::default();
+//! let network = Network::from_grammar(&"S -> aSb | ab".parse()?, &limits)?;
+//! let pushdown = Automaton::Network(network).to_pushdown(&limits)?;
+//! assert!(pushdown.accepts_input(&Input::from_text(pushdown.alphabet(), "aabb", &limits)?)?);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod jflap;
+
+use cfg_core::automata::Names;
+use cfg_core::{Grammar, GrammarError, Input, Limits, ParseError};
+use pda::automaton::AutomatonBuilder;
+pub use pda::automaton::{Acceptance, Automaton as Pushdown, Construction};
+use rtn::network::Label;
+pub use rtn::network::Network;
+
+/// A finite automaton, a recursive transition network or a pushdown automaton.
+#[derive(Clone, Debug)]
+pub enum Automaton {
+    /// A finite automaton or a recursive transition network.
+    Network(Network),
+    /// A pushdown automaton.
+    Pushdown(Pushdown),
+}
+
+impl Automaton {
+    /// The grammar to make an [`Input`] with.
+    pub fn alphabet(&self) -> &Grammar {
+        match self {
+            Self::Network(network) => network.alphabet(),
+            Self::Pushdown(pushdown) => pushdown.alphabet(),
+        }
+    }
+
+    /// Whether it accepts an input. This always halts.
+    pub fn accepts_input(&self, input: &Input) -> Result<bool, ParseError> {
+        match self {
+            Self::Network(network) => network.accepts_input(input),
+            Self::Pushdown(pushdown) => pushdown.accepts_input(input),
+        }
+    }
+
+    /// A grammar with its language. That of a finite automaton is regular.
+    pub fn to_grammar(&self, limits: &Limits) -> Result<Grammar, GrammarError> {
+        match self {
+            Self::Network(network) if network.is_finite() => network.to_regular_grammar(limits),
+            Self::Network(network) => network.to_grammar(limits),
+            Self::Pushdown(pushdown) => pushdown.to_grammar(limits),
+        }
+    }
+
+    /// A pushdown automaton with its language. A network keeps its states, and pushes the state to return to.
+    pub fn to_pushdown(&self, limits: &Limits) -> Result<Pushdown, GrammarError> {
+        let network = match self {
+            Self::Network(network) => network,
+            Self::Pushdown(pushdown) => return Ok(pushdown.clone()),
+        };
+        let mut names = Names::default();
+        for state in network.states() {
+            names.intern(network.name(state));
+        }
+        let [bottom, back, end] = ["⊥", "return", "accept"].map(|stem| names.fresh(stem));
+        let start = network.name(network.start());
+        let mut builder = AutomatonBuilder::new(start, Acceptance::FinalState, network.alphabet().split());
+        let mut returns = std::collections::HashSet::new();
+        for arc in network.arcs() {
+            let (from, to) = (network.name(arc.from), network.name(arc.to));
+            match arc.label {
+                Label::Empty => builder.add(from, None, &[], to, &[]),
+                Label::Read(terminal) => builder.add(from, Some(network.definition(terminal).clone()), &[], to, &[]),
+                Label::Call(called) => {
+                    if returns.insert(arc.to) {
+                        builder.add(&back, None, &[to], to, &[]);
+                    }
+                    builder.add(from, None, &[], network.name(called), &[to])
+                }
+            };
+        }
+        for state in network.states().filter(|&state| network.is_final(state)) {
+            builder.add(network.name(state), None, &[], &back, &[]);
+        }
+        builder.initial_stack(&[&bottom]).add(&back, None, &[&bottom], &end, &[]).state(&end, true);
+        builder.build(limits)
+    }
+}
