@@ -15,6 +15,9 @@ use cfg_crosscheck::{Contender, Crosscheck};
 const DEFAULT_GRAMMARS: u64 = 2_000;
 const DEFAULT_ROUNDS_OF_ONE_GRAMMAR: u64 = 20;
 const TRANSFORMS: &str = "transforms";
+const AUTOMATA: &str = "automata";
+/// One automaton is generated for this many grammars.
+const GRAMMARS_PER_AUTOMATON: u64 = 2;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -30,7 +33,7 @@ pub struct Args {
     /// Stop after about this long
     #[arg(long, value_name = "N")]
     seconds: Option<u64>,
-    /// Check only these: an engine, NAME-textbook, `parsers`, `textbook`, `auto` or `transforms`
+    /// Check only these: an engine, NAME-textbook, `parsers`, `textbook`, `auto`, `transforms` or `automata`
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     engine: Vec<String>,
     /// Generate inputs for this `.cfg` file, in place of generating grammars
@@ -68,7 +71,7 @@ fn contenders() -> Vec<([String; 2], Contender)> {
 pub fn run(args: Args) -> Result<ExitCode> {
     let all = contenders();
     let mut known: Vec<&str> =
-        all.iter().flat_map(|(names, _)| names).map(String::as_str).chain([TRANSFORMS]).collect();
+        all.iter().flat_map(|(names, _)| names).map(String::as_str).chain([TRANSFORMS, AUTOMATA]).collect();
     known.sort_unstable();
     known.dedup();
     for name in &args.engine {
@@ -99,7 +102,12 @@ pub fn run(args: Args) -> Result<ExitCode> {
     show_only_the_first_panics();
     let report = check.grammars(args.grammars.unwrap_or(grammars)).command(command).run();
     println!("{report}");
-    Ok(if report.failed() == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    let mut is_sound = report.failed() == 0;
+    if is_chosen(AUTOMATA) && args.grammar.is_none() {
+        let count = args.grammars.unwrap_or(DEFAULT_GRAMMARS).div_ceil(GRAMMARS_PER_AUTOMATON);
+        is_sound &= crate::automata::check(args.seed, args.first..args.first.saturating_add(count));
+    }
+    Ok(if is_sound { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 /// A division, overlapping as a rule. It is seeded by the grammar, so that a case repeats.

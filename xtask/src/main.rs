@@ -1,5 +1,6 @@
 //! The workspace's chores, run as `cargo xtask COMMAND`. Each command has a file of its own.
 
+mod automata;
 mod bench;
 mod corpus;
 mod crosscheck;

@@ -1,6 +1,7 @@
 //! `cargo xtask corpus DIR`: checks the known answers for other people's grammars, which are read in place.
 
 mod counts;
+mod jflap;
 mod notations;
 
 use std::fs;
@@ -26,7 +27,7 @@ const FOLDERS: &[Folder] = &[
     ("ebnf", notations::all_read),
     ("yacc", notations::yacc),
     ("ambiguity", notations::all_read),
-    ("jflap", notations::jflap),
+    ("jflap", jflap::languages),
 ];
 
 #[derive(clap::Args)]

@@ -4,7 +4,6 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 use cfg_core::Engine;
-use cfg_formats::jflap;
 
 use super::{Run, files, read_grammar, read_text};
 
@@ -63,13 +62,6 @@ pub fn yacc(folder: &Path, run: &mut Run) -> Result<()> {
             ensure!(rules == known, "{rules} rules, and Bison has {known}");
             Ok(())
         });
-    }
-    Ok(())
-}
-
-pub fn jflap(folder: &Path, run: &mut Run) -> Result<()> {
-    for path in files(folder)? {
-        run.file(&path, |_| Ok(jflap::read(&read_text(&path)?).map(drop)?));
     }
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! Tests of the `allparse` binary.
 
+mod automata;
 mod batches;
 mod convert;
 mod files;

@@ -78,6 +78,8 @@ pub struct Automaton {
     states: Names,
     symbols: Names,
     is_final: Vec<bool>,
+    /// For each stack symbol, whether anything puts it on the stack.
+    is_pushed: Vec<bool>,
     initial_stack: Vec<StackSymbol>,
     acceptance: Acceptance,
     moves: Vec<Move>,
@@ -230,6 +232,10 @@ impl AutomatonBuilder {
         finals.iter().for_each(|state| is_final[state.index()] = true);
         let outgoing =
             Lists::grouped(is_final.len(), moves.iter().enumerate().map(|(at, step)| (step.from.index(), at)));
-        Ok(Automaton { states, symbols, is_final, initial_stack, acceptance, moves, outgoing, alphabet })
+        let mut is_pushed = vec![false; symbols.list().len()];
+        for symbol in moves.iter().flat_map(|step| &step.push).chain(&initial_stack) {
+            is_pushed[symbol.index()] = true;
+        }
+        Ok(Automaton { states, symbols, is_final, is_pushed, initial_stack, acceptance, moves, outgoing, alphabet })
     }
 }

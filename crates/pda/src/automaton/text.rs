@@ -31,7 +31,7 @@ fn symbols(words: &[Word]) -> Vec<&str> {
     words.iter().filter(|word| !word.is_empty_sign()).map(|word| &*word.text).collect()
 }
 
-/// The errors for words such as `AZ` that are surely two symbols, and for states that are surely misspelt.
+/// The errors for words such as `AZ` that are surely two symbols, and for states and symbols that are surely misspelt.
 fn slips(moves: &[MoveWords<'_>], stack: &[Word], named_states: &[&Word]) -> Vec<Diagnostic> {
     let pushed: HashSet<_> = moves.iter().flat_map(|step| symbols(step.push)).chain(symbols(stack)).collect();
     let popped: HashSet<_> = moves.iter().flat_map(|step| symbols(step.pop)).collect();
@@ -53,7 +53,12 @@ fn slips(moves: &[MoveWords<'_>], stack: &[Word], named_states: &[&Word]) -> Vec
         let error = word.error(format!("no move has the state `{}`", word.text));
         error.with_help("check its spelling, or put it in quotes if that is meant")
     });
-    unknown.chain(joined).collect()
+    let pops = moves.iter().flat_map(|step| step.pop).filter(|word| !word.is_empty_sign() && !is_joined(word));
+    let absent = pops.filter(|word| word.bare().is_some_and(|name| !pushed.contains(name))).map(|word| {
+        let error = word.error(format!("`{}` is popped, and is never on the stack", word.text));
+        error.with_help("name it in `%stack`, or quote it if that is meant; if it was ε, save the file as UTF-8")
+    });
+    unknown.chain(joined).chain(absent).collect()
 }
 
 impl Automaton {
@@ -96,11 +101,6 @@ impl Automaton {
             return Err(Diagnostic::error("the automaton does not say how it accepts").with_help(help).into());
         };
         errors = slips(&moves, stack.unwrap_or(&[]), &finals.iter().copied().chain(start).collect::<Vec<_>>());
-        let mut from_start = moves.iter().filter(|step| step.from.text == first.text).peekable();
-        if stack.is_none() && from_start.peek().is_some() && from_start.all(|step| !symbols(step.pop).is_empty()) {
-            let error = first.error("every move from the start pops, and the stack starts empty");
-            errors.push(error.with_help("add a line such as `%stack Z`"));
-        }
         let mut builder = AutomatonBuilder::new(&first.text, acceptance, rows.split());
         builder.initial_stack(&symbols(stack.unwrap_or(&[])));
         for MoveWords { from, read, pop, to, push } in moves {
@@ -117,8 +117,10 @@ impl Automaton {
         let is_like_several = |name: &str| {
             name.chars().count() > 1 && name.chars().all(|part| self.symbols.find(&part.to_string()).is_some())
         };
-        let words =
-            symbols.iter().map(|&symbol| self.symbol_name(symbol)).map(|name| spell(name, is_like_several(name)));
+        let words = symbols.iter().map(|&symbol| {
+            let name = self.symbol_name(symbol);
+            spell(name, is_like_several(name) || !self.is_pushed[symbol.index()])
+        });
         if symbols.is_empty() { "ε".into() } else { words.collect::<Vec<_>>().join(" ") }
     }
 

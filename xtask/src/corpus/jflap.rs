@@ -1,0 +1,50 @@
+//! The folder of JFLAP files, and the words that each accepts and rejects.
+
+use std::path::Path;
+
+use allparse::automata::Automaton;
+use anyhow::{Result, ensure};
+use cfg_core::{Engine, Input, Limits};
+use cfg_formats::jflap::{self, Structure};
+use serde::Deserialize;
+
+use super::{Run, read_text};
+
+#[derive(Deserialize)]
+struct Expected {
+    file: String,
+    accept: Vec<String>,
+    reject: Vec<String>,
+}
+
+/// An automaton is run, and also parsed with as a grammar.
+pub fn languages(folder: &Path, run: &mut Run) -> Result<()> {
+    let limits = &Limits::default();
+    for Expected { file, accept, reject } in serde_json::from_str::<Vec<_>>(&read_text(&folder.join("expected.json"))?)?
+    {
+        let path = folder.join(file);
+        run.file(&path, |run| {
+            let (grammar, automaton) = match jflap::read(&read_text(&path)?)? {
+                Structure::Grammar(grammar) => (grammar, None),
+                Structure::Automaton(file) => {
+                    let automaton = Automaton::from_jflap(&file, limits)?;
+                    (automaton.to_grammar(limits)?, Some(automaton))
+                }
+            };
+            let engine = run.prepare(&grammar)?;
+            let check = |word: &str, expected: bool| -> Result<()> {
+                ensure!(engine.recognize(word)? == expected, "its grammar does not say {expected}");
+                if let Some(automaton) = &automaton {
+                    let input = Input::from_text(automaton.alphabet(), word, limits)?;
+                    ensure!(automaton.accepts_input(&input)? == expected, "its run does not say {expected}");
+                }
+                Ok(())
+            };
+            for (words, expected) in [(&accept, true), (&reject, false)] {
+                words.iter().for_each(|word| run.record(word, check(word, expected)));
+            }
+            Ok(())
+        });
+    }
+    Ok(())
+}
