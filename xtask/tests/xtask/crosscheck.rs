@@ -8,7 +8,7 @@ fn crosscheck(args: &[&str]) -> (Option<i32>, String) {
 #[test]
 fn every_engine_and_transform_passes_a_short_run() {
     let (status, report) = crosscheck(&["--grammars", "300"]);
-    assert!(status == Some(0) && report.ends_with(" passed, 0 failed\n"), "{report}");
+    assert!(status == Some(0) && report.contains(" passed, 0 failed\nautomata: 150 agree"), "{report}");
     for entry in allparse::engines() {
         assert!(report.contains(&format!("\n{} ", entry.name())), "{report}");
     }

@@ -79,10 +79,13 @@ impl Network {
         let (mut builder, mut meter) = (self.grammar_builder(), limits.meter());
         let own: Vec<_> = self.states().map(|state| builder.fresh_nonterminal(or_unnamed(self.name(state)))).collect();
         builder.start(own[0]);
-        let mut closures = Vec::new();
-        for state in self.states() {
-            closures.push(self.closure(vec![state], &mut meter)?);
-            meter.hold(4 * closures[state.index()].len() as u64)?;
+        // A state that only empty arcs enter gets no rule, so it needs no closure.
+        let mut closures = vec![Vec::new(); own.len()];
+        for state in self.arcs().filter(|arc| arc.label != Label::Empty).map(|arc| arc.to).chain([self.start()]) {
+            if closures[state.index()].is_empty() {
+                closures[state.index()] = self.closure(vec![state], &mut meter)?;
+                meter.hold(4 * closures[state.index()].len() as u64)?;
+            }
         }
         let ends: Vec<_> = closures.iter().map(|set| set.iter().any(|&state| self.is_final(state))).collect();
         let arcs_of = |state: State| closures[state.index()].iter().flat_map(|&member| self.arcs_from(member));

@@ -31,6 +31,13 @@ fn the_nth_letter_from_the_end_needs_two_to_the_n_states() {
 }
 
 #[test]
+fn a_chain_of_empty_arcs_becomes_a_grammar_in_linear_work() {
+    let rows: String = (0..5_000).map(|state| format!("ε s{state} s{};", state + 1)).collect();
+    let grammar = network(&format!("{rows} a s5000 end↑")).to_regular_grammar(&Limits::default().with_work(1_000_000));
+    assert_eq!(grammar.unwrap().to_string().trim_end(), "s0 -> 'a'");
+}
+
+#[test]
 fn minimising_merges_equal_states_and_drops_dead_ones() {
     let minimal = network("%final r s; a p r; b p s; a r r; a s s; b r dead").minimize(&Limits::default()).unwrap();
     assert_eq!(minimal.to_string(), "%version 1\n%start q0\n%final q1\na q0 q1\nb q0 q1\na q1 q1\n");
