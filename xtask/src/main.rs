@@ -4,7 +4,11 @@ mod automata;
 mod bench;
 mod corpus;
 mod crosscheck;
+mod new_engine;
+mod spark;
+mod tools;
 
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -19,6 +23,15 @@ enum Command {
     Crosscheck(crosscheck::Args),
     /// Check the known answers of a folder of real grammars and inputs
     Corpus(corpus::Args),
+    /// Make a crate with a small working engine, and put it in the list of engines
+    NewEngine(new_engine::Args),
+    /// Run the recipe for Apache Spark on local PySpark, and compare it with a plain run
+    Spark(spark::Args),
+}
+
+/// The top of the workspace.
+fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
 }
 
 fn main() -> ExitCode {
@@ -26,6 +39,8 @@ fn main() -> ExitCode {
         Command::Bench(args) => bench::run(args),
         Command::Crosscheck(args) => crosscheck::run(args),
         Command::Corpus(args) => corpus::run(args),
+        Command::NewEngine(args) => new_engine::run(args),
+        Command::Spark(args) => spark::run(args),
     };
     outcome.unwrap_or_else(|error| {
         eprintln!("error: {error:#}");

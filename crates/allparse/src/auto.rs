@@ -18,6 +18,7 @@ const TABLE_STEPS_PER_SYMBOL: u64 = 300;
 const MOST_TABLE_STEPS: u64 = 200_000_000;
 /// Past this many steps a token, GLR is not running as a table walk, and Earley's merging does better.
 const MOST_GLR_STEPS_PER_TOKEN: u64 = 1_000;
+const SAMPLE_LENGTH: usize = 2048;
 /// With so few nonterminals for its rules, a weighted grammar fills most of a chart, as one read off a treebank does.
 const DENSE_RULES_PER_NONTERMINAL: usize = 25;
 const DENSE_LONGEST_INPUT: usize = 300;
@@ -79,6 +80,22 @@ impl Parser {
         })
     }
 
+    /// Whether a long input keeps so many LR stacks alive that rtn takes fewer steps on its beginning.
+    fn rtn_wins_a_sample(&self, pda: &pda::Parser, input: &Input) -> bool {
+        if input.len() < 32 * SAMPLE_LENGTH || pda.is_deterministic() {
+            return false;
+        }
+        let sample = input.prefix(SAMPLE_LENGTH);
+        let steps = |engine: &dyn Engine| {
+            let mut meter = input.limits().clone().with_work(SAMPLE_LENGTH as u64 * MOST_GLR_STEPS_PER_TOKEN).meter();
+            // A prefix is rarely a sentence; only the work matters.
+            let _ = engine.run_recognize(&sample, &mut meter);
+            meter.spent()
+        };
+        let of_pda = steps(pda);
+        of_pda > 40 * SAMPLE_LENGTH as u64 && steps(self.rtn()) < of_pda
+    }
+
     /// The steps that a linear engine gets: enough for an easy input, and a small share of a full chart of bits.
     fn trial_budget(&self, input: &Input) -> u64 {
         let (length, size) = (input.len() as u64, self.grammar.plain().size() as u64);
@@ -93,7 +110,7 @@ impl Parser {
         job: impl Fn(&dyn Engine, &mut Meter) -> Result<T, ParseError>,
     ) -> Result<T, ParseError> {
         let (budget, glr_budget) = (self.trial_budget(input), 20_000 + input.len() as u64 * MOST_GLR_STEPS_PER_TOKEN);
-        let glr = self.pda(input);
+        let glr = self.pda(input).filter(|pda| !self.rtn_wins_a_sample(pda, input));
         if let Some(pda) = glr {
             tracing::debug!("auto picks pda: there are enough tokens to pay for whole LR tables");
             if let Some(outcome) = meter.attempt(budget.min(glr_budget), |meter| job(pda, meter)) {
@@ -102,7 +119,7 @@ impl Parser {
         }
         if glr.is_none() || glr_budget < budget {
             match glr {
-                None => tracing::debug!("auto picks rtn: LR tables would cost more than they save"),
+                None => tracing::debug!("auto picks rtn: LR tables would not pay on this input"),
                 Some(_) => tracing::debug!("auto picks rtn: the input keeps many LR stacks alive"),
             }
             if let Some(outcome) = meter.attempt(budget, |meter| job(self.rtn(), meter)) {

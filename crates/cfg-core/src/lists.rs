@@ -29,6 +29,7 @@ impl<T> Lists<T> {
     }
 
     /// The number of lists.
+    #[inline]
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }

@@ -40,8 +40,10 @@ struct Machine<'t, const RECORD: bool> {
     position: u32,
     questions: Vec<Question>,
     askers: Vec<Asker>,
-    /// The latest question about each phrase.
-    latest: Vec<u32>,
+    /// For each phrase: the position of the latest question about it, and that question.
+    latest: Vec<(u32, u32)>,
+    /// For each earlier position that has questions: where they start, and where their askers start.
+    marks: Vec<(u32, u32)>,
     /// The first question of the present position.
     first_here: u32,
     threads: Vec<Thread>,
@@ -66,22 +68,25 @@ pub(crate) fn run<const RECORD: bool>(
         position: 0,
         questions: Vec::new(),
         askers: Vec::new(),
-        latest: vec![NONE; plain.nonterminal_count()],
+        latest: vec![(NONE, NONE); plain.nonterminal_count()],
+        marks: Vec::new(),
         first_here: 0,
         threads: Vec::new(),
         onward: Vec::new(),
         answered: Vec::new(),
         merged: PairMap::default(),
-        trail: Trail::default(),
+        trail: if RECORD { Trail::for_length(input.len()) } else { Trail::default() },
         huge_pages: Default::default(),
         work: 0,
     };
     let whole = machine.question(plain.start());
     for position in 0..=input.len() {
+        let first_asker = machine.askers.len() as u32;
         machine.run_position(input.terminals_at(position), lookaheads.at(input, position), meter)?;
         if machine.onward.is_empty() {
             break;
         }
+        machine.drop_closed_questions(first_asker);
         std::mem::swap(&mut machine.threads, &mut machine.onward);
         (machine.position, machine.first_here) = (position as u32 + 1, machine.questions.len() as u32);
     }
@@ -114,6 +119,20 @@ impl<const RECORD: bool> Machine<'_, RECORD> {
                     self.go_on(asker.thread, answer);
                 }
             }
+        }
+    }
+
+    /// Drops the positions after the last one that a thread still works for. Askers never belong to later positions,
+    /// so on deterministic input the questions are as few as a parser's stack holds.
+    #[inline]
+    fn drop_closed_questions(&mut self, first_asker: u32) {
+        if self.questions.len() > self.first_here as usize {
+            self.marks.push((self.first_here, first_asker));
+        }
+        let needed = self.onward.iter().fold(0, |needed, thread| needed.max(thread.question));
+        while let Some((questions, askers)) = self.marks.pop_if(|mark| mark.0 > needed) {
+            self.questions.truncate(questions as usize);
+            self.askers.truncate(askers as usize);
         }
     }
 
@@ -155,9 +174,9 @@ impl<const RECORD: bool> Machine<'_, RECORD> {
     /// The question about a phrase at the present position. A new one starts a thread on the phrase's definitions.
     #[inline]
     fn question(&mut self, phrase: Nonterminal) -> u32 {
-        let latest = &mut self.latest[phrase.index()];
-        if *latest == NONE || *latest < self.first_here {
-            *latest = self.questions.len() as u32;
+        let (asked_at, latest) = &mut self.latest[phrase.index()];
+        if *asked_at != self.position {
+            (*asked_at, *latest) = (self.position, self.questions.len() as u32);
             let position = self.position;
             self.questions.push(Question { position, last_asker: NONE, answered_at: position, answer: Phrase::EMPTY });
             self.threads.push(Thread { state: phrase.index() as u32, question: *latest, step: Step::START });
@@ -166,25 +185,26 @@ impl<const RECORD: bool> Machine<'_, RECORD> {
     }
 
     /// Starts the thread that has read `phrase` after its step, or merges it with its equal.
-    #[inline]
+    #[inline(always)]
     fn go_on(&mut self, thread: Thread, phrase: Phrase) {
         let state = self.trie.state(thread.state);
-        if state.can_split
-            && let Some(equal) = self.merged.get_or_insert(thread.state, thread.question, self.trail.next_step())
-        {
-            if RECORD {
-                self.trail.add_to_step(equal, thread.step, phrase);
-            }
-            return;
-        }
-        let thread = Thread { step: if RECORD { self.trail.step(thread.step, phrase) } else { Step::START }, ..thread };
+        let step = if !state.can_split {
+            Trail::first_step(phrase)
+        } else if let Some(equal) = self.merged.get_or_insert(thread.state, thread.question, self.trail.next_step()) {
+            return if RECORD { self.trail.add_to_step(equal, thread.step, phrase) };
+        } else if RECORD {
+            self.trail.step(thread.step, phrase)
+        } else {
+            Step::START
+        };
+        let thread = Thread { step, ..thread };
         match state.rule {
             Some(rule) if state.is_leaf => self.answer(thread, rule),
             _ => self.threads.push(thread),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn answer(&mut self, thread: Thread, rule: RuleId) {
         let question = &mut self.questions[thread.question as usize];
         if question.answered_at != self.position {

@@ -131,7 +131,7 @@ impl<'a, M: Moves, const RECORD: bool> Graph<'a, M, RECORD> {
         self.phrases.clear();
         self.sentence = None;
         while let Some(arrival) = self.arrivals.pop() {
-            self.work += 8;
+            self.work += 16;
             if arrival.state != 0 && !self.moves.has_action(items, arrival.state, token) {
                 continue;
             }
@@ -212,7 +212,7 @@ impl<'a, M: Moves, const RECORD: bool> Graph<'a, M, RECORD> {
             if RECORD && rule.is_none() {
                 continue;
             }
-            self.work += (origins.len() * (6 + self.pops.popped.len() + self.empties.len())) as u64;
+            self.work += (origins.len() * (12 + 4 * self.pops.popped.len() + self.empties.len())) as u64;
             for index in origins.clone() {
                 let origin = self.pops.origins[index];
                 let node = self.phrase(lhs, origin.level, position);

@@ -68,7 +68,7 @@ impl Pops {
                     continue;
                 }
                 let mut edges: Vec<Edge> = edges_of(moves, stacks, item, level).collect();
-                meter.work(20 * edges.len() as u64)?;
+                meter.work(60 + 20 * edges.len() as u64)?;
                 edges.sort_unstable_by_key(|edge| std::cmp::Reverse(edge.level));
                 edges.dedup_by_key(|edge| edge.level);
                 let before = unsolved.len();

@@ -28,12 +28,14 @@ pub(crate) struct Walk<'a, const RECORD: bool> {
     labels: Vec<NodeId>,
     base: u32,
     position: usize,
+    /// Where enough is read to tell how large the forest will be.
+    reserve_at: usize,
 }
 
 impl<'a, const RECORD: bool> Walk<'a, RECORD> {
     pub(crate) fn new(graph: Graph<'a, &'a Whole, RECORD>, input: &'a Input) -> Self {
         let entries = vec![Entry::default(); 64];
-        Self { table: graph.moves, graph, input, entries, top: 0, labels: Vec::new(), base: NONE, position: 0 }
+        Self { table: graph.moves, graph, input, entries, top: 0, labels: Vec::new(), base: NONE, position: 0, reserve_at: 1024 + input.len() / 16 }
     }
 
     /// The start symbol's node, if the input is a sentence.
@@ -74,6 +76,10 @@ impl<'a, const RECORD: bool> Walk<'a, RECORD> {
             let (from, mut fuel) = (self.position, STRETCH);
             let stop = self.stretch(&mut fuel);
             meter.work((self.position - from + 3 * (STRETCH - fuel)) as u64)?;
+            if RECORD && self.position >= self.reserve_at {
+                self.reserve_at = usize::MAX;
+                self.graph.forest.reserve_at_this_rate(self.position, meter);
+            }
             if let Some(action) = stop {
                 return Ok(action);
             }

@@ -3,6 +3,9 @@
 //! A *task* is a state and the position where its network was entered: Earley's item. Tasks that have read nothing
 //! are never made; a row of bits says which networks were entered at each position. Nullable symbols are stepped over
 //! at once (Aycock and Horspool), so a network that returns has always read something.
+//!
+//! What a position leaves for later ones is a *level*, and a task's origin is the index of one. Levels above the
+//! highest origin still in use are dropped, so on deterministic input the history is as small as a parser's stack.
 
 use cfg_core::chart::{Guard, HugePages, Lookahead, PairMap, Phrase, Step, Trail};
 use cfg_core::{LimitExceeded, Meter, Nonterminal, Terminal};
@@ -49,21 +52,23 @@ pub(crate) struct History<'t> {
     pub(crate) waiters: Vec<Waiter>,
     /// Those of one position are sorted by nonterminal.
     pub(crate) calls: Vec<Call>,
-    /// For each position and one more: where its calls and its waiters start.
+    /// For each level and one more: where its calls and its waiters start.
     starts: Vec<(u32, u32)>,
+    /// The position of each level.
+    pub(crate) positions: Vec<u32>,
     entered: Vec<u64>,
     huge_pages: [HugePages; 4],
 }
 
 impl History<'_> {
     #[inline]
-    pub(crate) fn entered_at(&self, position: u32) -> &[u64] {
-        &self.entered[position as usize * self.tables.row_words..][..self.tables.row_words]
+    pub(crate) fn entered_at(&self, level: u32) -> &[u64] {
+        &self.entered[level as usize * self.tables.row_words..][..self.tables.row_words]
     }
 
     #[inline]
-    pub(crate) fn find_call(&self, called: Nonterminal, position: u32) -> Option<usize> {
-        let (from, to) = (self.starts[position as usize].0 as usize, self.starts[position as usize + 1].0 as usize);
+    pub(crate) fn find_call(&self, called: Nonterminal, level: u32) -> Option<usize> {
+        let (from, to) = (self.starts[level as usize].0 as usize, self.starts[level as usize + 1].0 as usize);
         let calls = &self.calls[from..to];
         let index = if calls.len() <= 4 {
             calls.iter().position(|call| call.called == called)
@@ -79,7 +84,7 @@ impl History<'_> {
         self.huge_pages[1].advise(&self.calls);
         self.huge_pages[2].advise(&self.starts);
         self.huge_pages[3].advise(&self.entered);
-        size_of_val(&self.waiters[..]) + size_of_val(&self.calls[..]) + 8 * (self.starts.len() + self.entered.len())
+        size_of_val(&self.waiters[..]) + size_of_val(&self.calls[..]) + 12 * (self.starts.len() + self.entered.len())
     }
 }
 
@@ -99,6 +104,10 @@ pub(crate) struct Recognizer<'t, const RECORD: bool> {
     phrases: PairMap<Phrase>,
     /// For each nonterminal, its call at the present position, if that is not before the position's first.
     call_of: Vec<u32>,
+    /// The number of tokens read.
+    pub(crate) position: u32,
+    /// The levels below this are never dropped.
+    pub(crate) pinned: u32,
     /// The start symbol's phrase, if the tokens before the present position are a sentence.
     pub(crate) sentence: Option<Phrase>,
     work: u64,
@@ -106,14 +115,15 @@ pub(crate) struct Recognizer<'t, const RECORD: bool> {
 
 impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
     pub(crate) fn new(tables: &'t Tables, expected_length: usize) -> Self {
-        let room = expected_length.min(1 << 16) + 2;
-        let mut starts = Vec::with_capacity(room);
+        let mut starts = Vec::with_capacity(64);
         starts.push((0, 0));
-        let (waiters, calls) = (Vec::with_capacity(room + 256), Vec::with_capacity(room + 128));
-        let entered = Vec::with_capacity((room * tables.row_words).min(1 << 16));
+        let (waiters, calls, positions) = (Vec::with_capacity(256), Vec::with_capacity(128), Vec::with_capacity(64));
+        let entered = Vec::with_capacity(16 * tables.row_words);
         Self {
-            history: History { tables, waiters, calls, starts, entered, huge_pages: Default::default() },
-            trail: Trail::default(),
+            history: History { tables, waiters, calls, starts, positions, entered, huge_pages: Default::default() },
+            position: 0,
+            pinned: 1,
+            trail: if RECORD { Trail::for_length(expected_length) } else { Trail::default() },
             jumps: Jumps::default(),
             scanned: Vec::new(),
             next_scanned: Vec::new(),
@@ -127,10 +137,10 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
         }
     }
 
-    /// The number of tokens read.
+    /// The level that the present position will have.
     #[inline]
-    pub(crate) fn position(&self) -> u32 {
-        self.history.starts.len() as u32 - 1
+    fn level(&self) -> u32 {
+        self.history.positions.len() as u32
     }
 
     /// Reads a token that matches `terminals`, if some sentence goes on with it; else changes nothing.
@@ -141,7 +151,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
         next: Lookahead<'_>,
         meter: &mut Meter,
     ) -> Result<bool, LimitExceeded> {
-        let (position, tables) = (self.position(), self.history.tables);
+        let (level, tables) = (self.level(), self.history.tables);
         self.next_scanned.clear();
         let outcome = self.run_position(next, meter, |task, next_scanned| {
             tables
@@ -149,35 +159,40 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
                 .for_each_scan(task.state, terminals, |scan| next_scanned.push(Task { state: scan.target, ..task }));
         });
         if outcome.is_ok() {
-            let entered = self.history.entered_at(position);
+            let entered = self.history.entered_at(level);
             for opening in terminals.iter().flat_map(|terminal| &tables.opening_scans[terminal.index()]) {
                 if has(entered, opening.lhs) {
-                    self.next_scanned.push(Task { state: opening.target, origin: position, step: Step::START });
+                    self.next_scanned.push(Task { state: opening.target, origin: level, step: Step::START });
                 }
             }
         }
         if outcome.is_err() || self.next_scanned.is_empty() {
-            self.forget_from(position);
+            self.forget_from(level);
             return outcome.map(|()| false);
         }
         std::mem::swap(&mut self.scanned, &mut self.next_scanned);
+        self.position += 1;
+        let needed = self.scanned.iter().fold(self.pinned, |needed, task| needed.max(task.origin + 1));
+        if needed <= level {
+            self.forget_from(needed);
+        }
         Ok(true)
     }
 
     /// Runs the last position, so that `sentence` is known. Nothing can be read after it.
     pub(crate) fn end(&mut self, end: Lookahead<'_>, meter: &mut Meter) -> Result<(), LimitExceeded> {
-        let position = self.position();
+        let level = self.level();
         let outcome = self.run_position(end, meter, |_, _| {});
-        self.forget_from(position);
+        self.forget_from(level);
         outcome
     }
 
     /// The terminals that can come next, in order. `any` must pass every guard. It also sets `sentence`.
     pub(crate) fn expected(&mut self, any: Lookahead<'_>, meter: &mut Meter) -> Result<Vec<Terminal>, LimitExceeded> {
-        let (position, tables) = (self.position(), self.history.tables);
+        let (level, tables) = (self.level(), self.history.tables);
         let mut states = Vec::new();
         let outcome = self.run_position(any, meter, |task, _| states.push(task.state)).map(|()| {
-            let entered = self.history.entered_at(position);
+            let entered = self.history.entered_at(level);
             let opens = |index: usize| tables.opening_scans[index].iter().any(|opening| has(entered, opening.lhs));
             let mut is_expected: Vec<bool> = (0..tables.opening_scans.len()).map(opens).collect();
             states.sort_unstable();
@@ -188,18 +203,20 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
                 .for_each(|scan| is_expected[scan.symbol.index()] = true);
             (0..is_expected.len()).filter(|&index| is_expected[index]).map(Terminal::from_index).collect()
         });
-        self.forget_from(position);
+        self.forget_from(level);
         outcome
     }
 
-    /// Drops the history of `position` and all after it. The caller sees to `scanned`.
-    pub(crate) fn forget_from(&mut self, position: u32) {
+    /// Drops a level and all above it. The caller sees to `scanned`.
+    #[inline]
+    pub(crate) fn forget_from(&mut self, level: u32) {
         let history = &mut self.history;
-        history.starts.truncate(position as usize + 1);
-        let (calls, waiters) = history.starts[position as usize];
-        history.calls.drain(calls as usize..).for_each(|call| self.call_of[call.called.index()] = NONE);
+        history.starts.truncate(level as usize + 1);
+        let (calls, waiters) = history.starts[level as usize];
+        history.positions.truncate(level as usize);
+        history.calls.truncate(calls as usize);
         history.waiters.truncate(waiters as usize);
-        history.entered.truncate(position as usize * history.tables.row_words);
+        history.entered.truncate(level as usize * history.tables.row_words);
     }
 
     /// Runs every task of the present position that the next token allows, and closes the position.
@@ -210,12 +227,12 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
         meter: &mut Meter,
         mut scan: impl FnMut(Task, &mut Vec<Task>),
     ) -> Result<(), LimitExceeded> {
-        let (position, tables) = (self.position(), self.history.tables);
+        let (level, tables) = (self.level(), self.history.tables);
         self.steps.clear();
         self.phrases.clear();
         self.returns.clear();
         self.agenda.clear();
-        self.sentence = (position == 0 && tables.start_is_nullable).then_some(Phrase::EMPTY);
+        self.sentence = (level == 0 && tables.start_is_nullable).then_some(Phrase::EMPTY);
         for index in 0..self.scanned.len() {
             let task = self.scanned[index];
             if next.allows(tables.trie.state(task.state).guard) {
@@ -228,15 +245,18 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
                 self.run_task(task, next);
                 scan(task, &mut self.next_scanned);
             }
-            if self.work > 1 << 12 {
-                self.report(meter)?;
+            if self.work > 1 << 12
+                && let Err(limit) = self.report(meter)
+            {
+                self.call_of.fill(NONE);
+                return Err(limit);
             }
             let Some(&returned) = self.returns.get(resumed) else { break };
             resumed += 1;
             self.resume_callers(returned, next);
         }
         if RECORD {
-            self.jumps.close_position(position, &self.returns);
+            self.jumps.close_position(self.position, &self.returns);
         }
         self.close_position();
         Ok(())
@@ -297,15 +317,15 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
     /// Makes the task that has read `phrase` after its step, or merges it with its equal.
     #[inline(always)]
     fn resume(&mut self, task: Task, phrase: Phrase) {
-        if self.history.tables.trie.state(task.state).can_split
-            && let Some(equal) = self.steps.get_or_insert(task.state, task.origin, self.trail.next_step())
-        {
-            if RECORD {
-                self.trail.add_to_step(equal, task.step, phrase);
-            }
-            return;
-        }
-        let step = if RECORD { self.trail.step(task.step, phrase) } else { Step::START };
+        let step = if !self.history.tables.trie.state(task.state).can_split {
+            Trail::first_step(phrase)
+        } else if let Some(equal) = self.steps.get_or_insert(task.state, task.origin, self.trail.next_step()) {
+            return if RECORD { self.trail.add_to_step(equal, task.step, phrase) };
+        } else if RECORD {
+            self.trail.step(task.step, phrase)
+        } else {
+            Step::START
+        };
         self.start_task(Task { step, ..task });
     }
 
@@ -316,7 +336,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
         let Some(rule) = state.rule else { return };
         match self.note_return(state.lhs, task.origin) {
             Some(equal) if RECORD => self.trail.add_to_phrase(equal, rule, task.step),
-            None if RECORD => drop(self.trail.phrase(task.origin, rule, task.step)),
+            None if RECORD => drop(self.trail.phrase(self.history.positions[task.origin as usize], rule, task.step)),
             _ => {}
         }
     }
@@ -344,7 +364,9 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
             {
                 let equal = self.note_return(top, top_origin);
                 if RECORD {
-                    self.jumps.record(equal.unwrap_or_else(|| self.trail.phrase_without_ways(top_origin)), returned);
+                    let start = self.history.positions[top_origin as usize];
+                    self.jumps.record(equal.unwrap_or_else(|| self.trail.phrase_without_ways(start)), returned);
+                    self.pinned = self.pinned.max(origin + 1);
                 }
                 return;
             }
@@ -369,9 +391,9 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
     /// Sorts the position's calls, and notes which networks they enter.
     #[inline]
     fn close_position(&mut self) {
-        let (position, history) = (self.position(), &mut self.history);
+        let (level, history) = (self.level(), &mut self.history);
         let tables = history.tables;
-        let calls = &mut history.calls[history.starts[position as usize].0 as usize..];
+        let calls = &mut history.calls[history.starts[level as usize].0 as usize..];
         if calls.len() > 4 {
             calls.sort_unstable_by_key(|call| call.called);
         }
@@ -383,7 +405,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
             words => history.entered.resize(from + words, 0),
         }
         let row = &mut history.entered[from..];
-        for called in calls.iter().map(|call| call.called).chain((position == 0).then_some(tables.start)) {
+        for called in calls.iter().map(|call| call.called).chain((level == 0).then_some(tables.start)) {
             self.call_of[called.index()] = NONE;
             if !has(row, called) {
                 row.iter_mut().zip(tables.predictions(called)).for_each(|(word, more)| *word |= more);
@@ -391,6 +413,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
             }
         }
         self.work += 4 + tables.row_words as u64 / 4;
+        history.positions.push(self.position);
         history.starts.push((history.calls.len() as u32, history.waiters.len() as u32));
     }
 }

@@ -139,7 +139,7 @@ impl Jumps {
                 lower = Return {
                     nonterminal: state.lhs,
                     origin: caller.origin,
-                    phrase: trail.phrase(caller.origin, rule, step),
+                    phrase: trail.phrase(history.positions[caller.origin as usize], rule, step),
                 };
                 opened.phrases.insert((lower.nonterminal, lower.origin), lower.phrase);
             }

@@ -60,9 +60,12 @@ fn next_serial() -> u64 {
 
 impl<'p> Stream<'p> {
     pub(crate) fn new(parser: &'p Parser, limits: &Limits) -> Self {
+        // A stream may go back to any position, so it keeps a level for each.
+        let mut recognizer = Recognizer::new(&parser.tables, 0);
+        recognizer.pinned = u32::MAX;
         Self {
             parser,
-            recognizer: Recognizer::new(&parser.tables, 0),
+            recognizer,
             lookaheads: Lookaheads::new(&parser.tables.trie),
             meter: limits.meter(),
             scanned: Vec::new(),
@@ -153,6 +156,7 @@ impl<'p> Stream<'p> {
             self.scanned.truncate(end);
             self.marks.truncate(length + 1);
             self.recognizer.forget_from(length as u32);
+            self.recognizer.position = length as u32;
             self.recognizer.scanned.clear();
             self.recognizer.scanned.extend_from_slice(&self.scanned[self.marks[length].1..]);
         }

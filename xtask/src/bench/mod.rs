@@ -35,12 +35,8 @@ pub struct Args {
     measure: Option<String>,
 }
 
-fn root() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
-}
-
 fn folder_of(name: &str) -> PathBuf {
-    root().join("target/bench").join(name)
+    crate::root().join("target/bench").join(name)
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
@@ -109,7 +105,7 @@ fn run_workload(workload: &Workload, job: &Job, only: &[String]) -> Result<Vec<R
 
 /// The lines that [`Row::read`] takes.
 fn output_of(workload: &Workload, job: &Job, name: &str, peer: Option<Peer>, folder: &Path) -> Result<String> {
-    let of_peer = peer.map(|peer| peer.command(job, workload.task, folder, &folder_of("tools"))).transpose()?.flatten();
+    let of_peer = peer.map(|peer| peer.command(job, workload.task, folder)).transpose()?.flatten();
     let is_the_tool = of_peer.is_none() && workload.task == Task::Process;
     let mut command = match of_peer {
         Some(command) => command,
@@ -141,9 +137,7 @@ fn output_of(workload: &Workload, job: &Job, name: &str, peer: Option<Peer>, fol
 }
 
 fn count_command(engine: &str, folder: &Path) -> Result<Command> {
-    let mut build = Command::new(env!("CARGO"));
-    peers::succeed(build.args(["build", "--release", "--package", "allparse-cli"]).current_dir(root()))?;
-    let mut command = Command::new(std::env::current_exe()?.with_file_name("allparse"));
+    let mut command = Command::new(crate::tools::release_binary()?);
     command.args(["parse", "grammar.cfg", "--lines", "sentences.txt", "--output", "count", "--threads", "1"]);
     command.args(["--engine", engine]).current_dir(folder);
     Ok(command)

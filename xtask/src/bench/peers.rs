@@ -4,11 +4,12 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use cfg_core::{Grammar, Limits, Symbol};
 
 use super::jobs::Job;
 use super::workloads::Task;
+use crate::tools::{self, succeed};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Peer {
@@ -20,15 +21,8 @@ pub enum Peer {
     Baseline,
 }
 
-pub fn succeed(command: &mut Command) -> Result<()> {
-    let program = command.get_program().to_string_lossy().into_owned();
-    let output = command.output().with_context(|| format!("cannot run {program}"))?;
-    ensure!(output.status.success(), "{program} failed: {}", String::from_utf8_lossy(&output.stderr).trim());
-    Ok(())
-}
-
 fn sources() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("peers")
+    crate::root().join("xtask/peers")
 }
 
 /// Terminals are numbered after the nonterminals.
@@ -79,39 +73,33 @@ impl Peer {
         }
     }
 
-    /// Installs the peer under `tools` if need be, and returns the command that times it on the job in `folder`.
+    /// Installs the peer if need be, and returns the command that times it on the job in `folder`.
     /// The baseline is ours, and has none.
-    pub fn command(self, job: &Job, task: Task, folder: &Path, tools: &Path) -> Result<Option<Command>> {
+    pub fn command(self, job: &Job, task: Task, folder: &Path) -> Result<Option<Command>> {
         let (mut command, mode) = match (self, task) {
             (Self::Baseline, _) => return Ok(None),
-            (Self::Gearley, Task::Accept) => (gearley(tools)?, "accept"),
-            (Self::Gearley, Task::Prepare) => (gearley(tools)?, "prepare"),
-            (Self::Gearley, _) => (gearley(tools)?, "forest"),
+            (Self::Gearley, Task::Accept) => (gearley()?, "accept"),
+            (Self::Gearley, Task::Prepare) => (gearley()?, "prepare"),
+            (Self::Gearley, _) => (gearley()?, "forest"),
             (Self::Bison, _) => (bison(&job.read_grammar()?, task != Task::Accept, folder)?, ""),
-            (Self::Nltk, Task::Best) => (python("nltk", tools)?, "nltk-best"),
-            (Self::Nltk, _) => (python("nltk", tools)?, "nltk-counts"),
-            (Self::LarkLalr | Self::LarkEarley, _) => (python("lark", tools)?, self.name()),
+            (Self::Nltk, Task::Best) => (python("nltk")?, "nltk-best"),
+            (Self::Nltk, _) => (python("nltk")?, "nltk-counts"),
+            (Self::LarkLalr | Self::LarkEarley, _) => (python("lark")?, self.name()),
         };
         command.arg(folder).arg(mode);
         Ok(Some(command))
     }
 }
 
-fn gearley(tools: &Path) -> Result<Command> {
+fn gearley() -> Result<Command> {
     let mut build = Command::new(env!("CARGO"));
     build.args(["build", "--release", "--manifest-path"]).arg(sources().join("gearley/Cargo.toml"));
-    succeed(build.arg("--target-dir").arg(tools.join("gearley")))?;
-    Ok(Command::new(tools.join("gearley/release/gearley-peer")))
+    succeed(build.arg("--target-dir").arg(tools::folder().join("gearley")))?;
+    Ok(Command::new(tools::folder().join("gearley/release/gearley-peer")))
 }
 
-fn python(package: &str, tools: &Path) -> Result<Command> {
-    let interpreter = tools.join("python/bin/python");
-    if !interpreter.exists() {
-        succeed(Command::new("python3").args(["-m", "venv"]).arg(tools.join("python")))?;
-    }
-    succeed(Command::new(&interpreter).args(["-c", &format!("import {package}")]))
-        .or_else(|_| succeed(Command::new(&interpreter).args(["-m", "pip", "install", package])))?;
-    let mut command = Command::new(interpreter);
+fn python(package: &str) -> Result<Command> {
+    let mut command = Command::new(tools::python_with(package)?);
     command.arg(sources().join("python_peers.py"));
     Ok(command)
 }

@@ -3,6 +3,7 @@
 mod automata;
 mod batches;
 mod convert;
+mod docs;
 mod files;
 mod next;
 mod parse;

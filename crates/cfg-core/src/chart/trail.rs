@@ -7,6 +7,8 @@ use super::HugePages;
 use crate::{Forest, ForestBuilder, Grammar, Input, LimitExceeded, Meter, NodeId, RuleId, Symbol};
 
 const NONE: u32 = u32::MAX;
+/// Marks a step that has no record: it is [`Step::START`], then the phrase in its other bits.
+const FIRST: u32 = 1 << 31;
 
 /// All the ways in which a rule's first symbols, up to and with a nonterminal, cover some tokens.
 /// Terminals are not recorded: an item keeps its step as it passes over them.
@@ -54,6 +56,12 @@ pub struct Trail {
 }
 
 impl Trail {
+    /// A trail with room for a typical input of this many tokens, up to a few million.
+    pub fn for_length(tokens: usize) -> Self {
+        let room = (tokens + 32).min(1 << 21);
+        Self { steps: Vec::with_capacity(room), phrases: Vec::with_capacity(room), ..Self::default() }
+    }
+
     /// The step that [`step`](Self::step) will return next.
     #[inline]
     pub fn next_step(&self) -> Step {
@@ -72,6 +80,19 @@ impl Trail {
         let step = self.next_step();
         self.steps.push(StepLink { before, phrase, more: NONE });
         step
+    }
+
+    /// The step over a rule's first nonterminal, which cannot have another way. It takes no room.
+    #[inline]
+    pub fn first_step(phrase: Phrase) -> Step {
+        Step(FIRST | phrase.0)
+    }
+
+    /// The first way to take a step.
+    #[inline]
+    fn link(&self, step: Step) -> StepLink {
+        let phrase = if step == Step::START { Phrase::EMPTY } else { Phrase(step.0 & !FIRST) };
+        self.steps.get(step.0 as usize).copied().unwrap_or(StepLink { before: Step::START, phrase, more: NONE })
     }
 
     /// Another way to take a step.
@@ -111,7 +132,7 @@ impl Trail {
     pub fn bytes(&mut self) -> u64 {
         self.huge_pages[0].advise(&self.steps);
         self.huge_pages[1].advise(&self.phrases);
-        let is_full = self.steps.len().max(self.phrases.len()) > 3 << 30;
+        let is_full = self.steps.len().max(self.phrases.len()) > 3 << 29;
         if is_full { u64::MAX / 4 } else { (size_of_val(&self.steps[..]) + size_of_val(&self.phrases[..])) as u64 }
     }
 
@@ -136,7 +157,7 @@ impl Trail {
             children: Vec::new(),
             links: Vec::new(),
         };
-        let likely = harvest.trail.phrases.len().min(16 * input.len());
+        let likely = harvest.trail.phrases.len().min(32 * input.len());
         harvest.builder.reserve(likely, likely, meter);
         let root = match root {
             Phrase::EMPTY => harvest.builder.empty(plain.start(), 0),
@@ -224,13 +245,13 @@ impl Harvest<'_> {
         let rule = RuleId(way.rule);
         let rhs = self.plain.rule(rule).rhs();
         // Most nodes of a programming language's forest have a unit rule, or no nonterminal at all.
-        match (rhs, self.trail.steps.get(way.step.0 as usize)) {
-            ([Symbol::Nonterminal(_)], Some(&link)) => {
-                let child = self.phrase_node(link.phrase, end);
+        match rhs {
+            [Symbol::Nonterminal(_)] => {
+                let child = self.phrase_node(self.trail.link(way.step).phrase, end);
                 self.builder.add(node, Some(rule), &[child]);
                 return 2;
             }
-            ([Symbol::Terminal(_)], _) => {
+            [Symbol::Terminal(_)] => {
                 self.builder.add(node, Some(rule), &[]);
                 return 2;
             }
@@ -292,8 +313,7 @@ impl Harvest<'_> {
                 at -= 1;
                 continue;
             };
-            let start = StepLink { before: Step::START, phrase: Phrase::EMPTY, more: NONE };
-            let link = self.trail.steps.get(step.0 as usize).copied().unwrap_or(start);
+            let link = self.trail.link(step);
             if link.more != NONE {
                 let prefix = self.prefix_node(step, rule, index + 1, self.builder.span(node).start..at);
                 self.children.push(prefix);

@@ -68,6 +68,14 @@ impl ForestBuilder {
         }
     }
 
+    /// For an engine that builds from left to right: makes room for the whole input at the rate of its first
+    /// `tokens`, which spares the copies and the fresh pages of growing by steps.
+    pub fn reserve_at_this_rate(&mut self, tokens: usize, meter: &Meter) {
+        let rest = (self.input.len() - tokens) as f64 * 1.25 / tokens.max(1) as f64;
+        let [nodes, words] = [self.store.nodes.len(), self.store.words.len()].map(|used| (used as f64 * rest).min(1e9) as usize);
+        self.reserve(nodes, words, meter);
+    }
+
     #[inline]
     fn advise(&mut self) {
         self.huge_pages[0].advise(&self.store.nodes);
@@ -90,23 +98,33 @@ impl ForestBuilder {
     /// A node over some tokens, with no edge yet.
     #[inline]
     pub fn node(&mut self, span: Range<usize>) -> NodeId {
-        self.push_node(span, UNSET)
+        self.push_node(span, UNSET, NodeId::NONE)
     }
 
     #[inline]
-    fn push_node(&mut self, span: Range<usize>, tag: u32) -> NodeId {
-        let (id, first) = (NodeId(self.store.nodes.len() as u32), self.store.words.len() as u32);
+    fn push_node(&mut self, span: Range<usize>, tag: u32, first: NodeId) -> NodeId {
+        let id = NodeId(self.store.nodes.len() as u32);
         self.store.nodes.push(NodeData { start: span.start as u32, end: span.end as u32, tag, first });
         id
+    }
+
+    /// Stores the children of a node's only edge, and returns what the node keeps of them.
+    #[inline(always)]
+    fn place_children(&mut self, children: &[NodeId]) -> NodeId {
+        if let [only] = *children {
+            return only;
+        }
+        let first = NodeId(self.store.words.len() as u32);
+        self.push_children(children);
+        first
     }
 
     /// A node with one edge, whose children are all of the rule's nonterminals. It can still get more edges.
     #[inline]
     pub fn complete(&mut self, rule: RuleId, span: Range<usize>, children: &[NodeId]) -> NodeId {
         debug_assert_eq!(children.len(), self.store.plain.0.arities[rule.index()] as usize);
-        let node = self.push_node(span, rule.0);
-        self.push_children(children);
-        node
+        let first = self.place_children(children);
+        self.push_node(span, rule.0, first)
     }
 
     #[inline]
@@ -136,10 +154,10 @@ impl ForestBuilder {
                 Some(rule) => self.is_flat(rule, children).then_some(rule.0),
             };
             if let Some(tag) = tag {
-                let first = self.store.words.len() as u32;
+                let first = self.place_children(children);
                 let data = &mut self.store.nodes[node.index()];
                 (data.tag, data.first) = (tag, first);
-                return self.push_children(children);
+                return;
             }
         }
         self.add_packed(node, Edge { label: rule.map_or(PREFIX, |rule| rule.0), children });
@@ -182,7 +200,10 @@ impl ForestBuilder {
                 self.store.nodes[node.index()].tag = UNSET;
                 let run = self.open_run(node, label, arity);
                 self.store.words[run + 2].0 = 1;
-                self.store.words.extend_from_within(first as usize..first as usize + arity);
+                match arity {
+                    1 => self.store.words.push(first),
+                    _ => self.store.words.extend_from_within(first.index()..first.index() + arity),
+                }
             }
         }
         self.append(node, edge);
@@ -200,7 +221,7 @@ impl ForestBuilder {
     fn open_run(&mut self, node: NodeId, label: u32, arity: usize) -> usize {
         let (tag, offset) = (self.store.node(node).tag, self.store.words.len());
         if tag == UNSET {
-            self.store.nodes[node.index()].first = offset as u32;
+            self.store.nodes[node.index()].first = NodeId(offset as u32);
         } else {
             let (last_offset, last) = ((tag - PACKED) as usize, self.store.run_at(tag - PACKED));
             if (last.label, last.arity) == (label, arity) && last_offset + HEADER + last.children.len() == offset {

@@ -37,8 +37,8 @@ pub(super) struct NodeData {
     pub(super) end: u32,
     /// The rule of the only edge, or one of the marks above.
     pub(super) tag: u32,
-    /// Where the children, or the first run, start among the words.
-    pub(super) first: u32,
+    /// Where the children, or the first run, start among the words; or the only child of the only edge.
+    pub(super) first: NodeId,
 }
 
 #[derive(Debug)]
@@ -112,14 +112,15 @@ impl Store {
 
     #[inline]
     pub(super) fn first_run(&self, node: NodeId) -> Run<'_> {
-        let NodeData { tag, first, .. } = self.node(node);
+        let NodeData { tag, ref first, .. } = self.nodes[node.index()];
         let (label, arity) = match tag {
             ..PREFIX => (tag, self.plain.0.arities[tag as usize] as usize),
             PREFIX..PACKED => (PREFIX, (tag - PREFIX) as usize),
             UNSET => return Run { label: PREFIX, arity: 0, count: 0, children: &[], next: UNSET },
-            PACKED.. => return self.run_at(first),
+            PACKED.. => return self.run_at(first.0),
         };
-        Run { label, arity, count: 1, children: &self.words[first as usize..][..arity], next: UNSET }
+        let children = if arity == 1 { std::slice::from_ref(first) } else { &self.words[first.index()..][..arity] };
+        Run { label, arity, count: 1, children, next: UNSET }
     }
 
     #[inline]

@@ -91,6 +91,13 @@ impl Input {
         Self { limits, ..self }
     }
 
+    /// Its first tokens, at most `length` of them, without their text.
+    #[must_use]
+    pub fn prefix(&self, length: usize) -> Self {
+        let kinds = Kinds { of_tokens: self.kinds()[..length.min(self.len())].to_vec(), added: self.kinds.added.clone() };
+        Self { kinds: Arc::new(kinds), source: None, ..self.clone() }
+    }
+
     /// The same tokens for another grammar, such as a transformed one. Terminals are matched by their definitions.
     #[must_use]
     pub fn for_grammar(&self, grammar: &Grammar) -> Self {
@@ -138,10 +145,11 @@ impl Input {
     }
 
     /// The plain terminals that tokens of a kind match, in order.
-    #[inline]
+    #[inline(always)]
     pub fn terminals_of_kind(&self, kind: TokenKind) -> &[Terminal] {
-        match kind.index().checked_sub(self.grammar.kind_count()) {
-            None => self.grammar.terminals_of_kind(kind),
+        let foreseen = &self.grammar.plain().0.alphabet.matches;
+        match kind.index().checked_sub(foreseen.len()) {
+            None => &foreseen[kind.index()],
             Some(added) => &self.kinds.added[added],
         }
     }

@@ -30,7 +30,7 @@ pub(super) fn have_quotes(source: &Source<'_>) -> bool {
         let mut words = line.split(|c| is_space(c) || c == '|').take_while(|word| !word.starts_with('#'));
         words.any(|word| {
             let after_arrow = find_arrow(word).map_or(word, |arrow| &word[arrow.end..]);
-            after_arrow.starts_with(|c| closing_quotes(c).is_some())
+            [word, after_arrow].iter().any(|part| part.starts_with(|c| closing_quotes(c).is_some()))
         })
     })
 }

@@ -166,3 +166,9 @@ proptest! {
         prop_assert_eq!(serde_json::from_str::<Grammar>(&serde_json::to_string(&grammar).unwrap()).unwrap(), grammar);
     }
 }
+
+#[test]
+fn a_quoted_arrow_alone_makes_a_file_quoted() {
+    let grammar: Grammar = "S -> 'a->b c' T".parse().unwrap();
+    assert!(grammar.find_literal("a->b c").is_some() && grammar.find_nonterminal("T").is_some());
+}

@@ -66,11 +66,16 @@ impl Weighted {
         else {
             return Ok(None);
         };
-        let ties = forest::build(tables, &BestEdges { chart, weights, tables }, input, meter)?;
+        let mut edges = BestEdges { chart, weights, tables, keeps_cycles: false };
+        let mut ties = forest::build(tables, &edges, input, meter)?;
         // Ties go by height if the whole forest is infinite, and a cycle may hide among the edges left out.
         let may_hide_a_cycle = || plain.useful_rules().any(|rule| plain.is_cyclic(rule.lhs()));
         if ties.is_ambiguous() && !ties.is_infinite() && may_hide_a_cycle() {
-            return Ok(None);
+            edges.keeps_cycles = true;
+            ties = forest::build(tables, &edges, input, meter)?;
+            if !ties.is_infinite() {
+                return Ok(None);
+            }
         }
         ties.best().map(Some)
     }
@@ -82,11 +87,12 @@ fn suits_a_chart(tables: &Tables, input: &Input, meter: &Meter) -> bool {
     !input.is_empty() && meter.fits(cells.saturating_mul(32 * (1 + u64::from(tables.nonterminals)))).is_ok()
 }
 
-/// The edges that tie for their node's best weight, and those that close a cycle.
+/// The edges that tie for their node's best weight, and perhaps those that close a cycle.
 struct BestEdges<'a> {
     chart: Chart<'a>,
     weights: &'a Weights,
     tables: &'a Tables,
+    keeps_cycles: bool,
 }
 
 impl BestEdges<'_> {
@@ -117,6 +123,6 @@ impl Spans for BestEdges<'_> {
     fn keeps_unit(&self, cell: Cell, production: Production, child: Part, beside: Option<Part>) -> bool {
         let children =
             self.chart.value(cell.over(child)) + beside.map_or(0.0, |part| self.weights.empty[part as usize]);
-        self.weights.share_a_cycle(cell.part, child) || self.is_best(cell, production, children)
+        (self.keeps_cycles && self.weights.share_a_cycle(cell.part, child)) || self.is_best(cell, production, children)
     }
 }

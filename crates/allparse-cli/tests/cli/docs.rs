@@ -1,0 +1,43 @@
+//! Runs each `$` line of the `console` blocks in the README and the manual, and compares what it prints.
+//! A line of `...` stands for any lines.
+
+use std::path::Path;
+use std::process::Command;
+
+fn fits(expected: &[&str], printed: &[&str]) -> bool {
+    match expected.split_first() {
+        None => printed.is_empty(),
+        Some((line, rest)) if line.trim() == "..." => (0..=printed.len()).any(|skipped| fits(rest, &printed[skipped..])),
+        Some((line, rest)) => printed.first() == Some(line) && fits(rest, &printed[1..]),
+    }
+}
+
+fn lines(text: &str) -> Vec<&str> {
+    text.trim_end().lines().map(str::trim_end).collect()
+}
+
+#[cfg(unix)]
+#[test]
+fn every_command_in_the_docs_prints_what_they_show() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    let binaries = Path::new(env!("CARGO_BIN_EXE_allparse")).parent().unwrap();
+    let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
+    let pages = std::fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path()).chain([root.join("README.md")]);
+    let (mut commands, mut failures) = (0, Vec::new());
+    for page in pages.filter(|page| page.extension().is_some_and(|extension| extension == "md")) {
+        let (text, folder) = (std::fs::read_to_string(&page).unwrap(), tempfile::tempdir().unwrap());
+        std::os::unix::fs::symlink(root.join("fixtures"), folder.path().join("fixtures")).unwrap();
+        let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
+        for example in blocks.flat_map(|block| block.split("\n$ ").skip(1)) {
+            let (command, expected) = example.split_once('\n').unwrap_or((example, ""));
+            let script = format!("exec 2>&1; {}", command.replace("cargo run --release --", "allparse"));
+            let output = Command::new("sh").args(["-c", &script]).env("PATH", &path).current_dir(&folder).output().unwrap();
+            let printed = String::from_utf8_lossy(&output.stdout);
+            if !fits(&lines(expected), &lines(&printed)) {
+                failures.push(format!("{}: $ {command}\n{printed}", page.display()));
+            }
+            commands += 1;
+        }
+    }
+    assert!(failures.is_empty() && commands > 20, "{commands} commands; these differ:\n{}", failures.join("\n"));
+}

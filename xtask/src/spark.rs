@@ -1,0 +1,45 @@
+//! `cargo xtask spark`: the recipe for Apache Spark, on local PySpark, against a plain run.
+
+use std::process::{Command, ExitCode};
+
+use anyhow::{Result, ensure};
+
+use crate::tools::{python_with, release_binary, succeed};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// How many sentences to parse
+    #[arg(long, default_value_t = 100_000)]
+    sentences: usize,
+}
+
+pub fn run(args: Args) -> Result<ExitCode> {
+    let (root, binary) = (crate::root(), release_binary()?);
+    let folder = root.join("target/spark");
+    if folder.exists() {
+        std::fs::remove_dir_all(&folder)?;
+    }
+    std::fs::create_dir_all(&folder)?;
+    // One sentence in seven is cut short, and so rejected.
+    let sentence = |n: usize| format!("she saw the man{}{}\n", " with the telescope".repeat(n % 11), if n % 7 == 3 { " with" } else { "" });
+    let (grammar, sentences, counts) = (root.join("fixtures/english.cfg"), folder.join("sentences.txt"), folder.join("counts"));
+    std::fs::write(&sentences, (0..args.sentences).map(sentence).collect::<String>())?;
+
+    let interpreter = python_with("pyspark")?;
+    let mut spark = Command::new(&interpreter);
+    spark.arg(root.join("xtask/scripts/spark_counts.py")).args([&binary, &grammar, &sentences, &counts]);
+    let local = "--master local[2] --conf spark.ui.enabled=false --conf spark.driver.host=127.0.0.1 pyspark-shell";
+    spark.env("PYSPARK_PYTHON", &interpreter).env("PYSPARK_SUBMIT_ARGS", local).env("SPARK_LOCAL_IP", "127.0.0.1");
+    succeed(spark.current_dir(&folder))?;
+    let mut parts: Vec<_> = std::fs::read_dir(&counts)?.map(|entry| Ok(entry?.path())).collect::<Result<_>>()?;
+    parts.retain(|path| path.file_name().is_some_and(|name| name.to_string_lossy().starts_with("part-")));
+    parts.sort();
+    let from_spark = parts.iter().map(std::fs::read_to_string).collect::<Result<String, _>>()?;
+
+    let plain = Command::new(&binary).arg("parse").arg(&grammar).arg("--lines").arg(&sentences).args(["--output", "count"]).output()?;
+    ensure!(from_spark.lines().count() == args.sentences, "Spark gave {} lines", from_spark.lines().count());
+    ensure!(from_spark.as_bytes() == plain.stdout, "Spark's counts in {} differ from a plain run's", counts.display());
+    let rejected = from_spark.lines().filter(|&count| count == "0").count();
+    println!("{} sentences ({rejected} rejected) in {} partitions: the same as a plain run", args.sentences, parts.len());
+    Ok(ExitCode::SUCCESS)
+}

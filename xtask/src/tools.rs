@@ -1,0 +1,35 @@
+//! Running, building and installing the programs that chores need.
+
+use std::path::PathBuf;
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+
+/// Where outside programs are installed.
+pub fn folder() -> PathBuf {
+    crate::root().join("target/bench/tools")
+}
+
+pub fn succeed(command: &mut Command) -> Result<()> {
+    let program = command.get_program().to_string_lossy().into_owned();
+    let output = command.output().with_context(|| format!("cannot run {program}"))?;
+    ensure!(output.status.success(), "{program} failed: {}", String::from_utf8_lossy(&output.stderr).trim());
+    Ok(())
+}
+
+/// A Python interpreter of our own that has a package.
+pub fn python_with(package: &str) -> Result<PathBuf> {
+    let interpreter = folder().join("python/bin/python");
+    if !interpreter.exists() {
+        succeed(Command::new("python3").args(["-m", "venv"]).arg(folder().join("python")))?;
+    }
+    succeed(Command::new(&interpreter).args(["-c", &format!("import {package}")]))
+        .or_else(|_| succeed(Command::new(&interpreter).args(["-m", "pip", "install", package])))?;
+    Ok(interpreter)
+}
+
+/// The `allparse` binary, freshly built. `cargo xtask` is a release build too, so they lie side by side.
+pub fn release_binary() -> Result<PathBuf> {
+    succeed(Command::new(env!("CARGO")).args(["build", "--release", "--package", "allparse-cli"]).current_dir(crate::root()))?;
+    Ok(std::env::current_exe()?.with_file_name("allparse"))
+}
