@@ -25,6 +25,7 @@ enum Format {
     Fa,
     Rtn,
     Pda,
+    Rust,
 }
 
 #[derive(ValueEnum, Clone, Copy, PartialEq)]
@@ -56,7 +57,8 @@ Examples:
 pub struct Convert {
     /// The grammar or automaton to convert, or - for standard input
     file: PathBuf,
-    /// The notation to write: fa is a finite automaton, rtn a transition network and pda a pushdown automaton
+    /// The notation to write: fa is a finite automaton, rtn a transition network, pda a pushdown automaton,
+    /// and rust a module that parses an LL(1) grammar
     #[arg(long, value_name = "FORMAT")]
     to: Format,
     /// Build these automata on the way, each from the one before. The language stays the same
@@ -152,6 +154,12 @@ impl Description {
             (Format::Pda, ..) => return Ok(self.pushdown(limits)?.to_string()),
             (Format::Jff, Self::Automaton(automaton), _) => {
                 return automaton.to_jflap(limits)?.to_jff().map_err(refusal);
+            }
+            (Format::Rust, ..) => {
+                return glennie::to_rust(&self.grammar(limits)?).map_err(|error| match error {
+                    glennie::CompileError::Limit(limit) => limit.into(),
+                    other => Diagnostic::error(other.to_string()).into(),
+                });
             }
             (Format::Jff, ..) => Notation::Jflap,
             (Format::Cfg, ..) => Notation::Cfg,

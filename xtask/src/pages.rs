@@ -1,0 +1,48 @@
+//! The README and the manual, so that `cargo test` runs their programs.
+
+#![cfg(doctest)]
+
+#[doc = include_str!("../../README.md")]
+mod readme {}
+
+#[doc = include_str!("../../docs/architecture.md")]
+mod architecture {}
+
+#[doc = include_str!("../../docs/automata.md")]
+mod automata {}
+
+#[doc = include_str!("../../docs/command-line.md")]
+mod command_line {}
+
+#[doc = include_str!("../../docs/crosscheck.md")]
+mod crosscheck {}
+
+#[doc = include_str!("../../docs/engines.md")]
+mod engines {}
+
+#[doc = include_str!("../../docs/extending.md")]
+mod extending {}
+
+#[doc = include_str!("../../docs/formats.md")]
+mod formats {}
+
+#[doc = include_str!("../../docs/library.md")]
+mod library {}
+
+#[doc = include_str!("../../docs/limits.md")]
+mod limits {}
+
+#[doc = include_str!("../../docs/nltk.md")]
+mod nltk {}
+
+#[doc = include_str!("../../docs/notations.md")]
+mod notations {}
+
+#[doc = include_str!("../../docs/trace.md")]
+mod trace {}
+
+#[doc = include_str!("../../docs/transforms.md")]
+mod transforms {}
+
+#[doc = include_str!("../../docs/weights.md")]
+mod weights {}
