@@ -21,8 +21,11 @@ pub fn run(args: Args) -> Result<ExitCode> {
     }
     std::fs::create_dir_all(&folder)?;
     // One sentence in seven is cut short, and so rejected.
-    let sentence = |n: usize| format!("she saw the man{}{}\n", " with the telescope".repeat(n % 11), if n % 7 == 3 { " with" } else { "" });
-    let (grammar, sentences, counts) = (root.join("fixtures/english.cfg"), folder.join("sentences.txt"), folder.join("counts"));
+    let sentence = |n: usize| {
+        format!("she saw the man{}{}\n", " with the telescope".repeat(n % 11), if n % 7 == 3 { " with" } else { "" })
+    };
+    let (grammar, sentences, counts) =
+        (root.join("fixtures/english.cfg"), folder.join("sentences.txt"), folder.join("counts"));
     std::fs::write(&sentences, (0..args.sentences).map(sentence).collect::<String>())?;
 
     let interpreter = python_with("pyspark")?;
@@ -36,10 +39,20 @@ pub fn run(args: Args) -> Result<ExitCode> {
     parts.sort();
     let from_spark = parts.iter().map(std::fs::read_to_string).collect::<Result<String, _>>()?;
 
-    let plain = Command::new(&binary).arg("parse").arg(&grammar).arg("--lines").arg(&sentences).args(["--output", "count"]).output()?;
+    let plain = Command::new(&binary)
+        .arg("parse")
+        .arg(&grammar)
+        .arg("--lines")
+        .arg(&sentences)
+        .args(["--output", "count"])
+        .output()?;
     ensure!(from_spark.lines().count() == args.sentences, "Spark gave {} lines", from_spark.lines().count());
     ensure!(from_spark.as_bytes() == plain.stdout, "Spark's counts in {} differ from a plain run's", counts.display());
     let rejected = from_spark.lines().filter(|&count| count == "0").count();
-    println!("{} sentences ({rejected} rejected) in {} partitions: the same as a plain run", args.sentences, parts.len());
+    println!(
+        "{} sentences ({rejected} rejected) in {} partitions: the same as a plain run",
+        args.sentences,
+        parts.len()
+    );
     Ok(ExitCode::SUCCESS)
 }

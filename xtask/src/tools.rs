@@ -30,6 +30,10 @@ pub fn python_with(package: &str) -> Result<PathBuf> {
 
 /// The `allparse` binary, freshly built. `cargo xtask` is a release build too, so they lie side by side.
 pub fn release_binary() -> Result<PathBuf> {
-    succeed(Command::new(env!("CARGO")).args(["build", "--release", "--package", "allparse-cli"]).current_dir(crate::root()))?;
+    succeed(
+        Command::new(env!("CARGO"))
+            .args(["build", "--release", "--package", "allparse-cli"])
+            .current_dir(crate::root()),
+    )?;
     Ok(std::env::current_exe()?.with_file_name("allparse"))
 }

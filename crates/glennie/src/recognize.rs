@@ -191,7 +191,9 @@ impl<const RECORD: bool> Machine<'_, RECORD> {
         let step = if !state.can_split {
             Trail::first_step(phrase)
         } else if let Some(equal) = self.merged.get_or_insert(thread.state, thread.question, self.trail.next_step()) {
-            return if RECORD { self.trail.add_to_step(equal, thread.step, phrase) };
+            return if RECORD {
+                self.trail.add_to_step(equal, thread.step, phrase)
+            };
         } else if RECORD {
             self.trail.step(thread.step, phrase)
         } else {

@@ -35,7 +35,17 @@ pub(crate) struct Walk<'a, const RECORD: bool> {
 impl<'a, const RECORD: bool> Walk<'a, RECORD> {
     pub(crate) fn new(graph: Graph<'a, &'a Whole, RECORD>, input: &'a Input) -> Self {
         let entries = vec![Entry::default(); 64];
-        Self { table: graph.moves, graph, input, entries, top: 0, labels: Vec::new(), base: NONE, position: 0, reserve_at: 1024 + input.len() / 16 }
+        Self {
+            table: graph.moves,
+            graph,
+            input,
+            entries,
+            top: 0,
+            labels: Vec::new(),
+            base: NONE,
+            position: 0,
+            reserve_at: 1024 + input.len() / 16,
+        }
     }
 
     /// The start symbol's node, if the input is a sentence.

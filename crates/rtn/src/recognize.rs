@@ -320,7 +320,9 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
         let step = if !self.history.tables.trie.state(task.state).can_split {
             Trail::first_step(phrase)
         } else if let Some(equal) = self.steps.get_or_insert(task.state, task.origin, self.trail.next_step()) {
-            return if RECORD { self.trail.add_to_step(equal, task.step, phrase) };
+            return if RECORD {
+                self.trail.add_to_step(equal, task.step, phrase)
+            };
         } else if RECORD {
             self.trail.step(task.step, phrase)
         } else {

@@ -10,7 +10,9 @@ fn dependencies() -> BTreeMap<String, BTreeSet<String>> {
     let output = Command::new(env!("CARGO")).args(["metadata", "--format-version=1", "--no-deps"]).output().unwrap();
     let metadata: Value = serde_json::from_slice(&output.stdout).unwrap();
     let name = |value: &Value| value["name"].as_str().unwrap().to_owned();
-    let needs = |package: &Value| package["dependencies"].as_array().unwrap().iter().filter(|d| d["kind"] != "dev").map(name).collect();
+    let needs = |package: &Value| {
+        package["dependencies"].as_array().unwrap().iter().filter(|d| d["kind"] != "dev").map(name).collect()
+    };
     metadata["packages"].as_array().unwrap().iter().map(|package| (name(package), needs(package))).collect()
 }
 
@@ -47,6 +49,13 @@ fn every_engine_is_in_the_list_and_compiles_no_command_line_xml_or_regex_crate()
         let arguments = ["tree", "--edges=normal", "--prefix=none", "--offline", "--package", engine];
         let tree = String::from_utf8(Command::new(env!("CARGO")).args(arguments).output().unwrap().stdout).unwrap();
         assert!(tree.contains("cfg-core") && all["allparse"].contains(engine), "{engine}");
-        assert!(!["clap", "xml", "regex"].iter().any(|edge| tree.lines().any(|line| line.split(' ').next().unwrap().contains(edge))), "{tree}");
+        assert!(
+            !["clap", "xml", "regex"].iter().any(|edge| tree.lines().any(|line| line
+                .split(' ')
+                .next()
+                .unwrap()
+                .contains(edge))),
+            "{tree}"
+        );
     }
 }

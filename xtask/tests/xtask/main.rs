@@ -1,6 +1,6 @@
 //! Tests that run over every engine in the list.
 
 mod architecture;
-mod pages;
 mod crosscheck;
+mod pages;
 mod pitfalls;

@@ -7,7 +7,9 @@ use std::process::Command;
 fn fits(expected: &[&str], printed: &[&str]) -> bool {
     match expected.split_first() {
         None => printed.is_empty(),
-        Some((line, rest)) if line.trim() == "..." => (0..=printed.len()).any(|skipped| fits(rest, &printed[skipped..])),
+        Some((line, rest)) if line.trim() == "..." => {
+            (0..=printed.len()).any(|skipped| fits(rest, &printed[skipped..]))
+        }
         Some((line, rest)) => printed.first() == Some(line) && fits(rest, &printed[1..]),
     }
 }
@@ -22,7 +24,10 @@ fn every_command_in_the_docs_prints_what_they_show() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     let binaries = Path::new(env!("CARGO_BIN_EXE_allparse")).parent().unwrap();
     let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
-    let pages = std::fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path()).chain([root.join("README.md")]);
+    let pages = std::fs::read_dir(root.join("docs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .chain([root.join("README.md")]);
     let (mut commands, mut failures) = (0, Vec::new());
     for page in pages.filter(|page| page.extension().is_some_and(|extension| extension == "md")) {
         let (text, folder) = (std::fs::read_to_string(&page).unwrap(), tempfile::tempdir().unwrap());
@@ -31,7 +36,8 @@ fn every_command_in_the_docs_prints_what_they_show() {
         for example in blocks.flat_map(|block| block.split("\n$ ").skip(1)) {
             let (command, expected) = example.split_once('\n').unwrap_or((example, ""));
             let script = format!("exec 2>&1; {}", command.replace("cargo run --release --", "allparse"));
-            let output = Command::new("sh").args(["-c", &script]).env("PATH", &path).current_dir(&folder).output().unwrap();
+            let output =
+                Command::new("sh").args(["-c", &script]).env("PATH", &path).current_dir(&folder).output().unwrap();
             let printed = String::from_utf8_lossy(&output.stdout);
             if !fits(&lines(expected), &lines(&printed)) {
                 failures.push(format!("{}: $ {command}\n{printed}", page.display()));

@@ -72,7 +72,8 @@ impl ForestBuilder {
     /// `tokens`, which spares the copies and the fresh pages of growing by steps.
     pub fn reserve_at_this_rate(&mut self, tokens: usize, meter: &Meter) {
         let rest = (self.input.len() - tokens) as f64 * 1.25 / tokens.max(1) as f64;
-        let [nodes, words] = [self.store.nodes.len(), self.store.words.len()].map(|used| (used as f64 * rest).min(1e9) as usize);
+        let [nodes, words] =
+            [self.store.nodes.len(), self.store.words.len()].map(|used| (used as f64 * rest).min(1e9) as usize);
         self.reserve(nodes, words, meter);
     }
 

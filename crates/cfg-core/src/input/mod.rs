@@ -94,7 +94,8 @@ impl Input {
     /// Its first tokens, at most `length` of them, without their text.
     #[must_use]
     pub fn prefix(&self, length: usize) -> Self {
-        let kinds = Kinds { of_tokens: self.kinds()[..length.min(self.len())].to_vec(), added: self.kinds.added.clone() };
+        let kinds =
+            Kinds { of_tokens: self.kinds()[..length.min(self.len())].to_vec(), added: self.kinds.added.clone() };
         Self { kinds: Arc::new(kinds), source: None, ..self.clone() }
     }
 
