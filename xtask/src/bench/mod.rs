@@ -1,6 +1,7 @@
 //! `cargo xtask bench`: every engine beside its peers, each in a process of its own, with the answers checked.
 
 mod baseline;
+mod chart;
 mod jobs;
 mod ours;
 mod peers;
@@ -27,7 +28,7 @@ pub struct Args {
     /// Run only these engines and peers
     #[arg(long, value_delimiter = ',', value_name = "NAMES")]
     only: Vec<String>,
-    /// Where to write the results as JSON
+    /// Where to write the results as JSON; a chart of them goes beside it
     #[arg(long, default_value = "target/bench/results.json")]
     json: PathBuf,
     /// Time this engine on one workload whose files are written, and print the raw times: the way to profile
@@ -75,6 +76,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
         &args.json,
         serde_json::to_string_pretty(&serde_json::json!({ "rows": rows, "verdicts": verdicts }))?,
     )?;
+    std::fs::write(args.json.with_extension("svg"), chart::svg(&all, &rows))?;
     let is_ours = |row: &&Row| allparse::find_engine(&row.contestant).is_some();
     let has_failed =
         rows.iter().filter(is_ours).any(|row| row.is_wrong) || verdicts.iter().any(|v| v.holds() == Some(false));

@@ -10,13 +10,13 @@ fn parse(grammar: &str, arguments: &[&str]) -> Ran {
 
 #[test]
 fn each_kind_of_output_has_its_line_for_a_sentence_and_for_a_rejection() {
-    let weight = 0.5_f64.ln();
+    let weight = format!("{:.9}", 0.5_f64.ln());
     for (kind, accepted, rejected) in [
         ("accept", "yes".into(), "no"),
         ("count", "1".into(), "0"),
         ("tree", "(S a)".into(), ""),
         ("best", format!("{weight}\t(S a)"), "-inf"),
-        ("inside", format!("{weight}"), "-inf"),
+        ("inside", weight.clone(), "-inf"),
         (
             "json",
             r#"{"accepted":true,"count":"1","derivations":[[2]],"trees":["(S a)"]}"#.into(),

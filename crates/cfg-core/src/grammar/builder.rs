@@ -248,6 +248,13 @@ impl GrammarBuilder {
                 errors.push(error.at(rule.position).with_help("a weight is a finite number, 0 or more"));
             }
         }
+        let mut ranked = vec![false; self.symbols.terminals.len()];
+        for operator in self.precedence.iter().flat_map(|level| &level.terminals) {
+            if std::mem::replace(&mut ranked[operator.index()], true) {
+                let name = &self.symbols.terminals[operator.index()];
+                errors.push(Diagnostic::error(format!("`{name}` is given a precedence twice")));
+            }
+        }
         if self.symbols.find_nonterminal("").is_some() {
             errors.push(Diagnostic::error("a nonterminal has an empty name"));
         }

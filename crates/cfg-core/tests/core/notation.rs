@@ -172,3 +172,11 @@ fn a_quoted_arrow_alone_makes_a_file_quoted() {
     let grammar: Grammar = "S -> 'a->b c' T".parse().unwrap();
     assert!(grammar.find_literal("a->b c").is_some() && grammar.find_nonterminal("T").is_some());
 }
+
+#[test]
+fn an_operator_on_two_levels_is_refused_by_the_builder_as_by_the_notation() {
+    let grammar: Grammar = "%left '+'\nE -> E '+' E | 'n'".parse().unwrap();
+    let mut builder = grammar.to_builder();
+    builder.precedence_level(cfg_core::Associativity::Right, grammar.find_literal("+"));
+    assert!(builder.build().unwrap_err().to_string().contains("precedence twice"));
+}

@@ -121,6 +121,11 @@ fn exact_count(forest: &Forest) -> Result<cfg_core::Count, ParseError> {
     count.limit_exceeded().map_or(Ok(count), |limit| Err(limit.into()))
 }
 
+/// Engines add in different orders. Nine decimals hide that, so that they print the same bytes.
+fn rounded(ln_weight: f64) -> f64 {
+    (ln_weight * 1e9).round() / 1e9 + 0.0
+}
+
 fn joined(trees: &[Tree], show: impl Fn(&Tree) -> String) -> String {
     trees.iter().map(show).collect::<Vec<_>>().join("\t")
 }
@@ -130,7 +135,7 @@ impl InputParser {
     fn accepted(&self, input: &Input) -> Result<String, ParseError> {
         let engine = &self.engine;
         let rejected = || Err(Rejection::default().into());
-        let weighed = |tree: &Tree| format!("{}\t{tree}", tree.ln_weight());
+        let weighed = |tree: &Tree| format!("{}\t{tree}", rounded(tree.ln_weight()));
         match self.kind {
             Some(Kind::Accept) => {
                 if engine.recognize_input(input)? {
@@ -145,7 +150,7 @@ impl InputParser {
             Some(Kind::Inside) => match engine.inside_input(input)? {
                 // A sentence whose derivations all weigh 0 is still a sentence.
                 f64::NEG_INFINITY if !engine.recognize_input(input)? => rejected(),
-                weight => Ok(weight.to_string()),
+                weight => Ok(rounded(weight).to_string()),
             },
             Some(Kind::Best) if self.selection == Selection::Best(1) => Ok(weighed(engine.best_input(input)?.tree())),
             Some(Kind::Best) => Ok(joined(&self.selection.trees(&engine.parse_input(input)?)?, weighed)),
@@ -160,7 +165,9 @@ impl InputParser {
         let derivations = json!(trees.iter().map(Tree::derivation).collect::<Vec<_>>());
         let bracketed = Value::from_iter(trees.iter().map(Tree::to_string));
         let weights = match forest.grammar().is_weighted() && !matches!(self.selection, Selection::First(_)) {
-            true => format!(r#","ln_weights":{}"#, Value::from_iter(trees.iter().map(Tree::ln_weight))),
+            true => {
+                format!(r#","ln_weights":{}"#, Value::from_iter(trees.iter().map(|tree| rounded(tree.ln_weight()))))
+            }
             false => String::new(),
         };
         Ok(format!(r#"{{"accepted":true,"count":"{count}","derivations":{derivations},"trees":{bracketed}{weights}}}"#))
