@@ -4,6 +4,7 @@ use std::io;
 use std::process::ExitCode;
 
 use cfg_core::{Diagnostic, GrammarError, LimitExceeded, ParseError, Resource};
+use cfg_inspect::InspectError;
 
 use crate::snippet;
 use crate::source::SourceFile;
@@ -65,6 +66,12 @@ impl Failure {
         Self { status: Status::OverLimit, text: snippet::render(&error, None) }
     }
 
+    /// An inspection keeps its tables smaller than the flags allow, so no flag is named.
+    pub fn table_over_limit(limit: LimitExceeded) -> Self {
+        let error = Diagnostic::error(format!("the answer needs a table that is {limit}"));
+        Self { status: Status::OverLimit, text: snippet::render(&error, None) }
+    }
+
     pub fn report(self) -> Status {
         crate::output::tell(&self.text);
         self.status
@@ -101,6 +108,19 @@ impl From<ParseError> for Failure {
             ParseError::Limit(limit) => limit.into(),
             ParseError::Rejected(rejection) => {
                 Self { status: Status::Rejected, ..Self::invalid(rejection.to_string()) }
+            }
+            other => Self::invalid(other.to_string()),
+        }
+    }
+}
+
+impl From<InspectError> for Failure {
+    fn from(error: InspectError) -> Self {
+        match error {
+            InspectError::Limit(limit) => Self::table_over_limit(limit),
+            InspectError::Grammar(error) => error.into(),
+            InspectError::DifferentTokens => {
+                Diagnostic::error(error.to_string()).with_help("--split chars reads both by character").into()
             }
             other => Self::invalid(other.to_string()),
         }

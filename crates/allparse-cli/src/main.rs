@@ -9,6 +9,7 @@ mod grammar_file;
 mod inputs;
 mod output;
 mod rejection;
+mod report;
 mod settings;
 mod snippet;
 mod source;

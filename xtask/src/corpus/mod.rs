@@ -2,12 +2,13 @@
 
 mod counts;
 mod jflap;
+mod inspection;
 mod notations;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use allparse::EngineEntry;
 use anyhow::{Context, Result, bail};
@@ -24,15 +25,18 @@ const FOLDERS: &[Folder] = &[
     ("treebank", counts::treebank),
     ("nltk_samples", notations::all_read),
     ("abnf", notations::abnf),
+    ("abnf", inspection::abnf),
     ("ebnf", notations::all_read),
     ("yacc", notations::yacc),
-    ("ambiguity", notations::all_read),
     ("jflap", jflap::languages),
+    ("yacc", inspection::yacc),
+    ("classes", inspection::classes),
+    ("ambiguity", inspection::ambiguity),
 ];
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A folder that holds some of: large_grammars, languages, treebank, nltk_samples, abnf, ebnf, yacc, ambiguity, jflap
+    /// A folder that holds some of: large_grammars, languages, treebank, nltk_samples, abnf, ebnf, yacc, classes, ambiguity, jflap
     dir: PathBuf,
     /// The engine to check
     #[arg(long, value_name = "NAME", default_value = "auto")]
@@ -40,12 +44,15 @@ pub struct Args {
     /// Check only these of its folders
     #[arg(long, value_name = "FOLDER", value_delimiter = ',')]
     only: Vec<String>,
+    /// Search each grammar whose ambiguity is open, or lies beyond the listed length, for this long
+    #[arg(long, value_name = "N", default_value_t = 0.3)]
+    seconds: f64,
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let engine =
         allparse::find_engine(&args.engine).with_context(|| format!("there is no engine `{}`", args.engine))?;
-    let mut run = Run { engine, passed: 0, failed: 0 };
+    let mut run = Run { engine, patience: Duration::try_from_secs_f64(args.seconds)?, passed: 0, failed: 0 };
     for (name, check) in FOLDERS.iter().filter(|folder| args.only.is_empty() || args.only.iter().any(|o| o == folder.0))
     {
         let folder = args.dir.join(name);
@@ -67,6 +74,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
 
 struct Run {
     engine: &'static EngineEntry,
+    patience: Duration,
     passed: usize,
     failed: usize,
 }

@@ -1,7 +1,11 @@
 //! The commands, one to a file.
 
+mod ambiguity;
+mod check;
+mod compare;
 mod completions;
 mod convert;
+mod generate;
 mod next;
 mod parse;
 mod run;
@@ -30,6 +34,14 @@ pub enum Command {
     Convert(convert::Convert),
     /// Learn weights from bracketed trees, or from plain sentences
     Train(train::Train),
+    /// Find a grammar's faults, and tell which classes it is in: LL(1), LR(0), SLR(1), LALR(1), LR(1)
+    Check(check::Check),
+    /// Search for a sentence with two derivations, or prove that there is none
+    Ambiguity(ambiguity::Ambiguity),
+    /// Find the shortest sentence that only one of two grammars or automata accepts
+    Compare(compare::Compare),
+    /// List a grammar's sentences by length, or draw random ones
+    Generate(generate::Generate),
     /// Print a shell's completion script
     Completions(completions::Completions),
 }
@@ -44,6 +56,10 @@ impl Command {
             Self::Transform(command) => command.run(settings),
             Self::Convert(command) => command.run(settings),
             Self::Train(command) => command.run(settings),
+            Self::Check(command) => command.run(settings),
+            Self::Ambiguity(command) => command.run(settings),
+            Self::Compare(command) => command.run(settings),
+            Self::Generate(command) => command.run(settings),
             Self::Completions(command) => command.run(),
         }
     }

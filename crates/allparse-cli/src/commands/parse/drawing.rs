@@ -1,6 +1,9 @@
 //! A tree in a terminal: top-down when it fits, and else as an outline.
 
-use cfg_core::{Child, Tree};
+use std::collections::HashSet;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+use cfg_core::{Child, Subtree, Tree};
 use unicode_width::UnicodeWidthStr;
 
 use crate::snippet::printable;
@@ -20,6 +23,57 @@ pub fn draw(tree: &Tree) -> String {
         Some(block) => block.rows.iter().map(|row| row.trim_end()).collect::<Vec<_>>().join("\n"),
         None => outline(tree),
     }
+}
+
+/// Two trees of one phrase side by side, with each part that both have cut down to its text. Nothing if they are too large.
+pub fn side_by_side(phrases: [Subtree<'_>; 2]) -> Option<String> {
+    let parts = |phrase: Subtree<'_>| {
+        let mut parts = HashSet::new();
+        phrase.fold(
+            |leaf| leaf.terminal().index() as u64,
+            |node, children| {
+                let print = fingerprint(node, &children);
+                parts.insert(print);
+                print
+            },
+        );
+        parts
+    };
+    let shared = &parts(phrases[0]) & &parts(phrases[1]);
+    let [left, right] = phrases.map(|phrase| {
+        let leaf = |leaf: cfg_core::Leaf<'_>| {
+            let label = leaf_label(&leaf.text());
+            (leaf.terminal().index() as u64, Some(Block::label(label.clone())), label)
+        };
+        let node = |node: Subtree<'_>, children: Vec<(u64, Option<Block>, String)>| {
+            let print = fingerprint(node, &children.iter().map(|child| child.0).collect::<Vec<_>>());
+            let words: Vec<_> = children.iter().map(|child| child.2.as_str()).filter(|text| !text.is_empty()).collect();
+            let text: String = words.join(" ").chars().take(WIDEST + 1).collect();
+            let below = match shared.contains(&print)
+                && children.iter().any(|child| child.1.as_ref().is_none_or(|b| b.rows.len() > 1))
+            {
+                true => Some(Vec::from_iter((!text.is_empty()).then(|| Block::label(text.clone())))),
+                false => children.into_iter().map(|child| child.1).collect(),
+            };
+            (print, below.and_then(|below| Block::join(printable(node.name().chars()), below)), text)
+        };
+        phrase.fold(leaf, node).1.map(|block| block.rows)
+    });
+    let (left, right) = (left?, right?);
+    let width = |rows: &[String]| rows.iter().map(|row| row.width()).max().unwrap_or(0);
+    let column = width(&left) + 3 * GAP;
+    if column + width(&right) > WIDEST + WIDEST / 2 {
+        return Some(format!("{}\n\n{}", left.join("\n"), right.join("\n")));
+    }
+    let rows = (0..left.len().max(right.len())).map(|index| {
+        let [left, right] = [&left, &right].map(|rows| rows.get(index).map_or("", String::as_str));
+        format!("{left}{}{right}", " ".repeat(column - left.width())).trim_end().to_owned()
+    });
+    Some(rows.collect::<Vec<_>>().join("\n"))
+}
+
+fn fingerprint(node: Subtree<'_>, children: &[u64]) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::default().hash_one((node.rule().id(), node.span(), children))
 }
 
 /// A leaf as it is, but with a space at its edge made visible.

@@ -1,6 +1,6 @@
 //! `allparse parse`
 
-mod drawing;
+pub(super) mod drawing;
 mod person;
 mod selection;
 

@@ -1,0 +1,131 @@
+//! `allparse generate`
+
+use cfg_core::{Diagnostic, Grammar, LimitExceeded, Limits, Terminal};
+use cfg_inspect::{InspectError, RandomSentences, Rounds, Sentence, Sentences};
+use clap::Args;
+use serde_json::json;
+
+use crate::failure::{Failure, Status};
+use crate::grammar_file::GrammarArgs;
+use crate::output::{self, Output, OutputArgs};
+use crate::report::ReportKind;
+use crate::settings::Settings;
+use crate::snippet::{self, printable};
+
+/// How many sentences are listed when no bound is given.
+const USUAL_COUNT: usize = 100;
+
+#[derive(Args)]
+#[command(after_help = "\
+Each sentence is one line. A line end inside one is written as \\n or \\r; --output json keeps it exact.
+
+Examples:
+  allparse generate fixtures/brackets.cfg --max-length 6
+  allparse generate fixtures/english.cfg --random 5 --length 8 --seed 1")]
+pub struct Generate {
+    #[command(flatten)]
+    grammar: GrammarArgs,
+    /// List all sentences of at most N tokens [default: the first 100 sentences]
+    #[arg(long, value_name = "N", conflicts_with_all = ["random", "length", "rounds"])]
+    max_length: Option<usize>,
+    /// List at most N sentences
+    #[arg(long, value_name = "N", conflicts_with_all = ["random", "rounds"])]
+    max_sentences: Option<usize>,
+    /// Draw N random sentences, by weight if the grammar has weights
+    #[arg(long, value_name = "N", requires = "length", conflicts_with = "rounds")]
+    random: Option<usize>,
+    /// The number of tokens in each random sentence
+    #[arg(long, value_name = "N", requires = "random")]
+    length: Option<usize>,
+    /// The seed of --random
+    #[arg(long, value_name = "N", default_value_t = 0, requires = "random")]
+    seed: u64,
+    /// Draw each derivation as often as any other, whatever it weighs
+    #[arg(long, requires = "random")]
+    uniform: bool,
+    /// Show each nonterminal's strings after each of N rounds of substitution
+    #[arg(long, value_name = "N", conflicts_with = "output")]
+    rounds: Option<usize>,
+    /// Print each sentence as an array of its tokens
+    #[arg(long, value_name = "KIND")]
+    output: Option<ReportKind>,
+    #[command(flatten)]
+    out: OutputArgs,
+}
+
+impl Generate {
+    pub fn run(self, settings: &Settings) -> Result<Status, Failure> {
+        let loaded = self.grammar.load(settings)?;
+        loaded.lexer()?;
+        let (grammar, limits, output) = (&loaded.grammar, &settings.limits(), self.out.open()?);
+        let note = |message: &str| {
+            if !settings.quiet {
+                output::tell(&snippet::render_as("note", &Diagnostic::warning(message), None));
+            }
+        };
+        if let Some(rounds) = self.rounds {
+            write_rounds(grammar, rounds, limits, &output)?;
+        } else if let Some((count, length)) = self.random.zip(self.length) {
+            let by_weight = grammar.is_weighted() && !self.uniform;
+            let start = if by_weight { RandomSentences::by_weight } else { RandomSentences::uniform };
+            let sentences = start(grammar, length, self.seed, limits).map_err(|error| match error {
+                InspectError::NoSentence(_) => Failure { status: Status::Rejected, ..error.into() },
+                other => other.into(),
+            })?;
+            self.write(sentences.take(count), &output)?;
+        } else {
+            let mut sentences = Sentences::new(grammar, limits)?.up_to_length(self.max_length.unwrap_or(usize::MAX));
+            if !sentences.is_exhaustive() {
+                note("a token pattern, a caseless word or a wide class is shown by examples only");
+            }
+            let is_bounded = self.max_length.or(self.max_sentences).is_some();
+            let count = self.max_sentences.unwrap_or(if is_bounded { usize::MAX } else { USUAL_COUNT });
+            self.write(sentences.by_ref().take(count), &output)?;
+            if !is_bounded && sentences.next().is_some() {
+                note("these are the first 100; --max-length N or --max-sentences N lists more");
+            }
+        }
+        output.finish()?;
+        Ok(Status::Success)
+    }
+
+    fn write(
+        &self,
+        sentences: impl Iterator<Item = Result<Sentence, LimitExceeded>>,
+        output: &Output,
+    ) -> Result<(), Failure> {
+        let mut length = 0;
+        for sentence in sentences {
+            let sentence = sentence.map_err(Failure::table_over_limit)?;
+            let line = match self.output {
+                Some(ReportKind::Json) => json!(sentence.tokens()).to_string(),
+                None => sentence.text().replace('\n', "\\n").replace('\r', "\\r"),
+            };
+            output.write(&(if output.is_terminal() { printable(line.chars()) } else { line } + "\n"))?;
+            if std::mem::replace(&mut length, sentence.tokens().len()) != length || output.is_terminal() {
+                output.flush()?;
+            }
+        }
+        Ok(output.flush()?)
+    }
+}
+
+fn write_rounds(grammar: &Grammar, count: usize, limits: &Limits, output: &Output) -> Result<(), Failure> {
+    let spell = |string: &[Terminal]| match string {
+        [] => "ε".into(),
+        _ => string.iter().map(|&terminal| grammar.definition(terminal).to_string()).collect::<Vec<_>>().join(" "),
+    };
+    let mut rounds = Rounds::new(grammar, limits);
+    for round in 1..=count {
+        if !rounds.advance().map_err(Failure::table_over_limit)? {
+            return Ok(output.write(&format!("round {round} adds nothing\n"))?);
+        }
+        output.write(&format!("round {round}\n"))?;
+        for nonterminal in grammar.nonterminals() {
+            let strings: Vec<String> = rounds.strings(nonterminal).into_iter().map(spell).collect();
+            let line = format!("  {} = {{{}}}", grammar.name(nonterminal), strings.join(", "));
+            output.write(&(printable(line.chars()) + "\n"))?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,37 @@
+//! The LL(1) table.
+
+use cfg_core::Limits;
+
+use super::{Cell, Firsts, Membership};
+use crate::language::Language;
+
+pub(super) fn membership(language: &Language, limits: &Limits) -> Membership {
+    let (grammar, meter) = (&language.rules, &mut limits.meter());
+    Membership::filled(|membership| {
+        let (firsts, follow) = (Firsts::new(grammar, meter)?, grammar.follow_sets()?);
+        for lhs in grammar.nonterminals().filter(|&lhs| grammar.rules_of(lhs).len() > 1) {
+            let mut entries = Vec::new();
+            for rule in grammar.rules_of(lhs) {
+                let (mut lookaheads, is_nullable) = firsts.of(rule.rhs(), meter)?;
+                if is_nullable {
+                    let after = follow.terminals(lhs).map(Some).chain(follow.contains_end(lhs).then_some(None));
+                    after.for_each(|lookahead| lookaheads.insert(lookahead));
+                }
+                entries.extend(lookaheads.iter().map(|lookahead| (lookahead, rule.id())));
+                meter.fits(2 * size_of_val(&entries[..]) as u64)?;
+            }
+            meter.work(20 * entries.len() as u64)?;
+            entries.sort_unstable();
+            for cell in entries.chunk_by(|a, b| a.0 == b.0).filter(|cell| cell.len() > 1) {
+                membership.record(language, 1, || Cell {
+                    prefix: language.binary.surroundings(lhs.index()).map(|[before, _]| before),
+                    lookahead: cell[0].0,
+                    rules: cell.iter().map(|entry| entry.1).collect(),
+                    shifts: Vec::new(),
+                    accepts: false,
+                });
+            }
+        }
+        Ok(())
+    })
+}

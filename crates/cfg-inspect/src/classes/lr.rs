@@ -1,0 +1,130 @@
+//! The three tables over the LR(0) states.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use cfg_core::{LimitExceeded, Limits, RuleId, Symbol, Terminal};
+use pda::lr::{Automaton, State};
+
+use super::{Cell, Membership};
+use crate::language::Language;
+
+pub(crate) fn automaton(language: &Language, limits: &Limits) -> Result<Automaton, LimitExceeded> {
+    let _span = tracing::debug_span!("LALR(1) automaton").entered();
+    Automaton::new(&language.rules, limits)
+}
+
+/// The way to each state that takes the fewest tokens.
+pub(crate) struct Arrivals {
+    pub(crate) tokens: Vec<usize>,
+    steps: Vec<Option<(usize, Symbol)>>,
+}
+
+impl Arrivals {
+    pub(crate) fn new(language: &Language, automaton: &Automaton) -> Self {
+        let count = automaton.states().len();
+        let mut arrivals = Self { tokens: vec![usize::MAX; count], steps: vec![None; count] };
+        arrivals.tokens[0] = 0;
+        let mut queue = BinaryHeap::from([Reverse((0, 0))]);
+        while let Some(Reverse((tokens, source))) = queue.pop() {
+            let state = automaton.state(source).filter(|_| tokens == arrivals.tokens[source]);
+            for (symbol, target) in state.into_iter().flat_map(State::moves) {
+                let tokens = tokens.saturating_add(language.binary.shortest[language.binary.node(symbol)]);
+                if tokens < arrivals.tokens[target] {
+                    (arrivals.tokens[target], arrivals.steps[target]) = (tokens, Some((source, symbol)));
+                    queue.push(Reverse((tokens, target)));
+                }
+            }
+        }
+        arrivals
+    }
+
+    /// The states before this one, each with the symbol that leads on from it.
+    pub(crate) fn path(&self, state: usize) -> Vec<(usize, Symbol)> {
+        let mut path: Vec<_> = std::iter::successors(self.steps[state], |step| self.steps[step.0]).collect();
+        path.reverse();
+        path
+    }
+}
+
+/// LR(0), SLR(1) and LALR(1).
+pub(super) fn memberships(language: &Language, limits: &Limits) -> [Membership; 3] {
+    let automaton = match automaton(language, limits) {
+        Ok(automaton) => automaton,
+        Err(limit) => return std::array::from_fn(|_| Membership::filled(|_| Err(limit))),
+    };
+    let tables = Tables { language, arrivals: Arrivals::new(language, &automaton), automaton, limits };
+    let slr1 = Membership::filled(|membership| {
+        let follow = language.rules.follow_sets()?;
+        tables.with_lookaheads(membership, |rule, _| {
+            let lhs = language.rules.rule(rule).lhs();
+            follow.terminals(lhs).map(Some).chain(follow.contains_end(lhs).then_some(None)).collect()
+        })
+    });
+    let lalr1 = Membership::filled(|membership| tables.with_lookaheads(membership, |_, own| own));
+    [tables.without_lookaheads(), slr1, lalr1]
+        .map(|one| Membership { states: Some(tables.automaton.states().len()), ..one })
+}
+
+struct Tables<'a> {
+    language: &'a Language,
+    automaton: Automaton,
+    arrivals: Arrivals,
+    limits: &'a Limits,
+}
+
+type Lookahead = Option<Terminal>;
+
+impl Tables<'_> {
+    fn without_lookaheads(&self) -> Membership {
+        let mut membership = Membership::default();
+        for state in self.automaton.states() {
+            let rules: Vec<_> = state.reductions().map(|(rule, _)| rule).collect();
+            let shifted = state.moves().find_map(|(symbol, _)| symbol.terminal());
+            if rules.len() + usize::from(state.accepts()) + usize::from(shifted.is_some()) > 1 {
+                membership
+                    .record(self.language, 1, || Cell { accepts: state.accepts(), ..self.cell(state, shifted, rules) });
+            }
+        }
+        membership
+    }
+
+    fn with_lookaheads(
+        &self,
+        membership: &mut Membership,
+        lookaheads: impl Fn(RuleId, Vec<Lookahead>) -> Vec<Lookahead>,
+    ) -> Result<(), LimitExceeded> {
+        let mut meter = self.limits.meter();
+        for state in self.automaton.states() {
+            let mut entries = Vec::new();
+            for (rule, own) in state.reductions() {
+                entries.extend(lookaheads(rule, own).into_iter().map(|lookahead| (lookahead, rule)));
+                meter.fits(2 * size_of_val(&entries[..]) as u64)?;
+            }
+            meter.work(15 * entries.len() as u64)?;
+            entries.sort_unstable();
+            for cell in entries.chunk_by(|a, b| a.0 == b.0) {
+                let shifts = cell[0].0.map_or(state.accepts(), |terminal| state.target(terminal.into()).is_some());
+                let count = cell.len() - 1 + usize::from(shifts);
+                if count > 0 {
+                    membership.record(self.language, count, || {
+                        self.cell(state, cell[0].0, cell.iter().map(|e| e.1).collect())
+                    });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn cell(&self, state: State<'_>, lookahead: Lookahead, rules: Vec<RuleId>) -> Cell {
+        let binary = &self.language.binary;
+        let next = lookahead.and_then(|terminal| self.automaton.state(state.target(terminal.into())?));
+        Cell {
+            prefix: binary.spell(self.arrivals.path(state.index()).into_iter().map(|step| binary.node(step.1))),
+            lookahead,
+            rules,
+            shifts: next.into_iter().flat_map(State::kernel).map(|(rule, _)| rule).collect(),
+            accepts: lookahead.is_none() && state.accepts(),
+        }
+    }
+}

@@ -1,0 +1,234 @@
+//! The classes of grammar that deterministic parsers take.
+
+mod canonical;
+mod ll;
+mod lookaheads;
+mod lr;
+
+use std::fmt;
+
+pub(crate) use canonical::is_lr1;
+use cfg_core::{Grammar, LimitExceeded, Limits, RuleId, Symbol, Terminal};
+pub(crate) use lookaheads::{Firsts, Lookaheads};
+pub(crate) use lr::{Arrivals, automaton};
+
+use crate::language::{Language, Letter, Spelling, budget};
+use crate::{InspectError, Sentence};
+
+/// The work allowed for one table: about two seconds.
+const TABLE_STEPS: u64 = 1_000_000_000;
+const MOST_LISTED: usize = 2_000;
+/// The tokens that all the examples of one class may have.
+const MOST_EXAMPLE_TOKENS: usize = 500_000;
+
+/// A class of grammars.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Class {
+    /// Top-down, with one token of lookahead.
+    Ll1,
+    /// Bottom-up, with no lookahead and no end marker: accepting counts as a reduction.
+    Lr0,
+    /// The LR(0) states, with FOLLOW as lookahead.
+    Slr1,
+    /// The LR(0) states, each with its own lookaheads, as Yacc and Bison have them.
+    Lalr1,
+    /// Knuth's canonical states.
+    Lr1,
+}
+
+impl Class {
+    /// All classes.
+    pub const ALL: &[Self] = &[Self::Ll1, Self::Lr0, Self::Slr1, Self::Lalr1, Self::Lr1];
+
+    /// A name for programs, such as `lalr1`. It displays as `LALR(1)`.
+    pub fn name(self) -> &'static str {
+        ["ll1", "lr0", "slr1", "lalr1", "lr1"][self as usize]
+    }
+}
+
+impl fmt::Display for Class {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(["LL(1)", "LR(0)", "SLR(1)", "LALR(1)", "LR(1)"][*self as usize])
+    }
+}
+
+/// A place in a parser's table with more than one action.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Conflict {
+    prefix: Option<Sentence>,
+    lookahead: Option<String>,
+    rules: Vec<RuleId>,
+    shifts: Vec<RuleId>,
+    accepts: bool,
+}
+
+impl Conflict {
+    /// Tokens that lead the parser there, unless they are too many to give.
+    pub fn prefix(&self) -> Option<&Sentence> {
+        self.prefix.as_ref()
+    }
+
+    /// The next token. There is none at the end of the input, or where LR(0) has only reductions.
+    pub fn lookahead(&self) -> Option<&str> {
+        self.lookahead.as_deref()
+    }
+
+    /// The rules that an LL parser could expand, or an LR parser reduce.
+    pub fn rules(&self) -> &[RuleId] {
+        &self.rules
+    }
+
+    /// The rules in which an LR parser could shift the next token.
+    pub fn shifts(&self) -> &[RuleId] {
+        &self.shifts
+    }
+
+    /// Whether an LR parser could also accept.
+    pub fn accepts(&self) -> bool {
+        self.accepts
+    }
+}
+
+/// Whether a grammar is in one class, and if not, why.
+#[derive(Clone, Debug, Default)]
+pub struct Membership {
+    conflicts: Vec<Conflict>,
+    count: usize,
+    states: Option<usize>,
+    stopped: Option<LimitExceeded>,
+    /// It is known to be outside the class without a conflict of its own.
+    is_excluded: bool,
+    example_tokens: usize,
+}
+
+impl Membership {
+    /// Nothing if the table was too large to finish, and had no conflict so far.
+    pub fn is_member(&self) -> Option<bool> {
+        if self.count > 0 || self.is_excluded { Some(false) } else { self.stopped.is_none().then_some(true) }
+    }
+
+    /// The first conflicts, up to 2,000.
+    pub fn conflicts(&self) -> &[Conflict] {
+        &self.conflicts
+    }
+
+    /// The number of conflicts found, counted as Bison does: in each state and for each lookahead, one for a shift
+    /// beside a reduction, and one for each reduction after the first. LR(0) counts states, and LL(1) cells.
+    pub fn conflict_count(&self) -> usize {
+        self.count
+    }
+
+    /// The number of LR states, if all were built. Bison has one more, after its end marker.
+    pub fn states(&self) -> Option<usize> {
+        self.states
+    }
+
+    /// The limit at which the table was given up, if it was.
+    pub fn limit_exceeded(&self) -> Option<LimitExceeded> {
+        self.stopped
+    }
+
+    /// Counts a cell of a table, and describes it if it is among the first.
+    fn record(&mut self, language: &Language, count: usize, cell: impl FnOnce() -> Cell) {
+        self.count += count;
+        if self.conflicts.len() == MOST_LISTED || self.example_tokens > MOST_EXAMPLE_TOKENS {
+            return;
+        }
+        let cell = cell();
+        self.example_tokens += cell.prefix.as_ref().map_or(MOST_EXAMPLE_TOKENS, Vec::len) + cell.shifts.len();
+        let originals = |rules: &[RuleId]| {
+            let mut rules: Vec<_> = rules.iter().map(|rule| language.origins[rule.index()]).collect();
+            rules.sort_unstable();
+            rules.dedup();
+            rules
+        };
+        self.conflicts.push(Conflict {
+            prefix: cell.prefix.ok().map(|letters| language.sentence(&letters)),
+            lookahead: cell.lookahead.map(|terminal| language.vocabulary.text(terminal.index() as Letter).into()),
+            rules: originals(&cell.rules),
+            shifts: originals(&cell.shifts),
+            accepts: cell.accepts,
+        });
+    }
+
+    /// What `fill` records, up to the limit that stops it.
+    fn filled(fill: impl FnOnce(&mut Self) -> Result<(), LimitExceeded>) -> Self {
+        let mut membership = Self::default();
+        membership.stopped = fill(&mut membership).err();
+        membership
+    }
+}
+
+/// A [`Conflict`] in the terms of a [`Language`].
+struct Cell {
+    prefix: Result<Vec<Letter>, LimitExceeded>,
+    lookahead: Option<Terminal>,
+    rules: Vec<RuleId>,
+    shifts: Vec<RuleId>,
+    accepts: bool,
+}
+
+/// The classes of a grammar's useful rules, before precedence is applied. A grammar with no sentence is in none.
+#[derive(Clone, Debug)]
+pub struct Classes {
+    memberships: [Membership; 5],
+    is_regular: bool,
+    with_precedence: Option<bool>,
+}
+
+impl Classes {
+    /// Builds the tables. Each may take about two seconds and 256 MiB, or what `limits` allow if that is less.
+    pub fn of(grammar: &Grammar, limits: &Limits) -> Result<Self, InspectError> {
+        let _span = tracing::debug_span!("classes").entered();
+        if !grammar.is_productive(grammar.start()) {
+            let memberships = std::array::from_fn(|_| Membership { is_excluded: true, ..Membership::default() });
+            return Ok(Self { memberships, is_regular: false, with_precedence: None });
+        }
+        let has_precedence = !grammar.precedence_levels().is_empty();
+        let written = if has_precedence { grammar.without_precedence()? } else { grammar.clone() };
+        let language = Language::of(&written, Spelling::Representatives, limits)?;
+        let table = &budget(limits, TABLE_STEPS);
+        let ([mut lr0, mut slr1, mut lalr1], mut lr1) =
+            rayon::join(|| lr::memberships(&language, table), || canonical::membership(&language, table, false));
+        // The classes nest, and merging states makes no conflict with a shift.
+        for smaller in [&mut lr0, &mut slr1, &mut lalr1] {
+            if smaller.is_member().is_none() && lr1.count > 0 {
+                (smaller.conflicts, smaller.count) = (lr1.conflicts[..1].to_vec(), 1);
+            }
+        }
+        lr1.is_excluded = lalr1.conflicts.iter().any(|conflict| !conflict.shifts.is_empty());
+        if lalr1.is_member() == Some(true) {
+            lr1.stopped = None;
+        }
+        let mut with_precedence = None;
+        if has_precedence {
+            let language = Language::of(grammar, Spelling::Representatives, limits)?;
+            with_precedence = automaton(&language, table).ok().map(|automaton| automaton.conflicts().is_empty());
+        }
+        let memberships = [ll::membership(&language, table), lr0, slr1, lalr1, lr1];
+        Ok(Self { memberships, is_regular: is_linear(grammar), with_precedence })
+    }
+
+    /// The verdict on one class.
+    pub fn get(&self, class: Class) -> &Membership {
+        &self.memberships[class as usize]
+    }
+
+    /// Whether the rules are all right-linear or all left-linear. Other grammars may have a regular language too.
+    pub fn is_regular(&self) -> bool {
+        self.is_regular
+    }
+
+    /// Whether the rules are LALR(1) once precedence is rewritten into them. Nothing if the grammar has no precedence,
+    /// or that table is too large.
+    pub fn is_lalr1_with_precedence(&self) -> Option<bool> {
+        self.with_precedence
+    }
+}
+
+fn is_linear(grammar: &Grammar) -> bool {
+    let are_terminals = |symbols: &[Symbol]| symbols.iter().all(|symbol| symbol.terminal().is_some());
+    let sides = grammar.useful_rules().map(|rule| rule.rhs()).filter(|rhs| !rhs.is_empty());
+    sides.clone().all(|rhs| are_terminals(&rhs[1..])) || sides.clone().all(|rhs| are_terminals(&rhs[..rhs.len() - 1]))
+}

@@ -1,0 +1,167 @@
+//! The tokens that some grammars can tell apart, each with a text.
+
+use std::collections::BTreeSet;
+
+use cfg_core::{Grammar, Input, Limits, Lists, Split, Terminal, TerminalDef};
+use cfg_lexer::Lexer;
+use rustc_hash::FxHashSet;
+
+use super::{patterns, table_limits};
+use crate::InspectError;
+
+/// An index into a [`Vocabulary`]. Letters are in the order of their texts.
+pub(crate) type Letter = u32;
+
+/// How many characters of a range are spelled out.
+const WIDEST_RANGE: usize = 128;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Spelling {
+    /// One text stands for all that match the same terminals.
+    Representatives,
+    /// Each character of a class is a letter.
+    Characters,
+}
+
+#[derive(Debug)]
+pub(crate) struct Vocabulary {
+    texts: Vec<String>,
+    /// The plain terminals that each letter matches.
+    terminals: Lists<Terminal>,
+    pub(crate) separator: &'static str,
+    /// Whether every set of terminals that a token can match has a letter.
+    pub(crate) is_complete: bool,
+    /// Whether every text that a token can have is a letter.
+    pub(crate) is_exhaustive: bool,
+}
+
+impl Vocabulary {
+    /// For each grammar, the same letters.
+    pub(crate) fn shared<const N: usize>(
+        grammars: [&Grammar; N],
+        spelling: Spelling,
+        limits: &Limits,
+    ) -> Result<[Self; N], InspectError> {
+        let mut lexers = Vec::new();
+        for grammar in grammars {
+            lexers.push(Lexer::new(grammar)?);
+        }
+        let definitions = grammars.iter().flat_map(|g| g.plain().terminals().map(|t| g.plain().definition(t)));
+        let definitions: Vec<_> = definitions.collect();
+        let (mut texts, mut is_exhaustive) = candidates(&definitions, spelling);
+        let mut is_complete = true;
+        if definitions.iter().any(|definition| matches!(definition, TerminalDef::Token { .. })) {
+            is_exhaustive = false;
+            is_complete = patterns::add_examples(&definitions, &mut texts);
+        }
+        let (mut letters, mut seen, mut meter) = (Vec::new(), FxHashSet::default(), table_limits(limits).meter());
+        for text in texts {
+            let mut matches = Vec::new();
+            for (grammar, lexer) in grammars.iter().zip(&lexers) {
+                let input = match grammar.needs_lexer() {
+                    true => lexer.tokenize(&text, limits)?,
+                    false => Input::from_words(grammar, &[&text], limits)?,
+                };
+                let is_whole = input.len() == 1 && input.byte_span(0..1) == Some(0..text.len());
+                matches.push(if is_whole { input.terminals_at(0).to_vec() } else { Vec::new() });
+            }
+            let count: usize = matches.iter().map(Vec::len).sum();
+            meter.hold((100 + text.len() + 8 * count) as u64)?;
+            if count > 0 && (seen.insert(matches.clone()) || spelling == Spelling::Characters) {
+                letters.push((text, matches));
+            }
+        }
+        if !is_complete {
+            name_tokens_without_example(&grammars, &mut letters);
+        }
+        letters.sort_unstable();
+        Ok(std::array::from_fn(|side| {
+            let mut terminals = Lists::default();
+            letters.iter().for_each(|letter| terminals.push(letter.1[side].iter().copied()));
+            let skips_spaces = match grammars[side].needs_lexer() {
+                true => lexers[side].tokenize(" ", limits).is_ok_and(|input| input.is_empty()),
+                false => grammars[side].split() == Split::Words,
+            };
+            let texts = letters.iter().map(|letter| letter.0.clone()).collect();
+            Self { texts, terminals, separator: if skips_spaces { " " } else { "" }, is_complete, is_exhaustive }
+        }))
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.texts.len()
+    }
+
+    pub(crate) fn text(&self, letter: Letter) -> &str {
+        &self.texts[letter as usize]
+    }
+
+    pub(crate) fn terminals(&self, letter: Letter) -> &[Terminal] {
+        &self.terminals[letter as usize]
+    }
+
+    pub(crate) fn letters_of_terminals(&self, terminals: usize) -> Lists<Letter> {
+        let pairs = (0..self.len() as Letter).flat_map(|l| self.terminals(l).iter().map(move |t| (t.index(), l)));
+        Lists::grouped(terminals, pairs)
+    }
+}
+
+/// Texts that cover every overlap of literals and classes, the most readable first, and whether they are all there are.
+fn candidates(definitions: &[&TerminalDef], spelling: Spelling) -> (Vec<String>, bool) {
+    let (mut texts, mut cuts, mut is_exhaustive) = (BTreeSet::new(), Vec::new(), true);
+    let literals: BTreeSet<_> = definitions.iter().filter_map(|definition| definition.text()).collect();
+    for definition in definitions {
+        texts.extend(definition.text().filter(|text| !text.is_empty()).map(String::from));
+        match definition {
+            TerminalDef::Class(class) => {
+                cuts.extend(class.ranges().flat_map(|r| [(*r.start() as u32, 1), (*r.end() as u32 + 1, -1)]));
+            }
+            TerminalDef::Caseless(text) => {
+                is_exhaustive &= text.chars().filter(char::is_ascii_alphabetic).count() < 2;
+                texts.extend([text.to_ascii_lowercase(), text.to_ascii_uppercase()]);
+                texts.extend(recasings(text).take(WIDEST_RANGE).find(|other| !literals.contains(other.as_str())));
+            }
+            _ => {}
+        }
+    }
+    let characters = texts.iter().filter_map(|text| text.parse::<char>().ok());
+    cuts.extend(characters.flat_map(|character| [(character as u32, 0), (character as u32 + 1, 0)]));
+    cuts.extend(['!', '0', 'a', '¡'].map(|readable| (readable as u32, 0)));
+    cuts.sort_unstable();
+    let (mut open, most) = (0, if spelling == Spelling::Characters { WIDEST_RANGE } else { 1 });
+    for pair in cuts.windows(2) {
+        open += pair[0].1;
+        if open > 0 {
+            let mut range = (pair[0].0..pair[1].0).filter_map(char::from_u32);
+            texts.extend(range.by_ref().take(most).map(String::from));
+            is_exhaustive &= range.next().is_none();
+        }
+    }
+    let mut texts: Vec<_> = texts.into_iter().collect();
+    texts.sort_by_key(|text| (!literals.contains(text.as_str()), text.bytes().map(patterns::awkwardness).max()));
+    (texts, is_exhaustive)
+}
+
+/// A word with its letters in each mixture of cases.
+fn recasings(text: &str) -> impl Iterator<Item = String> {
+    (0u32..).map(move |mut capitals| {
+        let recase = |character: char| {
+            let is_capital = capitals & 1 == 1;
+            capitals >>= u32::from(character.is_ascii_alphabetic());
+            if is_capital { character.to_ascii_uppercase() } else { character.to_ascii_lowercase() }
+        };
+        text.chars().map(recase).collect()
+    })
+}
+
+/// A token whose pattern could not be explored is spelled by its name.
+fn name_tokens_without_example(grammars: &[&Grammar], letters: &mut Vec<(String, Vec<Vec<Terminal>>)>) {
+    for (side, grammar) in grammars.iter().enumerate() {
+        for terminal in grammar.terminals() {
+            let definition = grammar.definition(terminal);
+            if matches!(definition, TerminalDef::Token { .. }) && !letters.iter().any(|l| l.1[side] == [terminal]) {
+                let matches = grammars.iter().map(|other| other.find_terminal(definition).into_iter().collect());
+                letters.push((definition.to_string(), matches.collect()));
+            }
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! What is doubtful or worth knowing about a grammar's rules.
+
+use std::collections::HashMap;
+
+use cfg_core::{Diagnostic, Grammar, Nonterminal, Position, Rule, RuleId, Symbol};
+
+/// Each suggestion scans all names, so only the first lints get one.
+const MOST_SUGGESTIONS: usize = 50;
+/// NLTK's tolerance, which lets three rules of 0.33 pass.
+const WEIGHT_TOLERANCE: f64 = 0.01 + 1e-9;
+
+/// What a [`Lint`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum LintKind {
+    /// A nonterminal has no rule.
+    Undefined,
+    /// No rule leads from the start symbol to a nonterminal.
+    Unreachable,
+    /// A nonterminal has rules, and derives no string.
+    Unproductive,
+    /// A rule is written twice.
+    Repeated,
+    /// A nonterminal derives itself and nothing else.
+    Cycle,
+    /// A nonterminal derives a string that starts with itself. This is no fault, unless a top-down parser is the aim.
+    LeftRecursion,
+    /// The weights of a nonterminal's rules do not sum to 1.
+    Weights,
+    /// Another warning from reading the file.
+    Notation,
+}
+
+impl LintKind {
+    /// A name for programs, such as `left-recursion`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Undefined => "undefined",
+            Self::Unreachable => "unreachable",
+            Self::Unproductive => "unproductive",
+            Self::Repeated => "repeated",
+            Self::Cycle => "cycle",
+            Self::LeftRecursion => "left-recursion",
+            Self::Weights => "weights",
+            Self::Notation => "notation",
+        }
+    }
+}
+
+/// One finding about a grammar.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Lint {
+    kind: LintKind,
+    nonterminal: Option<Nonterminal>,
+    diagnostic: Diagnostic,
+}
+
+impl Lint {
+    /// What it is about.
+    pub fn kind(&self) -> LintKind {
+        self.kind
+    }
+
+    /// The nonterminal at fault, if it is about one.
+    pub fn nonterminal(&self) -> Option<Nonterminal> {
+        self.nonterminal
+    }
+
+    /// Its message, place and advice.
+    pub fn diagnostic(&self) -> &Diagnostic {
+        &self.diagnostic
+    }
+}
+
+/// Every finding about a grammar, its own [warnings](Grammar::warnings) among them, in the order of its text.
+pub fn lints(grammar: &Grammar) -> Vec<Lint> {
+    let mut linter = Linter { grammar, lints: Vec::new(), suggestions: 0 };
+    linter.adopt_warnings();
+    for nonterminal in grammar.nonterminals().filter(|&nonterminal| grammar.rules_of(nonterminal).len() > 0) {
+        linter.check(nonterminal);
+    }
+    linter.lints.sort_by_key(|lint| lint.diagnostic.position());
+    linter.lints
+}
+
+struct Linter<'g> {
+    grammar: &'g Grammar,
+    lints: Vec<Lint>,
+    suggestions: usize,
+}
+
+impl<'g> Linter<'g> {
+    fn adopt_warnings(&mut self) {
+        let grammar = self.grammar;
+        let is_defined = |nonterminal: &Nonterminal| grammar.rules_of(*nonterminal).len() > 0;
+        let undefined = grammar.nonterminals().filter(|nonterminal| !is_defined(nonterminal));
+        let undefined: HashMap<_, _> = undefined.map(|nonterminal| (grammar.name(nonterminal), nonterminal)).collect();
+        for warning in grammar.warnings() {
+            let subject = warning.message().strip_prefix('`').and_then(|rest| rest.rsplit_once("` has no rule"));
+            let nonterminal = subject.and_then(|(name, _)| undefined.get(name).copied());
+            let mut diagnostic = warning.clone();
+            let defined = grammar.nonterminals().filter(is_defined).map(|other| grammar.name(other));
+            if let Some(near) = nonterminal.and_then(|missing| self.nearest(grammar.name(missing), defined)) {
+                diagnostic = diagnostic.with_help(format!("did you mean `{near}`?"));
+            }
+            let kind = match nonterminal {
+                Some(_) => LintKind::Undefined,
+                None if warning.message().ends_with("is repeated") => LintKind::Repeated,
+                None => LintKind::Notation,
+            };
+            self.lints.push(Lint { kind, nonterminal, diagnostic });
+        }
+    }
+
+    fn check(&mut self, nonterminal: Nonterminal) {
+        let (grammar, name) = (self.grammar, self.grammar.name(nonterminal));
+        let first = grammar.rules_of(nonterminal).next().and_then(Rule::position);
+        let is_written = !grammar.is_helper(nonterminal);
+        if is_written && !grammar.is_reachable(nonterminal) {
+            // Without quotes, a misspelled nonterminal is read as a terminal.
+            let undefined = grammar.nonterminals().filter(|&other| grammar.rules_of(other).len() == 0);
+            let literals = grammar.terminals().filter_map(|terminal| grammar.definition(terminal).text());
+            let help = match self.nearest(name, undefined.map(|other| grammar.name(other)).chain(literals)) {
+                Some(near) => format!("did you mean `{name}` where a rule has `{near}`?"),
+                None => "use it in a rule, or remove it".into(),
+            };
+            let message = format!("`{name}` cannot be reached from `{}`", grammar.name(grammar.start()));
+            self.add(LintKind::Unreachable, nonterminal, first, message, help);
+        }
+        if is_written && !grammar.is_productive(nonterminal) {
+            let help = "each of its rules needs itself, or another symbol that derives nothing";
+            self.add(LintKind::Unproductive, nonterminal, first, format!("`{name}` derives no string"), help.into());
+        }
+        if grammar.is_cyclic(nonterminal) {
+            let place = self.place(nonterminal, Grammar::unit_children, Grammar::is_cyclic);
+            let help = "an input that uses it has infinitely many derivations";
+            self.add(LintKind::Cycle, nonterminal, place, format!("`{name}` derives itself"), help.into());
+        } else if is_written && grammar.is_left_recursive(nonterminal) {
+            let place = self.place(nonterminal, Grammar::left_corners, Grammar::is_left_recursive);
+            let help = "every engine takes it, but no LL parser does";
+            self.add(LintKind::LeftRecursion, nonterminal, place, format!("`{name}` is left-recursive"), help.into());
+        }
+        let sum: f64 = grammar.rules_of(nonterminal).map(Rule::weight).sum();
+        if is_written && grammar.is_weighted() && (sum - 1.0).abs() > WEIGHT_TOLERANCE {
+            let message = format!("the weights of `{name}` sum to {}, not 1", sum as f32);
+            self.add(LintKind::Weights, nonterminal, first, message, "they are not probabilities".into());
+        }
+    }
+
+    /// The rule by which a nonterminal leads to itself, or else to another that is on a loop.
+    fn place(
+        &self,
+        nonterminal: Nonterminal,
+        targets: fn(&Grammar, RuleId) -> &[Symbol],
+        is_on_loop: fn(&Grammar, Nonterminal) -> bool,
+    ) -> Option<Position> {
+        let first_to = |is_it: &dyn Fn(Nonterminal) -> bool| {
+            let leads =
+                |rule: &Rule<'_>| targets(self.grammar, rule.id()).iter().any(|s| s.nonterminal().is_some_and(is_it));
+            self.grammar.rules_of(nonterminal).find(leads)
+        };
+        first_to(&|other| other == nonterminal)
+            .or_else(|| first_to(&|other| is_on_loop(self.grammar, other)))?
+            .position()
+    }
+
+    fn add(&mut self, kind: LintKind, nonterminal: Nonterminal, at: Option<Position>, message: String, help: String) {
+        let diagnostic = Diagnostic::warning(message).at(at).with_help(help);
+        self.lints.push(Lint { kind, nonterminal: Some(nonterminal), diagnostic });
+    }
+
+    fn nearest(&mut self, name: &str, candidates: impl Iterator<Item = &'g str>) -> Option<&'g str> {
+        self.suggestions += 1;
+        let length = name.chars().count();
+        if self.suggestions > MOST_SUGGESTIONS || !(2..=64).contains(&length) {
+            return None;
+        }
+        let (name, most) = (name.to_lowercase(), (length / 3).clamp(1, 3));
+        let close = candidates.filter(|candidate| candidate.chars().count().abs_diff(length) <= most);
+        let distances = close.map(|candidate| (strsim::osa_distance(&name, &candidate.to_lowercase()), candidate));
+        distances.filter(|near| near.0 <= most).min_by_key(|near| near.0).map(|near| near.1)
+    }
+}
