@@ -1,8 +1,8 @@
 //! `cargo xtask corpus DIR`: checks the known answers for other people's grammars, which are read in place.
 
 mod counts;
-mod jflap;
 mod inspection;
+mod jflap;
 mod notations;
 
 use std::fs;

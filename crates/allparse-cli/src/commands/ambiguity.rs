@@ -66,12 +66,9 @@ impl Ambiguity {
 fn as_json(verdict: &Verdict) -> String {
     let fields = match verdict {
         Verdict::Ambiguous(witness) => {
-            let (tokens, text) = (json!(witness.sentence().tokens()), json!(witness.sentence().text()));
-            let trees = Value::from_iter(witness.trees().iter().map(ToString::to_string));
-            let phrases = witness.phrases();
-            let (span, rules) = (phrases[0].span(), phrases.map(|phrase| phrase.rule().number()));
-            let phrase = json!({"symbol": phrases[0].name(), "start": span.start, "end": span.end, "rules": rules});
-            format!(r#""ambiguous","witness":{tokens},"trees":{trees},"text":{text},"phrase":{phrase}"#)
+            let others: Vec<_> =
+                witness.others().iter().map(|other| format!("{{{}}}", witness_fields(other))).collect();
+            format!(r#""ambiguous",{},"others":[{}]"#, witness_fields(witness), others.join(","))
         }
         Verdict::Unambiguous(Proof::Table(class)) => format!(r#""unambiguous","proof":"{}""#, class.name()),
         Verdict::Unambiguous(_) => r#""unambiguous","proof":"exhaustion""#.into(),
@@ -80,13 +77,25 @@ fn as_json(verdict: &Verdict) -> String {
     format!("{{\"verdict\":{fields}}}\n")
 }
 
+fn witness_fields(witness: &Witness) -> String {
+    let (tokens, text) = (json!(witness.sentence().tokens()), json!(witness.sentence().text()));
+    let trees = Value::from_iter(witness.trees().iter().map(ToString::to_string));
+    let phrases = witness.phrases();
+    let (span, rules) = (phrases[0].span(), phrases.map(|phrase| phrase.rule().number()));
+    let phrase = json!({"symbol": phrases[0].name(), "start": span.start, "end": span.end, "rules": rules});
+    format!(r#""witness":{tokens},"trees":{trees},"text":{text},"phrase":{phrase}"#)
+}
+
 fn searched_length(verdict: &Verdict) -> Option<usize> {
     if let Verdict::Unknown { searched_length, .. } = verdict { *searched_length } else { None }
 }
 
 fn for_person(verdict: &Verdict) -> String {
     match (verdict, searched_length(verdict)) {
-        (Verdict::Ambiguous(witness), _) => account(witness),
+        (Verdict::Ambiguous(witness), _) => {
+            let others = witness.others().iter().map(|other| format!("\nalso {}", heading(other)));
+            format!("{}\n{}\n{}", heading(witness), picture(witness), others.collect::<String>())
+        }
         (Verdict::Unambiguous(Proof::Table(class)), _) => format!("unambiguous: its {class} table has no conflict\n"),
         (Verdict::Unambiguous(_), _) => "unambiguous: its language is finite, and every sentence was tried\n".into(),
         (_, Some(length)) => format!("unknown: no sentence of up to {} is ambiguous\n", counted(length, "token")),
@@ -94,18 +103,21 @@ fn for_person(verdict: &Verdict) -> String {
     }
 }
 
-fn account(witness: &Witness) -> String {
+fn heading(witness: &Witness) -> String {
     let (phrases, input) = (witness.phrases(), witness.trees()[0].input());
     let covered = input.text().zip(phrases[0].byte_span()).map_or("", |(text, span)| &text[span]);
-    let mut text = format!("ambiguous: {}\n\n", report::sentence(witness.sentence()));
+    let mut text = format!("ambiguous: {}\n", report::sentence(witness.sentence()));
     text += &format!("{} derives \"{}\" in two ways", shortened(phrases[0].name()), shortened(covered));
     let [first, second] = phrases.map(|phrase| report::rule(input.grammar(), phrase.rule().id()));
     text += &if first == second { format!(", both by\n  {first}\n") } else { format!(", by\n  {first}\n  {second}\n") };
-    let brackets = phrases.map(|phrase| phrase.to_string());
-    if brackets[0] == brackets[1] {
+    if phrases[0].to_string() == phrases[1].to_string() {
         text +=
             "The trees look alike: they part inside a repetition or a group, or where a token matches two terminals.\n";
     }
-    let picture = side_by_side(phrases).unwrap_or_else(|| brackets.map(|tree| shortened(&tree)).join("\n"));
-    format!("{text}\n{picture}\n")
+    text
+}
+
+fn picture(witness: &Witness) -> String {
+    let phrases = witness.phrases();
+    side_by_side(phrases).unwrap_or_else(|| phrases.map(|phrase| shortened(&phrase.to_string())).join("\n"))
 }

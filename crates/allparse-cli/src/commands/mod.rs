@@ -5,6 +5,7 @@ mod check;
 mod compare;
 mod completions;
 mod convert;
+mod draw;
 mod generate;
 mod next;
 mod parse;
@@ -42,6 +43,8 @@ pub enum Command {
     Compare(compare::Compare),
     /// List a grammar's sentences by length, or draw random ones
     Generate(generate::Generate),
+    /// Draw a tree, a forest, a CYK table or an automaton as SVG, DOT or LaTeX
+    Draw(draw::Draw),
     /// Print a shell's completion script
     Completions(completions::Completions),
 }
@@ -60,6 +63,7 @@ impl Command {
             Self::Ambiguity(command) => command.run(settings),
             Self::Compare(command) => command.run(settings),
             Self::Generate(command) => command.run(settings),
+            Self::Draw(command) => command.run(settings),
             Self::Completions(command) => command.run(),
         }
     }

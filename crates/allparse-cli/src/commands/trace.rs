@@ -1,5 +1,8 @@
 //! `allparse trace`. A machine joins it by its entry in the list of engines: this command only prints frames.
 
+use std::ffi::OsStr;
+use std::path::Path;
+
 use cfg_core::{Frame, Limits, Textbook};
 use cfg_lexer::Lexer;
 use clap::Args;
@@ -8,7 +11,7 @@ use clap::builder::PossibleValuesParser;
 use crate::batch::{self, Answer, Answerer};
 use crate::engine_choice::EngineOptions;
 use crate::failure::{Failure, Status};
-use crate::grammar_file::GrammarArgs;
+use crate::grammar_file::{GrammarArgs, GrammarFile};
 use crate::inputs::InputArgs;
 use crate::output::OutputArgs;
 use crate::settings::Settings;
@@ -18,6 +21,7 @@ use crate::source::SourceFile;
 #[derive(Args)]
 #[command(after_help = "\
 The last line of each trace is `accepted`, `rejected` or `limit`.
+With -o PAGE.html, the trace is a web page that steps forward and back.
 
 Example:
   allparse trace fixtures/textbook/cyk.cfg baaba --engine cyk")]
@@ -42,9 +46,20 @@ fn machine_names() -> PossibleValuesParser {
 impl Trace {
     pub fn run(self, settings: &Settings) -> Result<Status, Failure> {
         let loaded = self.grammar.load(settings)?;
+        let extension = self.out.path.as_deref().and_then(Path::extension).map(OsStr::to_ascii_lowercase);
+        if extension.is_some_and(|extension| extension == "html" || extension == "htm") {
+            return self.write_page(&loaded, &settings.limits());
+        }
         let inputs = self.input.open(&self.grammar.grammar, &settings.limits())?;
         let machine = self.tuning.machine(&self.engine, &loaded)?;
         batch::run(inputs, Tracer { lexer: loaded.lexer()?, machine }, self.out.open()?, settings)
+    }
+
+    fn write_page(&self, loaded: &GrammarFile, limits: &Limits) -> Result<Status, Failure> {
+        let source = self.input.open_one(&self.grammar.grammar, limits)?;
+        let trace = self.tuning.machine(&self.engine, loaded)?.trace(&loaded.lexer()?.tokenize(&source.text, limits)?);
+        self.out.write(&cfg_draw::trace_page(&format!("{}: {}", self.engine, source.text), &trace))?;
+        Ok(if trace.verdict()? { Status::Success } else { Status::Rejected })
     }
 }
 

@@ -34,6 +34,20 @@ pub enum Inputs {
 pub const ARGUMENT: &str = "<input>";
 
 impl InputArgs {
+    pub fn is_given(&self) -> bool {
+        self.text.is_some() || self.file.is_some() || self.lines.is_some()
+    }
+
+    /// As [`open`](Self::open), for a result that is about one input.
+    pub fn open_one(&self, grammar: &Path, limits: &Limits) -> Result<SourceFile, Failure> {
+        match self.open(grammar, limits)? {
+            Inputs::One(source) => Ok(source),
+            Inputs::Lines(_) => Err(Diagnostic::error("a picture or a page shows one input")
+                .with_help("use --file, not --lines")
+                .into()),
+        }
+    }
+
     /// `grammar` is the path of the command's other file, which may have taken standard input.
     pub fn open(&self, grammar: &Path, limits: &Limits) -> Result<Inputs, Failure> {
         if is_dash(grammar) && self.file.iter().chain(&self.lines).any(|path| is_dash(path)) {

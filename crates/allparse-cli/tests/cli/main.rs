@@ -5,6 +5,7 @@ mod batches;
 mod convert;
 mod docs;
 mod files;
+mod inspect;
 mod next;
 mod parse;
 mod run;

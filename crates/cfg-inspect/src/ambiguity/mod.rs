@@ -5,6 +5,7 @@ mod pairs;
 mod sampling;
 mod witness;
 
+use std::collections::HashSet;
 use std::sync::mpsc;
 use std::time::Duration;
 
@@ -27,6 +28,9 @@ const TABLE_STEPS: u64 = 500_000_000;
 const SHORTENING_STEPS: u64 = 200_000_000;
 /// How many conflicts are searched before their findings are looked at.
 const BATCH: usize = 64;
+/// How many more witnesses are given beside the first, and the steps for each conflict in the search for them.
+const MOST_OTHERS: usize = 9;
+const OTHER_STEPS: u64 = 4_000_000;
 
 /// The answer of an [`AmbiguitySearch`].
 #[derive(Clone, Debug)]
@@ -116,7 +120,7 @@ impl AmbiguitySearch {
             });
             timer.map_err(|_| LimitExceeded::new(Resource::Memory, self.limits.get(Resource::Memory)))?;
         }
-        let search = Search {
+        let mut search = Search {
             strings: Strings::new(&language.binary, &timed),
             parser: Parser::new(&self.grammar)?,
             language: &language,
@@ -125,7 +129,13 @@ impl AmbiguitySearch {
             max_length: self.max_length.unwrap_or(usize::MAX),
             stopped: None,
         };
-        search.run(progress)
+        match search.run(progress)? {
+            Verdict::Ambiguous(mut witness) => {
+                witness.others = search.others(&witness).unwrap_or_default();
+                Ok(Verdict::Ambiguous(witness))
+            }
+            verdict => Ok(verdict),
+        }
     }
 }
 
@@ -142,7 +152,7 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn run(mut self, mut progress: impl FnMut(usize)) -> Result<Verdict, InspectError> {
+    fn run(&mut self, mut progress: impl FnMut(usize)) -> Result<Verdict, InspectError> {
         let (language, table) = (self.language, &budget(self.timed, TABLE_STEPS));
         let can_prove = language.vocabulary.is_complete;
         // A shallow ambiguity is found long before a large grammar's table is built.
@@ -192,6 +202,22 @@ impl Search<'_> {
             Some(limit) if !has_begun && limit.resource() != Resource::Cancelled => Err(limit.into()),
             _ => Ok(Verdict::Unknown { searched_length: self.searched_length() }),
         }
+    }
+
+    /// One witness for each further pair of rules at which the first conflicts lead trees to part.
+    fn others(&self, first: &Witness) -> Option<Vec<Witness>> {
+        let table = &budget(self.timed, TABLE_STEPS / 5);
+        let automaton = automaton(self.language, table).ok()?;
+        let (pairs, limits) = (Pairs::new(self.language, &automaton, table).ok()?, budget(self.timed, OTHER_STEPS));
+        let found = pairs.conflicts.par_iter().take(BATCH).filter_map(|&state| {
+            let letters = pairs.search(state, self.max_length, &limits)?;
+            Witness::confirm(self.language, &self.parser, &letters, table).ok()?
+        });
+        let mut found: Vec<_> = found.collect();
+        found.sort_by_key(|witness| witness.sentence().tokens().len());
+        let rules = |witness: &Witness| witness.phrases().map(|phrase| phrase.rule().id());
+        let mut seen = HashSet::from([rules(first)]);
+        Some(found.into_iter().filter(|witness| seen.insert(rules(witness))).take(MOST_OTHERS).collect())
     }
 
     fn searched_length(&self) -> Option<usize> {

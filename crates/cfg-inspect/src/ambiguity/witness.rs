@@ -15,6 +15,7 @@ pub struct Witness {
     trees: [Tree; 2],
     /// An ambiguous node of its forest.
     place: Option<(Nonterminal, Range<usize>)>,
+    pub(super) others: Vec<Witness>,
 }
 
 impl Witness {
@@ -35,7 +36,7 @@ impl Witness {
             return trees.limit_exceeded().map_or(Ok(None), Err);
         };
         let place = forest.ambiguities().first().map(|node| (node.nonterminal(), node.span()));
-        Ok(Some(Self { sentence: language.sentence(letters), trees: [first, second], place }))
+        Ok(Some(Self { sentence: language.sentence(letters), trees: [first, second], place, others: Vec::new() }))
     }
 
     /// The sentence.
@@ -46,6 +47,12 @@ impl Witness {
     /// Its first two trees.
     pub fn trees(&self) -> &[Tree; 2] {
         &self.trees
+    }
+
+    /// Up to nine more witnesses, the shortest first, whose trees part at other rules. They come from a short search of
+    /// each conflict, so there may be more.
+    pub fn others(&self) -> &[Witness] {
+        &self.others
     }
 
     /// The phrase where the trees first part: one nonterminal over one span, with different rules or children. The two

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::{patterns, table_limits};
 use crate::InspectError;
 
-/// An index into a [`Vocabulary`]. Letters are in the order of their texts.
+/// An index into a [`Vocabulary`]. Letters are in the order of their texts, with control characters last.
 pub(crate) type Letter = u32;
 
 /// How many characters of a range are spelled out.
@@ -74,7 +74,7 @@ impl Vocabulary {
         if !is_complete {
             name_tokens_without_example(&grammars, &mut letters);
         }
-        letters.sort_unstable();
+        letters.sort_by_cached_key(|(text, _)| (text.starts_with(char::is_control), text.clone()));
         Ok(std::array::from_fn(|side| {
             let mut terminals = Lists::default();
             letters.iter().for_each(|letter| terminals.push(letter.1[side].iter().copied()));

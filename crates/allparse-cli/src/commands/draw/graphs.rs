@@ -1,0 +1,69 @@
+//! Automata as the plain graphs that `cfg-draw` takes.
+
+use allparse::automata::{Acceptance, Network, Pushdown};
+use cfg_core::Lists;
+use cfg_core::analysis::Components;
+use cfg_draw::Graph;
+use pda::automaton::StackSymbol;
+use rtn::network::Label;
+
+/// With `in_parts`, states that no arc joins go into graphs of their own, and terminals are quoted to tell them from calls.
+pub fn of_network(network: &Network, in_parts: bool) -> Vec<Graph> {
+    let count = network.states().len();
+    let links = network
+        .arcs()
+        .flat_map(|arc| [(arc.from.index(), arc.to.index() as u32), (arc.to.index(), arc.from.index() as u32)]);
+    let components = Components::of(&Lists::grouped(count, links));
+    let mut is_start = vec![false; count];
+    is_start[network.start().index()] = true;
+    for arc in network.arcs() {
+        if let Label::Call(called) = arc.label {
+            is_start[called.index()] = true;
+        }
+    }
+    let (mut graphs, mut graph_of_part, mut places) = (Vec::new(), vec![None; count], Vec::new());
+    for state in network.states() {
+        let part = if in_parts { components.component_of(state.index()) } else { 0 };
+        let graph = *graph_of_part[part].get_or_insert_with(|| {
+            graphs.push(Graph::new(""));
+            graphs.len() - 1
+        });
+        places.push((
+            graph,
+            graphs[graph].add_state(network.name(state), is_start[state.index()], network.is_final(state)),
+        ));
+    }
+    for arc in network.arcs() {
+        let label = match arc.label {
+            Label::Empty => "ε".into(),
+            Label::Read(terminal) => match network.definition(terminal).text() {
+                Some(text) if in_parts || text == "ε" => format!("'{text}'"),
+                _ => network.definition(terminal).to_string(),
+            },
+            Label::Call(called) => network.name(called).into(),
+        };
+        let ((graph, from), (_, to)) = (places[arc.from.index()], places[arc.to.index()]);
+        graphs[graph].add_arrow(from, to, &label);
+    }
+    graphs
+}
+
+/// A move is labelled `read, pop → push`.
+pub fn of_pushdown(pushdown: &Pushdown) -> Graph {
+    let spell = |symbols: &[StackSymbol]| match symbols {
+        [] => "ε".into(),
+        _ => symbols.iter().map(|&symbol| pushdown.symbol_name(symbol)).collect::<Vec<_>>().join(" "),
+    };
+    let by_state = pushdown.acceptance() == Acceptance::FinalState;
+    let how = if by_state { "final state" } else { "empty stack" };
+    let mut graph = Graph::new(&format!("by {how}, from the stack {}", spell(pushdown.initial_stack())));
+    let add =
+        |state| graph.add_state(pushdown.name(state), state == pushdown.start(), by_state && pushdown.is_final(state));
+    let states: Vec<_> = pushdown.states().map(add).collect();
+    for step in pushdown.moves() {
+        let read = step.read.map_or("ε".into(), |terminal| pushdown.definition(terminal).to_string());
+        let label = format!("{read}, {} → {}", spell(&step.pop), spell(&step.push));
+        graph.add_arrow(states[step.from.index()], states[step.to.index()], &label);
+    }
+    graph
+}

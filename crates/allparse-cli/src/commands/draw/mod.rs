@@ -1,0 +1,144 @@
+//! `allparse draw`
+
+mod graphs;
+
+use std::num::NonZeroU64;
+use std::path::Path;
+
+use allparse::automata::{Automaton, Network};
+use cfg_core::{Diagnostic, Engine, ParseError};
+use cfg_draw::Picture;
+use clap::{Args, ValueEnum};
+
+use crate::automaton_file::{self, Description};
+use crate::failure::{Failure, Status};
+use crate::grammar_file::GrammarArgs;
+use crate::inputs::InputArgs;
+use crate::output::{self, OutputArgs};
+use crate::rejection::Explainer;
+use crate::settings::Settings;
+use crate::snippet;
+use crate::source::is_dash;
+
+#[derive(Args)]
+#[command(after_help = "\
+With an input, the picture is its tree, or its forest if it has several. Without one, it is the automaton in the file,
+or the grammar's transition networks.
+
+Examples:
+  allparse draw fixtures/english.cfg 'she saw the man with the telescope' -o forest.svg
+  allparse draw fixtures/textbook/cyk.cfg baaba --kind table -o table.svg
+  allparse draw fixtures/automata/anbn.pda -o automaton.dot")]
+pub struct Draw {
+    #[command(flatten)]
+    grammar: GrammarArgs,
+    #[command(flatten)]
+    input: InputArgs,
+    /// What to draw of the input
+    #[arg(long, value_name = "KIND")]
+    kind: Option<Kind>,
+    /// Draw the input's N-th tree, counting from 1
+    #[arg(long, value_name = "N", conflicts_with = "kind")]
+    tree: Option<NonZeroU64>,
+    /// The picture's format [default: by the extension of -o, else svg]
+    #[arg(long, value_name = "FORMAT")]
+    format: Option<Format>,
+    #[command(flatten)]
+    out: OutputArgs,
+}
+
+#[derive(ValueEnum, Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    /// The first tree
+    Tree,
+    /// All trees, shared, with the ambiguous nodes marked
+    Forest,
+    /// The CYK table
+    #[value(alias = "cyk")]
+    Table,
+}
+
+#[derive(ValueEnum, Clone, Copy, PartialEq, Eq)]
+enum Format {
+    Svg,
+    #[value(alias = "gv")]
+    Dot,
+    #[value(alias = "tex")]
+    Latex,
+}
+
+fn format_of(path: Option<&Path>) -> Result<Format, Failure> {
+    let Some(extension) = path.filter(|path| !is_dash(path)).and_then(Path::extension) else { return Ok(Format::Svg) };
+    Format::from_str(&extension.to_string_lossy(), true).map_err(|_| {
+        let error = Diagnostic::error(format!("cannot draw a .{} file", extension.display()));
+        error.with_help("use .svg, .dot or .tex, or name one of them with --format").into()
+    })
+}
+
+impl Draw {
+    pub fn run(self, settings: &Settings) -> Result<Status, Failure> {
+        let format = self.format.map_or_else(|| format_of(self.out.path.as_deref()), Ok)?;
+        let has_input = self.input.is_given() || self.kind.is_some() || self.tree.is_some();
+        let (picture, status) =
+            if has_input { self.of_input(format, settings)? } else { (self.of_file(settings)?, Status::Success) };
+        let text = match format {
+            Format::Svg => picture.svg(),
+            Format::Dot => picture.dot().ok_or_else(|| Failure::invalid("a table is drawn only as SVG"))?,
+            Format::Latex => picture.latex().ok_or_else(|| Failure::invalid("only a tree is drawn as LaTeX"))?,
+        };
+        self.out.write(&text)?;
+        if let Some(note) = picture.note().filter(|_| !settings.quiet) {
+            output::tell(&snippet::render_as("note", &Diagnostic::warning(note), None));
+        }
+        Ok(status)
+    }
+
+    fn of_file(&self, settings: &Settings) -> Result<Picture, Failure> {
+        let graphs = match automaton_file::load(&self.grammar.grammar, &self.grammar.options, None, settings)?.0 {
+            Description::Grammar(grammar) => {
+                graphs::of_network(&Network::from_grammar(&grammar, &settings.limits())?, true)
+            }
+            Description::Automaton(automaton) => match *automaton {
+                Automaton::Network(network) => graphs::of_network(&network, !network.is_finite()),
+                Automaton::Pushdown(pushdown) => vec![graphs::of_pushdown(&pushdown)],
+            },
+        };
+        Ok(Picture::of_graphs(&graphs))
+    }
+
+    fn of_input(&self, format: Format, settings: &Settings) -> Result<(Picture, Status), Failure> {
+        let (loaded, limits) = (self.grammar.load(settings)?, settings.limits());
+        let source = self.input.open_one(&self.grammar.grammar, &limits)?;
+        let input = loaded.lexer()?.tokenize(&source.text, &limits)?;
+        if self.kind == Some(Kind::Table) {
+            let machine = cyk::textbook::Machine::new(&loaded.grammar).map_err(|error| loaded.failure(error))?;
+            let table = machine.table(&input)?;
+            let tokens: Vec<_> = (0..input.len()).map(|token| input.token_text(token)).collect();
+            let set = |i, k| table.set(i, k).iter().map(|&member| table.grammar().name(member).to_owned()).collect();
+            return Ok((
+                Picture::of_table(&tokens, set),
+                if table.accepts() { Status::Success } else { Status::Rejected },
+            ));
+        }
+        let parser = allparse::Parser::new(&loaded.grammar).map_err(|error| loaded.failure(error))?;
+        let forest = parser.parse_input(&input).map_err(|error| match error {
+            ParseError::Rejected(rejection) => {
+                let explainer = Explainer::new(&loaded.grammar, self.grammar.options.start.is_none());
+                let text = explainer.render(&explainer.complete(rejection, &input), &input, &source);
+                Failure { status: Status::Rejected, text }
+            }
+            other => other.into(),
+        })?;
+        let prefers_forest = forest.is_ambiguous() && self.tree.is_none() && format != Format::Latex;
+        if self.kind.map_or(prefers_forest, |kind| kind == Kind::Forest) {
+            return Ok((Picture::of_forest(&forest), Status::Success));
+        }
+        let tree = match self.tree {
+            None => forest.first_tree()?,
+            Some(number) => forest.nth_tree(number.get() - 1)?.ok_or_else(|| {
+                Failure::invalid(format!("there is no tree {number}: the input has only {}", forest.count()))
+            })?,
+        };
+        Ok((Picture::of_tree(&tree), Status::Success))
+    }
+}
