@@ -4,7 +4,10 @@ use std::collections::BTreeSet;
 
 use cfg_core::{Grammar, LimitExceeded, Limits, Meter, Nonterminal, Symbol, Terminal};
 
-use crate::language::table_limits;
+use crate::language::budget;
+
+/// The work for all rounds together: a few seconds.
+const MOST_STEPS: u64 = 2_000_000_000;
 
 type Set = BTreeSet<Vec<Terminal>>;
 
@@ -36,7 +39,7 @@ impl Rounds {
     /// Round 0.
     pub fn new(grammar: &Grammar, limits: &Limits) -> Self {
         let sets = vec![Set::new(); grammar.nonterminal_count()];
-        Self { grammar: grammar.clone(), sets, meter: table_limits(limits).meter() }
+        Self { grammar: grammar.clone(), sets, meter: budget(limits, MOST_STEPS).meter() }
     }
 
     /// Goes on to the next round, and tells whether any set grew. After an error the round is as it was.

@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 use std::path::Path;
 
-use cfg_core::{Frame, Limits, Textbook};
+use cfg_core::{Frame, Limits, Resource, Textbook};
 use cfg_lexer::Lexer;
 use clap::Args;
 use clap::builder::PossibleValuesParser;
@@ -17,6 +17,9 @@ use crate::output::OutputArgs;
 use crate::settings::Settings;
 use crate::snippet::printable;
 use crate::source::SourceFile;
+
+/// A page keeps only the first steps, so its machine gets less memory unless --max-memory is given.
+const PAGE_MEMORY: u64 = 256 << 20;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -56,6 +59,8 @@ impl Trace {
     }
 
     fn write_page(&self, loaded: &GrammarFile, limits: &Limits) -> Result<Status, Failure> {
+        let is_default = limits.get(Resource::Memory) == Limits::default().get(Resource::Memory);
+        let limits = &if is_default { limits.clone().with_memory(PAGE_MEMORY) } else { limits.clone() };
         let source = self.input.open_one(&self.grammar.grammar, limits)?;
         let trace = self.tuning.machine(&self.engine, loaded)?.trace(&loaded.lexer()?.tokenize(&source.text, limits)?);
         self.out.write(&cfg_draw::trace_page(&format!("{}: {}", self.engine, source.text), &trace))?;

@@ -14,7 +14,7 @@ use cfg_core::{Cancel, Grammar, LimitExceeded, Limits, Resource};
 use rayon::prelude::*;
 pub use witness::Witness;
 
-use crate::classes::{automaton, is_lr1};
+use crate::classes::{automaton, is_deterministic, is_lr1};
 use crate::language::{Language, Letter, Spelling, Strings, budget, table_limits};
 use crate::{Class, InspectError};
 use pairs::Pairs;
@@ -160,10 +160,10 @@ impl Search<'_> {
             return Ok(Verdict::Ambiguous(witness));
         }
         let automaton = automaton(language, table).ok();
-        let pairs = automaton.as_ref().and_then(|automaton| Pairs::new(language, automaton, table).ok());
-        if can_prove && pairs.as_ref().is_some_and(|pairs| pairs.conflicts.is_empty()) {
+        if can_prove && automaton.as_ref().is_some_and(is_deterministic) {
             return Ok(Verdict::Unambiguous(Proof::Table(Class::Lalr1)));
         }
+        let pairs = automaton.as_ref().and_then(|automaton| Pairs::new(language, automaton, table).ok());
         if can_prove && !pairs.as_ref().is_some_and(|pairs| pairs.has_shift_conflict) && is_lr1(language, table) {
             return Ok(Verdict::Unambiguous(Proof::Table(Class::Lr1)));
         }

@@ -102,7 +102,7 @@ impl<'a> Pairs<'a> {
             conflicts.extend(has_conflict.then_some(state.index() as u32));
             let kernel = state.kernel();
             meter.hold(set_bytes + 64)?;
-            meter.work(50 * kernel.len() as u64)?;
+            meter.work(kernel.iter().map(|&(_, dot)| 50 + 2 * dot as u64).sum())?;
             // A long rule's first symbols are enough for an estimate.
             let rests =
                 kernel.iter().map(|&(rule, dot)| grammar.rule(rule).rhs()[dot..].iter().take(16).map(tokens).sum());

@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 
 use cfg_core::{LimitExceeded, Limits, RuleId, Symbol, Terminal};
 use pda::lr::{Automaton, State};
+use rustc_hash::FxHashSet;
 
 use super::{Cell, Membership};
 use crate::language::Language;
@@ -12,6 +13,15 @@ use crate::language::Language;
 pub(crate) fn automaton(language: &Language, limits: &Limits) -> Result<Automaton, LimitExceeded> {
     let _span = tracing::debug_span!("LALR(1) automaton").entered();
     Automaton::new(&language.rules, limits)
+}
+
+/// Whether no state has two actions for one lookahead.
+pub(crate) fn is_deterministic(automaton: &Automaton) -> bool {
+    automaton.states().all(|state| {
+        let shifts = state.moves().filter_map(|(symbol, _)| symbol.terminal()).map(Some);
+        let mut taken: FxHashSet<_> = shifts.chain(state.accepts().then_some(None)).collect();
+        state.reductions().flat_map(|(_, lookaheads)| lookaheads).all(|lookahead| taken.insert(lookahead))
+    })
 }
 
 /// The way to each state that takes the fewest tokens.

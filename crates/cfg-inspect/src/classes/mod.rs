@@ -10,7 +10,7 @@ use std::fmt;
 pub(crate) use canonical::is_lr1;
 use cfg_core::{Grammar, LimitExceeded, Limits, RuleId, Symbol, Terminal};
 pub(crate) use lookaheads::{Firsts, Lookaheads};
-pub(crate) use lr::{Arrivals, automaton};
+pub(crate) use lr::{Arrivals, automaton, is_deterministic};
 
 use crate::language::{Language, Letter, Spelling, budget};
 use crate::{InspectError, Sentence};
@@ -204,7 +204,7 @@ impl Classes {
         let mut with_precedence = None;
         if has_precedence {
             let language = Language::of(grammar, Spelling::Representatives, limits)?;
-            with_precedence = automaton(&language, table).ok().map(|automaton| automaton.conflicts().is_empty());
+            with_precedence = automaton(&language, table).ok().as_ref().map(is_deterministic);
         }
         let memberships = [ll::membership(&language, table), lr0, slr1, lalr1, lr1];
         Ok(Self { memberships, is_regular: is_linear(grammar), with_precedence })
