@@ -26,6 +26,9 @@ mod extending {}
 #[doc = include_str!("../../docs/formats.md")]
 mod formats {}
 
+#[doc = include_str!("../../docs/inspect.md")]
+mod inspect {}
+
 #[doc = include_str!("../../docs/library.md")]
 mod library {}
 
@@ -37,6 +40,9 @@ mod nltk {}
 
 #[doc = include_str!("../../docs/notations.md")]
 mod notations {}
+
+#[doc = include_str!("../../docs/pictures.md")]
+mod pictures {}
 
 #[doc = include_str!("../../docs/trace.md")]
 mod trace {}
