@@ -93,6 +93,7 @@ impl Masses {
         most: usize,
         meter: &mut Meter,
     ) -> Result<Self, ParseError> {
+        meter.limits().check(cfg_core::Resource::InputLength, most as u64)?;
         let mut masses = Self { rows: vec![Vec::new(); binary.pairs.len()], follows_cycles };
         let lengths = |group: usize| {
             let leader = binary.groups.members(group)[0] as Node;

@@ -55,6 +55,7 @@ pub(super) fn membership(language: &Language, limits: &Limits, stops_at_conflict
                     Cell { prefix, lookahead, rules, shifts: shifts.map(|item| item.0).collect(), accepts }
                 });
             }
+            membership.check_count(meter)?;
             if membership.count > 0 && (stops_at_conflict || meter.spent() > STEPS_AFTER_CONFLICT) {
                 return Err(LimitExceeded::new(cfg_core::Resource::Work, STEPS_AFTER_CONFLICT));
             }

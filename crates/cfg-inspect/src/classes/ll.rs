@@ -10,6 +10,7 @@ pub(super) fn membership(language: &Language, limits: &Limits) -> Membership {
     Membership::filled(|membership| {
         let (firsts, follow) = (Firsts::new(grammar, meter)?, grammar.follow_sets()?);
         for lhs in grammar.nonterminals().filter(|&lhs| grammar.rules_of(lhs).len() > 1) {
+            membership.check_count(meter)?;
             let mut entries = Vec::new();
             for rule in grammar.rules_of(lhs) {
                 let (mut lookaheads, is_nullable) = firsts.of(rule.rhs(), meter)?;

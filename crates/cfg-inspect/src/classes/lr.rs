@@ -106,6 +106,7 @@ impl Tables<'_> {
     ) -> Result<(), LimitExceeded> {
         let mut meter = self.limits.meter();
         for state in self.automaton.states() {
+            membership.check_count(&meter)?;
             let mut entries = Vec::new();
             for (rule, own) in state.reductions() {
                 entries.extend(lookaheads(rule, own).into_iter().map(|lookahead| (lookahead, rule)));

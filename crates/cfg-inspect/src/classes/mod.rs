@@ -8,7 +8,7 @@ mod lr;
 use std::fmt;
 
 pub(crate) use canonical::is_lr1;
-use cfg_core::{Grammar, LimitExceeded, Limits, RuleId, Symbol, Terminal};
+use cfg_core::{Grammar, LimitExceeded, Limits, Meter, Resource, RuleId, Symbol, Terminal};
 pub(crate) use lookaheads::{Firsts, Lookaheads};
 pub(crate) use lr::{Arrivals, automaton, is_deterministic};
 
@@ -17,6 +17,8 @@ use crate::{InspectError, Sentence};
 
 /// The work allowed for one table: about two seconds.
 const TABLE_STEPS: u64 = 1_000_000_000;
+/// A table with more conflicts than this is not finished.
+const MOST_COUNTED: usize = 50_000;
 const MOST_LISTED: usize = 2_000;
 /// The tokens that all the examples of one class may have.
 const MOST_EXAMPLE_TOKENS: usize = 500_000;
@@ -150,6 +152,11 @@ impl Membership {
             shifts: originals(&cell.shifts),
             accepts: cell.accepts,
         });
+    }
+
+    /// Ends a table whose conflicts are too many to be worth counting.
+    fn check_count(&self, meter: &Meter) -> Result<(), LimitExceeded> {
+        if self.count > MOST_COUNTED { Err(LimitExceeded::new(Resource::Work, meter.spent())) } else { Ok(()) }
     }
 
     /// What `fill` records, up to the limit that stops it.

@@ -17,7 +17,8 @@ pub(crate) type Node = usize;
 pub(crate) const UNBOUNDED: usize = usize::MAX;
 /// Lengths can be exponential in the grammar. They stop growing here, where sums of them cannot overflow.
 const HUGE: usize = 1 << 29;
-const LONGEST_EXAMPLE: usize = 1_000_000;
+/// No longer string is spelled out, so a length that has stopped growing is never taken for a real one.
+pub(super) const LONGEST_EXAMPLE: usize = 1_000_000;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Pair {

@@ -2,8 +2,9 @@
 
 use std::cmp::Reverse;
 
-use cfg_core::{LimitExceeded, Limits, Meter};
+use cfg_core::{LimitExceeded, Limits, Meter, Resource};
 
+use super::binary::LONGEST_EXAMPLE;
 use super::{Binary, Letter, Node, UNBOUNDED, table_limits};
 
 /// Sorted strings of one length, end to end. The empty string is stored as one unused letter.
@@ -39,6 +40,9 @@ impl Strings {
 
     /// Finds the sentences of the next length. After an error it must not be called again.
     pub(crate) fn grow(&mut self, binary: &Binary) -> Result<(), LimitExceeded> {
+        if self.next_length > LONGEST_EXAMPLE {
+            return Err(LimitExceeded::new(Resource::InputLength, LONGEST_EXAMPLE as u64));
+        }
         self.meter.work(5 * self.order.len() as u64)?;
         for index in 0..self.order.len() {
             let group = self.order[index];

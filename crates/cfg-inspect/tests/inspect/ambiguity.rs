@@ -37,8 +37,8 @@ fn cycles_and_empty_rules_are_ambiguous() {
 
 #[test]
 fn overlapping_terminals_do_not_fool_a_proof() {
-    assert_eq!(witness("%split chars\nS -> [a-m] | [k-z]").sentence().text(), "k");
-    assert_eq!(witness("%split chars\nS -> 'ab' | 'a' 'b'").sentence().text(), "ab");
+    assert_eq!(witness("%extended\n%split chars\nS -> [a-m] | [k-z]").sentence().text(), "k");
+    assert_eq!(witness("%extended\n%split chars\nS -> 'ab' | 'a' 'b'").sentence().text(), "ab");
     assert_eq!(witness("%token NAME /[a-z]+/\nS -> NAME | 'if'").sentence().text(), "if");
     assert_eq!(witness("%token A /x+y/\n%token B /xxxy*/\nS -> A | B").sentence().text(), "xxxy");
     assert!(matches!(verdict("%token A /x+y/\n%token B /x+z/\nS -> A | B"), Verdict::Unambiguous(_)));

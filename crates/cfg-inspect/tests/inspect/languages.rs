@@ -24,7 +24,8 @@ fn rounds_are_those_of_the_glennie_paper() {
 
 #[test]
 fn a_class_is_spelled_out_and_a_finite_list_ends() {
-    let sentences = Sentences::new(&grammar("%split chars\nS -> [a-c] | 'b' | 'zz'"), &Limits::default()).unwrap();
+    let sentences =
+        Sentences::new(&grammar("%extended\n%split chars\nS -> [a-c] | 'b' | 'zz'"), &Limits::default()).unwrap();
     assert_eq!(sentences.map(|sentence| sentence.unwrap().text()).collect::<Vec<_>>(), ["a", "b", "c", "zz"]);
 }
 
@@ -53,7 +54,7 @@ fn weights_are_summed_round_a_cycle() {
 #[test]
 fn a_comparison_sees_inside_classes() {
     let [letters, halves, most] =
-        ["[a-z]", "[a-m] | [n-z]", "[a-p] | [r-z]"].map(|rhs| grammar(&format!("%split chars\nS -> {rhs}")));
+        ["[a-z]", "[a-m] | [n-z]", "[a-p] | [r-z]"].map(|rhs| grammar(&format!("%extended\n%split chars\nS -> {rhs}")));
     assert_eq!(compare(&letters, &halves, 5, &Limits::default()), Ok(Comparison::Equal));
     assert!(
         matches!(compare(&letters, &most, 5, &Limits::default()), Ok(Comparison::OnlyFirst(only)) if only.text() == "q")

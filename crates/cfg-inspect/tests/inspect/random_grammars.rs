@@ -8,7 +8,7 @@ const LENGTH: usize = 6;
 
 fn random_grammar(rng: &mut Rng) -> Grammar {
     let symbols = ["S", "A", "B", "'a'", "'b'", "'a'", "'b'", "[ab]"];
-    let mut text = String::from("%split chars\n");
+    let mut text = String::from("%extended\n%split chars\n");
     for lhs in &symbols[..3] {
         for _ in 0..rng.usize(1..4) {
             let rhs: Vec<_> = (0..rng.usize(0..4)).map(|_| symbols[rng.usize(..symbols.len())]).collect();
@@ -31,7 +31,7 @@ fn parsed(grammar: &Grammar) -> Vec<(String, Count)> {
 #[test]
 fn inspections_agree_with_parsing_every_string() {
     let (mut rng, limits) = (Rng::with_seed(9), Limits::default());
-    let mut previous = (crate::grammar("%split chars\nS -> 'a'"), vec!["a".to_owned()]);
+    let mut previous = (crate::grammar("%extended\n%split chars\nS -> 'a'"), vec!["a".to_owned()]);
     for _ in 0..400 {
         let grammar = random_grammar(&mut rng);
         let counts = parsed(&grammar);

@@ -62,11 +62,12 @@ pub fn render(findings: &Findings<'_>, file: &SourceFile, all: bool) -> String {
             text += "  further conflicts are only counted\n";
         }
     }
-    if let Some(is_lalr1) = classes.is_lalr1_with_precedence() {
-        text += &format!("\nwith precedence: {}LALR(1)\n", if is_lalr1 { "" } else { "not " });
+    if !grammar.precedence_levels().is_empty() {
+        let verdicts = |is_lalr1| if is_lalr1 { "LALR(1)" } else { "not LALR(1)" };
+        text += &format!("\nwith precedence: {}\n", classes.is_lalr1_with_precedence().map_or("undecided", verdicts));
     }
     if !all && Class::ALL.iter().any(|&class| classes.get(class).conflicts().len() > 1) {
-        text += "\n--all shows every conflict.\n";
+        text += "\n--all shows more conflicts.\n";
     }
     text
 }
