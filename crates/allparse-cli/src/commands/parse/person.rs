@@ -52,7 +52,10 @@ fn ambiguities(forest: &Forest) -> String {
     let places = forest.ambiguities();
     let mut text = String::from("\n\nambiguous at:");
     for &node in places.iter().take(MOST_PLACES) {
-        let place = forest.input().position(node.span().start).map(|position| format!(" ({position})"));
+        // Long spans with one start would look alike once they are shortened.
+        let is_long = node.byte_span().is_some_and(|bytes| bytes.len() > LONGEST_TEXT);
+        let length = if is_long { format!(", {} tokens", node.span().len()) } else { String::new() };
+        let place = forest.input().position(node.span().start).map(|position| format!(" ({position}{length})"));
         text += &format!(
             "\n  {} over \"{}\"{}",
             printable(node.name().chars()),
