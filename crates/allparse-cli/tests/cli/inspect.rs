@@ -47,6 +47,12 @@ fn the_picture_in_the_readme_is_what_draw_makes() {
 }
 
 #[test]
+fn the_networks_of_a_grammar_with_tokens_are_drawn() {
+    allparse(&["draw", "fixtures/json.cfg", "--format", "dot"]).says(0, "<STRING>");
+    allparse_with(&["draw", "-"], "%split chars\nS -> 'a b' ' '").says(0, "'a␣b'");
+}
+
+#[test]
 fn draw_refuses_what_it_cannot_write_and_leaves_the_file() {
     let scratch = Scratch::new();
     let (svg, png) = (scratch.file("old.svg", "old"), scratch.file("old.png", "old"));

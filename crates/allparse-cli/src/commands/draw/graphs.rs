@@ -1,11 +1,39 @@
 //! Automata as the plain graphs that `cfg-draw` takes.
 
 use allparse::automata::{Acceptance, Network, Pushdown};
-use cfg_core::Lists;
 use cfg_core::analysis::Components;
+use cfg_core::{Grammar, GrammarBuilder, GrammarError, Limits, Lists, Symbol, TerminalDef};
 use cfg_draw::Graph;
 use pda::automaton::StackSymbol;
 use rtn::network::Label;
+
+use crate::snippet::printable;
+
+/// The networks of the rules as they are written. A network has no lexer, so a token is shown by its name, and
+/// white space in a literal by a sign.
+pub fn of_grammar(grammar: &Grammar, limits: &Limits) -> Result<Vec<Graph>, GrammarError> {
+    let mut builder = GrammarBuilder::new();
+    for nonterminal in grammar.nonterminals() {
+        builder.nonterminal(grammar.name(nonterminal));
+    }
+    let terminals = grammar.terminals().map(|terminal| match grammar.definition(terminal) {
+        TerminalDef::Token { name, .. } => builder.literal(&format!("<{name}>")),
+        other if other.text().is_some_and(|text| text.contains(char::is_whitespace)) => {
+            let visible = printable(other.to_string().chars()).replace(char::is_whitespace, "␣");
+            builder.literal(&visible)
+        }
+        other => builder.terminal(other.clone()),
+    });
+    let terminals: Vec<Symbol> = terminals.map(Symbol::from).collect();
+    for rule in grammar.rules() {
+        builder.rule(
+            rule.lhs(),
+            rule.rhs().iter().map(|&symbol| symbol.terminal().map_or(symbol, |t| terminals[t.index()])),
+        );
+    }
+    builder.start(grammar.start());
+    Ok(of_network(&Network::from_grammar(&builder.build_within(limits)?, limits)?, true))
+}
 
 /// With `in_parts`, states that no arc joins go into graphs of their own, and terminals are quoted to tell them from calls.
 pub fn of_network(network: &Network, in_parts: bool) -> Vec<Graph> {

@@ -5,7 +5,7 @@ mod graphs;
 use std::num::NonZeroU64;
 use std::path::Path;
 
-use allparse::automata::{Automaton, Network};
+use allparse::automata::Automaton;
 use cfg_core::{Diagnostic, Engine, ParseError};
 use cfg_draw::Picture;
 use clap::{Args, ValueEnum};
@@ -95,9 +95,7 @@ impl Draw {
 
     fn of_file(&self, settings: &Settings) -> Result<Picture, Failure> {
         let graphs = match automaton_file::load(&self.grammar.grammar, &self.grammar.options, None, settings)?.0 {
-            Description::Grammar(grammar) => {
-                graphs::of_network(&Network::from_grammar(&grammar, &settings.limits())?, true)
-            }
+            Description::Grammar(grammar) => graphs::of_grammar(&grammar, &settings.limits())?,
             Description::Automaton(automaton) => match *automaton {
                 Automaton::Network(network) => graphs::of_network(&network, !network.is_finite()),
                 Automaton::Pushdown(pushdown) => vec![graphs::of_pushdown(&pushdown)],
