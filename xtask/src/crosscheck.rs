@@ -80,9 +80,9 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let is_chosen = |name: &str| args.engine.is_empty() || args.engine.iter().any(|chosen| chosen == name);
     let chosen = all.into_iter().filter(|(names, _)| names.iter().any(|name| is_chosen(name)));
     let mut check = Crosscheck::new(chosen.map(|(_, contender)| contender))
-        .transforms(is_chosen(TRANSFORMS))
-        .seed(args.seed)
-        .first(args.first);
+        .with_transforms(is_chosen(TRANSFORMS))
+        .with_seed(args.seed)
+        .with_first(args.first);
 
     let mut command = "cargo xtask crosscheck".to_owned();
     let mut grammars = DEFAULT_GRAMMARS;
@@ -91,16 +91,16 @@ pub fn run(args: Args) -> Result<ExitCode> {
     }
     if let Some(path) = &args.grammar {
         let read = || -> Result<Grammar> { Ok(cfg_core::decode(&std::fs::read(path)?)?.parse()?) };
-        check = check.grammar(&read().with_context(|| format!("cannot read {}", path.display()))?);
+        check = check.with_grammar(&read().with_context(|| format!("cannot read {}", path.display()))?);
         command += &format!(" --grammar '{}'", path.display().to_string().replace('\'', r"'\''"));
         grammars = DEFAULT_ROUNDS_OF_ONE_GRAMMAR;
     }
     if let Some(seconds) = args.seconds {
-        check = check.time(Duration::from_secs(seconds));
+        check = check.with_time(Duration::from_secs(seconds));
         grammars = u64::MAX;
     }
     show_only_the_first_panics();
-    let report = check.grammars(args.grammars.unwrap_or(grammars)).command(command).run();
+    let report = check.with_grammars(args.grammars.unwrap_or(grammars)).with_command(command).run();
     println!("{report}");
     let mut is_sound = report.failed() == 0;
     if is_chosen(AUTOMATA) && args.grammar.is_none() {

@@ -5,7 +5,8 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
 
-const FILES: [(&str, &str); 5] = [
+const FILES: [(&str, &str); 6] = [
+    ("LICENSE", include_str!("../../LICENSE")),
     ("Cargo.toml", include_str!("../templates/engine/Cargo.toml.txt")),
     ("src/lib.rs", include_str!("../templates/engine/lib.rs.txt")),
     ("src/parser.rs", include_str!("../templates/engine/parser.rs.txt")),

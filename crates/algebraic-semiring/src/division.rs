@@ -60,7 +60,7 @@ impl Division {
     }
 
     /// Whether a symbol is in V₁.
-    pub fn in_first(&self, symbol: Symbol) -> bool {
+    pub(crate) fn in_first(&self, symbol: Symbol) -> bool {
         match &self.first {
             Selection::All => true,
             Selection::Terminals => symbol.terminal().is_some(),
@@ -69,7 +69,7 @@ impl Division {
     }
 
     /// Whether a symbol is in V₂.
-    pub fn in_second(&self, symbol: Symbol) -> bool {
+    pub(crate) fn in_second(&self, symbol: Symbol) -> bool {
         !self.in_first(symbol) || self.overlap.contains(&symbol)
     }
 }

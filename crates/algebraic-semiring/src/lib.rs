@@ -18,6 +18,12 @@
 //! assert_eq!(parser.evaluate(&input, |_| Count::from(1))?, 5);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! # Also here
+//!
+//! - [`textbook`]: Weiss and Stanat's maps δ, g and p on plain polynomials.
+//! - [`algebra`]: the monoids, the free half-group and the polynomials that those maps work on.
+//! - The types of [`cfg_core`] that a parse needs, so that this crate is the only dependency.
 
 pub mod algebra;
 mod coefficients;

@@ -10,6 +10,13 @@
 //! assert_eq!(forest.count(), 2);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! # Also here
+//!
+//! - [`automata`]: finite automata, networks and pushdown automata behind one type.
+//! - [`train`]: weights from a treebank, or from plain sentences.
+//! - [`Stream`]: an input that comes token by token, with the terminals that can follow.
+//! - The types of [`cfg_core`] that a parse needs, so that this crate is the only dependency.
 
 mod auto;
 pub mod automata;

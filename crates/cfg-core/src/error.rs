@@ -56,8 +56,8 @@ pub enum ParseError {
 
 /// An input is not in the language, with as much of the reason as the engine knows.
 ///
-/// The `rtn` engine always gives the place and the expected terminals; `allparse::explain` asks it on any engine's
-/// behalf. The others name a word that the grammar lacks.
+/// The `rtn` engine always gives the place and the expected terminals; `allparse::Parser::explain` asks it on any
+/// engine's behalf. The others name a word that the grammar lacks.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Rejection(Option<Box<Reason>>);
 

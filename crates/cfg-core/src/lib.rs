@@ -10,8 +10,14 @@
 //!   terminals are of one **kind**.
 //! - A **derivation** is a parse **tree**. A **forest** holds all derivations of one input as **nodes** (a
 //!   nonterminal and a span), each with its **alternatives** (a rule and children).
+//!
+//! # Writing an engine
+//!
+//! Implement [`Engine`], report to the [`Meter`], and hand over the derivations through [`ForestBuilder`] or the parts
+//! in [`chart`]. [`analysis`] describes what a grammar knows about its symbols.
 
 pub mod analysis;
+#[doc(hidden)]
 pub mod automata;
 pub mod chart;
 mod count;

@@ -25,6 +25,7 @@ mod sketch;
 mod subject;
 mod truth;
 
+pub use cfg_core;
 use cfg_core::{Engine, Grammar, GrammarError};
 pub use report::{Failure, Outcome, Report};
 pub use run::Crosscheck;

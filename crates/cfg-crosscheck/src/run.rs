@@ -57,43 +57,43 @@ impl Crosscheck {
 
     /// Whether each grammar also goes through one transform, and through a random chain of them.
     #[must_use]
-    pub fn transforms(self, transforms: bool) -> Self {
+    pub fn with_transforms(self, transforms: bool) -> Self {
         Self { transforms, ..self }
     }
 
     /// Picks another series of grammars.
     #[must_use]
-    pub fn seed(self, seed: u64) -> Self {
+    pub fn with_seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
 
     /// Starts at the grammar with this number in the series.
     #[must_use]
-    pub fn first(self, first: u64) -> Self {
+    pub fn with_first(self, first: u64) -> Self {
         Self { first, ..self }
     }
 
     /// Sets how many grammars to try.
     #[must_use]
-    pub fn grammars(self, grammars: u64) -> Self {
+    pub fn with_grammars(self, grammars: u64) -> Self {
         Self { grammars, ..self }
     }
 
     /// Stops soon after this time, even if grammars are left.
     #[must_use]
-    pub fn time(self, time: Duration) -> Self {
+    pub fn with_time(self, time: Duration) -> Self {
         Self { time: Some(time), ..self }
     }
 
     /// Takes this grammar each time, with new inputs, in place of generated ones.
     #[must_use]
-    pub fn grammar(self, grammar: &Grammar) -> Self {
+    pub fn with_grammar(self, grammar: &Grammar) -> Self {
         Self { grammar: Some(Sketch::of(grammar)), ..self }
     }
 
     /// Says which command made this run, so that a failure can name it, with `--seed`, `--first` and `--grammars` added.
     #[must_use]
-    pub fn command(self, command: impl Into<String>) -> Self {
+    pub fn with_command(self, command: impl Into<String>) -> Self {
         Self { command: Some(command.into()), ..self }
     }
 
@@ -102,7 +102,7 @@ impl Crosscheck {
         let began = Instant::now();
         let mut names: Vec<String> = self.contenders.iter().map(|contender| contender.name.clone()).collect();
         if self.transforms {
-            names.extend(Transform::all().map(|transform| format!("to {transform}")).chain(["chains".to_owned()]));
+            names.extend(Transform::ALL.iter().map(|transform| format!("to {transform}")).chain(["chains".to_owned()]));
         }
         let rows = names.into_iter().map(|name| (name, Tally::default())).collect();
         let mut report = Report { grammars: 0, rows, failures: Vec::new() };
@@ -134,7 +134,7 @@ impl Crosscheck {
 
         let mut subjects: Vec<_> = self.contenders.iter().map(Subject::Engine).enumerate().collect();
         if self.transforms {
-            let all: Vec<Transform> = Transform::all().collect();
+            let all: Vec<Transform> = Transform::ALL.to_vec();
             let turn = (number % all.len() as u64) as usize;
             let (chain, row) = (generate::chain(random, &all), self.contenders.len());
             subjects.push((row + turn, Subject::Transforms { chain: vec![all[turn]], textbook: random.bool() }));
@@ -172,7 +172,7 @@ impl Crosscheck {
         let seed = self.seed;
         let repeat = match &self.command {
             Some(command) => format!("{command} --seed {seed} --first {number} --grammars 1"),
-            None => format!("Crosscheck::new(..).seed({seed}).first({number}).grammars(1).run()"),
+            None => format!("Crosscheck::new(..).with_seed({seed}).with_first({number}).with_grammars(1).run()"),
         };
         Failure { subject: subject.to_string(), problem, grammar, tokens, number, repeat }
     }

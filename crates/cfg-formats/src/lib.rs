@@ -1,5 +1,5 @@
 //! Grammars as people have them: ABNF, W3C and ISO EBNF, BNF, GBNF, Yacc and JFLAP files, read into a [`Grammar`]
-//! that any allparse engine takes, and written out again.
+//! that any allparse engine takes. All but GBNF and Yacc are written too.
 //!
 //! ```
 //! use cfg_formats::Notation;
@@ -21,6 +21,7 @@ mod yacc;
 use std::fmt;
 use std::str::FromStr;
 
+pub use cfg_core;
 use cfg_core::{Diagnostic, Grammar, GrammarError, Limits, Position};
 pub use write::WriteError;
 

@@ -21,5 +21,6 @@ mod lexer;
 mod patterns;
 mod walker;
 
+pub use cfg_core;
 pub use engine::WithLexer;
 pub use lexer::Lexer;

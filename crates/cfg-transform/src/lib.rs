@@ -34,6 +34,7 @@ mod useless;
 mod way_back;
 mod weights;
 
+pub use cfg_core;
 pub use cfg_core::Grammar;
 pub use error::{TransformError, UnknownTransform};
 pub use transform::{Options, Step, Transform, Transformed, transform};

@@ -39,10 +39,10 @@ pub enum Transform {
 
 impl Transform {
     /// Every transform.
-    pub fn all() -> impl ExactSizeIterator<Item = Self> + Clone {
+    pub const ALL: &[Self] = {
         use Transform::*;
-        [Useless, Epsilon, Unit, Proper, Cnf, Gnf, LeftRecursion, LeftFactor, BackUp].into_iter()
-    }
+        &[Useless, Epsilon, Unit, Proper, Cnf, Gnf, LeftRecursion, LeftFactor, BackUp]
+    };
 
     /// Its name on the command line, which [`str::parse`] reads.
     pub fn name(self) -> &'static str {
@@ -104,7 +104,11 @@ impl FromStr for Transform {
     type Err = UnknownTransform;
 
     fn from_str(name: &str) -> Result<Self, Self::Err> {
-        Self::all().find(|transform| transform.name() == name).ok_or_else(|| UnknownTransform(name.to_owned()))
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|transform| transform.name() == name)
+            .ok_or_else(|| UnknownTransform(name.to_owned()))
     }
 }
 

@@ -16,6 +16,11 @@
 //! assert_eq!(forest.first_tree()?.to_string(), "(S (S (S a) (S a)) (S a))");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! # Also here
+//!
+//! - [`textbook`]: the table of sets N(i,k) over Chomsky normal form, with its back pointers.
+//! - The types of [`cfg_core`] that a parse needs, so that this crate is the only dependency.
 
 mod forest;
 mod parser;

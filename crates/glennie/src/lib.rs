@@ -16,6 +16,12 @@
 //! assert_eq!(forest.first_tree()?.to_string(), "(List (List x) , x)");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! # Also here
+//!
+//! - [`textbook`]: the five-stack interpreter and its output tape.
+//! - [`to_rust`]: a recursive-descent parser as Rust source, for a grammar that is LL(1) or can be made so.
+//! - The types of [`cfg_core`] that a parse needs, so that this crate is the only dependency.
 
 mod compile;
 mod parser;

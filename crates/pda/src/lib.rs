@@ -13,6 +13,13 @@
 //! assert_eq!(forest.count(), 2);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! # Also here
+//!
+//! - [`textbook`]: Carvalho's backtracking automaton, and Steels' task parser for any pushdown automaton.
+//! - [`automaton`]: pushdown automata that always halt, and their conversions to and from grammars.
+//! - [`lr`]: a grammar's LR automaton and its conflicts, as data.
+//! - The types of [`cfg_core`] that a parse needs, so that this crate is the only dependency.
 
 pub mod automaton;
 mod graph;

@@ -2,8 +2,8 @@
 //!
 //! [`Parser`] runs the tasks of Steels' *Parsing Systems for Regular and Context-Free Languages* with equal tasks
 //! merged, which makes it an Earley parser. It takes every grammar, is ready in time linear in the grammar, and is at
-//! most cubic in the input: linear on the grammars that people write, right recursion included. It alone can
-//! [stream](Stream), and says where an input goes wrong and what was expected there.
+//! most cubic in the input: linear on most grammars of programming and data languages, right recursion included. It
+//! alone can [stream](Stream), and says where an input goes wrong and what was expected there.
 //!
 //! For long inputs of a deterministic grammar `pda` is quicker, and for densely ambiguous ones `cyk`.
 //!
@@ -17,6 +17,13 @@
 //! assert_eq!(error.to_string(), r#"line 1, column 5: unexpected "x"; expected ")""#);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! # Also here
+//!
+//! - [`textbook`]: Steels' task machine and its filters.
+//! - [`network`]: finite automata and recursive transition networks, and their conversions to and from grammars.
+//! - [`Stream`]: an input that comes token by token, with the terminals that can follow.
+//! - The types of [`cfg_core`] that a parse needs, so that this crate is the only dependency.
 
 pub mod network;
 mod parser;

@@ -30,6 +30,7 @@ pub fn languages(folder: &Path, run: &mut Run) -> Result<()> {
                     let automaton = Automaton::from_jflap(&file, limits)?;
                     (automaton.to_grammar(limits)?, Some(automaton))
                 }
+                _ => anyhow::bail!("it holds neither a grammar nor an automaton"),
             };
             let engine = run.prepare(&grammar)?;
             let check = |word: &str, expected: bool| -> Result<()> {

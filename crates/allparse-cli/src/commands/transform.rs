@@ -36,7 +36,7 @@ pub struct Transform {
 }
 
 fn transforms() -> impl TypedValueParser<Value = cfg_transform::Transform> {
-    PossibleValuesParser::new(cfg_transform::Transform::all().map(|transform| transform.name()))
+    PossibleValuesParser::new(cfg_transform::Transform::ALL.iter().map(|transform| transform.name()))
         .try_map(|name| name.parse::<cfg_transform::Transform>())
 }
 

@@ -19,7 +19,7 @@ impl Automaton {
         let mut names = Names::default();
         let states: Vec<_> = file.states().iter().map(|state| names.fresh(state.name())).collect();
         let reads_space = file.transitions().iter().any(|transition| transition.read().contains(char::is_whitespace));
-        let (start, split) = (&states[file.initial()], if reads_space { Split::Chars } else { Split::Words });
+        let (start, split) = (&states[file.start()], if reads_space { Split::Chars } else { Split::Words });
         let acceptance = if file.accepts_by_empty_stack() { Acceptance::EmptyStack } else { Acceptance::FinalState };
         let (mut finite, mut pushdown) =
             (NetworkBuilder::new(start, split), AutomatonBuilder::new(start, acceptance, split));
@@ -121,7 +121,7 @@ fn pushdown(automaton: &Pushdown) -> Result<jflap::Automaton, GrammarError> {
         file.add_state(automaton.name(state));
     }
     if offset == 1 {
-        file.add_transition(0, 1, "").with_stack(INITIAL_STACK, string(automaton.initial_stack()));
+        file.add_transition(0, 1, "").set_stack(INITIAL_STACK, string(automaton.initial_stack()));
     }
     if automaton.acceptance() == Acceptance::FinalState {
         automaton
@@ -137,7 +137,7 @@ fn pushdown(automaton: &Pushdown) -> Result<jflap::Automaton, GrammarError> {
     for step in automaton.moves() {
         for label in labels(step.read.map(|read| automaton.definition(read)))? {
             let transition = file.add_transition(step.from.index() + offset, step.to.index() + offset, label);
-            transition.with_stack(string(&step.pop), string(&step.push));
+            transition.set_stack(string(&step.pop), string(&step.push));
         }
     }
     Ok(file)

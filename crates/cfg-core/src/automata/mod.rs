@@ -1,4 +1,6 @@
 //! What the automata of `rtn` and `pda` share: names, input alphabets, and the words of their table files.
+//!
+//! It is no part of the stable interface, which is why those crates ask for this exact version of `cfg-core`.
 
 mod words;
 

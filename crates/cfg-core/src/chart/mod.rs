@@ -9,6 +9,7 @@ mod pair_map;
 mod rule_trie;
 mod trail;
 
+#[doc(hidden)]
 pub use huge_pages::HugePages;
 pub use lookahead::{Guard, Lookahead, Lookaheads};
 pub use pair_map::PairMap;

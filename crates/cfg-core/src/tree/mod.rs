@@ -152,6 +152,8 @@ impl PartialEq for Tree {
 
 impl Eq for Tree {}
 
+/// A tree is a sound key: its hash and equality never change. Clippy's `mutable_key_type` sees the caches in its grammar;
+/// `ignore-interior-mutability = ["cfg_core::Tree"]` in `clippy.toml` tells it so.
 impl std::hash::Hash for Tree {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
         self.rules.hash(state);

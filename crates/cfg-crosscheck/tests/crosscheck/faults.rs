@@ -5,7 +5,7 @@ use crate::simple_engine::{Fault, contender};
 /// Finds the fault, and checks that it is shrunk to this many rules and tokens at most.
 #[track_caller]
 fn caught(fault: Fault, rules: usize, tokens: usize, words: &str) -> Failure {
-    let report = Crosscheck::new([contender(fault)]).first(100).grammars(140).run();
+    let report = Crosscheck::new([contender(fault)]).with_first(100).with_grammars(140).run();
     assert!(report.failed() > 0 && report.to_string().ends_with(&format!("passed, {} failed", report.failed())));
     let failure = report.failures()[0].clone();
     assert!(failure.grammar().rule_count() <= rules && failure.tokens().len() <= tokens, "{failure}");
@@ -57,14 +57,18 @@ fn a_wrong_explanation_is_caught() {
 #[test]
 fn only_a_textbook_machine_may_go_over_a_limit() {
     caught(Fault::GivesUp, 3, 3, "it gives up");
-    let report = Crosscheck::new([contender(Fault::GivesUp).textbook()]).grammars(40).run();
+    let report = Crosscheck::new([contender(Fault::GivesUp).textbook()]).with_grammars(40).run();
     assert!(report.failed() == 0 && report.cases("simple", Outcome::Skipped) > 0, "{report}");
 }
 
 #[test]
 fn a_failure_repeats_from_its_number_alone() {
     let failure = caught(Fault::Drops, 3, 3, "drops");
-    let again = Crosscheck::new([contender(Fault::Drops)]).first(failure.number()).grammars(1).command("check").run();
+    let again = Crosscheck::new([contender(Fault::Drops)])
+        .with_first(failure.number())
+        .with_grammars(1)
+        .with_command("check")
+        .run();
     assert_eq!(again.failures()[0].grammar(), failure.grammar());
     assert!(again.to_string().contains(&format!("repeat: check --seed 0 --first {} --grammars 1", failure.number())));
 }

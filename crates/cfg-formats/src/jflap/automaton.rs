@@ -47,11 +47,11 @@ pub struct Transition {
 }
 
 impl Automaton {
-    /// An automaton with only its initial state.
-    pub fn new(kind: Kind, initial_state: impl Into<String>) -> Self {
+    /// An automaton with only its start state.
+    pub fn new(kind: Kind, start: impl Into<String>) -> Self {
         let mut automaton =
             Self { kind, initial: 0, states: Vec::new(), transitions: Vec::new(), warnings: Vec::new() };
-        automaton.add_state(initial_state);
+        automaton.add_state(start);
         automaton
     }
 
@@ -66,7 +66,7 @@ impl Automaton {
         self.states[state].is_final = true;
     }
 
-    /// Adds a transition that leaves the stack alone, unless [`Transition::with_stack`] follows.
+    /// Adds a transition that leaves the stack alone, unless [`Transition::set_stack`] follows.
     pub fn add_transition(&mut self, from: usize, to: usize, read: impl Into<String>) -> &mut Transition {
         let index = self.transitions.len();
         self.transitions.push(Transition { from, to, read: read.into(), pop: String::new(), push: String::new() });
@@ -78,8 +78,8 @@ impl Automaton {
         self.kind
     }
 
-    /// The index of the initial state.
-    pub fn initial(&self) -> usize {
+    /// The index of the start state.
+    pub fn start(&self) -> usize {
         self.initial
     }
 
@@ -123,7 +123,7 @@ impl State {
 
 impl Transition {
     /// Sets what it pops and pushes, each with the top of the stack on the left.
-    pub fn with_stack(&mut self, pop: impl Into<String>, push: impl Into<String>) {
+    pub fn set_stack(&mut self, pop: impl Into<String>, push: impl Into<String>) {
         (self.pop, self.push) = (pop.into(), push.into());
     }
 

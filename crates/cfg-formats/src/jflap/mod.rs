@@ -8,7 +8,7 @@
 //! let mut automaton = Automaton::new(Kind::Finite, "even");
 //! let odd = automaton.add_state("odd");
 //! automaton.set_final(odd);
-//! automaton.add_transition(automaton.initial(), odd, "a");
+//! automaton.add_transition(automaton.start(), odd, "a");
 //!
 //! let Structure::Automaton(again) = jflap::read(&automaton.to_jff()?)? else { unreachable!() };
 //! assert_eq!(again.transitions()[0].read(), "a");
@@ -24,6 +24,7 @@ use cfg_core::{Grammar, GrammarError, Limits};
 
 /// What a `.jff` file holds.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Structure {
     /// A grammar in which each character is a symbol, and capitals are nonterminals.
     Grammar(Grammar),

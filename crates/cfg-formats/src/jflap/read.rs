@@ -179,7 +179,7 @@ fn automaton(kind: Kind, body: Node<'_, '_>, report: &mut Report<'_>) -> Automat
         for read in reads(kind, transition, report) {
             let added = automaton.add_transition(from, to, read);
             if kind == Kind::Pushdown {
-                added.with_stack(label(transition, "pop"), label(transition, "push"));
+                added.set_stack(label(transition, "pop"), label(transition, "push"));
             }
         }
         if !report.allows(Resource::GrammarSize, automaton.transitions.len()) {

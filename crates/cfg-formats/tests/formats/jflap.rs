@@ -8,7 +8,7 @@ use crate::{assert_counts, fixture, read};
 fn automaton(text: &str) -> Automaton {
     match jflap::read(text).unwrap() {
         Structure::Automaton(automaton) => automaton,
-        Structure::Grammar(_) => panic!("a grammar"),
+        other => panic!("not an automaton: {other:?}"),
     }
 }
 

@@ -33,7 +33,7 @@ fn a_long_chain_and_a_long_rule_go_through_every_transform() {
     let chain: String = (0..20_000).map(|i| format!("A{i} -> A{}; ", i + 1)).collect();
     let chain = grammar(&format!("{chain}A20000 -> a | A0 b"));
     let long = grammar(&format!("S -> S{} | ε", " a b".repeat(10_000)));
-    for (step, grammar) in Transform::all().flat_map(|step| [(step, &chain), (step, &long)]) {
+    for (step, grammar) in Transform::ALL.iter().flat_map(|&step| [(step, &chain), (step, &long)]) {
         assert!(step.holds_for(step.apply(grammar).unwrap().grammar()), "{step}");
     }
 }

@@ -42,7 +42,7 @@ fn a_loop_through_a_double_root_diverges() {
 
 #[test]
 fn a_probabilistic_grammar_stays_one() {
-    for step in Transform::all() {
+    for &step in Transform::ALL {
         let new = apply(step, "S -> S 'b' A [0.3] | 'a' 'c' [0.5] | 'a' [0.2]\nA -> 'd' A [0.4] | [0.6]").unwrap();
         for name in new.nonterminals() {
             let sum: f64 = new.rules_of(name).map(|rule| rule.weight()).sum();
@@ -53,5 +53,5 @@ fn a_probabilistic_grammar_stays_one() {
 
 #[test]
 fn an_unweighted_grammar_stays_unweighted() {
-    assert!(Transform::all().all(|step| !apply(step, "S -> S | A A 'b'\nA -> 'a' |").unwrap().is_weighted()));
+    assert!(Transform::ALL.iter().all(|&step| !apply(step, "S -> S | A A 'b'\nA -> 'a' |").unwrap().is_weighted()));
 }

@@ -100,7 +100,7 @@ impl Engine for FirstParseIsADerivation {
 fn any_tree_of_the_first_parse_machine_is_a_derivation() {
     let machine = |grammar: &Grammar| Ok(Box::new(FirstParseIsADerivation(Machine::new(grammar)?)) as Box<dyn Engine>);
     let report = cfg_crosscheck::Crosscheck::new([cfg_crosscheck::Contender::new("first-parse", machine).textbook()])
-        .grammars(300)
+        .with_grammars(300)
         .run();
     assert!(report.failed() == 0 && report.passed() > 1_000, "{report}");
 }
