@@ -71,7 +71,7 @@ impl Failure {
         &self.tokens
     }
 
-    /// The number of the case, for [`Crosscheck::first`](crate::Crosscheck::first).
+    /// The number of the case, for [`Crosscheck::with_first`](crate::Crosscheck::with_first).
     pub fn number(&self) -> u64 {
         self.number
     }
