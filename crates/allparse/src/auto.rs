@@ -13,8 +13,8 @@ use rtn::Stream;
 
 /// The steps that LR tables save on each token, and so may cost for each token seen.
 const TABLE_STEPS_PER_TOKEN: u64 = 100;
-/// Tables cost at least this much for each rule and symbol of the grammar.
-const TABLE_STEPS_PER_SYMBOL: u64 = 300;
+/// Tables cost about this much for each rule and symbol of the grammar.
+const TABLE_STEPS_PER_SYMBOL: u64 = 1_000;
 const MOST_TABLE_STEPS: u64 = 200_000_000;
 /// Past this many steps a token, GLR is not running as a table walk, and Earley's merging does better.
 const MOST_GLR_STEPS_PER_TOKEN: u64 = 1_000;

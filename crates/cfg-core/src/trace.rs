@@ -48,7 +48,8 @@ impl Frames {
     pub fn push(&mut self, title: impl Into<String>, text: &str, meter: &mut Meter) -> Result<(), LimitExceeded> {
         let frame = Frame { title: title.into(), text: text.trim_end_matches('\n').to_owned() };
         let bytes = (frame.title.len() + frame.text.len() + 2 * size_of::<Frame>()) as u64;
-        meter.hold(2 * bytes)?;
+        // Whoever shows the frames copies them, into text that grows by doubling.
+        meter.hold(5 * bytes)?;
         meter.work(5 * bytes)?;
         self.0.push(frame);
         Ok(())

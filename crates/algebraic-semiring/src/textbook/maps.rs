@@ -61,16 +61,20 @@ impl Maps {
 
     /// g: each plain symbol stays, or, if it is in V₁, becomes a rule that starts with it, with the rest barred.
     pub fn g(&self, polynomial: &Polynomial<Pairs>) -> Polynomial<Pairs> {
-        let of_pair = |(letter, derivation): &(Letter<Symbol>, Vec<RuleId>)| {
-            let rules = if let Letter::Plain(symbol) = *letter { self.climbs(symbol) } else { &[] };
-            let rules = rules.iter().map(|&id| self.grammar.rule(id));
-            let climbed = rules.map(|rule| opened(rule, vec![rule.id()].then(derivation), &rule.rhs()[1..]));
-            sum(climbed.chain([vec![(*letter, derivation.clone())]]))
+        let image = |pairs: &Pairs| {
+            // Products grow in place: a long rule has many barred letters, and each has just one image.
+            let mut products = vec![Pairs::identity()];
+            for (letter, derivation) in pairs {
+                let rules = if let Letter::Plain(symbol) = *letter { self.climbs(symbol) } else { &[] };
+                let rules = rules.iter().map(|&id| self.grammar.rule(id));
+                let climbs = rules.map(|rule| opened(rule, vec![rule.id()].then(derivation), &rule.rhs()[1..]));
+                let climbed: Vec<_> = climbs.flat_map(|climb| products.iter().map(move |so_far| so_far.then(&climb))).collect();
+                products.iter_mut().for_each(|so_far| so_far.push((*letter, derivation.clone())));
+                products.extend(climbed);
+            }
+            products
         };
-        let images = polynomial
-            .terms()
-            .map(|(pairs, _)| pairs.iter().fold(Polynomial::one(), |image, pair| image.times(&of_pair(pair))));
-        sum(images.flat_map(|image| image.terms().map(|(pairs, _)| pairs.clone()).collect::<Vec<_>>()))
+        sum(polynomial.terms().flat_map(|(pairs, _)| image(pairs)))
     }
 
     /// p: Λ, plus each rule that starts with a symbol of V₂, with all its right side barred.

@@ -140,7 +140,10 @@ impl Machine {
         for _ in 0..power {
             let growth = |pairs: &Pairs| match pairs.first() {
                 Some((Letter::Plain(symbol), rules)) => {
-                    (1 + self.maps.climbs(*symbol).len()) * (8 + 4 * pairs.len() + rules.len() / 8)
+                    {
+                    let added = self.maps.climbs(*symbol).iter().map(|&rule| self.maps.grammar().rule(rule).rhs().len());
+                    added.chain([0]).map(|added| 8 + 4 * (pairs.len() + added) + rules.len() / 8).sum()
+                }
                 }
                 _ => 1,
             };

@@ -58,8 +58,9 @@ pub struct Trail {
 impl Trail {
     /// A trail with room for a typical input of this many tokens, up to a few million.
     pub fn for_length(tokens: usize) -> Self {
-        let room = (tokens + 32).min(1 << 21);
-        Self { steps: Vec::with_capacity(room), phrases: Vec::with_capacity(room), ..Self::default() }
+        // A programming language's chains of unit rules make a dozen phrases a token. Room that is not used is free.
+        let [steps, phrases] = [2, 16].map(|each| (each * tokens).min(1 << 21));
+        Self { steps: Vec::with_capacity(steps), phrases: Vec::with_capacity(phrases), ..Self::default() }
     }
 
     /// The step that [`step`](Self::step) will return next.
