@@ -68,7 +68,8 @@ impl Maps {
                 let rules = if let Letter::Plain(symbol) = *letter { self.climbs(symbol) } else { &[] };
                 let rules = rules.iter().map(|&id| self.grammar.rule(id));
                 let climbs = rules.map(|rule| opened(rule, vec![rule.id()].then(derivation), &rule.rhs()[1..]));
-                let climbed: Vec<_> = climbs.flat_map(|climb| products.iter().map(move |so_far| so_far.then(&climb))).collect();
+                let climbed: Vec<_> =
+                    climbs.flat_map(|climb| products.iter().map(move |so_far| so_far.then(&climb))).collect();
                 products.iter_mut().for_each(|so_far| so_far.push((*letter, derivation.clone())));
                 products.extend(climbed);
             }

@@ -140,10 +140,9 @@ impl Machine {
         for _ in 0..power {
             let growth = |pairs: &Pairs| match pairs.first() {
                 Some((Letter::Plain(symbol), rules)) => {
-                    {
-                    let added = self.maps.climbs(*symbol).iter().map(|&rule| self.maps.grammar().rule(rule).rhs().len());
+                    let added =
+                        self.maps.climbs(*symbol).iter().map(|&rule| self.maps.grammar().rule(rule).rhs().len());
                     added.chain([0]).map(|added| 8 + 4 * (pairs.len() + added) + rules.len() / 8).sum()
-                }
                 }
                 _ => 1,
             };
