@@ -86,3 +86,13 @@ fn samples_follow_their_law_and_depend_on_the_seed_alone() {
     });
     assert!(drawn.into_inner().unwrap().windows(2).all(|pair| pair[0] == pair[1]));
 }
+
+#[test]
+fn a_cycle_that_is_fed_by_a_diverging_one_diverges() {
+    on_every_engine("S -> S [0.5] | A\nA -> A [2] | 'a'", |engine| {
+        assert_eq!(
+            (engine.inside("a"), engine.best("a").err()),
+            (Err(ParseError::Diverges), Some(ParseError::Diverges))
+        );
+    });
+}

@@ -116,7 +116,8 @@ impl Viterbi {
     /// Whether two weights differ by no more than rounding can explain. Such weights are a tie.
     #[inline]
     pub fn ties_with(self, other: Self) -> bool {
-        self.0 == other.0 || (self.0 - other.0).abs() <= 1e-12 + 1e-13 * self.0.abs().min(other.0.abs())
+        let gap = (self.0 - other.0).abs();
+        self.0 == other.0 || (gap.is_finite() && gap <= 1e-12 + 1e-13 * self.0.abs().min(other.0.abs()))
     }
 }
 
