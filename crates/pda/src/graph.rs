@@ -61,6 +61,13 @@ impl Stacks {
         (level..).zip(&self.nodes[level as usize..]).take_while(move |(_, node)| node.level == level)
     }
 
+    /// The number of nodes in a level that is not small.
+    #[inline]
+    pub(crate) fn size_if_large(&self, level: u32) -> Option<usize> {
+        let nodes = &self.nodes[level as usize..];
+        (nodes.get(SMALL_LEVEL)?.level == level).then(|| nodes.partition_point(|node| node.level == level))
+    }
+
     #[inline]
     pub(crate) fn edges(&self, node: &StackNode) -> impl Iterator<Item = Edge> {
         let next = |link: &(Edge, u32)| self.more_edges.get(link.1 as usize).copied();
@@ -209,6 +216,7 @@ impl<'a, M: Moves, const RECORD: bool> Graph<'a, M, RECORD> {
                 self.endings.extend(calls.map(|call| (call.target, self.empties.len(), Some(call.symbol))));
             }
             let rule = items.trie.state(ending).rule;
+            self.work += 4;
             if RECORD && rule.is_none() {
                 continue;
             }
@@ -240,13 +248,13 @@ impl<'a, M: Moves, const RECORD: bool> Graph<'a, M, RECORD> {
         let gotos =
             stacks.level(level).filter_map(|(below, node)| Some((moves.target(items, node.state, lhs.into())?, below)));
         let arrival = |(state, below)| Arrival { state, below, edge };
-        if stacks.nodes.get(level as usize + SMALL_LEVEL).is_none_or(|node| node.level != level) {
+        let Some(size) = stacks.size_if_large(level) else {
             self.arrivals.extend(gotos.map(arrival));
             return label;
-        }
+        };
         let gotos = self.gotos.entry((level, lhs)).or_insert_with(|| {
             let mut gotos: Vec<_> = gotos.collect();
-            self.work += 8 * stacks.level(level).count() as u64;
+            self.work += 8 * size as u64;
             gotos.sort_unstable();
             let sole_source = |same: &[(u32, u32)]| if same.len() == 1 { same[0] } else { (same[0].0, NONE) };
             let distinct: Box<[_]> = gotos.chunk_by(|a, b| a.0 == b.0).map(sole_source).collect();

@@ -13,6 +13,9 @@ use crate::graph::{Edge, Stacks};
 use crate::lr::items::{Item, Items};
 use crate::tables::Moves;
 
+/// Where in `origins` a rule began; or the item and the level of a fork that is not solved yet.
+type Descent = Result<Range<usize>, (Item, u32)>;
+
 #[derive(Debug)]
 pub(crate) struct Pops {
     /// The levels where rules began, each with the prefix node up to a fork. The first entry is scratch, for a pop
@@ -58,7 +61,7 @@ impl Pops {
     ) -> Result<Range<usize>, LimitExceeded> {
         let mut unsolved = Vec::new();
         loop {
-            match self.descend(items, moves, stacks, item, edge) {
+            match self.descend(items, moves, stacks, item, edge, meter)? {
                 Ok(origins) => return Ok(origins),
                 Err(fork) => unsolved.push(fork),
             }
@@ -72,7 +75,9 @@ impl Pops {
                 edges.sort_unstable_by_key(|edge| std::cmp::Reverse(edge.level));
                 edges.dedup_by_key(|edge| edge.level);
                 let before = unsolved.len();
-                unsolved.extend(edges.iter().filter_map(|&edge| self.descend(items, moves, stacks, item, edge).err()));
+                for &edge in &edges {
+                    unsolved.extend(self.descend(items, moves, stacks, item, edge, meter)?.err());
+                }
                 if unsolved.len() > before {
                     continue;
                 }
@@ -82,7 +87,7 @@ impl Pops {
                 let mut children = Vec::new();
                 self.origin_of_level.clear();
                 for &edge in &edges {
-                    let below = self.descend(items, moves, stacks, item, edge).unwrap_or(0..0);
+                    let below = self.descend(items, moves, stacks, item, edge, meter)?.unwrap_or(0..0);
                     meter.work((below.len() * (10 + self.popped.len())) as u64)?;
                     for index in below {
                         let (origin, fresh) = (self.origins[index], self.origins.len() as u32);
@@ -110,7 +115,7 @@ impl Pops {
         }
     }
 
-    /// Goes down while there is one way, filling `popped`. It ends at the origins, or at a fork that is not solved.
+    /// Goes down while there is one way, filling `popped`.
     #[inline]
     fn descend(
         &mut self,
@@ -119,19 +124,21 @@ impl Pops {
         stacks: &Stacks,
         mut item: Item,
         mut edge: Edge,
-    ) -> Result<Range<usize>, (Item, u32)> {
+        meter: &mut Meter,
+    ) -> Result<Descent, LimitExceeded> {
         self.popped.clear();
         loop {
             self.popped.extend(Some(edge.label).filter(|&label| label != NodeId::NONE));
             item = items.parents[item as usize];
             if items.is_root(item) {
                 self.origins[0].level = edge.level;
-                return Ok(0..1);
+                return Ok(Ok(0..1));
             }
+            meter.work(2 + 2 * stacks.size_if_large(edge.level).unwrap_or(0) as u64)?;
             let mut edges = edges_of(moves, stacks, item, edge.level);
             match edges.next() {
                 Some(first) if edges.all(|other| other.level == first.level) => edge = first,
-                _ => return self.forks.get(&(item, edge.level)).cloned().ok_or((item, edge.level)),
+                _ => return Ok(self.forks.get(&(item, edge.level)).cloned().ok_or((item, edge.level))),
             }
         }
     }

@@ -33,3 +33,14 @@ fn a_count_or_a_tree_of_exponential_size_is_refused() {
         assert!(trees.next().is_none() && trees.limit_exceeded().is_some());
     });
 }
+
+#[test]
+fn a_long_rule_of_nullable_symbols_is_answered_or_refused_within_the_work_limit() {
+    on_every_engine(&format!("S ->{}\nA -> 'a' |", " A".repeat(20_000)), |engine| {
+        let input = engine.tokenize("a a", &Limits::default().with_work(20_000_000)).unwrap();
+        match engine.count_input(&input) {
+            Ok(count) => assert_eq!(count, 20_000 * 19_999 / 2),
+            Err(error) => assert!(matches!(error, ParseError::Limit(_)), "{error}"),
+        }
+    });
+}
