@@ -30,7 +30,7 @@ int main(int count, char **arguments) {
 
     int status = 0;
     double began = now();
-    for (int runs = 0; runs < 3 || now() - began < 1.0; runs++) {
+    while (now() - began < 0.15) {
         double run = now();
         next_token = tokens;
         status = yyparse();

@@ -158,7 +158,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
                 .trie
                 .for_each_scan(task.state, terminals, |scan| next_scanned.push(Task { state: scan.target, ..task }));
         });
-        if outcome.is_ok() {
+        if self.level() > level {
             let entered = self.history.entered_at(level);
             for opening in terminals.iter().flat_map(|terminal| &tables.opening_scans[terminal.index()]) {
                 if has(entered, opening.lhs) {
@@ -173,7 +173,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
         std::mem::swap(&mut self.scanned, &mut self.next_scanned);
         self.position += 1;
         let needed = self.scanned.iter().fold(self.pinned, |needed, task| needed.max(task.origin + 1));
-        if needed <= level {
+        if needed < self.level() {
             self.forget_from(needed);
         }
         Ok(true)
@@ -192,8 +192,10 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
         let (level, tables) = (self.level(), self.history.tables);
         let mut states = Vec::new();
         let outcome = self.run_position(any, meter, |task, _| states.push(task.state)).map(|()| {
-            let entered = self.history.entered_at(level);
-            let opens = |index: usize| tables.opening_scans[index].iter().any(|opening| has(entered, opening.lhs));
+            let entered = (self.level() > level).then(|| self.history.entered_at(level));
+            let opens = |index: usize| {
+                entered.is_some_and(|row| tables.opening_scans[index].iter().any(|opening| has(row, opening.lhs)))
+            };
             let mut is_expected: Vec<bool> = (0..tables.opening_scans.len()).map(opens).collect();
             states.sort_unstable();
             states.dedup();
@@ -235,8 +237,14 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
         self.sentence = (level == 0 && tables.start_is_nullable).then_some(Phrase::EMPTY);
         for index in 0..self.scanned.len() {
             let task = self.scanned[index];
-            if next.allows(tables.trie.state(task.state).guard) {
-                self.start_task(task);
+            let state = tables.trie.state(task.state);
+            if next.allows(state.guard) {
+                if state.is_leaf {
+                    self.finish_task(task);
+                } else {
+                    self.run_task(task, next);
+                    scan(task, &mut self.next_scanned);
+                }
             }
         }
         let mut resumed = 0;
@@ -258,7 +266,10 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
         if RECORD {
             self.jumps.close_position(self.position, &self.returns);
         }
-        self.close_position();
+        // A position that calls nothing is nobody's origin.
+        if self.history.calls.len() > self.history.starts[level as usize].0 as usize || level < self.pinned {
+            self.close_position();
+        }
         Ok(())
     }
 
@@ -283,7 +294,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn run_task(&mut self, task: Task, next: Lookahead<'_>) {
         let trie = &self.history.tables.trie;
         let (state, calls) = (trie.state(task.state), trie.calls(task.state));
@@ -302,7 +313,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn wait(&mut self, called: Nonterminal, resumed: Task, guard: Guard) {
         let history = &mut self.history;
         let call = &mut self.call_of[called.index()];
@@ -344,7 +355,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
     }
 
     /// The phrase of an equal return; or nothing, and then the trail's next phrase stands for this one.
-    #[inline]
+    #[inline(always)]
     fn note_return(&mut self, nonterminal: Nonterminal, origin: u32) -> Option<Phrase> {
         let phrase = self.trail.next_phrase();
         let equal = self.phrases.get_or_insert(nonterminal.index() as u32, origin, phrase);
@@ -367,7 +378,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
                 let equal = self.note_return(top, top_origin);
                 if RECORD {
                     let start = self.history.positions[top_origin as usize];
-                    self.jumps.record(equal.unwrap_or_else(|| self.trail.phrase_without_ways(start)), returned);
+                    self.jumps.record(self.trail.put_off(equal, start), returned);
                     self.pinned = self.pinned.max(origin + 1);
                 }
                 return;

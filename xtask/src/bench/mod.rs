@@ -18,6 +18,12 @@ use peers::Peer;
 use report::Row;
 use workloads::{Task, Workload};
 
+/// Contestants take turns, so that a slow spell of the machine falls on them all. Slow ones get fewer turns.
+const ROUNDS: usize = 5;
+const MOST_SECONDS: f64 = 2.0;
+/// How long one turn repeats its runs. The peers' drivers use the same.
+const TURN_SECONDS: f64 = 0.15;
+
 #[derive(clap::Args)]
 pub struct Args {
     /// The workloads to run, each by its name or the part before a hyphen; all by default
@@ -90,18 +96,28 @@ fn run_workload(workload: &Workload, job: &Job, only: &[String]) -> Result<Vec<R
     let engines = engines.filter(|name| workload.engines.is_empty() || workload.engines.contains(name));
     let contestants =
         engines.map(|name| (name, None)).chain(workload.peers.iter().map(|&peer| (peer.name(), Some(peer))));
-    let rows = contestants.filter(|(name, _)| only.is_empty() || only.iter().any(|wanted| wanted == name)).map(
-        |(name, peer)| {
-            let row = match output_of(workload, job, name, peer, &folder) {
-                Ok(output) => Row::read(&output, &job.answers),
-                Err(error) => {
-                    let note = format!("{}: {error:#}", if peer.is_some() { "missing" } else { "failed" });
-                    Row { note: note.lines().next().map(str::to_owned), is_wrong: peer.is_none(), ..Row::default() }
-                }
-            };
-            Row { workload: workload.name.clone(), contestant: name.to_owned(), ..row }
-        },
-    );
+    let chosen = contestants.filter(|(name, _)| only.is_empty() || only.iter().any(|wanted| wanted == name));
+    let mut tallies: Vec<_> = chosen.map(|(name, peer)| (name, peer, Ok(String::new()), 0.0)).collect();
+    for _ in 0..ROUNDS {
+        for (name, peer, outputs, seconds) in
+            tallies.iter_mut().filter(|tally| tally.2.is_ok() && tally.3 < MOST_SECONDS)
+        {
+            let began = Instant::now();
+            let output = output_of(workload, job, name, *peer, &folder);
+            *outputs = output.map(|output| outputs.as_deref().unwrap_or_default().to_owned() + &output);
+            *seconds += began.elapsed().as_secs_f64();
+        }
+    }
+    let rows = tallies.into_iter().map(|(name, peer, outputs, _)| {
+        let row = match outputs {
+            Ok(output) => Row::read(&output, &job.answers),
+            Err(error) => {
+                let note = format!("{}: {error:#}", if peer.is_some() { "missing" } else { "failed" });
+                Row { note: note.lines().next().map(str::to_owned), is_wrong: peer.is_none(), ..Row::default() }
+            }
+        };
+        Row { workload: workload.name.clone(), contestant: name.to_owned(), ..row }
+    });
     Ok(rows.collect())
 }
 
@@ -130,7 +146,7 @@ fn output_of(workload: &Workload, job: &Job, name: &str, peer: Option<Peer>, fol
         if workload.task == Task::Process {
             times += &format!("run {}\n", run.elapsed().as_secs_f64());
         }
-        if workload.task != Task::Process || began.elapsed().as_secs() >= 1 {
+        if workload.task != Task::Process || began.elapsed().as_secs_f64() >= TURN_SECONDS {
             let text = String::from_utf8(output.stdout)?;
             return Ok(times
                 + &if is_the_tool { text.lines().map(|count| format!("answer {count}\n")).collect() } else { text });

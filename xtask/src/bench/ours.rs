@@ -6,13 +6,14 @@ use std::time::Instant;
 
 use anyhow::{Context, Result};
 use cfg_core::{Engine, Input, Limits, ParseError};
+use rayon::prelude::*;
 
 use super::baseline;
 use super::jobs::{self, Job};
 use super::workloads::{Task, Workload};
 
-/// An engine that needs more than about ten seconds for one input is listed as over the limit.
-const MOST_STEPS: u64 = 5_000_000_000;
+/// An engine that needs more than about five seconds for one input is listed as over the limit.
+const MOST_STEPS: u64 = 2_500_000_000;
 
 pub fn measure(workload: &Workload, name: &str, folder: &Path) -> Result<()> {
     rayon::ThreadPoolBuilder::new().num_threads(workload.threads).use_current_thread().build_global()?;
@@ -31,7 +32,7 @@ pub fn measure(workload: &Workload, name: &str, folder: &Path) -> Result<()> {
     let entry = allparse::find_engine(name).context("no such engine")?;
     let engine = entry.prepare(&grammar)?;
     let outcome = if workload.task == Task::Prepare {
-        repeat("run", 1.0, || {
+        repeat("run", || {
             let began = Instant::now();
             let parser = entry.prepare(&job.read_grammar()?)?;
             parser.recognize(&job.texts[0])?;
@@ -56,10 +57,10 @@ pub fn measure(workload: &Workload, name: &str, folder: &Path) -> Result<()> {
         println!("answer {answer}");
     }
     drop((engine, inputs));
-    if workload.task == Task::Prepare {
+    if matches!(workload.task, Task::Prepare | Task::FirstTree) {
         return Ok(());
     }
-    repeat("cold", 0.5, || {
+    repeat("cold", || {
         let grammar = job.read_grammar()?;
         let (inputs, began) = (job.inputs(&grammar, &limits)?, Instant::now());
         run(workload.task, &*entry.prepare(&grammar)?, &inputs)?;
@@ -72,19 +73,23 @@ fn yes_or_no(is_sentence: bool) -> &'static str {
 }
 
 fn time_parsing(task: Task, engine: &dyn Engine, inputs: &[Input]) -> Result<()> {
-    repeat("run", 1.0, || {
+    let timed_run = || {
         let began = Instant::now();
         run(task, engine, inputs)?;
         Ok(began.elapsed().as_secs_f64())
-    })
+    };
+    if task == Task::FirstTree {
+        timed_run().map(|seconds| println!("run {seconds}"))
+    } else {
+        repeat("run", timed_run)
+    }
 }
 
-/// Prints the times of runs for about `seconds`: at least three, unless they are slow.
-fn repeat(label: &str, seconds: f64, mut timed_run: impl FnMut() -> Result<f64>) -> Result<()> {
-    let (began, mut runs) = (Instant::now(), 0);
-    while began.elapsed().as_secs_f64() < if runs < 3 { 3.0 * seconds } else { seconds } {
+/// Prints the times of runs for one turn.
+fn repeat(label: &str, mut timed_run: impl FnMut() -> Result<f64>) -> Result<()> {
+    let began = Instant::now();
+    while began.elapsed().as_secs_f64() < super::TURN_SECONDS {
         println!("{label} {}", timed_run()?);
-        runs += 1;
     }
     Ok(())
 }
@@ -95,7 +100,7 @@ fn run(task: Task, engine: &dyn Engine, inputs: &[Input]) -> Result<(), ParseErr
         other => other,
     };
     if task == Task::Batch {
-        return engine.parse_batch(inputs).into_iter().try_for_each(|forest| unless_rejected(forest.map(drop)));
+        return engine.parse_batch(inputs).into_par_iter().try_for_each(|forest| unless_rejected(forest.map(drop)));
     }
     inputs.iter().try_for_each(|input| {
         unless_rejected(match task {

@@ -49,9 +49,12 @@ impl Row {
         if let Some(limit) = values("limit ").next() {
             return Self { note: Some(limit.to_owned()), ..Self::default() };
         }
-        let right = values("answer ").zip(right_answers).filter(|(given, right)| agrees(given, right)).count();
-        if right != right_answers.len() {
-            let note = Some(format!("wrong on {} of {} inputs", right_answers.len() - right, right_answers.len()));
+        let given = values("answer ").count();
+        let right =
+            values("answer ").zip(right_answers.iter().cycle()).filter(|(given, right)| agrees(given, right)).count();
+        if right != given || given == 0 || !given.is_multiple_of(right_answers.len()) {
+            let note =
+                Some(format!("wrong: {right} of its {given} answers to {} inputs are right", right_answers.len()));
             return Self { note, is_wrong: true, ..Self::default() };
         }
         let runs = times("run ");

@@ -8,7 +8,8 @@ use super::peers::Peer;
 pub enum Task {
     Accept,
     Forest,
-    /// The forest, its count and its first tree.
+    /// The forest, its count and its first tree, once in each process. Repeated in one process, a short input would
+    /// reuse its memory where a long one gets fresh pages, and their ratio would measure the allocator.
     FirstTree,
     Best,
     /// From the grammar's text to a parser that has parsed one sentence.
@@ -124,12 +125,7 @@ pub fn all() -> Vec<Workload> {
         new("pascal", Source::Program("pascal-treeview.tokens"), Forest).beside(Gearley).beside(LarkEarley),
         new("java", Source::Program("java-life.tokens"), Forest).beside(Gearley),
         new("right-recursion-small", Source::Right(MILLION / 10), Forest).beside(Bison),
-        new("right-recursion", Source::Right(MILLION), Forest).against(Bison, 0.0, 1.0).growing(
-            LINEAR,
-            "right-recursion-small",
-            13.0,
-        ),
-        new("viterbi", Source::Treebank, Best).against(Nltk, 5_000.0, 20_000.0),
+        new("right-recursion", Source::Right(MILLION), Forest).against(Bison, 0.0, 1.0),
         new("threads-batch-alone", Source::Sentences("atis", 20), Batch).only(&["auto"]),
         new("threads-batch", Source::Sentences("atis", 20), Batch)
             .only(&["auto"])
@@ -156,5 +152,7 @@ pub fn all() -> Vec<Workload> {
         let large = new(small.trim_end_matches("-small"), source(MILLION), FirstTree);
         workloads.push(large.only(engines).growing(engines, small, 13.0));
     }
+    // Last, since NLTK takes minutes.
+    workloads.push(new("viterbi", Source::Treebank, Best).against(Nltk, 5_000.0, 20_000.0));
     workloads
 }

@@ -8,6 +8,8 @@ pub struct PairMap<V> {
     stamp: u32,
     length: usize,
     shift: u32,
+    /// The length at which it grows.
+    most: usize,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -19,7 +21,7 @@ struct Slot<V> {
 
 impl<V: Copy + Default> Default for PairMap<V> {
     fn default() -> Self {
-        Self { slots: vec![Slot::default(); 256], stamp: 1, length: 0, shift: 64 - 8 }
+        Self { slots: vec![Slot::default(); 256], stamp: 1, length: 0, shift: 64 - 8, most: 64 }
     }
 }
 
@@ -36,9 +38,11 @@ impl<V: Copy + Default> PairMap<V> {
     /// The slot that holds a key, or the free one where it belongs.
     #[inline]
     fn probe(&self, key: u64) -> usize {
-        let mut index = (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> self.shift) as usize;
+        // Keys that differ only in their last bits stay side by side: a long chain of returns has just such keys.
+        let (mask, block) = (self.slots.len() - 1, (key >> 3).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> self.shift);
+        let mut index = (block + (key & 7)) as usize & mask;
         while self.slots[index].stamp == self.stamp && self.slots[index].key != key {
-            index = (index + 1) & (self.slots.len() - 1);
+            index = (index + 9) & mask;
         }
         index
     }
@@ -51,16 +55,16 @@ impl<V: Copy + Default> PairMap<V> {
     }
 
     /// The value that a pair had, or nothing after giving it `value`.
-    #[inline]
+    #[inline(always)]
     pub fn get_or_insert(&mut self, a: u32, b: u32, value: V) -> Option<V> {
         let (value_there, is_new) = self.entry(a, b, value);
         (!is_new).then_some(*value_there)
     }
 
     /// The value of a pair, set to `value` if the pair is new, and whether it is.
-    #[inline]
+    #[inline(always)]
     pub fn entry(&mut self, a: u32, b: u32, value: V) -> (&mut V, bool) {
-        if self.length * 4 > self.slots.len() {
+        if self.length >= self.most {
             self.grow();
         }
         let key = u64::from(a) << 32 | u64::from(b);
@@ -76,8 +80,9 @@ impl<V: Copy + Default> PairMap<V> {
 
     #[cold]
     fn grow(&mut self) {
-        let larger = vec![Slot::default(); 4 * self.slots.len()];
-        self.shift -= 2;
+        let larger = vec![Slot::default(); 2 * self.slots.len()];
+        // A small table is kept sparse, for short probes; a large one dense, for the cache.
+        (self.shift, self.most) = (self.shift - 1, larger.len() / if larger.len() > 1 << 14 { 2 } else { 4 });
         for slot in std::mem::replace(&mut self.slots, larger) {
             if slot.stamp == self.stamp {
                 let index = self.probe(slot.key);

@@ -94,7 +94,7 @@ impl RuleTrie {
     }
 
     /// Visits a state's branches over any of some terminals.
-    #[inline]
+    #[inline(always)]
     pub fn for_each_scan(&self, state: u32, terminals: &[Terminal], mut visit: impl FnMut(&Branch<Terminal>)) {
         let scans = self.scans(state);
         if scans.is_empty() {

@@ -51,7 +51,8 @@ struct PhraseLink {
 pub struct Trail {
     steps: Vec<StepLink>,
     phrases: Vec<PhraseLink>,
-    has_splits: bool,
+    /// Whether some step or phrase has several ways, or may get them later.
+    has_choice: bool,
     huge_pages: [HugePages; 2],
 }
 
@@ -102,7 +103,7 @@ impl Trail {
         let link = self.steps.len() as u32;
         let more = std::mem::replace(&mut self.steps[step.0 as usize].more, link);
         self.steps.push(StepLink { before, phrase, more });
-        self.has_splits = true;
+        self.has_choice = true;
     }
 
     /// A new phrase from token `start`, by a plain rule whose last nonterminal made `step`.
@@ -113,9 +114,10 @@ impl Trail {
         phrase
     }
 
-    /// A new phrase whose ways will be added later.
-    pub fn phrase_without_ways(&mut self, start: u32) -> Phrase {
-        self.phrase(start, RuleId(NONE), Step::START)
+    /// Says that a phrase will get ways later, while the forest is built. With no phrase, it makes one from `start`.
+    pub fn put_off(&mut self, phrase: Option<Phrase>, start: u32) -> Phrase {
+        self.has_choice = true;
+        phrase.unwrap_or_else(|| self.phrase(start, RuleId(NONE), Step::START))
     }
 
     /// Another way to make a phrase.
@@ -125,6 +127,7 @@ impl Trail {
         let first = &mut self.phrases[phrase.0 as usize];
         let (start, more) = (first.start, std::mem::replace(&mut first.more, link));
         self.phrases.push(PhraseLink { start, rule: rule.0, step, more });
+        self.has_choice = true;
     }
 
     /// The memory that it takes; a huge number once its 32-bit ids are about to run out. Ask every so often: this is
@@ -207,15 +210,18 @@ struct Harvest<'g> {
 impl Harvest<'_> {
     #[inline(always)]
     fn phrase_node(&mut self, phrase: Phrase, end: usize) -> NodeId {
-        if self.phrase_nodes.len() <= phrase.0 as usize {
+        // In a trail with no choice, nothing is reached twice.
+        if self.trail.has_choice && self.phrase_nodes.len() <= phrase.0 as usize {
             self.phrase_nodes.resize(self.trail.phrases.len(), NodeId::NONE);
         }
-        let node = &mut self.phrase_nodes[phrase.0 as usize];
-        if *node == NodeId::NONE {
-            *node = self.builder.node(self.trail.phrases[phrase.0 as usize].start as usize..end);
-            self.pending.push((*node, Task::Phrase(phrase)));
+        let known = self.phrase_nodes.get_mut(phrase.0 as usize);
+        if let Some(&node) = known.as_deref().filter(|&&node| node != NodeId::NONE) {
+            return node;
         }
-        *node
+        let node = self.builder.node(self.trail.phrases[phrase.0 as usize].start as usize..end);
+        known.into_iter().for_each(|known| *known = node);
+        self.pending.push((node, Task::Phrase(phrase)));
+        node
     }
 
     fn prefix_node(&mut self, step: Step, rule: RuleId, dot: usize, span: Range<usize>) -> NodeId {
@@ -229,7 +235,7 @@ impl Harvest<'_> {
     }
 
     /// Returns the number of symbols visited.
-    #[inline]
+    #[inline(always)]
     fn add_ways(&mut self, node: NodeId, phrase: Phrase, end: usize, ways: &mut Vec<PhraseLink>) -> usize {
         let first = self.trail.phrases[phrase.0 as usize];
         if first.more == NONE {
@@ -258,7 +264,7 @@ impl Harvest<'_> {
             }
             _ => {}
         }
-        if self.trail.has_splits && self.trail.steps.get(way.step.0 as usize).is_some_and(|link| link.more != NONE) {
+        if self.trail.has_choice && self.trail.steps.get(way.step.0 as usize).is_some_and(|link| link.more != NONE) {
             let terminals = rhs.iter().rev().take_while(|symbol| symbol.terminal().is_some()).count();
             return self.add_splits(node, Some(rule), &rhs[..rhs.len() - terminals], rule, way.step, end - terminals);
         }
@@ -299,7 +305,7 @@ impl Harvest<'_> {
     }
 
     /// Completes the edge in the making, backwards over `symbols`. It stays flat until a step has several ways.
-    #[inline]
+    #[inline(always)]
     fn add_edge(
         &mut self,
         node: NodeId,
@@ -331,8 +337,14 @@ impl Harvest<'_> {
             self.children.push(child);
             step = link.before;
         }
-        self.children.reverse();
-        self.builder.add(node, label, &self.children);
+        match self.children[..] {
+            [only] => self.builder.add(node, label, &[only]),
+            [right, left] => self.builder.add(node, label, &[left, right]),
+            _ => {
+                self.children.reverse();
+                self.builder.add(node, label, &self.children);
+            }
+        }
         self.children.clear();
     }
 }

@@ -53,14 +53,13 @@ fn main() {
     let used: std::collections::HashSet<&usize> = lines[1..].iter().flatten().collect();
     let is_known = |tokens: &&Vec<usize>| tokens.iter().all(|token| used.contains(token));
     let inputs: Vec<_> = inputs.iter().map(|tokens| Some(tokens).filter(is_known)).collect();
-    let (began, mut runs, mut answers) = (Instant::now(), 0, Vec::new());
-    while runs < 3 || began.elapsed().as_secs_f64() < 1.0 {
+    let (began, mut answers) = (Instant::now(), Vec::new());
+    while began.elapsed().as_secs_f64() < 0.15 {
         let run = Instant::now();
         answers = inputs.iter().map(|input| input.is_some_and(|tokens| accepts(&grammar, tokens, task == "forest"))).collect();
         if task != "prepare" {
             println!("run {}", run.elapsed().as_secs_f64());
         }
-        runs += 1;
     }
     answers.iter().for_each(|&is_sentence| println!("answer {}", if is_sentence { "yes" } else { "no" }));
     print!("{}", std::fs::read_to_string("/proc/self/status").unwrap_or_default());
