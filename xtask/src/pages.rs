@@ -41,6 +41,9 @@ mod nltk {}
 #[doc = include_str!("../../docs/notations.md")]
 mod notations {}
 
+#[doc = include_str!("../../docs/performance.md")]
+mod performance {}
+
 #[doc = include_str!("../../docs/pictures.md")]
 mod pictures {}
 
