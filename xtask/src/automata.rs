@@ -130,7 +130,7 @@ fn check_network(text: &str) -> Result<usize> {
         let (input, mut first) = (input.with_limits(Limits::default().with_work(10_000)), None);
         for order in [Order::BreadthFirst, Order::Backtracking, Order::BottomUp] {
             let Ok(tasks) = driver.run(&input, order) else { continue };
-            let mut paths: Vec<_> = tasks.paths().map(|path| (path.rules(), path.bracketing())).collect();
+            let mut paths: Vec<_> = tasks.paths().map(|path| (path.derivation(), path.bracketing())).collect();
             paths.sort();
             ensure!(tasks.accepts() == steps.is_some(), "the tasks for `{word}` are wrong in the order {order:?}");
             ensure!(*first.get_or_insert(paths.clone()) == paths, "the order {order:?} changes the paths of `{word}`");
@@ -181,7 +181,7 @@ fn check_pushdown(text: &str) -> Result<usize> {
 /// A computation is replayed move by move. For a rejection, no computation with a low stack may accept.
 fn check_by_definition(pushdown: &Pushdown, input: &Input) -> Result<()> {
     const HIGHEST_STACK: usize = 5;
-    let after = |(state, position, stack): &(_, usize, Vec<_>), step: &pda::automaton::Move| {
+    let after = |(state, position, stack): &(_, usize, Vec<_>), step: &pda::pushdown::Move| {
         let is_allowed = step.from == *state && step.read.is_none_or(|read| input.matches(*position, read));
         let rest = stack.strip_prefix(&step.pop[..]).filter(|_| is_allowed)?;
         Some((step.to, position + usize::from(step.read.is_some()), [&step.push[..], rest].concat()))

@@ -51,7 +51,7 @@ fn contenders() -> Vec<([String; 2], Contender)> {
         let prepare = |grammar: &Grammar| {
             Ok(entry.prepare_textbook(grammar).expect("it has a textbook machine")? as Box<dyn Engine>)
         };
-        ([name.clone(), "textbook".to_owned()], Contender::new(name, prepare).textbook())
+        ([name.clone(), "textbook".to_owned()], Contender::new(name, prepare).with_textbook(true))
     };
     let variant = |name: &str, engine: &str, prepare: fn(&Grammar) -> Result<Box<dyn Engine>, GrammarError>| {
         ([name.to_owned(), engine.to_owned()], Contender::new(name, prepare))

@@ -55,7 +55,7 @@ fn create(root: &Path, name: &str) -> Result<()> {
     ensure!(!(folder.exists() || is_a_package || is_reserved), "the name `{name}` is taken");
 
     let filled = |text: &str| text.replace("ENGINE-NAME", name).replace("ENGINE_NAME", &name.replace('-', "_"));
-    let dependency = format!("{name} = {{ path = \"crates/{name}\", version = \"{}\" }}\n", env!("CARGO_PKG_VERSION"));
+    let dependency = format!("{name} = {{ path = \"crates/{name}\", version = \"={}\" }}\n", env!("CARGO_PKG_VERSION"));
     let insertions = [
         ("Cargo.toml", "cfg-core = ", dependency),
         ("crates/allparse/Cargo.toml", "cfg-core.workspace", filled("ENGINE-NAME.workspace = true\n")),

@@ -100,7 +100,7 @@ impl Engine for Parser {
 
     fn run_parse(&self, input: &Input, meter: &mut Meter) -> Result<Forest, ParseError> {
         let (trail, root) = self.sentence(input, Trail::default(), Phrase::EMPTY, meter)?;
-        Ok(trail.into_forest(input, root, meter, |_, _, _| {})?)
+        Ok(trail.into_forest(input, root, meter)?)
     }
 
     fn run_inside(&self, input: &Input, _: &mut Meter) -> Result<f64, ParseError> {

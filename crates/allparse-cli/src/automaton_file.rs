@@ -79,9 +79,9 @@ pub fn read_table(file: &SourceFile, settings: &Settings) -> Result<Option<Autom
     let (text, limits) = (&file.text, &settings.limits());
     let has = |directive| text.split(['\n', '\r']).any(|line| line.split_whitespace().next() == Some(directive));
     let name = file.name.to_lowercase();
-    let finite = || Network::read_finite(text, limits).map(Automaton::Network);
-    let recursive = || Network::read_recursive(text, limits).map(Automaton::Network);
-    let pushdown = || Pushdown::read(text, limits).map(Automaton::Pushdown);
+    let finite = || Network::read_finite_within(text, limits).map(Automaton::Network);
+    let recursive = || Network::read_within(text, limits).map(Automaton::Network);
+    let pushdown = || Pushdown::read_within(text, limits).map(Automaton::Pushdown);
     let automaton = match name.strip_suffix(".txt").unwrap_or(&name).rsplit_once('.').map(|parts| parts.1) {
         Some("fa") => finite(),
         Some("rtn") => recursive(),

@@ -56,11 +56,11 @@ impl Parser {
     }
 
     fn rtn(&self) -> &rtn::Parser {
-        self.rtn.get_or_init(|| rtn::Parser::from(&self.grammar))
+        self.rtn.get_or_init(|| rtn::Parser::infallible(&self.grammar))
     }
 
     fn cyk(&self) -> &cyk::Parser {
-        self.cyk.get_or_init(|| cyk::Parser::from(&self.grammar))
+        self.cyk.get_or_init(|| cyk::Parser::infallible(&self.grammar))
     }
 
     /// The GLR parser, once the tokens seen so far would have paid for its tables. Each try has four times the budget

@@ -1,5 +1,6 @@
 //! Numbers of derivations.
 
+use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
 
@@ -10,19 +11,20 @@ use crate::LimitExceeded;
 /// A number of derivations: exact at any size, or infinite. It displays as decimal digits or `infinite`.
 ///
 /// Nested empty rules can make a number with more digits than memory has bytes. Such a count is
-/// [over a limit](Self::limit_exceeded), and displays as `limit`.
+/// [over a limit](Self::limit_exceeded), displays as `limit`, and is neither below nor above any number.
 ///
 /// ```
 /// use cfg_core::Count;
 ///
 /// let count: Count = "680425371729975800390".parse()?;
 /// assert_eq!((count.to_u64(), count.to_u128()), (None, Some(680425371729975800390)));
+/// assert!(count > 1 && count < Count::INFINITE);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Count(pub(crate) Amount);
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Amount {
     Finite(BigUint),
     Infinite,
@@ -81,6 +83,24 @@ impl PartialEq<u64> for Count {
     }
 }
 
+impl PartialOrd for Count {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        match (&self.0, &other.0) {
+            (Amount::Finite(a), Amount::Finite(b)) => Some(a.cmp(b)),
+            (a, b) if a == b => Some(Ordering::Equal),
+            (_, Amount::Infinite) => Some(Ordering::Less),
+            (Amount::Infinite, _) => Some(Ordering::Greater),
+            _ => None,
+        }
+    }
+}
+
+impl PartialOrd<u64> for Count {
+    fn partial_cmp(&self, other: &u64) -> Option<Ordering> {
+        self.partial_cmp(&Self::from(*other))
+    }
+}
+
 impl fmt::Display for Count {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
@@ -92,7 +112,7 @@ impl fmt::Display for Count {
 }
 
 /// A text is not a [`Count`].
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("a count is decimal digits or `infinite`")]
 #[non_exhaustive]
 pub struct NotACount;

@@ -1,5 +1,8 @@
 //! What every parser offers.
 
+use std::fmt;
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use crate::{Count, Forest, Grammar, Input, Limits, Meter, ParseError, WeightedTree};
@@ -127,6 +130,48 @@ pub trait Engine: Send + Sync {
     /// Parses many inputs on rayon's threads. The results are in the order of the inputs.
     fn parse_batch(&self, inputs: &[Input]) -> Vec<Result<Forest, ParseError>> {
         inputs.par_iter().with_max_len(1).map(|input| self.parse_input(input)).collect()
+    }
+}
+
+/// Hands on the methods that an engine may override; the others follow from those.
+macro_rules! engine_behind {
+    ($pointer:ty) => {
+        impl<E: Engine + ?Sized> Engine for $pointer {
+            fn name(&self) -> &str {
+                E::name(self)
+            }
+            fn grammar(&self) -> &Grammar {
+                E::grammar(self)
+            }
+            fn run_recognize(&self, input: &Input, meter: &mut Meter) -> Result<(), ParseError> {
+                E::run_recognize(self, input, meter)
+            }
+            fn run_parse(&self, input: &Input, meter: &mut Meter) -> Result<Forest, ParseError> {
+                E::run_parse(self, input, meter)
+            }
+            fn run_count(&self, input: &Input, meter: &mut Meter) -> Result<Count, ParseError> {
+                E::run_count(self, input, meter)
+            }
+            fn run_best(&self, input: &Input, meter: &mut Meter) -> Result<WeightedTree, ParseError> {
+                E::run_best(self, input, meter)
+            }
+            fn run_inside(&self, input: &Input, meter: &mut Meter) -> Result<f64, ParseError> {
+                E::run_inside(self, input, meter)
+            }
+            fn tokenize(&self, text: &str, limits: &Limits) -> Result<Input, ParseError> {
+                E::tokenize(self, text, limits)
+            }
+        }
+    };
+}
+
+engine_behind!(&E);
+engine_behind!(Box<E>);
+engine_behind!(Arc<E>);
+
+impl fmt::Debug for dyn Engine + '_ {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Engine").field(&self.name()).finish()
     }
 }
 

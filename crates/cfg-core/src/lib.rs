@@ -49,6 +49,7 @@ pub use grammar::{
 };
 pub use input::{Input, InputBuilder};
 pub use limits::{Cancel, LimitExceeded, Limits, Meter, Resource};
+#[doc(hidden)]
 pub use lists::Lists;
 pub use notation::{DecodeError, Encoding, decode};
 pub use semiring::{ClosedSemiring, Semiring};

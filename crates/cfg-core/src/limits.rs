@@ -166,6 +166,7 @@ impl Meter {
 
     /// Runs a job that may spend at most `steps` more, and returns nothing if it needs more than that. The steps that
     /// it spends count here either way, and the memory that it holds does not.
+    #[doc(hidden)]
     pub fn attempt<T>(
         &mut self,
         steps: u64,
@@ -211,7 +212,7 @@ pub enum Resource {
 }
 
 /// The job was given up. This says nothing about whether the input is in the language.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct LimitExceeded {
     resource: Resource,
     limit: u64,

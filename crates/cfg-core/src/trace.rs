@@ -1,10 +1,17 @@
 //! A textbook machine's work, as text for people.
 
+use std::fmt;
+
 use crate::engine::{begin, or_if_rejected};
-use crate::{Engine, Input, LimitExceeded, Meter, ParseError};
+use crate::{Engine, Grammar, Input, LimitExceeded, Meter, ParseError};
 
 /// An engine that follows a published algorithm, and can show its work.
 pub trait Textbook: Engine {
+    /// The grammar that its steps are in: the plain one, or a rewrite of that if the algorithm needs one.
+    fn running_grammar(&self) -> &Grammar {
+        self.grammar().plain()
+    }
+
     /// Runs the machine, and adds a frame for each step. An input outside the language is [`ParseError::Rejected`].
     fn run_trace(&self, input: &Input, meter: &mut Meter, frames: &mut Frames) -> Result<(), ParseError>;
 
@@ -17,6 +24,12 @@ pub trait Textbook: Engine {
             verdict => verdict,
         };
         Trace { frames: frames.0, verdict }
+    }
+}
+
+impl fmt::Debug for dyn Textbook + '_ {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Textbook").field(&self.name()).finish()
     }
 }
 

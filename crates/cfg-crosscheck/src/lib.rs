@@ -39,7 +39,7 @@ pub use subject::Contender;
 pub fn assert_engine<E: Engine + 'static>(
     prepare: impl Fn(&Grammar) -> Result<E, GrammarError> + Send + Sync + 'static,
 ) {
-    let contender = Contender::new(std::any::type_name::<E>(), move |grammar| Ok(Box::new(prepare(grammar)?)));
+    let contender = Contender::new(std::any::type_name::<E>(), prepare);
     let report = Crosscheck::new([contender]).run();
     assert!(report.failed() == 0, "\n{report}");
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use cfg_core::{Grammar, Split};
 
 /// What the right answer to a case was, or that it was not asked for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Outcome {
     /// The input is no sentence.

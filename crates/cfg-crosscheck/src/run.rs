@@ -93,6 +93,7 @@ impl Crosscheck {
 
     /// Says which command made this run, so that a failure can name it, with `--seed`, `--first` and `--grammars` added.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_command(self, command: impl Into<String>) -> Self {
         Self { command: Some(command.into()), ..self }
     }

@@ -26,17 +26,18 @@ pub struct Contender {
 
 impl Contender {
     /// An engine that must answer every case. `prepare` makes it for a grammar.
-    pub fn new(
+    pub fn new<E: Engine + 'static>(
         name: impl Into<String>,
-        prepare: impl Fn(&Grammar) -> Result<Box<dyn Engine>, GrammarError> + Send + Sync + 'static,
+        prepare: impl Fn(&Grammar) -> Result<E, GrammarError> + Send + Sync + 'static,
     ) -> Self {
-        Self { name: name.into(), prepare: Arc::new(prepare), may_skip: false }
+        Self { name: name.into(), prepare: Arc::new(move |grammar| Ok(Box::new(prepare(grammar)?))), may_skip: false }
     }
 
-    /// Marks a machine that may take exponential time. It runs under tight limits, and skips the cases that pass them.
+    /// Whether it is a machine that may take exponential time. Such a one runs under tight limits, and skips the cases
+    /// that pass them.
     #[must_use]
-    pub fn textbook(self) -> Self {
-        Self { may_skip: true, ..self }
+    pub fn with_textbook(self, textbook: bool) -> Self {
+        Self { may_skip: textbook, ..self }
     }
 }
 

@@ -24,7 +24,7 @@ pub struct StateId(usize);
 /// let (even, odd) = (graph.add_state("even", true, true), graph.add_state("odd", false, false));
 /// graph.add_arrow(even, odd, "1");
 /// graph.add_arrow(odd, even, "1");
-/// assert!(Picture::of_graphs(&[graph]).svg().contains(">odd</text>"));
+/// assert!(Picture::of_graphs(&[graph]).to_svg().contains(">odd</text>"));
 /// ```
 #[derive(Clone, Debug)]
 pub struct Graph {

@@ -8,7 +8,7 @@
 //! let grammar: Grammar = "S -> '<' S '>' |".parse()?;
 //! let input = Input::from_text(&grammar, "<>", &Limits::default())?;
 //! let tree = Tree::from_rules(&input, &[0, 1].map(RuleId::from_index))?;
-//! assert!(Picture::of_tree(&tree).svg().contains(">&lt;</text>"));
+//! assert!(Picture::of_tree(&tree).to_svg().contains(">&lt;</text>"));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -23,6 +23,7 @@ mod table;
 mod text;
 mod tree;
 
+pub use cfg_core;
 use cfg_core::{Forest, Tree};
 pub use graph::{Graph, StateId};
 pub use page::trace_page;
@@ -76,7 +77,7 @@ impl Picture {
     }
 
     /// An SVG document.
-    pub fn svg(&self) -> String {
+    pub fn to_svg(&self) -> String {
         let mut canvas = svg::Canvas::default();
         match &self.subject {
             Subject::Tree(outline) => outline.draw(&mut canvas),
@@ -88,7 +89,7 @@ impl Picture {
     }
 
     /// A graph for Graphviz. A table has none.
-    pub fn dot(&self) -> Option<String> {
+    pub fn to_dot(&self) -> Option<String> {
         match &self.subject {
             Subject::Tree(outline) => Some(dot::write(&[outline.diagram()], self.note())),
             Subject::Diagrams(diagrams) => Some(dot::write(diagrams, self.note())),
@@ -97,7 +98,7 @@ impl Picture {
     }
 
     /// A LaTeX document that uses the `forest` package. Only a tree has one.
-    pub fn latex(&self) -> Option<String> {
+    pub fn to_latex(&self) -> Option<String> {
         if let Subject::Tree(outline) = &self.subject { Some(outline.latex(self.note())) } else { None }
     }
 }

@@ -80,7 +80,7 @@ impl Notation {
     pub fn read_within(self, text: &str, limits: &Limits) -> Result<Grammar, GrammarError> {
         let _span = tracing::debug_span!("read notation", notation = self.name()).entered();
         match self {
-            Self::Cfg => Grammar::parse_within(text, limits),
+            Self::Cfg => Grammar::read_within(text, limits),
             Self::Abnf | Self::Ebnf | Self::Bnf | Self::Gbnf => extended::read(self, &report::clean(text)?, limits),
             Self::Yacc => yacc::read(&report::clean(text)?, limits),
             Self::Jflap => match jflap::read_within(text, limits)? {

@@ -12,7 +12,7 @@ use crate::{InspectError, Sentence};
 /// use cfg_inspect::Sentences;
 ///
 /// let grammar: Grammar = "S -> 'a' S 'b' | 'c'".parse()?;
-/// let sentences = Sentences::new(&grammar, &Limits::default())?.up_to_length(3);
+/// let sentences = Sentences::new(&grammar, &Limits::default())?.with_max_length(3);
 /// let texts = sentences.map(|sentence| sentence.map(|s| s.text())).collect::<Result<Vec<_>, _>>()?;
 /// assert_eq!(texts, ["c", "a c b"]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -37,7 +37,7 @@ impl Sentences {
 
     /// Ends the list after the sentences of this many tokens.
     #[must_use]
-    pub fn up_to_length(self, tokens: usize) -> Self {
+    pub fn with_max_length(self, tokens: usize) -> Self {
         Self { max_length: tokens, ..self }
     }
 

@@ -23,6 +23,7 @@ mod random;
 mod rounds;
 
 pub use ambiguity::{AmbiguitySearch, Proof, Verdict, Witness};
+pub use cfg_core;
 pub use classes::{Class, Classes, Conflict, Membership};
 pub use compare::{Comparison, compare};
 pub use error::InspectError;

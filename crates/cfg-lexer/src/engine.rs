@@ -1,12 +1,11 @@
 //! An engine and a lexer as one.
 
-use std::fmt;
-
 use cfg_core::{Count, Engine, Forest, Grammar, GrammarError, Input, Limits, Meter, ParseError, WeightedTree};
 
 use crate::Lexer;
 
 /// An engine whose `parse`, `count` and the rest take raw text, whether or not its grammar has token patterns.
+#[derive(Debug)]
 pub struct WithLexer {
     engine: Box<dyn Engine>,
     lexer: Lexer,
@@ -15,18 +14,7 @@ pub struct WithLexer {
 impl WithLexer {
     /// Compiles the patterns of the engine's grammar.
     pub fn new(engine: impl Engine + 'static) -> Result<Self, GrammarError> {
-        Self::from_box(Box::new(engine))
-    }
-
-    /// As [`new`](Self::new), for an engine that was chosen at run time.
-    pub fn from_box(engine: Box<dyn Engine>) -> Result<Self, GrammarError> {
-        Ok(Self { lexer: Lexer::new(engine.grammar())?, engine })
-    }
-}
-
-impl fmt::Debug for WithLexer {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("WithLexer").field("engine", &self.engine.name()).finish_non_exhaustive()
+        Ok(Self { lexer: Lexer::new(engine.grammar())?, engine: Box::new(engine) })
     }
 }
 

@@ -66,7 +66,7 @@ impl Lexer {
             }
             start = end;
         }
-        Ok(builder.finish())
+        Ok(builder.build())
     }
 }
 

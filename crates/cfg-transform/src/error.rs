@@ -3,7 +3,7 @@
 use cfg_core::LimitExceeded;
 
 /// Why a transform gave no grammar.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum TransformError {
     /// The new grammar, or the work to make it, would pass a limit.

@@ -11,7 +11,8 @@ impl Transform {
     /// Whether a grammar has the form that this transform promises. This is about its [plain](Grammar::plain) rules.
     ///
     /// ```
-    /// use cfg_transform::{Grammar, Transform};
+    /// use cfg_core::Grammar;
+    /// use cfg_transform::Transform;
     ///
     /// let grammar: Grammar = "S -> 'a' S B | 'a' B\nB -> 'b'".parse()?;
     /// assert!(Transform::Gnf.holds_for(&grammar) && !Transform::LeftFactor.holds_for(&grammar));

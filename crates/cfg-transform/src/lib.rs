@@ -6,7 +6,8 @@
 //! each original tree belongs to exactly one new tree.
 //!
 //! ```
-//! use cfg_transform::{Grammar, Transform};
+//! use cfg_core::Grammar;
+//! use cfg_transform::Transform;
 //!
 //! let grammar: Grammar = "S -> 'a' S 'b' S |".parse()?;
 //! let cnf = Transform::Cnf.apply(&grammar)?;
@@ -35,6 +36,5 @@ mod way_back;
 mod weights;
 
 pub use cfg_core;
-pub use cfg_core::Grammar;
 pub use error::{TransformError, UnknownTransform};
 pub use transform::{Options, Step, Transform, Transformed, transform};

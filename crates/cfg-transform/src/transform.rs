@@ -167,7 +167,8 @@ impl Options {
 /// Applies transforms one after another. The result has the form that the last one promises, and one way back.
 ///
 /// ```
-/// use cfg_transform::{Grammar, Options, Transform, transform};
+/// use cfg_core::Grammar;
+/// use cfg_transform::{Options, Transform, transform};
 ///
 /// let grammar: Grammar = "S -> S 'b' | 'a'".parse()?;
 /// let new = transform(&grammar, &[Transform::LeftRecursion, Transform::LeftFactor], &Options::default())?;

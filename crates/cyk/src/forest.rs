@@ -100,7 +100,7 @@ pub(crate) fn build(
         }
         harvest.builder.check((harvest.line_bytes + 40 * harvest.nodes.len()) as u64, meter)?;
     }
-    Ok(harvest.builder.finish(root))
+    Ok(harvest.builder.build(root))
 }
 
 impl<C: Spans> Harvest<'_, C> {

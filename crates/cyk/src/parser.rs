@@ -24,7 +24,15 @@ pub struct Parser {
 impl Parser {
     /// Prepares a grammar, in time linear in its size.
     pub fn new(grammar: &Grammar) -> Result<Self, GrammarError> {
-        Ok(grammar.into())
+        Ok(Self::infallible(grammar))
+    }
+
+    /// For `auto`, which prepares this engine late. Only `new` is promised, so that preparing may come to fail.
+    #[doc(hidden)]
+    pub fn infallible(grammar: &Grammar) -> Self {
+        let _span = tracing::debug_span!("prepare", engine = "cyk").entered();
+        let tables = Tables::new(grammar.plain());
+        Self { grammar: grammar.clone(), tables, weighted: Weighted::default(), arch: Arch::new() }
     }
 
     /// The chart of an input that is a sentence.
@@ -40,15 +48,6 @@ impl Parser {
             }
         }
         Err(Rejection::new(input).into())
-    }
-}
-
-/// Preparing this engine cannot fail.
-impl From<&Grammar> for Parser {
-    fn from(grammar: &Grammar) -> Self {
-        let _span = tracing::debug_span!("prepare", engine = "cyk").entered();
-        let tables = Tables::new(grammar.plain());
-        Self { grammar: grammar.clone(), tables, weighted: Weighted::default(), arch: Arch::new() }
     }
 }
 

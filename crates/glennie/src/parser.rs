@@ -34,7 +34,7 @@ impl Parser {
             }
         };
         let (trail, root) = sentence.ok_or_else(|| Rejection::new(input))?;
-        Ok(RECORD.then(|| trail.into_forest(input, root, meter, |_, _, _| {})).transpose()?)
+        Ok(RECORD.then(|| trail.into_forest(input, root, meter)).transpose()?)
     }
 }
 

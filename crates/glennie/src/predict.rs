@@ -99,7 +99,7 @@ pub(crate) fn run<const RECORD: bool>(
                         None => {
                             return meter
                                 .work(work)
-                                .map(|()| Outcome::Sentence(children.pop().map(|root| forest.finish(root))));
+                                .map(|()| Outcome::Sentence(children.pop().map(|root| forest.build(root))));
                         }
                     }
                 }

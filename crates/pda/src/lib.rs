@@ -17,15 +17,15 @@
 //! # Also here
 //!
 //! - [`textbook`]: Carvalho's backtracking automaton, and Steels' task parser for any pushdown automaton.
-//! - [`automaton`]: pushdown automata that always halt, and their conversions to and from grammars.
+//! - [`pushdown`]: pushdown automata that always halt, and their conversions to and from grammars.
 //! - [`lr`]: a grammar's LR automaton and its conflicts, as data.
 //! - The types of [`cfg_core`] that a parse needs, so that this crate is the only dependency.
 
-pub mod automaton;
 mod graph;
 pub mod lr;
 mod parser;
 mod pop;
+pub mod pushdown;
 mod tables;
 pub mod textbook;
 mod walk;

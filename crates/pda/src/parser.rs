@@ -113,6 +113,6 @@ impl Engine for Parser {
     }
 
     fn run_parse(&self, input: &Input, meter: &mut Meter) -> Result<Forest, ParseError> {
-        self.run::<true>(input, meter).map(|(forest, root)| forest.finish(root))
+        self.run::<true>(input, meter).map(|(forest, root)| forest.build(root))
     }
 }

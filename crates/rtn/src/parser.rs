@@ -17,7 +17,14 @@ pub struct Parser {
 impl Parser {
     /// Prepares a grammar, in time linear in its size.
     pub fn new(grammar: &Grammar) -> Result<Self, GrammarError> {
-        Ok(grammar.into())
+        Ok(Self::infallible(grammar))
+    }
+
+    /// For `auto`, which prepares this engine late. Only `new` is promised, so that preparing may come to fail.
+    #[doc(hidden)]
+    pub fn infallible(grammar: &Grammar) -> Self {
+        let _span = tracing::debug_span!("prepare", engine = "rtn").entered();
+        Self { grammar: grammar.clone(), tables: Tables::new(grammar) }
     }
 
     /// Starts an input that comes token by token. `limits` hold for the whole stream.
@@ -60,14 +67,6 @@ impl Parser {
     }
 }
 
-/// Preparing this engine cannot fail.
-impl From<&Grammar> for Parser {
-    fn from(grammar: &Grammar) -> Self {
-        let _span = tracing::debug_span!("prepare", engine = "rtn").entered();
-        Self { grammar: grammar.clone(), tables: Tables::new(grammar) }
-    }
-}
-
 impl Engine for Parser {
     fn name(&self) -> &str {
         "rtn"
@@ -84,7 +83,7 @@ impl Engine for Parser {
     fn run_parse(&self, input: &Input, meter: &mut Meter) -> Result<Forest, ParseError> {
         let (Recognizer { history, trail, mut jumps, .. }, sentence) = self.run::<true>(input, meter)?;
         let history = (jumps.bytes() > 0).then_some(history);
-        let forest = trail.into_forest(input, sentence, meter, |trail, phrase, end| {
+        let forest = trail.into_forest_with(input, sentence, meter, |trail, phrase, end| {
             history.iter().for_each(|history| jumps.unfold(history, trail, phrase, end));
         });
         Ok(forest?)

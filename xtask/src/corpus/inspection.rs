@@ -64,7 +64,7 @@ fn check_classes(known: &Analysed, row: &[String]) -> Result<()> {
     }
     for (class, expected) in [Class::Lr0, Class::Lr1, Class::Lalr1].into_iter().zip(&row[5..]) {
         // The listed tables have states for rules that derive nothing, which Bison drops as we do.
-        let found = classes.get(class).states();
+        let found = classes.get(class).state_count();
         ensure!(
             found == expected.parse().ok() || !grammar.nonterminals().all(|n| grammar.is_productive(n)),
             "{class} has {found:?} states"
@@ -92,7 +92,7 @@ pub fn yacc(folder: &Path, run: &mut Run) -> Result<()> {
         run.file(Path::new(&format!("{name}: states and conflicts")), |_| {
             let classes = Classes::of(&read_grammar(&folder.join(name))?.without_precedence()?, &Limits::default())?;
             let table = classes.get(Class::Lalr1);
-            let found = (table.states().map(|states| states + 1), table.conflict_count());
+            let found = (table.state_count().map(|states| states + 1), table.conflict_count());
             ensure!(found == (Some(states), conflicts), "{found:?}, and Bison has {states} and {conflicts}");
             Ok(())
         });
@@ -116,7 +116,7 @@ pub fn abnf(folder: &Path, run: &mut Run) -> Result<()> {
 }
 
 fn witness(grammar: &Grammar) -> Result<Witness> {
-    match AmbiguitySearch::new(grammar).with_time(Some(SEARCH_TIME)).run()? {
+    match AmbiguitySearch::new(grammar).with_time(SEARCH_TIME).run()? {
         Verdict::Ambiguous(witness) => Ok(*witness),
         other => bail!("the verdict is {other:?}"),
     }
@@ -128,7 +128,7 @@ pub fn ambiguity(folder: &Path, run: &mut Run) -> Result<()> {
         let is_settled = ["ambiguous-at-length", "unambiguous-lalr1"].contains(&known.as_str());
         let time = if is_settled { SEARCH_TIME } else { run.patience };
         run.file(Path::new(&file), |_| {
-            let verdict = AmbiguitySearch::new(&grammar).with_time(Some(time)).run()?;
+            let verdict = AmbiguitySearch::new(&grammar).with_time(time).run()?;
             let (found, is_right) = match &verdict {
                 Verdict::Ambiguous(witness) => {
                     let tokens = witness.sentence().tokens().len();

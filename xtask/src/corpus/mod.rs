@@ -104,7 +104,7 @@ impl Run {
     }
 
     fn prepare(&self, grammar: &Grammar) -> Result<WithLexer> {
-        Ok(WithLexer::from_box(self.engine.prepare(grammar)?)?)
+        Ok(WithLexer::new(self.engine.prepare(grammar)?)?)
     }
 
     /// CYK's table is quadratic in memory and cubic in time on every grammar.

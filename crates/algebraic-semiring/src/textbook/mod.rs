@@ -32,7 +32,7 @@ use crate::Division;
 use crate::algebra::{HalfGroup, Letter, Monoid, Polynomial};
 
 /// The powers of g and p at each token.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Powers {
     /// The length of the input, as the theorem states it.

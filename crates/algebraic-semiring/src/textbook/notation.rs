@@ -1,6 +1,6 @@
 //! Polynomials in the paper's notation, and the machine's trace.
 
-use cfg_core::{Frames, Input, Meter, ParseError, RuleId, Symbol, Textbook};
+use cfg_core::{Frames, Grammar, Input, Meter, ParseError, RuleId, Symbol, Textbook};
 
 use super::{Coalesced, Machine, Maps, Pairs};
 use crate::algebra::{Letter, Polynomial};
@@ -45,6 +45,10 @@ impl Maps {
 }
 
 impl Textbook for Machine {
+    fn running_grammar(&self) -> &Grammar {
+        self.proper.grammar()
+    }
+
     fn run_trace(&self, input: &Input, meter: &mut Meter, frames: &mut Frames) -> Result<(), ParseError> {
         let (maps, grammar) = (&self.maps, self.maps.grammar());
         if self.proper.is_changed() {

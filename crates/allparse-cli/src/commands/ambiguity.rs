@@ -47,7 +47,7 @@ impl Ambiguity {
     pub fn run(self, settings: &Settings) -> Result<Status, Failure> {
         let loaded = self.grammar.load(settings)?;
         loaded.lexer()?;
-        let search = AmbiguitySearch::new(&loaded.grammar).with_limits(settings.limits()).with_time(Some(self.seconds));
+        let search = AmbiguitySearch::new(&loaded.grammar).with_limits(settings.limits()).with_time(self.seconds);
         let search = self.max_length.into_iter().fold(search, AmbiguitySearch::with_max_length);
         let bar =
             if settings.quiet { ProgressBar::hidden() } else { ProgressBar::new_spinner().with_message("searching") };

@@ -109,7 +109,7 @@ impl Description {
         match self {
             Self::Automaton(automaton) => match &**automaton {
                 Automaton::Network(network) => Some(network),
-                Automaton::Pushdown(_) => None,
+                _ => None,
             },
             Self::Grammar(_) => None,
         }

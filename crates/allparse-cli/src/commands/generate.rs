@@ -74,7 +74,7 @@ impl Generate {
             })?;
             self.write(sentences.take(count), &output)?;
         } else {
-            let mut sentences = Sentences::new(grammar, limits)?.up_to_length(self.max_length.unwrap_or(usize::MAX));
+            let mut sentences = Sentences::new(grammar, limits)?.with_max_length(self.max_length.unwrap_or(usize::MAX));
             if !sentences.is_exhaustive() {
                 note("a token pattern, a caseless word or a wide class is shown by examples only");
             }

@@ -1,27 +1,30 @@
 //! Every kind of automaton behind one type, with the conversions that cross the crates `rtn`, `pda` and `cfg-formats`.
 //!
 //! ```
+//! use allparse::Limits;
 //! use allparse::automata::{Automaton, Network};
-//! use allparse::{Input, Limits};
 //!
 //! let limits = Limits::default();
 //! let network = Network::from_grammar(&"S -> aSb | ab".parse()?, &limits)?;
 //! let pushdown = Automaton::Network(network).to_pushdown(&limits)?;
-//! assert!(pushdown.accepts_input(&Input::from_text(pushdown.alphabet(), "aabb", &limits)?)?);
+//! assert!(pushdown.accepts("aabb")?);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod jflap;
+mod jff;
 
 use cfg_core::automata::Names;
 use cfg_core::{Grammar, GrammarError, Input, Limits, ParseError};
-use pda::automaton::AutomatonBuilder;
-pub use pda::automaton::{Acceptance, Automaton as Pushdown, Construction};
+pub use cfg_formats::jflap;
+pub use pda::pushdown;
+use pda::pushdown::PushdownBuilder;
+pub use pda::pushdown::{Acceptance, Construction, Pushdown};
 use rtn::network::Label;
-pub use rtn::network::Network;
+pub use rtn::network::{self, Network};
 
 /// A finite automaton, a recursive transition network or a pushdown automaton.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Automaton {
     /// A finite automaton or a recursive transition network.
     Network(Network),
@@ -38,7 +41,12 @@ impl Automaton {
         }
     }
 
-    /// Whether it accepts an input. This always halts.
+    /// Whether it accepts a text. This always halts.
+    pub fn accepts(&self, text: &str) -> Result<bool, ParseError> {
+        self.accepts_input(&Input::from_text(self.alphabet(), text, &Limits::default())?)
+    }
+
+    /// [`accepts`](Self::accepts) for an input that is made with its [alphabet](Self::alphabet).
     pub fn accepts_input(&self, input: &Input) -> Result<bool, ParseError> {
         match self {
             Self::Network(network) => network.accepts_input(input),
@@ -67,7 +75,7 @@ impl Automaton {
         }
         let [bottom, back, end] = ["⊥", "return", "accept"].map(|stem| names.fresh(stem));
         let start = network.name(network.start());
-        let mut builder = AutomatonBuilder::new(start, Acceptance::FinalState, network.alphabet().split());
+        let mut builder = PushdownBuilder::new(start, Acceptance::FinalState, network.alphabet().split());
         let mut returns = std::collections::HashSet::new();
         for arc in network.arcs() {
             let (from, to) = (network.name(arc.from), network.name(arc.to));
@@ -86,6 +94,6 @@ impl Automaton {
             builder.add(network.name(state), None, &[], &back, &[]);
         }
         builder.initial_stack(&[&bottom]).add(&back, None, &[&bottom], &end, &[]).state(&end, true);
-        builder.build(limits)
+        builder.build_within(limits)
     }
 }

@@ -21,7 +21,7 @@ pub struct Round {
 }
 
 /// Why a round failed.
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum TrainingError {
     /// A sentence passed a limit, or its sums have none.

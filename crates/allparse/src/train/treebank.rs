@@ -11,7 +11,7 @@ const TOP: &str = "TOP";
 const EMPTY_ELEMENT: &str = "-NONE-";
 
 /// How trees become rules. By default they are taken as they stand.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct TreebankStyle {
     stripped: bool,
     tags: bool,

@@ -46,7 +46,7 @@ fn a_token_from_a_lexer_counts_as_each_terminal_that_it_matches() {
         builder.push(&[name, keyword], 0..2).unwrap();
         assert!(matches!(builder.push(&[name], 1..4), Err(ParseError::BadToken { token: 1, .. })));
         builder.push(&[name], 3..4).unwrap();
-        assert_eq!(engine.count_input(&builder.finish()).unwrap(), 2);
+        assert_eq!(engine.count_input(&builder.build()).unwrap(), 2);
         assert_eq!(
             engine.count_input(&Input::from_terminals(grammar, &[name, name], &Limits::default()).unwrap()).unwrap(),
             1

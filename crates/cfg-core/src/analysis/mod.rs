@@ -21,6 +21,7 @@ mod sets;
 use std::sync::OnceLock;
 
 use bitvec::vec::BitVec;
+#[doc(hidden)]
 pub use components::Components;
 pub use sets::TerminalSets;
 

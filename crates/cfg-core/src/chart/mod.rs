@@ -1,7 +1,7 @@
-//! Parts for writing a chart parser. Users of an engine need none of them.
+//! A way for a left-to-right chart parser to hand over its derivations. Users of an engine need none of it.
 //!
-//! They hold tables and records, and no parsing strategy: a [`RuleTrie`] with one token of [`Lookahead`], a
-//! [`PairMap`] to merge equal items, and a [`Trail`] from which only the live part of the forest is built.
+//! The parser leaves back pointers on a [`Trail`], and only those that lead to the root become the forest. The hidden
+//! items are the tuned tables of allparse's own engines. Nothing here holds a parsing strategy.
 
 mod huge_pages;
 mod lookahead;
@@ -11,7 +11,10 @@ mod trail;
 
 #[doc(hidden)]
 pub use huge_pages::HugePages;
+#[doc(hidden)]
 pub use lookahead::{Guard, Lookahead, Lookaheads};
+#[doc(hidden)]
 pub use pair_map::PairMap;
+#[doc(hidden)]
 pub use rule_trie::{Branch, RuleTrie, TrieState};
 pub use trail::{Phrase, Step, Trail};

@@ -58,6 +58,7 @@ pub struct Trail {
 
 impl Trail {
     /// A trail with room for a typical input of this many tokens, up to a few million.
+    #[doc(hidden)]
     pub fn for_length(tokens: usize) -> Self {
         // A programming language's chains of unit rules make a dozen phrases a token. Room that is not used is free.
         let [steps, phrases] = [2, 16].map(|each| (each * tokens).min(1 << 21));
@@ -66,12 +67,14 @@ impl Trail {
 
     /// The step that [`step`](Self::step) will return next.
     #[inline]
+    #[doc(hidden)]
     pub fn next_step(&self) -> Step {
         Step(self.steps.len() as u32)
     }
 
     /// The phrase that [`phrase`](Self::phrase) will return next.
     #[inline]
+    #[doc(hidden)]
     pub fn next_phrase(&self) -> Phrase {
         Phrase(self.phrases.len() as u32)
     }
@@ -86,6 +89,7 @@ impl Trail {
 
     /// The step over a rule's first nonterminal, which cannot have another way. It takes no room.
     #[inline]
+    #[doc(hidden)]
     pub fn first_step(phrase: Phrase) -> Step {
         Step(FIRST | phrase.0)
     }
@@ -115,6 +119,7 @@ impl Trail {
     }
 
     /// Says that a phrase will get ways later, while the forest is built. With no phrase, it makes one from `start`.
+    #[doc(hidden)]
     pub fn put_off(&mut self, phrase: Option<Phrase>, start: u32) -> Phrase {
         self.has_choice = true;
         phrase.unwrap_or_else(|| self.phrase(start, RuleId(NONE), Step::START))
@@ -140,9 +145,14 @@ impl Trail {
         if is_full { u64::MAX / 4 } else { (size_of_val(&self.steps[..]) + size_of_val(&self.phrases[..])) as u64 }
     }
 
-    /// Builds the forest below `root`, the start symbol's phrase over the whole input. `on_phrase` sees each live
-    /// phrase, with its end, before its ways are read, and may add ways that the parser put off.
-    pub fn into_forest(
+    /// Builds the forest below `root`, the start symbol's phrase over the whole input.
+    pub fn into_forest(self, input: &Input, root: Phrase, meter: &mut Meter) -> Result<Forest, LimitExceeded> {
+        self.into_forest_with(input, root, meter, |_, _, _| {})
+    }
+
+    /// `on_phrase` sees each live phrase, with its end, before its ways are read, and may add ways that were put off.
+    #[doc(hidden)]
+    pub fn into_forest_with(
         self,
         input: &Input,
         root: Phrase,
@@ -184,7 +194,7 @@ impl Trail {
                 harvest.builder.check(2 * harvest.trail.bytes(), meter)?;
             }
         }
-        Ok(harvest.builder.finish(root))
+        Ok(harvest.builder.build(root))
     }
 }
 

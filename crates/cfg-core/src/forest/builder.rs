@@ -31,7 +31,7 @@ use crate::{Input, LimitExceeded, Meter, Nonterminal, Resource, RuleId};
 /// let mut builder = ForestBuilder::new(&input);
 /// let inner = builder.complete(RuleId::from_index(1), 1..2, &[]);
 /// let root = builder.complete(RuleId::from_index(0), 0..2, &[inner]);
-/// assert_eq!(builder.finish(root).first_tree()?.to_string(), "(S a (S b))");
+/// assert_eq!(builder.build(root).first_tree()?.to_string(), "(S a (S b))");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug)]
@@ -59,6 +59,7 @@ impl ForestBuilder {
     }
 
     /// Makes room for more nodes and children, as far as the memory limit allows.
+    #[doc(hidden)]
     pub fn reserve(&mut self, nodes: usize, children: usize, meter: &Meter) {
         let bytes = nodes as u64 * size_of::<NodeData>() as u64 + children as u64 * size_of::<NodeId>() as u64;
         if self.check(bytes, meter).is_ok() {
@@ -70,6 +71,7 @@ impl ForestBuilder {
 
     /// For an engine that builds from left to right: makes room for the whole input at the rate of its first
     /// `tokens`, which spares the copies and the fresh pages of growing by steps.
+    #[doc(hidden)]
     pub fn reserve_at_this_rate(&mut self, tokens: usize, meter: &Meter) {
         let rest = (self.input.len() - tokens) as f64 * 1.25 / tokens.max(1) as f64;
         let [nodes, words] =
@@ -172,6 +174,7 @@ impl ForestBuilder {
     /// Adds many edges of one rule with two children each. They must be in order: the second child of each starts
     /// before that of the one before it. This is the quick way for a node with many splits.
     #[inline]
+    #[doc(hidden)]
     pub fn add_splits(&mut self, node: NodeId, rule: Option<RuleId>, splits: &[[NodeId; 2]]) {
         let Some((first, rest)) = splits.split_first() else { return };
         if rest.is_empty() {
@@ -270,7 +273,7 @@ impl ForestBuilder {
     }
 
     /// The forest of all that `root` reaches.
-    pub fn finish(mut self, root: NodeId) -> Forest {
+    pub fn build(mut self, root: NodeId) -> Forest {
         let mut unsorted = std::mem::take(&mut self.unsorted);
         unsorted.sort_unstable();
         unsorted.dedup();

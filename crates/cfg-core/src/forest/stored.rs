@@ -108,7 +108,7 @@ impl Reader<'_> {
                 builder.add(NodeId(index), edge.0.map(|rule| self.copies[&rule]), &children);
             }
         }
-        let forest = builder.finish(NodeId(root));
+        let forest = builder.build(NodeId(root));
         let heights = forest.least_heights(|_, _| true);
         if let Some(endless) = forest.shape().order.iter().find(|node| heights[node.index()] == u32::MAX) {
             return Err(endless.0);

@@ -236,6 +236,9 @@ impl Grammar {
 }
 
 /// Grammars are equal when they have the same symbols and rules under the same ids, wherever these stood in a file.
+/// No weight is NaN.
+impl Eq for Grammar {}
+
 impl PartialEq for Grammar {
     fn eq(&self, other: &Self) -> bool {
         let (a, b) = (&*self.0, &*other.0);

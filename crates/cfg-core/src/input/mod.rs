@@ -54,7 +54,7 @@ impl Input {
             Split::Chars => builder.split_chars()?,
             Split::Words => builder.split_words()?,
         }
-        Ok(builder.finish())
+        Ok(builder.build())
     }
 
     /// Takes each word as one token. Byte spans index the words joined by spaces.
@@ -70,7 +70,7 @@ impl Input {
             builder.push_kind(kind, start..start + word.len())?;
             start += word.len() + 1;
         }
-        Ok(builder.finish())
+        Ok(builder.build())
     }
 
     /// Takes terminals from the caller's own lexer, one for each token. Such an input has no text or byte spans;
@@ -305,7 +305,7 @@ impl<'a> InputBuilder<'a> {
     }
 
     /// The input.
-    pub fn finish(self) -> Input {
+    pub fn build(self) -> Input {
         Input {
             grammar: self.grammar.clone(),
             kinds: Arc::new(Kinds { of_tokens: self.kinds, added: self.interner.added }),

@@ -55,7 +55,7 @@ impl StoredInput {
             let (start, end) = stored.bytes.unwrap_or_default();
             builder.push(&terminals.ok_or(ParseError::BadToken { token })?, start..end)?;
         }
-        let input = builder.finish();
+        let input = builder.build();
         Ok(if self.text.is_some() { input } else { Input { source: None, ..input } })
     }
 }

@@ -30,7 +30,7 @@ pub enum DecodeError {
 }
 
 /// The encoding of a text, for a caller that decodes a stream piece by piece. See [`decode`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Encoding {
     /// UTF-8 where the bytes are valid as such, else Latin-1.

@@ -22,7 +22,7 @@ use source::Source;
 
 impl Grammar {
     /// Reads the `.cfg` notation, as [`str::parse`] does, under other limits than the default ones.
-    pub fn parse_within(text: &str, limits: &Limits) -> Result<Self, GrammarError> {
+    pub fn read_within(text: &str, limits: &Limits) -> Result<Self, GrammarError> {
         let _span = tracing::debug_span!("read grammar", bytes = text.len()).entered();
         let text = source::with_line_feeds(text);
         let mut source = Source::new(&text)?;
@@ -52,6 +52,6 @@ impl FromStr for Grammar {
     type Err = GrammarError;
 
     fn from_str(text: &str) -> Result<Self, GrammarError> {
-        Self::parse_within(text, &Limits::default())
+        Self::read_within(text, &Limits::default())
     }
 }

@@ -109,5 +109,5 @@ fn pack(input: &Input, derivations: &Derivations) -> Forest {
             builder.add(node, Some(way.rule), &children);
         }
     }
-    builder.finish(nodes[0])
+    builder.build(nodes[0])
 }

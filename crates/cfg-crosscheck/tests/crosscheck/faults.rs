@@ -57,7 +57,7 @@ fn a_wrong_explanation_is_caught() {
 #[test]
 fn only_a_textbook_machine_may_go_over_a_limit() {
     caught(Fault::GivesUp, 3, 3, "it gives up");
-    let report = Crosscheck::new([contender(Fault::GivesUp).textbook()]).with_grammars(40).run();
+    let report = Crosscheck::new([contender(Fault::GivesUp).with_textbook(true)]).with_grammars(40).run();
     assert!(report.failed() == 0 && report.cases("simple", Outcome::Skipped) > 0, "{report}");
 }
 

@@ -56,8 +56,8 @@ impl Engine for Witness {
 fn a_hundred_grammars_reach_every_kind_of_case() {
     let seen = Arc::new(Mutex::new(BTreeSet::new()));
     let notes = Arc::clone(&seen);
-    let witness = Contender::new("witness", move |grammar| Ok(Box::new(Witness(grammar.clone(), notes.clone()))));
-    Crosscheck::new([witness.textbook()]).with_grammars(100).run();
+    let witness = Contender::new("witness", move |grammar| Ok(Witness(grammar.clone(), notes.clone())));
+    Crosscheck::new([witness.with_textbook(true)]).with_grammars(100).run();
     let seen = seen.lock().unwrap();
     assert_eq!(seen.len(), 14, "only {seen:?}");
 }

@@ -140,7 +140,7 @@ impl Engine for Simple {
                 }
             }
         }
-        Ok(builder.finish(nodes[&root]))
+        Ok(builder.build(nodes[&root]))
     }
 
     fn run_count(&self, input: &Input, meter: &mut Meter) -> Result<Count, ParseError> {
@@ -163,5 +163,5 @@ impl Engine for Simple {
 }
 
 pub fn contender(fault: Fault) -> cfg_crosscheck::Contender {
-    cfg_crosscheck::Contender::new("simple", move |grammar| Ok(Box::new(Simple { grammar: grammar.clone(), fault })))
+    cfg_crosscheck::Contender::new("simple", move |grammar| Ok(Simple { grammar: grammar.clone(), fault }))
 }

@@ -8,7 +8,7 @@ const AWKWARD: [&str; 5] = ["<script>", "\"&amp;\\", "]]>%{_", "名詞句の長�
 
 /// The texts of a picture, once it is seen that none overlaps another or the edge.
 fn texts(picture: &Picture) -> Vec<String> {
-    let svg = picture.svg();
+    let svg = picture.to_svg();
     let document = roxmltree::Document::parse(&svg).unwrap();
     let number = |node: roxmltree::Node<'_, '_>, name| node.attribute(name).unwrap().parse::<f64>().unwrap();
     let (right, bottom) = (number(document.root_element(), "width"), number(document.root_element(), "height"));
@@ -47,8 +47,8 @@ fn awkward_names_stay_text_in_every_format() {
         assert_eq!(texts(&Picture::of_forest(&forest(&grammar, &format!("{name} {name}")))), [name; 3]);
         assert_eq!(texts(&Picture::of_table(&[name], |_, _| vec![name.into()])), ["k=1", name, name, "i=1"]);
         if name == AWKWARD[1] {
-            assert!(picture.dot().unwrap().contains(r#"label="\"&amp;amp;\\""#));
-            assert!(picture.latex().unwrap().contains(r#"[{"\&amp;\textbackslash{}}"#));
+            assert!(picture.to_dot().unwrap().contains(r#"label="\"&amp;amp;\\""#));
+            assert!(picture.to_latex().unwrap().contains(r#"[{"\&amp;\textbackslash{}}"#));
         }
     }
 }

@@ -62,7 +62,7 @@ impl Directives {
         if !keywords.contains("%start") {
             declared += "%start <unnamed>\n";
         }
-        let grammar = Grammar::parse_within(&declared, limits)?;
+        let grammar = Grammar::read_within(&declared, limits)?;
         let tokens = grammar.terminals().filter_map(|terminal| match grammar.definition(terminal) {
             TerminalDef::Token { name, pattern } => Some((name.clone(), pattern.clone())),
             _ => None,

@@ -49,7 +49,7 @@ pub enum Verdict {
 }
 
 /// Why a grammar is unambiguous.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Proof {
     /// Its table of this class has no conflict.
@@ -95,8 +95,8 @@ impl AmbiguitySearch {
     /// Sets how long it may take. A timer then takes the place of any [`Cancel`] in its limits; with no time, that
     /// switch is the way to stop it.
     #[must_use]
-    pub fn with_time(self, time: Option<Duration>) -> Self {
-        Self { time, ..self }
+    pub fn with_time(self, time: impl Into<Option<Duration>>) -> Self {
+        Self { time: time.into(), ..self }
     }
 
     /// Runs the search.

@@ -82,7 +82,7 @@ impl Conflict {
     }
 
     /// The rules in which an LR parser could shift the next token.
-    pub fn shifts(&self) -> &[RuleId] {
+    pub fn shift_rules(&self) -> &[RuleId] {
         &self.shifts
     }
 
@@ -122,7 +122,7 @@ impl Membership {
     }
 
     /// The number of LR states, if all were built. Bison has one more, after its end marker.
-    pub fn states(&self) -> Option<usize> {
+    pub fn state_count(&self) -> Option<usize> {
         self.states
     }
 

@@ -48,6 +48,13 @@ impl Sentence {
     }
 }
 
+/// It displays as its [text](Sentence::text).
+impl std::fmt::Display for Sentence {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(&self.text())
+    }
+}
+
 /// How many sentences a grammar has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum LanguageSize {
@@ -156,6 +163,6 @@ impl Language {
             builder.push(self.vocabulary.terminals(letter), start..end)?;
             start = end + self.vocabulary.separator.len();
         }
-        Ok(builder.finish())
+        Ok(builder.build())
     }
 }

@@ -6,7 +6,7 @@ use cfg_inspect::{AmbiguitySearch, Class, Proof, Verdict, Witness};
 use crate::grammar;
 
 fn verdict(text: &str) -> Verdict {
-    AmbiguitySearch::new(&grammar(text)).with_time(Some(std::time::Duration::from_secs(120))).run().unwrap()
+    AmbiguitySearch::new(&grammar(text)).with_time(std::time::Duration::from_secs(120)).run().unwrap()
 }
 
 fn witness(text: &str) -> Witness {

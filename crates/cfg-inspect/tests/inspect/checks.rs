@@ -55,7 +55,7 @@ fn an_lr1_conflict_has_an_input_after_which_its_lookahead_can_come() {
     let classes = Classes::of(&grammar("S -> 'if' S | 'if' S 'else' S | 'go'"), &Limits::default()).unwrap();
     let conflict = &classes.get(Class::Lr1).conflicts()[0];
     assert_eq!((conflict.prefix().unwrap().text().as_str(), conflict.lookahead()), ("if if go", Some("else")));
-    assert_eq!((conflict.rules()[0].number(), conflict.shifts()[0].number()), (1, 2));
+    assert_eq!((conflict.rules()[0].number(), conflict.shift_rules()[0].number()), (1, 2));
 }
 
 #[test]

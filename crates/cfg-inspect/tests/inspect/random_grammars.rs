@@ -36,7 +36,7 @@ fn inspections_agree_with_parsing_every_string() {
         let grammar = random_grammar(&mut rng);
         let counts = parsed(&grammar);
         let texts: Vec<_> = counts.iter().map(|entry| entry.0.clone()).collect();
-        let listed = Sentences::new(&grammar, &limits).unwrap().up_to_length(LENGTH);
+        let listed = Sentences::new(&grammar, &limits).unwrap().with_max_length(LENGTH);
         assert_eq!(listed.map(|sentence| sentence.unwrap().text()).collect::<Vec<_>>(), texts, "{grammar}");
 
         let shortest = counts.iter().find(|entry| entry.1 != 1).map(|entry| entry.0.len());

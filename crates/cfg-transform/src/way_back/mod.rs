@@ -64,7 +64,8 @@ impl Transformed {
     ///
     /// ```
     /// use cfg_core::{Input, Limits, RuleId};
-    /// use cfg_transform::{Grammar, Transform};
+    /// use cfg_core::Grammar;
+    /// use cfg_transform::Transform;
     ///
     /// let grammar: Grammar = "S -> S 'b' | 'a'".parse()?;
     /// let new = Transform::LeftRecursion.apply(&grammar)?;
@@ -179,6 +180,6 @@ impl WayBack {
                 }
             }
         }
-        Ok(builder.finish(root))
+        Ok(builder.build(root))
     }
 }

@@ -76,6 +76,10 @@ impl Engine for Machine {
 }
 
 impl Textbook for Machine {
+    fn running_grammar(&self) -> &Grammar {
+        self.normal.grammar()
+    }
+
     fn run_trace(&self, input: &Input, meter: &mut Meter, frames: &mut Frames) -> Result<(), ParseError> {
         if self.normal.is_changed() {
             frames.push("The grammar in Chomsky normal form", &self.normal.grammar().to_string(), meter)?;

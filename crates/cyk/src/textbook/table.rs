@@ -170,6 +170,6 @@ impl Table {
                 builder.add(node, Some(pointer.rule), &children);
             }
         }
-        Ok(builder.finish(root))
+        Ok(builder.build(root))
     }
 }

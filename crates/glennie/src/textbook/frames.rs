@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use cfg_core::{Frames, Input, Meter, ParseError, Textbook};
+use cfg_core::{Frames, Grammar, Input, Meter, ParseError, Textbook};
+use cfg_transform::Transformed;
 
 use super::interpret::Keep;
 use super::tape::write_marks;
@@ -57,6 +58,10 @@ impl Machine {
 }
 
 impl Textbook for Machine {
+    fn running_grammar(&self) -> &Grammar {
+        self.changed.as_ref().map_or(self.grammar.plain(), Transformed::grammar)
+    }
+
     fn run_trace(&self, input: &Input, meter: &mut Meter, frames: &mut Frames) -> Result<(), ParseError> {
         if let Some(found) = Loop::find(&self.grammar) {
             let rules: String = found.rules().iter().map(|&rule| format!("{}\n", self.grammar.rule(rule))).collect();

@@ -30,7 +30,7 @@ pub use loops::Loop;
 pub use tape::{Mark, Tape};
 
 /// Which of the paper's changes are made to the grammar before the machine runs. Trees come back in the user's rules.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Prevention {
     /// None: a grammar with a loop is refused.
@@ -42,7 +42,7 @@ pub enum Prevention {
 }
 
 /// Why a machine cannot be made.
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum MachineError {
     /// The machine would never stop.
@@ -81,11 +81,6 @@ impl Machine {
         Ok(Self { grammar: grammar.clone(), changed })
     }
 
-    /// The grammar that the stacks and tapes are in.
-    pub fn running_grammar(&self) -> &Grammar {
-        self.changed.as_ref().map_or(self.grammar.plain(), Transformed::grammar)
-    }
-
     /// Runs the published machine. No tape does **not** mean that the input is outside the language.
     pub fn first_parse(&self, input: &Input) -> Result<Run, ParseError> {
         self.watch_first_parse(input, |_| {})
@@ -108,8 +103,8 @@ impl Machine {
     /// that tape, it is the first.
     pub fn tree(&self, input: &Input, tape: &Tape) -> Result<Tree, ParseError> {
         let forest = match &self.changed {
-            None => Forest::from_derivations(input, [tape.derivation()])?,
-            Some(changed) => changed.restore_tree(&Tree::from_rules(&changed.input(input), &tape.derivation())?)?,
+            None => Forest::from_derivations(input, [tape.rules()])?,
+            Some(changed) => changed.restore_tree(&Tree::from_rules(&changed.input(input), &tape.rules())?)?,
         };
         Ok(forest.first_tree()?)
     }
@@ -152,7 +147,7 @@ impl Engine for Machine {
 
     fn run_parse(&self, input: &Input, meter: &mut Meter) -> Result<Forest, ParseError> {
         let run = self.run(input, Keep::AllTapes, meter, |_, _| Ok(()))?;
-        let derivations = run.tapes().iter().map(Tape::derivation);
+        let derivations = run.tapes().iter().map(Tape::rules);
         match &self.changed {
             None => Forest::from_derivations(input, derivations),
             Some(changed) => changed.restore_derivations(input, derivations),

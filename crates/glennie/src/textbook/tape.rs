@@ -34,7 +34,7 @@ impl Tape {
 
     /// The leftmost derivation in the running grammar. As in §1.19, a left bracket goes where counting back from its
     /// phrase name ends, and a bracketed phrase counts as one word.
-    pub fn derivation(&self) -> Vec<RuleId> {
+    pub fn rules(&self) -> Vec<RuleId> {
         let (mut starts, mut brackets) = (Vec::new(), Vec::new());
         for (index, &mark) in self.marks.iter().enumerate() {
             starts.push(index);

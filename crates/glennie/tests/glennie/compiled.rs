@@ -93,7 +93,7 @@ fn compiled_modules_build_without_warnings_and_agree_with_the_oracle() {
     };
     for (index, (grammar, _)) in GRAMMARS.iter().enumerate() {
         let compiled = compiled.clone();
-        let contender = Contender::new("compiled", move |grammar| Ok(Box::new(compiled(index, grammar))));
+        let contender = Contender::new("compiled", move |grammar| Ok(compiled(index, grammar)));
         let report = Crosscheck::new([contender]).with_grammar(&grammar.parse().unwrap()).with_grammars(8).run();
         let met = [Outcome::Rejected, Outcome::Unambiguous].map(|outcome| report.cases("compiled", outcome));
         assert!(report.failed() == 0 && !met.contains(&0), "{report}");

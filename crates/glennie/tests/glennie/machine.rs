@@ -1,5 +1,5 @@
 use glennie::textbook::{Action, Machine, MachineError, Prevention, Run};
-use glennie::{Engine, Grammar, Input, Limits};
+use glennie::{Engine, Grammar, Input, Limits, Textbook};
 
 const ENGLISH: &str = "%style spaced
 S -> NP VP
@@ -99,8 +99,9 @@ impl Engine for FirstParseIsADerivation {
 #[test]
 fn any_tree_of_the_first_parse_machine_is_a_derivation() {
     let machine = |grammar: &Grammar| Ok(Box::new(FirstParseIsADerivation(Machine::new(grammar)?)) as Box<dyn Engine>);
-    let report = cfg_crosscheck::Crosscheck::new([cfg_crosscheck::Contender::new("first-parse", machine).textbook()])
-        .with_grammars(300)
-        .run();
+    let report =
+        cfg_crosscheck::Crosscheck::new([cfg_crosscheck::Contender::new("first-parse", machine).with_textbook(true)])
+            .with_grammars(300)
+            .run();
     assert!(report.failed() == 0 && report.passed() > 1_000, "{report}");
 }

@@ -101,6 +101,10 @@ impl Engine for Machine {
 }
 
 impl Textbook for Machine {
+    fn running_grammar(&self) -> &Grammar {
+        self.normal.grammar()
+    }
+
     fn run_trace(&self, input: &Input, meter: &mut Meter, frames: &mut Frames) -> Result<(), ParseError> {
         frames::grammar(&self.matrices, self.normal.is_changed(), frames, meter)?;
         if frames::search(self.search(input), frames, meter)? { Ok(()) } else { Err(Rejection::new(input).into()) }

@@ -2,7 +2,7 @@
 
 use cfg_core::{Input, ParseError};
 
-use crate::automaton::{Automaton, Configuration};
+use crate::pushdown::{Configuration, Pushdown};
 
 /// A configuration that the automaton can reach. Its number is its place in the list, from 1.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,8 +17,8 @@ pub struct Task {
 }
 
 /// Every task, breadth first. An automaton that can move for ever without reading makes tasks up to the input's
-/// limits; [`Automaton::run`] halts on those too.
-pub fn tasks(automaton: &Automaton, input: &Input) -> Result<Vec<Task>, ParseError> {
+/// limits; [`Pushdown::run`] halts on those too.
+pub fn tasks(automaton: &Pushdown, input: &Input) -> Result<Vec<Task>, ParseError> {
     if input.grammar() != automaton.alphabet() {
         return Err(ParseError::OtherGrammar);
     }

@@ -1,7 +1,7 @@
-use pda::automaton::Automaton;
+use pda::pushdown::Pushdown;
 use pda::{Input, Limits, ParseError};
 
-fn automaton(rows: &str) -> Automaton {
+fn automaton(rows: &str) -> Pushdown {
     rows.replace(';', "\n").parse().unwrap()
 }
 
@@ -57,7 +57,7 @@ fn slips_are_errors() {
         ("%final r\nq a ε -> q", "no move has the state `r`"),
         ("%final q\nq a ε -> q #", "a symbol or a comment"),
     ] {
-        let error = rows.parse::<Automaton>().unwrap_err().to_string();
+        let error = rows.parse::<Pushdown>().unwrap_err().to_string();
         assert!(error.contains(message), "{error}");
     }
 }
@@ -67,10 +67,10 @@ fn stored_forms_of_version_1_open_and_newer_ones_are_refused() {
     let read =
         |name| std::fs::read_to_string(format!("{}/../../fixtures/stored/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
     let json = read("pushdown-1.json");
-    for automaton in [serde_json::from_str::<Automaton>(&json).unwrap(), read("pushdown-1.pda").parse().unwrap()] {
+    for automaton in [serde_json::from_str::<Pushdown>(&json).unwrap(), read("pushdown-1.pda").parse().unwrap()] {
         assert_eq!(["aa", "ab"].map(|text| automaton.accepts(text).unwrap()), [true, false]);
         assert_eq!(serde_json::to_string(&automaton).unwrap(), json.trim_end());
     }
-    let newer = serde_json::from_str::<Automaton>(&json.replace("\"version\":1", "\"version\":2"));
+    let newer = serde_json::from_str::<Pushdown>(&json.replace("\"version\":1", "\"version\":2"));
     assert!(newer.unwrap_err().to_string().contains("format version 2"));
 }

@@ -1,29 +1,29 @@
 //! The automata and computations of Carvalho, Steels and the lecture.
 
-use pda::automaton::{Acceptance, Automaton, Configuration, Construction};
+use pda::pushdown::{Acceptance, Configuration, Construction, Pushdown};
 use pda::textbook::{Event, Machine, tasks};
 use pda::{Engine, Grammar, Input, Limits};
 
-fn automaton(rows: &str) -> Automaton {
+fn automaton(rows: &str) -> Pushdown {
     rows.replace(';', "\n").parse().unwrap()
 }
 
-fn input(automaton: &Automaton, text: &str) -> Input {
+fn input(automaton: &Pushdown, text: &str) -> Input {
     Input::from_text(automaton.alphabet(), text, &Limits::default()).unwrap()
 }
 
-fn stack(automaton: &Automaton, at: &Configuration) -> String {
+fn stack(automaton: &Pushdown, at: &Configuration) -> String {
     at.stack.iter().map(|&symbol| automaton.symbol_name(symbol)).collect()
 }
 
-fn computation(automaton: &Automaton, text: &str) -> String {
+fn computation(automaton: &Pushdown, text: &str) -> String {
     let run = automaton.run(&input(automaton, text)).unwrap().unwrap();
     let show =
         |at: Configuration| format!("{},{},{}", automaton.name(at.state), &text[at.position..], stack(automaton, &at));
     run.configurations().map(show).collect::<Vec<_>>().join(" ")
 }
 
-fn assert_language(automaton: &Automaton, letters: &str, holds: impl Fn(&str) -> bool) {
+fn assert_language(automaton: &Pushdown, letters: &str, holds: impl Fn(&str) -> bool) {
     let mut words = vec![String::new()];
     for _ in 0..=6 {
         words.iter().for_each(|word| assert_eq!(automaton.accepts(word).unwrap(), holds(word), "{word}"));
@@ -52,13 +52,13 @@ fn carvalho_example_1_accepts_by_empty_stack() {
 #[test]
 fn carvalho_example_2_is_the_automaton_of_theorem_2_1() {
     let grammar: Grammar = "S -> aa | bb | aSa | bSb".parse().unwrap();
-    let automaton = Automaton::from_grammar(&grammar, Construction::TopDown, &Limits::default()).unwrap();
+    let automaton = Pushdown::from_grammar(&grammar, Construction::TopDown, &Limits::default()).unwrap();
     let moves: Vec<_> = automaton.moves().iter().map(|step| automaton.spell(step)).collect();
     let expected = "q ε S -> q a a; q ε S -> q b b; q ε S -> q a S a; q ε S -> q b S b; q a a -> q ε; q b b -> q ε";
     assert_eq!(moves.join("; "), expected);
     assert_eq!(Machine::new(&grammar).unwrap().parse("abbbba").unwrap().first_tree().unwrap().derivation(), [3, 4, 2]);
     for how in [Construction::TopDown, Construction::Greibach, Construction::ShiftReduce] {
-        let automaton = Automaton::from_grammar(&grammar, how, &Limits::default()).unwrap();
+        let automaton = Pushdown::from_grammar(&grammar, how, &Limits::default()).unwrap();
         assert_language(&automaton, "ab", |word| is_mirrored(word) && word.len() % 2 == 0 && !word.is_empty());
         assert_eq!(automaton.moves().iter().all(|step| step.read.is_some()), how == Construction::Greibach);
     }

@@ -75,7 +75,7 @@ impl Network {
             }
             from += 1;
         }
-        builder.build(limits)
+        builder.build_within(limits)
     }
 
     /// The deterministic automaton with the fewest states, named `q0`, `q1` and so on. It has no trap state.
@@ -98,7 +98,7 @@ impl Network {
             }
             from += 1;
         }
-        builder.build(limits)
+        builder.build_within(limits)
     }
 
     /// For each state, whether a final state can be reached from it.

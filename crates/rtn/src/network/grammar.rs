@@ -29,7 +29,7 @@ impl Network {
             }
             builder.state(&name(lhs, current), true);
         }
-        builder.build(limits)
+        builder.build_within(limits)
     }
 
     /// The finite automaton of a grammar whose rules all have a nonterminal only at the end, or all only at the start.
@@ -64,7 +64,7 @@ impl Network {
             builder.arc(last.cloned(), &from, to);
         }
         builder.state(if is_left { start } else { &extra }, true);
-        builder.build(limits)
+        builder.build_within(limits)
     }
 
     fn grammar_builder(&self) -> GrammarBuilder {

@@ -53,7 +53,7 @@ pub enum Label {
 }
 
 /// One triple of a network's table.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Arc {
     /// Its condition.
@@ -173,8 +173,13 @@ impl NetworkBuilder {
         self
     }
 
+    /// Checks and freezes the network, under the default limits.
+    pub fn build(self) -> Result<Network, GrammarError> {
+        self.build_within(&Limits::default())
+    }
+
     /// Checks and freezes the network.
-    pub fn build(self, limits: &Limits) -> Result<Network, GrammarError> {
+    pub fn build_within(self, limits: &Limits) -> Result<Network, GrammarError> {
         let count = self.names.list().len();
         limits.check(Resource::GrammarSize, (count + self.arcs.len()) as u64)?;
         let read =

@@ -1,7 +1,7 @@
 //! The serde form of a network.
 
+use cfg_core::Split;
 use cfg_core::automata::{StoredSymbol, Version};
-use cfg_core::{Limits, Split};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -59,6 +59,6 @@ impl<'de> Deserialize<'de> for Network {
         for name in &stored.finals {
             builder.state(name, true);
         }
-        builder.build(&Limits::default()).map_err(D::Error::custom)
+        builder.build().map_err(D::Error::custom)
     }
 }

@@ -107,7 +107,7 @@ fn read(text: &str, has_calls: bool, limits: &Limits) -> Result<Network, Grammar
     for word in finals {
         builder.state(&word.text, true);
     }
-    if errors.is_empty() { builder.build(limits) } else { Err(GrammarError::Invalid(errors)) }
+    if errors.is_empty() { builder.build_within(limits) } else { Err(GrammarError::Invalid(errors)) }
 }
 
 impl Network {
@@ -130,12 +130,12 @@ impl Network {
     }
 
     /// Reads an `.fa` file, where a label is an input symbol even if a state has the same name.
-    pub fn read_finite(text: &str, limits: &Limits) -> Result<Self, GrammarError> {
+    pub fn read_finite_within(text: &str, limits: &Limits) -> Result<Self, GrammarError> {
         read(text, false, limits)
     }
 
     /// Reads an `.rtn` file, where a label that names a state is a call. [`str::parse`] does the same.
-    pub fn read_recursive(text: &str, limits: &Limits) -> Result<Self, GrammarError> {
+    pub fn read_within(text: &str, limits: &Limits) -> Result<Self, GrammarError> {
         read(text, true, limits)
     }
 }
@@ -144,7 +144,7 @@ impl FromStr for Network {
     type Err = GrammarError;
 
     fn from_str(text: &str) -> Result<Self, GrammarError> {
-        Self::read_recursive(text, &Limits::default())
+        Self::read_within(text, &Limits::default())
     }
 }
 

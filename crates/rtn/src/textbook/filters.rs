@@ -79,7 +79,7 @@ impl<'t> Path<'t> {
     }
 
     /// The numbers of its arcs, or for a grammar the rules of the leftmost derivation.
-    pub fn rules(&self) -> Vec<usize> {
+    pub fn derivation(&self) -> Vec<usize> {
         let table = &self.tasks.table;
         let arcs = self.steps().into_iter().flatten();
         arcs.filter(|&arc| table.place(table.arcs[arc].from).dot == 0).map(|arc| table.numbers[arc]).collect()

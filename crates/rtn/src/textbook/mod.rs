@@ -53,7 +53,15 @@ impl Machine {
         Self { order, ..self }
     }
 
-    fn tasks(&self, input: &Input) -> Tasks {
+    /// Every task for an input, whether or not it is a sentence.
+    pub fn tasks(&self, input: &Input) -> Result<Tasks, ParseError> {
+        if input.grammar() != self.grammar() {
+            return Err(ParseError::OtherGrammar);
+        }
+        self.driver.run(&self.normal.input(input), self.order)
+    }
+
+    fn begin(&self, input: &Input) -> Tasks {
         Tasks::new(&self.driver, self.normal.input(input), self.order)
     }
 }
@@ -72,26 +80,30 @@ impl Engine for Machine {
     }
 
     fn run_recognize(&self, input: &Input, meter: &mut Meter) -> Result<(), ParseError> {
-        let mut tasks = self.tasks(input);
+        let mut tasks = self.begin(input);
         tasks.carry_out(1, meter)?;
         verdict(&tasks, input)
     }
 
     fn run_parse(&self, input: &Input, meter: &mut Meter) -> Result<Forest, ParseError> {
-        let mut tasks = self.tasks(input);
+        let mut tasks = self.begin(input);
         tasks.carry_out(usize::MAX, meter)?;
         verdict(&tasks, input)?;
         let rules =
-            |path: Path<'_>| path.rules().iter().map(|number| RuleId::from_index(number - 1)).collect::<Vec<_>>();
+            |path: Path<'_>| path.derivation().iter().map(|number| RuleId::from_index(number - 1)).collect::<Vec<_>>();
         self.normal.restore_derivations(input, tasks.paths().map(rules))
     }
 }
 
 impl Textbook for Machine {
+    fn running_grammar(&self) -> &Grammar {
+        self.normal.grammar()
+    }
+
     fn run_trace(&self, input: &Input, meter: &mut Meter, frames: &mut Frames) -> Result<(), ParseError> {
         let rules: String = self.normal.grammar().rules().map(|rule| format!("{}. {rule}\n", rule.number())).collect();
         frames.push(if self.normal.is_changed() { "The rules, rewritten" } else { "The rules" }, &rules, meter)?;
-        let mut tasks = self.tasks(input);
+        let mut tasks = self.begin(input);
         if let Err(limit) = tasks.carry_out(usize::MAX, meter) {
             const SHOWN: usize = 100;
             let first: String = tasks.iter().take(SHOWN).map(|task| format!("{task}\n")).collect();

@@ -11,7 +11,7 @@ use super::driver::{Kind, Table};
 use crate::network::{Label, State};
 
 /// The order of the tasks. It changes their numbers, and never the valid paths.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Order {
     /// Top down, the oldest task first.
@@ -138,6 +138,7 @@ impl Tasks {
     }
 
     /// The tasks and the valid paths as text, each on a line.
+    #[doc(hidden)]
     pub fn listing(&self, meter: &mut Meter) -> Result<(String, String), LimitExceeded> {
         let spaced = |numbers: Vec<usize>| numbers.iter().map(usize::to_string).collect::<Vec<_>>().join(" ");
         let (mut tasks, mut paths) = (String::new(), String::new());
@@ -147,7 +148,7 @@ impl Tasks {
         };
         self.iter().try_for_each(|task| write(&mut tasks, format!("{task}\n")))?;
         for path in self.paths() {
-            write(&mut paths, format!("tasks {}: rules {}\n", spaced(path.tasks()), spaced(path.rules())))?;
+            write(&mut paths, format!("tasks {}: rules {}\n", spaced(path.tasks()), spaced(path.derivation())))?;
         }
         Ok((tasks, if paths.is_empty() { "none\n".into() } else { paths }))
     }

@@ -53,7 +53,7 @@ fn a_left_linear_grammar_is_an_automaton_and_a_nested_one_is_not() {
 
 #[test]
 fn a_digit_is_a_label_in_a_finite_automaton_even_if_a_state_has_its_name() {
-    let automaton = Network::read_finite("%final 1\n1 0 1\n0 1 0", &Limits::default()).unwrap();
+    let automaton = Network::read_finite_within("%final 1\n1 0 1\n0 1 0", &Limits::default()).unwrap();
     assert!(automaton.accepts("101").unwrap());
     assert!(automaton.to_string().parse::<Network>().unwrap().accepts("101").unwrap());
 }
@@ -100,7 +100,7 @@ fn stored_forms_of_version_1_open_and_newer_ones_are_refused() {
         assert_eq!(["aabb", "aab"].map(|text| network.accepts(text).unwrap()), [true, false]);
         assert_eq!(serde_json::to_string(&network).unwrap(), json.trim_end());
     }
-    assert!(Network::read_finite(&read("finite-1.fa"), &Limits::default()).unwrap().accepts("0110").unwrap());
+    assert!(Network::read_finite_within(&read("finite-1.fa"), &Limits::default()).unwrap().accepts("0110").unwrap());
     let newer = serde_json::from_str::<Network>(&json.replace("\"version\":1", "\"version\":2"));
     assert!(newer.unwrap_err().to_string().contains("format version 2"));
 }

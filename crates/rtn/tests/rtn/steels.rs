@@ -47,7 +47,7 @@ fn task_paths(tasks: &Tasks) -> Vec<Vec<usize>> {
 }
 
 fn rules(tasks: &Tasks) -> Vec<Vec<usize>> {
-    tasks.paths().map(|path| path.rules()).collect()
+    tasks.paths().map(|path| path.derivation()).collect()
 }
 
 fn assert_language(network: &Network, letters: &str, holds: impl Fn(&str) -> bool) {

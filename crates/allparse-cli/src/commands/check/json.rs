@@ -34,7 +34,7 @@ pub fn render(findings: &Findings<'_>) -> String {
         ("regular", classes.is_regular().to_string()),
         ("classes", by_class(&|membership| json!(membership.is_member()))),
         ("lalr1_with_precedence", json!(classes.is_lalr1_with_precedence()).to_string()),
-        ("states", by_class(&|membership| json!(membership.states()))),
+        ("states", by_class(&|membership| json!(membership.state_count()))),
         ("conflict_counts", by_class(&|membership| json!(membership.conflict_count()))),
         ("conflicts", by_class(&|membership| membership.conflicts().iter().map(conflict).collect())),
         ("lints", Value::from_iter(lints).to_string()),
@@ -56,7 +56,7 @@ fn conflict(conflict: &Conflict) -> Value {
         "prefix": conflict.prefix().map(|prefix| prefix.tokens()),
         "lookahead": conflict.lookahead(),
         "rules": numbers(conflict.rules()),
-        "shifts": numbers(conflict.shifts()),
+        "shifts": numbers(conflict.shift_rules()),
         "accepts": conflict.accepts(),
     })
 }

@@ -48,7 +48,7 @@ pub fn render(findings: &Findings<'_>, file: &SourceFile, all: bool) -> String {
     for &class in Class::ALL {
         let membership = classes.get(class);
         let mut facts = vec![membership.is_member().map_or("undecided", |is| if is { "yes" } else { "no" }).to_owned()];
-        facts.extend(membership.states().map(|states| counted(states, "state")));
+        facts.extend(membership.state_count().map(|states| counted(states, "state")));
         let at_least = if membership.limit_exceeded().is_some() { "at least " } else { "" };
         let count = membership.conflict_count();
         facts.extend((count > 0).then(|| format!("{at_least}{}", counted(count, "conflict"))));
@@ -136,6 +136,6 @@ fn render_conflict(grammar: &Grammar, class: Class, conflict: &Conflict, most: u
         }
     };
     add(if class == Class::Ll1 { "expand" } else { "reduce" }, conflict.rules());
-    add("shift ", conflict.shifts());
+    add("shift ", conflict.shift_rules());
     text + if conflict.accepts() { "    accept\n" } else { "" }
 }

@@ -4,7 +4,7 @@ use allparse::automata::{Acceptance, Network, Pushdown};
 use cfg_core::analysis::Components;
 use cfg_core::{Grammar, GrammarBuilder, GrammarError, Limits, Lists, Symbol, TerminalDef};
 use cfg_draw::Graph;
-use pda::automaton::StackSymbol;
+use pda::pushdown::StackSymbol;
 use rtn::network::Label;
 
 use crate::snippet::printable;

@@ -82,9 +82,9 @@ impl Draw {
         let (picture, status) =
             if has_input { self.of_input(format, settings)? } else { (self.of_file(settings)?, Status::Success) };
         let text = match format {
-            Format::Svg => picture.svg(),
-            Format::Dot => picture.dot().ok_or_else(|| Failure::invalid("a table is drawn only as SVG"))?,
-            Format::Latex => picture.latex().ok_or_else(|| Failure::invalid("only a tree is drawn as LaTeX"))?,
+            Format::Svg => picture.to_svg(),
+            Format::Dot => picture.to_dot().ok_or_else(|| Failure::invalid("a table is drawn only as SVG"))?,
+            Format::Latex => picture.to_latex().ok_or_else(|| Failure::invalid("only a tree is drawn as LaTeX"))?,
         };
         self.out.write(&text)?;
         if let Some(note) = picture.note().filter(|_| !settings.quiet) {
@@ -99,6 +99,7 @@ impl Draw {
             Description::Automaton(automaton) => match *automaton {
                 Automaton::Network(network) => graphs::of_network(&network, !network.is_finite()),
                 Automaton::Pushdown(pushdown) => vec![graphs::of_pushdown(&pushdown)],
+                _ => unreachable!("this version of `allparse` has no other kind of automaton"),
             },
         };
         Ok(Picture::of_graphs(&graphs))

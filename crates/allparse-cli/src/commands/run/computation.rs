@@ -52,6 +52,7 @@ fn write(
                 add(state, position, &stack)?;
             }
         }
+        _ => unreachable!("this version of `allparse` has no other kind of automaton"),
     }
     Ok(Some(text))
 }

@@ -93,7 +93,7 @@ impl Run {
         let pairs: Box<dyn Iterator<Item = [String; 2]>> = match automaton {
             Automaton::Pushdown(it) => Box::new(it.clashes().map(|(a, b)| [it.spell(a), it.spell(b)])),
             Automaton::Network(it) if it.is_finite() => Box::new(it.clashes().map(|(a, b)| [it.spell(a), it.spell(b)])),
-            Automaton::Network(_) => return Err(Failure::invalid("--clashes is for a finite or a pushdown automaton")),
+            _ => return Err(Failure::invalid("--clashes is for a finite or a pushdown automaton")),
         };
         let (output, mut status) = (self.out.open()?, Status::Success);
         for [first, second] in pairs {
@@ -157,6 +157,7 @@ impl Runner {
                 }
                 Ok((tasks.iter().any(|task| task.is_valid_end), text))
             }
+            _ => unreachable!("this version of `allparse` has no other kind of automaton"),
         }
     }
 }

@@ -2,9 +2,9 @@
 
 use cfg_core::{GrammarError, Limits};
 
-use super::{Acceptance, Automaton, AutomatonBuilder};
+use super::{Acceptance, Pushdown, PushdownBuilder};
 
-impl Automaton {
+impl Pushdown {
     /// The same moves, judged in this way. The language may change.
     #[must_use]
     pub fn judged_by(self, acceptance: Acceptance) -> Self {
@@ -16,7 +16,7 @@ impl Automaton {
         if acceptance == self.acceptance {
             return Ok(self.clone());
         }
-        let mut builder = AutomatonBuilder {
+        let mut builder = PushdownBuilder {
             states: self.states.clone(),
             symbols: self.symbols.clone(),
             finals: Vec::new(),
@@ -45,6 +45,6 @@ impl Automaton {
                 builder.add(&drain, None, &[symbol], &drain, &[]);
             }
         }
-        builder.build(limits)
+        builder.build_within(limits)
     }
 }

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 
 use cfg_core::{Grammar, GrammarBuilder, GrammarError, LimitExceeded, Limits, Nonterminal, Resource, Symbol};
 
-use super::{Acceptance, Automaton, Move, StackSymbol, State};
+use super::{Acceptance, Move, Pushdown, StackSymbol, State};
 
 type Triple = (State, StackSymbol, State);
 
@@ -29,7 +29,7 @@ struct Found {
     progress: HashMap<Progress, Vec<State>>,
 }
 
-impl Automaton {
+impl Pushdown {
     /// The moves, changed so that each pops one symbol, and the names of their states. The last move pushes the initial
     /// stack. A move that pops nothing needs a stack that is never empty.
     fn single_pops(&self, limits: &Limits) -> Result<(Vec<Move>, Vec<String>), LimitExceeded> {

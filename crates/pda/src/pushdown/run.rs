@@ -7,7 +7,7 @@
 use cfg_core::{Input, LimitExceeded, Limits, Meter, ParseError};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Automaton, Computation, StackSymbol, State};
+use super::{Computation, Pushdown, StackSymbol, State};
 
 /// Where control is.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -55,14 +55,14 @@ struct Level {
 }
 
 struct Search<'a> {
-    automaton: &'a Automaton,
+    automaton: &'a Pushdown,
     items: Vec<Item>,
     seen: FxHashSet<(u32, Point, u32)>,
     meter: Meter,
 }
 
 impl<'a> Search<'a> {
-    fn new(automaton: &'a Automaton, input: &Input) -> Result<Self, ParseError> {
+    fn new(automaton: &'a Pushdown, input: &Input) -> Result<Self, ParseError> {
         if input.grammar() != automaton.alphabet() {
             return Err(ParseError::OtherGrammar);
         }
@@ -174,7 +174,7 @@ impl<'a> Search<'a> {
     }
 }
 
-impl Automaton {
+impl Pushdown {
     /// Whether it accepts a text. This always halts: in at most cubic time, and in linear time if it is deterministic.
     pub fn accepts(&self, text: &str) -> Result<bool, ParseError> {
         self.accepts_input(&Input::from_text(self.alphabet(), text, &Limits::default())?)

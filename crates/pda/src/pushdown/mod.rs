@@ -4,9 +4,9 @@
 //! nothing, pops a string and pushes a string. Stacks are written with the top first.
 //!
 //! ```
-//! use pda::automaton::Automaton;
+//! use pda::pushdown::Pushdown;
 //!
-//! let automaton: Automaton = "%accept empty-stack\n%stack S\n q a S -> q S B\n q ε S -> q ε\n q b B -> q ε".parse()?;
+//! let automaton: Pushdown = "%accept empty-stack\n%stack S\n q a S -> q S B\n q ε S -> q ε\n q b B -> q ε".parse()?;
 //! assert!(automaton.accepts("aabb")?);
 //! assert!(!automaton.accepts("aab")?);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
@@ -25,7 +25,7 @@ use cfg_core::{Grammar, GrammarError, Limits, Lists, Resource, Split, Terminal, 
 pub use computation::{Computation, Configuration};
 pub use from_grammar::Construction;
 
-/// A state of an [`Automaton`].
+/// A state of a [`Pushdown`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct State(u32);
 
@@ -36,7 +36,7 @@ impl State {
     }
 }
 
-/// A symbol of an [`Automaton`]'s stack.
+/// A symbol of a [`Pushdown`]'s stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct StackSymbol(u32);
 
@@ -48,7 +48,8 @@ impl StackSymbol {
 }
 
 /// What must hold once the whole input is read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Acceptance {
     /// The state is final, whatever the stack holds.
     FinalState,
@@ -56,13 +57,13 @@ pub enum Acceptance {
     EmptyStack,
 }
 
-/// One move of an [`Automaton`].
+/// One move of a [`Pushdown`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Move {
     /// The state that it leaves.
     pub from: State,
-    /// The terminal of the [alphabet](Automaton::alphabet) that it reads, if any.
+    /// The terminal of the [alphabet](Pushdown::alphabet) that it reads, if any.
     pub read: Option<Terminal>,
     /// What it pops, the top first.
     pub pop: Vec<StackSymbol>,
@@ -74,7 +75,7 @@ pub struct Move {
 
 /// A pushdown automaton. It prints as the `.pda` file that it is read from.
 #[derive(Clone, Debug)]
-pub struct Automaton {
+pub struct Pushdown {
     states: Names,
     symbols: Names,
     is_final: Vec<bool>,
@@ -88,7 +89,7 @@ pub struct Automaton {
     alphabet: Grammar,
 }
 
-impl Automaton {
+impl Pushdown {
     /// The start state.
     pub fn start(&self) -> State {
         State(0)
@@ -167,9 +168,9 @@ impl Automaton {
     }
 }
 
-/// Makes an [`Automaton`]. A state or a stack symbol exists once it is named.
+/// Makes a [`Pushdown`]. A state or a stack symbol exists once it is named.
 #[derive(Clone, Debug)]
-pub struct AutomatonBuilder {
+pub struct PushdownBuilder {
     states: Names,
     symbols: Names,
     finals: Vec<State>,
@@ -181,7 +182,7 @@ pub struct AutomatonBuilder {
     split: Split,
 }
 
-impl AutomatonBuilder {
+impl PushdownBuilder {
     /// An automaton with only its start state and an empty stack, whose input is split in this way.
     pub fn new(start: &str, acceptance: Acceptance, split: Split) -> Self {
         let (mut states, symbols) = (Names::default(), Names::default());
@@ -219,8 +220,13 @@ impl AutomatonBuilder {
         self
     }
 
+    /// Checks and freezes the automaton, under the default limits.
+    pub fn build(self) -> Result<Pushdown, GrammarError> {
+        self.build_within(&Limits::default())
+    }
+
     /// Checks and freezes the automaton.
-    pub fn build(self, limits: &Limits) -> Result<Automaton, GrammarError> {
+    pub fn build_within(self, limits: &Limits) -> Result<Pushdown, GrammarError> {
         let Self { states, symbols, finals, initial_stack, acceptance, mut moves, reads, split } = self;
         let size: usize = moves.iter().map(|step| 1 + step.pop.len() + step.push.len()).sum();
         limits.check(Resource::GrammarSize, (size + states.list().len() + initial_stack.len()) as u64)?;
@@ -236,6 +242,6 @@ impl AutomatonBuilder {
         for symbol in moves.iter().flat_map(|step| &step.push).chain(&initial_stack) {
             is_pushed[symbol.index()] = true;
         }
-        Ok(Automaton { states, symbols, is_final, is_pushed, initial_stack, acceptance, moves, outgoing, alphabet })
+        Ok(Pushdown { states, symbols, is_final, is_pushed, initial_stack, acceptance, moves, outgoing, alphabet })
     }
 }

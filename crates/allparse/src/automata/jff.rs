@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use cfg_core::automata::Names;
 use cfg_core::{Diagnostic, GrammarError, Limits, Split, TerminalDef};
 use cfg_formats::jflap::{self, INITIAL_STACK, Kind};
-use pda::automaton::{AutomatonBuilder, StackSymbol};
+use pda::pushdown::{PushdownBuilder, StackSymbol};
 use rtn::network::{Label, NetworkBuilder};
 
 use super::{Acceptance, Automaton, Network, Pushdown};
@@ -22,7 +22,7 @@ impl Automaton {
         let (start, split) = (&states[file.start()], if reads_space { Split::Chars } else { Split::Words });
         let acceptance = if file.accepts_by_empty_stack() { Acceptance::EmptyStack } else { Acceptance::FinalState };
         let (mut finite, mut pushdown) =
-            (NetworkBuilder::new(start, split), AutomatonBuilder::new(start, acceptance, split));
+            (NetworkBuilder::new(start, split), PushdownBuilder::new(start, acceptance, split));
         for (name, state) in states.iter().zip(file.states()) {
             finite.state(name, state.is_final());
             pushdown.state(name, state.is_final());
@@ -50,9 +50,9 @@ impl Automaton {
         }
         pushdown.initial_stack(&[&INITIAL_STACK.to_string()]);
         Ok(if file.kind() == Kind::Finite {
-            Self::Network(finite.build(limits)?)
+            Self::Network(finite.build_within(limits)?)
         } else {
-            Self::Pushdown(pushdown.build(limits)?)
+            Self::Pushdown(pushdown.build_within(limits)?)
         })
     }
 

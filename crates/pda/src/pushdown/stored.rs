@@ -1,11 +1,11 @@
 //! The serde form of an automaton.
 
+use cfg_core::Split;
 use cfg_core::automata::{StoredSymbol, Version};
-use cfg_core::{Limits, Split};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Acceptance, Automaton, AutomatonBuilder, StackSymbol};
+use super::{Acceptance, Pushdown, PushdownBuilder, StackSymbol};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -29,7 +29,7 @@ struct StoredMove {
     push: Vec<String>,
 }
 
-impl Serialize for Automaton {
+impl Serialize for Pushdown {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let name = |state| self.name(state).to_owned();
         let names =
@@ -58,12 +58,12 @@ fn borrowed(names: &[String]) -> Vec<&str> {
     names.iter().map(String::as_str).collect()
 }
 
-impl<'de> Deserialize<'de> for Automaton {
+impl<'de> Deserialize<'de> for Pushdown {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let stored = Stored::deserialize(deserializer)?;
         let acceptance = if stored.by_empty_stack { Acceptance::EmptyStack } else { Acceptance::FinalState };
         let split = if stored.by_character { Split::Chars } else { Split::Words };
-        let mut builder = AutomatonBuilder::new(&stored.start, acceptance, split);
+        let mut builder = PushdownBuilder::new(&stored.start, acceptance, split);
         builder.initial_stack(&borrowed(&stored.stack));
         for StoredMove { from, read, pop, to, push } in stored.moves {
             builder.add(&from, read.map(Into::into), &borrowed(&pop), &to, &borrowed(&push));
@@ -71,6 +71,6 @@ impl<'de> Deserialize<'de> for Automaton {
         for name in &stored.finals {
             builder.state(name, true);
         }
-        builder.build(&Limits::default()).map_err(D::Error::custom)
+        builder.build().map_err(D::Error::custom)
     }
 }

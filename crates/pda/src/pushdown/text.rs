@@ -7,7 +7,7 @@ use std::str::FromStr;
 use cfg_core::automata::{Rows, Word, spell, spell_terminal};
 use cfg_core::{Diagnostic, GrammarError, Limits, Split};
 
-use super::{Acceptance, Automaton, AutomatonBuilder, Move, StackSymbol};
+use super::{Acceptance, Move, Pushdown, PushdownBuilder, StackSymbol};
 
 struct MoveWords<'r> {
     from: &'r Word,
@@ -61,9 +61,9 @@ fn slips(moves: &[MoveWords<'_>], stack: &[Word], named_states: &[&Word]) -> Vec
     unknown.chain(joined).chain(absent).collect()
 }
 
-impl Automaton {
+impl Pushdown {
     /// Reads a `.pda` file. [`str::parse`] does the same under the default limits.
-    pub fn read(text: &str, limits: &Limits) -> Result<Self, GrammarError> {
+    pub fn read_within(text: &str, limits: &Limits) -> Result<Self, GrammarError> {
         let rows = Rows::read(text, limits)?;
         let (mut start, mut stack, mut acceptance, mut finals, mut errors) = (None, None, None, vec![], vec![]);
         for row in &rows.directives {
@@ -101,7 +101,7 @@ impl Automaton {
             return Err(Diagnostic::error("the automaton does not say how it accepts").with_help(help).into());
         };
         errors = slips(&moves, stack.unwrap_or(&[]), &finals.iter().copied().chain(start).collect::<Vec<_>>());
-        let mut builder = AutomatonBuilder::new(&first.text, acceptance, rows.split());
+        let mut builder = PushdownBuilder::new(&first.text, acceptance, rows.split());
         builder.initial_stack(&symbols(stack.unwrap_or(&[])));
         for MoveWords { from, read, pop, to, push } in moves {
             let read = read.terminal(rows.split()).map_err(|error| errors.push(error)).unwrap_or(None);
@@ -110,7 +110,7 @@ impl Automaton {
         for word in finals {
             builder.state(&word.text, true);
         }
-        if errors.is_empty() { builder.build(limits) } else { Err(GrammarError::Invalid(errors)) }
+        if errors.is_empty() { builder.build_within(limits) } else { Err(GrammarError::Invalid(errors)) }
     }
 
     fn spell_symbols(&self, symbols: &[StackSymbol]) -> String {
@@ -132,15 +132,15 @@ impl Automaton {
     }
 }
 
-impl FromStr for Automaton {
+impl FromStr for Pushdown {
     type Err = GrammarError;
 
     fn from_str(text: &str) -> Result<Self, GrammarError> {
-        Self::read(text, &Limits::default())
+        Self::read_within(text, &Limits::default())
     }
 }
 
-impl fmt::Display for Automaton {
+impl fmt::Display for Pushdown {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let in_moves: HashSet<_> = self.moves.iter().flat_map(|step| [step.from, step.to]).collect();
         let name = |state| spell(self.name(state), !in_moves.contains(&state));

@@ -4,10 +4,10 @@ use cfg_core::automata::{Names, convertible, spell_terminal};
 use cfg_core::{Grammar, GrammarError, Limits, Symbol};
 use cfg_transform::Transform;
 
-use super::{Acceptance, Automaton, AutomatonBuilder};
+use super::{Acceptance, Pushdown, PushdownBuilder};
 
 /// A way to make an automaton from a grammar.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Construction {
     /// Carvalho's theorem 2.1: a move for each rule, in order, and then one for each terminal. It has one state, and
@@ -19,7 +19,7 @@ pub enum Construction {
     ShiftReduce,
 }
 
-impl Automaton {
+impl Pushdown {
     /// An automaton with the language of a grammar.
     pub fn from_grammar(grammar: &Grammar, construction: Construction, limits: &Limits) -> Result<Self, GrammarError> {
         let mut plain = convertible(grammar)?.clone();
@@ -38,7 +38,7 @@ impl Automaton {
         };
         let is_shift_reduce = construction == Construction::ShiftReduce;
         let acceptance = if is_shift_reduce { Acceptance::FinalState } else { Acceptance::EmptyStack };
-        let mut builder = AutomatonBuilder::new("q", acceptance, grammar.split());
+        let mut builder = PushdownBuilder::new("q", acceptance, grammar.split());
         let mut is_stacked = vec![false; terminals.len()];
         for rule in plain.rules() {
             let (read, rest) = match (rule.rhs(), construction) {
@@ -68,6 +68,6 @@ impl Automaton {
         } else {
             builder.initial_stack(&[start]);
         }
-        builder.build(limits)
+        builder.build_within(limits)
     }
 }

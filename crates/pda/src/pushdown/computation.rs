@@ -1,6 +1,6 @@
 //! A computation, and its configurations.
 
-use super::{Automaton, Move, StackSymbol, State};
+use super::{Move, Pushdown, StackSymbol, State};
 
 /// A state, a place in the input and a stack.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,7 +15,7 @@ pub struct Configuration {
 }
 
 impl Configuration {
-    pub(crate) fn initial(automaton: &Automaton) -> Self {
+    pub(crate) fn initial(automaton: &Pushdown) -> Self {
         Self { state: automaton.start(), position: 0, stack: automaton.initial_stack().to_vec() }
     }
 
@@ -29,12 +29,12 @@ impl Configuration {
 /// The moves by which an automaton accepts an input.
 #[derive(Clone, Debug)]
 pub struct Computation<'a> {
-    pub(super) automaton: &'a Automaton,
+    pub(super) automaton: &'a Pushdown,
     pub(super) moves: Vec<usize>,
 }
 
 impl Computation<'_> {
-    /// Its moves, as indices into [`Automaton::moves`].
+    /// Its moves, as indices into [`Pushdown::moves`].
     pub fn moves(&self) -> &[usize] {
         &self.moves
     }
