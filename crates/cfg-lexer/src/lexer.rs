@@ -1,5 +1,6 @@
 //! The longest match, again and again.
 
+use std::fmt;
 use std::sync::{Mutex, PoisonError};
 
 use cfg_core::{Grammar, GrammarError, Input, InputBuilder, Limits, ParseError, Terminal};
@@ -10,13 +11,18 @@ use crate::patterns::Patterns;
 use crate::walker::Walker;
 
 /// Makes inputs of text for one grammar. Threads may share it.
-#[derive(Debug)]
 pub struct Lexer {
     grammar: Grammar,
     /// Nothing for a grammar that splits its text by itself.
     patterns: Option<Patterns>,
     /// The automaton's states are built as they are met, and kept for the next text.
     caches: Mutex<Vec<Cache>>,
+}
+
+impl fmt::Debug for Lexer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Lexer").field("grammar", &self.grammar).finish_non_exhaustive()
+    }
 }
 
 impl Lexer {

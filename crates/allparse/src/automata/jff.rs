@@ -18,6 +18,9 @@ impl Automaton {
     pub fn from_jflap(file: &jflap::Automaton, limits: &Limits) -> Result<Self, GrammarError> {
         let mut names = Names::default();
         let states: Vec<_> = file.states().iter().map(|state| names.fresh(state.name())).collect();
+        if let Some(state) = file.transitions().iter().map(|it| it.from().max(it.to())).find(|&it| it >= states.len()) {
+            return Err(Diagnostic::error(format!("a transition names state {state}, which does not exist")).into());
+        }
         let reads_space = file.transitions().iter().any(|transition| transition.read().contains(char::is_whitespace));
         let (start, split) = (&states[file.start()], if reads_space { Split::Chars } else { Split::Words });
         let acceptance = if file.accepts_by_empty_stack() { Acceptance::EmptyStack } else { Acceptance::FinalState };

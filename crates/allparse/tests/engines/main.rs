@@ -3,6 +3,7 @@
 mod forests;
 mod inputs;
 mod limits;
+mod misuse;
 mod stored;
 mod stream;
 mod training;

@@ -14,6 +14,7 @@ use crate::semiring::{ClosedSemiring, Equations, Inside, Semiring};
 use crate::{ParseError, RuleId};
 
 /// The inside and outside weights of a forest's nodes, as natural logarithms, and how often each rule is expected.
+/// A node of another forest stands in none of its derivations, so both its weights are minus infinity.
 pub struct Marginals<'f> {
     forest: &'f Forest,
     inside: Values<Inside>,
@@ -80,14 +81,19 @@ impl Forest {
 }
 
 impl Marginals<'_> {
-    /// The summed weight of the derivations of a node of this forest. The root's is the input's.
+    /// The summed weight of the derivations of a node. The root's is the input's.
     pub fn inside(&self, node: Node<'_>) -> f64 {
-        self.inside.of_nodes[node.id.index()].0
+        self.own(node).map_or(Inside::zero(), |index| self.inside.of_nodes[index]).0
     }
 
-    /// The summed weight of all that can surround a node of this forest.
+    /// The summed weight of all that can surround a node.
     pub fn outside(&self, node: Node<'_>) -> f64 {
-        self.outside_of_empty.get(&node.key()).unwrap_or(&self.outside[node.id.index()]).0
+        let weight = |index| *self.outside_of_empty.get(&node.key()).unwrap_or(&self.outside[index]);
+        self.own(node).map_or(Inside::zero(), weight).0
+    }
+
+    fn own(&self, node: Node<'_>) -> Option<usize> {
+        std::sync::Arc::ptr_eq(&self.forest.0, &node.forest.0).then(|| node.id.index())
     }
 
     /// For each rule that some derivation uses, in order, its mean number of uses in a tree drawn by weight.

@@ -72,7 +72,7 @@ impl Forest {
 /// Under precedence, one nonterminal and span may be several nodes, each with what its place allows.
 #[derive(Clone, Copy)]
 pub struct Node<'f> {
-    forest: &'f Forest,
+    pub(super) forest: &'f Forest,
     pub(super) id: NodeId,
     nonterminal: Nonterminal,
 }

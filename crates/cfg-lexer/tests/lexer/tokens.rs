@@ -80,3 +80,13 @@ fn a_pattern_with_more_states_than_the_cache_still_matches_rightly() {
         assert_eq!(names, [word[42..43].to_uppercase()]);
     }
 }
+
+#[test]
+fn an_engine_behind_a_pointer_keeps_its_lexer() {
+    fn count(engine: impl cfg_core::Engine) -> cfg_core::Count {
+        engine.count("1+22+333").unwrap()
+    }
+    let shared = std::sync::Arc::new(engine("%token N /[0-9]+/\nE -> E '+' E | N"));
+    let boxed: Box<dyn cfg_core::Engine> = Box::new(shared.clone());
+    assert_eq!([count(&*shared), count(shared), count(boxed)], [2; 3]);
+}
