@@ -4,7 +4,9 @@ mod automata;
 mod bench;
 mod corpus;
 mod crosscheck;
+mod manual;
 mod new_engine;
+mod packages;
 mod spark;
 mod tools;
 
@@ -25,6 +27,8 @@ enum Command {
     Corpus(corpus::Args),
     /// Make a crate with a small working engine, and put it in the list of engines
     NewEngine(new_engine::Args),
+    /// Package the last commit, install it in each way, and run the manual's `sh` blocks in a fresh clone
+    Packages(packages::Args),
     /// Run the recipe for Apache Spark on local PySpark, and compare it with a plain run
     Spark(spark::Args),
 }
@@ -40,6 +44,7 @@ fn main() -> ExitCode {
         Command::Crosscheck(args) => crosscheck::run(args),
         Command::Corpus(args) => corpus::run(args),
         Command::NewEngine(args) => new_engine::run(args),
+        Command::Packages(args) => packages::run(args),
         Command::Spark(args) => spark::run(args),
     };
     outcome.unwrap_or_else(|error| {

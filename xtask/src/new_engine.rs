@@ -5,8 +5,9 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
 
-const FILES: [(&str, &str); 6] = [
-    ("LICENSE", include_str!("../../LICENSE")),
+const FILES: [(&str, &str); 7] = [
+    ("LICENSE", include_str!("../LICENSE")),
+    ("README.md", include_str!("../templates/engine/README.md.txt")),
     ("Cargo.toml", include_str!("../templates/engine/Cargo.toml.txt")),
     ("src/lib.rs", include_str!("../templates/engine/lib.rs.txt")),
     ("src/parser.rs", include_str!("../templates/engine/parser.rs.txt")),

@@ -1,4 +1,4 @@
-//! The README and the manual, so that `cargo test` runs their programs.
+//! The READMEs and the manual, so that `cargo test` runs their programs.
 
 #![cfg(doctest)]
 
@@ -55,3 +55,42 @@ mod transforms {}
 
 #[doc = include_str!("../../docs/weights.md")]
 mod weights {}
+
+#[doc = include_str!("../../crates/algebraic-semiring/README.md")]
+mod algebraic_semiring_readme {}
+
+#[doc = include_str!("../../crates/allparse/README.md")]
+mod allparse_readme {}
+
+#[doc = include_str!("../../crates/cfg-core/README.md")]
+mod cfg_core_readme {}
+
+#[doc = include_str!("../../crates/cfg-crosscheck/README.md")]
+mod cfg_crosscheck_readme {}
+
+#[doc = include_str!("../../crates/cfg-draw/README.md")]
+mod cfg_draw_readme {}
+
+#[doc = include_str!("../../crates/cfg-formats/README.md")]
+mod cfg_formats_readme {}
+
+#[doc = include_str!("../../crates/cfg-inspect/README.md")]
+mod cfg_inspect_readme {}
+
+#[doc = include_str!("../../crates/cfg-lexer/README.md")]
+mod cfg_lexer_readme {}
+
+#[doc = include_str!("../../crates/cfg-transform/README.md")]
+mod cfg_transform_readme {}
+
+#[doc = include_str!("../../crates/cyk/README.md")]
+mod cyk_readme {}
+
+#[doc = include_str!("../../crates/glennie/README.md")]
+mod glennie_readme {}
+
+#[doc = include_str!("../../crates/pda/README.md")]
+mod pda_readme {}
+
+#[doc = include_str!("../../crates/rtn/README.md")]
+mod rtn_readme {}

@@ -1,4 +1,4 @@
-//! `cargo xtask spark`: the recipe for Apache Spark, on local PySpark, against a plain run.
+//! `cargo xtask spark`: the recipe for Apache Spark that docs/limits.md prints, on local PySpark, against a plain run.
 
 use std::process::{Command, ExitCode};
 
@@ -25,12 +25,15 @@ pub fn run(args: Args) -> Result<ExitCode> {
         format!("she saw the man{}{}\n", " with the telescope".repeat(n % 11), if n % 7 == 3 { " with" } else { "" })
     };
     let (grammar, sentences, counts) =
-        (root.join("fixtures/english.cfg"), folder.join("sentences.txt"), folder.join("counts"));
+        (folder.join("grammar.cfg"), folder.join("sentences.txt"), folder.join("counts"));
+    std::fs::copy(root.join("fixtures/english.cfg"), &grammar)?;
     std::fs::write(&sentences, (0..args.sentences).map(sentence).collect::<String>())?;
 
     let interpreter = python_with("pyspark")?;
     let mut spark = Command::new(&interpreter);
-    spark.arg(root.join("xtask/scripts/spark_counts.py")).args([&binary, &grammar, &sentences, &counts]);
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let path = std::env::join_paths(binary.parent().map(Into::into).into_iter().chain(std::env::split_paths(&path)))?;
+    spark.arg("-c").arg(crate::manual::blocks(&root.join("docs/limits.md"), "python")?.concat()).env("PATH", path);
     let local = "--master local[2] --conf spark.ui.enabled=false --conf spark.driver.host=127.0.0.1 pyspark-shell";
     spark.env("PYSPARK_PYTHON", &interpreter).env("PYSPARK_SUBMIT_ARGS", local).env("SPARK_LOCAL_IP", "127.0.0.1");
     succeed(spark.current_dir(&folder))?;

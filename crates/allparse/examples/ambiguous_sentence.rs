@@ -16,6 +16,5 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         println!("{:?} is a {} by:", &text[node.byte_span().unwrap_or_default()], node.name());
         node.rules().iter().for_each(|rule| println!("  {rule}"));
     }
-    assert_eq!(forest.count(), 2);
     Ok(())
 }

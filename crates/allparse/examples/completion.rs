@@ -9,16 +9,16 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         Place -> 'work' | 'the' 'harbour' | 'the' 'hill'"
         .parse()?;
     let parser = Parser::new(&grammar)?;
+    // A stream speaks of the terminals of the plain grammar, which are one token each.
+    let plain = grammar.plain();
     let mut stream = parser.stream(&Limits::default());
     stream.feed_text("go to")?;
-    let (here, mut offers) = (stream.checkpoint(), Vec::new());
+    let here = stream.checkpoint();
     for word in stream.expected()? {
         stream.feed(&[word])?;
-        let then: Vec<_> = stream.expected()?.into_iter().map(|next| grammar.definition(next).to_string()).collect();
-        offers.push(format!("{} {then:?}", grammar.definition(word)));
+        let then: Vec<_> = stream.expected()?.into_iter().map(|next| plain.definition(next).to_string()).collect();
+        println!("go to {} {then:?}", plain.definition(word));
         stream.rewind(here)?;
     }
-    offers.iter().for_each(|offer| println!("go to {offer}"));
-    assert_eq!(offers, ["work []", r#"the ["harbour", "hill"]"#]);
     Ok(())
 }

@@ -34,6 +34,5 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let grammar: Grammar = "S -> S S | S S S | 'b'".parse()?;
     let sizes = Parser::new(&grammar)?.parse("b b b b")?.evaluate(|_rule| BySize::of([(1, 1)]))?;
     sizes.0.iter().for_each(|(size, count)| println!("{count} derivations have {size} rules"));
-    assert_eq!(sizes.0, [(6, 5), (7, 5)].into());
     Ok(())
 }

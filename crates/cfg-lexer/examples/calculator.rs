@@ -32,8 +32,3 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("{}", evaluate(&std::env::args().nth(1).unwrap_or("1+2*3-4".into()))?);
     Ok(())
 }
-
-#[test]
-fn products_come_before_sums() {
-    assert_eq!((evaluate("1+2*3-4").unwrap(), evaluate("8 / (3 - 1) / 2").unwrap()), (3.0, 2.0));
-}

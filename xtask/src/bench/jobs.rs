@@ -132,7 +132,7 @@ impl Source {
                 let half: Vec<_> = (0..length / 2).map(|_| if random.u8(..) == 0 { "b " } else { "a " }).collect();
                 Job::one("S -> 'a' S 'a' | 'b' S 'b' |", half.iter().chain(half.iter().rev()).copied().collect(), 1)
             }
-            Self::Json(length) => Job::one(include_str!("../../../fixtures/json-words.cfg"), json(length, random), 1),
+            Self::Json(length) => Job::one(include_str!("../../fixtures/json-words.cfg"), json(length, random), 1),
             Self::Left(length) => Job::one("S -> S 'a' | 'a'", "a".repeat(length), 1),
             Self::Right(length) => Job::one("S -> 'a' S | 'a'", "a".repeat(length), 1),
             Self::RightDecidedLate(length) => {

@@ -2,5 +2,6 @@
 
 mod architecture;
 mod crosscheck;
+mod examples;
 mod pages;
 mod pitfalls;

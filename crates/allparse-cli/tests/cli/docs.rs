@@ -21,13 +21,15 @@ fn lines(text: &str) -> Vec<&str> {
 #[cfg(unix)]
 #[test]
 fn every_command_in_the_docs_prints_what_they_show() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    let package = Path::new(env!("CARGO_MANIFEST_DIR"));
+    // In the repository `docs` is a link, and this is the top folder. An unpacked package is its own.
+    let root = package.join("docs/..").canonicalize().unwrap();
     let binaries = Path::new(env!("CARGO_BIN_EXE_allparse")).parent().unwrap();
     let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
     let pages = std::fs::read_dir(root.join("docs"))
         .unwrap()
         .map(|entry| entry.unwrap().path())
-        .chain([root.join("README.md")]);
+        .chain([root.join("README.md"), package.join("README.md")]);
     let (mut commands, mut failures) = (0, Vec::new());
     for page in pages.filter(|page| page.extension().is_some_and(|extension| extension == "md")) {
         let (text, folder) = (std::fs::read_to_string(&page).unwrap(), tempfile::tempdir().unwrap());

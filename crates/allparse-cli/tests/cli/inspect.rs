@@ -42,7 +42,7 @@ fn generated_text_parses_back() {
 
 #[test]
 fn the_picture_in_the_readme_is_what_draw_makes() {
-    let kept = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/forest.svg")).unwrap();
+    let kept = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/forest.svg")).unwrap();
     allparse(&["draw", "fixtures/english.cfg", "she saw the man with the telescope"]).prints(0, &kept);
 }
 

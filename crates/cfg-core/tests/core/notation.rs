@@ -93,7 +93,7 @@ fn every_extension_prints_as_it_was_read() {
 
 #[test]
 fn stored_sample_opens_and_other_versions_and_bad_ids_are_refused() {
-    let sample = include_str!("../../../../fixtures/stored/grammar-1.json");
+    let sample = include_str!("../../fixtures/stored/grammar-1.json");
     assert_eq!(serde_json::from_str::<Grammar>(sample).unwrap(), read(EVERYTHING));
     let refusal = |from, to| serde_json::from_str::<Grammar>(&sample.replacen(from, to, 1)).unwrap_err().to_string();
     assert!(refusal("\"version\":1", "\"version\":2").contains("format version 2"));

@@ -65,7 +65,7 @@ fn slips_are_errors() {
 #[test]
 fn stored_forms_of_version_1_open_and_newer_ones_are_refused() {
     let read =
-        |name| std::fs::read_to_string(format!("{}/../../fixtures/stored/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        |name| std::fs::read_to_string(format!("{}/fixtures/stored/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
     let json = read("pushdown-1.json");
     for automaton in [serde_json::from_str::<Pushdown>(&json).unwrap(), read("pushdown-1.pda").parse().unwrap()] {
         assert_eq!(["aa", "ab"].map(|text| automaton.accepts(text).unwrap()), [true, false]);

@@ -94,7 +94,7 @@ fn deep_calls_need_no_recursion() {
 #[test]
 fn stored_forms_of_version_1_open_and_newer_ones_are_refused() {
     let read =
-        |name| std::fs::read_to_string(format!("{}/../../fixtures/stored/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        |name| std::fs::read_to_string(format!("{}/fixtures/stored/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
     let json = read("network-1.json");
     for network in [serde_json::from_str::<Network>(&json).unwrap(), read("network-1.rtn").parse().unwrap()] {
         assert_eq!(["aabb", "aab"].map(|text| network.accepts(text).unwrap()), [true, false]);

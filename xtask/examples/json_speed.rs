@@ -1,6 +1,6 @@
 //! Times the tree of a JSON file under `fixtures/json.cfg`, beside `serde_json::Value`.
 //!
-//! `cargo run --release -p cfg-lexer --example json_speed -- FILE`
+//! `cargo run --release -p xtask --example json_speed -- FILE`
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
