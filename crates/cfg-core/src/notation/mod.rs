@@ -8,6 +8,7 @@ mod directives;
 mod print;
 mod resolve;
 mod rules;
+mod slips;
 mod source;
 mod textbook;
 mod words;

@@ -7,6 +7,7 @@ use hashbrown::HashSet;
 
 use super::directives::{Directives, Style};
 use super::rules::{Written, find_arrow};
+use super::slips;
 use super::source::Source;
 use super::words::{EMPTY_SIGNS, EMPTY_WORDS, Word, is_space};
 use crate::{Diagnostic, LimitExceeded, Limits, Resource};
@@ -55,6 +56,9 @@ pub(super) fn interpret<'t>(
     let names: HashSet<_> = lefts.chain(directives.tokens.iter().map(|token| token.0.clone())).collect();
     let longest = names.iter().map(|name| name.len()).max().unwrap_or(0).min(LONGEST_INNER_NAME);
     let names = Names { names, longest };
+    if directives.style.is_none() {
+        slips::warn(written, source, &names);
+    }
     if directives.style.unwrap_or_else(|| guess_style(written, source, &names)) != Style::Unspaced {
         return Ok(());
     }
@@ -81,22 +85,26 @@ pub(super) fn interpret<'t>(
     Ok(())
 }
 
-fn is_empty_word(word: &str) -> bool {
+pub(super) fn is_empty_word(word: &str) -> bool {
     EMPTY_SIGNS.contains(&word) || EMPTY_WORDS.contains(&word)
 }
 
-struct Names<'t> {
+pub(super) struct Names<'t> {
     names: HashSet<Cow<'t, str>>,
     longest: usize,
 }
 
 impl Names<'_> {
-    fn has(&self, name: &str) -> bool {
+    pub(super) fn iter(&self) -> impl Iterator<Item = &str> {
+        self.names.iter().map(|name| &**name)
+    }
+
+    pub(super) fn has(&self, name: &str) -> bool {
         self.names.contains(name)
     }
 
     /// The longest names, and single characters between them.
-    fn split<'w>(&self, mut word: &'w str) -> impl Iterator<Item = &'w str> {
+    pub(super) fn split<'w>(&self, mut word: &'w str) -> impl Iterator<Item = &'w str> {
         std::iter::from_fn(move || {
             let first = word.chars().next()?.len_utf8();
             let mut lengths = (first..=self.longest.min(word.len())).rev();
@@ -146,6 +154,10 @@ fn guess_style<'t>(written: &Written<'t>, source: &mut Source<'t>, names: &Names
             parts.any(|part| names.has(part)) || names.split(word).all(|piece| names.has(piece))
         };
         long_words().filter(|word| is_glued(word.0)).for_each(|word| doubt(word, Diagnostic::warning, hides_name));
+        if let Some(word) = slips::holder_of_unused_name(written, names, long_words().filter(|word| !is_glued(word.0)))
+        {
+            doubt(word, Diagnostic::warning, hides_name);
+        }
         return Style::Spaced;
     }
     let has_spaces = written.alternatives.iter().any(|alternative| alternative.words.len() > 1);

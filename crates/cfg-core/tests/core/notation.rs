@@ -180,3 +180,29 @@ fn an_operator_on_two_levels_is_refused_by_the_builder_as_by_the_notation() {
     builder.precedence_level(cfg_core::Associativity::Right, grammar.find_literal("+"));
     assert!(builder.build().unwrap_err().to_string().contains("precedence twice"));
 }
+
+#[test]
+fn a_word_that_is_seldom_meant_as_a_terminal_gets_a_warning() {
+    for (text, warning) in [
+        ("S -> aSb | ɛ", "not read as the empty string"),
+        ("S -> a S b | \\epsilon", "not read as the empty string"),
+        ("S -> Det N\nDet -> the, a\nN -> dog", "`the,` is read with its comma"),
+        ("S -> NP sees Np\nNP -> she", "`Np` has no rule"),
+        ("S -> a S 0.4 | b 0.6", "last number"),
+        ("S -> AB,\nA -> a,\nB -> b.", "end of each rule"),
+        ("S -> A B ;\nA -> a | c ;\nB -> b ;", "end of each rule"),
+        ("S -> aSBC | abC\nCB -> BC\nbB -> bb\nbC -> bc", "holds the name of a nonterminal"),
+        ("<S> -> a<S>b | ab", "holds the name of a nonterminal"),
+    ] {
+        assert!(warnings(text).contains(warning), "{text}: {}", warnings(text));
+        assert_eq!(warnings(&format!("%style spaced\n{text}")), "", "{text}");
+    }
+    for text in [
+        "S -> x ∈ S | y",
+        "Sum -> Num | Sum + Num\nNum -> NUM | 0.5",
+        "Block -> Stmt ;\nStmt -> go , go",
+        "Root -> Det Detroit\nDet -> det\nOne -> Rooted",
+    ] {
+        assert_eq!(warnings(text), "", "{text}");
+    }
+}
