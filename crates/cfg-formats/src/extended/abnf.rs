@@ -95,8 +95,22 @@ fn add_core_rules(syntax: &mut Syntax, mut core: Vec<Definition>, defined: &Hash
     }
 }
 
+/// The footer or the header of a page of an RFC or a draft. Neither can be ABNF, where a number needs an element after it.
+fn is_page_margin(line: &str) -> bool {
+    let is_number = |word: &str| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
+    let Some((before, last)) = line.trim_end().rsplit_once(' ').filter(|_| !line.contains([';', '='])) else {
+        return false;
+    };
+    let is_footer = before.ends_with(" [Page") && last.strip_suffix(']').is_some_and(is_number);
+    is_footer || (is_number(last) && (line.starts_with("RFC ") || line.starts_with("Internet-Draft ")))
+}
+
 fn next(cursor: &mut Cursor<'_>) -> Result<Option<Kind>, Fault> {
     let start = cursor.at;
+    if cursor.is_first_on_line() && is_page_margin(cursor.clone().take_line()) {
+        cursor.take_line();
+        return Ok(None);
+    }
     let kind = match cursor.peek().unwrap_or(' ') {
         ';' => {
             cursor.take_line();

@@ -138,3 +138,12 @@ fn a_long_chain_of_rules_reads() {
     let chain: String = (0..20_000).map(|index| format!("r{index} ::= r{}\n", index + 1)).collect();
     assert_counts(&read(Ebnf, &format!("s ::= r0 - 'b'\n{chain}r20000 ::= [a-c]")), &[("a", 1), ("b", 0)]);
 }
+
+#[test]
+fn the_page_breaks_of_an_rfc_are_skipped_inside_a_rule_too() {
+    let page_break =
+        "\nAuthor, et al.    Standards Track    [Page 7]\n\u{c}\nRFC 9999    A Title: Part 2    June 2030\n\n";
+    let grammar =
+        read(Abnf, &format!("   s = \"a\"\n{page_break}     / t [Page]\n{page_break}   t = \"b\"\n   Page = \"p\"\n"));
+    assert_counts(&grammar, &[("a", 1), ("b", 1), ("bp", 1), ("ap", 0)]);
+}
