@@ -33,7 +33,7 @@ pub fn load(
     accept_by: Option<AcceptBy>,
     settings: &Settings,
 ) -> Result<(Description, SourceFile), Failure> {
-    let file = SourceFile::read(path, &settings.limits())?;
+    let file = SourceFile::read_description(path, settings)?;
     match options.automaton_in(&file, settings)? {
         Some(_) if options.has_changes() => {
             let error = Diagnostic::error("--start and --split are for a grammar, and this is an automaton");

@@ -1,11 +1,13 @@
 //! Answering inputs in order. A batch runs on rayon's threads, with a bounded number of lines under way.
 
+use std::fmt::Display;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use cfg_core::{Diagnostic, LimitExceeded, Limits, ParseError, Position, Resource};
+use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::failure::{Failure, Status};
@@ -37,20 +39,20 @@ pub struct Answer {
 pub trait Answerer: Send + Sync + 'static {
     fn answer(&self, input: &SourceFile, limits: &Limits) -> Answer;
 
-    /// The results for an input that went over a limit.
-    fn over_limit_text(&self, _limit: LimitExceeded) -> String {
-        "limit\n".into()
+    /// Whether each line of results is a JSON object.
+    fn is_json(&self) -> bool {
+        false
+    }
+
+    /// The results for an input that has no answer: `word` says why in short, and `cause` in full.
+    fn placeholder(&self, word: &str, cause: &dyn Display) -> String {
+        placeholder(self.is_json(), word, cause)
     }
 
     fn over_limit(&self, input: &SourceFile, limit: LimitExceeded) -> Answer {
         let place = if input.first_line > 1 { format!(":{}", input.first_line) } else { String::new() };
         let Failure { status, text: remarks } = Failure::over_limit(&format!("{}{place} is ", input.name), limit);
-        Answer { text: self.over_limit_text(limit), remarks, status, limit: Some(limit) }
-    }
-
-    /// The results for an input that has no answer for another reason than a limit or a rejection.
-    fn undecided_text(&self, _error: &ParseError) -> String {
-        "undecided\n".into()
+        Answer { text: self.placeholder("limit", &limit), remarks, status, limit: Some(limit) }
     }
 
     fn failed(&self, input: &SourceFile, error: ParseError) -> Answer {
@@ -59,7 +61,24 @@ pub trait Answerer: Send + Sync + 'static {
         }
         let place = Diagnostic::error(error.to_string()).at(Position::new(1, 1));
         let remarks = crate::snippet::render(&place, Some(input));
-        Answer { text: self.undecided_text(&error), remarks, status: Status::Invalid, limit: None }
+        Answer { text: self.placeholder("undecided", &error), remarks, status: Status::Invalid, limit: None }
+    }
+}
+
+pub fn placeholder(is_json: bool, word: &str, cause: &dyn Display) -> String {
+    if is_json { format!("{}\n", serde_json::json!({ word: cause.to_string() })) } else { format!("{word}\n") }
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct StatusArgs {
+    /// Exit with status 0 when inputs are rejected
+    #[arg(long)]
+    allow_rejected: bool,
+}
+
+impl StatusArgs {
+    pub fn apply(self, status: Status) -> Status {
+        if self.allow_rejected && status == Status::Rejected { Status::Success } else { status }
     }
 }
 

@@ -21,14 +21,20 @@ pub enum Status {
     Invalid,
 }
 
+impl Status {
+    pub fn code(self) -> u8 {
+        match self {
+            Self::Success => 0,
+            Self::Rejected => 1,
+            Self::Invalid => 2,
+            Self::OverLimit => 3,
+        }
+    }
+}
+
 impl From<Status> for ExitCode {
     fn from(status: Status) -> Self {
-        Self::from(match status {
-            Status::Success => 0,
-            Status::Rejected => 1,
-            Status::Invalid => 2,
-            Status::OverLimit => 3,
-        })
+        status.code().into()
     }
 }
 

@@ -13,6 +13,7 @@ use crate::failure::Failure;
 use crate::rejection::nearest;
 use crate::settings::Settings;
 use crate::source::SourceFile;
+use crate::start_symbol::doubt_of_start;
 use crate::{automaton_file, output, snippet};
 
 /// More warnings than this would bury the results; `allparse check` lists them all.
@@ -65,13 +66,30 @@ impl GrammarArgs {
     pub fn load(&self, settings: &Settings) -> Result<GrammarFile, Failure> {
         self.options.load(&self.grammar, settings)
     }
+
+    /// The same for a command that splits text into the grammar's words, which warns of those that it cannot find.
+    pub fn load_for_input(&self, settings: &Settings) -> Result<GrammarFile, Failure> {
+        let loaded = self.load(settings)?;
+        warn(loaded.terminal_with_space().as_slice(), &loaded.file, settings);
+        Ok(loaded)
+    }
 }
 
 impl GrammarOptions {
     /// Reads a grammar, and shows its first warnings.
     pub fn load(&self, path: &Path, settings: &Settings) -> Result<GrammarFile, Failure> {
-        let loaded = self.interpret(SourceFile::read(path, &settings.limits())?, settings)?;
+        let loaded = self.interpret(SourceFile::read_description(path, settings)?, settings)?;
         warn(loaded.grammar.warnings(), &loaded.file, settings);
+        Ok(loaded)
+    }
+
+    /// The same for a command whose verdict is about the language, which warns if the start symbol looks wrong.
+    pub fn load_language(&self, path: &Path, settings: &Settings) -> Result<GrammarFile, Failure> {
+        let loaded = self.load(path, settings)?;
+        loaded.lexer()?;
+        if self.start.is_none() && !settings.quiet {
+            warn(doubt_of_start(&loaded.grammar).as_slice(), &loaded.file, settings);
+        }
         Ok(loaded)
     }
 
@@ -98,7 +116,12 @@ impl GrammarOptions {
         let notation = self.notation_of(&file);
         let grammar = match self.automaton_in(&file, settings)? {
             Some(automaton) => automaton.to_grammar(&settings.limits()),
-            None => notation.read_within(&file.text, &settings.limits()),
+            None => notation.read_within(&file.text, &settings.limits()).map_err(|error| match error {
+                GrammarError::Invalid(_) if self.notation.is_none() => {
+                    foreign_notation(&file).map_or(error, Into::into)
+                }
+                other => other,
+            }),
         };
         match grammar.and_then(|grammar| self.change(grammar, notation)) {
             Ok(grammar) => Ok(GrammarFile { grammar, file }),
@@ -131,6 +154,20 @@ impl GrammarOptions {
     }
 }
 
+/// One error in place of one for each line, if the file's extension is that of a notation that is not read.
+fn foreign_notation(file: &SourceFile) -> Option<Diagnostic> {
+    let kind = match Path::new(&file.name).extension()?.to_str()?.to_lowercase().as_str() {
+        "g4" => "an ANTLR grammar",
+        "lark" => "a Lark grammar",
+        "peg" | "pegjs" | "peggy" | "pest" => "a parsing expression grammar",
+        "fcfg" => "a feature grammar",
+        _ => return None,
+    };
+    let names: Vec<_> = Notation::ALL.iter().map(|notation| notation.name()).collect();
+    let help = format!("the notations are {}; if it is in one of them, name that with --notation", names.join(", "));
+    Some(Diagnostic::error(format!("this looks like {kind}, which is not read")).with_help(help))
+}
+
 /// Shows the first warnings of a file.
 pub fn warn(warnings: &[Diagnostic], file: &SourceFile, settings: &Settings) {
     if settings.quiet || warnings.is_empty() {
@@ -153,6 +190,22 @@ impl GrammarFile {
                 .failure(GrammarError::Invalid(errors.into_iter().map(|error| self.at_its_pattern(error)).collect())),
             other => self.failure(other),
         })
+    }
+
+    /// A warning of the first terminal that is lost when input splits at white space.
+    fn terminal_with_space(&self) -> Option<Diagnostic> {
+        let grammar = &self.grammar;
+        if grammar.split() != Split::Words || grammar.needs_lexer() {
+            return None;
+        }
+        let with_space =
+            |terminal| grammar.definition(terminal).text().filter(|text| text.contains(char::is_whitespace));
+        grammar.terminals().find_map(with_space)?;
+        let (rule, text) = grammar
+            .rules()
+            .find_map(|rule| Some((rule, rule.rhs().iter().find_map(|one| with_space(one.terminal()?))?)))?;
+        let warning = Diagnostic::warning(format!("no input can match {text:?}, since input splits at white space"));
+        Some(warning.at(rule.position()).with_help("make each of its words a terminal, or use --split chars"))
     }
 
     /// An error in preparing this grammar, shown in its file.

@@ -2,6 +2,7 @@
 
 mod automaton_file;
 mod batch;
+mod code_page;
 mod commands;
 mod engine_choice;
 mod failure;
@@ -13,6 +14,9 @@ mod report;
 mod settings;
 mod snippet;
 mod source;
+mod start_symbol;
+mod system;
+mod usage;
 
 use std::process::ExitCode;
 
@@ -40,7 +44,7 @@ Examples:
 Exit status: 0 all accepted, 1 some rejected, 2 bad grammar or usage, 3 over a limit.";
 
 fn main() -> ExitCode {
-    let Cli { command, settings } = Cli::parse();
+    let Cli { command, settings } = usage::parse();
     let result = settings.apply().and_then(|()| command.run(&settings));
     result.unwrap_or_else(failure::Failure::report).into()
 }

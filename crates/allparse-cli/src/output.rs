@@ -3,10 +3,12 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
+use std::time::Duration;
 
 use anstream::{AutoStream, ColorChoice};
 use clap::Args;
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use tempfile::TempPath;
 
 use crate::failure::Failure;
@@ -18,8 +20,18 @@ const INTERRUPTED: i32 = 130;
 #[derive(Args, Clone, Debug)]
 pub struct OutputArgs {
     /// Write the results to this file, which is replaced only once they are whole
-    #[arg(short = 'o', long = "out", value_name = "PATH")]
+    #[arg(short = 'o', long = "out", value_name = "PATH", value_parser = PathBufValueParser::new().try_map(not_a_kind))]
     pub path: Option<PathBuf>,
+}
+
+/// In many programs `-o` is short for `--output`. Here that slip would make a file and print nothing.
+fn not_a_kind(path: PathBuf) -> Result<PathBuf, String> {
+    match path.to_str() {
+        Some(kind @ ("accept" | "count" | "tree" | "best" | "inside" | "json" | "tasks")) => {
+            Err(format!("-o names a file; write `--output {kind}` to print that, or `-o ./{kind}` for such a file"))
+        }
+        _ => Ok(path),
+    }
 }
 
 impl OutputArgs {
@@ -56,6 +68,25 @@ fn lock(sink: &Mutex<Sink>) -> MutexGuard<'_, Sink> {
     sink.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// The sink of the command, for whatever ends it early.
+static OPEN: OnceLock<Weak<Mutex<Sink>>> = OnceLock::new();
+
+/// Ends the process. Each write holds the lock, so the end falls between two lines. An unfinished file is removed.
+fn stop(mut sink: Option<MutexGuard<'_, Sink>>, status: i32) -> ! {
+    if let Some(sink) = &mut sink {
+        let _ = sink.writer.flush();
+        sink.pending = None;
+    }
+    std::process::exit(status)
+}
+
+/// Ends the process after a whole line, unless a write is still under way after a second.
+pub fn stop_soon(status: i32) -> ! {
+    let sink = OPEN.get().and_then(Weak::upgrade);
+    let attempt = |sink| Mutex::try_lock(sink).inspect_err(|_| std::thread::sleep(Duration::from_millis(1))).ok();
+    stop(sink.as_deref().and_then(|sink| (0..1000).find_map(|_| attempt(sink))), status)
+}
+
 impl Output {
     pub fn open(path: Option<&Path>) -> Result<Self, Failure> {
         let path = path.filter(|path| !is_dash(path));
@@ -67,16 +98,15 @@ impl Output {
             }
         };
         let sink = Arc::new(Mutex::new(Sink { writer: BufWriter::with_capacity(1 << 16, writer), pending }));
-        // Each write holds the lock, so Ctrl-C falls between two of them. Without a handler it is merely abrupt.
-        let interrupted = Arc::downgrade(&sink);
-        let _ = ctrlc::set_handler(move || {
-            let sink = interrupted.upgrade();
-            let mut held = sink.as_deref().map(lock);
-            if let Some(sink) = &mut held {
-                let _ = sink.writer.flush();
-                sink.pending = None;
+        OPEN.get_or_init(|| Arc::downgrade(&sink));
+        let mut is_repeated = false;
+        crate::system::on_interrupt(move || {
+            // A reader that has stalled holds up the last line, so a second signal does not wait for it.
+            let is_urgent = std::mem::replace(&mut is_repeated, true);
+            let patiently = || stop(OPEN.get().and_then(Weak::upgrade).as_deref().map(lock), INTERRUPTED);
+            if is_urgent || std::thread::Builder::new().spawn::<_, ()>(patiently).is_err() {
+                stop_soon(INTERRUPTED);
             }
-            std::process::exit(INTERRUPTED);
         });
         Ok(Self { sink, is_stdout: path.is_none() })
     }

@@ -1,18 +1,16 @@
 //! A rejection for a person: the place, what could stand there, and the likely cause.
 
-use std::path::Path;
 use std::sync::OnceLock;
 
 use allparse::Parser;
-use cfg_core::{Diagnostic, Engine, Grammar, Input, Nonterminal, Rejection, Resource, Split, Terminal, TerminalDef};
+use cfg_core::{Diagnostic, Engine, Grammar, Input, Rejection, Resource, Split, Terminal, TerminalDef};
 
 use crate::inputs::ARGUMENT;
 use crate::snippet;
 use crate::source::SourceFile;
+use crate::start_symbol::{reach, roots};
 
 const MOST_NAMED: usize = 12;
-/// How many other start symbols are tried on a rejected input.
-const MOST_STARTS: usize = 8;
 /// A guess at the start symbol is not worth more work than this.
 const GUESS_WORK: u64 = 500_000_000;
 
@@ -120,15 +118,24 @@ impl Explainer {
         Some(format!("did you mean {}?", quoted(nearest(found, words).filter(|_| is_misspelled)?)))
     }
 
-    /// What to do about a line end, missing spaces, or a path given as text.
+    /// What to do about a line end, missing spaces, or an argument that is not meant as text.
     fn layout_advice(&self, rejection: &Rejection, input: &Input, source: &SourceFile) -> Option<String> {
         let token = rejection.token()?;
-        let rest = &input.text()?[input.byte_span(token..token)?.start..];
+        let (before, rest) = input.text()?.split_at(input.byte_span(token..token)?.start);
         let expects = |text| {
             self.grammar.plain().find_literal(text).zip(rejection.expected()).is_some_and(|(t, all)| all.contains(&t))
         };
-        let advice = if source.name == ARGUMENT && source.text.contains('.') && Path::new(&source.text).is_file() {
-            "this is parsed as text; to parse the file of that name, put --file or --lines before it"
+        let advice = if source.name == ARGUMENT && source.text == "-" {
+            "this is parsed as text; to read standard input, put --file or --lines before it"
+        } else if rejection.unknown_word().is_some() && matches!(source.text.trim(), "ε" | "ϵ" | "λ" | "Λ") {
+            "the empty input is '' on the command line, or an empty line"
+        } else if rest.is_empty() && expects("\r") && !source.text.ends_with('\n') {
+            "text and --lines give no line end; if the grammar wants CRLF here, use --file"
+        } else if rejection.expects_end()
+            && !rest.trim().is_empty()
+            && before.trim_end_matches([' ', '\t']).ends_with(['\n', '\r'])
+        {
+            "the file is one input; if each line is one, use --lines"
         } else if matches!(rest, "\n" | "\r\n") && rejection.expects_end() {
             "by character, a file's last line end is part of the input; remove it, or use --lines"
         } else if rest.starts_with('\n') && expects("\r") {
@@ -180,34 +187,4 @@ impl Explainer {
         let start = self.grammar.name(self.grammar.start());
         Some(format!("many rules cannot be reached from `{start}`; did you mean --start {}?", start_of(wider)))
     }
-}
-
-/// How many nonterminals a nonterminal leads to, with itself.
-fn reach(grammar: &Grammar, root: Nonterminal) -> usize {
-    let mut seen = std::collections::HashSet::from([root]);
-    let mut pending = vec![root];
-    while let Some(next) = pending.pop() {
-        let used = grammar.rules_of(next).flat_map(|rule| rule.rhs()).filter_map(|symbol| symbol.nonterminal());
-        pending.extend(used.filter(|&nonterminal| seen.insert(nonterminal)));
-    }
-    seen.len()
-}
-
-/// The nonterminals that the start symbol does not reach, those that reach most first.
-fn roots(grammar: &Grammar) -> Vec<Nonterminal> {
-    /// Each candidate costs a walk of the grammar.
-    const MOST_STEPS: usize = 20_000_000;
-    let mut is_used = vec![false; grammar.nonterminal_count()];
-    for rule in grammar.rules() {
-        let others = rule.rhs().iter().filter_map(|symbol| symbol.nonterminal()).filter(|&used| used != rule.lhs());
-        others.for_each(|used| is_used[used.index()] = true);
-    }
-    let is_candidate =
-        |&one: &Nonterminal| !grammar.is_reachable(one) && !grammar.is_helper(one) && grammar.rules_of(one).len() > 0;
-    let mut candidates: Vec<_> = grammar.nonterminals().filter(is_candidate).collect();
-    candidates.sort_by_key(|candidate| is_used[candidate.index()]);
-    candidates.truncate(MOST_STEPS / grammar.size().max(1));
-    candidates.sort_by_cached_key(|&one| (is_used[one.index()], std::cmp::Reverse(reach(grammar, one))));
-    candidates.truncate(MOST_STARTS.min(1 + MOST_STEPS / 100 / grammar.size().max(1)));
-    candidates
 }

@@ -7,6 +7,7 @@ use cfg_core::Limits;
 use clap::Args;
 use tracing_subscriber::fmt::format::FmtSpan;
 
+use crate::code_page::CodePage;
 use crate::failure::Failure;
 
 #[derive(Args, Clone, Debug)]
@@ -20,6 +21,9 @@ pub struct Settings {
     /// How many threads to use [default: one for each core]
     #[arg(long, global = true, value_name = "N", help_heading = "General")]
     threads: Option<NonZeroUsize>,
+    /// The encoding of files that are not UTF-8 or UTF-16, such as windows-1251 [default: latin1, with a warning]
+    #[arg(long, global = true, value_name = "NAME", value_parser = CodePage::named, help_heading = "General")]
+    pub encoding: Option<CodePage>,
     /// Steps of work for one input, about 2 ns each [default: 30G]
     #[arg(long, global = true, value_name = "STEPS", value_parser = amount::<1000>, help_heading = "Limits")]
     max_work: Option<u64>,
@@ -39,6 +43,8 @@ pub struct Settings {
 
 /// More threads than this only cost memory.
 const MOST_THREADS: usize = 1024;
+/// Under a cap on the address space, stacks should take a small part of it.
+const CAP_PER_THREAD: u64 = 64 << 20;
 
 /// A number with K, M, G or T after it, each `BASE` times the one before.
 fn amount<const BASE: u32>(text: &str) -> Result<u64, String> {
@@ -50,6 +56,12 @@ fn amount<const BASE: u32>(text: &str) -> Result<u64, String> {
         Ok(number) if number >= 0.0 => Ok((number * f64::from(BASE).powi(exponent as i32)) as u64),
         _ => Err("write a number such as 5000, 500M or 1.5G".into()),
     }
+}
+
+/// As many as rayon would start.
+fn usual_threads() -> usize {
+    let asked = std::env::var("RAYON_NUM_THREADS").ok().and_then(|number| number.parse().ok());
+    asked.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
 }
 
 impl Settings {
@@ -75,9 +87,14 @@ impl Settings {
                 .with_timer(tracing_subscriber::fmt::time::uptime())
                 .init();
         }
-        let Some(threads) = self.threads else { return Ok(()) };
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get().min(MOST_THREADS));
-        let pool = if threads.get() == 1 { pool.use_current_thread() } else { pool };
+        let threads = match (self.threads, crate::system::adapt_to_address_cap()) {
+            (Some(threads), _) => threads.get().min(MOST_THREADS),
+            // Started later, they might find no room.
+            (None, Some(cap)) => usual_threads().min((cap / CAP_PER_THREAD).max(1) as usize),
+            (None, None) => return Ok(()),
+        };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+        let pool = if threads == 1 { pool.use_current_thread() } else { pool };
         pool.build_global().map_err(|error| Failure::invalid(format!("cannot start {threads} threads: {error}")))
     }
 }

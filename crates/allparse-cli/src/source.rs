@@ -5,9 +5,12 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use cfg_core::{Limits, Resource};
+use cfg_core::{DecodeError, Diagnostic, Encoding, Limits, Resource};
 
+use crate::code_page::{self, CodePage};
 use crate::failure::Failure;
+use crate::grammar_file::warn;
+use crate::settings::Settings;
 
 /// A text, and what to call it in a message.
 #[derive(Clone, Debug)]
@@ -48,8 +51,18 @@ pub fn longest_text(limits: &Limits) -> u64 {
 
 impl SourceFile {
     /// Reads and decodes a file, or standard input for `-`.
-    pub fn read(path: &Path, limits: &Limits) -> Result<Self, Failure> {
-        let name = name_of(path);
+    pub fn read(path: &Path, settings: &Settings) -> Result<Self, Failure> {
+        Self::read_with(path, settings, |_| true)
+    }
+
+    /// The same for a grammar or an automaton, where the encoding of a comment does not matter.
+    pub fn read_description(path: &Path, settings: &Settings) -> Result<Self, Failure> {
+        let is_comment = |line: &str| ["#", ";", "//"].iter().any(|sign| line.trim_start().starts_with(sign));
+        Self::read_with(path, settings, |line| !is_comment(line))
+    }
+
+    fn read_with(path: &Path, settings: &Settings, matters: impl Fn(&str) -> bool) -> Result<Self, Failure> {
+        let (name, limits) = (name_of(path), &settings.limits());
         let (reader, size) = open(path)?;
         // A small file is always read, so that a small limit is met by the work that it was meant for.
         let longest = longest_text(limits).max(16 << 20);
@@ -62,11 +75,68 @@ impl SourceFile {
             let limit = cfg_core::LimitExceeded::new(Resource::Memory, limits.get(Resource::Memory));
             return Err(Failure::over_limit(&format!("reading {name} would go "), limit));
         }
-        let text = match cfg_core::decode(&bytes).map_err(|error| cannot_read(&name, error))? {
-            // Plain UTF-8 needs no copy.
-            Cow::Borrowed(text) if text.len() == bytes.len() => String::from_utf8(bytes).unwrap_or_default(),
-            text => text.into_owned(),
+        let (encoding, mark) = Encoding::detect(&bytes).map_err(|error| cannot_read(&name, error))?;
+        bytes.drain(..mark);
+        let mut file = Self { name, text: String::new(), first_line: 1 };
+        let mut decoder = Decoder::new(encoding, mark, settings);
+        let doubt = decoder.decode(bytes, &mut file, matters)?;
+        warn(doubt.as_slice(), &file, settings);
+        Ok(file)
+    }
+}
+
+/// Turns the bytes of one file into text, whole or line by line.
+pub struct Decoder {
+    pub encoding: Encoding,
+    has_mark: bool,
+    code_page: Option<CodePage>,
+    /// Some of the file was not UTF-8.
+    is_legacy: bool,
+}
+
+impl Decoder {
+    /// `mark` is the length of the file's byte-order mark.
+    pub fn new(encoding: Encoding, mark: usize, settings: &Settings) -> Self {
+        Self { encoding, has_mark: mark > 0, code_page: settings.encoding, is_legacy: false }
+    }
+
+    /// Sets the text of `file`, and returns a warning if this is the first part whose encoding had to be guessed.
+    pub fn decode(
+        &mut self,
+        bytes: Vec<u8>,
+        file: &mut SourceFile,
+        matters: impl Fn(&str) -> bool,
+    ) -> Result<Option<Diagnostic>, Failure> {
+        let is_narrow = self.encoding == Encoding::Utf8OrLatin1;
+        let code_page = self.code_page.filter(|_| is_narrow && !self.has_mark);
+        // A short line in a code page can be valid UTF-8 by chance.
+        let bytes = if is_narrow && !(self.is_legacy && code_page.is_some()) {
+            match String::from_utf8(bytes) {
+                Ok(text) => {
+                    file.text = text;
+                    return Ok(None);
+                }
+                Err(error) => error.into_bytes(),
+            }
+        } else {
+            bytes
         };
-        Ok(Self { name, text, first_line: 1 })
+        let is_first_guess = is_narrow && code_page.is_none() && !self.is_legacy;
+        self.is_legacy = is_narrow;
+        let text = match code_page {
+            Some(code_page) => code_page.decode(&bytes, file.first_line),
+            None => self.encoding.decode(&bytes).map(Cow::into_owned).map_err(|error| match error {
+                DecodeError::Damaged { encoding, line, .. } => {
+                    let other = if is_narrow && !self.has_mark { "; if it is not, name its --encoding" } else { "" };
+                    format!(
+                        "it is {encoding} text with a damaged character on line {}{other}",
+                        file.first_line + line - 1
+                    )
+                }
+                other => other.to_string(),
+            }),
+        };
+        file.text = text.map_err(|cause| cannot_read(&file.name, cause))?;
+        Ok(is_first_guess.then(|| code_page::doubt(&file.text, matters)).flatten())
     }
 }

@@ -45,8 +45,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 impl Ambiguity {
     pub fn run(self, settings: &Settings) -> Result<Status, Failure> {
-        let loaded = self.grammar.load(settings)?;
-        loaded.lexer()?;
+        let loaded = self.grammar.options.load_language(&self.grammar.grammar, settings)?;
         let search = AmbiguitySearch::new(&loaded.grammar).with_limits(settings.limits()).with_time(self.seconds);
         let search = self.max_length.into_iter().fold(search, AmbiguitySearch::with_max_length);
         let bar =

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use cfg_core::{Grammar, Resource};
+use cfg_core::Resource;
 use cfg_inspect::{Comparison, compare};
 use clap::Args;
 use serde_json::json;
@@ -46,11 +46,7 @@ impl Compare {
         if is_dash(&self.first) && is_dash(&self.second) {
             return Err(Failure::invalid("the two grammars cannot both come from standard input"));
         }
-        let load = |path| {
-            let loaded = self.options.load(path, settings)?;
-            loaded.lexer()?;
-            Ok::<Grammar, Failure>(loaded.grammar)
-        };
+        let load = |path| self.options.load_language(path, settings).map(|loaded| loaded.grammar);
         let (first, second, mut limits) = (load(&self.first)?, load(&self.second)?, settings.limits());
         if self.max_length.is_none() {
             limits = limits.clone().with_work(limits.get(Resource::Work).min(USUAL_STEPS));

@@ -59,7 +59,7 @@ pub struct Convert {
     file: PathBuf,
     /// The notation to write: fa is a finite automaton, rtn a transition network, pda a pushdown automaton,
     /// and rust a module that parses an LL(1) grammar
-    #[arg(long, value_name = "FORMAT")]
+    #[arg(long, value_name = "FORMAT", ignore_case = true)]
     to: Format,
     /// Build these automata on the way, each from the one before. The language stays the same
     #[arg(long, value_name = "FORM", value_delimiter = ',')]

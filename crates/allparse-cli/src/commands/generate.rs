@@ -55,8 +55,7 @@ pub struct Generate {
 
 impl Generate {
     pub fn run(self, settings: &Settings) -> Result<Status, Failure> {
-        let loaded = self.grammar.load(settings)?;
-        loaded.lexer()?;
+        let loaded = self.grammar.options.load_language(&self.grammar.grammar, settings)?;
         let (grammar, limits, output) = (&loaded.grammar, &settings.limits(), self.out.open()?);
         let note = |message: &str| {
             if !settings.quiet {

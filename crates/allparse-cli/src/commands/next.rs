@@ -5,12 +5,13 @@ use cfg_core::{Engine, Limits, ParseError};
 use cfg_lexer::Lexer;
 use clap::Args;
 
-use crate::batch::{self, Answer, Answerer};
+use crate::batch::{self, Answer, Answerer, StatusArgs};
 use crate::failure::{Failure, Status};
 use crate::grammar_file::GrammarArgs;
 use crate::inputs::{InputArgs, Inputs};
 use crate::output::OutputArgs;
 use crate::rejection::{Explainer, names};
+use crate::report::ReportKind;
 use crate::settings::Settings;
 use crate::source::SourceFile;
 
@@ -26,22 +27,28 @@ pub struct Next {
     grammar: GrammarArgs,
     #[command(flatten)]
     input: InputArgs,
+    /// Print one object for each prefix: its terminals, and whether the input may end there
+    #[arg(long, value_name = "KIND")]
+    output: Option<ReportKind>,
+    #[command(flatten)]
+    status: StatusArgs,
     #[command(flatten)]
     out: OutputArgs,
 }
 
 impl Next {
     pub fn run(self, settings: &Settings) -> Result<Status, Failure> {
-        let loaded = self.grammar.load(settings)?;
-        let inputs = self.input.open(&self.grammar.grammar, &settings.limits())?;
+        let loaded = self.grammar.load_for_input(settings)?;
+        let inputs = self.input.open(&self.grammar.grammar, settings)?;
         let predictor = Predictor {
             lexer: loaded.lexer()?,
             parser: Parser::new(&loaded.grammar).map_err(|error| loaded.failure(error))?,
             explainer: Explainer::new(&loaded.grammar, self.grammar.options.start.is_none()),
             is_batch: matches!(inputs, Inputs::Lines(_)),
+            is_json: self.output.is_some(),
             quiet: settings.quiet,
         };
-        batch::run(inputs, predictor, self.out.open()?, settings)
+        batch::run(inputs, predictor, self.out.open()?, settings).map(|status| self.status.apply(status))
     }
 }
 
@@ -50,6 +57,7 @@ struct Predictor {
     parser: Parser,
     explainer: Explainer,
     is_batch: bool,
+    is_json: bool,
     quiet: bool,
 }
 
@@ -66,7 +74,7 @@ impl Predictor {
         let terminals = match stream.feed_input(&input) {
             Err(ParseError::Rejected(rejection)) => {
                 answer.status = Status::Rejected;
-                if !self.is_batch {
+                if !self.is_batch && !self.is_json {
                     answer.remarks = self.explainer.render(&rejection, &input, source);
                 }
                 Vec::new()
@@ -74,6 +82,12 @@ impl Predictor {
             fed => fed.and_then(|()| Ok(stream.expected()?))?,
         };
         let names = names(self.parser.grammar(), &terminals);
+        if self.is_json {
+            let is_prefix = answer.status == Status::Success;
+            let (names, can_end) = (serde_json::json!(names), is_prefix && stream.is_sentence()?);
+            answer.text = format!("{{\"viable\":{is_prefix},\"expected\":{names},\"can_end\":{can_end}}}\n");
+            return Ok(answer);
+        }
         let names = names.iter().map(|name| on_one_line(name));
         if self.is_batch {
             answer.text = names.collect::<Vec<_>>().join("\t") + "\n";
@@ -90,5 +104,9 @@ impl Predictor {
 impl Answerer for Predictor {
     fn answer(&self, source: &SourceFile, limits: &Limits) -> Answer {
         self.predict(source, limits).unwrap_or_else(|error| self.failed(source, error))
+    }
+
+    fn is_json(&self) -> bool {
+        self.is_json
     }
 }

@@ -8,7 +8,7 @@ use cfg_lexer::Lexer;
 use clap::Args;
 use clap::builder::PossibleValuesParser;
 
-use crate::batch::{self, Answer, Answerer};
+use crate::batch::{self, Answer, Answerer, StatusArgs};
 use crate::engine_choice::EngineOptions;
 use crate::failure::{Failure, Status};
 use crate::grammar_file::{GrammarArgs, GrammarFile};
@@ -37,6 +37,8 @@ pub struct Trace {
     #[arg(long, value_name = "NAME", value_parser = machine_names())]
     engine: String,
     #[command(flatten)]
+    status: StatusArgs,
+    #[command(flatten)]
     out: OutputArgs,
     #[command(flatten)]
     tuning: EngineOptions,
@@ -48,23 +50,25 @@ fn machine_names() -> PossibleValuesParser {
 
 impl Trace {
     pub fn run(self, settings: &Settings) -> Result<Status, Failure> {
-        let loaded = self.grammar.load(settings)?;
+        let loaded = self.grammar.load_for_input(settings)?;
         let extension = self.out.path.as_deref().and_then(Path::extension).map(OsStr::to_ascii_lowercase);
         if extension.is_some_and(|extension| extension == "html" || extension == "htm") {
-            return self.write_page(&loaded, &settings.limits());
+            return self.write_page(&loaded, settings);
         }
-        let inputs = self.input.open(&self.grammar.grammar, &settings.limits())?;
+        let inputs = self.input.open(&self.grammar.grammar, settings)?;
         let machine = self.tuning.machine(&self.engine, &loaded)?;
         batch::run(inputs, Tracer { lexer: loaded.lexer()?, machine }, self.out.open()?, settings)
+            .map(|status| self.status.apply(status))
     }
 
-    fn write_page(&self, loaded: &GrammarFile, limits: &Limits) -> Result<Status, Failure> {
+    fn write_page(&self, loaded: &GrammarFile, settings: &Settings) -> Result<Status, Failure> {
+        let limits = settings.limits();
         let is_default = limits.get(Resource::Memory) == Limits::default().get(Resource::Memory);
-        let limits = &if is_default { limits.clone().with_memory(PAGE_MEMORY) } else { limits.clone() };
-        let source = self.input.open_one(&self.grammar.grammar, limits)?;
+        let limits = &if is_default { limits.with_memory(PAGE_MEMORY) } else { limits };
+        let source = self.input.open_one(&self.grammar.grammar, settings)?;
         let trace = self.tuning.machine(&self.engine, loaded)?.trace(&loaded.lexer()?.tokenize(&source.text, limits)?);
         self.out.write(&cfg_draw::trace_page(&format!("{}: {}", self.engine, source.text), &trace))?;
-        Ok(if trace.verdict()? { Status::Success } else { Status::Rejected })
+        Ok(self.status.apply(if trace.verdict()? { Status::Success } else { Status::Rejected }))
     }
 }
 

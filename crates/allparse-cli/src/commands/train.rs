@@ -63,7 +63,7 @@ impl Train {
             Treebank::new(TreebankStyle::default().with_stripping(self.strip).with_tags_as_terminals(self.tags));
         let mut last = SourceFile { name: String::new(), text: String::new(), first_line: 1 };
         for path in &self.trees {
-            last = SourceFile::read(path, &settings.limits())?;
+            last = SourceFile::read(path, settings)?;
             treebank.read(&last.text).map_err(|error| Failure::in_file(&last, error))?;
         }
         let grammar = treebank.grammar().map_err(|error| Failure::in_file(&last, error))?;
@@ -75,7 +75,7 @@ impl Train {
 
     fn reestimate(&self, grammar: &Path, lines: &Path, settings: &Settings) -> Result<Grammar, Failure> {
         let (loaded, limits) = (self.options.load(grammar, settings)?, settings.limits());
-        let (file, lexer) = (SourceFile::read(lines, &limits)?, loaded.lexer()?);
+        let (file, lexer) = (SourceFile::read(lines, settings)?, loaded.lexer()?);
         let failure_at = |index: usize, cause: ParseError| match cause {
             ParseError::Limit(limit) => Failure::over_limit(&format!("line {} of {} is ", index + 1, file.name), limit),
             other => {

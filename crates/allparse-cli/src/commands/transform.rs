@@ -20,7 +20,7 @@ pub struct Transform {
     #[command(flatten)]
     grammar: GrammarArgs,
     /// The transforms, in order and with commas between them
-    #[arg(long, required = true, value_name = "STEP", value_delimiter = ',', value_parser = transforms())]
+    #[arg(long, required = true, value_name = "STEP", value_delimiter = ',', ignore_case = true, value_parser = transforms())]
     to: Vec<cfg_transform::Transform>,
     /// Follow the published constructions, whose results can be exponential in size
     #[arg(long)]
@@ -29,15 +29,15 @@ pub struct Transform {
     #[arg(long)]
     steps: bool,
     /// How many hidden handles back-up may make explicit for each nonterminal
-    #[arg(long, value_name = "ROUNDS", default_value_t = Options::DEFAULT_BUDGET)]
-    budget: usize,
+    #[arg(long, value_name = "N", default_value_t = Options::DEFAULT_BUDGET)]
+    max_rounds: usize,
     #[command(flatten)]
     out: OutputArgs,
 }
 
 fn transforms() -> impl TypedValueParser<Value = cfg_transform::Transform> {
     PossibleValuesParser::new(cfg_transform::Transform::ALL.iter().map(|transform| transform.name()))
-        .try_map(|name| name.parse::<cfg_transform::Transform>())
+        .try_map(|name| name.to_lowercase().parse::<cfg_transform::Transform>())
 }
 
 impl Transform {
@@ -46,7 +46,7 @@ impl Transform {
         let options = Options::default()
             .with_textbook(self.textbook)
             .with_steps(self.steps)
-            .with_budget(self.budget)
+            .with_budget(self.max_rounds)
             .with_limits(settings.limits());
         let new = cfg_transform::transform(&loaded.grammar, &self.to, &options).map_err(|error| self.failure(error))?;
         let grammar = new.grammar();
@@ -77,10 +77,10 @@ impl Transform {
             }
             TransformError::Limit(limit) => Failure::over_limit("the transform is ", limit),
             TransformError::GaveUp { rounds, .. } => {
-                let flag = if rounds < self.budget {
+                let flag = if rounds < self.max_rounds {
                     "--max-grammar-size gives it more room"
                 } else {
-                    "--budget allows more rounds"
+                    "--max-rounds allows more"
                 };
                 let help = format!("{flag}; `--to left-factor` merges only explicit handles, and always ends");
                 Failure { status: Status::OverLimit, ..plain.with_help(help).into() }

@@ -3,10 +3,14 @@
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
-use cfg_core::{Encoding, Limits};
+use cfg_core::Encoding;
 
 use crate::failure::Failure;
-use crate::source::{self, SourceFile};
+use crate::grammar_file::warn;
+use crate::settings::Settings;
+use crate::source::{self, Decoder, SourceFile};
+
+const BUFFER: usize = 1 << 16;
 
 /// One input of a batch.
 pub struct Line {
@@ -18,7 +22,8 @@ pub struct Line {
 pub struct Lines {
     name: String,
     reader: BufReader<Box<dyn Read + Send>>,
-    encoding: Encoding,
+    decoder: Decoder,
+    settings: Settings,
     longest: usize,
     count: usize,
     /// A line feed that comes next belongs to the last line's end.
@@ -29,15 +34,16 @@ pub struct Lines {
 }
 
 impl Lines {
-    pub fn open(path: &Path, limits: &Limits) -> Result<Self, Failure> {
+    pub fn open(path: &Path, settings: &Settings) -> Result<Self, Failure> {
         let name = source::name_of(path);
         let (reader, size) = source::open(path)?;
-        let mut reader = BufReader::with_capacity(1 << 16, reader);
+        let mut reader = BufReader::with_capacity(BUFFER, reader);
         let head = reader.fill_buf().map_err(|error| source::cannot_read(&name, error))?;
         let (encoding, mark) = Encoding::detect(head).map_err(|error| source::cannot_read(&name, error))?;
         reader.consume(mark);
-        let longest = usize::try_from(source::longest_text(limits)).unwrap_or(usize::MAX);
-        Ok(Self { name, reader, encoding, longest, count: 0, after_return: false, size, bytes_read: 0 })
+        let longest = usize::try_from(source::longest_text(&settings.limits())).unwrap_or(usize::MAX);
+        let (decoder, settings) = (Decoder::new(encoding, mark, settings), settings.clone());
+        Ok(Self { name, reader, decoder, settings, longest, count: 0, after_return: false, size, bytes_read: 0 })
     }
 
     /// Whether the next line can be had without waiting for its writer.
@@ -53,11 +59,15 @@ impl Lines {
         };
         self.count += 1;
         let is_too_long = length > self.longest;
-        let text = self
-            .encoding
-            .decode(if is_too_long { &[] } else { &bytes })
-            .map_err(|_| source::cannot_read(&self.name, format!("line {} has a damaged character", self.count)))?;
-        let source = SourceFile { name: self.name.clone(), text: text.into_owned(), first_line: self.count };
+        let mut source = SourceFile { name: self.name.clone(), text: String::new(), first_line: self.count };
+        if !is_too_long {
+            // Growing may have left as much room again.
+            if bytes.len() > BUFFER {
+                bytes.shrink_to_fit();
+            }
+            let doubt = self.decoder.decode(bytes, &mut source, |_| true)?;
+            warn(doubt.as_slice(), &source, &self.settings);
+        }
         Ok(Some(Line { source, is_too_long }))
     }
 
@@ -66,7 +76,7 @@ impl Lines {
         let mut length = 0;
         loop {
             let mut unit = [0; 2];
-            let (piece, end, buffered) = match self.encoding {
+            let (piece, end, buffered) = match self.decoder.encoding {
                 Encoding::Utf8OrLatin1 => {
                     let buffer = self.reader.fill_buf()?;
                     let end = buffer.iter().position(|byte| matches!(byte, b'\n' | b'\r'));

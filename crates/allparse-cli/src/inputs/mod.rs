@@ -4,10 +4,11 @@ pub mod lines;
 
 use std::path::{Path, PathBuf};
 
-use cfg_core::{Diagnostic, Limits};
+use cfg_core::Diagnostic;
 use clap::Args;
 
 use crate::failure::Failure;
+use crate::settings::Settings;
 use crate::source::{SourceFile, is_dash};
 use lines::Lines;
 
@@ -39,8 +40,8 @@ impl InputArgs {
     }
 
     /// As [`open`](Self::open), for a result that is about one input.
-    pub fn open_one(&self, grammar: &Path, limits: &Limits) -> Result<SourceFile, Failure> {
-        match self.open(grammar, limits)? {
+    pub fn open_one(&self, grammar: &Path, settings: &Settings) -> Result<SourceFile, Failure> {
+        match self.open(grammar, settings)? {
             Inputs::One(source) => Ok(source),
             Inputs::Lines(_) => Err(Diagnostic::error("a picture or a page shows one input")
                 .with_help("use --file, not --lines")
@@ -49,15 +50,20 @@ impl InputArgs {
     }
 
     /// `grammar` is the path of the command's other file, which may have taken standard input.
-    pub fn open(&self, grammar: &Path, limits: &Limits) -> Result<Inputs, Failure> {
+    pub fn open(&self, grammar: &Path, settings: &Settings) -> Result<Inputs, Failure> {
         if is_dash(grammar) && self.file.iter().chain(&self.lines).any(|path| is_dash(path)) {
             let error = Diagnostic::error("the grammar and the input cannot both come from standard input");
             return Err(error.with_help("put one of them in a file").into());
         }
+        if !settings.quiet && self.text.as_ref().is_some_and(|text| text.contains('.') && Path::new(text).is_file()) {
+            let warning = Diagnostic::warning("the input is taken as text, though a file has that name");
+            let help = "to read the file, put --file or --lines before it";
+            crate::output::tell(&crate::snippet::render(&warning.with_help(help), None));
+        }
         Ok(match (&self.text, &self.file, &self.lines) {
             (Some(text), ..) => Inputs::One(SourceFile { name: ARGUMENT.into(), text: text.clone(), first_line: 1 }),
-            (_, Some(path), _) => Inputs::One(SourceFile::read(path, limits)?),
-            (.., Some(path)) => Inputs::Lines(Lines::open(path, limits)?),
+            (_, Some(path), _) => Inputs::One(SourceFile::read(path, settings)?),
+            (.., Some(path)) => Inputs::Lines(Lines::open(path, settings)?),
             (None, None, None) => {
                 let help = "give it as text in quotes, or with --file PATH or --lines PATH; - is standard input";
                 return Err(Diagnostic::error("the input is missing").with_help(help).into());

@@ -66,3 +66,24 @@ fn a_file_is_replaced_only_by_whole_results() {
     assert_eq!(fs::read_to_string(&out).unwrap(), "1\n0\n");
     assert_eq!(fs::read_dir(scratch.0.path()).unwrap().count(), 2);
 }
+
+#[test]
+fn a_code_page_is_named_or_else_guessed_aloud() {
+    let scratch = Scratch::new();
+    let grammar = scratch.file("grammar.cfg", "S -> 'мир' | '猫' | 'ok'");
+    let russian = scratch.file("russian.txt", b"ok\n\xec\xe8\xf0\n\xec\xe8\xf0\n");
+    let accept = ["parse", &grammar, "--output", "accept"];
+    let ran = allparse(&[&accept[..], &["--lines", &russian]].concat());
+    ran.prints(1, "yes\nno\nno\n");
+    ran.says(1, "russian.txt:2:1");
+    assert_eq!(ran.stderr.matches("read as Latin-1").count(), 1);
+    let ran = allparse(&[&accept[..], &["--lines", &russian, "--encoding", "cp1251"]].concat());
+    assert_eq!((ran.status, &*ran.stdout, &*ran.stderr), (0, "yes\nyes\nyes\n", ""));
+    let japanese = scratch.file("japanese.txt", b"\x94\x4c");
+    allparse(&[&accept[..], &["--file", &japanese, "--encoding", "shift_jis"]].concat()).prints(0, "yes\n");
+    allparse(&[&accept[..], &["--lines", &russian, "--encoding", "utf-8"]].concat()).says(2, "line 2 is not UTF-8");
+
+    allparse(&["generate", &scratch.file("word.cfg", b"S -> 'caf\xe9'")]).says(0, "word.cfg:1:10");
+    let ran = allparse(&["generate", &scratch.file("comment.cfg", b"# caf\xe9\nS -> 'a'")]);
+    assert_eq!((&*ran.stdout, &*ran.stderr), ("a\n", ""));
+}

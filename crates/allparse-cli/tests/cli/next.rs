@@ -16,3 +16,14 @@ fn a_prefix_of_no_sentence_is_rejected_at_its_place() {
     ran.prints(1, "");
     ran.says(1, "<input>:1:6");
 }
+
+#[test]
+fn json_tells_a_whole_sentence_from_a_dead_end() {
+    let ran = allparse_with(&["next", "fixtures/textbook/anbn.cfg", "--lines", "-", "--output", "json"], "a\nab\nb\n");
+    let lines = [
+        r#"{"viable":true,"expected":["a","b"],"can_end":false}"#,
+        r#"{"viable":true,"expected":[],"can_end":true}"#,
+        r#"{"viable":false,"expected":[],"can_end":false}"#,
+    ];
+    ran.prints(1, &(lines.join("\n") + "\n"));
+}

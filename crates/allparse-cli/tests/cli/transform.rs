@@ -15,7 +15,7 @@ fn the_output_with_its_steps_is_a_grammar_of_the_same_language() {
 #[test]
 fn giving_up_and_running_out_of_room_are_limits() {
     let endless = "fixtures/textbook/endless-back-up.cfg";
-    allparse(&["transform", endless, "--to", "back-up", "--budget", "5"]).says(3, "gave up on `S`");
+    allparse(&["transform", endless, "--to", "back-up", "--max-rounds", "5"]).says(3, "gave up on `S`");
     allparse(&["transform", endless, "--to", "cnf", "--max-grammar-size", "15"])
         .says(3, "the new grammar would be over");
 }

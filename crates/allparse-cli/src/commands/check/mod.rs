@@ -63,7 +63,8 @@ struct Sets {
 impl Check {
     pub fn run(self, settings: &Settings) -> Result<Status, Failure> {
         let limits = settings.limits();
-        let loaded = self.grammar.options.interpret(SourceFile::read(&self.grammar.grammar, &limits)?, settings)?;
+        let loaded =
+            self.grammar.options.interpret(SourceFile::read_description(&self.grammar.grammar, settings)?, settings)?;
         loaded.lexer()?;
         let grammar = &loaded.grammar;
         let classes = Classes::of(grammar, &limits)?;

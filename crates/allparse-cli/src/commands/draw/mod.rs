@@ -106,8 +106,8 @@ impl Draw {
     }
 
     fn of_input(&self, format: Format, settings: &Settings) -> Result<(Picture, Status), Failure> {
-        let (loaded, limits) = (self.grammar.load(settings)?, settings.limits());
-        let source = self.input.open_one(&self.grammar.grammar, &limits)?;
+        let (loaded, limits) = (self.grammar.load_for_input(settings)?, settings.limits());
+        let source = self.input.open_one(&self.grammar.grammar, settings)?;
         let input = loaded.lexer()?.tokenize(&source.text, &limits)?;
         if self.kind == Some(Kind::Table) {
             let machine = cyk::textbook::Machine::new(&loaded.grammar).map_err(|error| loaded.failure(error))?;

@@ -4,13 +4,13 @@ pub(super) mod drawing;
 mod person;
 mod selection;
 
-use cfg_core::{Diagnostic, Engine, Forest, Input, LimitExceeded, Limits, ParseError, Rejection, Resource, Tree};
+use cfg_core::{Diagnostic, Engine, Forest, Input, Limits, ParseError, Rejection, Resource, Tree};
 use cfg_lexer::Lexer;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Args, ValueEnum};
 use serde_json::{Value, json};
 
-use crate::batch::{self, Answer, Answerer};
+use crate::batch::{self, Answer, Answerer, StatusArgs};
 use crate::engine_choice::EngineOptions;
 use crate::failure::{Failure, Status};
 use crate::grammar_file::{GrammarArgs, GrammarFile};
@@ -47,9 +47,8 @@ pub struct Parse {
     output: Option<Kind>,
     #[command(flatten)]
     selection: SelectionArgs,
-    /// Exit with status 0 when inputs are rejected
-    #[arg(long)]
-    allow_rejected: bool,
+    #[command(flatten)]
+    status: StatusArgs,
     #[command(flatten)]
     out: OutputArgs,
     #[command(flatten)]
@@ -80,9 +79,9 @@ fn engine_names() -> PossibleValuesParser {
 impl Parse {
     pub fn run(self, settings: &Settings) -> Result<Status, Failure> {
         let selection = self.selection.resolve(self.output)?;
-        let loaded = self.grammar.load(settings)?;
+        let loaded = self.grammar.load_for_input(settings)?;
         let (lexer, engine) = (loaded.lexer()?, self.prepare(&loaded)?);
-        let inputs = self.input.open(&self.grammar.grammar, &settings.limits())?;
+        let inputs = self.input.open(&self.grammar.grammar, settings)?;
         let output = self.out.open()?;
         let parser = InputParser {
             lexer,
@@ -93,8 +92,7 @@ impl Parse {
             is_batch: matches!(inputs, Inputs::Lines(_)),
             has_colour: output.has_colour(),
         };
-        let status = batch::run(inputs, parser, output, settings)?;
-        Ok(if self.allow_rejected && status == Status::Rejected { Status::Success } else { status })
+        Ok(self.status.apply(batch::run(inputs, parser, output, settings)?))
     }
 
     fn prepare(&self, loaded: &GrammarFile) -> Result<Box<dyn Engine>, Failure> {
@@ -213,9 +211,9 @@ impl InputParser {
                 let message = format!("the input reaches {construct}, which a context-free grammar cannot decide");
                 let help = "replace it with rules that say what it means";
                 let diagnostic = Diagnostic::error(message).at(input.position(*token)).with_help(help);
-                (diagnostic, self.undecided_text(&error), Status::Invalid)
+                (diagnostic, self.placeholder("undecided", &error), Status::Invalid)
             }
-            _ => (Diagnostic::error(error.to_string()), self.undecided_text(&error), Status::Invalid),
+            _ => (Diagnostic::error(error.to_string()), self.placeholder("undecided", &error), Status::Invalid),
         };
         let diagnostic = if diagnostic.position().is_some() { diagnostic } else { diagnostic.at(input.position(0)) };
         Answer { text, remarks: snippet::render(&diagnostic, Some(source)), status, limit: None }
@@ -241,19 +239,7 @@ impl Answerer for InputParser {
         Answer { text, status, ..Answer::default() }
     }
 
-    fn over_limit_text(&self, limit: LimitExceeded) -> String {
-        match self.kind {
-            Some(Kind::Json) => format!("{}\n", json!({ "limit": limit.to_string() })),
-            Some(_) => "limit\n".into(),
-            None => String::new(),
-        }
-    }
-
-    fn undecided_text(&self, error: &ParseError) -> String {
-        match self.kind {
-            Some(Kind::Json) => format!("{}\n", json!({ "undecided": error.to_string() })),
-            Some(_) => "undecided\n".into(),
-            None => String::new(),
-        }
+    fn placeholder(&self, word: &str, cause: &dyn std::fmt::Display) -> String {
+        self.kind.map_or_else(String::new, |kind| batch::placeholder(kind == Kind::Json, word, cause))
     }
 }

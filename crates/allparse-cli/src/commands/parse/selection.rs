@@ -13,7 +13,7 @@ const BYTES_PER_NODE: usize = 64;
 
 #[derive(Args)]
 pub struct SelectionArgs {
-    /// Show the first N trees [default: 10 in JSON, 3 for a person]
+    /// Show the first N trees [default: 3 for a person, 10 in JSON, 1 for `tree` and `best`]
     #[arg(long, value_name = "N", conflicts_with_all = ["k_best", "sample"])]
     max_trees: Option<usize>,
     /// Show the N heaviest trees
@@ -47,8 +47,8 @@ impl SelectionArgs {
             }
             (Some(size), ..) => Selection::Best(size.get()),
             (_, Some(size), _) => Selection::Sample { size: size.get(), seed: self.seed, uniform: self.uniform },
-            (.., Some(Kind::Best)) => Selection::Best(1),
-            (.., Some(Kind::Tree)) => Selection::First(1),
+            (.., Some(Kind::Best)) => Selection::Best(self.max_trees.unwrap_or(1).max(1)),
+            (.., Some(Kind::Tree)) => Selection::First(self.max_trees.unwrap_or(1)),
             (.., Some(_)) => Selection::First(self.max_trees.unwrap_or(10)),
             (.., None) => Selection::First(self.max_trees.unwrap_or(3)),
         })

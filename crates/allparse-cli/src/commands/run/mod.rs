@@ -5,13 +5,12 @@ mod computation;
 use std::path::PathBuf;
 
 use allparse::automata::Automaton;
-use cfg_core::{Diagnostic, Input, LimitExceeded, Limits, ParseError};
+use cfg_core::{Diagnostic, Input, Limits, ParseError};
 use clap::{Args, ValueEnum};
 use rtn::textbook::{Driver, Order};
-use serde_json::json;
 
 use crate::automaton_file::{self, AcceptBy, Description};
-use crate::batch::{self, Answer, Answerer};
+use crate::batch::{self, Answer, Answerer, StatusArgs};
 use crate::failure::{Failure, Status};
 use crate::grammar_file::GrammarOptions;
 use crate::inputs::InputArgs;
@@ -63,6 +62,8 @@ pub struct Run {
     #[arg(long, conflicts_with_all = ["input", "output"])]
     clashes: bool,
     #[command(flatten)]
+    status: StatusArgs,
+    #[command(flatten)]
     out: OutputArgs,
 }
 
@@ -85,8 +86,9 @@ impl Run {
             (TaskOrder::Backtracking, _) => Order::Backtracking,
             (TaskOrder::BottomUp, _) => Order::BottomUp,
         };
-        let inputs = self.input.open(&self.automaton, &settings.limits())?;
+        let inputs = self.input.open(&self.automaton, settings)?;
         batch::run(inputs, Runner { automaton, kind: self.output, order }, self.out.open()?, settings)
+            .map(|status| self.status.apply(status))
     }
 
     fn list_clashes(&self, automaton: &Automaton) -> Result<Status, Failure> {
@@ -171,11 +173,7 @@ impl Answerer for Runner {
         }
     }
 
-    fn over_limit_text(&self, limit: LimitExceeded) -> String {
-        if self.kind == Some(Kind::Json) {
-            format!("{}\n", json!({ "limit": limit.to_string() }))
-        } else {
-            "limit\n".into()
-        }
+    fn is_json(&self) -> bool {
+        self.kind == Some(Kind::Json)
     }
 }

@@ -1,0 +1,113 @@
+//! What the command asks of the system beyond the standard library: a refusal when memory runs out, the cap on its
+//! address space, and signals.
+
+#![expect(unsafe_code, reason = "an allocator and these calls to the C library have no safe form")]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::io::Write;
+use std::sync::{Mutex, PoisonError};
+
+use crate::failure::Status;
+
+/// The system's allocator, but the process ends with a refusal where Rust would abort it. The memory limit counts
+/// only what an input takes, and the system may have less to give than that.
+struct Refusing;
+
+#[global_allocator]
+static ALLOCATOR: Refusing = Refusing;
+
+// SAFETY: each method passes its arguments to `System`, and returns that answer or does not return. `refuse` does not
+// unwind.
+unsafe impl GlobalAlloc for Refusing {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller keeps the contract, which is the same.
+        granted(unsafe { System.alloc(layout) })
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: as for `alloc`.
+        granted(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: as for `alloc`, and every block came from `System`.
+        granted(unsafe { System.realloc(block, layout, size) })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: as for `realloc`.
+        unsafe { System.dealloc(block, layout) }
+    }
+}
+
+#[inline]
+fn granted(block: *mut u8) -> *mut u8 {
+    if block.is_null() {
+        refuse();
+    }
+    block
+}
+
+const REFUSAL: &str = "error: the system has no more memory for this process\n  = help: allow the process more, or \
+                       lower --max-memory, so that one large input does not end a batch\n";
+
+/// Ends the process. As a C function it cannot unwind into the allocator.
+#[cold]
+extern "C" fn refuse() -> ! {
+    static FIRST: Mutex<()> = Mutex::new(());
+    thread_local!(static IS_REFUSING: Cell<bool> = const { Cell::new(false) });
+    let status = Status::OverLimit.code().into();
+    if IS_REFUSING.replace(true) {
+        // The tidying itself needed memory.
+        std::process::exit(status);
+    }
+    let _others_wait = FIRST.lock().unwrap_or_else(PoisonError::into_inner);
+    let _ = std::io::stderr().write_all(REFUSAL.as_bytes());
+    crate::output::stop_soon(status)
+}
+
+/// The cap that `ulimit -v` sets, in bytes. Under one, this also keeps the allocator from wasting addresses, so call
+/// it before any thread starts.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+pub fn adapt_to_address_cap() -> Option<u64> {
+    /// glibc sets 64 MiB of addresses aside for each arena, and would make one for each thread.
+    const BYTES_PER_ARENA: u64 = 1 << 30;
+    let mut cap = libc::rlimit64 { rlim_cur: 0, rlim_max: 0 };
+    // SAFETY: it only writes to `cap`.
+    if unsafe { libc::getrlimit64(libc::RLIMIT_AS, &mut cap) } != 0 || cap.rlim_cur == u64::MAX {
+        return None;
+    }
+    // SAFETY: it only sets a number, and no other thread is in the allocator.
+    unsafe { libc::mallopt(libc::M_ARENA_MAX, (cap.rlim_cur / BYTES_PER_ARENA).clamp(1, 1024) as i32) };
+    Some(cap.rlim_cur)
+}
+
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+pub fn adapt_to_address_cap() -> Option<u64> {
+    None
+}
+
+/// Calls `handler` on Ctrl-C and on requests to end. A signal that is ignored, as under `nohup`, stays so.
+pub fn on_interrupt(handler: impl FnMut() + Send + 'static) {
+    #[cfg(unix)]
+    let ignored = [libc::SIGINT, libc::SIGTERM, libc::SIGHUP].map(|signal| {
+        // SAFETY: zeros are a valid `sigaction`, and with no new action the call only writes the present one there.
+        let is_ignored = unsafe {
+            let mut action: libc::sigaction = std::mem::zeroed();
+            libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+        };
+        is_ignored.then_some(signal)
+    });
+    // Without a handler the end is merely abrupt.
+    let _ = ctrlc::set_handler(handler);
+    #[cfg(unix)]
+    for signal in ignored.into_iter().flatten() {
+        // SAFETY: ignoring a signal runs no code.
+        unsafe { libc::signal(signal, libc::SIG_IGN) };
+    }
+}
