@@ -4,6 +4,7 @@ mod automata;
 mod bench;
 mod corpus;
 mod crosscheck;
+mod limits;
 mod manual;
 mod new_engine;
 mod packages;
@@ -25,6 +26,8 @@ enum Command {
     Crosscheck(crosscheck::Args),
     /// Check the known answers of a folder of real grammars and inputs
     Corpus(corpus::Args),
+    /// Run every command on huge grammars and inputs, under a cap on its address space
+    Limits(limits::Args),
     /// Make a crate with a small working engine, and put it in the list of engines
     NewEngine(new_engine::Args),
     /// Package the last commit, install it in each way, and run the manual's `sh` blocks in a fresh clone
@@ -43,6 +46,7 @@ fn main() -> ExitCode {
         Command::Bench(args) => bench::run(args),
         Command::Crosscheck(args) => crosscheck::run(args),
         Command::Corpus(args) => corpus::run(args),
+        Command::Limits(args) => limits::run(args),
         Command::NewEngine(args) => new_engine::run(args),
         Command::Packages(args) => packages::run(args),
         Command::Spark(args) => spark::run(args),
