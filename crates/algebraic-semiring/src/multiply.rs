@@ -5,7 +5,7 @@
 //! of their coefficients. A term is dropped when its last barred symbol cannot start with the next token, or when
 //! nothing to its left could ever cancel its plain symbol.
 
-use cfg_core::chart::{Guard, Lookahead, Lookaheads, PairMap};
+use cfg_core::chart::{Guard, Lookahead, Lookaheads, PairMap, has};
 use cfg_core::{Input, Lists, Meter, Nonterminal, ParseError, Symbol, Terminal};
 
 use crate::coefficients::{Coefficients, Factor};
@@ -112,11 +112,6 @@ pub(crate) fn multiply<C: Coefficients>(
         }
     }
     Ok(Product { coefficients: multiplier.coefficients, sentence, work: multiplier.work })
-}
-
-#[inline]
-fn has(row: &[u64], nonterminal: Nonterminal) -> bool {
-    row[nonterminal.index() / 64] >> (nonterminal.index() % 64) & 1 != 0
 }
 
 impl<C: Coefficients> Multiplier<'_, C> {

@@ -39,12 +39,12 @@ impl Parser {
 
     /// What [`Forest::evaluate`] gives, without a forest. An input that is no sentence is worth zero.
     pub fn evaluate<S: Semiring>(&self, input: &Input, value: impl FnMut(Rule<'_>) -> S) -> Result<S, ParseError> {
-        self.sum(input, value, None)
+        self.sum(input, value, None, &mut self.meter_for(input)?)
     }
 
     /// What [`Forest::solve`] gives, without a forest. An input that is no sentence is worth zero.
     pub fn solve<S: ClosedSemiring>(&self, input: &Input, value: impl FnMut(Rule<'_>) -> S) -> Result<S, ParseError> {
-        self.sum(input, value, Some(S::solve))
+        self.sum(input, value, Some(S::solve), &mut self.meter_for(input)?)
     }
 
     fn meter_for(&self, input: &Input) -> Result<Meter, ParseError> {
@@ -56,8 +56,8 @@ impl Parser {
         input: &Input,
         value: F,
         solver: Option<Solver<S>>,
+        meter: &mut Meter,
     ) -> Result<S, ParseError> {
-        let meter = &mut self.meter_for(input)?;
         if self.grammar.is_approximate() {
             // Only the forest shows whether the answer would depend on an approximate nonterminal.
             self.count_input(input)?;
@@ -103,8 +103,8 @@ impl Engine for Parser {
         Ok(trail.into_forest(input, root, meter)?)
     }
 
-    fn run_inside(&self, input: &Input, _: &mut Meter) -> Result<f64, ParseError> {
-        let Inside(sum) = self.solve(input, |rule| Inside(rule.weight().ln()))?;
+    fn run_inside(&self, input: &Input, meter: &mut Meter) -> Result<f64, ParseError> {
+        let Inside(sum) = self.sum(input, |rule| Inside(rule.weight().ln()), Some(Inside::solve), meter)?;
         if sum == f64::INFINITY { Err(ParseError::Diverges) } else { Ok(sum) }
     }
 }

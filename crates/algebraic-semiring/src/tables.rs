@@ -3,7 +3,7 @@
 //! A summand is a left side followed by barred symbols. Those of one left side that cancel the same symbols first are
 //! one state of the rule trie.
 
-use cfg_core::chart::{Guard, RuleTrie};
+use cfg_core::chart::{Guard, RuleTrie, column};
 use cfg_core::{Grammar, Lists, Nonterminal, Symbol};
 
 use crate::Division;
@@ -66,14 +66,5 @@ impl Tables {
     #[inline]
     pub(crate) fn column(&self, symbol: Symbol) -> u32 {
         column(self.nonterminals, symbol) as u32
-    }
-}
-
-/// A dense number for a symbol.
-#[inline]
-pub(crate) fn column(nonterminals: usize, symbol: Symbol) -> usize {
-    match symbol {
-        Symbol::Nonterminal(nonterminal) => nonterminal.index(),
-        Symbol::Terminal(terminal) => nonterminals + terminal.index(),
     }
 }

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, OnceLock};
 
 use cfg_core::{
-    Count, Engine, Forest, Grammar, GrammarError, Input, Limits, Meter, ParseError, Resource, WeightedTree,
+    Count, Engine, Forest, Grammar, GrammarError, Input, Limits, Meter, Pace, ParseError, Resource, WeightedTree,
 };
 use rtn::Stream;
 
@@ -96,11 +96,11 @@ impl Parser {
         of_pda > 40 * SAMPLE_LENGTH as u64 && steps(self.rtn()) < of_pda
     }
 
-    /// The steps that a linear engine gets: enough for an easy input, and a small share of a full chart of bits.
-    fn trial_budget(&self, input: &Input) -> u64 {
+    /// What a linear engine gets: a small share of a full chart of bits, and for each token enough for an easy input.
+    fn trial_budget(&self, input: &Input) -> (u64, Pace) {
         let (length, size) = (input.len() as u64, self.grammar.plain().size() as u64);
         let chart = length.saturating_pow(3).saturating_mul(size) / (6 * 512);
-        (20_000 + length * (48 + size)).saturating_add(chart / 1024)
+        (20_000 + chart / 1024, Pace { steps_per_token: 48 + size, tokens: input.len() })
     }
 
     fn run<T>(
@@ -109,20 +109,23 @@ impl Parser {
         meter: &mut Meter,
         job: impl Fn(&dyn Engine, &mut Meter) -> Result<T, ParseError>,
     ) -> Result<T, ParseError> {
-        let (budget, glr_budget) = (self.trial_budget(input), 20_000 + input.len() as u64 * MOST_GLR_STEPS_PER_TOKEN);
+        let (steps, pace) = self.trial_budget(input);
+        let glr_steps = 20_000 + input.len() as u64 * MOST_GLR_STEPS_PER_TOKEN;
+        let rtn_gets_more = glr_steps < steps.saturating_add(pace.steps_per_token * input.len() as u64);
         let glr = self.pda(input).filter(|pda| !self.rtn_wins_a_sample(pda, input));
         if let Some(pda) = glr {
             tracing::debug!("auto picks pda: there are enough tokens to pay for whole LR tables");
-            if let Some(outcome) = meter.attempt(budget.min(glr_budget), |meter| job(pda, meter)) {
+            let (steps, pace) = if rtn_gets_more { (glr_steps, Pace::default()) } else { (steps, pace) };
+            if let Some(outcome) = meter.attempt(steps, pace, |meter| job(pda, meter)) {
                 return outcome;
             }
         }
-        if glr.is_none() || glr_budget < budget {
+        if glr.is_none() || rtn_gets_more {
             match glr {
                 None => tracing::debug!("auto picks rtn: LR tables would not pay on this input"),
                 Some(_) => tracing::debug!("auto picks rtn: the input keeps many LR stacks alive"),
             }
-            if let Some(outcome) = meter.attempt(budget, |meter| job(self.rtn(), meter)) {
+            if let Some(outcome) = meter.attempt(steps, pace, |meter| job(self.rtn(), meter)) {
                 return outcome;
             }
         }

@@ -74,9 +74,12 @@ struct Reason {
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Expected {
     terminals: Vec<Terminal>,
+    /// Of the first few, for the message.
     names: Vec<String>,
     end: bool,
 }
+
+const MOST_NAMED: usize = 12;
 
 impl Rejection {
     /// A rejection that names the first word that the grammar lacks, if there is one, and nothing else.
@@ -90,7 +93,7 @@ impl Rejection {
         terminals.sort_unstable();
         terminals.dedup();
         let names = terminals.iter().map(|&terminal| input.grammar().plain().definition(terminal).to_string());
-        let expected = Some(Expected { names: names.collect(), terminals, end });
+        let expected = Some(Expected { names: names.take(MOST_NAMED).collect(), terminals, end });
         Self(Some(Box::new(Reason { expected, ..Reason::at(input, token) })))
     }
 
@@ -141,7 +144,6 @@ impl Reason {
 
 impl fmt::Display for Rejection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const MOST_NAMED: usize = 12;
         let Some(reason) = &self.0 else { return f.write_str("the input is not in the language") };
         match reason.position {
             Some(position) => write!(f, "{position}: ")?,
@@ -154,9 +156,9 @@ impl fmt::Display for Rejection {
             (None, _) => f.write_str("the input ends too soon")?,
         }
         let Some(expected) = &reason.expected else { return Ok(()) };
-        let mut choices: Vec<_> = expected.names.iter().take(MOST_NAMED).map(|name| format!("{name:?}")).collect();
-        if expected.names.len() > MOST_NAMED {
-            choices.push(format!("{} more", expected.names.len() - MOST_NAMED));
+        let mut choices: Vec<_> = expected.names.iter().map(|name| format!("{name:?}")).collect();
+        if expected.terminals.len() > MOST_NAMED {
+            choices.push(format!("{} more", expected.terminals.len() - MOST_NAMED));
         }
         choices.extend(expected.end.then(|| "the end".to_owned()));
         match &choices[..] {

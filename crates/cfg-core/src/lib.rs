@@ -48,6 +48,8 @@ pub use grammar::{
     Symbol, Terminal, TerminalDef, TokenKind,
 };
 pub use input::{Input, InputBuilder};
+#[doc(hidden)]
+pub use limits::Pace;
 pub use limits::{Cancel, LimitExceeded, Limits, Meter, Resource};
 #[doc(hidden)]
 pub use lists::Lists;

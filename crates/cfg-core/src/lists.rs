@@ -58,19 +58,49 @@ impl<T: Copy> Lists<T> {
     /// If an index is `count` or more.
     pub fn grouped(count: usize, pairs: impl IntoIterator<Item = (usize, T)>) -> Self {
         let pairs: Vec<(u32, T)> = pairs.into_iter().map(|(list, item)| (list as u32, item)).collect();
-        let mut starts = vec![0u32; count + 1];
-        for &(list, _) in &pairs {
-            starts[..count][list as usize] += 1;
+        Self::from_pairs(count, &pairs)
+    }
+
+    /// As [`grouped`](Self::grouped), with no copy of the pairs.
+    #[doc(hidden)]
+    pub fn from_pairs(count: usize, pairs: &[(u32, T)]) -> Self {
+        let mut lengths = vec![0u32; count];
+        pairs.iter().for_each(|&(list, _)| lengths[list as usize] += 1);
+        let Some(&(_, filler)) = pairs.first() else { return Self { starts: vec![0; count + 1], items: Vec::new() } };
+        let mut lists = Filling::new(lengths, filler);
+        pairs.iter().rev().for_each(|&(list, item)| lists.prepend(list as usize, item));
+        lists.finish()
+    }
+}
+
+/// Lists of known lengths, each filled from its end.
+pub(crate) struct Filling<T>(Lists<T>);
+
+impl<T: Copy> Filling<T> {
+    pub(crate) fn new(mut lengths: Vec<u32>, filler: T) -> Self {
+        let mut total = 0;
+        lengths.push(0);
+        for length in &mut lengths {
+            total += *length;
+            *length = total;
         }
-        for list in 0..count {
-            starts[list + 1] += starts[list];
-        }
-        let mut items: Vec<T> = pairs.iter().map(|&(_, item)| item).collect();
-        for &(list, item) in pairs.iter().rev() {
-            starts[list as usize] -= 1;
-            items[starts[list as usize] as usize] = item;
-        }
-        Self { starts, items }
+        Self(Lists { starts: lengths, items: vec![filler; total as usize] })
+    }
+
+    #[inline]
+    pub(crate) fn prepend(&mut self, list: usize, item: T) {
+        self.0.starts[list] -= 1;
+        self.0.items[self.0.starts[list] as usize] = item;
+    }
+
+    /// A list that is full, as the one after it must be.
+    #[inline]
+    pub(crate) fn full(&self, list: usize) -> &[T] {
+        &self.0[list]
+    }
+
+    pub(crate) fn finish(self) -> Lists<T> {
+        self.0
     }
 }
 

@@ -188,16 +188,9 @@ impl<const RECORD: bool> Machine<'_, RECORD> {
     #[inline(always)]
     fn go_on(&mut self, thread: Thread, phrase: Phrase) {
         let state = self.trie.state(thread.state);
-        let step = if !state.can_split {
-            Trail::first_step(phrase)
-        } else if let Some(equal) = self.merged.get_or_insert(thread.state, thread.question, self.trail.next_step()) {
-            return if RECORD {
-                self.trail.add_to_step(equal, thread.step, phrase)
-            };
-        } else if RECORD {
-            self.trail.step(thread.step, phrase)
-        } else {
-            Step::START
+        let key = (thread.state, thread.question);
+        let Some(step) = self.trail.advance::<RECORD>(&mut self.merged, state, key, thread.step, phrase) else {
+            return;
         };
         let thread = Thread { step, ..thread };
         match state.rule {

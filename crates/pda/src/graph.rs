@@ -158,6 +158,7 @@ impl<'a, M: Moves, const RECORD: bool> Graph<'a, M, RECORD> {
             }
             if self.work > 1 << 14 {
                 self.report(meter)?;
+                meter.keep_pace(position)?;
             }
         }
         for below in level..self.stacks.nodes.len() as u32 {

@@ -7,11 +7,11 @@
 //! What a position leaves for later ones is a *level*, and a task's origin is the index of one. Levels above the
 //! highest origin still in use are dropped, so on deterministic input the history is as small as a parser's stack.
 
-use cfg_core::chart::{Guard, HugePages, Lookahead, PairMap, Phrase, Step, Trail};
+use cfg_core::chart::{Guard, HugePages, Lookahead, PairMap, Phrase, Step, Trail, has};
 use cfg_core::{LimitExceeded, Meter, Nonterminal, Terminal};
 
 use crate::shortcut::{Jumps, Shortcut};
-use crate::tables::{Tables, has};
+use crate::tables::Tables;
 
 pub(crate) const NONE: u32 = u32::MAX;
 
@@ -131,7 +131,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
             returns: Vec::new(),
             steps: PairMap::default(),
             phrases: PairMap::default(),
-            call_of: vec![NONE; tables.is_right_recursive.len()],
+            call_of: vec![NONE; tables.opening_calls.len()],
             sentence: None,
             work: 0,
         }
@@ -276,6 +276,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
     #[cold]
     pub(crate) fn report(&mut self, meter: &mut Meter) -> Result<(), LimitExceeded> {
         meter.work(2 * std::mem::take(&mut self.work))?;
+        meter.keep_pace(self.position as usize)?;
         let tables = self.steps.bytes() + self.phrases.bytes() + self.jumps.bytes() + self.history.bytes();
         meter.fits(if self.history.waiters.len() > 3 << 30 {
             u64::MAX
@@ -328,18 +329,10 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
     /// Makes the task that has read `phrase` after its step, or merges it with its equal.
     #[inline(always)]
     fn resume(&mut self, task: Task, phrase: Phrase) {
-        let step = if !self.history.tables.trie.state(task.state).can_split {
-            Trail::first_step(phrase)
-        } else if let Some(equal) = self.steps.get_or_insert(task.state, task.origin, self.trail.next_step()) {
-            return if RECORD {
-                self.trail.add_to_step(equal, task.step, phrase)
-            };
-        } else if RECORD {
-            self.trail.step(task.step, phrase)
-        } else {
-            Step::START
-        };
-        self.start_task(Task { step, ..task });
+        let (state, key) = (self.history.tables.trie.state(task.state), (task.state, task.origin));
+        if let Some(step) = self.trail.advance::<RECORD>(&mut self.steps, state, key, task.step, phrase) {
+            self.start_task(Task { step, ..task });
+        }
     }
 
     /// Returns from a task's network, if its state is final.
@@ -372,7 +365,8 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
             self.sentence = Some(phrase);
         }
         if let Some(call) = self.history.find_call(nonterminal, origin) {
-            if tables.is_right_recursive[nonterminal.index()]
+            if self.position >= tables.shortcuts_from
+                && tables.is_right_recursive(nonterminal)
                 && let Some((top, top_origin)) = self.history.shortcut(call, nonterminal, origin)
             {
                 let equal = self.note_return(top, top_origin);

@@ -4,11 +4,10 @@
 //! returns that it jumps over are made later, and only if the forest turns out to need them.
 
 use cfg_core::Nonterminal;
-use cfg_core::chart::{Phrase, Step, Trail};
+use cfg_core::chart::{Phrase, Step, Trail, has};
 use rustc_hash::FxHashMap;
 
 use crate::recognize::{History, NONE, Return, Task};
-use crate::tables::has;
 
 /// The top of the chain above a call, or one of the marks below.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,7 +27,7 @@ impl History<'_> {
     /// The task that a return resumes, if there is just one and it can only return in turn.
     fn sole_caller(&self, nonterminal: Nonterminal, origin: u32) -> Option<Task> {
         let tables = self.tables;
-        if !tables.is_right_recursive[nonterminal.index()] || (origin == 0 && nonterminal == tables.start) {
+        if !tables.is_right_recursive(nonterminal) || (origin == 0 && nonterminal == tables.start) {
             return None;
         }
         let first =

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use cfg_core::analysis::Components;
-use cfg_core::chart::{Guard, RuleTrie};
+use cfg_core::chart::{Guard, RuleTrie, has};
 use cfg_core::{Grammar, Lists, Nonterminal};
 
 /// An arc that a network can take before it has read anything.
@@ -22,7 +22,9 @@ pub(crate) struct Tables {
     /// By the symbol that they read. A predicted network makes no task until one of these is taken.
     pub(crate) opening_calls: Lists<Opening>,
     pub(crate) opening_scans: Lists<Opening>,
-    pub(crate) is_right_recursive: Vec<bool>,
+    /// Before this position, right recursion costs less than finding it in the grammar does.
+    pub(crate) shortcuts_from: u32,
+    is_right_recursive: OnceLock<Vec<bool>>,
     /// The words in a row with a bit for each nonterminal.
     pub(crate) row_words: usize,
     left_corners: Lists<u32>,
@@ -33,33 +35,45 @@ impl Tables {
     pub(crate) fn new(grammar: &Grammar) -> Self {
         let (plain, trie) = (grammar.plain(), RuleTrie::new(grammar));
         let nonterminals = plain.nonterminal_count();
-        let (mut calls, mut scans, mut corners, mut tails) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for state in 0..trie.state_count() {
+        let (mut calls, mut scans, mut corners) = (Vec::new(), Vec::new(), Vec::new());
+        for state in (0..trie.state_count()).filter(|&state| trie.state(state).is_nullable) {
             let lhs = trie.state(state).lhs;
-            let last_calls = trie.calls(state).iter().filter(|call| trie.state(call.target).is_leaf);
-            tails.extend(last_calls.map(|call| (lhs.index(), call.symbol.index() as u32)));
-            if trie.state(state).is_nullable {
-                for call in trie.calls(state) {
-                    calls.push((call.symbol.index(), Opening { lhs, target: call.target, guard: call.guard }));
-                    corners.push((lhs.index(), call.symbol.index() as u32));
-                }
-                for scan in trie.scans(state) {
-                    scans.push((scan.symbol.index(), Opening { lhs, target: scan.target, guard: scan.guard }));
-                }
+            for call in trie.calls(state) {
+                calls.push((call.symbol.index() as u32, Opening { lhs, target: call.target, guard: call.guard }));
+                corners.push((lhs.index() as u32, call.symbol.index() as u32));
+            }
+            for scan in trie.scans(state) {
+                scans.push((scan.symbol.index() as u32, Opening { lhs, target: scan.target, guard: scan.guard }));
             }
         }
-        let tails = Components::of(&Lists::grouped(nonterminals, tails));
         Self {
             start: plain.start(),
             start_is_nullable: plain.is_nullable(plain.start()),
-            opening_calls: Lists::grouped(nonterminals, calls),
-            opening_scans: Lists::grouped(plain.terminal_count(), scans),
-            is_right_recursive: (0..nonterminals).map(|index| tails.is_cyclic(tails.component_of(index))).collect(),
+            opening_calls: Lists::from_pairs(nonterminals, &calls),
+            opening_scans: Lists::from_pairs(plain.terminal_count(), &scans),
+            shortcuts_from: (trie.state_count() / 256).min(64),
+            is_right_recursive: OnceLock::new(),
             row_words: nonterminals.div_ceil(64),
-            left_corners: Lists::grouped(nonterminals, corners),
+            left_corners: Lists::from_pairs(nonterminals, &corners),
             predictions: vec![OnceLock::new(); nonterminals],
             trie,
         }
+    }
+
+    /// Whether a network can call itself last, directly or through others.
+    #[inline]
+    pub(crate) fn is_right_recursive(&self, nonterminal: Nonterminal) -> bool {
+        self.is_right_recursive.get_or_init(|| self.find_right_recursion())[nonterminal.index()]
+    }
+
+    fn find_right_recursion(&self) -> Vec<bool> {
+        let (trie, nonterminals) = (&self.trie, self.opening_calls.len());
+        let last_calls = (0..trie.state_count()).flat_map(|state| {
+            let last = trie.calls(state).iter().filter(|call| trie.state(call.target).is_leaf);
+            last.map(move |call| (trie.state(state).lhs.index(), call.symbol.index() as u32))
+        });
+        let components = Components::of(&Lists::grouped(nonterminals, last_calls));
+        (0..nonterminals).map(|index| components.is_cyclic(components.component_of(index))).collect()
     }
 
     /// The row of networks that entering this one enters too, itself included. A whole matrix would be quadratic in
@@ -81,9 +95,4 @@ impl Tables {
             row.into()
         })
     }
-}
-
-#[inline]
-pub(crate) fn has(row: &[u64], nonterminal: Nonterminal) -> bool {
-    row[nonterminal.index() / 64] >> (nonterminal.index() % 64) & 1 != 0
 }

@@ -38,7 +38,7 @@ impl Maps {
         let nonterminals = grammar.nonterminal_count();
         let firsts = grammar
             .rules()
-            .filter_map(|rule| Some((crate::tables::column(nonterminals, *rule.rhs().first()?), rule.id())));
+            .filter_map(|rule| Some((cfg_core::chart::column(nonterminals, *rule.rhs().first()?), rule.id())));
         let opened_by = Lists::grouped(nonterminals + grammar.terminal_count(), firsts);
         Self { grammar: grammar.clone(), division: division.clone(), opened_by }
     }
@@ -55,7 +55,7 @@ impl Maps {
 
     /// The rules that g opens on a symbol.
     pub(super) fn climbs(&self, symbol: Symbol) -> &[RuleId] {
-        let column = crate::tables::column(self.grammar.nonterminal_count(), symbol);
+        let column = cfg_core::chart::column(self.grammar.nonterminal_count(), symbol);
         if self.division.in_first(symbol) { &self.opened_by[column] } else { &[] }
     }
 

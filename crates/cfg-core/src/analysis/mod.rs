@@ -45,7 +45,10 @@ impl Grammar {
     /// Whether a symbol derives the empty string.
     #[inline]
     pub fn is_nullable(&self, symbol: impl Into<Symbol>) -> bool {
-        let nullable = self.0.analyses.nullable.get_or_init(|| self.deriving(|_| false));
+        let nullable = self.0.analyses.nullable.get_or_init(|| {
+            let has_empty_rule = self.rules().any(|rule| rule.rhs().is_empty());
+            if has_empty_rule { self.deriving(|_| false) } else { BitVec::repeat(false, self.nonterminal_count()) }
+        });
         symbol.into().nonterminal().is_some_and(|nonterminal| nullable[nonterminal.index()])
     }
 

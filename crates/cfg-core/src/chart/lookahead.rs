@@ -28,7 +28,10 @@ impl Lookahead<'_> {
 /// that kind first comes, so that a large lexicon costs nothing to prepare.
 #[derive(Debug)]
 pub(super) struct GuardTable {
-    implies: Lists<u32>,
+    /// A guard's successors, as words of a row, each with its index.
+    implies: Lists<(u32, usize)>,
+    /// The guards that have successors.
+    inner: Vec<usize>,
     first_terminal: u32,
     rows: Vec<OnceLock<BitVec<usize, Lsb0>>>,
     end: BitVec<usize, Lsb0>,
@@ -36,23 +39,37 @@ pub(super) struct GuardTable {
 }
 
 impl GuardTable {
-    pub(super) fn new(implies: Lists<u32>, first_terminal: u32, at_end: Guard, kinds: usize) -> Self {
-        let (rows, any) = (vec![OnceLock::new(); kinds], BitVec::repeat(true, implies.len()));
-        let mut table = Self { implies, first_terminal, rows, end: BitVec::new(), any };
+    pub(super) fn new(successors: &Lists<u32>, first_terminal: u32, at_end: Guard, kinds: usize) -> Self {
+        let (rows, any) = (vec![OnceLock::new(); kinds], BitVec::repeat(true, successors.len()));
+        let mut inner = vec![0; any.as_raw_slice().len()];
+        let (mut implies, mut row, mut used) = (Lists::default(), inner.clone(), Vec::new());
+        for guard in 0..successors.len() {
+            for &successor in &successors[guard] {
+                let word = &mut row[(successor / usize::BITS) as usize];
+                used.extend((*word == 0).then_some(successor / usize::BITS));
+                *word |= 1 << (successor % usize::BITS);
+            }
+            inner[guard / usize::BITS as usize] |= usize::from(!used.is_empty()) << (guard % usize::BITS as usize);
+            implies.push(used.drain(..).map(|index| (index, std::mem::take(&mut row[index as usize]))));
+        }
+        let mut table = Self { implies, inner, first_terminal, rows, end: BitVec::new(), any };
         table.end = table.closure(vec![at_end.0]);
         table
     }
 
-    fn closure(&self, mut pending: Vec<u32>) -> BitVec<usize, Lsb0> {
-        let mut row = BitVec::repeat(false, self.implies.len());
-        pending.iter().for_each(|&guard| row.set(guard as usize, true));
-        let words = row.as_raw_mut_slice();
-        while let Some(guard) = pending.pop() {
-            for &implied in &self.implies[guard as usize] {
-                let (word, bit) = (&mut words[(implied / usize::BITS) as usize], 1 << (implied % usize::BITS));
-                if *word & bit == 0 {
-                    *word |= bit;
-                    pending.push(implied);
+    fn closure(&self, mut reached: Vec<u32>) -> BitVec<usize, Lsb0> {
+        let mut row = BitVec::<usize, Lsb0>::repeat(false, self.implies.len());
+        reached.iter().for_each(|&guard| row.set(guard as usize, true));
+        reached.reserve(256);
+        let (words, mut done) = (row.as_raw_mut_slice(), 0);
+        while let Some(&guard) = reached.get(done) {
+            done += 1;
+            for &(index, implied) in &self.implies[guard as usize] {
+                let mut new = implied & !words[index as usize] & self.inner[index as usize];
+                words[index as usize] |= implied;
+                while new != 0 {
+                    reached.push(index * usize::BITS + new.trailing_zeros());
+                    new &= new - 1;
                 }
             }
         }

@@ -3,12 +3,15 @@
 //! The parser leaves back pointers on a [`Trail`], and only those that lead to the root become the forest. The hidden
 //! items are the tuned tables of allparse's own engines. Nothing here holds a parsing strategy.
 
+mod dense;
 mod huge_pages;
 mod lookahead;
 mod pair_map;
 mod rule_trie;
 mod trail;
 
+#[doc(hidden)]
+pub use dense::{column, has};
 #[doc(hidden)]
 pub use huge_pages::HugePages;
 #[doc(hidden)]

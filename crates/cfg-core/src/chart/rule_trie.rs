@@ -2,6 +2,7 @@
 
 use super::Guard;
 use super::lookahead::GuardTable;
+use crate::lists::Filling;
 use crate::{Grammar, Lists, Nonterminal, RuleId, Symbol, Terminal};
 
 /// For each nonterminal, a tree of states whose paths spell its useful plain rules.
@@ -49,24 +50,21 @@ pub struct Branch<S> {
     pub is_nullable: bool,
 }
 
+impl<S> Branch<S> {
+    fn blank(symbol: S) -> Self {
+        Self { symbol, target: 0, guard: Guard(0), is_nullable: false }
+    }
+}
+
 impl RuleTrie {
     /// The trie of a grammar's [plain](Grammar::plain) rules.
     pub fn new(grammar: &Grammar) -> Self {
         let _span = tracing::debug_span!("rule trie").entered();
         let plain = grammar.plain();
-        let (mut states, arcs) = spell_rules(plain);
         let (nonterminals, terminals) = (plain.nonterminal_count() as u32, plain.terminal_count() as u32);
-        let guards = assign_guards(plain, &mut states, &arcs);
-        let (mut calls, mut scans) = (Lists::default(), Lists::default());
-        for state in 0..states.len() {
-            let branches = arcs[state].iter().map(|&(symbol, target)| (symbol, target, states[target as usize].guard));
-            calls.push(branches.clone().filter_map(|(symbol, target, guard)| {
-                Some(Branch { symbol: symbol.nonterminal()?, target, guard, is_nullable: plain.is_nullable(symbol) })
-            }));
-            scans.push(branches.filter_map(|(symbol, target, guard)| {
-                Some(Branch { symbol: symbol.terminal()?, target, guard, is_nullable: false })
-            }));
-        }
+        let is_nullable: Vec<bool> = plain.nonterminals().map(|symbol| plain.is_nullable(symbol)).collect();
+        let (mut states, arrivals) = spell_rules(plain, &is_nullable);
+        let (calls, scans, guards) = link_states(plain, &is_nullable, &mut states, &arrivals);
         Self { states, calls, scans, nonterminals, terminals, guards }
     }
 
@@ -123,11 +121,15 @@ impl RuleTrie {
     }
 }
 
-/// The states, with guards yet to be set, and the arcs that leave each.
-fn spell_rules(plain: &Grammar) -> (Vec<TrieState>, Lists<(Symbol, u32)>) {
+/// How a state that is no root is reached: from its parent, over a symbol.
+type Arrival = (u32, Symbol);
+
+/// The states, with guards yet to be set, and the arrivals of those after the roots.
+fn spell_rules(plain: &Grammar, is_nullable: &[bool]) -> (Vec<TrieState>, Vec<Arrival>) {
     let root = |lhs| TrieState { lhs, rule: None, guard: Guard(0), is_nullable: true, can_split: false, is_leaf: true };
-    let mut states: Vec<TrieState> = plain.nonterminals().map(root).collect();
-    let (mut arcs, mut rules, mut path) = (Vec::new(), Vec::new(), Vec::new());
+    let mut states = Vec::with_capacity(is_nullable.len() + plain.size() - plain.rule_count());
+    states.extend(plain.nonterminals().map(root));
+    let (mut arrivals, mut rules, mut path) = (Vec::with_capacity(states.capacity()), Vec::new(), Vec::new());
     for lhs in plain.nonterminals() {
         rules.extend(plain.rules_of(lhs).filter(|rule| plain.is_useful(rule.id())).map(|rule| (rule.rhs(), rule.id())));
         rules.sort_unstable();
@@ -142,9 +144,9 @@ fn spell_rules(plain: &Grammar) -> (Vec<TrieState>, Lists<(Symbol, u32)>) {
             for (dot, &symbol) in rhs.iter().enumerate().skip(shared) {
                 let parent = &mut states[path[dot] as usize];
                 parent.is_leaf = false;
-                let is_nullable = parent.is_nullable && plain.is_nullable(symbol);
+                let is_nullable = parent.is_nullable && symbol.nonterminal().is_some_and(|n| is_nullable[n.index()]);
                 let can_split = dot > first_call && symbol.nonterminal().is_some();
-                arcs.push((path[dot] as usize, (symbol, states.len() as u32)));
+                arrivals.push((path[dot], symbol));
                 path.push(states.len() as u32);
                 states.push(TrieState { is_nullable, can_split, ..root(lhs) });
             }
@@ -152,48 +154,68 @@ fn spell_rules(plain: &Grammar) -> (Vec<TrieState>, Lists<(Symbol, u32)>) {
             previous = rhs;
         }
     }
-    let arcs = Lists::grouped(states.len(), arcs);
-    (states, arcs)
+    (states, arrivals)
 }
 
+/// Gives each state its guard and its branches, children first.
+///
 /// The guards are: starts each nonterminal, is each terminal, follows each nonterminal, and then one for each state
 /// that has several ways on. Any other state shares the guard of its only way.
-fn assign_guards(plain: &Grammar, states: &mut [TrieState], arcs: &Lists<(Symbol, u32)>) -> GuardTable {
+fn link_states(
+    plain: &Grammar,
+    is_nullable: &[bool],
+    states: &mut [TrieState],
+    arrivals: &[Arrival],
+) -> (Lists<Branch<Nonterminal>>, Lists<Branch<Terminal>>, GuardTable) {
     let (nonterminals, terminals) = (plain.nonterminal_count() as u32, plain.terminal_count() as u32);
-    let starts = |symbol| match symbol {
-        Symbol::Nonterminal(Nonterminal(index)) => index,
-        Symbol::Terminal(Terminal(index)) => nonterminals + index,
-    };
+    let mut counts = [vec![0; states.len()], vec![0; states.len()]];
+    arrivals
+        .iter()
+        .for_each(|&(parent, symbol)| counts[usize::from(symbol.terminal().is_some())][parent as usize] += 1);
+    let [call_counts, scan_counts] = counts;
+    let mut calls = Filling::new(call_counts, Branch::blank(Nonterminal(0)));
+    let mut scans = Filling::new(scan_counts, Branch::blank(Terminal(0)));
     let follows = |nonterminal: Nonterminal| nonterminals + terminals + nonterminal.0;
     let mut guards = 2 * nonterminals + terminals;
-    let (mut implications, mut ways) = (Vec::new(), Vec::new());
-    for index in (0..states.len()).rev() {
-        let state = states[index];
-        ways.extend(state.rule.map(|_| follows(state.lhs)));
-        for &(symbol, target) in &arcs[index] {
-            let after = states[target as usize].guard.0;
-            ways.push(starts(symbol));
-            ways.extend(plain.is_nullable(symbol).then_some(after));
-            implications.extend(symbol.nonterminal().map(|called| (after as usize, follows(called))));
-            implications.extend(state.is_nullable.then_some((starts(symbol) as usize, state.lhs.0)));
+    let (mut implications, mut ways) = (Vec::with_capacity(2 * states.len()), Vec::new());
+    for (index, state) in states.iter_mut().enumerate().rev() {
+        let (own_calls, own_scans) = (calls.full(index), scans.full(index));
+        ways.clear();
+        ways.extend(own_calls.iter().map(|call| call.symbol.0));
+        ways.extend(own_scans.iter().map(|scan| nonterminals + scan.symbol.0));
+        if state.is_nullable {
+            implications.extend(ways.iter().map(|&way| (way, state.lhs.0)));
         }
-        states[index].guard = Guard(match ways[..] {
+        ways.extend(own_calls.iter().filter(|call| call.is_nullable).map(|call| call.guard.0));
+        ways.extend(state.rule.map(|_| follows(state.lhs)));
+        let arrival = index.checked_sub(nonterminals as usize).map(|index| arrivals[index]);
+        state.guard = Guard(match ways[..] {
             // A root that cannot end empty is passed by just the tokens that start its nonterminal.
-            _ if index < nonterminals as usize && !plain.is_nullable(state.lhs) => state.lhs.0,
+            _ if arrival.is_none() && !is_nullable[index] => state.lhs.0,
             [only] => only,
             _ => {
-                implications.extend(ways.iter().map(|&way| (way as usize, guards)));
+                implications.extend(ways.iter().map(|&way| (way, guards)));
                 guards += 1;
                 guards - 1
             }
         });
-        ways.clear();
+        let (target, guard) = (index as u32, state.guard);
+        match arrival {
+            Some((parent, Symbol::Nonterminal(symbol))) => {
+                // From the ways and not from the state's guard, so that most such guards imply nothing.
+                implications.extend(ways.iter().map(|&way| (way, follows(symbol))));
+                calls.prepend(
+                    parent as usize,
+                    Branch { symbol, target, guard, is_nullable: is_nullable[symbol.index()] },
+                );
+            }
+            Some((parent, Symbol::Terminal(symbol))) => {
+                scans.prepend(parent as usize, Branch { symbol, target, guard, is_nullable: false });
+            }
+            None => {}
+        }
     }
-    let repeated = Lists::grouped(guards as usize, implications);
-    let (mut implies, mut last_source) = (Lists::default(), vec![u32::MAX; guards as usize]);
-    for source in 0..guards {
-        let is_new = |target: &u32| std::mem::replace(&mut last_source[*target as usize], source) != source;
-        implies.push(repeated[source as usize].iter().copied().filter(is_new));
-    }
-    GuardTable::new(implies, nonterminals, Guard(follows(plain.start())), plain.kind_count())
+    let implies = Lists::from_pairs(guards as usize, &implications);
+    let table = GuardTable::new(&implies, nonterminals, Guard(follows(plain.start())), plain.kind_count());
+    (calls.finish(), scans.finish(), table)
 }

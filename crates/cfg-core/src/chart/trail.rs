@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::HugePages;
+use super::{HugePages, PairMap, TrieState};
 use crate::{Forest, ForestBuilder, Grammar, Input, LimitExceeded, Meter, NodeId, RuleId, Symbol};
 
 const NONE: u32 = u32::MAX;
@@ -92,6 +92,30 @@ impl Trail {
     #[doc(hidden)]
     pub fn first_step(phrase: Phrase) -> Step {
         Step(FIRST | phrase.0)
+    }
+
+    /// The step of an item that comes to `state` over `phrase`; nothing if `merged` already has the item, named by
+    /// `key`, which then gains this way. Without `RECORD`, it only merges.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn advance<const RECORD: bool>(
+        &mut self,
+        merged: &mut PairMap<Step>,
+        state: &TrieState,
+        key: (u32, u32),
+        before: Step,
+        phrase: Phrase,
+    ) -> Option<Step> {
+        if !state.can_split {
+            return Some(Self::first_step(phrase));
+        }
+        let Some(equal) = merged.get_or_insert(key.0, key.1, self.next_step()) else {
+            return Some(if RECORD { self.step(before, phrase) } else { Step::START });
+        };
+        if RECORD {
+            self.add_to_step(equal, before, phrase);
+        }
+        None
     }
 
     /// The first way to take a step.

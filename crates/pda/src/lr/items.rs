@@ -1,6 +1,6 @@
 //! LR(0) items. An item is a state of the grammar's rule trie: it stands for every rule that starts with its symbols.
 
-use cfg_core::chart::RuleTrie;
+use cfg_core::chart::{RuleTrie, column};
 use cfg_core::{Grammar, Lists, Nonterminal, Symbol};
 
 pub(crate) type Item = u32;
@@ -56,10 +56,7 @@ impl Items {
     /// A dense number for a symbol: nonterminals first.
     #[inline]
     pub(crate) fn column(&self, symbol: Symbol) -> usize {
-        match symbol {
-            Symbol::Nonterminal(nonterminal) => nonterminal.index(),
-            Symbol::Terminal(terminal) => self.nonterminals + terminal.index(),
-        }
+        column(self.nonterminals, symbol)
     }
 
     /// The symbols that can come next, each with the item after it.
