@@ -64,20 +64,20 @@ impl<R: Row> Tile<R> {
     fn gather(&self, slot: usize, splits: &R, mut sum: R, work: &mut u64) -> R {
         let (rows, most) = (&self.rows[slot * self.height..][..self.height], &self.summaries[slot].ends);
         for (word, &bits) in splits.words().iter().enumerate() {
-            let mut bits = bits;
-            while bits != 0 {
-                if R::WORDS > 1 && most.without(&sum).is_empty() {
-                    return sum;
-                }
-                *work += u64::from(bits.count_ones().min(16));
-                for _ in 0..16 {
-                    sum = sum.or(&rows[word * 64 + bits.trailing_zeros() as usize]);
-                    bits &= bits - 1;
-                    if bits == 0 {
-                        break;
-                    }
-                }
+            if bits == 0 {
+                continue;
             }
+            if R::WORDS > 1 && most.without(&sum).is_empty() {
+                break;
+            }
+            *work += u64::from(bits.count_ones());
+            // A sum of its own, which the compiler keeps in a register; `sum` it would store after each row.
+            let (mut bits, mut more, rows) = (bits, R::EMPTY, &rows[word * 64..]);
+            while bits != 0 {
+                more = more.or(&rows[bits.trailing_zeros() as usize]);
+                bits &= bits - 1;
+            }
+            sum = sum.or(&more);
         }
         sum
     }
