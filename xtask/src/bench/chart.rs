@@ -11,13 +11,12 @@ const TOP: f64 = 44.0;
 
 /// A bar for each workload on which `auto` has a target against a peer, on a logarithmic scale.
 pub fn svg(workloads: &[Workload], rows: &[Row]) -> String {
-    let median =
-        |workload: &str, name: &str| rows.iter().find(|r| r.workload == workload && r.contestant == name)?.median;
     let ratio = |workload: &Workload| {
         let Rival::Peer(peer) = workload.targets.iter().find(|target| target.engine == "auto")?.rival else {
             return None;
         };
-        let ratio = median(&workload.name, peer.name())? / median(&workload.name, "auto")?;
+        let row = |name| Row::find(rows, &workload.name, name);
+        let ratio = row(peer.name())?.time_over(row("auto")?)?;
         Some((format!("{} / {}", workload.name, peer.name()), ratio))
     };
     let bars: Vec<_> = workloads.iter().filter_map(ratio).collect();

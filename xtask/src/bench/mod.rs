@@ -6,21 +6,16 @@ mod jobs;
 mod ours;
 mod peers;
 mod report;
+mod rounds;
 mod workloads;
 
-use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode};
-use std::time::Instant;
+use std::path::PathBuf;
+use std::process::ExitCode;
 
-use anyhow::{Result, bail, ensure};
-use jobs::Job;
-use peers::Peer;
+use anyhow::{Result, bail};
 use report::Row;
-use workloads::{Task, Workload};
+use workloads::Workload;
 
-/// Contestants take turns, so that a slow spell of the machine falls on them all. Slow ones get fewer turns.
-const ROUNDS: usize = 5;
-const MOST_SECONDS: f64 = 2.0;
 /// How long one turn repeats its runs. The peers' drivers use the same.
 const TURN_SECONDS: f64 = 0.15;
 
@@ -60,21 +55,22 @@ pub fn run(args: Args) -> Result<ExitCode> {
         return ours::measure(workload, engine, &folder_of(&workload.name)).map(|()| ExitCode::SUCCESS);
     }
     let (mut rows, mut verdicts) = (Vec::new(), Vec::new());
-    for workload in all.iter().filter(|w| args.workloads.is_empty() || args.workloads.iter().any(|name| names(name, w)))
-    {
-        let job = match workload.source.load(&args.data) {
+    let chosen: Vec<_> =
+        all.iter().filter(|w| args.workloads.is_empty() || args.workloads.iter().any(|name| names(name, w))).collect();
+    for group in chosen.chunk_by(|earlier, later| later.is_compared_with(earlier)) {
+        let jobs: Result<Vec<_>> = group.iter().map(|&w| Ok((w, w.source.load(&args.data)?))).collect();
+        let jobs = match jobs {
             Err(error) if !args.data.exists() => {
-                println!("\n{}: left out: {error}", workload.name);
+                group.iter().for_each(|workload| println!("\n{}: left out: {error}", workload.name));
                 continue;
             }
-            job => job?,
+            jobs => jobs?,
         };
-        let first = rows.len();
-        rows.extend(run_workload(workload, &job, &args.only)?);
-        if rows.len() > first {
-            report::print_rows(&rows[first..]);
-            verdicts.extend(report::verdicts(workload, &rows));
-        }
+        let measured = rounds::run(&jobs, &args.only)?;
+        measured.chunk_by(|a, b| a.workload == b.workload).for_each(report::print_rows);
+        let was_run = |workload: &&&Workload| measured.iter().any(|row| row.workload == workload.name);
+        verdicts.extend(group.iter().filter(was_run).flat_map(|workload| report::verdicts(workload, &measured)));
+        rows.extend(measured);
     }
     report::print_verdicts(&verdicts);
     std::fs::create_dir_all(folder_of(""))?;
@@ -87,76 +83,4 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let has_failed =
         rows.iter().filter(is_ours).any(|row| row.is_wrong) || verdicts.iter().any(|v| v.holds() == Some(false));
     Ok(ExitCode::from(u8::from(has_failed)))
-}
-
-fn run_workload(workload: &Workload, job: &Job, only: &[String]) -> Result<Vec<Row>> {
-    let folder = folder_of(&workload.name);
-    peers::write_job(job, &folder)?;
-    let engines = ["auto"].into_iter().chain(allparse::engines().iter().map(|entry| entry.name()));
-    let engines = engines.filter(|name| workload.engines.is_empty() || workload.engines.contains(name));
-    let contestants =
-        engines.map(|name| (name, None)).chain(workload.peers.iter().map(|&peer| (peer.name(), Some(peer))));
-    let chosen = contestants.filter(|(name, _)| only.is_empty() || only.iter().any(|wanted| wanted == name));
-    let mut tallies: Vec<_> = chosen.map(|(name, peer)| (name, peer, Ok(String::new()), 0.0)).collect();
-    for _ in 0..ROUNDS {
-        for (name, peer, outputs, seconds) in
-            tallies.iter_mut().filter(|tally| tally.2.is_ok() && tally.3 < MOST_SECONDS)
-        {
-            let began = Instant::now();
-            let output = output_of(workload, job, name, *peer, &folder);
-            *outputs = output.map(|output| outputs.as_deref().unwrap_or_default().to_owned() + &output);
-            *seconds += began.elapsed().as_secs_f64();
-        }
-    }
-    let rows = tallies.into_iter().map(|(name, peer, outputs, _)| {
-        let row = match outputs {
-            Ok(output) => Row::read(&output, &job.answers),
-            Err(error) => {
-                let note = format!("{}: {error:#}", if peer.is_some() { "missing" } else { "failed" });
-                Row { note: note.lines().next().map(str::to_owned), is_wrong: peer.is_none(), ..Row::default() }
-            }
-        };
-        Row { workload: workload.name.clone(), contestant: name.to_owned(), ..row }
-    });
-    Ok(rows.collect())
-}
-
-/// The lines that [`Row::read`] takes.
-fn output_of(workload: &Workload, job: &Job, name: &str, peer: Option<Peer>, folder: &Path) -> Result<String> {
-    let of_peer = peer.map(|peer| peer.command(job, workload.task, folder)).transpose()?.flatten();
-    let is_the_tool = of_peer.is_none() && workload.task == Task::Process;
-    let mut command = match of_peer {
-        Some(command) => command,
-        None if is_the_tool => count_command(name, folder)?,
-        None => {
-            let mut command = Command::new(std::env::current_exe()?);
-            command.args(["bench", &workload.name, "--measure", name]);
-            command
-        }
-    };
-    let (began, mut times) = (Instant::now(), String::new());
-    loop {
-        let run = Instant::now();
-        let output = command.output()?;
-        ensure!(
-            output.status.success() || (is_the_tool && output.status.code() == Some(1)),
-            "{}",
-            String::from_utf8_lossy(&output.stderr).trim()
-        );
-        if workload.task == Task::Process {
-            times += &format!("run {}\n", run.elapsed().as_secs_f64());
-        }
-        if workload.task != Task::Process || began.elapsed().as_secs_f64() >= TURN_SECONDS {
-            let text = String::from_utf8(output.stdout)?;
-            return Ok(times
-                + &if is_the_tool { text.lines().map(|count| format!("answer {count}\n")).collect() } else { text });
-        }
-    }
-}
-
-fn count_command(engine: &str, folder: &Path) -> Result<Command> {
-    let mut command = Command::new(crate::tools::release_binary()?);
-    command.args(["parse", "grammar.cfg", "--lines", "sentences.txt", "--output", "count", "--threads", "1"]);
-    command.args(["--engine", engine]).current_dir(folder);
-    Ok(command)
 }

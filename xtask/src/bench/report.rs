@@ -19,6 +19,9 @@ pub struct Row {
     /// Why it has no time.
     pub note: Option<String>,
     pub is_wrong: bool,
+    /// Its figures in each round.
+    #[serde(skip)]
+    pub turns: Vec<Row>,
 }
 
 fn quantile(sorted: &[f64], quarters: usize) -> Option<f64> {
@@ -38,8 +41,36 @@ fn agrees(given: &str, right: &str) -> bool {
 }
 
 impl Row {
+    pub fn find<'r>(rows: &'r [Self], workload: &str, contestant: &str) -> Option<&'r Self> {
+        rows.iter().find(|row| row.workload == workload && row.contestant == contestant)
+    }
+
+    pub fn cold_or_median(&self) -> Option<f64> {
+        self.cold.or(self.median)
+    }
+
+    /// This row's figure over another's: the median of their ratios round by round, which cancels the machine's
+    /// drift. With too few rounds in common, it is the ratio of the whole rows.
+    pub fn over(&self, other: &Self, figure: impl Fn(&Self) -> Option<f64>) -> Option<f64> {
+        let ratio = |(over, under): (&Self, &Self)| Some(figure(over)? / figure(under)?);
+        let whole = ratio((self, other))?;
+        let mut ratios: Vec<f64> = self.turns.iter().zip(&other.turns).filter_map(ratio).collect();
+        ratios.sort_by(f64::total_cmp);
+        if ratios.len() < 3 { Some(whole) } else { quantile(&ratios, 2) }
+    }
+
+    pub fn time_over(&self, other: &Self) -> Option<f64> {
+        self.over(other, |row| row.median)
+    }
+
+    /// Reads what a contestant printed in each round.
+    pub fn read(outputs: &[String], right_answers: &[String]) -> Self {
+        let turns = outputs.iter().map(|output| Self::read_lines(output, right_answers)).collect();
+        Self { turns, ..Self::read_lines(&outputs.concat(), right_answers) }
+    }
+
     /// Reads lines of a label and a value. A run whose answer is wrong has no time.
-    pub fn read(output: &str, right_answers: &[String]) -> Self {
+    fn read_lines(output: &str, right_answers: &[String]) -> Self {
         let values = |label| output.lines().filter_map(move |line| line.strip_prefix(label)).map(str::trim);
         let times = |label| {
             let mut times: Vec<f64> = values(label).filter_map(|time| time.parse().ok()).collect();
@@ -89,7 +120,7 @@ pub fn significant(amount: f64) -> String {
 }
 
 pub fn print_rows(rows: &[Row]) {
-    let ours = rows.iter().find(|row| row.contestant == "auto").and_then(|row| row.median);
+    let ours = rows.iter().find(|row| row.contestant == "auto");
     println!("\n{:<24}{:>10}{:>8}{:>10}{:>10}{:>10}", rows[0].workload, "median", "spread", "cold", "peak", "÷ auto");
     for row in rows {
         let Some(median) = row.median else {
@@ -98,7 +129,8 @@ pub fn print_rows(rows: &[Row]) {
         };
         let spread = row.spread.map(|spread| format!("±{:.0}%", 100.0 * spread)).unwrap_or_default();
         let peak = row.peak_bytes.map(|bytes| format!("{} MB", bytes / 1_000_000)).unwrap_or_default();
-        let (cold, ratio) = (row.cold.map(duration).unwrap_or_default(), ours.map(|ours| significant(median / ours)));
+        let (cold, ratio) =
+            (row.cold.map(duration).unwrap_or_default(), ours.and_then(|ours| row.time_over(ours)).map(significant));
         let (name, median) = (&row.contestant, duration(median));
         println!("  {name:<22}{median:>10}{spread:>8}{cold:>10}{peak:>10}{:>10}", ratio.unwrap_or_default());
     }
@@ -121,39 +153,35 @@ impl Verdict {
 }
 
 pub fn verdicts(workload: &Workload, rows: &[Row]) -> Vec<Verdict> {
-    let row = |workload: &str, name: &str| rows.iter().find(|row| row.workload == workload && row.contestant == name);
+    let row = |workload: &str, name: &str| Row::find(rows, workload, name);
     let mut verdicts = Vec::new();
-    let mut judge = |claim: String, over: Option<f64>, under: Option<f64>, must, aim| {
-        let ratio = over.zip(under).map(|(over, under)| over / under);
+    let mut judge = |claim: String, ratio, must, aim| {
         verdicts.push(Verdict { workload: workload.name.clone(), claim, ratio, must, aim });
     };
-    let peak = |row: Option<&Row>| Some(row?.peak_bytes? as f64);
+    let peak = |row: &Row| Some(row.peak_bytes? as f64);
     for target in &workload.targets {
-        let (engine, ours) = (target.engine, row(&workload.name, target.engine));
+        let engine = target.engine;
         let (rival, theirs) = match target.rival {
             Rival::Peer(peer) => (peer.name(), row(&workload.name, peer.name())),
             Rival::Workload(other) => (other, row(other, engine)),
         };
-        judge(
-            format!("time: {rival} ÷ {engine}"),
-            theirs.and_then(|r| r.median),
-            ours.and_then(|r| r.median),
-            target.must,
-            target.aim,
-        );
+        let both = theirs.zip(row(&workload.name, engine));
+        let time = both.and_then(|(theirs, ours)| theirs.time_over(ours));
+        judge(format!("time: {rival} ÷ {engine}"), time, target.must, target.aim);
         if matches!(target.rival, Rival::Workload(_)) && target.must < 1.0 {
-            judge(format!("memory: {rival} ÷ {engine}"), peak(theirs), peak(ours), target.must, None);
+            let memory = both.and_then(|(theirs, ours)| theirs.over(ours, peak));
+            judge(format!("memory: {rival} ÷ {engine}"), memory, target.must, None);
         }
     }
     let auto = row(&workload.name, "auto");
     if let Some(bytes) = workload.most_bytes {
-        judge(format!("memory: {} MB ÷ auto", bytes / 1_000_000), Some(bytes as f64), peak(auto), 1.0, None);
+        let ratio = auto.and_then(peak).map(|peak| bytes as f64 / peak);
+        judge(format!("memory: {} MB ÷ auto", bytes / 1_000_000), ratio, 1.0, None);
     }
     if workload.engines.is_empty() {
-        let cold = |row: &Row| row.cold.or(row.median);
         let engines = allparse::engines().iter().filter_map(|entry| row(&workload.name, entry.name()));
-        let best = engines.filter_map(cold).min_by(f64::total_cmp);
-        judge("cold time: best engine ÷ auto".to_owned(), best, auto.and_then(cold), 0.8, None);
+        let ratios = engines.filter_map(|engine| engine.over(auto?, Row::cold_or_median));
+        judge("cold time: best engine ÷ auto".to_owned(), ratios.min_by(f64::total_cmp), 0.8, None);
     }
     verdicts
 }
@@ -167,5 +195,26 @@ pub fn print_verdicts(verdicts: &[Verdict]) {
             [verdict.ratio, Some(verdict.must), verdict.aim].map(|ratio| shown(ratio).unwrap_or_default());
         let mark = verdict.holds().map_or("  not measured", |holds| if holds { "" } else { "  MISSED" });
         println!("{:<22}{:<46}{is:>9}{must:>9}{aim:>9}{mark}", verdict.workload, verdict.claim);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn row(times: &[f64], answer: &str) -> Row {
+        let outputs: Vec<_> = times.iter().map(|time| format!("run {time}\nanswer {answer}\n")).collect();
+        Row::read(&outputs, &["2".to_owned()])
+    }
+
+    #[test]
+    fn a_slow_spell_that_ends_between_two_turns_leaves_the_ratio() {
+        let (slow, quick) = (row(&[6.0, 6.0, 6.0, 2.0, 2.0], "2"), row(&[3.0, 3.0, 1.0, 1.0, 1.0], "2"));
+        assert_eq!(slow.time_over(&quick), Some(2.0));
+    }
+
+    #[test]
+    fn a_wrong_answer_has_no_ratio() {
+        assert_eq!(row(&[1.0; 5], "3").time_over(&row(&[1.0; 5], "2")), None);
     }
 }

@@ -57,6 +57,10 @@ impl Workload {
         Self { name: name.to_owned(), source, task, threads: 1, engines: &[], peers, targets, most_bytes: None }
     }
 
+    pub fn is_compared_with(&self, other: &Self) -> bool {
+        self.targets.iter().any(|target| matches!(target.rival, Rival::Workload(name) if name == other.name))
+    }
+
     fn beside(mut self, peer: Peer) -> Self {
         self.peers.extend((!self.peers.contains(&peer)).then_some(peer));
         self
