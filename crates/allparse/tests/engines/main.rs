@@ -4,6 +4,7 @@ mod forests;
 mod inputs;
 mod limits;
 mod misuse;
+mod precedence;
 mod stored;
 mod stream;
 mod training;
