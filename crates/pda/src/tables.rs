@@ -32,6 +32,8 @@ pub(crate) type Action = u32;
 pub(crate) const ERROR: Action = 0;
 /// Plus a rule's index.
 pub(crate) const REDUCE: Action = 1 << 31;
+/// In the head of a row; no column has it.
+const NO_REDUCTION: Action = u32::MAX - 2;
 pub(crate) const ACCEPT: Action = u32::MAX - 1;
 pub(crate) const CONFLICT: Action = u32::MAX;
 
@@ -47,8 +49,12 @@ pub(crate) struct Reduction {
     pub(crate) goto_column: u32,
 }
 
-/// The LALR(1) table. A row holds the state's number, then a cell for each kind of token, for the end of the input
-/// and for each nonterminal.
+/// The cells before a row's first column: the state's number, then its usual reduction as an action, a length and a
+/// goto column. The processor can start on that reduction before the token's own cell has confirmed it.
+pub(crate) const HEAD: usize = 4;
+
+/// The LALR(1) table. A row holds its head, then a cell for each kind of token, for the end of the input and for each
+/// nonterminal.
 #[derive(Debug)]
 pub(crate) struct Whole {
     pub(crate) cells: Vec<Action>,
@@ -65,18 +71,24 @@ pub(crate) struct Whole {
 impl Whole {
     pub(crate) fn new(grammar: &Grammar, items: &Items, budget: &Limits) -> Result<Self, LimitExceeded> {
         let (plain, meter) = (grammar.plain(), &mut budget.meter());
-        let end_column = plain.kind_count() + 1;
+        let end_column = plain.kind_count() + HEAD;
         let width = end_column + 1 + items.nonterminals;
         let lr0 = Lr0::new(items, width * size_of::<Action>(), meter)?;
         meter.work((lr0.kernels.len() * width / 2) as u64)?;
         let lalr = Lalr::new(items, &lr0, meter)?;
         let (mut cells, mut nullable_moves) = (vec![ERROR; lr0.kernels.len() * width], Lists::default());
         let mut follows_nonterminal = vec![false; lr0.kernels.len()];
+        let reductions = plain.rules().map(|rule| Reduction {
+            length: rule.rhs().len() as u32,
+            nonterminals: rule.rhs().iter().filter_map(|symbol| symbol.nonterminal()).count() as u32,
+            goto_column: (end_column + 1 + rule.lhs().index()) as u32,
+        });
+        let reductions: Vec<_> = reductions.collect();
         let may_loop = may_push_for_ever(plain);
         for (state, row) in cells.chunks_exact_mut(width).enumerate() {
             row[0] = state as u32;
             for &(symbol, target) in &lr0.moves[state] {
-                let column = symbol.terminal().map_or(end_column + 1 + items.column(symbol), |t| t.index() + 1);
+                let column = symbol.terminal().map_or(end_column + 1 + items.column(symbol), |t| t.index() + HEAD);
                 row[column] = target * width as u32;
                 follows_nonterminal[target as usize] = symbol.nonterminal().is_some();
             }
@@ -85,27 +97,31 @@ impl Whole {
             if lr0.kernels[state].last() == Some(&items.accept) {
                 row[end_column] = ACCEPT;
             }
+            let mut most_columns = 0;
+            row[1] = NO_REDUCTION;
             for (&id, reduction) in lr0.reductions[state].iter().zip(lr0.reductions.offset(state)..) {
                 // The table walk makes each node once and must end, so it leaves these to the graph.
                 let rule = plain.rule(id);
                 let is_unsafe = plain.is_cyclic(rule.lhs()) || (may_loop && rule.rhs().is_empty());
                 let action = if is_unsafe { CONFLICT } else { REDUCE + id.index() as u32 };
-                for column in lalr.of(reduction).map(|terminal| terminal.map_or(end_column, |t| t.index() + 1)) {
+                let mut columns = 0;
+                for column in lalr.of(reduction).map(|terminal| terminal.map_or(end_column, |t| t.index() + HEAD)) {
                     row[column] = merge(row[column], action);
+                    columns += 1;
+                }
+                if !is_unsafe && columns > most_columns {
+                    let Reduction { length, goto_column, .. } = reductions[id.index()];
+                    row[1..HEAD].copy_from_slice(&[action, length, goto_column]);
+                    most_columns = columns;
                 }
             }
             for kind in items.terminals + 1..plain.kind_count() {
                 let terminals = plain.terminals_of_kind(TokenKind::from_index(kind));
                 meter.work(terminals.len() as u64)?;
-                row[kind + 1] = action_of_terminals(row, terminals);
+                row[kind + HEAD] = action_of_terminals(row, terminals);
             }
         }
-        let reductions = plain.rules().map(|rule| Reduction {
-            length: rule.rhs().len() as u32,
-            nonterminals: rule.rhs().iter().filter_map(|symbol| symbol.nonterminal()).count() as u32,
-            goto_column: (end_column + 1 + rule.lhs().index()) as u32,
-        });
-        let (reductions, has_conflicts) = (reductions.collect(), cells.contains(&CONFLICT));
+        let has_conflicts = cells.contains(&CONFLICT);
         Ok(Self { cells, width, end_column, reductions, follows_nonterminal, has_conflicts, lr0, nullable_moves })
     }
 
@@ -115,7 +131,7 @@ impl Whole {
         input
             .kinds()
             .get(token)
-            .map_or(Some(self.end_column), |kind| Some(kind.index() + 1).filter(|&c| c < self.end_column))
+            .map_or(Some(self.end_column), |kind| Some(kind.index() + HEAD).filter(|&c| c < self.end_column))
     }
 
     #[inline]
@@ -129,7 +145,7 @@ impl Whole {
 pub(crate) fn action_of_terminals(row: &[Action], terminals: &[Terminal]) -> Action {
     terminals
         .iter()
-        .map(|t| row[t.index() + 1])
+        .map(|t| row[t.index() + HEAD])
         .fold(ERROR, |sum, more| if sum == more { sum } else { merge(sum, more) })
 }
 
@@ -149,7 +165,7 @@ impl Moves for &Whole {
     fn target(&mut self, _: &Items, state: u32, symbol: Symbol) -> Option<u32> {
         let column = symbol
             .nonterminal()
-            .map_or_else(|| symbol.terminal().map_or(0, |t| t.index() + 1), |n| self.end_column + 1 + n.index());
+            .map_or_else(|| symbol.terminal().map_or(0, |t| t.index() + HEAD), |n| self.end_column + 1 + n.index());
         match self.cells[state as usize * self.width + column] {
             CONFLICT => {
                 let moves = &self.lr0.moves[state as usize];

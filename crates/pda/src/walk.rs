@@ -4,9 +4,9 @@ use cfg_core::chart::Lookaheads;
 use cfg_core::{Input, LimitExceeded, Meter, NodeId};
 
 use crate::graph::{Arrival, Edge, Graph, NONE, StackNode};
-use crate::tables::{ACCEPT, Action, CONFLICT, ERROR, REDUCE, Token, Whole, action_of_terminals};
+use crate::tables::{ACCEPT, Action, CONFLICT, ERROR, HEAD, REDUCE, Reduction, Token, Whole, action_of_terminals};
 
-/// The walk reports to the meter after this many reductions, or this many pushes.
+/// The walk reports to the meter after about this many reductions, and whenever its stack must grow.
 const STRETCH: usize = 1 << 14;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -83,9 +83,9 @@ impl<'a, const RECORD: bool> Walk<'a, RECORD> {
                 meter.fits(6 * size_of_val(&self.entries[..]) as u64)?;
                 self.entries.resize(2 * self.entries.len(), Entry::default());
             }
-            let (from, mut fuel) = (self.position, STRETCH);
-            let stop = self.stretch(&mut fuel);
-            meter.work((self.position - from + 3 * (STRETCH - fuel)) as u64)?;
+            let (from, mut reduced) = (self.position, 0);
+            let stop = self.stretch(&mut reduced);
+            meter.work((self.position - from + 2 * reduced) as u64)?;
             if RECORD && self.position >= self.reserve_at {
                 self.reserve_at = usize::MAX;
                 self.graph.forest.reserve_at_this_rate(self.position, meter);
@@ -97,51 +97,64 @@ impl<'a, const RECORD: bool> Walk<'a, RECORD> {
         }
     }
 
-    /// The hot loop. It stops with nothing when it runs out of room or of fuel.
+    /// The hot loop. It stops with nothing when it runs out of room, or has made a stretch of reductions.
     #[inline(never)]
-    fn stretch(&mut self, fuel_left: &mut usize) -> Option<Action> {
+    fn stretch(&mut self, reductions_made: &mut usize) -> Option<Action> {
         let (table, input) = (self.table, self.input);
         let (cells, reductions, kinds) = (&table.cells[..], &table.reductions[..], input.kinds());
         let (entries, labels, forest) = (&mut self.entries[..], &mut self.labels, &mut self.graph.forest);
-        let (mut top, mut position, mut fuel) = (self.top, self.position, *fuel_left);
+        let (mut top, mut position, mut reduced, end_column) = (self.top, self.position, 0, table.end_column);
         let mut row = entries[top].row as usize;
+        let head = |row: usize| -> [u32; HEAD] { std::array::from_fn(|cell| cells[row..row + HEAD][cell]) };
         let stop = 'tokens: loop {
-            let kind = kinds.get(position);
-            let column = kind.map_or(table.end_column, |kind| kind.index() + 1);
-            let is_foreseen = column < table.end_column || kind.is_none();
-            loop {
-                let action = if is_foreseen {
-                    cells[row + column]
-                } else {
-                    action_of_terminals(&cells[row..], input.terminals_at(position))
-                };
-                if action.wrapping_sub(1) < REDUCE - 1 {
-                    let Some(entry) = entries.get_mut(top + 1) else { break 'tokens None };
-                    (top, position, row) = (top + 1, position + 1, action as usize);
-                    *entry = Entry { row: action, position: position as u32 };
-                    break;
+            let column = kinds.get(position).map_or(end_column, |kind| kind.index() + HEAD);
+            let is_foreseen = column < end_column || position >= kinds.len();
+            let action_in = |row: usize| {
+                if is_foreseen { cells[row + column] } else { unforeseen_action(&cells[row..], input, position) }
+            };
+            let mut action = action_in(row);
+            while action.wrapping_sub(1) >= REDUCE - 1 {
+                let [_, usual, mut length, mut goto_column] = head(row);
+                if action != usual {
+                    let Some(rare) = rare_reduction(reductions, action) else { break 'tokens Some(action) };
+                    (length, goto_column) = (rare.length, rare.goto_column);
                 }
-                let reduction = reductions.get(action.wrapping_sub(REDUCE) as usize);
-                let Some((reduction, below)) = reduction.and_then(|r| Some((r, top.checked_sub(r.length as usize)?)))
-                else {
-                    break 'tokens Some(action);
-                };
-                if fuel == 0 || below + 1 >= entries.len() {
+                let Some(below) = top.checked_sub(length as usize) else { break 'tokens Some(action) };
+                if reduced >= STRETCH || below + 1 >= entries.len() {
                     break 'tokens None;
                 }
-                let origin = entries[below];
-                (top, fuel, row) = (below + 1, fuel - 1, cells[(origin.row + reduction.goto_column) as usize] as usize);
+                let (origin, mut node) = (entries[below], NodeId::NONE);
+                let span = origin.position as usize..position;
+                if RECORD {
+                    let rule = Whole::rule_of(action);
+                    let kept = labels.len() - reductions[rule.index()].nonterminals as usize;
+                    node = forest.complete(rule, span.clone(), &labels[kept..]);
+                    labels.truncate(kept);
+                }
+                // A chain of unit rules leaves the stack as it is. It ends, as cycles are left to the graph.
+                loop {
+                    (row, reduced) = (cells[(origin.row + goto_column) as usize] as usize, reduced + 1);
+                    action = action_in(row);
+                    let [_, usual, length, next_column] = head(row);
+                    if length != 1 || action != usual {
+                        break;
+                    }
+                    goto_column = next_column;
+                    if RECORD {
+                        node = forest.complete(Whole::rule_of(action), span.clone(), &[node]);
+                    }
+                }
+                top = below + 1;
                 entries[top] = Entry { row: row as u32, position: position as u32 };
                 if RECORD {
-                    let kept = labels.len() - reduction.nonterminals as usize;
-                    let node =
-                        forest.complete(Whole::rule_of(action), origin.position as usize..position, &labels[kept..]);
-                    labels.truncate(kept);
                     labels.push(node);
                 }
             }
+            let Some(entry) = entries.get_mut(top + 1) else { break None };
+            (top, position, row) = (top + 1, position + 1, action as usize);
+            *entry = Entry { row: action, position: position as u32 };
         };
-        (self.top, self.position, *fuel_left) = (top, position, fuel);
+        (self.top, self.position, *reductions_made) = (top, position, reduced);
         stop
     }
 
@@ -198,4 +211,17 @@ impl<'a, const RECORD: bool> Walk<'a, RECORD> {
             below = index;
         }
     }
+}
+
+/// Out of line, so that the compiler branches on the usual reduction instead of waiting to choose between the two.
+#[cold]
+#[inline(never)]
+fn rare_reduction(reductions: &[Reduction], action: Action) -> Option<&Reduction> {
+    reductions.get(action.wrapping_sub(REDUCE) as usize)
+}
+
+#[cold]
+#[inline(never)]
+fn unforeseen_action(row: &[Action], input: &Input, token: usize) -> Action {
+    action_of_terminals(row, input.terminals_at(token))
 }
