@@ -26,7 +26,9 @@ pub(super) struct Alternative<'t> {
 
 /// Whether a quote starts a word somewhere in the rules.
 pub(super) fn have_quotes(source: &Source<'_>) -> bool {
-    source.lines.iter().any(|line| {
+    // Curly quotes start with the last of these bytes.
+    let may_quote = |line: &&&str| line.bytes().fold(false, |any, byte| any | matches!(byte, b'\'' | b'"' | 0xe2));
+    source.lines.iter().filter(may_quote).any(|line| {
         let mut words = line.split(|c| is_space(c) || c == '|').take_while(|word| !word.starts_with('#'));
         words.any(|word| {
             let after_arrow = find_arrow(word).map_or(word, |arrow| &word[arrow.end..]);
