@@ -10,7 +10,7 @@ use std::sync::mpsc;
 use std::time::Duration;
 
 use allparse::Parser;
-use cfg_core::{Cancel, Grammar, LimitExceeded, Limits, Resource};
+use cfg_core::{Cancel, Grammar, GrammarBuilder, GrammarError, LimitExceeded, Limits, Resource};
 use rayon::prelude::*;
 pub use witness::Witness;
 
@@ -107,6 +107,19 @@ impl AmbiguitySearch {
     /// Runs the search, and after each round reports the length up to which all sentences are searched.
     pub fn run_with_progress(&self, progress: impl FnMut(usize)) -> Result<Verdict, InspectError> {
         let _span = tracing::debug_span!("ambiguity").entered();
+        if !self.grammar.is_approximate() {
+            return self.search(progress);
+        }
+        // Prose stands for any text, so its false ambiguities would hide the true ones. Those of the exact rules are
+        // true, but only the whole grammar can show that there is none.
+        let whole = self.clone().with_time(self.time.map(|time| time / 2));
+        match (Self { grammar: exact_part(&self.grammar, &self.limits)?, ..whole.clone() }).search(|_| {})? {
+            found @ Verdict::Ambiguous(_) => Ok(found),
+            _ => whole.search(progress),
+        }
+    }
+
+    fn search(&self, progress: impl FnMut(usize)) -> Result<Verdict, InspectError> {
         let language = Language::of(&self.grammar, Spelling::Representatives, &self.limits)?;
         let mut timed = self.limits.clone();
         // The timer ends early when this is dropped.
@@ -137,6 +150,18 @@ impl AmbiguitySearch {
             verdict => Ok(verdict),
         }
     }
+}
+
+/// The grammar in which approximate nonterminals derive nothing. Its rules keep their numbers.
+fn exact_part(grammar: &Grammar, limits: &Limits) -> Result<Grammar, GrammarError> {
+    let mut builder = GrammarBuilder::with_symbols_of(grammar);
+    let nothing = builder.fresh_nonterminal("nothing");
+    for rule in grammar.rules() {
+        let block = grammar.approximation(rule.lhs()).map(|_| nothing.into());
+        let copy = builder.rule(rule.lhs(), rule.rhs().iter().copied().chain(block));
+        copy.weight(grammar.is_weighted().then(|| rule.weight())).at(rule.position()).precedence(rule.precedence());
+    }
+    builder.build_within(limits)
 }
 
 struct Search<'a> {

@@ -74,3 +74,13 @@ fn an_ambiguity_too_long_to_list_is_found_from_its_conflict() {
     );
     assert_eq!(witness.sentence().tokens().len(), 2 * 13 + 3);
 }
+
+#[test]
+fn an_approximation_neither_hides_an_ambiguity_nor_makes_one() {
+    let prose = "%approximate Prose 'prose'\nS -> Prose | E\nProse -> Prose 'n' | Prose '+' |\n";
+    let found = witness(&format!("{prose}E -> E '+' E | 'n'"));
+    assert_eq!(found.sentence().text(), "n + n + n");
+    assert_eq!(found.phrases().map(|phrase| phrase.rule().number()), [6, 6]);
+    let search = AmbiguitySearch::new(&grammar(&format!("{prose}E -> E '+' 'n' | 'n'"))).with_max_length(5);
+    assert!(matches!(search.run().unwrap(), Verdict::Unknown { .. }));
+}
