@@ -21,7 +21,7 @@ pub struct Settings {
     /// How many threads to use [default: one for each core]
     #[arg(long, global = true, value_name = "N", help_heading = "General")]
     threads: Option<NonZeroUsize>,
-    /// The encoding of files that are not UTF-8 or UTF-16, such as windows-1251 [default: latin1, with a warning]
+    /// The encoding of files that are not UTF-8 or UTF-16, such as windows-1251; or `bytes`, for input to a grammar of octets [default: latin1, with a warning]
     #[arg(long, global = true, value_name = "NAME", value_parser = CodePage::named, help_heading = "General")]
     pub encoding: Option<CodePage>,
     /// Steps of work for one input, about 2 ns each [default: 30G]

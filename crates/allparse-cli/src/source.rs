@@ -52,16 +52,23 @@ pub fn longest_text(limits: &Limits) -> u64 {
 impl SourceFile {
     /// Reads and decodes a file, or standard input for `-`.
     pub fn read(path: &Path, settings: &Settings) -> Result<Self, Failure> {
-        Self::read_with(path, settings, |_| true)
+        Self::read_with(path, settings, settings.encoding, |_| true)
     }
 
     /// The same for a grammar or an automaton, where the encoding of a comment does not matter.
     pub fn read_description(path: &Path, settings: &Settings) -> Result<Self, Failure> {
         let is_comment = |line: &str| ["#", ";", "//"].iter().any(|sign| line.trim_start().starts_with(sign));
-        Self::read_with(path, settings, |line| !is_comment(line))
+        Self::read_with(path, settings, settings.encoding.filter(|&page| page != CodePage::Bytes), |line| {
+            !is_comment(line)
+        })
     }
 
-    fn read_with(path: &Path, settings: &Settings, matters: impl Fn(&str) -> bool) -> Result<Self, Failure> {
+    fn read_with(
+        path: &Path,
+        settings: &Settings,
+        code_page: Option<CodePage>,
+        matters: impl Fn(&str) -> bool,
+    ) -> Result<Self, Failure> {
         let (name, limits) = (name_of(path), &settings.limits());
         let (reader, size) = open(path)?;
         // A small file is always read, so that a small limit is met by the work that it was meant for.
@@ -75,10 +82,9 @@ impl SourceFile {
             let limit = cfg_core::LimitExceeded::new(Resource::Memory, limits.get(Resource::Memory));
             return Err(Failure::over_limit(&format!("reading {name} would go "), limit));
         }
-        let (encoding, mark) = Encoding::detect(&bytes).map_err(|error| cannot_read(&name, error))?;
+        let (mut decoder, mark) = Decoder::detect(&bytes, code_page).map_err(|error| cannot_read(&name, error))?;
         bytes.drain(..mark);
         let mut file = Self { name, text: String::new(), first_line: 1 };
-        let mut decoder = Decoder::new(encoding, mark, settings);
         let doubt = decoder.decode(bytes, &mut file, matters)?;
         warn(doubt.as_slice(), &file, settings);
         Ok(file)
@@ -90,14 +96,16 @@ pub struct Decoder {
     pub encoding: Encoding,
     has_mark: bool,
     code_page: Option<CodePage>,
-    /// Some of the file was not UTF-8.
+    /// The file has proved not to be UTF-8.
     is_legacy: bool,
 }
 
 impl Decoder {
-    /// `mark` is the length of the file's byte-order mark.
-    pub fn new(encoding: Encoding, mark: usize, settings: &Settings) -> Self {
-        Self { encoding, has_mark: mark > 0, code_page: settings.encoding, is_legacy: false }
+    /// The decoder for a file that starts with `head`, and the length of its byte-order mark.
+    pub fn detect(head: &[u8], code_page: Option<CodePage>) -> Result<(Self, usize), DecodeError> {
+        let is_raw = code_page == Some(CodePage::Bytes);
+        let (encoding, mark) = if is_raw { (Encoding::Utf8OrLatin1, 0) } else { Encoding::detect(head)? };
+        Ok((Self { encoding, has_mark: mark > 0, code_page, is_legacy: is_raw }, mark))
     }
 
     /// Sets the text of `file`, and returns a warning if this is the first part whose encoding had to be guessed.

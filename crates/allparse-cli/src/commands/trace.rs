@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 use std::path::Path;
 
-use cfg_core::{Frame, Limits, Resource, Textbook};
+use cfg_core::{Diagnostic, Frame, Limits, Resource, Textbook};
 use cfg_lexer::Lexer;
 use clap::Args;
 use clap::builder::PossibleValuesParser;
@@ -52,8 +52,12 @@ impl Trace {
     pub fn run(self, settings: &Settings) -> Result<Status, Failure> {
         let loaded = self.grammar.load_for_input(settings)?;
         let extension = self.out.path.as_deref().and_then(Path::extension).map(OsStr::to_ascii_lowercase);
-        if extension.is_some_and(|extension| extension == "html" || extension == "htm") {
+        if extension.as_ref().is_some_and(|extension| extension == "html" || extension == "htm") {
             return self.write_page(&loaded, settings);
+        }
+        if extension.is_some_and(|extension| extension == "svg") {
+            let help = "use -o PAGE.html for a web page, or `allparse draw --kind table` for the CYK table";
+            return Err(Diagnostic::error("a trace is not a picture").with_help(help).into());
         }
         let inputs = self.input.open(&self.grammar.grammar, settings)?;
         let machine = self.tuning.machine(&self.engine, &loaded)?;

@@ -39,10 +39,11 @@ impl Lines {
         let (reader, size) = source::open(path)?;
         let mut reader = BufReader::with_capacity(BUFFER, reader);
         let head = reader.fill_buf().map_err(|error| source::cannot_read(&name, error))?;
-        let (encoding, mark) = Encoding::detect(head).map_err(|error| source::cannot_read(&name, error))?;
+        let (decoder, mark) =
+            Decoder::detect(head, settings.encoding).map_err(|error| source::cannot_read(&name, error))?;
         reader.consume(mark);
         let longest = usize::try_from(source::longest_text(&settings.limits())).unwrap_or(usize::MAX);
-        let (decoder, settings) = (Decoder::new(encoding, mark, settings), settings.clone());
+        let settings = settings.clone();
         Ok(Self { name, reader, decoder, settings, longest, count: 0, after_return: false, size, bytes_read: 0 })
     }
 

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use cfg_core::Diagnostic;
 use clap::Args;
 
+use crate::code_page::{self, CodePage};
 use crate::failure::Failure;
 use crate::settings::Settings;
 use crate::source::{SourceFile, is_dash};
@@ -61,7 +62,11 @@ impl InputArgs {
             crate::output::tell(&crate::snippet::render(&warning.with_help(help), None));
         }
         Ok(match (&self.text, &self.file, &self.lines) {
-            (Some(text), ..) => Inputs::One(SourceFile { name: ARGUMENT.into(), text: text.clone(), first_line: 1 }),
+            (Some(text), ..) => {
+                let is_raw = settings.encoding == Some(CodePage::Bytes);
+                let text = if is_raw { code_page::of_bytes(text.as_bytes()) } else { text.clone() };
+                Inputs::One(SourceFile { name: ARGUMENT.into(), text, first_line: 1 })
+            }
             (_, Some(path), _) => Inputs::One(SourceFile::read(path, settings)?),
             (.., Some(path)) => Inputs::Lines(Lines::open(path, settings)?),
             (None, None, None) => {

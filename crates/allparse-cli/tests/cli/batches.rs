@@ -75,3 +75,12 @@ fn ctrl_c_ends_the_batch_after_a_whole_line() {
     assert_eq!(child.wait().unwrap().code(), Some(130));
     assert!(rest.split_inclusive('\n').all(|line| line == "(S -LRB- (S) -RRB- (S))\n"));
 }
+
+#[test]
+fn the_text_of_each_tree_counts_against_the_memory_limit() {
+    let scratch = Scratch::new();
+    let grammar = scratch.file("word.cfg", "%token W /a+/\nS -> W");
+    let arguments = ["parse", &grammar, "--lines", "-", "--output", "tree", "--sample", "100", "--max-memory", "4M"];
+    allparse_with(&arguments, "a".repeat(100_000)).prints(3, "limit\n");
+    assert_eq!(allparse_with(&arguments, "a".repeat(1000)).status, 0);
+}

@@ -87,3 +87,16 @@ fn a_code_page_is_named_or_else_guessed_aloud() {
     let ran = allparse(&["generate", &scratch.file("comment.cfg", b"# caf\xe9\nS -> 'a'")]);
     assert_eq!((&*ran.stdout, &*ran.stderr), ("a\n", ""));
 }
+
+#[test]
+fn a_grammar_of_octets_can_read_its_input_as_bytes() {
+    let scratch = Scratch::new();
+    let grammar = scratch.file("octets.abnf", "s = *(%x00 / %xFE-FF / %xE2 2%x80-BF) ; € is three");
+    let parse = |input: &[&str]| allparse(&[&["parse", &grammar, "--output", "accept"], input].concat());
+    parse(&["€"]).prints(1, "no\n");
+    parse(&["€", "--encoding", "bytes"]).prints(0, "yes\n");
+    let binary = scratch.file("binary", b"\xff\xfe\0\0\0\0\xe2\x82\xac");
+    for how in ["--file", "--lines"] {
+        parse(&[how, &binary, "--encoding", "bytes"]).prints(0, "yes\n");
+    }
+}

@@ -13,6 +13,9 @@ fn a_wrong_argument_is_told_what_to_write() {
         (&["parse", ENGLISH, "she", "-o", "json"], "`--output json`"),
         (&["parse", ENGLISH, "she", "--output", "trees.txt"], "`-o PATH`"),
         (&["parse", ENGLISH, "she", "--engine", "Earley"], "`--engine rtn`"),
+        (&["trace", ANBN, "ab", "--engine", "cyk", "-o", "table.svg"], "`allparse draw --kind table`"),
+        (&["run", "fixtures/automata/double.fa", "00", "--order", "bottom-up"], "--output tasks"),
+        (&["train", "--trees", "fixtures/trees.mrg", "--split", "chars"], "cannot be used with"),
         (&["convert", ENGLISH, "--to", "cnf"], "`allparse transform --to cnf`"),
         (&["transform", ENGLISH, "--to", "pda"], "`allparse convert`"),
     ] {

@@ -10,6 +10,8 @@ use crate::failure::Failure;
 
 /// What a node of a tree costs when it is kept and printed, roughly.
 const BYTES_PER_NODE: usize = 64;
+/// How often the input's text is held for each tree, on its way into a line of results.
+const COPIES_OF_TEXT: usize = 3;
 
 #[derive(Args)]
 pub struct SelectionArgs {
@@ -80,9 +82,10 @@ impl Selection {
 /// Keeps trees as far as the memory limit allows, since a user may ask for any number.
 fn collect(forest: &Forest, trees: impl Iterator<Item = Result<Tree, ParseError>>) -> Result<Vec<Tree>, ParseError> {
     let mut meter = forest.input().meter()?;
+    let text = forest.input().text().map_or(0, str::len) * COPIES_OF_TEXT;
     let held = trees.map(|tree| {
         let tree = tree?;
-        meter.hold(((tree.rules().len() + forest.input().len() + 4) * BYTES_PER_NODE) as u64)?;
+        meter.hold(((tree.rules().len() + forest.input().len() + 4) * BYTES_PER_NODE + text) as u64)?;
         Ok(tree)
     });
     held.collect()

@@ -78,6 +78,9 @@ impl Run {
         if self.clashes {
             return self.list_clashes(&automaton);
         }
+        if self.order != TaskOrder::BreadthFirst && self.output != Some(Kind::Tasks) {
+            return Err(Failure::invalid("--order needs --output tasks"));
+        }
         let order = match (self.order, &*automaton) {
             (TaskOrder::BreadthFirst, _) => Order::BreadthFirst,
             (_, Automaton::Pushdown(_)) => {
