@@ -34,6 +34,7 @@ mod notation;
 pub mod semiring;
 mod trace;
 mod tree;
+mod trial;
 mod version;
 
 pub use count::{Count, NotACount};
@@ -48,8 +49,6 @@ pub use grammar::{
     Symbol, Terminal, TerminalDef, TokenKind,
 };
 pub use input::{Input, InputBuilder};
-#[doc(hidden)]
-pub use limits::Pace;
 pub use limits::{Cancel, LimitExceeded, Limits, Meter, Resource};
 #[doc(hidden)]
 pub use lists::Lists;
@@ -57,6 +56,8 @@ pub use notation::{DecodeError, Encoding, decode};
 pub use semiring::{ClosedSemiring, Semiring};
 pub use trace::{Frame, Frames, Textbook, Trace};
 pub use tree::{Leaf, Subtree, Tree};
+#[doc(hidden)]
+pub use trial::Pace;
 
 /// What a user of an engine needs. Each engine crate re-exports it.
 pub mod prelude {

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::ParseError;
+use crate::trial::Trial;
 
 /// What one grammar or one input may cost.
 ///
@@ -97,7 +97,7 @@ impl Limits {
 
     /// A fresh count of work and memory against these limits.
     pub fn meter(&self) -> Meter {
-        Meter { limits: self.clone(), spent: 0, next_check: 0, held: 0, pace: Pace::default() }
+        Meter { limits: self.clone(), spent: 0, next_check: 0, held: 0, trial: Trial::default() }
     }
 }
 
@@ -128,16 +128,8 @@ pub struct Meter {
     limits: Limits,
     spent: u64,
     next_check: u64,
-    held: u64,
-    pace: Pace,
-}
-
-/// The part of an attempt's steps that it gains only as it reads its input.
-#[doc(hidden)]
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Pace {
-    pub steps_per_token: u64,
-    pub tokens: usize,
+    pub(crate) held: u64,
+    pub(crate) trial: Trial,
 }
 
 impl Meter {
@@ -171,36 +163,6 @@ impl Meter {
     #[inline]
     pub fn fits(&self, bytes: u64) -> Result<(), LimitExceeded> {
         self.limits.check(Resource::Memory, self.held.saturating_add(bytes))
-    }
-
-    /// Says how many tokens are read, so that an attempt that has fallen behind its pace ends early.
-    #[doc(hidden)]
-    #[inline]
-    pub fn keep_pace(&self, tokens_read: usize) -> Result<(), LimitExceeded> {
-        let unread = self.pace.tokens.saturating_sub(tokens_read) as u64;
-        self.limits.check(Resource::Work, self.spent.saturating_add(unread.saturating_mul(self.pace.steps_per_token)))
-    }
-
-    /// Runs a job that may spend `steps` more and what its pace gains it, and returns nothing if it needs more than
-    /// that. The steps that it spends count here either way, and the memory that it holds does not.
-    #[doc(hidden)]
-    pub fn attempt<T>(
-        &mut self,
-        steps: u64,
-        pace: Pace,
-        job: impl FnOnce(&mut Meter) -> Result<T, ParseError>,
-    ) -> Option<Result<T, ParseError>> {
-        let cap =
-            self.spent.saturating_add(steps).saturating_add(pace.steps_per_token.saturating_mul(pace.tokens as u64));
-        // An attempt that may use up the work limit is the last, so it must not end early.
-        let pace = if cap < self.limits.work { pace } else { Pace::default() };
-        let limits = self.limits.clone().with_work(cap.min(self.limits.work));
-        let mut capped = Self { limits, next_check: 0, pace, ..*self };
-        let outcome = job(&mut capped);
-        self.spent = capped.spent;
-        let is_over_cap =
-            matches!(&outcome, Err(ParseError::Limit(over)) if *over == LimitExceeded::new(Resource::Work, cap));
-        (!is_over_cap || cap >= self.limits.work).then_some(outcome)
     }
 
     /// The steps spent so far.

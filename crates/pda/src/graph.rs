@@ -156,7 +156,7 @@ impl<'a, M: Moves, const RECORD: bool> Graph<'a, M, RECORD> {
                     }
                 }
             }
-            if self.work > 1 << 14 {
+            if self.work > 1 << 12 {
                 self.report(meter)?;
                 meter.keep_pace(position)?;
             }

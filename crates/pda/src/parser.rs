@@ -49,11 +49,6 @@ impl Parser {
         self.whole.is_some()
     }
 
-    /// Whether its tables are whole and have no conflict, so that every input is one table walk.
-    pub fn is_deterministic(&self) -> bool {
-        self.whole.as_ref().is_some_and(|table| !table.has_conflicts)
-    }
-
     fn run<const RECORD: bool>(&self, input: &Input, meter: &mut Meter) -> Result<(ForestBuilder, NodeId), ParseError> {
         let mut forest = ForestBuilder::new(input);
         if RECORD {

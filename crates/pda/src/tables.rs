@@ -63,7 +63,6 @@ pub(crate) struct Whole {
     pub(crate) reductions: Vec<Reduction>,
     /// Whether each state is entered by a nonterminal.
     pub(crate) follows_nonterminal: Vec<bool>,
-    pub(crate) has_conflicts: bool,
     lr0: Lr0,
     nullable_moves: Lists<Nonterminal>,
 }
@@ -121,8 +120,7 @@ impl Whole {
                 row[kind + HEAD] = action_of_terminals(row, terminals);
             }
         }
-        let has_conflicts = cells.contains(&CONFLICT);
-        Ok(Self { cells, width, end_column, reductions, follows_nonterminal, has_conflicts, lr0, nullable_moves })
+        Ok(Self { cells, width, end_column, reductions, follows_nonterminal, lr0, nullable_moves })
     }
 
     /// The column of a token; nothing for a kind that the grammar did not foresee.

@@ -85,7 +85,7 @@ impl<'a, const RECORD: bool> Walk<'a, RECORD> {
             }
             let (from, mut reduced) = (self.position, 0);
             let stop = self.stretch(&mut reduced);
-            meter.work((self.position - from + 2 * reduced) as u64)?;
+            meter.easy_work((self.position - from + 2 * reduced) as u64)?;
             if RECORD && self.position >= self.reserve_at {
                 self.reserve_at = usize::MAX;
                 self.graph.forest.reserve_at_this_rate(self.position, meter);

@@ -254,7 +254,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
                 scan(task, &mut self.next_scanned);
             }
             if self.work > 1 << 12
-                && let Err(limit) = self.report(meter)
+                && let Err(limit) = self.report(meter).and_then(|()| meter.keep_pace(self.position as usize))
             {
                 self.call_of.fill(NONE);
                 return Err(limit);
@@ -276,7 +276,6 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
     #[cold]
     pub(crate) fn report(&mut self, meter: &mut Meter) -> Result<(), LimitExceeded> {
         meter.work(2 * std::mem::take(&mut self.work))?;
-        meter.keep_pace(self.position as usize)?;
         let tables = self.steps.bytes() + self.phrases.bytes() + self.jumps.bytes() + self.history.bytes();
         meter.fits(if self.history.waiters.len() > 3 << 30 {
             u64::MAX

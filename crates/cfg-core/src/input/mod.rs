@@ -91,14 +91,6 @@ impl Input {
         Self { limits, ..self }
     }
 
-    /// Its first tokens, at most `length` of them, without their text.
-    #[must_use]
-    pub fn prefix(&self, length: usize) -> Self {
-        let kinds =
-            Kinds { of_tokens: self.kinds()[..length.min(self.len())].to_vec(), added: self.kinds.added.clone() };
-        Self { kinds: Arc::new(kinds), source: None, ..self.clone() }
-    }
-
     /// The same tokens for another grammar, such as a transformed one. Terminals are matched by their definitions.
     #[must_use]
     pub fn for_grammar(&self, grammar: &Grammar) -> Self {
@@ -156,9 +148,10 @@ impl Input {
     }
 
     /// The plain terminals that a token matches, in order; none past the end.
-    #[inline]
+    #[inline(always)]
     pub fn terminals_at(&self, token: usize) -> &[Terminal] {
-        self.kinds().get(token).map_or(&[], |&kind| self.terminals_of_kind(kind))
+        let Some(&kind) = self.kinds().get(token) else { return &[] };
+        self.terminals_of_kind(kind)
     }
 
     /// Whether there is a token here, and it matches a plain terminal.
