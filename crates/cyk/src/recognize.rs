@@ -14,6 +14,10 @@ use crate::tables::{Part, Tables};
 
 const ABSENT: u32 = u32::MAX;
 
+/// With more blocks than this the chart is far larger than the cache, and a row of another tile costs this many steps.
+const CACHED_BLOCKS: usize = 32;
+const FETCH_STEPS: u64 = 50;
+
 /// What a tile knows of one part.
 #[derive(Clone, Copy, Debug)]
 struct Summary<R: Row> {
@@ -218,6 +222,7 @@ impl<R: Row> WithSimd for TileJob<'_, R> {
         let is_needed_later = end_block < self.input.len() / side;
         let (mut lefts, spent_before) =
             (vec![Vec::new(); if is_needed_later { height } else { 0 }], self.meter.spent());
+        let is_cached = self.input.len() / side <= CACHED_BLOCKS;
         for start in (0..height).rev() {
             let mut work = 0;
             growth.start = start;
@@ -230,6 +235,9 @@ impl<R: Row> WithSimd for TileJob<'_, R> {
             for split_block in self.block..end_block {
                 let (left_tile, lefts) = &chart.diagonals[split_block - self.block][self.block];
                 let below = (split_block > self.block).then(|| chart.tile(split_block, end_block));
+                if !is_cached {
+                    work += 1 + FETCH_STEPS * lefts[start].len() as u64;
+                }
                 for &left in &lefts[start] {
                     work += 2 * tables.pairs[left as usize].len() as u64;
                     for pair in &tables.pairs[left as usize] {

@@ -44,3 +44,12 @@ fn a_long_rule_of_nullable_symbols_is_answered_or_refused_within_the_work_limit(
         }
     });
 }
+
+#[test]
+fn cyk_counts_the_fetches_from_a_chart_that_outgrows_the_cache() {
+    let engine = allparse::find_engine("cyk").unwrap().prepare(&"S -> S S | 'a'".parse().unwrap()).unwrap();
+    let input = engine.tokenize(&"a".repeat(20_000), &Limits::default().with_work(100_000_000)).unwrap();
+    assert!(
+        matches!(engine.recognize_input(&input), Err(ParseError::Limit(over)) if over.resource() == Resource::Work)
+    );
+}
