@@ -110,6 +110,7 @@ pub(crate) struct Recognizer<'t, const RECORD: bool> {
     pub(crate) pinned: u32,
     /// The start symbol's phrase, if the tokens before the present position are a sentence.
     pub(crate) sentence: Option<Phrase>,
+    takes_shortcuts: bool,
     work: u64,
 }
 
@@ -133,6 +134,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
             phrases: PairMap::default(),
             call_of: vec![NONE; tables.opening_calls.len()],
             sentence: None,
+            takes_shortcuts: false,
             work: 0,
         }
     }
@@ -153,11 +155,16 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
     ) -> Result<bool, LimitExceeded> {
         let (level, tables) = (self.level(), self.history.tables);
         self.next_scanned.clear();
-        let outcome = self.run_position(next, meter, |task, next_scanned| {
-            tables
-                .trie
-                .for_each_scan(task.state, terminals, |scan| next_scanned.push(Task { state: scan.target, ..task }));
-        });
+        let outcome = self.run_position(
+            next,
+            meter,
+            #[inline(always)]
+            |task, next_scanned| {
+                tables.trie.for_each_scan(task.state, terminals, |scan| {
+                    next_scanned.push(Task { state: scan.target, ..task })
+                });
+            },
+        );
         if self.level() > level {
             let entered = self.history.entered_at(level);
             for opening in terminals.iter().flat_map(|terminal| &tables.opening_scans[terminal.index()]) {
@@ -222,7 +229,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
     }
 
     /// Runs every task of the present position that the next token allows, and closes the position.
-    #[inline]
+    #[inline(always)]
     fn run_position(
         &mut self,
         next: Lookahead<'_>,
@@ -263,6 +270,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
             resumed += 1;
             self.resume_callers(returned, next);
         }
+        self.takes_shortcuts |= self.position.min(self.returns.len() as u32) > tables.short_chain;
         if RECORD {
             self.jumps.close_position(self.position, &self.returns);
         }
@@ -364,7 +372,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
             self.sentence = Some(phrase);
         }
         if let Some(call) = self.history.find_call(nonterminal, origin) {
-            if self.position >= tables.shortcuts_from
+            if self.takes_shortcuts
                 && tables.is_right_recursive(nonterminal)
                 && let Some((top, top_origin)) = self.history.shortcut(call, nonterminal, origin)
             {

@@ -22,8 +22,8 @@ pub(crate) struct Tables {
     /// By the symbol that they read. A predicted network makes no task until one of these is taken.
     pub(crate) opening_calls: Lists<Opening>,
     pub(crate) opening_scans: Lists<Opening>,
-    /// Before this position, right recursion costs less than finding it in the grammar does.
-    pub(crate) shortcuts_from: u32,
+    /// Until a chain of returns can be longer than this, it costs less than finding the grammar's right recursion.
+    pub(crate) short_chain: u32,
     is_right_recursive: OnceLock<Vec<bool>>,
     /// The words in a row with a bit for each nonterminal.
     pub(crate) row_words: usize,
@@ -51,7 +51,7 @@ impl Tables {
             start_is_nullable: plain.is_nullable(plain.start()),
             opening_calls: Lists::from_pairs(nonterminals, &calls),
             opening_scans: Lists::from_pairs(plain.terminal_count(), &scans),
-            shortcuts_from: (trie.state_count() / 256).min(64),
+            short_chain: (trie.state_count() / 16).min(64),
             is_right_recursive: OnceLock::new(),
             row_words: nonterminals.div_ceil(64),
             left_corners: Lists::from_pairs(nonterminals, &corners),
