@@ -94,8 +94,8 @@ pub fn run(inputs: Inputs, answerer: impl Answerer, output: Output, settings: &S
     let mut writer = Writer { output, status: Status::Success, progress };
     match inputs {
         Inputs::One(input) => writer.write(answerer.answer(&input, &limits))?,
-        Inputs::Lines(lines) if rayon::current_num_threads() == 1 => in_turn(lines, &answerer, &limits, &mut writer)?,
-        Inputs::Lines(lines) => in_parallel(lines, answerer, limits, &mut writer)?,
+        Inputs::Lines(lines) if rayon::current_num_threads() == 1 => in_turn(*lines, &answerer, &limits, &mut writer)?,
+        Inputs::Lines(lines) => in_parallel(*lines, answerer, limits, &mut writer)?,
     }
     writer.output.finish()?;
     Ok(writer.status)

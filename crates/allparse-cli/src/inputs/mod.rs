@@ -29,7 +29,7 @@ pub struct InputArgs {
 
 pub enum Inputs {
     One(SourceFile),
-    Lines(Lines),
+    Lines(Box<Lines>),
 }
 
 /// What text from the command line is called in a message.
@@ -68,7 +68,7 @@ impl InputArgs {
                 Inputs::One(SourceFile { name: ARGUMENT.into(), text, first_line: 1 })
             }
             (_, Some(path), _) => Inputs::One(SourceFile::read(path, settings)?),
-            (.., Some(path)) => Inputs::Lines(Lines::open(path, settings)?),
+            (.., Some(path)) => Inputs::Lines(Box::new(Lines::open(path, settings)?)),
             (None, None, None) => {
                 let help = "give it as text in quotes, or with --file PATH or --lines PATH; - is standard input";
                 return Err(Diagnostic::error("the input is missing").with_help(help).into());
