@@ -28,9 +28,6 @@ const GLR_STEPS_PER_WALK_STEP: u64 = 15;
 const ONE_WORD: usize = 63;
 /// Up to this length, cyk is never much slower than rtn, so it can take an input on the evidence of others.
 const SHORT_INPUT: usize = 256;
-/// With so few nonterminals for its rules, a weighted grammar fills most of a chart, as one read off a treebank does.
-const DENSE_RULES_PER_NONTERMINAL: usize = 25;
-const DENSE_LONGEST_INPUT: usize = 300;
 
 /// The `auto` engine. It picks an engine for each input, and prepares an engine when it first picks it. Its answers
 /// never depend on the pick. It says what it picks, and why, in `tracing` events at the debug level.
@@ -46,13 +43,14 @@ pub struct Parser {
     table_budget: Mutex<u64>,
     pda_record: Record,
     /// For each [`Question`].
-    rtn_records: [Record; 2],
+    rtn_records: [Record; 3],
 }
 
-/// What a job must find out. Without a forest, cyk takes a whole row of splits in one step.
+/// What a job must find out. cyk answers the first two on its chart, where the others need a forest to weigh.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Question {
     Accept,
+    Weight,
     Forest,
 }
 
@@ -125,12 +123,16 @@ impl Parser {
         let (length, size) = (tokens as u64, self.size());
         let share_of_chart = length.saturating_pow(3).saturating_mul(size) / (6 * 512 * 1024);
         let (slack, per_token) = match question {
-            Question::Accept => (4_000, 80 + size / 8 + length / 64),
+            Question::Accept if tokens <= ONE_WORD => (4_000, 80 + size / 8),
+            Question::Accept => (4_000, 80 + 2 * size + length / 64),
+            // A chart of numbers takes one split in a step, where a chart of bits takes a row of them.
+            Question::Weight if tokens <= ONE_WORD => (20_000, 100 + size / 8),
+            Question::Weight => (share_of_chart.saturating_mul(64), 100 + size + 2 * length),
             // The derivations cost cyk as much as rtn, until a node has dozens of them.
             Question::Forest if tokens <= SHORT_INPUT => (60_000, 100 + 4 * size),
             Question::Forest => (4_000, 100 + 4 * size + length / 32),
         };
-        Pace { tokens, slack: slack + share_of_chart, per_token, per_easy_step: 0 }
+        Pace { tokens, slack: slack.saturating_add(share_of_chart), per_token, per_easy_step: 0 }
     }
 
     fn try_pda<T>(&self, tokens_seen: u64, tokens: usize, meter: &mut Meter, job: impl Job<T>) -> Trial<T> {
@@ -181,17 +183,6 @@ impl Parser {
         }
     }
 
-    fn run_weighted<T>(&self, input: &Input, meter: &mut Meter, job: impl Job<T>) -> Result<T, ParseError> {
-        let plain = self.grammar.plain();
-        let is_dense =
-            plain.is_weighted() && plain.rule_count() >= DENSE_RULES_PER_NONTERMINAL * plain.nonterminal_count();
-        if is_dense && input.len() <= DENSE_LONGEST_INPUT {
-            tracing::debug!("auto picks cyk: it weighs a dense grammar on its chart, with no forest");
-            return job(self.cyk(), meter);
-        }
-        self.run(Question::Forest, input, meter, job)
-    }
-
     /// Gives a rejection its place, whichever engine found it.
     fn explained(&self, input: &Input, error: ParseError) -> ParseError {
         match &error {
@@ -226,11 +217,11 @@ impl Engine for Parser {
     }
 
     fn run_best(&self, input: &Input, meter: &mut Meter) -> Result<WeightedTree, ParseError> {
-        self.run_weighted(input, meter, |engine, meter| engine.run_best(input, meter))
+        self.run(Question::Weight, input, meter, |engine, meter| engine.run_best(input, meter))
     }
 
     fn run_inside(&self, input: &Input, meter: &mut Meter) -> Result<f64, ParseError> {
-        self.run_weighted(input, meter, |engine, meter| engine.run_inside(input, meter))
+        self.run(Question::Weight, input, meter, |engine, meter| engine.run_inside(input, meter))
     }
 }
 

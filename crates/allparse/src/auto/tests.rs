@@ -18,6 +18,7 @@ fn steps(engine: &dyn Engine, question: Question, texts: &[String]) -> u64 {
         let input = Input::from_text(engine.grammar(), text, &Limits::default()).unwrap();
         match question {
             Question::Accept => engine.run_recognize(&input, &mut meter).unwrap(),
+            Question::Weight => drop(engine.run_best(&input, &mut meter).unwrap()),
             Question::Forest => drop(engine.run_parse(&input, &mut meter).unwrap()),
         }
     }
@@ -73,6 +74,14 @@ fn a_rare_conflict_does_not_end_the_table_walk() {
 fn dense_ambiguity_leaves_the_linear_engines_early() {
     let auto = parser("S -> S S | 'a'");
     assert_wastes_little(&auto, auto.cyk(), Question::Forest, &["a".repeat(150)]);
+}
+
+#[test]
+fn a_dense_grammar_is_weighed_on_the_chart_however_few_rules_a_symbol_has() {
+    let rules = |at: usize| format!("N{at} -> N{} N{} [0.3] | N{at} N{} [0.2] | 'a' [0.5]\n", (at + 1) % 40, at / 2, at / 3);
+    let auto = parser(&(0..40).map(rules).collect::<String>());
+    let sentences = vec!["a".repeat(20); 50];
+    assert!(steps(&auto, Question::Weight, &sentences) < steps(auto.rtn(), Question::Weight, &sentences) / 3);
 }
 
 #[test]
