@@ -159,7 +159,7 @@ fn may_push_for_ever(plain: &Grammar) -> bool {
 }
 
 impl Moves for &Whole {
-    #[inline]
+    #[inline(always)]
     fn target(&mut self, _: &Items, state: u32, symbol: Symbol) -> Option<u32> {
         let column = symbol
             .nonterminal()

@@ -78,7 +78,8 @@ fn dense_ambiguity_leaves_the_linear_engines_early() {
 
 #[test]
 fn a_dense_grammar_is_weighed_on_the_chart_however_few_rules_a_symbol_has() {
-    let rules = |at: usize| format!("N{at} -> N{} N{} [0.3] | N{at} N{} [0.2] | 'a' [0.5]\n", (at + 1) % 40, at / 2, at / 3);
+    let rules =
+        |at: usize| format!("N{at} -> N{} N{} [0.3] | N{at} N{} [0.2] | 'a' [0.5]\n", (at + 1) % 40, at / 2, at / 3);
     let auto = parser(&(0..40).map(rules).collect::<String>());
     let sentences = vec!["a".repeat(20); 50];
     assert!(steps(&auto, Question::Weight, &sentences) < steps(auto.rtn(), Question::Weight, &sentences) / 3);

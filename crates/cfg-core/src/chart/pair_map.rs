@@ -21,7 +21,8 @@ struct Slot<V> {
 
 impl<V: Copy + Default> Default for PairMap<V> {
     fn default() -> Self {
-        Self { slots: vec![Slot::default(); 256], stamp: 1, length: 0, shift: 64 - 8, most: 64 }
+        // Many short inputs never need a map, so it takes its room at its first entry.
+        Self { slots: Vec::new(), stamp: 1, length: 0, shift: 0, most: 0 }
     }
 }
 
@@ -50,6 +51,9 @@ impl<V: Copy + Default> PairMap<V> {
     /// The value of a pair.
     #[inline]
     pub fn get(&self, a: u32, b: u32) -> Option<V> {
+        if self.length == 0 {
+            return None;
+        }
         let slot = &self.slots[self.probe(u64::from(a) << 32 | u64::from(b))];
         (slot.stamp == self.stamp).then_some(slot.value)
     }
@@ -80,9 +84,10 @@ impl<V: Copy + Default> PairMap<V> {
 
     #[cold]
     fn grow(&mut self) {
-        let larger = vec![Slot::default(); 2 * self.slots.len()];
+        let larger = vec![Slot::default(); (2 * self.slots.len()).max(256)];
         // A small table is kept sparse, for short probes; a large one dense, for the cache.
-        (self.shift, self.most) = (self.shift - 1, larger.len() / if larger.len() > 1 << 14 { 2 } else { 4 });
+        self.most = larger.len() / if larger.len() > 1 << 14 { 2 } else { 4 };
+        self.shift = 64 - larger.len().ilog2();
         for slot in std::mem::replace(&mut self.slots, larger) {
             if slot.stamp == self.stamp {
                 let index = self.probe(slot.key);
