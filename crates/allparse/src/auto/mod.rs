@@ -46,7 +46,7 @@ pub struct Parser {
     rtn_records: [Record; 3],
 }
 
-/// What a job must find out. cyk answers the first two on its chart, where the others need a forest to weigh.
+/// What a job must find out. cyk reads a verdict or a weight off its chart; other engines weigh a forest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Question {
     Accept,
