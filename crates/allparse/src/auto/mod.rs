@@ -124,15 +124,15 @@ impl Parser {
         let share_of_chart = length.saturating_pow(3).saturating_mul(size) / (6 * 512 * 1024);
         let (slack, per_token) = match question {
             Question::Accept if tokens <= ONE_WORD => (4_000, 80 + size / 8),
-            Question::Accept => (4_000, 80 + 2 * size + length / 64),
+            Question::Accept => (4_000 + share_of_chart / 4, 80 + 2 * size + length / 64),
             // A chart of numbers takes one split in a step, where a chart of bits takes a row of them.
             Question::Weight if tokens <= ONE_WORD => (20_000, 100 + size / 8),
-            Question::Weight => (share_of_chart.saturating_mul(64), 100 + size + 2 * length),
+            Question::Weight => (20_000 + share_of_chart * 64, 100 + size + 2 * length),
             // The derivations cost cyk as much as rtn, until a node has dozens of them.
-            Question::Forest if tokens <= SHORT_INPUT => (60_000, 100 + 4 * size),
-            Question::Forest => (4_000, 100 + 4 * size + length / 32),
+            Question::Forest if tokens <= SHORT_INPUT => (60_000 + share_of_chart, 100 + 4 * size),
+            Question::Forest => (4_000 + share_of_chart, 100 + 4 * size + length / 32),
         };
-        Pace { tokens, slack: slack.saturating_add(share_of_chart), per_token, per_easy_step: 0 }
+        Pace { tokens, slack, per_token, per_easy_step: 0 }
     }
 
     fn try_pda<T>(&self, tokens_seen: u64, tokens: usize, meter: &mut Meter, job: impl Job<T>) -> Trial<T> {
