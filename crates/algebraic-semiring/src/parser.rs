@@ -34,21 +34,17 @@ impl Parser {
 
     /// What recognising an input takes, whether or not it is a sentence.
     pub fn work(&self, input: &Input) -> Result<Work, ParseError> {
-        Ok(multiply(&self.tables, input, (), &mut self.meter_for(input)?)?.work)
+        Ok(multiply(&self.tables, input, (), &mut input.meter_for(&self.grammar)?)?.work)
     }
 
     /// What [`Forest::evaluate`] gives, without a forest. An input that is no sentence is worth zero.
     pub fn evaluate<S: Semiring>(&self, input: &Input, value: impl FnMut(Rule<'_>) -> S) -> Result<S, ParseError> {
-        self.sum(input, value, None, &mut self.meter_for(input)?)
+        self.sum(input, value, None, &mut input.meter_for(&self.grammar)?)
     }
 
     /// What [`Forest::solve`] gives, without a forest. An input that is no sentence is worth zero.
     pub fn solve<S: ClosedSemiring>(&self, input: &Input, value: impl FnMut(Rule<'_>) -> S) -> Result<S, ParseError> {
-        self.sum(input, value, Some(S::solve), &mut self.meter_for(input)?)
-    }
-
-    fn meter_for(&self, input: &Input) -> Result<Meter, ParseError> {
-        if *input.grammar() == self.grammar { Ok(input.meter()?) } else { Err(ParseError::OtherGrammar) }
+        self.sum(input, value, Some(S::solve), &mut input.meter_for(&self.grammar)?)
     }
 
     fn sum<S: Semiring, F: FnMut(Rule<'_>) -> S>(

@@ -79,14 +79,14 @@ pub trait Engine: Send + Sync {
     /// [`parse`](Self::parse) for an [`Input`].
     fn parse_input(&self, input: &Input) -> Result<Forest, ParseError> {
         let _span = tracing::debug_span!("parse", engine = self.name(), tokens = input.len()).entered();
-        let forest = self.run_parse(input, &mut begin(self.grammar(), input)?)?;
+        let forest = self.run_parse(input, &mut input.meter_for(self.grammar())?)?;
         forest.first_approximation().map_or(Ok(forest), Err)
     }
 
     /// [`recognize`](Self::recognize) for an [`Input`].
     fn recognize_input(&self, input: &Input) -> Result<bool, ParseError> {
         let _span = tracing::debug_span!("recognize", engine = self.name(), tokens = input.len()).entered();
-        let meter = &mut begin(self.grammar(), input)?;
+        let meter = &mut input.meter_for(self.grammar())?;
         let verdict = if self.grammar().is_approximate() {
             self.run_parse(input, meter).and_then(|forest| forest.require_exact_derivation())
         } else {
@@ -101,7 +101,7 @@ pub trait Engine: Send + Sync {
         let count = if self.grammar().is_approximate() {
             self.parse_input(input).map(|forest| forest.count())
         } else {
-            self.run_count(input, &mut begin(self.grammar(), input)?)
+            self.run_count(input, &mut input.meter_for(self.grammar())?)
         };
         let count = or_if_rejected(count, Count::from(0u64))?;
         count.limit_exceeded().map_or(Ok(count), |limit| Err(limit.into()))
@@ -113,7 +113,7 @@ pub trait Engine: Send + Sync {
         if self.grammar().is_approximate() {
             return self.parse_input(input)?.best();
         }
-        self.run_best(input, &mut begin(self.grammar(), input)?)
+        self.run_best(input, &mut input.meter_for(self.grammar())?)
     }
 
     /// [`inside`](Self::inside) for an [`Input`].
@@ -122,7 +122,7 @@ pub trait Engine: Send + Sync {
         let inside = if self.grammar().is_approximate() {
             self.parse_input(input).and_then(|forest| forest.inside())
         } else {
-            self.run_inside(input, &mut begin(self.grammar(), input)?)
+            self.run_inside(input, &mut input.meter_for(self.grammar())?)
         };
         or_if_rejected(inside, f64::NEG_INFINITY)
     }
@@ -173,13 +173,6 @@ impl fmt::Debug for dyn Engine + '_ {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Engine").field(&self.name()).finish()
     }
-}
-
-pub(crate) fn begin(grammar: &Grammar, input: &Input) -> Result<Meter, ParseError> {
-    if grammar != input.grammar() {
-        return Err(ParseError::OtherGrammar);
-    }
-    Ok(input.meter()?)
 }
 
 pub(crate) fn or_if_rejected<T>(result: Result<T, ParseError>, answer: T) -> Result<T, ParseError> {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::engine::{begin, or_if_rejected};
+use crate::engine::or_if_rejected;
 use crate::{Engine, Grammar, Input, LimitExceeded, Meter, ParseError};
 
 /// An engine that follows a published algorithm, and can show its work.
@@ -18,7 +18,7 @@ pub trait Textbook: Engine {
     /// The machine's work on an input. If it is stopped, the frames up to there are kept.
     fn trace(&self, input: &Input) -> Trace {
         let mut frames = Frames(Vec::new());
-        let run = begin(self.grammar(), input).and_then(|mut meter| self.run_trace(input, &mut meter, &mut frames));
+        let run = input.meter_for(self.grammar()).and_then(|mut meter| self.run_trace(input, &mut meter, &mut frames));
         let verdict = match or_if_rejected(run.map(|()| true), false) {
             Ok(true) if self.grammar().is_approximate() => self.recognize_input(input),
             verdict => verdict,
@@ -57,6 +57,13 @@ impl Frame {
 pub struct Frames(Vec<Frame>);
 
 impl Frames {
+    /// Adds a frame with the numbered rules of the grammar that the steps are in.
+    #[doc(hidden)]
+    pub fn push_rules(&mut self, title: &str, grammar: &Grammar, meter: &mut Meter) -> Result<(), LimitExceeded> {
+        let rules: String = grammar.rules().map(|rule| format!("{}. {rule}\n", rule.number())).collect();
+        self.push(title, &rules, meter)
+    }
+
     /// Adds a frame, and charges the meter for it.
     pub fn push(&mut self, title: impl Into<String>, text: &str, meter: &mut Meter) -> Result<(), LimitExceeded> {
         let frame = Frame { title: title.into(), text: text.trim_end_matches('\n').to_owned() };

@@ -35,10 +35,7 @@ impl Parser {
     /// Why an input is not in the language: the first token that no sentence can have there, and exactly the
     /// terminals that could stand there. Nothing if it is a sentence. It costs no more than recognising.
     pub fn explain(&self, input: &Input) -> Result<Option<Rejection>, ParseError> {
-        if *input.grammar() != self.grammar {
-            return Err(ParseError::OtherGrammar);
-        }
-        match self.run_recognize(input, &mut input.meter()?) {
+        match self.run_recognize(input, &mut input.meter_for(&self.grammar)?) {
             Err(ParseError::Rejected(rejection)) => Ok(Some(rejection)),
             other => other.map(|()| None),
         }

@@ -76,10 +76,7 @@ impl Machine {
 
     /// The terms (S, Δ) under other powers.
     pub fn sentence_terms_with(&self, input: &Input, powers: Powers) -> Result<Vec<Coalesced>, ParseError> {
-        if input.grammar() != self.grammar() {
-            return Err(ParseError::OtherGrammar);
-        }
-        self.multiply(input, powers, &mut input.meter()?, |_, _, _| Ok(()))
+        self.multiply(input, powers, &mut input.meter_for(self.grammar())?, |_, _, _| Ok(()))
     }
 
     /// Every leftmost derivation in the proper grammar. The theorem leaves out the empty input.

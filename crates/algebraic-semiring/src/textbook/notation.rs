@@ -54,11 +54,7 @@ impl Textbook for Machine {
         if self.proper.is_changed() {
             frames.push("The grammar, made proper", &grammar.to_string(), meter)?;
         }
-        frames.push(
-            "The rules",
-            &grammar.rules().map(|rule| format!("{}. {rule}\n", rule.number())).collect::<String>(),
-            meter,
-        )?;
+        frames.push_rules("The rules", grammar, meter)?;
         frames.push("The polynomial p", &format!("p = {}", maps.summands(&maps.p()).join("\n  + ")), meter)?;
         let symbols = grammar.nonterminals().map(Symbol::from).chain(grammar.terminals().map(Symbol::from));
         let of_symbol =

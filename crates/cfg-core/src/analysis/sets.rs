@@ -51,6 +51,12 @@ impl TerminalSets {
         self.row(nonterminal)[self.end]
     }
 
+    /// A nonterminal's terminals, and then `None` if its set holds the end of the input.
+    #[doc(hidden)]
+    pub fn lookaheads(&self, nonterminal: Nonterminal) -> impl Iterator<Item = Option<Terminal>> + '_ {
+        self.terminals(nonterminal).map(Some).chain(self.contains_end(nonterminal).then_some(None))
+    }
+
     /// A nonterminal's terminals, in order.
     pub fn terminals(&self, nonterminal: Nonterminal) -> impl Iterator<Item = Terminal> + '_ {
         self.row(nonterminal)[..self.end].iter_ones().map(Terminal::from_index)

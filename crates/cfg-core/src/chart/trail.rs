@@ -67,8 +67,7 @@ impl Trail {
 
     /// The step that [`step`](Self::step) will return next.
     #[inline]
-    #[doc(hidden)]
-    pub fn next_step(&self) -> Step {
+    fn next_step(&self) -> Step {
         Step(self.steps.len() as u32)
     }
 
@@ -89,8 +88,7 @@ impl Trail {
 
     /// The step over a rule's first nonterminal, which cannot have another way. It takes no room.
     #[inline]
-    #[doc(hidden)]
-    pub fn first_step(phrase: Phrase) -> Step {
+    fn first_step(phrase: Phrase) -> Step {
         Step(FIRST | phrase.0)
     }
 

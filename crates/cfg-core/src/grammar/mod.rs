@@ -236,9 +236,6 @@ impl Grammar {
 }
 
 /// Grammars are equal when they have the same symbols and rules under the same ids, wherever these stood in a file.
-/// No weight is NaN.
-impl Eq for Grammar {}
-
 impl PartialEq for Grammar {
     fn eq(&self, other: &Self) -> bool {
         let (a, b) = (&*self.0, &*other.0);
@@ -253,6 +250,9 @@ impl PartialEq for Grammar {
                 && self.nonterminals().all(|nonterminal| self.name(nonterminal) == other.name(nonterminal)))
     }
 }
+
+/// No weight is NaN.
+impl Eq for Grammar {}
 
 impl fmt::Debug for Grammar {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

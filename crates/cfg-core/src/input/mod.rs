@@ -195,6 +195,12 @@ impl Input {
         self.kinds().iter().position(|&kind| kind == unknown)
     }
 
+    /// Its [`meter`](Self::meter), if it was made for this grammar.
+    #[doc(hidden)]
+    pub fn meter_for(&self, grammar: &Grammar) -> Result<Meter, ParseError> {
+        if self.grammar() == grammar { Ok(self.meter()?) } else { Err(ParseError::OtherGrammar) }
+    }
+
     /// A fresh meter under its limits, which holds the input's own memory.
     pub fn meter(&self) -> Result<Meter, LimitExceeded> {
         let source = self.source.as_ref().map_or(0, |source| source.text.len() + size_of_val(&source.spans[..]));

@@ -15,7 +15,7 @@ pub(super) fn membership(language: &Language, limits: &Limits) -> Membership {
             for rule in grammar.rules_of(lhs) {
                 let (mut lookaheads, is_nullable) = firsts.of(rule.rhs(), meter)?;
                 if is_nullable {
-                    let after = follow.terminals(lhs).map(Some).chain(follow.contains_end(lhs).then_some(None));
+                    let after = follow.lookaheads(lhs);
                     after.for_each(|lookahead| lookaheads.insert(lookahead));
                 }
                 entries.extend(lookaheads.iter().map(|lookahead| (lookahead, rule.id())));

@@ -68,7 +68,7 @@ pub(super) fn memberships(language: &Language, limits: &Limits) -> [Membership; 
         let follow = language.rules.follow_sets()?;
         tables.with_lookaheads(membership, |rule, _| {
             let lhs = language.rules.rule(rule).lhs();
-            follow.terminals(lhs).map(Some).chain(follow.contains_end(lhs).then_some(None)).collect()
+            follow.lookaheads(lhs).collect()
         })
     });
     let lalr1 = Membership::filled(|membership| tables.with_lookaheads(membership, |_, own| own));

@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 use std::ops::RangeInclusive;
 
 use cfg_core::analysis::Components;
+use cfg_core::chart::column;
 use cfg_core::{Grammar, LimitExceeded, Lists, Resource, Symbol};
 use rustc_hash::FxHashMap;
 
@@ -62,7 +63,7 @@ impl Binary {
         let empty = first_letter + grammar.terminal_count();
         let (mut pairs, mut prefixes) = (Vec::new(), FxHashMap::default());
         for rule in grammar.useful_rules() {
-            let mut nodes = rule.rhs().iter().map(|&symbol| node_of(symbol, first_letter));
+            let mut nodes = rule.rhs().iter().map(|&symbol| column(first_letter, symbol));
             let (mut left, mut right) = (nodes.next().unwrap_or(empty), nodes.next().unwrap_or(empty));
             for next in nodes {
                 let fresh = empty + 1 + prefixes.len();
@@ -105,7 +106,7 @@ impl Binary {
     }
 
     pub(crate) fn node(&self, symbol: Symbol) -> Node {
-        node_of(symbol, self.first_letter)
+        column(self.first_letter, symbol)
     }
 
     pub(crate) fn letter(&self, node: Node) -> Option<Letter> {
@@ -217,12 +218,5 @@ impl Binary {
     pub(crate) fn surroundings(&self, node: Node) -> Result<[Vec<Letter>; 2], LimitExceeded> {
         let steps: Vec<_> = std::iter::successors(self.steps[node], |step| self.steps[step.parent]).collect();
         Ok([self.spell(steps.iter().rev().map(|step| step.before))?, self.spell(steps.iter().map(|step| step.after))?])
-    }
-}
-
-fn node_of(symbol: Symbol, first_letter: Node) -> Node {
-    match symbol {
-        Symbol::Nonterminal(nonterminal) => nonterminal.index(),
-        Symbol::Terminal(terminal) => first_letter + terminal.index(),
     }
 }

@@ -39,10 +39,7 @@ impl Machine {
 
     /// The table for an input, whether or not it is a sentence.
     pub fn table(&self, input: &Input) -> Result<Table, ParseError> {
-        if input.grammar() != self.grammar() {
-            return Err(ParseError::OtherGrammar);
-        }
-        self.fill(input, &mut input.meter()?)
+        self.fill(input, &mut input.meter_for(self.grammar())?)
     }
 
     fn fill(&self, input: &Input, meter: &mut Meter) -> Result<Table, ParseError> {

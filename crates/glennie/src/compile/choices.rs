@@ -21,8 +21,7 @@ pub(super) fn of(grammar: &Grammar) -> Result<Choices, CompileError> {
             }
         }
         if rule.rhs().iter().all(|&symbol| grammar.is_nullable(symbol)) {
-            chosen
-                .extend(follow.terminals(rule.lhs()).map(Some).chain(follow.contains_end(rule.lhs()).then_some(None)));
+            chosen.extend(follow.lookaheads(rule.lhs()));
         }
         chosen
     };

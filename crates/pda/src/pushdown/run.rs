@@ -63,10 +63,12 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(automaton: &'a Pushdown, input: &Input) -> Result<Self, ParseError> {
-        if input.grammar() != automaton.alphabet() {
-            return Err(ParseError::OtherGrammar);
-        }
-        Ok(Self { automaton, items: Vec::new(), seen: FxHashSet::default(), meter: input.meter()? })
+        Ok(Self {
+            automaton,
+            items: Vec::new(),
+            seen: FxHashSet::default(),
+            meter: input.meter_for(automaton.alphabet())?,
+        })
     }
 
     /// What a move pops and pushes, and where it goes.

@@ -24,8 +24,7 @@ pub(super) fn grammar(
     meter: &mut Meter,
 ) -> Result<(), LimitExceeded> {
     let grammar = matrices.grammar();
-    let rules: String = grammar.rules().map(|rule| format!("{}. {rule}\n", rule.number())).collect();
-    frames.push(if is_changed { "The rules, rewritten" } else { "The rules" }, &rules, meter)?;
+    frames.push_rules(if is_changed { "The rules, rewritten" } else { "The rules" }, grammar, meter)?;
     let set = |mut members: Vec<Symbol>| {
         members.sort_unstable();
         members.dedup();

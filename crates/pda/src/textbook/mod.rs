@@ -49,10 +49,7 @@ impl Machine {
 
     /// Every step of the search. Carvalho's algorithm ends at the first [`Event::Accept`]; this goes on to the last.
     pub fn steps(&self, input: &Input) -> Result<Vec<Step>, ParseError> {
-        if input.grammar() != self.grammar() {
-            return Err(ParseError::OtherGrammar);
-        }
-        let (mut search, mut meter, mut steps) = (self.search(input), input.meter()?, Vec::new());
+        let (mut meter, mut search, mut steps) = (input.meter_for(self.grammar())?, self.search(input), Vec::new());
         while let Some(event) = search.next(&mut meter)? {
             steps.push(search.step(event, &mut meter)?);
         }

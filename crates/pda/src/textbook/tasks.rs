@@ -19,15 +19,13 @@ pub struct Task {
 /// Every task, breadth first. An automaton that can move for ever without reading makes tasks up to the input's
 /// limits; [`Pushdown::run`] halts on those too.
 pub fn tasks(automaton: &Pushdown, input: &Input) -> Result<Vec<Task>, ParseError> {
-    if input.grammar() != automaton.alphabet() {
-        return Err(ParseError::OtherGrammar);
-    }
     let task = |configuration: Configuration, anchor| {
         let Configuration { state, position, ref stack } = configuration;
         let is_valid_end = position == input.len() && automaton.is_accepting(state, stack.is_empty());
         Task { configuration, anchor, is_valid_end }
     };
-    let (mut tasks, mut meter) = (vec![task(Configuration::initial(automaton), 0)], input.meter()?);
+    let (mut meter, mut tasks) =
+        (input.meter_for(automaton.alphabet())?, vec![task(Configuration::initial(automaton), 0)]);
     let mut done = 0;
     while let Some(current) = tasks.get(done).map(|task| task.configuration.clone()) {
         done += 1;

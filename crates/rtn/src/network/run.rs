@@ -125,10 +125,12 @@ impl Search<'_> {
 
 impl Network {
     fn search(&self, input: &Input) -> Result<Search<'_>, ParseError> {
-        if input.grammar() != self.alphabet() {
-            return Err(ParseError::OtherGrammar);
-        }
-        Ok(Search { network: self, items: Vec::new(), seen: FxHashSet::default(), meter: input.meter()? })
+        Ok(Search {
+            network: self,
+            items: Vec::new(),
+            seen: FxHashSet::default(),
+            meter: input.meter_for(self.alphabet())?,
+        })
     }
 
     /// Whether it accepts a text. This always halts, whatever loops, empty arcs or left recursion there are: in linear

@@ -119,11 +119,8 @@ impl Driver {
 
     /// Carries out every task. A cycle that reads nothing makes tasks without end, up to the input's limits.
     pub fn run(&self, input: &Input, order: Order) -> Result<Tasks, ParseError> {
-        if input.grammar() != &self.0.alphabet {
-            return Err(ParseError::OtherGrammar);
-        }
         let mut tasks = Tasks::new(self, input.clone(), order);
-        tasks.carry_out(usize::MAX, &mut input.meter()?)?;
+        tasks.carry_out(usize::MAX, &mut input.meter_for(&self.0.alphabet)?)?;
         Ok(tasks)
     }
 }

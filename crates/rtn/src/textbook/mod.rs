@@ -101,8 +101,11 @@ impl Textbook for Machine {
     }
 
     fn run_trace(&self, input: &Input, meter: &mut Meter, frames: &mut Frames) -> Result<(), ParseError> {
-        let rules: String = self.normal.grammar().rules().map(|rule| format!("{}. {rule}\n", rule.number())).collect();
-        frames.push(if self.normal.is_changed() { "The rules, rewritten" } else { "The rules" }, &rules, meter)?;
+        frames.push_rules(
+            if self.normal.is_changed() { "The rules, rewritten" } else { "The rules" },
+            self.normal.grammar(),
+            meter,
+        )?;
         let mut tasks = self.begin(input);
         if let Err(limit) = tasks.carry_out(usize::MAX, meter) {
             const SHOWN: usize = 100;
