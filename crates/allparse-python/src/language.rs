@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use allparse::cfg_core::internal::direct_tree;
+use allparse::cfg_core::Position;
 use allparse::cfg_repair::{Options, Repair};
 use allparse::explain::describe_repair;
 use allparse::{
-    Engine, Grammar, Input, LanguageBuilder, Limits, Notation, ParseError, Pick, Source,
+    Engine, Grammar, Input, LanguageBuilder, Limits, Notation, ParseError, Pick, Report, Source,
+    Split,
 };
 use pyo3::prelude::*;
 use rayon::prelude::*;
@@ -38,25 +39,53 @@ struct Settings {
     pick: Option<String>,
     leaves: Vec<String>,
     hide: Vec<String>,
+    split: Option<String>,
+    no_precedence: bool,
+    true_predicates: bool,
+    no_imports: bool,
     lark: Option<String>,
     max_work: Option<u64>,
     max_memory: Option<u64>,
+    max_input_length: Option<u64>,
+    max_grammar_size: Option<u64>,
+    max_nesting: Option<u64>,
 }
 
 impl Settings {
     fn builder(self) -> Result<LanguageBuilder, Failure> {
-        let limits = self
-            .max_work
-            .into_iter()
-            .fold(jobs::limits(), Limits::with_work);
-        let limits = self
-            .max_memory
-            .into_iter()
-            .fold(limits, Limits::with_memory);
+        let mut limits = jobs::limits();
+        let setters: [(_, fn(Limits, u64) -> Limits); 5] = [
+            (self.max_work, Limits::with_work),
+            (self.max_memory, Limits::with_memory),
+            (self.max_input_length, Limits::with_input_length),
+            (self.max_grammar_size, Limits::with_grammar_size),
+            (self.max_nesting, Limits::with_nesting),
+        ];
+        for (amount, set) in setters {
+            limits = amount.into_iter().fold(limits, set);
+        }
         let mut builder = allparse::Language::builder()
             .limits(limits)
             .leaves(self.leaves)
             .hide(self.hide);
+        if self.no_precedence {
+            builder = builder.no_precedence();
+        }
+        if self.true_predicates {
+            builder = builder.true_predicates();
+        }
+        if self.no_imports {
+            builder = builder.no_imports();
+        }
+        builder = match self.split.as_deref() {
+            None => builder,
+            Some("words") => builder.split(Split::Words),
+            Some("chars") => builder.split(Split::Chars),
+            Some(other) => {
+                let message = format!("split is 'words' or 'chars', not '{other}'");
+                return Err(Failure::of_grammar(message));
+            }
+        };
         builder = self.start.into_iter().fold(builder, LanguageBuilder::start);
         builder = self
             .engine
@@ -90,6 +119,15 @@ impl Language {
         self.0.grammar()
     }
 
+    fn words(&self, words: &[String], limits: &Limits) -> Result<Input, Failure> {
+        if self.grammar().needs_lexer() {
+            return Err(Failure::other(
+                "this grammar has token patterns, so it takes a text and not a list of words",
+            ));
+        }
+        Ok(Input::from_words(self.grammar(), words, limits)?)
+    }
+
     /// Runs a job on the tokens of a sentence, and returns both.
     fn attempt<T>(
         &self,
@@ -99,11 +137,8 @@ impl Language {
     ) -> Result<(Input, Result<T, ParseError>), Failure> {
         match sentence {
             Sentence::Text(text) => Ok(self.0.lexer().tokenize_for(text, limits, job)?),
-            Sentence::Words(_) if self.grammar().needs_lexer() => Err(Failure::other(
-                "this grammar has token patterns, so it takes a text and not a list of words",
-            )),
             Sentence::Words(words) => {
-                let input = Input::from_words(self.grammar(), words, limits)?;
+                let input = self.words(words, limits)?;
                 let outcome = job(&input);
                 Ok((input, outcome))
             }
@@ -210,24 +245,12 @@ impl Language {
 
     fn tree(&self, py: Python<'_>, sentence: Sentence) -> PyResult<Tree> {
         jobs::run(py, || {
-            let tree = match (&sentence, self.0.pick()) {
-                (Sentence::Text(text), _) => self
-                    .0
-                    .tree(&**text)
-                    .map_err(|error| Failure::in_grammar(error, self.grammar()))?,
-                (Sentence::Words(_), Some(pick)) => {
-                    self.answer(&sentence, |input| pick.parse_input(&self.0, input))?
-                }
-                (Sentence::Words(_), None) => {
-                    match self.answer(&sentence, |input| direct_tree(&self.0, input, true))? {
-                        Some(tree) => tree,
-                        None => self.0.only_tree(
-                            &self.answer(&sentence, |input| self.0.parse_input(input))?,
-                        )?,
-                    }
-                }
+            let tree = match &sentence {
+                Sentence::Text(text) => self.0.tree(&**text),
+                Sentence::Words(words) => self.0.tree_input(&self.words(words, self.0.limits())?),
             };
-            Ok(Tree(tree))
+            tree.map(Tree)
+                .map_err(|error| Failure::in_grammar(error, self.grammar()))
         })
     }
 
@@ -296,7 +319,7 @@ impl Language {
                 Sentence::Words(_) => None,
             };
             let follow = |input: &Input| {
-                let mut stream = self.0.auto().stream(limits);
+                let mut stream = self.0.stream(limits);
                 stream.feed_input(input)?;
                 Ok((stream.expected()?, stream.is_sentence()?))
             };
@@ -335,31 +358,30 @@ impl Language {
         })
     }
 
-    /// The forest of the repaired text, and each error with its line and column.
-    #[expect(clippy::type_complexity, reason = "it is a row for Python")]
-    fn recover(
-        &self,
-        py: Python<'_>,
-        text: &str,
-    ) -> PyResult<(Forest, Vec<(String, Option<(usize, usize)>)>)> {
-        jobs::run(py, || {
-            let recovered = self.0.recover(text)?;
-            let errors = recovered
-                .errors()
-                .into_iter()
-                .flat_map(|report| report.diagnostics());
-            let errors = errors.map(|one| {
-                (
-                    one.message().to_owned(),
-                    one.position().map(|at| (at.line(), at.column())),
-                )
-            });
-            Ok((Forest(recovered.forest().clone()), errors.collect()))
-        })
+    fn recover(&self, py: Python<'_>, text: &str) -> PyResult<Recovered> {
+        jobs::run(py, || Ok(Recovered(self.0.recover(text)?)))
+    }
+}
+
+#[pyclass(frozen, module = "allparse._native")]
+pub struct Recovered(allparse::Recovered);
+
+#[pymethods]
+impl Recovered {
+    /// Each error with its line and column.
+    fn errors(&self) -> Vec<(String, Option<(usize, usize)>)> {
+        let errors = self.0.errors().into_iter().flat_map(Report::diagnostics);
+        let place = |at: Position| (at.line(), at.column());
+        errors
+            .map(|one| (one.message().to_owned(), one.position().map(place)))
+            .collect()
     }
 
-    /// The only tree of a forest, or the one that this language picks.
-    fn tree_of(&self, py: Python<'_>, forest: &Forest) -> PyResult<Tree> {
-        jobs::run(py, || Ok(Tree(self.0.only_tree(&forest.0)?)))
+    fn forest(&self) -> Forest {
+        Forest(self.0.forest().clone())
+    }
+
+    fn tree(&self, py: Python<'_>) -> PyResult<Tree> {
+        jobs::run(py, || Ok(Tree(self.0.tree()?)))
     }
 }

@@ -27,7 +27,7 @@ mod _native {
     #[pymodule_export]
     use crate::jobs::note_fork;
     #[pymodule_export]
-    use crate::language::Language;
+    use crate::language::{Language, Recovered};
     #[pymodule_export]
     use crate::lark::{Builder, Machine, Run, Text};
     #[pymodule_export]

@@ -64,7 +64,7 @@ def test_tree_never_chooses_in_silence():
         with pytest.raises(allparse.AmbiguousError):
             Language(SUMS).tree(sentence)
         assert str(Language(SUMS, pick="native").tree(sentence)) == "(E (E a) + (E (E a) + (E a)))"
-    (place,) = Language(SUMS).parse("a + a + a").ambiguous_places()
+    (place,) = Language(SUMS).parse("a + a + a").ambiguities()
     assert (place.name, place.start, place.end) == ("E", 0, 9)
 
 
@@ -129,8 +129,8 @@ def test_questions_about_the_grammar():
     assert Language(SUMS).random_sentences(2, length=3) == ["a + a"] * 2
     normal = Language(SUMS).transform("cnf")
     assert normal.convert() != Language(SUMS).convert()
-    assert normal.difference(Language(SUMS), max_length=7) is None
-    assert Language("E -> 'a'").difference(normal) == "a + a"
+    assert normal.compare(Language(SUMS), max_length=7) is None
+    assert Language("E -> 'a'").compare(normal) == "a + a"
 
 
 def test_pictures_keep_text_as_text():

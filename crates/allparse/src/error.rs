@@ -50,6 +50,7 @@ impl Error {
     }
 
     /// The errors of a grammar, or of another file, each with its line of `source`.
+    #[doc(hidden)]
     pub fn in_file(error: GrammarError, source: &Source<'_>) -> Self {
         Self::of_grammar(error, Some(source))
     }
@@ -64,6 +65,7 @@ impl Error {
     }
 
     /// A limit, with the flag that sets it. `subject` is the start of a sentence that ends "over the limit".
+    #[doc(hidden)]
     pub fn over_limit(subject: &str, limit: LimitExceeded) -> Self {
         let flag = match limit.resource() {
             Resource::Work => Some("--max-work"),
@@ -81,6 +83,7 @@ impl Error {
     }
 
     /// An error about a text as a whole. [`Language::explain`](crate::Language::explain) says more, given its tokens.
+    #[doc(hidden)]
     pub fn in_input(error: ParseError, source: &Source<'_>) -> Self {
         if let ParseError::Limit(limit) = error {
             let subject = match source.first_line() {

@@ -3,6 +3,8 @@
 //! **This crate serves allparse's own crates, and the stability promise does not cover it.** Any release may change
 //! it, which is why those crates ask for its exact version.
 
+#![doc(hidden)]
+
 mod alphabet;
 mod names;
 mod stored;

@@ -9,6 +9,8 @@
 //! - [`Merger`] keeps one of each item at a position, and records the ways to make it on a trail.
 //! - [`index_type!`] declares a 32-bit index with a type of its own.
 
+#![doc(hidden)]
+
 mod dense;
 mod guard;
 mod index;

@@ -37,6 +37,7 @@ impl Position {
     }
 
     /// The same line and column in the file with this [number](Self::file).
+    #[doc(hidden)]
     #[must_use]
     pub fn in_file(self, file: usize) -> Self {
         let file = u32::try_from(file).unwrap_or(u32::MAX);
@@ -82,6 +83,7 @@ pub enum Severity {
 /// What a [`Diagnostic`] is about, for a program that treats some apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub enum DiagnosticKind {
     /// This nonterminal is used, and has no rule.
     Undefined(Nonterminal),
@@ -185,6 +187,7 @@ impl Diagnostic {
     }
 
     /// What it is about, if that is one of the kinds that a program can tell apart.
+    #[doc(hidden)]
     pub fn kind(&self) -> Option<DiagnosticKind> {
         self.details.kind
     }

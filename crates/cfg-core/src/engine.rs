@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::forest::settle;
 use crate::internal::Derivation;
-use crate::{Count, Forest, Grammar, Input, Limits, Meter, ParseError, Tree, WeightedTree};
+use crate::{Count, Forest, Grammar, Input, Limits, Meter, ParseError, WeightedTree};
 
 /// A parser that is prepared for one grammar.
 ///
@@ -87,17 +87,6 @@ pub trait Engine: Send + Sync {
     /// The limits of the methods that take text.
     fn default_limits(&self) -> Limits {
         Limits::default()
-    }
-
-    /// The [native](Forest::native_tree) tree, where it can be found with no engine's run at all. Like
-    /// [`internal`](crate::internal), it is for allparse's own crates.
-    ///
-    /// # Errors
-    ///
-    /// Past a limit, or if the input was made for another grammar. A rejected input just has no tree.
-    #[doc(hidden)]
-    fn descend(&self, _input: &Input) -> Result<Option<Tree>, ParseError> {
-        Ok(None)
     }
 
     /// Turns text into tokens. An engine with a lexer overrides this.
@@ -292,9 +281,6 @@ macro_rules! engine_behind {
             }
             fn tokenize(&self, text: &str, limits: &Limits) -> Result<Input, ParseError> {
                 E::tokenize(self, text, limits)
-            }
-            fn descend(&self, input: &Input) -> Result<Option<Tree>, ParseError> {
-                E::descend(self, input)
             }
             fn default_limits(&self) -> Limits {
                 E::default_limits(self)

@@ -75,6 +75,7 @@ impl Frames {
     ///
     /// # Errors
     /// As [`push`](Self::push).
+    #[doc(hidden)]
     pub fn push_rules(
         &mut self,
         title: &str,

@@ -14,6 +14,8 @@
 //! | `memo` | what keeps the search from doing anything twice, and so polynomial |
 //! | `trail` | the choices that were made, and the derivation that they come to |
 
+#![doc(hidden)]
+
 mod memo;
 mod predict;
 mod program;

@@ -34,6 +34,7 @@ pub fn tree_as_text(tree: &Tree) -> String {
 }
 
 /// Two trees of one phrase side by side, with each part that both have cut down to its text. Nothing if they are too large.
+#[doc(hidden)]
 pub fn side_by_side(phrases: [Subtree<'_>; 2]) -> Option<String> {
     let parts = |phrase: Subtree<'_>| {
         let mut parts = HashSet::new();

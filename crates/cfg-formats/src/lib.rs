@@ -29,6 +29,7 @@ use std::str::FromStr;
 pub use cfg_core;
 use cfg_core::{Diagnostic, Grammar, GrammarError, Limits, Position};
 use imports::NoImports;
+#[doc(hidden)]
 pub use imports::{ImportError, Imported, Imports};
 pub use lark::{LarkOptionError, LarkOptions};
 pub use trees::{tree_to_antlr, tree_to_json};
@@ -117,6 +118,7 @@ impl Notation {
     ///
     /// # Errors
     /// As [`read`](Self::read).
+    #[doc(hidden)]
     pub fn read_with_imports(
         self,
         text: &str,

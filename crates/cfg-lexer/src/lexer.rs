@@ -176,6 +176,7 @@ impl Lexer {
     ///
     /// # Errors
     /// [`ParseError::Limit`] past a limit, and [`ParseError::OtherGrammar`] if the engine has another grammar.
+    #[doc(hidden)]
     pub fn tokenize_with(
         &self,
         engine: &dyn Engine,

@@ -38,6 +38,7 @@ pub use cfg_core::prelude::*;
 pub use parser::Parser;
 
 /// What `auto` needs of this crate. **The stability promise does not cover it.**
+#[doc(hidden)]
 pub mod internal {
     pub use crate::dpda::shortcut::Shortcut;
 }

@@ -87,7 +87,7 @@ impl Predictor {
             },
             None => self.language.tokenize(text, limits)?,
         };
-        let mut stream = self.language.auto().stream(limits);
+        let mut stream = self.language.stream(limits);
         match stream.feed_input(&input) {
             Ok(()) => Ok(Outlook::Viable(stream.expected()?, stream.is_sentence()?)),
             Err(ParseError::Rejected(rejection)) => Ok(Outlook::Rejected(rejection, input)),

@@ -76,7 +76,7 @@ class Forest:
         """The natural logarithm of the summed weight of all trees."""
         return self._native.inside()
 
-    def ambiguous_places(self) -> list[AmbiguousPlace]:
+    def ambiguities(self) -> list[AmbiguousPlace]:
         """Where its readings part."""
         return [AmbiguousPlace(*place) for place in self._native.ambiguities()]
 

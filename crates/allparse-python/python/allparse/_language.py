@@ -34,13 +34,20 @@ class Options(TypedDict, total=False):
     pick: Literal["first", "native"]
     leaves: Iterable[str]
     hide: Iterable[str]
+    split: Literal["words", "chars"]
+    no_precedence: bool
+    true_predicates: bool
+    no_imports: bool
     lark: Mapping[str, object]
     max_work: int
     max_memory: int
+    max_input_length: int
+    max_grammar_size: int
+    max_nesting: int
 
 
 # A stored grammar has all the other options applied to it already.
-OPTIONS_OF_PARSING = ("engine", "pick", "max_work", "max_memory")
+OPTIONS_OF_PARSING = ("engine", "pick", "max_work", "max_memory", "max_input_length", "max_grammar_size", "max_nesting")
 
 
 def lark_word(value: object) -> str:
@@ -55,6 +62,8 @@ def settings_of(options: Mapping[str, Any]) -> dict[str, Any]:
     settings.update(options)
     for name in ("leaves", "hide"):
         settings[name] = [settings[name]] if isinstance(settings[name], str) else list(settings[name] or ())
+    for name in ("no_precedence", "true_predicates", "no_imports"):
+        settings[name] = bool(settings[name])
     if settings["lark"] is not None:
         settings["lark"] = ",".join(f"{name}={lark_word(value)}" for name, value in settings["lark"].items())
         settings["notation"] = settings["notation"] or "lark"
@@ -92,9 +101,13 @@ class Language:
         - `start`: the start symbol.
         - `leaves`, `hide`: nonterminals that show as one leaf, and symbols that trees leave out.
         - `pick`: which tree `tree` gives of an ambiguous input.
+        - `split`: whether a token is a word or a character.
+        - `no_precedence`, `true_predicates`: ignore the grammar's levels, and take its predicates as true.
+        - `no_imports`: make an import an error, so that the grammar can have no file opened.
         - `lark`: the arguments that a Lark grammar was written for, such as `{"parser": "lalr"}`.
         - `engine`: by default it is `auto`.
         - `max_work`, `max_memory`: the limits on one input, in steps and in bytes.
+        - `max_input_length`, `max_grammar_size`, `max_nesting`: the other limits.
         """
         self._adopt(_native.Language.read(grammar, settings_of(options)), options)
 
@@ -162,7 +175,7 @@ class Language:
         """What can follow the start of a sentence. It raises `RejectedError` if no sentence starts so."""
         return Expected(*self._native.expected(checked(start)))
 
-    def repair(self, sentence: str | Sequence[str], *, max_repairs: int = 5, max_edits: int | None = None) -> Repairs:
+    def repair(self, sentence: str | Sequence[str], *, max_repairs: int = 10, max_edits: int | None = None) -> Repairs:
         """The ways to make an input a sentence with the fewest edits. Past `max_edits` it raises `RejectedError`."""
         edits, is_minimal, found = self._native.repair(checked(sentence), max_repairs, max_edits)
         repairs = [Repair(words, tokens, [Change(*one) for one in changes]) for words, tokens, changes in found]
@@ -170,9 +183,9 @@ class Language:
 
     def recover(self, text: str) -> Recovered:
         """Parses a text, and repairs it if it is rejected."""
-        forest, errors = self._native.recover(text)
-        findings = [Finding("error", message, None, *(place or ())) for message, place in errors]
-        return Recovered(findings, Forest(forest), self._native)
+        recovered = self._native.recover(text)
+        findings = [Finding("error", message, None, *(place or ())) for message, place in recovered.errors()]
+        return Recovered(findings, Forest(recovered.forest()), recovered)
 
     def check(self) -> Check:
         """What is doubtful in the grammar, and the classes that it is in."""
@@ -185,7 +198,7 @@ class Language:
         is_ambiguous, sentence, trees = _native.ambiguity(self._native, max_length, seconds)
         return Ambiguity(is_ambiguous, sentence, [tree_of(tree) for tree in trees])
 
-    def difference(self, other: Language, *, max_length: int = 10) -> str | None:
+    def compare(self, other: Language, *, max_length: int = 10) -> str | None:
         """A shortest sentence that only one of two languages has, or None if they agree up to `max_length` tokens."""
         return _native.compare(self._native, other._native, max_length)
 

@@ -78,8 +78,8 @@ class Recovered:
 
     errors: list[Finding]
     forest: Forest
-    _language: _native.Language = field(repr=False, compare=False)
+    _recovered: _native.Recovered = field(repr=False, compare=False)
 
     def tree(self) -> Tree:
         """The tree of the mended text, as `Language.tree` would give it. Inserted leaves are marked as missing."""
-        return tree_of(self._language.tree_of(self.forest._native))
+        return tree_of(self._recovered.tree())

@@ -11,9 +11,11 @@ mod predictions;
 mod rejection;
 mod start_symbol;
 
+#[doc(hidden)]
 pub use advice::doubt_of_words;
 pub use edits::{describe_repair, errors_of};
-pub use places::ambiguous_places;
+pub use places::describe_ambiguities;
 pub(crate) use places::diagnose_ambiguity;
 pub(crate) use rejection::Explainer;
+#[doc(hidden)]
 pub use start_symbol::doubt_of_start;

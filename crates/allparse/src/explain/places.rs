@@ -13,11 +13,11 @@ const LONGEST_TEXT: usize = 60;
 ///
 /// ```
 /// let language: allparse::Language = "S -> S S | 'a'".parse()?;
-/// let places = allparse::explain::ambiguous_places(&language.parse("a a a")?);
+/// let places = allparse::explain::describe_ambiguities(&language.parse("a a a")?);
 /// assert!(places.contains("rule 1: [S a a] [S a]"));
 /// # Ok::<(), allparse::Error>(())
 /// ```
-pub fn ambiguous_places(forest: &Forest) -> String {
+pub fn describe_ambiguities(forest: &Forest) -> String {
     let places = forest.ambiguities();
     let mut lines = Vec::new();
     for &node in places.iter().take(MOST_PLACES) {

@@ -21,7 +21,9 @@ mod options;
 mod text;
 
 pub use code_page::{CodePage, UnknownCodePage};
-pub use decoder::{Decoder, TextFile};
+#[doc(hidden)]
+pub use decoder::Decoder;
+pub use decoder::TextFile;
 pub use description::Description;
 pub(crate) use options::GrammarOptions;
 pub use text::TextReader;

@@ -34,6 +34,7 @@ impl TextReader {
     }
 
     /// The most bytes of text that fit the memory limit.
+    #[doc(hidden)]
     pub fn longest_text(&self) -> u64 {
         self.limits.get(Resource::Memory) / MEMORY_PER_BYTE
     }

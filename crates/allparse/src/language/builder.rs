@@ -93,8 +93,8 @@ impl LanguageBuilder {
         self
     }
 
-    /// Sets which tree stands for an ambiguous input. By default [most grammars](Pick::default_for) have no pick, and
-    /// such an input is an error.
+    /// Sets which tree stands for an ambiguous input. By default it is [`Pick::Native`] for a grammar of ANTLR's or
+    /// Lark's; any other has no pick, and such an input is an error.
     #[must_use]
     pub fn pick(mut self, pick: Pick) -> Self {
         self.pick = Some(pick);
@@ -177,6 +177,7 @@ impl LanguageBuilder {
     /// # Errors
     ///
     /// If a token pattern is wrong, or there is no engine of the name that was set.
+    #[doc(hidden)]
     pub fn prepare(
         &self,
         grammar: &Grammar,

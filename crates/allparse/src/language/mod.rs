@@ -1,6 +1,7 @@
 //! The front door: a grammar, its lexer and an engine, prepared once.
 
 mod builder;
+mod one_tree;
 mod pick;
 mod recovery;
 
@@ -10,18 +11,19 @@ use std::sync::OnceLock;
 
 pub use builder::LanguageBuilder;
 use cfg_auto::Parser;
-use cfg_core::internal::{Derivation, direct_tree};
+use cfg_core::internal::Derivation;
 use cfg_core::{
     Count, Diagnostic, Engine, Forest, Grammar, Input, Limits, Meter, ParseError, Rejection,
-    Report, Source, Tree, WeightedTree,
+    Report, Source, WeightedTree,
 };
 use cfg_descent::Descent;
 use cfg_lexer::Lexer;
 pub use pick::Pick;
 pub use recovery::Recovered;
+use rtn::Stream;
 
 use crate::error::{Error, ErrorKind};
-use crate::explain::{Explainer, diagnose_ambiguity};
+use crate::explain::Explainer;
 
 /// A grammar that is ready to parse text. Make one once, and share it among threads.
 ///
@@ -90,12 +92,12 @@ impl Language {
         &self.warnings
     }
 
-    /// The `auto` engine for this grammar, which can also take an input [token by token](Parser::stream).
-    pub fn auto(&self) -> &Parser {
-        &self.auto
+    /// A parser that takes an input token by token, and says what can follow.
+    pub fn stream(&self, limits: &Limits) -> Stream<'_> {
+        self.auto.stream(limits)
     }
 
-    /// The lexer, which can also cut a [prefix](Lexer::prefix) of a text for a stream.
+    /// The lexer, which can also cut a [prefix](Lexer::prefix) of a text for a [`stream`](Self::stream).
     pub fn lexer(&self) -> &Lexer {
         &self.lexer
     }
@@ -105,45 +107,6 @@ impl Language {
         self.pick
     }
 
-    /// The tree of a text. Give it a [`Source`], and errors name the file.
-    ///
-    /// # Errors
-    ///
-    /// As for [`parse`](Self::parse). It never chooses in silence: unless a [pick](LanguageBuilder::pick) is set, an
-    /// ambiguous text is an error that shows where its readings part.
-    pub fn tree<'t>(&self, text: impl Into<Source<'t>>) -> Result<Tree, Error> {
-        let source = text.into();
-        // The inner error is a forest from which nothing says how to pick.
-        let parse = |input: &Input| -> Result<Result<Tree, Forest>, ParseError> {
-            let input = &input.clone().named_after(&source);
-            if let Some(pick) = self.pick {
-                return pick.parse_input(self, input).map(Ok);
-            }
-            if let Some(tree) = direct_tree(self, input, true)? {
-                return Ok(Ok(tree));
-            }
-            match self.parse_input(input)? {
-                forest if forest.is_ambiguous() => Ok(Err(forest)),
-                forest => Ok(Ok(forest.first_tree()?)),
-            }
-        };
-        let parsed = self.lexer.tokenize_for(source.text(), &self.limits, parse);
-        let (input, tree) = parsed.map_err(|error| Error::in_input(error, &source))?;
-        let tree = tree.map_err(|error| self.explain(error, &input, &source))?;
-        tree.map_err(|forest| ambiguity(&forest, &source))
-    }
-
-    /// What [`tree`](Self::tree) makes of a forest. It serves the Python package, and may change.
-    ///
-    /// # Errors
-    ///
-    /// If the forest is ambiguous and there is no pick, or the tree is over a limit.
-    #[doc(hidden)]
-    pub fn only_tree(&self, forest: &Forest) -> Result<Tree, Error> {
-        let source = forest.input().source().unwrap_or_else(|| "".into());
-        only_tree(forest, self.pick, &source)
-    }
-
     /// All derivations of a text. Give it a [`Source`], and errors name the file.
     ///
     /// # Errors
@@ -151,21 +114,25 @@ impl Language {
     /// If the text is rejected, goes over a limit, or depends on what a context-free grammar cannot say.
     pub fn parse<'t>(&self, text: impl Into<Source<'t>>) -> Result<Forest, Error> {
         let source = text.into();
-        let (input, forest) = self.cut_and_parse(&source)?;
+        let (input, forest) = self.cut_for(&source, |input| self.parse_input(input))?;
         forest.map_err(|error| self.explain(error, &input, &source))
     }
 
-    /// A text's tokens, and what the engine makes of them.
-    fn cut_and_parse(
+    /// A text's tokens, and what a job makes of them. The job also tells the lexer whether they are a sentence.
+    fn cut_for<T>(
         &self,
         source: &Source<'_>,
-    ) -> Result<(Input, Result<Forest, ParseError>), Error> {
-        let parse = |input: &Input| self.parse_input(&input.clone().named_after(source));
-        let parsed = self.lexer.tokenize_for(source.text(), &self.limits, parse);
-        parsed.map_err(|error| Error::in_input(error, source))
+        job: impl Fn(&Input) -> Result<T, ParseError>,
+    ) -> Result<(Input, Result<T, ParseError>), Error> {
+        let on_named = |input: &Input| job(&input.clone().named_after(source));
+        let outcome = self
+            .lexer
+            .tokenize_for(source.text(), &self.limits, on_named);
+        outcome.map_err(|error| Error::in_input(error, source))
     }
 
     /// A rejection with its place and the expected terminals, unless finding them goes over a limit.
+    #[doc(hidden)]
     pub fn locate(&self, rejection: Rejection, input: &Input) -> Rejection {
         if rejection.expected().is_some() {
             return rejection;
@@ -219,18 +186,9 @@ impl Language {
     }
 }
 
-/// The tree of a forest that has one, or else the one that is picked.
-fn only_tree(forest: &Forest, pick: Option<Pick>, source: &Source<'_>) -> Result<Tree, Error> {
-    if pick.is_none() && forest.is_ambiguous() {
-        return Err(ambiguity(forest, source));
-    }
-    let tree = pick.unwrap_or(Pick::First).tree_of(forest);
-    tree.map_err(|limit| Error::in_input(limit.into(), source))
-}
-
-fn ambiguity(forest: &Forest, source: &Source<'_>) -> Error {
-    let kind = ErrorKind::Ambiguous(forest.clone());
-    Error::new(kind, diagnose_ambiguity(forest), Some(source))
+/// The text that an input was made from, for its errors.
+fn source_of(input: &Input) -> Source<'_> {
+    input.source().unwrap_or_else(|| "".into())
 }
 
 /// Reads a grammar in the `.cfg` notation.
@@ -276,12 +234,6 @@ impl Engine for Language {
 
     fn run_count(&self, input: &Input, meter: &mut Meter) -> Result<Count, ParseError> {
         self.engine().run_count(&self.ended(input)?, meter)
-    }
-
-    /// An engine that is asked for by name does the parsing itself.
-    fn descend(&self, input: &Input) -> Result<Option<Tree>, ParseError> {
-        let descent = self.descent().filter(|_| self.name() == self.auto.name());
-        descent.map_or(Ok(None), |descent| descent.tree(input))
     }
 
     fn run_first(

@@ -3,7 +3,8 @@
 use cfg_core::{Diagnostic, Engine, Forest, Input, ParseError, Rejection, Report, Source, Tree};
 use cfg_repair::{Options, RepairError, Repairs};
 
-use super::{Language, Pick};
+use super::one_tree::only_tree;
+use super::{Language, Pick, source_of};
 use crate::error::{Error, ErrorKind};
 use crate::explain::errors_of;
 
@@ -29,8 +30,7 @@ impl Recovered {
     ///
     /// As for [`Language::tree`], if the repaired text is ambiguous or its tree is over a limit.
     pub fn tree(&self) -> Result<Tree, Error> {
-        let source = self.forest.input().source().unwrap_or_else(|| "".into());
-        super::only_tree(&self.forest, self.pick, &source)
+        only_tree(&self.forest, self.pick)
     }
 
     /// All derivations of the repaired text.
@@ -58,7 +58,7 @@ impl Language {
     /// If the language is empty, or the text goes over a limit or depends on what a context-free grammar cannot say.
     pub fn recover<'t>(&self, text: impl Into<Source<'t>>) -> Result<Recovered, Error> {
         let source = text.into();
-        let (input, forest) = self.cut_and_parse(&source)?;
+        let (input, forest) = self.cut_for(&source, |input| self.parse_input(input))?;
         let (forest, errors) = match forest {
             Err(ParseError::Rejected(_)) => {
                 let repairs = self.repair_input(
@@ -106,7 +106,7 @@ impl Language {
     ///
     /// As for [`repair`](Self::repair).
     pub fn repair_input(&self, input: &Input, options: Options) -> Result<Repairs, Error> {
-        let source = input.source().unwrap_or_else(|| "".into());
+        let source = source_of(input);
         // The search leaves out what is approximate, and would offer edits where the input may be right.
         if self.grammar().is_approximate() {
             self.recognize_input(input)

@@ -184,6 +184,7 @@ impl GrammarBuilder {
     }
 
     /// Adds to the grammar's [other starts](Grammar::other_starts).
+    #[doc(hidden)]
     pub fn other_start(&mut self, start: Nonterminal) {
         self.symbols.other_starts.push(start);
     }

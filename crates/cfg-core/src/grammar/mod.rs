@@ -72,6 +72,7 @@ impl Grammar {
 
     /// The further start symbols that its file names, as Bison's `%start` can. They change no answer, and are neither
     /// printed nor stored: they say which rules are there for [`with_start`](Self::with_start).
+    #[doc(hidden)]
     pub fn other_starts(&self) -> impl Iterator<Item = Nonterminal> {
         let named = self.0.symbols.other_starts.iter().copied();
         named.filter(|&other| other != self.start())
@@ -310,6 +311,7 @@ impl Grammar {
     /// # Errors
     ///
     /// If building it again goes over the limits that it was built under.
+    #[doc(hidden)]
     pub fn with_true_predicates(&self) -> Result<Grammar, GrammarError> {
         let is_predicate = |rule: &Rule<'_>| {
             let lhs = rule.lhs();

@@ -93,6 +93,7 @@ impl GrammarBuilder {
 
     /// Adds a copy of a rule, with all its options. It must be of the grammar whose
     /// [symbols](Self::with_symbols_of) this builder has.
+    #[doc(hidden)]
     pub fn copy_rule(&mut self, rule: Rule<'_>) -> &mut RuleOptions {
         let copy = self.rule(rule.lhs(), rule.rhs().iter().copied());
         *copy = rule.options().clone();
@@ -134,6 +135,7 @@ impl Grammar {
     /// # Errors
     ///
     /// If building it again goes over the limits that it was built under, or a symbol is not its own.
+    #[doc(hidden)]
     pub fn with_shown(
         &self,
         leaves: &[Nonterminal],
@@ -169,6 +171,7 @@ impl<'g> Rule<'g> {
 
     /// Whether the symbol at a place of the right side carries a value for `deserialize`. A literal carries none
     /// unless it is named, nor does a group, an option or a list that has only such literals, nor a hidden symbol.
+    #[doc(hidden)]
     pub fn carries_value(self, place: usize) -> bool {
         crate::tree::carries_value(self, place)
     }

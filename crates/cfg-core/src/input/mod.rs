@@ -324,6 +324,7 @@ impl Input {
     ///
     /// # Errors
     /// [`ParseError::OtherGrammar`] if it was made for another grammar, and else as [`meter`](Self::meter).
+    #[doc(hidden)]
     pub fn meter_for(&self, grammar: &Grammar) -> Result<Meter, ParseError> {
         if self.grammar() == grammar {
             let mut meter = self.meter()?;

@@ -22,6 +22,7 @@ pub struct Source<'a> {
 
 impl<'a> Source<'a> {
     /// The name of a text that comes from no file.
+    #[doc(hidden)]
     pub const UNNAMED: &'static str = "<input>";
 
     /// A text with a name. Either may be borrowed or owned.
@@ -44,6 +45,7 @@ impl<'a> Source<'a> {
     }
 
     /// Adds the files that the text imports, so that a report can show their lines. Their numbers count from 1.
+    #[doc(hidden)]
     #[must_use]
     pub fn with_imports(self, imports: Vec<Source<'static>>) -> Self {
         Self {

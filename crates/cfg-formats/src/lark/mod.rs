@@ -27,6 +27,7 @@ impl LarkOptions {
     ///
     /// # Errors
     /// If Lark would refuse the grammar or the options, an import cannot be read, or the grammar is over a limit.
+    #[doc(hidden)]
     pub fn read(
         &self,
         text: &str,

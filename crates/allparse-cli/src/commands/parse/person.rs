@@ -2,7 +2,7 @@
 
 use allparse::cfg_core::{Forest, ParseError};
 use allparse::cfg_draw::tree_as_text;
-use allparse::explain::ambiguous_places;
+use allparse::explain::describe_ambiguities;
 
 use super::selection::{Selection, exact_count};
 
@@ -39,7 +39,7 @@ pub fn account(forest: &Forest, selection: Selection) -> Result<String, ParseErr
         text += "\n\n--max-trees N shows more trees.";
     }
     if forest.is_ambiguous() {
-        text += &format!("\n\nambiguous at:\n{}", ambiguous_places(forest));
+        text += &format!("\n\nambiguous at:\n{}", describe_ambiguities(forest));
     }
     Ok(text)
 }

@@ -2,10 +2,10 @@
 
 use std::num::NonZeroUsize;
 
-use allparse::Pick;
 use allparse::cfg_core::{
     Diagnostic, Engine, Forest, Input, LimitExceeded, ParseError, Tree, WeightedTree,
 };
+use allparse::{Language, Pick};
 use clap::{Args, ValueEnum};
 
 use super::kind::Kind;
@@ -104,11 +104,11 @@ impl SelectionArgs {
 
 impl Selection {
     /// The trees of an input. One tree often needs no forest.
-    pub fn parse(self, engine: &dyn Engine, input: &Input) -> Result<Vec<Tree>, ParseError> {
+    pub fn parse(self, language: &Language, input: &Input) -> Result<Vec<Tree>, ParseError> {
         match self {
-            Self::Picked(pick) => Ok(vec![pick.parse_input(engine, input)?]),
-            Self::First(1) => Ok(vec![Pick::First.parse_input(engine, input)?]),
-            _ => self.trees(&engine.parse_input(input)?),
+            Self::Picked(pick) => Ok(vec![language.picked_tree(pick, input)?]),
+            Self::First(1) => Ok(vec![language.picked_tree(Pick::First, input)?]),
+            _ => self.trees(&language.parse_input(input)?),
         }
     }
 

@@ -233,6 +233,7 @@ impl GrammarBuilder {
 
     /// Takes over all that another grammar has declared through the methods above, in place of this builder's own.
     /// `definition` says what each of its terminals is here. Plain [skips](Self::skip) are not copied.
+    #[doc(hidden)]
     pub fn copy_lexer(
         &mut self,
         grammar: &Grammar,
