@@ -1,8 +1,9 @@
-"""Times the Python package beside Lark and NLTK, and checks that their answers agree: python_package.py DATA [ROW...]
+"""Times the Python package beside Lark and NLTK, checks that their answers agree, and judges the targets.
 
-The rows are `lark`, `atis` and `treebank`. A time is the best of a few rounds, in which the two sides take turns.
+A time is the best of a few rounds, in which the two sides take turns.
 """
 
+import argparse
 import csv
 import inspect
 import json
@@ -10,6 +11,7 @@ import math
 import statistics
 import sys
 import time
+import timeit
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -21,8 +23,14 @@ import lark
 import nltk
 from lark.indenter import Indenter
 
-# NLTK takes up to a minute for each.
-TREEBANK_SENTENCES = 3
+# How many times faster each job must be.
+TARGETS = {"Lark(grammar)": 3, "lalr": 10, "earley": 50, "atis": 200, "treebank": 5000}
+
+
+def report(name: str, ours: float, theirs: float) -> float:
+    """Prints two times in seconds, and returns their ratio."""
+    print(f"{name:<36}{ours * 1e3:>10.2f} ms{theirs * 1e3:>12.1f} ms{theirs / ours:>9.1f}x", flush=True)
+    return theirs / ours
 
 
 def race(name: str, ours: Callable[[], Any], theirs: Callable[[], Any], rounds: int) -> tuple[float, Any, Any]:
@@ -33,8 +41,7 @@ def race(name: str, ours: Callable[[], Any], theirs: Callable[[], Any], rounds: 
         began = time.process_time()
         answers[side] = (ours, theirs)[side]()
         best[side] = min(best[side], time.process_time() - began)
-    print(f"{name:<36}{best[0] * 1e3:>10.2f} ms{best[1] * 1e3:>12.1f} ms{best[1] / best[0]:>9.1f}x", flush=True)
-    return best[1] / best[0], answers[0], answers[1]
+    return report(name, best[0], best[1]), answers[0], answers[1]
 
 
 def agree(name: str, ours: Any, theirs: Any) -> None:
@@ -54,7 +61,7 @@ def accepts(parser: Any, case: dict[str, Any]) -> bool:
     return True
 
 
-def lark_rows(data: Path) -> None:
+def lark_rows(data: Path) -> dict[str, float]:
     """Each grammar under its own options, and under Earley too, on the inputs that Lark accepts there."""
     with open(data / "lark/index.tsv", newline="", encoding="utf-8") as index:
         rows = list(csv.reader(index, delimiter="\t", quoting=csv.QUOTE_NONE))[1:]
@@ -77,8 +84,7 @@ def lark_rows(data: Path) -> None:
             ratio, *trees = race(title, partial(parse_all, ours, accepted), partial(parse_all, theirs, accepted), rounds)
             agree(title, *trees)
             ratios[parser].append(ratio)
-    for name, some in ratios.items():
-        print(f"geometric mean of {name}: {statistics.geometric_mean(some):.1f}x")
+    return {name: statistics.geometric_mean(some) for name, some in ratios.items()}
 
 
 def without_time_limit(parser: Any, grammar: Any) -> Any:
@@ -89,7 +95,7 @@ def first_trees(parser: Any, sentences: list[list[str]]) -> list[Any]:
     return [parser.parse_one(words) for words in sentences]
 
 
-def atis_row(data: Path) -> None:
+def atis_row(data: Path) -> dict[str, float]:
     """The first trees may differ, since the orders do. NLTK gets its quickest strategy."""
     grammar = nltk.CFG.fromstring((data / "large_grammars/atis.cfg").read_text("latin-1"))
     lines = (data / "large_grammars/atis_sentences.txt").read_text("latin-1").splitlines()
@@ -97,22 +103,38 @@ def atis_row(data: Path) -> None:
     sentences = [sentence.split() for count, sentence in rows if int(count) > 0]
     parsers = allparse.nltk.ChartParser(grammar), without_time_limit(nltk.LeftCornerChartParser, grammar)
     ours, theirs = (partial(first_trees, parser, sentences) for parser in parsers)
-    _, *trees = race(f"ATIS: {len(sentences)} first trees", ours, theirs, 1)
+    ratio, *trees = race(f"ATIS: {len(sentences)} first trees", ours, theirs, 1)
     agree("ATIS", *([tree.leaves() for tree in some] for some in trees))
+    return {"atis": ratio}
 
 
-def treebank_row(data: Path) -> None:
+def treebank_row(data: Path, nltk_seconds: float | None) -> dict[str, float]:
+    """NLTK runs unless its time is given. The weights are checked against the listed ones."""
     grammar = nltk.PCFG.fromstring((data / "treebank/treebank.pcfg").read_text("utf-8"))
-    lines = (data / "treebank/expected.tsv").read_text("utf-8").splitlines()[1 : 1 + TREEBANK_SENTENCES]
-    sentences = [line.split("\t")[2].split() for line in lines]
+    rows = [line.split("\t") for line in (data / "treebank/expected.tsv").read_text("utf-8").splitlines()[1:]]
+    sentences = [row[2].split() for row in rows]
     parsers = allparse.nltk.ViterbiParser(grammar), without_time_limit(nltk.ViterbiParser, grammar)
     ours, theirs = (partial(first_trees, parser, sentences) for parser in parsers)
-    _, *trees = race(f"treebank: {len(sentences)} best trees", ours, theirs, 1)
-    agree("treebank", *trees)
+    for tree, (ln_best, _, sentence) in zip(ours(), rows, strict=True):
+        is_right = math.isclose(math.log(tree.prob()), float(ln_best), abs_tol=1e-6)
+        agree("treebank", (is_right, tree.leaves()), (True, sentence.split()))
+    seconds = min(timeit.repeat(ours, timer=time.process_time, number=1))
+    nltk_seconds = nltk_seconds or timeit.timeit(theirs, timer=time.process_time, number=1)
+    return {"treebank": report(f"treebank: {len(sentences)} best trees", seconds, nltk_seconds)}
+
+
+def main() -> int:
+    arguments = argparse.ArgumentParser(description=__doc__)
+    arguments.add_argument("data", type=Path, help="a folder that holds lark, large_grammars and treebank")
+    arguments.add_argument("--nltk-treebank-seconds", type=float, help="NLTK's time, if this run has it already")
+    given = arguments.parse_args()
+    print(f"{'':<36}{'allparse':>13}{'the peer':>15}")
+    ratios = lark_rows(given.data) | atis_row(given.data) | treebank_row(given.data, given.nltk_treebank_seconds)
+    missed = [name for name, must in TARGETS.items() if ratios[name] < must]
+    for name, must in TARGETS.items():
+        print(f"{name}: {ratios[name]:.1f}x (must {must}){'  MISSED' if name in missed else ''}")
+    return 1 if missed else 0
 
 
 if __name__ == "__main__":
-    all_rows = {"lark": lark_rows, "atis": atis_row, "treebank": treebank_row}
-    print(f"{'':<36}{'allparse':>13}{'the peer':>15}")
-    for row in sys.argv[2:] or all_rows:
-        all_rows[row](Path(sys.argv[1]))
+    sys.exit(main())

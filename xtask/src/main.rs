@@ -18,7 +18,6 @@ mod manual;
 mod new_engine;
 mod packages;
 mod picks;
-mod python;
 mod python_tokens;
 mod repair;
 mod spark;
@@ -52,13 +51,10 @@ enum Command {
     Limits(limits::Args),
     /// Make a crate with a small working engine, and put it in the list of engines
     NewEngine(new_engine::Args),
-    /// Package the last commit, install it in each way, and run the manual's `sh` blocks in a fresh clone
+    /// Package the last commit's crates and wheel, install them in each way, and run the manual's `sh` blocks in a fresh clone
     Packages(packages::Args),
     /// Time `auto` beside the best engine, on generated grammars of nested and adjacent repetitions
     Picks(picks::Args),
-    /// Install the Python package in each way, or time it beside Lark and NLTK
-    #[command(subcommand)]
-    Python(python::Chore),
     /// Compare the lexer with Python's `tokenize`, on Python's standard library
     PythonTokens(python_tokens::Args),
     /// Repair real broken snippets and long programs with slips, and report the edits and the times
@@ -85,7 +81,6 @@ fn main() -> ExitCode {
         Command::NewEngine(args) => new_engine::run(args),
         Command::Packages(args) => packages::run(args),
         Command::Picks(args) => picks::run(args),
-        Command::Python(chore) => python::run(chore),
         Command::PythonTokens(args) => python_tokens::run(args),
         Command::Repair(args) => repair::run(args),
         Command::Spark(args) => spark::run(args),

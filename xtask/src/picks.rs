@@ -4,8 +4,9 @@ use std::hint::black_box;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use allparse::{Engine, EngineEntry, Grammar, Input, Limits, ParseError, Pick};
+use allparse::{Engine, EngineEntry, Grammar, Input, Limits, ParseError, Tree};
 use anyhow::{Context, Result, ensure};
+use cfg_core::internal::direct_tree;
 use cfg_formats::Notation;
 use fastrand::Rng;
 
@@ -71,6 +72,14 @@ fn workload(number: usize, random: &mut Rng) -> (&'static str, String) {
     }
 }
 
+/// The way that a `Language` takes to the first tree.
+fn first_tree(engine: &dyn Engine, input: &Input) -> Result<Tree, ParseError> {
+    match direct_tree(engine, input, false)? {
+        Some(tree) => Ok(tree),
+        None => Ok(engine.parse_input(input)?.first_tree()?),
+    }
+}
+
 /// From a grammar that is read to the answer, preparation included. Nothing, if it goes over a limit.
 fn seconds(entry: &EngineEntry, input: &Input, question: Question) -> Result<Option<f64>> {
     let began = Instant::now();
@@ -78,10 +87,7 @@ fn seconds(entry: &EngineEntry, input: &Input, question: Question) -> Result<Opt
     let outcome = match question {
         Question::Accept => engine.recognize_input(input),
         Question::Count => engine.count_input(input).map(|count| !count.is_zero()),
-        Question::Tree => Pick::First
-            .parse_input(&engine, input)
-            .map(black_box)
-            .map(|_| true),
+        Question::Tree => first_tree(&engine, input).map(black_box).map(|_| true),
         Question::Forest => engine.parse_input(input).map(black_box).map(|_| true),
     };
     if let Err(ParseError::Limit(_)) = outcome {

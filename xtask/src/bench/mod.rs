@@ -8,6 +8,7 @@ mod peers;
 mod report;
 mod rounds;
 mod specifications;
+mod suites;
 mod text;
 mod workloads;
 
@@ -16,6 +17,7 @@ use std::process::ExitCode;
 
 use anyhow::{Result, bail, ensure};
 use report::{Row, Verdict};
+use suites::Suite;
 use workloads::Workload;
 
 /// How long one turn repeats its runs. The peers' drivers use the same.
@@ -23,7 +25,7 @@ const TURN_SECONDS: f64 = 0.15;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The workloads to run, each by its name or the part before a hyphen; all by default. `antlr` is run only alone
+    /// The workloads to run, each by its name or the part before a hyphen; or the suites `antlr`, `picks`, `repair` and `python`. All by default
     workloads: Vec<String>,
     /// The folder of real grammars; workloads that need it are left out if it is missing
     #[arg(long, default_value = "../shared/data")]
@@ -46,24 +48,19 @@ fn folder_of(name: &str) -> PathBuf {
     crate::root().join("target/bench").join(name)
 }
 
+fn is_called(workload: &Workload, wanted: &str) -> bool {
+    workload.name == wanted || workload.name.starts_with(&format!("{wanted}-"))
+}
+
 pub fn run(args: Args) -> Result<ExitCode> {
-    if args.workloads == ["antlr"] {
-        let has_peer = args.only.is_empty() || args.only.iter().any(|name| name == "antlr");
-        let has_passed =
-            crate::antlr::speed::run(&args.data.join("antlr"), has_peer, args.binary.as_deref())?;
-        return Ok(ExitCode::from(u8::from(!has_passed)));
-    }
     let all = workloads::all();
-    let names =
-        |wanted: &str, w: &Workload| w.name == wanted || w.name.starts_with(&format!("{wanted}-"));
-    if let Some(unknown) = args
-        .workloads
-        .iter()
-        .find(|wanted| !all.iter().any(|workload| names(wanted, workload)))
-    {
-        bail!(
-            "no workload is named {unknown}; there are {}",
-            all.iter().map(|w| &*w.name).collect::<Vec<_>>().join(", ")
+    let suite_names = Suite::ALL.map(Suite::name);
+    for wanted in &args.workloads {
+        let names = all.iter().map(|workload| &*workload.name);
+        ensure!(
+            suite_names.contains(&&**wanted) || all.iter().any(|one| is_called(one, wanted)),
+            "no workload is named {wanted}; there are {}",
+            names.chain(suite_names).collect::<Vec<_>>().join(", ")
         );
     }
     if let Some(engine) = &args.measure {
@@ -73,11 +70,31 @@ pub fn run(args: Args) -> Result<ExitCode> {
         return ours::measure(workload, engine, &folder_of(&workload.name))
             .map(|()| ExitCode::SUCCESS);
     }
+    let is_chosen = |workload: &&Workload| {
+        args.workloads.is_empty() || args.workloads.iter().any(|name| is_called(workload, name))
+    };
+    let chosen: Vec<_> = all.iter().filter(is_chosen).collect();
+    let (rows, mut has_passed) = match chosen.is_empty() {
+        true => (Vec::new(), true),
+        false => run_workloads(&args, &all, &chosen)?,
+    };
+    // `--only` names contestants of the workloads, so it leaves out the suites that are not asked for.
+    let is_whole = args.workloads.is_empty() && args.only.is_empty();
+    for suite in Suite::ALL {
+        let is_named = args.workloads.iter().any(|name| name == suite.name());
+        if is_whole && suite.needs_data() && !args.data.exists() {
+            println!("\n{}: left out: it needs --data", suite.name());
+        } else if (is_whole || is_named) && !suite.run(&args, &rows)? {
+            println!("{}: MISSED", suite.name());
+            has_passed = false;
+        }
+    }
+    Ok(ExitCode::from(u8::from(!has_passed)))
+}
+
+/// Measures, prints and stores the rows. Also says whether our answers are right and all targets are met.
+fn run_workloads(args: &Args, all: &[Workload], chosen: &[&Workload]) -> Result<(Vec<Row>, bool)> {
     let (mut rows, mut verdicts) = (Vec::new(), Vec::new());
-    let chosen: Vec<_> = all
-        .iter()
-        .filter(|w| args.workloads.is_empty() || args.workloads.iter().any(|name| names(name, w)))
-        .collect();
     for group in chosen.chunk_by(|earlier, later| later.is_compared_with(earlier)) {
         let jobs: Result<Vec<_>> = group
             .iter()
@@ -117,9 +134,9 @@ pub fn run(args: Args) -> Result<ExitCode> {
         &args.json,
         serde_json::to_string_pretty(&serde_json::json!({ "rows": rows, "verdicts": verdicts }))?,
     )?;
-    std::fs::write(args.json.with_extension("svg"), chart::svg(&all, &rows))?;
+    std::fs::write(args.json.with_extension("svg"), chart::svg(all, &rows))?;
     let is_ours = |row: &&Row| allparse::find_engine(&row.contestant).is_some();
     let has_failed = rows.iter().filter(is_ours).any(|row| row.is_wrong)
         || verdicts.iter().any(Verdict::has_failed);
-    Ok(ExitCode::from(u8::from(has_failed)))
+    Ok((rows, !has_failed))
 }

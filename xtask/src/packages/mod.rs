@@ -1,5 +1,7 @@
 //! `cargo xtask packages`: packs, installs and extends the last commit as a new user would, outside the checkout.
 
+mod wheel;
+
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
@@ -13,6 +15,9 @@ pub struct Args {
     #[arg(long)]
     tests: bool,
 }
+
+/// It is packaged as a wheel, and not as a crate.
+const PYTHON_CRATE: &str = "allparse-python";
 
 const KNOWN_WARNINGS: [&str; 3] = [
     // A crate leaves out its `tests` folder if that needs the workspace's fixtures.
@@ -37,7 +42,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
 
     let log = user.run(
         &clone,
-        "cargo package --workspace --exclude xtask --exclude allparse-python --locked",
+        &format!("cargo package --workspace --exclude xtask --exclude {PYTHON_CRATE} --locked"),
     )?;
     let is_new = |line: &&str| {
         line.starts_with("warning") && !KNOWN_WARNINGS.iter().any(|known| line.contains(known))
@@ -68,6 +73,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
         user.run(&clone, &command)?;
     }
     user.try_and_remove_the_command()?;
+
+    wheel::install_in_each_way()?;
     Ok(ExitCode::SUCCESS)
 }
 
@@ -127,6 +134,9 @@ impl User {
                 .into_string()
                 .ok()
                 .context("a crate's name is not UTF-8")?;
+            if name == PYTHON_CRATE {
+                continue;
+            }
             let package = folder.join(&name);
             std::fs::create_dir_all(&package)?;
             let archive = self.home.join(format!(

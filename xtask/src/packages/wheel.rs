@@ -1,47 +1,15 @@
-//! `cargo xtask python`: the Python package, as a user installs it and beside the parsers that it stands in for.
+//! The Python package, installed from a wheel, a source distribution and a git URL.
 
-use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode};
+use std::path::Path;
+use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::tools::{output_of, python_with, python_with_allparse, succeed};
+use crate::tools::{output_of, python_with, succeed};
 
 const PACKAGE: &str = "crates/allparse-python";
 const TRIAL: &str =
     "import allparse; print(allparse.Language(\"S -> S S | 'a'\").count('a a a a'))";
-
-#[derive(clap::Subcommand)]
-pub enum Chore {
-    /// Install the last commit from a wheel, a source distribution and a git URL, and parse with each
-    Install,
-    /// Time the package beside Lark and NLTK
-    Bench {
-        /// A folder that holds lark, large_grammars and treebank
-        data: PathBuf,
-        /// Some of lark, atis and treebank [default: all]
-        rows: Vec<String>,
-    },
-}
-
-pub fn run(chore: Chore) -> Result<ExitCode> {
-    match chore {
-        Chore::Install => install_in_each_way()?,
-        Chore::Bench { data, rows } => {
-            for peer in ["lark", "nltk", "regex"] {
-                python_with(peer)?;
-            }
-            let script = crate::root().join("xtask/peers/python_package.py");
-            let status = Command::new(python_with_allparse()?)
-                .arg(script)
-                .arg(data)
-                .args(rows)
-                .status()?;
-            ensure!(status.success(), "the benchmark failed");
-        }
-    }
-    Ok(ExitCode::SUCCESS)
-}
 
 /// A program whose builds are not optimised, since nothing here is timed.
 fn in_scratch(program: impl AsRef<std::ffi::OsStr>, scratch: &Path) -> Command {
@@ -55,7 +23,7 @@ fn in_scratch(program: impl AsRef<std::ffi::OsStr>, scratch: &Path) -> Command {
     command
 }
 
-fn install_in_each_way() -> Result<()> {
+pub fn install_in_each_way() -> Result<()> {
     let scratch = tempfile::tempdir()?;
     let (scratch, maturin) = (scratch.path(), python_with("maturin")?);
     succeed(

@@ -13,6 +13,8 @@ use super::{milliseconds, quantile};
 
 const SLIPS: usize = 5;
 const MOST_MEAN_EDITS: f64 = 6.0;
+/// On a program without slips, `recover` may take this many times as long as `parse`.
+const MOST_CLEAN_RATIO: f64 = 1.05;
 /// How often a program without slips is timed, with `parse` and with `recover` in turn.
 const CLEAN_ROUNDS: usize = 31;
 
@@ -76,7 +78,7 @@ fn measure_program(name: &str, language: &Language, program: &str, rounds: u64) 
         quantile(&parse_times, 0.5),
         quantile(&ratios, 0.5),
     );
-    Ok(mean <= MOST_MEAN_EDITS)
+    Ok(mean <= MOST_MEAN_EDITS && quantile(&ratios, 0.5) <= MOST_CLEAN_RATIO)
 }
 
 /// A new token is drawn from the program's distinct tokens, so that braces and keywords are as likely as names.

@@ -75,18 +75,18 @@ pub fn measure(folder: &Path, with_lrpar: bool) -> Result<bool> {
         snippets.len()
     );
     print_times("allparse, ten repairs", &times);
+    let mut keeps_up = true;
     if with_lrpar {
-        print_times(
-            "lrpar's CPCT+",
-            &lrpar_times(language.grammar(), &snippets)?,
-        );
+        let theirs = lrpar_times(language.grammar(), &snippets)?;
+        print_times("lrpar's CPCT+", &theirs);
+        keeps_up = quantile(&times, 0.5) <= quantile(&theirs, 0.5);
     }
 
     let trained =
         Language::builder().build(&train(language.grammar(), &folder.join("correct.txt"))?)?;
     let lost = rank_fixes("without weights", &language, &snippets)?
         + rank_fixes("with trained weights", &trained, &snippets)?;
-    Ok(wrong + lost == 0 && proven as f64 >= PROVEN_SHARE * snippets.len() as f64)
+    Ok(wrong + lost == 0 && keeps_up && proven as f64 >= PROVEN_SHARE * snippets.len() as f64)
 }
 
 fn print_times(name: &str, times: &[f64]) {
