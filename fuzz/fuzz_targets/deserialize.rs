@@ -6,7 +6,11 @@ use std::collections::BTreeMap;
 use allparse::{Language, Spanned};
 use serde::Deserialize;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| allparse_fuzz::with_language(bytes, check));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| allparse_fuzz::with_language(
+    allparse::Notation::Cfg,
+    bytes,
+    check
+));
 
 #[derive(Deserialize)]
 enum Value {

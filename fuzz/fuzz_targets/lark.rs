@@ -1,6 +1,6 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| allparse_fuzz::check_reader(
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| allparse_fuzz::check_reader_and_native_tree(
     cfg_formats::Notation::Lark,
     bytes
 ));

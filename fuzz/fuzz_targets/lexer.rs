@@ -2,7 +2,11 @@
 
 use allparse::{Engine, Language};
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| allparse_fuzz::with_language(bytes, check));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| allparse_fuzz::with_language(
+    allparse::Notation::Cfg,
+    bytes,
+    check
+));
 
 /// Tokens lie in order within the text, and one tree is there just if the text is a sentence.
 fn check(language: &Language, text: &str) {

@@ -2,7 +2,11 @@
 
 use allparse::{Engine, Language};
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| allparse_fuzz::with_language(bytes, check));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| allparse_fuzz::with_language(
+    allparse::Notation::Cfg,
+    bytes,
+    check
+));
 
 /// Each repair is a sentence, with as many edits as it says.
 fn check(language: &Language, text: &str) {

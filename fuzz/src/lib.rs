@@ -46,17 +46,37 @@ fn check_written(grammar: &Grammar, notation: Notation) {
     }
 }
 
-/// Checks a text under a grammar in the `.cfg` notation. The text follows the grammar's last `#>`, which starts a comment.
-pub fn with_language(bytes: &[u8], check: fn(&Language, &str)) {
+/// The reader, and the native tree that is found with no engine: it must be the one that the forest has.
+pub fn check_reader_and_native_tree(notation: Notation, bytes: &[u8]) {
+    let grammar = str::from_utf8(bytes)
+        .ok()
+        .and_then(|all| all.rsplit_once("#>"));
+    check_reader(
+        notation,
+        grammar.map_or(bytes, |(grammar, _)| grammar.as_bytes()),
+    );
+    with_language(notation, bytes, |language, text| {
+        if let (Ok(tree), Ok(forest)) = (language.tree(text), language.parse(text))
+            && let Ok(picked) = forest.native_tree()
+        {
+            assert_eq!(tree.to_string(), picked.to_string());
+        }
+    });
+}
+
+/// Checks a text under a grammar. The text follows the last `#>`.
+pub fn with_language(notation: Notation, bytes: &[u8], check: fn(&Language, &str)) {
     let Some((grammar, text)) = str::from_utf8(bytes)
         .ok()
         .and_then(|all| all.rsplit_once("#>"))
     else {
         return;
     };
-    let builder = Language::builder()
-        .notation(Notation::Cfg)
-        .pick(Pick::First);
+    let pick = match notation {
+        Notation::Cfg => Pick::First,
+        _ => Pick::Native,
+    };
+    let builder = Language::builder().notation(notation).pick(pick);
     if let Ok(language) = builder.limits(limits()).read(grammar) {
         check(&language, text);
     }
