@@ -32,6 +32,9 @@ mod formats {}
 #[doc = include_str!("../../docs/inspect.md")]
 mod inspect {}
 
+#[doc = include_str!("../../docs/install.md")]
+mod install {}
+
 #[doc = include_str!("../../docs/lark.md")]
 mod lark {}
 

@@ -187,3 +187,17 @@ def test_signal_stops_a_long_parse_during_which_other_threads_run(method):
         signal.signal(signal.SIGALRM, before)
     assert caught.value.__context__ is None
     assert language.count("a a") == 1
+
+
+def test_the_options_of_the_command_hold(tmp_path):
+    ranked = "%left '+'\nE -> E '+' E | 'a'"
+    assert [Language(ranked, no_precedence=flag).count("a + a + a") for flag in (False, True)] == [1, 2]
+    assert not Language(ranked, split="chars").recognize("a + a")
+    assert Language("grammar G; s : {yes}? 'a' EOF ;", true_predicates=True).recognize("a")
+    with pytest.raises(allparse.LimitError):
+        Language(ranked, max_input_length=2).parse("a + a")
+    (tmp_path / "word.lark").write_text('WORD: "a"\n')
+    (tmp_path / "main.lark").write_text("start: WORD\n%import .word.WORD\n")
+    assert Language.open(tmp_path / "main.lark").recognize("a")
+    with pytest.raises(allparse.GrammarError, match="imports are turned off"):
+        Language.open(tmp_path / "main.lark", no_imports=True)

@@ -69,6 +69,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
     )?;
     user.try_and_remove_the_command()?;
 
+    user.try_the_libraries(&clone)?;
+
     for command in commands_that_ci_leaves_out(&clone)? {
         user.run(&clone, &command)?;
     }
@@ -167,6 +169,30 @@ impl User {
             folder.join("Cargo.lock"),
         )?;
         Ok(std::fs::write(folder.join("Cargo.toml"), manifest)?)
+    }
+
+    /// Runs the first program of a page in a new project, which depends on a crate as `docs/install.md` says.
+    fn run_program_of(&self, page: &Path, dependency: &str) -> Result<String> {
+        self.run(&self.home, &format!("cargo new uses-{dependency}"))?;
+        let project = self.home.join(format!("uses-{dependency}"));
+        let programs = manual::blocks(page, "rust")?;
+        let program = programs.first().context("the page has no program")?;
+        std::fs::write(project.join("src/main.rs"), program)?;
+        let url = format!("file://{}/clone", self.home.display());
+        self.run(&project, &format!("cargo add {dependency} --git '{url}'"))?;
+        self.run(&project, "cargo add serde --features derive")?;
+        self.run(&project, "cargo run --quiet")
+    }
+
+    fn try_the_libraries(&self, clone: &Path) -> Result<()> {
+        let printed = self.run_program_of(&clone.join("README.md"), "allparse")?;
+        ensure!(
+            printed.starts_with("Mul(Number(2.0), Add("),
+            "the README's program prints {printed}"
+        );
+        // This one asserts its own answer.
+        self.run_program_of(&clone.join("crates/cyk/README.md"), "cyk")
+            .map(drop)
     }
 
     fn try_and_remove_the_command(&self) -> Result<()> {

@@ -154,3 +154,18 @@ fn a_grammar_given_as_text_has_no_imports() {
     let error = read("import Other; s : 'x' ;").unwrap_err().to_string();
     assert!(error.contains("Other.g4"), "{error}");
 }
+
+#[test]
+fn the_stored_sample_opens_with_its_native_tool() {
+    let stored = include_str!("../../../../fixtures/stored/antlr-2.json");
+    let builder = Language::builder().notation(Notation::Json);
+    let tree = builder
+        .read(stored)
+        .unwrap()
+        .tree("x = 1 + 2 * 3;")
+        .unwrap();
+    assert_eq!(
+        tree_to_antlr(&tree),
+        "(program (statement x = (expr (expr 1) + (expr (expr 2) * (expr 3)))) ; <EOF>)"
+    );
+}

@@ -208,3 +208,18 @@ fn a_language_and_its_errors_can_cross_threads() {
     let count = std::thread::scope(|scope| scope.spawn(|| language.count("1+2")).join());
     assert_eq!(count.unwrap().unwrap(), 1);
 }
+
+#[test]
+fn a_list_of_words_gets_the_tree_and_the_errors_of_its_text() {
+    let language: Language = "E -> E 'and' E | 'tea'".parse().unwrap();
+    let tree_of = |words: &[&str]| {
+        let input = allparse::Input::from_words(language.grammar(), words, language.limits());
+        language.tree_input(&input.unwrap())
+    };
+    let tree = tree_of(&["tea", "and", "tea"]).unwrap();
+    assert_eq!(tree.to_string(), "(E (E tea) and (E tea))");
+    let ambiguous = tree_of(&["tea", "and", "tea", "and", "tea"]).unwrap_err();
+    assert!(matches!(ambiguous.kind(), ErrorKind::Ambiguous(_)));
+    let rejected = tree_of(&["tea", "tea"]).unwrap_err().to_string();
+    assert!(rejected.contains("1 | tea tea"), "{rejected}");
+}
