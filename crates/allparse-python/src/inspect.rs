@@ -7,6 +7,7 @@ use allparse::cfg_inspect::{
     Verdict,
 };
 use allparse::cfg_transform::{self, Options, Transform, TransformError};
+use allparse::readable::Readable;
 use allparse::{LimitExceeded, Notation};
 use pyo3::prelude::*;
 
@@ -126,7 +127,8 @@ pub fn generate(
             meter.hold(100 + 2 * text.len() as u64)?;
             Ok(text)
         };
-        sentences.take(count).map(text).collect()
+        let mut readable = Readable::new(&language.0, true);
+        readable.among(sentences).take(count).map(text).collect()
     })
 }
 

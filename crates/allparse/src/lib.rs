@@ -65,6 +65,9 @@ pub mod explain;
 pub mod files;
 #[cfg(feature = "language")]
 mod language;
+#[cfg(all(feature = "language", feature = "inspect"))]
+#[doc(hidden)]
+pub mod readable;
 pub mod train;
 
 pub use cfg_auto::{EngineEntry, Parser, engines, find_engine};

@@ -33,6 +33,9 @@ pub fn tree_as_text(tree: &Tree) -> String {
     }
 }
 
+/// It stands for the nodes that are left out, as the triangle in a linguist's tree does.
+const CUT_DOWN: &str = "△";
+
 /// Two trees of one phrase side by side, with each part that both have cut down to its text. Nothing if they are too large.
 #[doc(hidden)]
 pub fn side_by_side(phrases: [Subtree<'_>; 2]) -> Option<String> {
@@ -74,9 +77,10 @@ pub fn side_by_side(phrases: [Subtree<'_>; 2]) -> Option<String> {
                     .iter()
                     .any(|child| child.1.as_ref().is_none_or(|b| b.rows.len() > 1))
             {
-                true => Some(Vec::from_iter(
-                    (!text.is_empty()).then(|| Block::label(text.clone())),
-                )),
+                true => {
+                    let words = (!text.is_empty()).then(|| Block::label(text.clone()));
+                    Block::join(CUT_DOWN.into(), Vec::from_iter(words)).map(|block| vec![block])
+                }
                 false => children.into_iter().map(|child| child.1).collect(),
             };
             (

@@ -27,6 +27,7 @@ pub(crate) fn detect(file_name: &str, text: &str) -> Notation {
         // These tools define with a colon too, and mean something else by the rest.
         "pegjs" | "peggy" if defining_sign(text) == Sign::Colon => Notation::Cfg,
         _ if crate::antlr::has_heading(text) => Notation::Antlr,
+        _ if crate::extended::rfc::is_document(text) && heads().equals > 0 => Notation::Abnf,
         _ => by_content(text),
     }
 }

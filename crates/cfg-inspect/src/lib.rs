@@ -16,6 +16,7 @@ mod ambiguity;
 mod classes;
 mod compare;
 mod error;
+mod exact;
 mod generate;
 mod language;
 mod lark;
@@ -30,6 +31,8 @@ pub use cfg_core;
 pub use classes::{Class, Classes, Conflict, Membership};
 pub use compare::{Comparison, compare};
 pub use error::InspectError;
+#[doc(hidden)]
+pub use exact::exact_part;
 pub use generate::Sentences;
 pub use language::{LanguageSize, Sentence};
 pub use lints::{Lint, LintKind, lints};

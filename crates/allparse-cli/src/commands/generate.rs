@@ -1,7 +1,10 @@
 //! `allparse generate`
 
 use allparse::cfg_core::{Diagnostic, Grammar, LimitExceeded, Limits, Severity, Terminal};
-use allparse::cfg_inspect::{InspectError, RandomSentences, Rounds, Sentence, Sentences};
+use allparse::cfg_inspect::{
+    InspectError, RandomSentences, Rounds, Sentence, Sentences, exact_part,
+};
+use allparse::readable::Readable;
 use clap::Args;
 use serde_json::json;
 
@@ -68,6 +71,14 @@ impl Generate {
                 ));
             }
         };
+        let exact = without_prose(grammar, limits)?.filter(|_| self.rounds.is_none());
+        if exact.is_some() {
+            note("sentences that need prose or a predicate are left out");
+        }
+        let grammar = exact.as_ref().unwrap_or(grammar);
+        let language = loaded.language()?;
+        // Tokens are right as they are, and only their text can be cut otherwise.
+        let mut readable = Readable::new(&language, self.output.is_none());
         if let Some(rounds) = self.rounds {
             write_rounds(grammar, rounds, limits, &output)?;
         } else if let Some((count, length)) = self.random.zip(self.length) {
@@ -85,7 +96,7 @@ impl Generate {
                     },
                     other => other.into(),
                 })?;
-            self.write(sentences.take(count), &output)?;
+            self.write(readable.among(sentences).take(count), &output)?;
         } else {
             let mut sentences = Sentences::new(grammar, limits)?
                 .with_max_length(self.max_length.unwrap_or(usize::MAX));
@@ -96,10 +107,13 @@ impl Generate {
             let count =
                 self.max_sentences
                     .unwrap_or(if is_bounded { usize::MAX } else { USUAL_COUNT });
-            self.write(sentences.by_ref().take(count), &output)?;
+            self.write(readable.among(&mut sentences).take(count), &output)?;
             if !is_bounded && sentences.next().is_some() {
                 note("these are the first 100; --max-length N or --max-sentences N lists more");
             }
+        }
+        if let Some(left_out) = readable.note() {
+            note(&format!("{left_out}; --output json gives their tokens"));
         }
         output.finish()?;
         Ok(Status::Success)
@@ -132,6 +146,20 @@ impl Generate {
         }
         Ok(output.flush()?)
     }
+}
+
+/// The exact part of a grammar whose language depends on prose, unless that part has no sentence.
+fn without_prose(grammar: &Grammar, limits: &Limits) -> Result<Option<Grammar>, Failure> {
+    if !grammar.is_approximate()
+        || !matches!(
+            Sentences::new(grammar, limits),
+            Err(InspectError::Approximate(_))
+        )
+    {
+        return Ok(None);
+    }
+    let exact = exact_part(grammar, limits).map_err(InspectError::from)?;
+    Ok(exact.is_productive(exact.start()).then_some(exact))
 }
 
 fn write_rounds(

@@ -73,6 +73,14 @@ pub(super) fn layout_advice(
         "by character, a file's last line end is part of the input; remove it, or use --lines"
     } else if rest.starts_with('\n') && expects("\r") {
         "the grammar wants CRLF line ends, and this is a line feed alone"
+    } else if !grammar.skip_patterns().is_empty()
+        && rejection
+            .found()
+            .is_some_and(|found| found.trim().is_empty())
+        && rest.starts_with(char::is_whitespace)
+        && rejection.unknown_word().is_some()
+    {
+        r"a grammar with a %skip skips only what it lists; `%skip /\s+/` skips white space"
     } else if grammar.needs_lexer() {
         return None;
     } else if grammar.split() == Split::Chars

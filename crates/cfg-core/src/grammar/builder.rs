@@ -39,6 +39,8 @@ pub struct GrammarBuilder {
     skips: Vec<String>,
     pub(crate) precedence: Vec<PrecedenceLevel>,
     warnings: Vec<Diagnostic>,
+    /// What to say of these nonterminals if they have no rule, where a reader knows better than the builder.
+    pub(crate) undefined_warnings: HashMap<Nonterminal, Diagnostic>,
     fresh_suffixes: HashMap<String, usize>,
     pub(crate) lexicon: Lexicon,
     pub(crate) pattern_places: HashMap<String, Place>,
@@ -211,6 +213,16 @@ impl GrammarBuilder {
         });
     }
 
+    /// The nonterminals that have no rule so far.
+    pub(crate) fn undefined(&self) -> Vec<Nonterminal> {
+        let mut has_rule = vec![false; self.symbols.nonterminal_count()];
+        for rule in &self.rules {
+            has_rule[rule.lhs.index()] = true;
+        }
+        let indexes = (0..has_rule.len()).filter(|&index| !has_rule[index]);
+        indexes.map(Nonterminal::from_index).collect()
+    }
+
     /// Adds to the grammar's [warnings](Grammar::warnings).
     pub fn warn(&mut self, warning: Diagnostic) {
         self.warnings.push(warning);
@@ -268,7 +280,7 @@ impl GrammarBuilder {
             yacc_actions: Default::default(),
             analyses: Default::default(),
         };
-        warn_of_undefined_symbols(&mut data);
+        warn_of_undefined_symbols(&mut data, self.undefined_warnings);
         data.warnings.sort_by_key(Diagnostic::position);
         let grammar = Grammar(Arc::new(data));
         if let Some(notes) = self.lark {
@@ -456,7 +468,15 @@ impl GrammarBuilder {
     }
 }
 
-fn warn_of_undefined_symbols(data: &mut GrammarData) {
+pub(crate) fn undefined_warning(nonterminal: Nonterminal, name: &str) -> Diagnostic {
+    Diagnostic::warning(format!("`{name}` has no rule, so it derives nothing"))
+        .with_kind(DiagnosticKind::Undefined(nonterminal))
+        .with_help(format!(
+            "give it a rule, or write '{name}' to make it a terminal"
+        ))
+}
+
+fn warn_of_undefined_symbols(data: &mut GrammarData, mut worded: HashMap<Nonterminal, Diagnostic>) {
     let mut told = vec![false; data.symbols.nonterminal_count()];
     let uses = data.rules.iter().enumerate().flat_map(|(id, rule)| {
         data.right_sides[id]
@@ -468,14 +488,9 @@ fn warn_of_undefined_symbols(data: &mut GrammarData) {
         if data.rules_of[used.index()].is_empty()
             && !std::mem::replace(&mut told[used.index()], true)
         {
-            let name = data.symbols.name(used);
-            let warning =
-                Diagnostic::warning(format!("`{name}` has no rule, so it derives nothing"))
-                    .with_kind(DiagnosticKind::Undefined(used))
-                    .at(position);
-            data.warnings.push(warning.with_help(format!(
-                "give it a rule, or write '{name}' to make it a terminal"
-            )));
+            let plain = || undefined_warning(used, data.symbols.name(used)).at(position);
+            let warning = worded.remove(&used).unwrap_or_else(plain);
+            data.warnings.push(warning);
         }
     }
 }

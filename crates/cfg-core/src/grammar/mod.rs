@@ -15,6 +15,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+pub(crate) use builder::undefined_warning;
 pub use builder::{GrammarBuilder, RuleOptions};
 pub use class::CharClass;
 pub use lexicon::{LexerOption, Pattern};

@@ -8,6 +8,7 @@ mod directives;
 mod ebnf;
 mod lark;
 mod lexicon;
+mod misread;
 mod print;
 mod resolve;
 mod rules;

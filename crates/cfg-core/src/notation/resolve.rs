@@ -7,6 +7,7 @@ use hashbrown::HashSet;
 use super::directives::Directives;
 use super::ebnf::{Lowering, Symbols};
 use super::lexicon::Spelled;
+use super::misread;
 use super::rules::Written;
 use super::source::Source;
 use super::words::{EMPTY_SIGNS, EMPTY_WORDS, Word};
@@ -56,6 +57,10 @@ pub(super) fn resolve<'t>(
         let error = Diagnostic::error("the grammar is empty: it has no rule");
         return Err(error.with_help("write one such as S -> 'a' S 'b' |").into());
     }
+    if directives.ebnf {
+        misread::warn_of_options_in_brackets(written, directives, &mut source);
+    }
+    misread::advise_on_undefined(written, directives, &mut source, &mut builder);
     source
         .warnings
         .into_iter()

@@ -23,6 +23,18 @@ pub(super) struct Written<'t> {
     /// The labels, by the indexes of their alternatives.
     pub(super) labels: BTreeMap<usize, Cow<'t, str>>,
     pub(super) forms: Forms<'t>,
+    /// Under `%ebnf`, the text that spells each symbol, those within forms too.
+    symbols_of_forms: Vec<&'t str>,
+}
+
+impl<'t> Written<'t> {
+    /// The text that spells each symbol of a right side, in the order of the file.
+    pub(super) fn spellings(&self) -> impl Iterator<Item = &'t str> {
+        let has_forms = !self.symbols_of_forms.is_empty();
+        let words = if has_forms { &[] } else { &self.words[..] };
+        let words = words.iter().map(|(_, spelled)| *spelled);
+        self.symbols_of_forms.iter().copied().chain(words)
+    }
 }
 
 pub(super) struct Alternative<'t> {
@@ -153,6 +165,7 @@ impl<'t> Reader<'_, 't> {
             names,
             labels,
             forms,
+            ..
         } = &mut self.written;
         let Some(last) = alternatives.len().checked_sub(1) else {
             return;
@@ -307,6 +320,9 @@ impl<'t> Reader<'_, 't> {
         } else {
             None
         };
+        if word.is_some() && self.right_side.is_some() {
+            self.written.symbols_of_forms.push(line.since(start));
+        }
         if word.is_none() && self.is_in_group() {
             let help = "a weight or a `%prec` ends a whole alternative of the rule";
             return Err(fault(

@@ -15,6 +15,9 @@ const NEARLY_EMPTY: &str =
 /// Some books write these for the empty string, and many grammars have them as terminals.
 const MAYBE_EMPTY: [&str; 3] = ["e", "^", "$"];
 
+/// What a typeset page has for the bar between alternatives.
+const NEARLY_BARS: [char; 5] = ['∣', '│', '｜', '¦', 'ǀ'];
+
 const KEEP: &str = "a `%style` line turns this warning off";
 
 pub(super) fn warn<'t>(written: &Written<'t>, source: &mut Source<'t>, names: &Names<'t>) {
@@ -59,6 +62,9 @@ pub(super) fn warn<'t>(written: &Written<'t>, source: &mut Source<'t>, names: &N
                     &format!("`{word}` is not read as the empty string"),
                     "write ε for that",
                 );
+            } else if let Some(bar) = word.chars().find(|c| NEARLY_BARS.contains(c)) {
+                let finding = format!("`{bar}` is read as a terminal, not as the bar `|`");
+                report(spelled, &finding, "put `|` between alternatives");
             } else if is_listed {
                 report(
                     spelled,
@@ -112,6 +118,37 @@ pub(super) fn warn<'t>(written: &Written<'t>, source: &mut Source<'t>, names: &N
             "the sign at the end of each rule is read as a terminal",
             "a rule ends with its line",
         );
+    }
+}
+
+/// In a file whose nonterminals are capitals, a capital with no rule is likelier a slip than a terminal; unless the
+/// terminals are capitals too.
+pub(super) fn warn_of_lone_capitals<'t>(
+    written: &Written<'t>,
+    source: &mut Source<'t>,
+    names: &Names<'t>,
+) {
+    const MOST_SLIPS: usize = 2;
+    let mut seen = HashSet::new();
+    let terminals = written
+        .words
+        .iter()
+        .filter_map(|(word, spelled)| match word {
+            Word::Bare(text) | Word::Literal(text) if !names.has(text) => Some((&**text, *spelled)),
+            _ => None,
+        });
+    let is_capital = |text: &str| matches!(text.as_bytes(), [b'A'..=b'Z']);
+    let capitals: Vec<_> =
+        (terminals.filter(|(text, _)| is_capital(text) && seen.insert(*text))).collect();
+    if capitals.len() <= MOST_SLIPS {
+        for (capital, spelled) in capitals {
+            let warning =
+                Diagnostic::warning(format!("`{capital}` has no rule, so it is a terminal"));
+            source.report(
+                spelled,
+                warning.with_help(format!("give it a rule if it is a nonterminal ({KEEP})")),
+            );
+        }
     }
 }
 

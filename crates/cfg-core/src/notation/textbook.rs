@@ -85,13 +85,22 @@ pub(super) fn interpret<'t>(
     if directives.style.is_none() {
         slips::warn(written, source, &names);
     }
-    if directives
-        .style
-        .unwrap_or_else(|| guess_style(written, source, &names))
-        != Style::Unspaced
-    {
-        return Ok(());
+    let style = (directives.style).unwrap_or_else(|| guess_style(written, source, &names));
+    if style == Style::Unspaced {
+        split_words(written, &names, limits)?;
     }
+    let lefts_are_capitals = (written.alternatives.iter()).all(|one| is_one_capital(&one.lhs));
+    if directives.style.is_none() && lefts_are_capitals {
+        slips::warn_of_lone_capitals(written, source, &names);
+    }
+    Ok(())
+}
+
+fn split_words<'t>(
+    written: &mut Written<'t>,
+    names: &Names<'t>,
+    limits: &Limits,
+) -> Result<(), LimitExceeded> {
     let mut symbols = Vec::new();
     for alternative in &mut written.alternatives {
         let first = symbols.len();

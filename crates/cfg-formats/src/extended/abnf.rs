@@ -2,6 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
+use cfg_core::{GrammarError, Limits};
+
 use super::comments;
 use super::directives::Directives;
 use super::parser::parse;
@@ -52,6 +54,16 @@ pub(crate) fn read(text: &str, directives: &Directives, report: &mut Report<'_>)
     core.iter_mut().for_each(|token| token.at = 0..0);
     add_core_rules(&mut syntax, parse(&core, report).definitions, &defined);
     syntax
+}
+
+/// Whether a text is one rule with no error.
+pub(super) fn is_rule(text: &str, limits: &Limits) -> bool {
+    let mut report = Report::new(text, limits);
+    let (tokens, remarks) = comments::take(scan(text, &mut report, |cursor, _| next(cursor)));
+    let tokens = comments::read_as_bodies(tokens, &remarks, &mut report);
+    let syntax = parse(&tokens, &mut report);
+    // A limit is met again when all rules are read, and is reported then.
+    syntax.definitions.len() == 1 && !matches!(report.check(), Err(GrammarError::Invalid(_)))
 }
 
 fn definitions(tokens: &[Token]) -> impl Iterator<Item = (&String, &[Token])> {
@@ -109,7 +121,7 @@ fn add_core_rules(syntax: &mut Syntax, mut core: Vec<Definition>, defined: &Hash
 }
 
 /// The footer or the header of a page of an RFC or a draft. Neither can be ABNF, where a number needs an element after it.
-fn is_page_margin(line: &str) -> bool {
+pub(super) fn is_page_margin(line: &str) -> bool {
     let is_number = |word: &str| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
     let Some((before, last)) = line
         .trim_end()

@@ -16,6 +16,7 @@ mod numbers;
 mod parser;
 mod regular;
 mod repetition;
+pub(crate) mod rfc;
 mod syntax;
 pub(crate) mod token;
 
@@ -46,7 +47,14 @@ pub(crate) fn read(
 
 fn read_here(notation: Notation, text: &str, limits: &Limits) -> Result<Grammar, GrammarError> {
     let (rules, directives) = Directives::take(text, notation == Notation::Ebnf, limits)?;
+    let (rules, passed_over) = match notation == Notation::Abnf && rfc::is_document(&rules) {
+        true => rfc::rules_in(&rules, limits),
+        false => (rules, Vec::new()),
+    };
     let mut report = Report::new(&rules, limits);
+    for warning in passed_over {
+        report.warn(warning);
+    }
     let mut syntax = match notation {
         Notation::Abnf => abnf::read(&rules, &directives, &mut report),
         Notation::Bnf => bnf::read(&rules, &mut report),

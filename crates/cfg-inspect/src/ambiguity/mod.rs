@@ -11,11 +11,12 @@ use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use cfg_auto::Parser;
-use cfg_core::{Cancel, Grammar, GrammarBuilder, GrammarError, LimitExceeded, Limits, Resource};
+use cfg_core::{Cancel, Grammar, LimitExceeded, Limits, Resource};
 use rayon::prelude::*;
 pub use witness::Witness;
 
 use crate::classes::{automaton, is_deterministic, is_lr1};
+use crate::exact::exact_part;
 use crate::language::{Language, Letter, Spelling, Strings, budget, table_limits};
 use crate::{Class, InspectError};
 use pairs::Pairs;
@@ -170,20 +171,6 @@ impl AmbiguitySearch {
         };
         search.run(progress)
     }
-}
-
-/// The grammar in which approximate nonterminals derive nothing. Its rules keep their numbers.
-fn exact_part(grammar: &Grammar, limits: &Limits) -> Result<Grammar, GrammarError> {
-    let mut builder = GrammarBuilder::with_symbols_of(grammar);
-    let nothing = builder.fresh_nonterminal("nothing");
-    for rule in grammar.rules() {
-        let block = grammar.approximation(rule.lhs()).map(|_| nothing.into());
-        let copy = builder.rule(rule.lhs(), rule.rhs().iter().copied().chain(block));
-        copy.weight(grammar.is_weighted().then(|| rule.weight()))
-            .at(rule.position())
-            .precedence(rule.precedence());
-    }
-    builder.build_within(limits)
 }
 
 struct Search<'a> {

@@ -1,0 +1,97 @@
+//! Files with quotes: advice on the names that have no rule, and on brackets that are not meant as a class.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::directives::Directives;
+use super::rules::Written;
+use super::source::Source;
+use super::words::normal_name;
+use crate::{Diagnostic, GrammarBuilder};
+
+/// Each of these costs a search among all names, and a user sees only the first few.
+const MOST_ADVISED: usize = 20;
+
+/// Words the builder's warnings of undefined names, each at its first use.
+pub(super) fn advise_on_undefined<'t>(
+    written: &Written<'t>,
+    directives: &Directives<'t>,
+    source: &mut Source<'t>,
+    builder: &mut GrammarBuilder,
+) {
+    let mut undefined: HashMap<_, _> = (builder.undefined().into_iter())
+        .map(|nonterminal| (builder.name(nonterminal).to_owned(), nonterminal))
+        .collect();
+    for spelled in written.spellings() {
+        if undefined.is_empty() || builder.undefined_warnings.len() == MOST_ADVISED {
+            return;
+        }
+        if let Some((name, nonterminal)) = undefined.remove_entry(&*normal_name(spelled)) {
+            let mut warning = crate::grammar::undefined_warning(nonterminal, &name)
+                .at(source.position(spelled))
+                .with_width(spelled.chars().count());
+            if let Some(help) = advice(&name, written, directives) {
+                warning = warning.with_help(help);
+            }
+            builder.undefined_warnings.insert(nonterminal, warning);
+        }
+    }
+}
+
+fn advice(name: &str, written: &Written<'_>, directives: &Directives<'_>) -> Option<String> {
+    let is_form = name.contains(['*', '+', '?', '(', ')', ':']) || name == "=>";
+    let habit: String = match name {
+        ";" | "." => "a rule ends with its line".into(),
+        "{" | "}" => "a repetition is `x*` or `(x y)*`, under a line `%ebnf`".into(),
+        _ if is_form && !directives.ebnf => {
+            "repetitions, groups, names and labels need a line `%ebnf`".into()
+        }
+        _ => format!("did you mean `{}`?", near_name(name, written, directives)?),
+    };
+    let sentence_goes_on = if habit.ends_with('?') { " Or" } else { "; or" };
+    Some(format!(
+        "{habit}{sentence_goes_on} write '{name}' to make it a terminal"
+    ))
+}
+
+#[cfg(feature = "messages")]
+fn near_name<'w>(
+    name: &str,
+    written: &'w Written<'_>,
+    directives: &'w Directives<'_>,
+) -> Option<&'w str> {
+    let definitions = (written.alternatives).chunk_by(|one, next| one.lhs == next.lhs);
+    let mut tokens: Vec<&str> = directives.lexer.patterns.keys().map(|key| &**key).collect();
+    tokens.sort_unstable();
+    crate::report::nearest(name, definitions.map(|rules| &*rules[0].lhs).chain(tokens))
+}
+
+#[cfg(not(feature = "messages"))]
+fn near_name<'w>(_: &str, _: &'w Written<'_>, _: &'w Directives<'_>) -> Option<&'w str> {
+    None
+}
+
+/// In other EBNFs `[Expr]` and `['else' Block]` are options.
+pub(super) fn warn_of_options_in_brackets<'t>(
+    written: &Written<'t>,
+    directives: &Directives<'t>,
+    source: &mut Source<'t>,
+) {
+    let lefts: HashSet<&str> = written.alternatives.iter().map(|one| &*one.lhs).collect();
+    let is_name = |word: &str| lefts.contains(word) || directives.lexer.patterns.contains_key(word);
+    for spelled in written.spellings() {
+        let Some(inside) = (spelled.strip_prefix('[')).and_then(|rest| rest.strip_suffix(']'))
+        else {
+            continue;
+        };
+        // One letter is as likely a character, and two quotes around a word are never two members of a class.
+        let is_symbol = |word: &str| {
+            let is_literal = word.len() > 2 && word.starts_with('\'') && word.ends_with('\'');
+            is_literal || (word.chars().nth(1).is_some() && is_name(word))
+        };
+        if inside.split_whitespace().any(is_symbol) {
+            let warning = Diagnostic::warning("this is read as a class of characters");
+            let help = format!("an option is written `({})?`", inside.trim());
+            source.report(spelled, warning.with_help(help));
+        }
+    }
+}
