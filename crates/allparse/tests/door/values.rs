@@ -274,3 +274,53 @@ fn an_enum_never_passes_over_a_rule_of_its_own_that_adds_to_its_one_value() {
         assert_eq!(crate::value::<Value>(rules, text), expected);
     }
 }
+
+const LET: &str = "S -> 'let' mutable:'mut'? name:W (':' ty:W)? '=' value:N";
+
+#[test]
+fn a_named_child_in_an_option_fills_no_field_of_another_name() {
+    #[derive(Debug, Deserialize)]
+    struct Let {
+        name: String,
+        doc: Option<String>,
+    }
+    assert_eq!(
+        value::<Let>(LET, "let x: int = 1"),
+        r#"Let { name: "x", doc: None }"#
+    );
+}
+
+#[test]
+fn values_do_not_slide_past_an_option_of_a_tuple() {
+    for text in ["let mut x = 1", "let x: int = 1"] {
+        let tree = language(LET).tree(text).unwrap();
+        assert!(tree.deserialize::<(String, String, u8)>().is_err());
+    }
+}
+
+#[test]
+fn an_enum_says_when_it_needs_a_vec_or_an_option() {
+    for (rules, text, wanted) in [
+        ("S -> E*\nE -> 'nil' => Nil", "nil", "`Vec`"),
+        ("S -> E? ';'\nE -> 'nil' => Nil", ";", "`Option`"),
+    ] {
+        let error = language(rules)
+            .tree(text)
+            .unwrap()
+            .deserialize::<Expr>()
+            .unwrap_err();
+        assert!(error.to_string().contains(wanted), "{error}");
+    }
+}
+
+#[test]
+fn a_missing_token_has_a_value_all_the_same() {
+    let repaired = |rules| language(rules).recover("! = ;").unwrap().tree().unwrap();
+    let tree = repaired("S -> '!' W '=' N ';'");
+    assert_eq!(
+        tree.root().deserialize_repaired::<(&str, u8)>().unwrap(),
+        ("", 0)
+    );
+    let tree = repaired("S -> '!' '=' Truth ';'\nTruth -> 'true'");
+    assert!(tree.root().deserialize_repaired::<bool>().unwrap());
+}

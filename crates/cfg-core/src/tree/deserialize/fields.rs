@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::context::ChildName;
 use super::error::Fault;
 use super::part::{Part, are_alike, find};
+use crate::Rule;
 use crate::tree::entry::Kind;
 
 /// What one field gets.
@@ -94,13 +95,21 @@ impl<'c, 't> Part<'c, 't> {
         self.kind() != Kind::List && self.values().any(is_named)
     }
 
-    /// Whether it is an unnamed form with names inside it that are fields of the struct around it.
+    /// Whether it is an unnamed form whose names belong to the struct around it: some of them are fields, or there is
+    /// only one. A form with several other names is a struct of its own.
     fn gives_names_to(self, fields: Fields) -> bool {
-        self.kind().is_form()
-            && self
-                .child_names()
-                .iter()
-                .any(|name| key_of(fields, name.text).is_some())
+        if !self.kind().is_form() {
+            return false;
+        }
+        let names = self.child_names();
+        let is_one_child = |first: &ChildName<'_>| {
+            let holds_no_other =
+                |rule: Rule<'_>| self.context.contents(rule.lhs()).symbols.is_empty();
+            names.iter().all(|name| name.text == first.text)
+                && self.rule().is_some_and(holds_no_other)
+        };
+        names.iter().any(|name| key_of(fields, name.text).is_some())
+            || names.first().is_some_and(is_one_child)
     }
 
     /// Sorts its values into those with a name, and the others.

@@ -159,13 +159,27 @@ impl<'c, 't> Part<'c, 't> {
         } else {
             self.spread_values()
         };
-        if spread.len() == length {
+        // With an option left out, values of different kinds would slide into each other's places.
+        let is_uniform = |pair: &[Self]| {
+            (pair[0].symbol(), pair[0].own_name()) == (pair[1].symbol(), pair[1].own_name())
+        };
+        let may_slide = self.values().any(|value| value.kind() == Kind::Option)
+            && !self.context.is_by_character
+            && !spread.windows(2).all(is_uniform);
+        if spread.len() == length && !may_slide {
             return Ok(spread.into());
         }
         let found = match count.max(usize::from(self.is_leaf())) {
             1 => "1 value".into(),
             count => format!("{count} values"),
         };
-        Err(self.mismatch(&format!("has {found}, and the type needs {length}")))
+        let has_literal = self
+            .rule()
+            .is_some_and(|rule| (0..rule.rhs().len()).any(|place| !rule.carries_value(place)));
+        let hint = match has_literal && count < length {
+            true => "; a literal is a value only if it has a name",
+            false => "",
+        };
+        Err(self.mismatch(&format!("has {found}, and the type needs {length}{hint}")))
     }
 }

@@ -78,7 +78,8 @@ impl<'t> Subtree<'t> {
         self.deserialize_repaired()
     }
 
-    /// As [`deserialize`](Self::deserialize), also where the input was repaired. A missing token has no text.
+    /// As [`deserialize`](Self::deserialize), also where the input was repaired. A missing literal has its own
+    /// text. Any other missing token is the empty string, 0, `false` or U+FFFD.
     ///
     /// # Errors
     ///

@@ -170,10 +170,31 @@ impl<'c, 't> Part<'c, 't> {
                 .definition(self.symbol().terminal()?)
                 .text()
         };
-        let text = self.context.tree.text_of(self.index).or_else(of_literal);
+        let text = match self.context.tree.text_of(self.index).or_else(of_literal) {
+            Some("") if self.is_missing() => Some(self.inserted_literal().unwrap_or_default()),
+            text => text,
+        };
         text.ok_or_else(|| {
             Fault::mismatch("the input was made without a text".into()).at(self.index)
         })
+    }
+
+    /// Whether it is one token, which a repair inserted.
+    #[cold]
+    pub(super) fn is_missing(self) -> bool {
+        let (span, mends) = (self.entry().span(), self.context.tree.input.mends());
+        span.len() == 1 && mends.is_some_and(|mends| mends.has_missing(span))
+    }
+
+    #[cold]
+    fn inserted_literal(self) -> Option<&'t str> {
+        let below = self.index..self.index + self.entry().size();
+        let mut parts = below.map(|index| Self::new(self.context, index));
+        let token = parts.find(|part| part.kind() == Kind::Token)?;
+        self.context
+            .grammar
+            .definition(token.symbol().terminal()?)
+            .text()
     }
 
     /// An error at this part, which quotes its text and goes on with `complaint`.

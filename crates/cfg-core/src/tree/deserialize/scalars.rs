@@ -38,6 +38,15 @@ impl<'c, 't> Part<'c, 't> {
         part.text()
     }
 
+    /// Its text; or a stand-in, for an inserted token that has no fixed text.
+    #[inline]
+    fn text_or_else(self, stand_in: &'static str) -> Result<&'t str, Fault> {
+        Ok(match self.text()? {
+            "" if self.is_missing() => stand_in,
+            text => text,
+        })
+    }
+
     /// The part whose text is this one's number. By character a sign or a digit may be a literal.
     #[inline]
     fn numeral(self) -> Self {
@@ -54,7 +63,7 @@ impl<'c, 't> Part<'c, 't> {
     #[inline]
     pub(super) fn integer<T: FromStr>(self) -> Result<T, Fault> {
         let part = self.numeral();
-        let text = part.text()?;
+        let text = part.text_or_else("0")?;
         text.parse().map_err(|_| {
             let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
             if !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()) {
@@ -71,7 +80,7 @@ impl<'c, 't> Part<'c, 't> {
     #[inline]
     pub(super) fn float<T: FromStr + Copy + Into<f64>>(self) -> Result<T, Fault> {
         let part = self.numeral();
-        let text = part.text()?;
+        let text = part.text_or_else("0")?;
         let Ok(number) = text.parse::<T>() else {
             return Err(part.mismatch(&format!(
                 "is not a number, which {} needs",
@@ -103,7 +112,7 @@ impl<'c, 't> Part<'c, 't> {
             return Ok(!option.is_absent());
         }
         let part = self.spelling();
-        match part.text()? {
+        match part.text_or_else("false")? {
             text if text.eq_ignore_ascii_case("true") => Ok(true),
             text if text.eq_ignore_ascii_case("false") => Ok(false),
             _ => Err(part.mismatch("is neither `true` nor `false`, which a bool needs")),
@@ -112,7 +121,7 @@ impl<'c, 't> Part<'c, 't> {
 
     pub(super) fn character(self) -> Result<char, Fault> {
         let part = self.spelling();
-        let character = part.text()?.parse();
+        let character = part.text_or_else("\u{fffd}")?.parse();
         character.map_err(|_| part.mismatch("is not one character, which a char needs"))
     }
 

@@ -2,6 +2,7 @@
 
 use super::error::Fault;
 use super::part::{Part, Used, find};
+use crate::tree::entry::Kind;
 
 /// The name of a variant, and the part that is its value.
 pub(super) type Choice<'c, 't> = (&'t str, Part<'c, 't>);
@@ -56,6 +57,16 @@ impl<'c, 't> Part<'c, 't> {
         // The literals of `Term -> 'null'` say more than a rule above them, but a token's text may be any word.
         if let Some(choice) = by_name.filter(|_| by_text.is_none()) {
             return Ok(choice);
+        }
+        if by_text.is_none() && !self.context.is_by_character {
+            if part.kind() == Kind::List {
+                return Err(part.mismatch("is a repetition, which needs a `Vec`"));
+            }
+            if part.is_absent() {
+                return Err(
+                    part.mismatch("is an option that was not taken, which needs an `Option`")
+                );
+            }
         }
         let name = by_text.or(part.symbol_name()).map_or(text, Ok)?;
         Ok((name, part.using(Used::NameAndLabel)))
