@@ -168,6 +168,10 @@ def test_post_lexers(parser, postlex):
     assert_same(BLOCKS, texts, parser=parser, postlex=postlex(), propagate_positions=True, maybe_placeholders=False)
 
 
+def test_a_syntax_error_comes_before_a_later_failure_of_the_post_lexer():
+    assert_same(BLOCKS, ["a)\n", "a b\nc)\n"], postlex=Blocks(), maybe_placeholders=False)
+
+
 def test_several_start_rules():
     ours, theirs = (make(CALCULATOR, parser="lalr", start=["sum", "atom"]) for make in (Lark, lark.Lark))
     for start in ("sum", "atom"):

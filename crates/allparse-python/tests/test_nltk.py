@@ -4,6 +4,7 @@ import inspect
 import math
 import pickle
 
+import allparse.nltk
 import nltk
 import pytest
 from allparse.nltk import ChartParser, InsideChartParser, ViterbiParser
@@ -41,6 +42,13 @@ def test_probabilistic_parsers_give_the_same_probabilities(root, sentence):
 def test_cycles_and_empty_rules_give_the_same_trees(rules):
     grammar = nltk.CFG.fromstring(rules)
     assert flat(ChartParser(grammar).parse(["a"])) == flat(nltk.ChartParser(grammar).parse(["a"]))
+
+
+@pytest.mark.parametrize("strategy", ["BottomUp", "BottomUpLeftCorner", "Earley", "LeftCorner", "TopDown"])
+def test_each_strategy_has_its_name(root, strategy):
+    grammar, words = nltk.CFG.fromstring((root / "fixtures/english.cfg").read_text()), SENTENCES[1].split()
+    ours, theirs = (getattr(module, f"{strategy}ChartParser")(grammar) for module in (allparse.nltk, nltk))
+    assert flat(ours.parse(words)) == flat(theirs.parse(words))
 
 
 def test_terminals_are_any_objects_and_are_compared_exactly():

@@ -17,7 +17,16 @@ from nltk.tree import ProbabilisticTree, Tree
 
 from . import _native
 
-__all__ = ["ChartParser", "InsideChartParser", "ViterbiParser"]
+__all__ = [
+    "BottomUpChartParser",
+    "BottomUpLeftCornerChartParser",
+    "ChartParser",
+    "EarleyChartParser",
+    "InsideChartParser",
+    "LeftCornerChartParser",
+    "TopDownChartParser",
+    "ViterbiParser",
+]
 
 # For each node of a forest, its alternatives: a rule, and the nodes among its children.
 Nodes = list[list[tuple[int, list[int]]]]
@@ -140,6 +149,11 @@ class ChartParser(_Parser):
     def parse(self, tokens: Iterable[Any], tree_class: Callable[..., Any] = Tree) -> Iterator[Any]:
         """The trees of a list of words. A word that the grammar lacks raises `ValueError`."""
         return self._trees(list(tokens), tree_class, _native.Forest.trees)
+
+
+# In NLTK these differ only in their strategies.
+BottomUpChartParser = BottomUpLeftCornerChartParser = ChartParser
+EarleyChartParser = LeftCornerChartParser = TopDownChartParser = ChartParser
 
 
 class InsideChartParser(_Parser):

@@ -16,7 +16,7 @@ from lark import (
     UnexpectedToken,
 )
 from lark.common import LexerConf
-from lark.exceptions import ConfigurationError, GrammarError, LarkError
+from lark.exceptions import ConfigurationError, GrammarError
 from lark.lexer import TerminalDef
 from lark.load_grammar import FromPackageLoader, load_grammar
 
@@ -191,7 +191,7 @@ class Lark:
         of_lexer = None
         try:
             tokens.extend(cursor.lex())
-        except LarkError as error:
+        except Exception as error:  # noqa: BLE001 - a post-lexer may raise anything, and it is raised again below.
             of_lexer = error
         kinds = [self._front.vocabulary.kinds.get(token.type, UNKNOWN_KIND) for token in tokens]
         value, stop = self._front.builder.parse(cursor.text, start, self._is_explicit, (tokens, kinds))
