@@ -65,6 +65,12 @@ mod python {}
 #[doc = include_str!("../../docs/repair.md")]
 mod repair {}
 
+#[doc = include_str!("../../docs/rfc.md")]
+mod rfc {}
+
+#[doc = include_str!("../../docs/textbook.md")]
+mod textbook {}
+
 #[doc = include_str!("../../docs/trace.md")]
 mod trace {}
 

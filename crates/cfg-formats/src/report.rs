@@ -176,3 +176,11 @@ impl<'t> Report<'t> {
         builder.build_within(limits)
     }
 }
+
+/// A character between backticks in a message, where a quote needs no backslash.
+pub(crate) fn shown(character: char) -> String {
+    match character {
+        '\'' | '"' => character.into(),
+        other => other.escape_debug().to_string(),
+    }
+}

@@ -24,6 +24,7 @@ mod lints;
 mod naming;
 mod random;
 mod rounds;
+mod table;
 mod tokens;
 
 pub use ambiguity::{AmbiguitySearch, Proof, Verdict, Witness};
@@ -38,3 +39,5 @@ pub use language::{LanguageSize, Sentence};
 pub use lints::{Lint, LintKind, lints};
 pub use random::RandomSentences;
 pub use rounds::Rounds;
+#[doc(hidden)]
+pub use table::ParseTable;

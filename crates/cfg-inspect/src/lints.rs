@@ -186,7 +186,10 @@ impl<'g> Linter<'g> {
             .next()
             .and_then(Rule::position);
         let is_written = !grammar.is_helper(nonterminal);
+        // A rule that the reader adds, as it does ABNF's core rules, has no place in the file.
+        let is_added = first.is_none() && grammar.rules().next().and_then(Rule::position).is_some();
         if is_written
+            && !is_added
             && !grammar.is_reachable(nonterminal)
             && !self.below_other_starts.contains(&nonterminal)
         {

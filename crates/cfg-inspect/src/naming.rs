@@ -4,11 +4,15 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use cfg_core::{Diagnostic, Form, Grammar, Nonterminal, Rule};
+use cfg_core::{Diagnostic, Form, Grammar, Nonterminal, Rule, Tool};
 
 /// A warning for each, with the nonterminal whose rule it is in.
 pub(crate) fn used_twice(grammar: &Grammar) -> Vec<(Nonterminal, Diagnostic)> {
     let mut warnings = Vec::new();
+    // Lark spells an alternative out into several rules, and its aliases may be shared at will.
+    if grammar.native_tool() == Tool::Lark {
+        return warnings;
+    }
     let mut first_with_label = HashMap::new();
     let single_names = single_names_of_helpers(grammar);
     for rule in grammar.rules() {

@@ -21,12 +21,12 @@ pub(crate) fn remove(draft: &mut Draft) -> Result<(), TransformError> {
     }
 }
 
-fn loops(draft: &Draft) -> Components {
+pub(crate) fn loops(draft: &Draft) -> Components {
     draft.left_corner_components(&draft.nullable())
 }
 
 /// Both methods need every loop to run through first symbols, and to read something on each turn.
-fn bring_loops_to_the_front(draft: &mut Draft) -> Result<(), TransformError> {
+pub(crate) fn bring_loops_to_the_front(draft: &mut Draft) -> Result<(), TransformError> {
     let nullable = draft.nullable();
     let loops = draft.left_corner_components(&nullable);
     let cycles = draft.cycle_components(&nullable);

@@ -36,6 +36,7 @@ mod left_factor;
 mod left_recursion;
 mod normal_forms;
 mod options;
+mod right_recursion;
 mod shorten;
 mod step;
 mod substitute;

@@ -10,7 +10,9 @@ use crate::error::TransformError;
 use crate::left_factor::{self, Prefix};
 use crate::options::Options;
 use crate::transformed::Transformed;
-use crate::{back_up, epsilon, forms, left_recursion, normal_forms, unit, weights};
+use crate::{
+    back_up, epsilon, forms, left_recursion, normal_forms, right_recursion, unit, weights,
+};
 
 /// A rewrite that keeps a grammar's language and each sentence's summed weight.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -36,6 +38,9 @@ pub enum Transform {
     /// Leaves no left recursion, and no two rules of a nonterminal that can begin with the same symbol at any depth.
     /// It may [give up](TransformError::GaveUp).
     BackUp,
+    /// As `LeftRecursion`, in the form of the compiler books: `A -> A α | β` becomes `A -> β R` and `R -> α R | ε`.
+    /// Indirect recursion is first made direct, which can take exponentially many rules.
+    RightRecursion,
 }
 
 impl Transform {
@@ -52,6 +57,7 @@ impl Transform {
             LeftRecursion,
             LeftFactor,
             BackUp,
+            RightRecursion,
         ]
     };
 
@@ -67,6 +73,7 @@ impl Transform {
             Self::LeftRecursion => "left-recursion",
             Self::LeftFactor => "left-factor",
             Self::BackUp => "back-up",
+            Self::RightRecursion => "right-recursion",
         }
     }
 
@@ -118,7 +125,7 @@ impl Transform {
             Self::Proper => forms::is_proper(draft),
             Self::Cnf => forms::is_chomsky(draft),
             Self::Gnf => forms::is_greibach(draft),
-            Self::LeftRecursion => forms::has_no_left_recursion(draft),
+            Self::LeftRecursion | Self::RightRecursion => forms::has_no_left_recursion(draft),
             Self::LeftFactor => forms::is_left_factored(draft),
             Self::BackUp => forms::needs_no_back_up(draft),
         }
@@ -143,6 +150,7 @@ impl Transform {
                 left_factor::factor(draft, 0..draft.name_count(), prefix)?;
                 draft.show("Merge the common handles")
             }
+            Self::RightRecursion => right_recursion::introduce(draft),
             Self::BackUp => back_up::prevent(draft, options.budget),
         }
     }

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use allparse::cfg_core::Diagnostic;
 use allparse::cfg_draw::side_by_side;
 use allparse::cfg_inspect::{AmbiguitySearch, Proof, Verdict, Witness};
 use clap::Args;
@@ -49,6 +50,10 @@ impl Ambiguity {
             .grammar
             .options
             .load_language(&self.grammar.grammar, settings)?;
+        if !loaded.grammar.is_productive(loaded.grammar.start()) {
+            let warning = Diagnostic::warning("the language is empty, so no sentence is ambiguous");
+            settings.warn(&[warning], loaded.file());
+        }
         let search = AmbiguitySearch::new(&loaded.grammar)
             .with_limits(settings.limits())
             .with_time(self.seconds);

@@ -1,7 +1,11 @@
 //! The likely cause of a rejection: a misspelled word, a line end, missing spaces.
 
+use cfg_core::internal::lexicon::lexicon;
 use cfg_core::internal::nearest;
-use cfg_core::{Diagnostic, Grammar, Input, Rejection, Rule, Source, Split, Terminal};
+use cfg_core::{
+    Diagnostic, DiagnosticKind, Grammar, Input, Rejection, Rule, Source, Split, Terminal,
+    TerminalDef, Tool,
+};
 
 use super::expectation::quoted;
 
@@ -27,6 +31,40 @@ pub fn doubt_of_words(grammar: &Grammar) -> Option<Diagnostic> {
     let message = format!("no input can match {text:?}, since input splits at white space");
     let help = "make each of its words a terminal, or use --split chars";
     Some(Diagnostic::warning(message).at(position).with_help(help))
+}
+
+/// A program may never have shown the grammar's warnings, and the fault is then sought in the input.
+pub(super) fn undefined_name(grammar: &Grammar) -> Option<String> {
+    let mut undefined = grammar
+        .warnings()
+        .iter()
+        .filter_map(|warning| match warning.kind()? {
+            DiagnosticKind::Undefined(nonterminal) => {
+                Some((nonterminal, warning.position()?.line()))
+            }
+            _ => None,
+        });
+    let (nonterminal, line) = undefined.find(|&(one, _)| grammar.is_reachable(one))?;
+    let name = grammar.name(nonterminal);
+    Some(format!(
+        "the fault may be the grammar's: `{name}` on its line {line} has no rule"
+    ))
+}
+
+pub(super) fn missing_indenter(grammar: &Grammar) -> Option<String> {
+    if grammar.native_tool() != Tool::Lark || lexicon(grammar).indentation.is_some() {
+        return None;
+    }
+    let names = grammar
+        .terminals()
+        .filter_map(|terminal| match grammar.definition(terminal) {
+            TerminalDef::Token { name, .. } => Some(name),
+            _ => None,
+        });
+    let name = names.into_iter().find(|name| name.ends_with("INDENT"))?;
+    Some(format!(
+        "`{name}` may need Lark's indenter: --lark postlex=PythonIndenter, or NL_type=… and its like"
+    ))
 }
 
 pub(super) fn near_miss(grammar: &Grammar, rejection: &Rejection) -> Option<String> {

@@ -11,7 +11,7 @@ use cfg_core::{
 
 use cfg_repair::{Options, RepairError, Repairer};
 
-use super::advice::{layout_advice, near_miss};
+use super::advice::{layout_advice, missing_indenter, near_miss, undefined_name};
 use super::edits::describe_repair;
 use super::expectation::{MANY, expectation, quoted};
 use super::lexing::{Contextual, unclosed_comment};
@@ -99,6 +99,8 @@ impl Explainer {
             .filter(|_| lexicon(grammar).strategy == Strategy::Alone)
             .filter(|&word| grammar.split() == Split::Words && Some(word) != rejection.found());
         let advice = [
+            undefined_name(grammar),
+            missing_indenter(grammar),
             unclosed_comment(rejection, input, source),
             self.other_lexer(input),
             near_miss(grammar, rejection),

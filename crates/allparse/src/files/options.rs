@@ -111,7 +111,12 @@ fn find_rule(wanted: &str, grammar: &Grammar, notation: Notation) -> Result<Nont
     if let Some(found) = defined.clone().find(is_it) {
         return Ok(found);
     }
-    let names = defined.map(|nonterminal| grammar.name(nonterminal));
+    let is_token = |terminal| matches!(grammar.definition(terminal), TerminalDef::Token { name, .. } if name == wanted);
+    if grammar.terminals().any(is_token) {
+        return Err("it is a token, and only a rule can be named here".into());
+    }
+    let written = defined.filter(|&nonterminal| !grammar.is_helper(nonterminal));
+    let names = written.map(|nonterminal| grammar.name(nonterminal));
     Err(match nearest(wanted, names.clone()) {
         Some(near) => format!("did you mean `{near}`?"),
         None => {

@@ -471,9 +471,7 @@ impl GrammarBuilder {
 pub(crate) fn undefined_warning(nonterminal: Nonterminal, name: &str) -> Diagnostic {
     Diagnostic::warning(format!("`{name}` has no rule, so it derives nothing"))
         .with_kind(DiagnosticKind::Undefined(nonterminal))
-        .with_help(format!(
-            "give it a rule, or write '{name}' to make it a terminal"
-        ))
+        .with_help("give it a rule, or put it in quotes to make it a terminal")
 }
 
 fn warn_of_undefined_symbols(data: &mut GrammarData, mut worded: HashMap<Nonterminal, Diagnostic>) {

@@ -26,31 +26,28 @@ pub(super) fn advise_on_undefined<'t>(
             return;
         }
         if let Some((name, nonterminal)) = undefined.remove_entry(&*normal_name(spelled)) {
-            let mut warning = crate::grammar::undefined_warning(nonterminal, &name)
+            let warning = crate::grammar::undefined_warning(nonterminal, &name)
                 .at(source.position(spelled))
-                .with_width(spelled.chars().count());
-            if let Some(help) = advice(&name, written, directives) {
-                warning = warning.with_help(help);
-            }
+                .with_width(spelled.chars().count())
+                .with_help(advice(&name, written, directives));
             builder.undefined_warnings.insert(nonterminal, warning);
         }
     }
 }
 
-fn advice(name: &str, written: &Written<'_>, directives: &Directives<'_>) -> Option<String> {
+fn advice(name: &str, written: &Written<'_>, directives: &Directives<'_>) -> String {
     let is_form = name.contains(['*', '+', '?', '(', ')', ':']) || name == "=>";
-    let habit: String = match name {
-        ";" | "." => "a rule ends with its line".into(),
-        "{" | "}" => "a repetition is `x*` or `(x y)*`, under a line `%ebnf`".into(),
+    let first = match name {
+        ";" | "." => "a rule ends with its line; or".into(),
+        "{" | "}" => "a repetition is `x*` or `(x y)*`, under a line `%ebnf`; or".into(),
         _ if is_form && !directives.ebnf => {
-            "repetitions, groups, names and labels need a line `%ebnf`".into()
+            "repetitions, groups, names and labels need a line `%ebnf`; or".into()
         }
-        _ => format!("did you mean `{}`?", near_name(name, written, directives)?),
+        _ => near_name(name, written, directives).map_or("give it a rule, or".into(), |near| {
+            format!("did you mean `{near}`? Or")
+        }),
     };
-    let sentence_goes_on = if habit.ends_with('?') { " Or" } else { "; or" };
-    Some(format!(
-        "{habit}{sentence_goes_on} write '{name}' to make it a terminal"
-    ))
+    format!("{first} write '{name}' to make it a terminal")
 }
 
 #[cfg(feature = "messages")]

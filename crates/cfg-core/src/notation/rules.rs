@@ -45,6 +45,23 @@ pub(super) struct Alternative<'t> {
     pub(super) position: Position,
 }
 
+/// Why a line may have no arrow.
+fn advice_without_arrow(first_word: &str, line: &str) -> &'static str {
+    let extension = first_word.rsplit_once('.').map_or("", |parts| parts.1);
+    if ["//", "/*", "(*", ";"]
+        .iter()
+        .any(|mark| first_word.starts_with(mark))
+    {
+        "a comment starts with `#`"
+    } else if matches!(first_word, "grammar" | "parser" | "lexer") && line.contains(';') {
+        "this is read as `.cfg`; for ANTLR's notation use `Language::open` or the builder's `read`"
+    } else if ["cfg", "pcfg", "abnf", "ebnf", "g4", "lark", "y"].contains(&extension) {
+        "this is the grammar's text, not its path; `Language::open` reads a file"
+    } else {
+        "write a rule as `S -> NP VP`; a line that adds alternatives starts with `|`"
+    }
+}
+
 /// Whether a quote starts a word somewhere in the rules.
 pub(super) fn have_quotes(source: &Source<'_>) -> bool {
     // Curly quotes start with the last of these bytes.
@@ -266,7 +283,7 @@ impl<'t> Reader<'_, 't> {
                         "the arrow is missing after `{}`",
                         name.chars().take(40).collect::<String>()
                     ),
-                    "write a rule as `S -> NP VP`; a line that adds alternatives starts with `|`",
+                    advice_without_arrow(&name, start),
                 ),
             });
         }

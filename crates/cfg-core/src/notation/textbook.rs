@@ -12,8 +12,8 @@ use super::source::Source;
 use super::words::{EMPTY_SIGNS, EMPTY_WORDS, Word, is_space};
 use crate::{Diagnostic, LimitExceeded, Limits, Resource};
 
-const STYLE_HELP: &str = "add a line `%style spaced` if each word is one symbol, or `%style unspaced` if each \
-                          character is; or put the terminals in quotes";
+const STYLE_HELP: &str = "put spaces between all symbols, as in `( E )`; or add a line `%style spaced` if each word \
+                          is one symbol, or `%style unspaced` if each character is; or put the terminals in quotes";
 
 /// Names longer than this are not looked for inside words.
 const LONGEST_INNER_NAME: usize = 64;

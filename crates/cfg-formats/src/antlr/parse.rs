@@ -234,11 +234,15 @@ impl Parser<'_> {
     /// `@name {…}` or `@scope::name {…}`.
     fn named_action(&mut self) -> Parsed<()> {
         self.advance()?;
-        self.name()?;
+        let mut name = self.name()?;
         if self.eat("::")? {
-            self.name()?;
+            name = self.name()?;
         }
-        self.pass_action()
+        // A header has a package's name and imports, which change no answer.
+        match name.text == "header" {
+            true => self.take(Kind::Code, "code in braces").map(drop),
+            false => self.pass_action(),
+        }
     }
 
     fn rule(&mut self, mode: &str) -> Parsed<Rule> {

@@ -167,6 +167,11 @@ fn next(cursor: &mut Cursor<'_>) -> Result<Option<Kind>, Fault> {
             cursor.take_closed('>', "prose value")?;
             Kind::Atom(Expr::Prose("prose value", start..cursor.at))
         }
+        '\'' => {
+            return Err(cursor
+                .unexpected("ABNF")
+                .help("a string stands in double quotes"));
+        }
         '#' => {
             cursor.bump();
             let fault = cursor.fault(start, "`#` lists belong to HTTP's notation, not to ABNF");

@@ -189,7 +189,7 @@ impl<'t> Cursor<'t> {
 
     pub fn unexpected(&mut self, notation: &str) -> Fault {
         let start = self.at;
-        let shown = self.bump().unwrap_or(' ').escape_debug();
+        let shown = crate::report::shown(self.bump().unwrap_or(' '));
         (self.fault(
             start,
             format!("`{shown}` has no meaning here in {notation}"),

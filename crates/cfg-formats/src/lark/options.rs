@@ -170,6 +170,8 @@ impl LarkOptions {
                 return Err(setting
                     .refused("resolve; the forest has every reading, and --max-trees lists them"));
             }
+            // Every tree has its positions, and nothing is cached.
+            "propagate_positions" | "cache" | "debug" => _ = setting.switch()?,
             "start" => self.starts = names(value),
             "keep_all_tokens" => self.keeps_all_tokens = setting.switch()?,
             "maybe_placeholders" => self.omits_placeholders = !setting.switch()?,
@@ -261,7 +263,7 @@ impl FromStr for LarkOptions {
                     "`{pair}` has no `=`: write a pair such as parser=lalr"
                 ))
             })?;
-            options.with(name.trim(), value.trim())
+            options.with(name.trim(), value.trim().trim_matches(['\'', '"']))
         })
     }
 }

@@ -191,7 +191,7 @@ impl<'t> Parser<'_, 't> {
     fn expected(&mut self, what: &str) -> Diagnostic {
         let found = match self.rest().chars().next() {
             None | Some('\n') => "the end of the line".into(),
-            Some(character) => format!("`{}`", character.escape_debug()).replace("\\'", "'"),
+            Some(character) => format!("`{}`", crate::report::shown(character)),
         };
         let error =
             (self.place(self.at, self.at)).error(format!("expected {what}, and found {found}"));

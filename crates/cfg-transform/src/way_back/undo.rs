@@ -75,6 +75,13 @@ impl<'a, 'm> Pass<'a, 'm> {
         children.iter().map(image).collect()
     }
 
+    /// Whether a remainder is derived by the empty rule that ends a right recursion. No turn is empty, so it then has
+    /// no other alternative.
+    fn ends_climb(&self, remainder: NodeIndex) -> bool {
+        let first = self.old.nodes[remainder].alternatives.first();
+        first.is_some_and(|first| matches!(self.origins(first.rule).next(), Some(Origin::Part)))
+    }
+
     /// A rule older than the stage stands for itself.
     fn origins(&self, rule: RuleIndex) -> impl Iterator<Item = Origin> + use<'a> {
         let is_older = rule < self.stage.first_rule;
@@ -334,7 +341,9 @@ impl<'a, 'm> Pass<'a, 'm> {
                         children.insert(0, Child::Node(read_before[&step]));
                     }
                     let parent = match *remainder {
-                        [Child::Node(next)] => match read_before.entry(next) {
+                        [Child::Node(next)] if !self.ends_climb(next) => match read_before
+                            .entry(next)
+                        {
                             Entry::Occupied(known) => *known.get(),
                             Entry::Vacant(place) => {
                                 unvisited.push(next);

@@ -2,10 +2,11 @@
 
 mod json;
 mod person;
+mod table;
 
 use allparse::cfg_core::analysis::TerminalSets;
 use allparse::cfg_core::{Grammar, LimitExceeded, Meter, Nonterminal, Resource};
-use allparse::cfg_inspect::{Class, Classes, LanguageSize, Lint, LintKind, lints};
+use allparse::cfg_inspect::{Class, Classes, LanguageSize, Lint, LintKind, ParseTable, lints};
 use clap::Args;
 
 use crate::failure::{Failure, Status};
@@ -33,6 +34,9 @@ pub struct Check {
     /// Show nullable, FIRST and FOLLOW for a grammar of any size
     #[arg(long)]
     sets: bool,
+    /// Print this parser's table, with the numbered rules and the LR states, in place of the account
+    #[arg(long, value_name = "CLASS", value_parser = table::classes(), conflicts_with_all = ["all", "sets", "strict", "output"])]
+    table: Option<Class>,
     /// End with status 1 if there is a warning
     #[arg(long)]
     strict: bool,
@@ -65,6 +69,13 @@ impl Check {
         let loaded = self.grammar.options.read(&self.grammar.grammar, settings)?;
         loaded.language()?;
         let grammar = &loaded.grammar;
+        if let Some(class) = self.table
+            && let Some(table) = ParseTable::new(grammar, class, &limits)?
+        {
+            settings.warn(grammar.warnings(), loaded.file());
+            self.out.write(&table::render(&table))?;
+            return Ok(Status::Success);
+        }
         let classes = Classes::of(grammar, &limits)?;
         let wants_sets = self.all
             || self.sets

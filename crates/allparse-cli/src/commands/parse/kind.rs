@@ -14,6 +14,8 @@ pub enum Kind {
     TreeJson,
     /// The tree as ANTLR's `toStringTree` prints it
     Antlr,
+    /// The first tree as its leftmost derivation, such as S ⇒ a S b ⇒ a a b b
+    Derivation,
     /// The logarithm of the best weight, a tab, and that tree
     Best,
     /// The logarithm of the summed weight

@@ -1,5 +1,6 @@
 //! `allparse parse`
 
+mod derivation;
 mod kind;
 mod person;
 mod recovery;
@@ -151,6 +152,14 @@ impl InputParser {
             Some(Kind::Tree) => Ok(joined(&self.trees(input)?, Tree::to_string)),
             Some(Kind::TreeJson) => Ok(joined(&self.trees(input)?, tree_to_json)),
             Some(Kind::Antlr) => Ok(joined(&self.trees(input)?, tree_to_antlr)),
+            Some(Kind::Derivation) => {
+                let lines: Result<Vec<_>, _> = self
+                    .trees(input)?
+                    .iter()
+                    .map(derivation::leftmost)
+                    .collect();
+                Ok(lines?.join("\t"))
+            }
             Some(Kind::Json) => self.json(&engine.parse_input(input)?),
             None => person::account(&engine.parse_input(input)?, self.selection),
         }
@@ -184,7 +193,7 @@ impl InputParser {
         match self.kind {
             Some(Kind::Accept) => "no".into(),
             Some(Kind::Count) => "0".into(),
-            Some(Kind::Tree | Kind::Antlr) => String::new(),
+            Some(Kind::Tree | Kind::Antlr | Kind::Derivation) => String::new(),
             Some(Kind::TreeJson) => "null".into(),
             Some(Kind::Best | Kind::Inside) => "-inf".into(),
             Some(Kind::Json) => {

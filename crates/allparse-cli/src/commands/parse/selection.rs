@@ -93,7 +93,7 @@ impl SelectionArgs {
                 uniform: self.uniform,
             },
             (.., Some(Kind::Best)) => Selection::Best(self.max_trees.unwrap_or(1).max(1)),
-            (.., Some(Kind::Tree | Kind::TreeJson | Kind::Antlr)) => {
+            (.., Some(Kind::Tree | Kind::TreeJson | Kind::Antlr | Kind::Derivation)) => {
                 Selection::First(self.max_trees.unwrap_or(1))
             }
             (.., Some(_)) => Selection::First(self.max_trees.unwrap_or(10)),

@@ -1,0 +1,284 @@
+//! A parser's table as textbooks print it. It serves the command, and may change.
+
+use std::collections::HashSet;
+
+use cfg_core::{
+    Grammar, GrammarBuilder, GrammarError, LimitExceeded, Limits, Meter, Rule, RuleId, Symbol,
+    Terminal,
+};
+use pda::lr::{Automaton, State};
+
+use crate::classes::Firsts;
+use crate::language::table_limits;
+use crate::{Class, InspectError};
+
+const BYTES_PER_CELL: u64 = 100;
+
+/// The LL(1), LR(0), SLR(1) or LALR(1) table of a grammar's useful rules, before precedence.
+#[derive(Debug)]
+pub struct ParseTable {
+    /// Each rule, with its number.
+    pub rules: Vec<String>,
+    /// The items of each LR state, its kernel first.
+    pub states: Vec<Vec<String>>,
+    /// The first row and the first column are headings. A cell with a conflict has a `/` between its actions.
+    pub cells: Vec<Vec<String>>,
+}
+
+type Rows = Vec<Vec<String>>;
+/// A terminal, or the end of the input.
+type Lookahead = Option<Terminal>;
+/// A rule, and how many of its symbols are read.
+type Item = (RuleId, usize);
+
+impl ParseTable {
+    /// Nothing for canonical LR(1).
+    ///
+    /// # Errors
+    ///
+    /// If the table is over a limit.
+    pub fn new(
+        grammar: &Grammar,
+        class: Class,
+        limits: &Limits,
+    ) -> Result<Option<Self>, InspectError> {
+        let (written, limits) = (grammar.without_precedence()?, table_limits(limits));
+        let (grammar, meter) = (written.plain(), &mut limits.meter());
+        let (states, cells) = match class {
+            Class::Ll1 => (Vec::new(), ll_cells(grammar, meter)?),
+            Class::Lr1 => return Ok(None),
+            _ => lr_table(grammar, class, &Automaton::new(grammar, &limits)?, meter)?,
+        };
+        let numbered =
+            |rule: Rule<'_>| format!("({}) {}", rule.number(), spell(grammar, rule, None));
+        let rules = grammar.useful_rules().map(numbered).collect();
+        Ok(Some(Self {
+            rules,
+            states,
+            cells,
+        }))
+    }
+}
+
+fn name(grammar: &Grammar, symbol: Symbol) -> String {
+    match symbol {
+        Symbol::Nonterminal(nonterminal) => grammar.name(nonterminal).into(),
+        Symbol::Terminal(terminal) => match grammar.definition(terminal).to_string() {
+            text if text == "$" || text.contains(' ') => format!("'{text}'"),
+            text => text,
+        },
+    }
+}
+
+fn spell(grammar: &Grammar, rule: Rule<'_>, dot: Option<usize>) -> String {
+    let mut words: Vec<_> = rule.rhs().iter().map(|&one| name(grammar, one)).collect();
+    match dot {
+        Some(dot) => words.insert(dot, "•".into()),
+        None if words.is_empty() => words.push("ε".into()),
+        None => {}
+    }
+    format!("{} -> {}", grammar.name(rule.lhs()), words.join(" "))
+}
+
+/// The terminals in the order in which the useful rules have them, and then the end.
+fn lookaheads(grammar: &Grammar) -> Vec<Lookahead> {
+    let mut seen = HashSet::new();
+    let used = grammar.useful_rules().flat_map(|rule| rule.rhs());
+    let terminals = used
+        .filter_map(|symbol| symbol.terminal())
+        .filter(|&one| seen.insert(one));
+    terminals.map(Some).chain([None]).collect()
+}
+
+/// The nonterminals in the order of their first useful rules.
+fn left_sides(grammar: &Grammar) -> Vec<Symbol> {
+    let mut seen = HashSet::new();
+    let lefts = grammar.useful_rules().map(|rule| Symbol::from(rule.lhs()));
+    lefts.filter(|&lhs| seen.insert(lhs)).collect()
+}
+
+fn heading(grammar: &Grammar, columns: &[Lookahead]) -> Vec<String> {
+    let names = columns
+        .iter()
+        .map(|column| column.map_or("$".into(), |one| name(grammar, one.into())));
+    [String::new()].into_iter().chain(names).collect()
+}
+
+fn ll_cells(grammar: &Grammar, meter: &mut Meter) -> Result<Rows, LimitExceeded> {
+    // A useless rule would add to FIRST and FOLLOW what no sentence has.
+    let useful = only_useful(grammar)?;
+    let (firsts, follow) = (Firsts::new(&useful, meter)?, useful.follow_sets()?);
+    let columns = lookaheads(grammar);
+    let mut rows = vec![heading(grammar, &columns)];
+    for lhs in left_sides(grammar)
+        .into_iter()
+        .filter_map(Symbol::nonterminal)
+    {
+        meter.hold(columns.len() as u64 * BYTES_PER_CELL)?;
+        let mut cells = vec![Vec::new(); columns.len()];
+        for rule in grammar
+            .rules_of(lhs)
+            .filter(|rule| rule.rhs().iter().all(|&one| grammar.is_productive(one)))
+        {
+            meter.work(10 * columns.len() as u64)?;
+            let (mut first, is_nullable) = firsts.of(rule.rhs(), meter)?;
+            if is_nullable {
+                follow.lookaheads(lhs).for_each(|after| first.insert(after));
+            }
+            for (cell, _) in cells
+                .iter_mut()
+                .zip(&columns)
+                .filter(|(_, column)| first.contains(**column))
+            {
+                cell.push(rule.number().to_string());
+            }
+        }
+        let cells = cells.iter().map(|numbers| numbers.join("/"));
+        rows.push(
+            [grammar.name(lhs).into()]
+                .into_iter()
+                .chain(cells)
+                .collect(),
+        );
+    }
+    Ok(rows)
+}
+
+/// The same symbols, with the useful rules alone.
+fn only_useful(grammar: &Grammar) -> Result<Grammar, LimitExceeded> {
+    let mut builder = GrammarBuilder::with_symbols_of(grammar);
+    for rule in grammar.useful_rules() {
+        builder.rule(rule.lhs(), rule.rhs().iter().copied());
+    }
+    match builder.build() {
+        Err(GrammarError::Limit(limit)) => Err(limit),
+        built => Ok(built.unwrap_or_else(|_| grammar.clone())),
+    }
+}
+
+/// A state's kernel, and then the items that it predicts, in the order in which one finds them by hand.
+fn closure(grammar: &Grammar, state: State<'_>, useful: &HashSet<RuleId>) -> Vec<Item> {
+    let (mut items, mut predicted) = (state.kernel(), HashSet::new());
+    let mut predict = |items: &mut Vec<Item>, nonterminal| {
+        if predicted.insert(nonterminal) {
+            let rules = grammar.rules_of(nonterminal).map(Rule::id);
+            items.extend(rules.filter(|id| useful.contains(id)).map(|id| (id, 0)));
+        }
+    };
+    if state.index() == 0 {
+        predict(&mut items, grammar.start());
+    }
+    let mut done = 0;
+    while let Some(&(rule, dot)) = items.get(done) {
+        if let Some(&Symbol::Nonterminal(next)) = grammar.rule(rule).rhs().get(dot) {
+            predict(&mut items, next);
+        }
+        done += 1;
+    }
+    items
+}
+
+/// The states with their items, breadth first and with each state's moves in the order of its items: the numbering
+/// that books use.
+fn in_book_order<'a>(
+    grammar: &Grammar,
+    automaton: &'a Automaton,
+    meter: &mut Meter,
+) -> Result<Vec<(State<'a>, Vec<Item>)>, LimitExceeded> {
+    let useful = grammar.useful_rules().map(Rule::id).collect();
+    let (mut order, mut seen, mut states) = (vec![0], HashSet::from([0]), Vec::new());
+    while let Some(state) = order
+        .get(states.len())
+        .and_then(|&index| automaton.state(index))
+    {
+        let items = closure(grammar, state, &useful);
+        let symbols: usize = items
+            .iter()
+            .map(|item| 1 + grammar.rule(item.0).rhs().len())
+            .sum();
+        meter.hold(symbols as u64 * BYTES_PER_CELL)?;
+        let start = (state.index() == 0).then(|| Symbol::from(grammar.start()));
+        let next = items
+            .iter()
+            .filter_map(|&(rule, dot)| grammar.rule(rule).rhs().get(dot).copied());
+        let targets = start
+            .into_iter()
+            .chain(next)
+            .filter_map(|symbol| state.target(symbol));
+        order.extend(targets.filter(|&target| seen.insert(target)));
+        states.push((state, items));
+    }
+    Ok(states)
+}
+
+/// The items of each state, and the cells of ACTION and GOTO.
+fn lr_table(
+    grammar: &Grammar,
+    class: Class,
+    automaton: &Automaton,
+    meter: &mut Meter,
+) -> Result<(Rows, Rows), LimitExceeded> {
+    let states = in_book_order(grammar, automaton, meter)?;
+    let mut numbers = vec![0; automaton.states().len()];
+    for (number, (state, _)) in states.iter().enumerate() {
+        numbers[state.index()] = number;
+    }
+    let (useful, columns, gotos) = (
+        only_useful(grammar)?,
+        lookaheads(grammar),
+        left_sides(grammar),
+    );
+    let follow = useful.follow_sets()?;
+    let mut top = heading(grammar, &columns);
+    top.extend(gotos.iter().map(|&symbol| name(grammar, symbol)));
+    let (mut listed, mut rows) = (Vec::new(), vec![top]);
+    for (number, (state, items)) in states.iter().enumerate() {
+        meter.hold(rows[0].len() as u64 * BYTES_PER_CELL)?;
+        let reductions: Vec<(RuleId, Vec<Lookahead>)> = (state.reductions())
+            .map(|(rule, of_lalr)| match class {
+                Class::Lr0 => (rule, columns.clone()),
+                Class::Slr1 => (rule, follow.lookaheads(grammar.rule(rule).lhs()).collect()),
+                _ => (rule, of_lalr),
+            })
+            .collect();
+        meter.work((reductions.len() * columns.len() * columns.len()) as u64)?;
+        let target = |symbol| state.target(symbol).map(|index| numbers[index]);
+        let actions = columns.iter().map(|column| {
+            let first = match *column {
+                Some(terminal) => target(terminal.into()).map(|next| format!("s{next}")),
+                None => state.accepts().then(|| "acc".into()),
+            };
+            let reduced = reductions
+                .iter()
+                .filter(|(_, before)| before.contains(column));
+            let reduced = reduced.map(|&(rule, _)| format!("r{}", grammar.rule(rule).number()));
+            first
+                .into_iter()
+                .chain(reduced)
+                .collect::<Vec<_>>()
+                .join("/")
+        });
+        let next_states = gotos
+            .iter()
+            .map(|&symbol| target(symbol).map_or(String::new(), |next| next.to_string()));
+        rows.push(
+            [number.to_string()]
+                .into_iter()
+                .chain(actions)
+                .chain(next_states)
+                .collect(),
+        );
+
+        let start = grammar.name(grammar.start());
+        let added = match (number, state.accepts()) {
+            (0, _) => Some(format!("{start}′ -> • {start}")),
+            (_, true) => Some(format!("{start}′ -> {start} •")),
+            _ => None,
+        };
+        let spelled = items
+            .iter()
+            .map(|&(rule, dot)| spell(grammar, grammar.rule(rule), Some(dot)));
+        listed.push(added.into_iter().chain(spelled).collect());
+    }
+    Ok((listed, rows))
+}
