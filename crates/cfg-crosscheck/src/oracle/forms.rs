@@ -56,13 +56,13 @@ pub(crate) fn has_form(grammar: &Grammar, form: Transform) -> bool {
                 })
         }
         Transform::LeftFactor => no_two_rules(&|one, two| one.rhs().first() == two.rhs().first()),
-        Transform::LeftRecursion | Transform::BackUp => {
+        Transform::LeftRecursion | Transform::RightRecursion | Transform::BackUp => {
             let beginnings = beginnings(grammar);
             let of = |rule: Rule<'_>| &beginnings[rule.id().index()];
             grammar
                 .rules()
                 .all(|rule| !of(rule).contains(&rule.lhs().into()))
-                && (form == Transform::LeftRecursion
+                && (form != Transform::BackUp
                     || no_two_rules(&|one, two| !of(one).is_disjoint(of(two))))
         }
         // A form that the oracle does not know must not pass unchecked.
