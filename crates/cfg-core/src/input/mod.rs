@@ -1,6 +1,7 @@
 //! The tokens that an engine parses.
 
 mod ascii_words;
+mod builder;
 pub(crate) mod ending;
 pub(crate) mod flaw;
 pub(crate) mod mends;
@@ -14,14 +15,13 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
+pub use builder::InputBuilder;
+use builder::{KindInterner, is_one_token};
 use flaw::Flaw;
-use hashbrown::HashMap;
 use mends::Mends;
 use places::Places;
-use tuning::InputTuning;
 
 use crate::forecast::Forecast;
-use crate::huge_pages::HugePages;
 use crate::{
     Grammar, LimitExceeded, Limits, Lists, Meter, ParseError, Position, Resource, Source, Split,
     Terminal, TokenKind,
@@ -351,159 +351,5 @@ impl Input {
         meter.hold((size_of_val(self.kinds()) + source) as u64)?;
         meter.work(0)?;
         Ok(meter)
-    }
-}
-
-fn is_one_token(grammar: &Grammar, terminal: Terminal) -> bool {
-    terminal.index() < grammar.plain().terminal_count()
-        && crate::lower::token_width(grammar.plain(), terminal) == 1
-}
-
-#[derive(Debug)]
-struct KindInterner {
-    foreseen: usize,
-    unknown: TokenKind,
-    ids: HashMap<Vec<Terminal>, TokenKind>,
-    added: Lists<Terminal>,
-}
-
-impl KindInterner {
-    fn new(grammar: &Grammar) -> Self {
-        let unknown = grammar.plain().0.alphabet.unknown;
-        Self {
-            foreseen: grammar.kind_count(),
-            unknown,
-            ids: HashMap::default(),
-            added: Lists::default(),
-        }
-    }
-
-    fn intern(&mut self, mut terminals: Vec<Terminal>) -> TokenKind {
-        terminals.sort_unstable();
-        terminals.dedup();
-        match terminals[..] {
-            [] => self.unknown,
-            [only] => TokenKind(only.0),
-            _ => *self.ids.entry(terminals).or_insert_with_key(|terminals| {
-                self.added.push(terminals.iter().copied());
-                TokenKind::from_index(self.foreseen + self.added.len() - 1)
-            }),
-        }
-    }
-}
-
-/// Makes an [`Input`] token by token, for a lexer.
-#[derive(Debug)]
-pub struct InputBuilder<'a> {
-    grammar: &'a Grammar,
-    text: &'a str,
-    kinds: Vec<TokenKind>,
-    spans: Vec<(u32, u32)>,
-    flaws: Vec<Flaw>,
-    interner: KindInterner,
-    meter: Meter,
-}
-
-impl<'a> InputBuilder<'a> {
-    /// Starts an input over `text`, which must be shorter than 4 GiB.
-    ///
-    /// # Errors
-    ///
-    /// If the text is too long, or over the memory limit.
-    pub fn new(grammar: &'a Grammar, text: &'a str, limits: &Limits) -> Result<Self, ParseError> {
-        if u32::try_from(text.len()).is_err() {
-            return Err(LimitExceeded::new(Resource::Memory, u32::MAX.into()).into());
-        }
-        let mut meter = limits.meter();
-        meter.hold(text.len() as u64)?;
-        Ok(Self {
-            grammar,
-            text,
-            kinds: Vec::new(),
-            spans: Vec::new(),
-            flaws: Vec::new(),
-            interner: KindInterner::new(grammar),
-            meter,
-        })
-    }
-
-    /// Adds a token that matches all of `terminals` (perhaps none), over bytes of the text after the last token.
-    ///
-    /// # Errors
-    ///
-    /// If a terminal is not one token of the grammar, the bytes are out of order or not in the text, or the input
-    /// goes over a limit.
-    #[inline]
-    pub fn push(&mut self, terminals: &[Terminal], bytes: Range<usize>) -> Result<(), ParseError> {
-        let in_order = self
-            .spans
-            .last()
-            .is_none_or(|last| last.1 as usize <= bytes.start);
-        let are_known = terminals
-            .iter()
-            .all(|&terminal| is_one_token(self.grammar, terminal));
-        if !(in_order && are_known && self.text.get(bytes.clone()).is_some()) {
-            return Err(ParseError::BadToken {
-                token: self.kinds.len(),
-            });
-        }
-        let kind = self.kind_of(terminals);
-        self.push_kind(kind, bytes)
-    }
-
-    #[inline]
-    fn push_kind(&mut self, kind: TokenKind, bytes: Range<usize>) -> Result<(), ParseError> {
-        if self.kinds.len() == self.kinds.capacity() {
-            self.grow()?;
-        }
-        self.kinds.push(kind);
-        self.spans.push((bytes.start as u32, bytes.end as u32));
-        Ok(())
-    }
-
-    /// Doubles the room, but never past the limit on length, so that `push_kind` needs no check of its own.
-    #[cold]
-    fn grow(&mut self) -> Result<(), ParseError> {
-        let (length, limits) = (self.kinds.len(), self.meter.limits());
-        limits.check(Resource::InputLength, length as u64 + 1)?;
-        let capacity = (2 * length)
-            .max(32)
-            .min(limits.get(Resource::InputLength) as usize);
-        self.meter
-            .fits(capacity as u64 * size_of::<(TokenKind, u32, u32)>() as u64)?;
-        self.kinds.reserve_exact(capacity - length);
-        self.spans.reserve_exact(capacity - length);
-        HugePages::default().advise(&self.kinds);
-        HugePages::default().advise(&self.spans);
-        Ok(())
-    }
-
-    /// The input.
-    pub fn build(mut self) -> Input {
-        let places = Places::listed(std::mem::take(&mut self.spans));
-        self.build_with(places)
-    }
-
-    fn build_with(self, places: Places) -> Input {
-        let room = Vec::with_capacity(self.text.len());
-        HugePages::default().advise(&room);
-        let mut text = String::from_utf8(room).expect("it is empty");
-        text.push_str(self.text);
-        Input {
-            grammar: self.grammar.clone(),
-            kinds: Arc::new(Kinds {
-                of_tokens: self.kinds,
-                added: self.interner.added,
-            }),
-            origin: None,
-            mends: None,
-            native: None,
-            text: Some(Arc::new(Text {
-                text,
-                places,
-                flaws: self.flaws,
-            })),
-            limits: self.meter.limits().clone(),
-        }
     }
 }

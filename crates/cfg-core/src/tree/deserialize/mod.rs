@@ -1,7 +1,7 @@
 //! From a tree to the user's own values, through serde.
 //!
 //! A [`Part`] is one entry of the tree. serde asks it for a number, a sequence, a struct or an enum, and a module for
-//! each says which entries below it answer: `scalars`, `items`, `fields` and `variants`. `deserializer` is the glue.
+//! each says which entries below it answer: `scalars`, `items`, `fields` and `variants`. `deserializer` and `several` are the glue.
 //!
 //! All of them lean on one rule: an entry with exactly one value stands for that value. Following it is a loop, so
 //! only the user's own types recurse, and [`Context::nested`] bounds that.
@@ -13,6 +13,7 @@ mod fields;
 mod items;
 mod part;
 mod scalars;
+mod several;
 mod spanned;
 mod variants;
 
