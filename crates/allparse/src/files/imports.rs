@@ -1,6 +1,7 @@
 //! The files beside a grammar's own, for a reader that meets an import.
 
-use std::path::{Path, PathBuf};
+use std::collections::HashMap;
+use std::path::{Component, Path, PathBuf};
 
 use cfg_core::{Diagnostic, Source};
 use cfg_formats::{ImportError, Imported, Imports};
@@ -12,6 +13,12 @@ use super::text::TextReader;
 /// An import opens no other kind of file, so that a grammar cannot have one quoted in an error.
 const EXTENSIONS: &[&str] = &["g4", "lark"];
 
+fn is_named_as_grammar(path: &Path) -> bool {
+    // Some file systems ignore case, and give a name back as it is stored.
+    let extension = path.extension().unwrap_or_default();
+    (EXTENSIONS.iter()).any(|known| extension.eq_ignore_ascii_case(known))
+}
+
 /// Opens each imported file once, and decodes it as the grammar's own was.
 pub(super) struct Neighbours {
     reader: TextReader,
@@ -19,24 +26,14 @@ pub(super) struct Neighbours {
     refusal: Option<&'static str>,
     /// By number, so the grammar's own is the first.
     files: Vec<Neighbour>,
+    /// The number of each file, by its path with all links followed.
+    numbers: HashMap<PathBuf, usize>,
     warnings: Vec<Diagnostic>,
 }
 
 struct Neighbour {
     path: PathBuf,
-    /// The same for every path that leads to this file.
-    identity: Option<PathBuf>,
     source: Source<'static>,
-}
-
-impl Neighbour {
-    fn new(path: PathBuf, source: Source<'static>) -> Self {
-        Self {
-            identity: path.canonicalize().ok(),
-            path,
-            source,
-        }
-    }
 }
 
 impl Neighbours {
@@ -47,12 +44,16 @@ impl Neighbours {
             None => Some("a grammar that is not read from a file has no files beside it"),
             Some(_) => None,
         };
-        let own = (file.origin())
-            .map(|origin| Neighbour::new(origin.path.clone(), file.source().clone()));
+        let own = file.origin().map(|origin| Neighbour {
+            path: origin.path.clone(),
+            source: file.source().clone(),
+        });
+        let target = own.as_ref().and_then(|own| own.path.canonicalize().ok());
         Self {
             reader: TextReader::new(file.origin().and_then(|origin| origin.code_page), limits),
             refusal,
             files: Vec::from_iter(own),
+            numbers: HashMap::from_iter(target.map(|target| (target, 0))),
             warnings: Vec::new(),
         }
     }
@@ -66,12 +67,22 @@ impl Neighbours {
     /// The number of the file at a path, which is read if it is new.
     fn number_of(&mut self, path: PathBuf) -> Result<usize, ImportError> {
         let name = path.display().to_string();
-        let identity = path.canonicalize().ok().filter(|found| found.is_file());
-        if identity.is_none() {
+        let Ok(target) = path.canonicalize() else {
             return Err(ImportError::Missing(name));
-        }
-        if let Some(known) = self.files.iter().position(|file| file.identity == identity) {
+        };
+        if let Some(&known) = self.numbers.get(&target) {
             return Ok(known);
+        }
+        // A pipe or a device could keep the reader waiting for ever.
+        if !target.is_file() {
+            return Err(ImportError::Refused(
+                name,
+                "it is not a regular file".into(),
+            ));
+        }
+        if !is_named_as_grammar(&target) {
+            let reason = "it is a link to a file that is no grammar's";
+            return Err(ImportError::Refused(name, reason.into()));
         }
         let file = self.reader.open(&path).map_err(|error| {
             let cause = error.report().diagnostics().next();
@@ -84,7 +95,9 @@ impl Neighbours {
             let position = warning.position().map(|at| at.in_file(number));
             warning.at(position)
         }));
-        self.files.push(Neighbour::new(path, file.into_source()));
+        let source = file.into_source();
+        self.files.push(Neighbour { path, source });
+        self.numbers.insert(target, number);
         Ok(number)
     }
 }
@@ -96,8 +109,9 @@ impl Imports for Neighbours {
             return Err(refused(reason));
         }
         let relative = Path::new(path);
-        let extension = relative.extension().unwrap_or_default();
-        if relative.has_root() || !EXTENSIONS.iter().any(|known| extension == *known) {
+        let first = relative.components().next();
+        let is_absolute = matches!(first, Some(Component::RootDir | Component::Prefix(_)));
+        if is_absolute || !is_named_as_grammar(relative) {
             return Err(refused("an import is a relative path to a grammar's file"));
         }
         let folder = self.files[importer].path.parent().unwrap_or(Path::new(""));

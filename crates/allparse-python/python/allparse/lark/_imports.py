@@ -7,7 +7,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from lark.exceptions import GrammarError
 from lark.load_grammar import PackageResource, stdlib_loader
+
+
+def _read_grammar(path: str) -> str:
+    """Reads no pipe, which could block for ever, and no other kind of file, which an error would then quote."""
+    target = Path(os.path.realpath(path))
+    if target.exists() and not (target.is_file() and target.suffix.lower() == ".lark"):
+        raise GrammarError(f"cannot import {path}: it is not a grammar's file, or is a link to one that is not")
+    return target.read_text(encoding="utf8")
 
 
 class Imports:
@@ -47,7 +56,7 @@ class Imports:
                     path, text = place(folder, name)
                     return path, text
                 path = os.path.join(place, name)
-                return path, Path(path).read_text(encoding="utf8")
+                return path, _read_grammar(path)
             except OSError:
                 continue
         raise FileNotFoundError(errno.ENOENT, "No such grammar to import", name)
