@@ -25,6 +25,17 @@ pub(crate) fn clean(text: &str) -> Result<Cow<'_, str>, GrammarError> {
     })
 }
 
+/// As [`clean`], with an error in the file of this number.
+pub(crate) fn clean_file(text: &str, number: usize) -> Result<Cow<'_, str>, GrammarError> {
+    clean(text).map_err(|error| {
+        let placed = error.diagnostics().iter().map(|diagnostic| {
+            let position = diagnostic.position().map(|at| at.in_file(number));
+            diagnostic.clone().at(position)
+        });
+        GrammarError::Invalid(placed.collect())
+    })
+}
+
 /// Something wrong with a range of the text.
 #[derive(Debug)]
 pub(crate) struct Fault {

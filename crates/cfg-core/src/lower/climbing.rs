@@ -6,6 +6,8 @@
 //! round does. Hence the second ban: along the right edge of what a round follows, no operand has a floor that would
 //! let it take that round. Moving the round inward turns a banned tree into an allowed one, so no sentence is lost.
 
+use std::collections::BTreeSet;
+
 use hashbrown::HashMap;
 
 use super::precedence::Expansion;
@@ -47,20 +49,14 @@ impl Context {
 
     /// A context with the same trees. Among binary operators alone the stricter ban implies the other, and saying so
     /// keeps the number of contexts linear in theirs.
-    fn simplified(mut self, grammar: &Grammar, ranks: &[Option<Rank>]) -> Self {
-        let (mut loosest_suffix, mut tightest_banned_prefix) = (u32::MAX, 0);
-        for rule in grammar.rules_of(self.nonterminal) {
-            match (is_round(rule), ranks[rule.id().index()]) {
-                (true, None) => return self,
-                (true, Some(rank)) if rank.operand_floor.is_none() && rank.level >= self.floor => {
-                    loosest_suffix = loosest_suffix.min(rank.level);
-                }
-                (false, Some(rank)) if !self.allows(rule, rank) => {
-                    tightest_banned_prefix = tightest_banned_prefix.max(rank.level);
-                }
-                _ => {}
-            }
+    fn simplified(mut self, unary: &UnaryOperators) -> Self {
+        if unary.has_unranked_round {
+            return self;
         }
+        let mut allowed_suffixes = unary.suffixes.range(self.floor..);
+        let loosest_suffix = allowed_suffixes.next().copied().unwrap_or(u32::MAX);
+        let mut banned_prefixes = unary.prefixes.range(..=self.follower);
+        let tightest_banned_prefix = banned_prefixes.next_back().copied().unwrap_or(0);
         if self.floor > self.follower {
             self.follower = tightest_banned_prefix;
         } else {
@@ -70,12 +66,40 @@ impl Context {
     }
 }
 
+/// The levels of one nonterminal's prefix and suffix operators.
+#[derive(Default)]
+struct UnaryOperators {
+    prefixes: BTreeSet<u32>,
+    suffixes: BTreeSet<u32>,
+    has_unranked_round: bool,
+}
+
+impl UnaryOperators {
+    fn of(nonterminal: Nonterminal, grammar: &Grammar, ranks: &[Option<Rank>]) -> Self {
+        let mut unary = Self::default();
+        for rule in grammar.rules_of(nonterminal) {
+            match (is_round(rule), ranks[rule.id().index()]) {
+                (true, None) => unary.has_unranked_round = true,
+                (true, Some(rank)) if rank.operand_floor.is_none() => {
+                    unary.suffixes.insert(rank.level);
+                }
+                // The floor of a prefix operator's operand is its own level.
+                (false, Some(rank)) => unary.prefixes.extend(rank.operand_floor),
+                _ => {}
+            }
+        }
+        unary
+    }
+}
+
 /// The nonterminal and the rules of each context that arises, the free ones first under their nonterminals' indices.
 pub(super) fn explore(
     grammar: &Grammar,
     limits: &Limits,
 ) -> Result<(Vec<Nonterminal>, Vec<Expansion>), LimitExceeded> {
     let ranks = ranks(grammar);
+    let unary_of = |nonterminal| UnaryOperators::of(nonterminal, grammar, &ranks);
+    let unary: Vec<_> = grammar.nonterminals().map(unary_of).collect();
     let mut contexts: Vec<Context> = grammar.nonterminals().map(Context::free).collect();
     let mut indices: HashMap<Context, usize> = contexts.iter().copied().zip(0..).collect();
     let mut expansions = Vec::new();
@@ -97,7 +121,7 @@ pub(super) fn explore(
                 if let Some(&known) = indices.get(&child) {
                     return Some(known);
                 }
-                let simplified = child.simplified(grammar, &ranks);
+                let simplified = child.simplified(&unary[child.nonterminal.index()]);
                 let index = *indices.entry(simplified).or_insert_with(|| {
                     contexts.push(simplified);
                     contexts.len() - 1

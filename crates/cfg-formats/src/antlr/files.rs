@@ -7,7 +7,7 @@ use cfg_core::{GrammarError, Limits, Resource};
 use super::parse::parse;
 use super::syntax::{File, FileKind, Name, Rule};
 use crate::nesting::with_stack_for;
-use crate::report::clean;
+use crate::report::clean_file;
 use crate::{ImportError, Imported, Imports};
 
 pub(super) struct Files<'a> {
@@ -31,6 +31,7 @@ impl<'a> Files<'a> {
     pub fn with_imports(&mut self, text: &str, number: usize) -> Result<File, GrammarError> {
         let mut root = self.parse(text, number)?;
         let mut seen = HashSet::from([number]);
+        let mut defined = rule_names(&root).collect();
         // The files whose imports are being read, each with its name and those that are left.
         let own_imports = std::mem::take(&mut root.imports).into_iter();
         let mut open = vec![(number, root.name.text.clone(), own_imports)];
@@ -53,7 +54,7 @@ impl<'a> Files<'a> {
                 let mut file = self.parse(imported.text(), imported.number())?;
                 let names = std::mem::take(&mut file.imports).into_iter();
                 open.push((imported.number(), name.text, names));
-                inherit(&mut root, file);
+                inherit(&mut root, &mut defined, file);
             }
         }
         Ok(root)
@@ -100,25 +101,19 @@ impl<'a> Files<'a> {
     }
 }
 
-/// As [`clean`], with an error in the file of this number.
-fn clean_file(text: &str, number: usize) -> Result<std::borrow::Cow<'_, str>, GrammarError> {
-    clean(text).map_err(|error| {
-        let placed = error.diagnostics().iter().map(|diagnostic| {
-            let position = diagnostic.position().map(|at| at.in_file(number));
-            diagnostic.clone().at(position)
-        });
-        GrammarError::Invalid(placed.collect())
-    })
+fn rule_names(file: &File) -> impl Iterator<Item = String> {
+    let rules = file.parser_rules.iter().chain(&file.lexer_rules);
+    rules.map(|rule| rule.name.text.clone())
 }
 
-fn inherit(root: &mut File, imported: File) {
-    let add_new = |own: &mut Vec<Rule>, mut rules: Vec<Rule>| {
-        let names: HashSet<&str> = own.iter().map(|rule| &*rule.name.text).collect();
-        rules.retain(|rule| !names.contains(&*rule.name.text));
-        own.extend(rules);
-    };
-    add_new(&mut root.parser_rules, imported.parser_rules);
-    add_new(&mut root.lexer_rules, imported.lexer_rules);
+/// `names` are those of the root's rules.
+fn inherit(root: &mut File, names: &mut HashSet<String>, mut imported: File) {
+    let is_new = |rule: &Rule| !names.contains(&rule.name.text);
+    imported.parser_rules.retain(is_new);
+    imported.lexer_rules.retain(is_new);
+    names.extend(rule_names(&imported));
+    root.parser_rules.extend(imported.parser_rules);
+    root.lexer_rules.extend(imported.lexer_rules);
     root.declared_tokens.extend(imported.declared_tokens);
     root.modes.extend(imported.modes);
     root.first_action = root.first_action.or(imported.first_action);

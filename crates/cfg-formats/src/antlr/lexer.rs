@@ -1,5 +1,7 @@
 //! From lexer rules, with their commands and modes, to the declarations of a lexer.
 
+use std::collections::HashSet;
+
 use cfg_core::internal::lexicon::MAIN_MODE;
 use cfg_core::{Diagnostic, GrammarBuilder, LexerOption, Pattern, Split, Terminal};
 
@@ -28,8 +30,13 @@ pub(super) fn declare<'f>(
     builder.lexer_option(LexerOption::First);
     builder.lexer_option(LexerOption::Antlr);
     let ignores_case = file.options.ignores_case().unwrap_or(false);
+    let mut mode_names = HashSet::new();
+    let mut modes = vec![DEFAULT_MODE];
+    modes.extend(file.modes.iter().map(String::as_str));
+    modes.retain(|&name| mode_names.insert(name));
     let mut lexer = Lexer {
-        file,
+        modes,
+        mode_names,
         patterns: Patterns::new(&file.lexer_rules, ignores_case),
         vocabulary,
         builder,
@@ -45,7 +52,9 @@ pub(super) fn declare<'f>(
 }
 
 struct Lexer<'a, 'f> {
-    file: &'f File,
+    /// By number.
+    modes: Vec<&'f str>,
+    mode_names: HashSet<&'f str>,
     patterns: Patterns<'f>,
     vocabulary: &'a mut Vocabulary<'f>,
     builder: &'a mut GrammarBuilder,
@@ -156,15 +165,9 @@ impl<'f> Lexer<'_, 'f> {
 
     /// A mode is given by its name, or by its number.
     fn mode(&self, mode: &Name) -> Result<String, Fault> {
-        let mut modes = vec![DEFAULT_MODE];
-        for name in &self.file.modes {
-            if !modes.contains(&&**name) {
-                modes.push(name);
-            }
-        }
         let found = match mode.text.parse::<usize>() {
-            Ok(number) => modes.get(number),
-            Err(_) => modes.iter().find(|&&name| name == mode.text),
+            Ok(number) => self.modes.get(number),
+            Err(_) => self.mode_names.get(&*mode.text),
         };
         let missing = || mode.at.error(format!("there is no mode `{}`", mode.text));
         Ok(mode_name(found.ok_or_else(missing)?))

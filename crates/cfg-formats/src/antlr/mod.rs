@@ -100,16 +100,19 @@ fn start_rule(rules: &[Rule]) -> &Rule {
     let ends_input = |alternative: &Alternative| {
         (alternative.elements.last()).is_some_and(|last| last.is_reference_to("EOF"))
     };
-    let is_used = |rule: &Rule| {
-        let others = rules
-            .iter()
-            .filter(|other| other.name.text != rule.name.text);
-        let mut elements = others.flat_map(|other| all_elements(&other.alternatives));
-        elements.any(|one| matches!(&one.atom, Atom::Reference(name) if *name == rule.name.text))
-    };
+    let mut used = HashSet::new();
+    for rule in rules {
+        for element in all_elements(&rule.alternatives) {
+            if let Atom::Reference(name) = &element.atom
+                && *name != rule.name.text
+            {
+                used.insert(name);
+            }
+        }
+    }
     let is_start = |rule: &&Rule| {
         rule.alternatives.iter().all(ends_input)
-            || (rule.alternatives.iter().any(ends_input) && !is_used(rule))
+            || (rule.alternatives.iter().any(ends_input) && !used.contains(&rule.name.text))
     };
     rules.iter().find(is_start).unwrap_or(&rules[0])
 }

@@ -1,6 +1,6 @@
 //! From parser rules to the rules of a grammar, with their levels of precedence.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use cfg_core::{
     Associativity, Diagnostic, GrammarBuilder, GrammarError, Limits, Nonterminal, Resource, Symbol,
@@ -8,7 +8,7 @@ use cfg_core::{
 };
 
 use super::helpers::{Helpers, Side, add_rule};
-use super::syntax::{Alternative, Atom, Element, Fault, Place, Rule, is_token_name};
+use super::syntax::{Alternative, Atom, Element, Fault, Place, Rule, Suffix, is_token_name};
 use super::vocabulary::Vocabulary;
 
 pub(super) struct Rules<'a, 'f> {
@@ -19,6 +19,9 @@ pub(super) struct Rules<'a, 'f> {
     defined: HashSet<&'f str>,
     /// The names of tokens that nothing defines, of which a warning has told.
     undefined: HashSet<&'f str>,
+    /// The helper of each `.` and `~…`, by the tokens that it leaves out and its suffix. Its sides take as long to list
+    /// as there are tokens, so they are listed once.
+    complements: HashMap<(BTreeSet<Terminal>, &'static str), Nonterminal>,
     has_predicate: bool,
     errors: Vec<Diagnostic>,
 }
@@ -41,6 +44,7 @@ impl<'a, 'f> Rules<'a, 'f> {
             helpers: Helpers::default(),
             defined: rules.iter().map(|rule| &*rule.name.text).collect(),
             undefined: HashSet::new(),
+            complements: HashMap::new(),
             has_predicate: false,
             errors: Vec::new(),
         };
@@ -114,16 +118,33 @@ impl<'a, 'f> Rules<'a, 'f> {
                 let sides = alternatives.iter().map(|one| self.side(&one.elements));
                 sides.collect()
             }
-            Atom::Wildcard => self.tokens_but(&[], element.at)?,
-            Atom::Not(inner) => self.tokens_but(&inner.members()?, element.at)?,
+            Atom::Wildcard => return self.complement(element, &[]),
+            Atom::Not(inner) => return self.complement(element, &inner.members()?),
             Atom::Predicate => return Ok(self.predicate(element.at).into()),
             _ if element.suffix.is_none() => return self.word(element),
             _ => vec![vec![(self.word(element)?, None)]],
         };
+        Ok(self.helper(element, sides).into())
+    }
+
+    fn helper(&mut self, element: &Element, sides: Vec<Side<'f>>) -> Nonterminal {
         let mut spelling = String::new();
         spell_atom(&mut spelling, &element.atom);
         let written = (&*spelling, element.at.position);
-        let helper = (self.helpers).form(self.builder, sides, element.suffix, written);
+        (self.helpers).form(self.builder, sides, element.suffix, written)
+    }
+
+    /// The symbol of an element that matches any token but some.
+    fn complement(&mut self, element: &Element, left_out: &[&'f Element]) -> Result<Symbol, Fault> {
+        let left_out = left_out.iter().map(|element| self.token(element));
+        let left_out = left_out.collect::<Result<BTreeSet<_>, _>>()?;
+        let key = (left_out, element.suffix.map_or("", Suffix::spelling));
+        if let Some(&known) = self.complements.get(&key) {
+            return Ok(known.into());
+        }
+        let sides = self.tokens_but(&key.0, element.at);
+        let helper = self.helper(element, sides);
+        self.complements.insert(key, helper);
         Ok(helper.into())
     }
 
@@ -162,9 +183,8 @@ impl<'a, 'f> Rules<'a, 'f> {
     }
 
     /// A side for each token that the lexer makes, but for some.
-    fn tokens_but(&mut self, left_out: &[&'f Element], at: Place) -> Result<Vec<Side<'f>>, Fault> {
-        let left_out = left_out.iter().map(|element| self.token(element));
-        let mut seen = left_out.collect::<Result<HashSet<_>, _>>()?;
+    fn tokens_but(&mut self, left_out: &BTreeSet<Terminal>, at: Place) -> Vec<Side<'f>> {
+        let mut seen: HashSet<Terminal> = left_out.iter().copied().collect();
         let mut tokens = self.vocabulary.emitted.clone();
         tokens.retain(|&token| seen.insert(token));
         if tokens.is_empty() {
@@ -173,7 +193,7 @@ impl<'a, 'f> Rules<'a, 'f> {
             tokens.push(self.builder.declare_token("no token"));
         }
         let side = |token: Terminal| vec![(token.into(), None)];
-        Ok(tokens.into_iter().map(side).collect())
+        tokens.into_iter().map(side).collect()
     }
 
     fn predicate(&mut self, at: Place) -> Nonterminal {

@@ -19,6 +19,7 @@ pub(super) struct Vocabulary<'f> {
     pub implicit: Vec<(&'f str, Place)>,
     /// Those of a combined grammar that is given another's lexer, which does not know them.
     pub unmatched: Vec<(&'f str, Place)>,
+    is_unmatched: HashSet<&'f str>,
     is_combined: bool,
     /// The names that a lexer rule or `tokens { … }` has.
     defined: HashSet<&'f str>,
@@ -33,6 +34,7 @@ impl<'f> Vocabulary<'f> {
             text_of: HashMap::new(),
             implicit: Vec::new(),
             unmatched: Vec::new(),
+            is_unmatched: HashSet::new(),
             is_combined: parser.kind == FileKind::Combined,
             defined: HashSet::new(),
             emitted: Vec::new(),
@@ -66,7 +68,10 @@ impl<'f> Vocabulary<'f> {
         match self.name_of.get(literal) {
             Some(name) => self.text_of.extend(text.map(|text| (*name, text))),
             None if is_own => self.implicit.push((literal, at)),
-            None if self.is_combined => self.unmatched.push((literal, at)),
+            None if self.is_combined => {
+                self.unmatched.push((literal, at));
+                self.is_unmatched.insert(literal);
+            }
             None => {
                 let error = at.error(format!("the lexer has no rule that is {literal} alone"));
                 let help = format!("give it one, such as NAME : {literal} ;");
@@ -101,7 +106,7 @@ impl<'f> Vocabulary<'f> {
         if let Some(name) = self.name_of.get(literal) {
             return Ok(self.named(name, builder));
         }
-        let is_matched = self.unmatched.iter().all(|other| other.0 != literal);
+        let is_matched = !self.is_unmatched.contains(literal);
         Ok(match text_of(literal, at)?.filter(|_| is_matched) {
             Some(text) => builder.literal(&text),
             None => builder.declare_token(literal),

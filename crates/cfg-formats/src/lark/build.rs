@@ -29,6 +29,7 @@ pub(super) fn build(
         },
         options,
         terminals: HashMap::new(),
+        taken_literals: HashSet::new(),
     };
     let starts = assembly.starts(rules)?;
     let used = used_nonterminals(rules, &starts);
@@ -118,6 +119,8 @@ struct Assembly<'a> {
     options: &'a LarkOptions,
     /// Those that the lexer finds, by Lark's names.
     terminals: HashMap<&'a str, Terminal>,
+    /// The literals among those.
+    taken_literals: HashSet<Terminal>,
 }
 
 impl<'a> Assembly<'a> {
@@ -237,7 +240,7 @@ impl<'a> Assembly<'a> {
             // An anonymous string is a literal, so that messages quote it. Two strings may be the same literal.
             let literal = literal.filter(|_| terminal.is_anonymous);
             let own = (literal.map(|literal| self.builder.terminal(literal)))
-                .filter(|own| self.terminals.values().all(|other| other != own))
+                .filter(|&own| self.taken_literals.insert(own))
                 .unwrap_or_else(|| self.builder.declare_token(&terminal.name));
             self.terminals.insert(&terminal.name, own);
             self.builder.token_pattern(own, pattern.clone());

@@ -7,11 +7,12 @@ use cfg_core::{Diagnostic, GrammarError, Limits};
 use super::library;
 use super::options::LarkOptions;
 use super::syntax::{self, Expr, Head, Import, Name, Place, Statement};
-use crate::report::{Report, clean};
+use crate::report::{Report, clean_file};
 use crate::{ImportError, Imported, Imports};
 
 /// A file is read anew for each file that imports it, so a few files could ask for any amount of work.
 const MOST_IMPORTS: usize = 2_000;
+const MOST_BYTES_READ_AGAIN: usize = 4 << 20;
 const DEEPEST_IMPORT: usize = 50;
 
 #[derive(Debug)]
@@ -33,6 +34,8 @@ pub(super) struct Definitions {
     pub bodies: Vec<Expr>,
     /// The terminals that `%ignore` names, in order.
     pub ignored: Vec<Name>,
+    /// By body, what `%extend` has added to it in the file that is being read, in order.
+    extensions: HashMap<usize, Vec<Expr>>,
 }
 
 impl Definitions {
@@ -76,6 +79,8 @@ pub(super) fn load(
         open_files: Vec::new(),
         renamings: Vec::new(),
         import_count: 0,
+        read_files: HashSet::new(),
+        bytes_read_again: 0,
     };
     let definitions = loader.file(&Imported::new(0, text))?;
     Ok(Definitions {
@@ -101,6 +106,8 @@ struct Loader<'a> {
     /// One for each import that is under way.
     renamings: Vec<Renaming>,
     import_count: usize,
+    read_files: HashSet<usize>,
+    bytes_read_again: usize,
 }
 
 /// What a name of the file that is being read is called in the grammar.
@@ -120,7 +127,7 @@ fn renamed(renamings: &[Renaming], name: &str) -> String {
 
 impl Loader<'_> {
     fn file(&mut self, file: &Imported) -> Result<Definitions, GrammarError> {
-        let text = clean(file.text())?;
+        let text = clean_file(file.text(), file.number())?;
         let statements = syntax::parse(&Report::of_file(file.number(), &text, self.limits))?;
         self.open_files.push(file.number());
         let mut definitions = Definitions::default();
@@ -138,6 +145,12 @@ impl Loader<'_> {
         }
         for statement in statements {
             self.apply(statement, &mut definitions)?;
+        }
+        // The newest alternatives come first.
+        for (body, more) in definitions.extensions.drain() {
+            if let Expr::Choice(alternatives) = &mut self.bodies[body] {
+                alternatives.splice(..0, more.into_iter().rev());
+            }
         }
         self.tie_terminals(&definitions)?;
         self.open_files.pop();
@@ -193,7 +206,10 @@ impl Loader<'_> {
                 .place
                 .error("these imports go round in a circle")
                 .into()),
-            (Ok(file), _) => self.file(&file),
+            (Ok(file), _) => {
+                self.count_reading(&file, import.place)?;
+                self.file(&file)
+            }
             (Err(_), Some(statements)) => {
                 let mut definitions = Definitions::default();
                 for statement in statements {
@@ -203,6 +219,18 @@ impl Loader<'_> {
             }
             (Err(error), None) => Err(import.place.error(format!("cannot import: {error}")).into()),
         }
+    }
+
+    fn count_reading(&mut self, file: &Imported, place: Place) -> Result<(), Diagnostic> {
+        if !self.read_files.insert(file.number()) {
+            self.bytes_read_again += file.text().len();
+        }
+        if self.bytes_read_again > MOST_BYTES_READ_AGAIN {
+            return Err(place.error(format!(
+                "files that are imported more than once come to over {MOST_BYTES_READ_AGAIN} bytes"
+            )));
+        }
+        Ok(())
     }
 
     /// Some names, and all that their rules reach.
@@ -272,12 +300,11 @@ impl Loader<'_> {
         Ok(())
     }
 
-    /// The new alternatives come first.
     fn extend(
         &mut self,
         head: Head,
         body: Expr,
-        definitions: &Definitions,
+        definitions: &mut Definitions,
     ) -> Result<(), Diagnostic> {
         let head = self.definition(head, Some(body)).head;
         let more = self.bodies.pop();
@@ -286,10 +313,10 @@ impl Loader<'_> {
         if base.head.parameters != head.parameters {
             return Err(place.error("an extension must have the parameters of its template"));
         }
-        let Some(Expr::Choice(alternatives)) = base.body.map(|body| &mut self.bodies[body]) else {
+        let Some(body) = base.body else {
             return Err(place.error("what is only declared cannot be extended"));
         };
-        alternatives.splice(..0, more);
+        definitions.extensions.entry(body).or_default().extend(more);
         Ok(())
     }
 
@@ -378,11 +405,13 @@ fn earlier<'d>(
 /// One import for each file, with all the names that are asked of it.
 fn joined_imports(statements: &[Statement]) -> Vec<Import> {
     let mut joined: Vec<Import> = Vec::new();
+    let mut indexes = HashMap::new();
     for statement in statements {
         let Statement::Import(import) = statement else {
             continue;
         };
-        match joined.iter_mut().find(|other| other.path == import.path) {
+        let index = *indexes.entry(&import.path).or_insert(joined.len());
+        match joined.get_mut(index) {
             Some(other) => other.names.extend(import.names.iter().cloned()),
             None => joined.push(import.clone()),
         }

@@ -40,19 +40,24 @@ pub(super) fn compile(
         .iter()
         .filter(|one| !one.head.name.is_terminal)
     {
-        if let Some(body) = definition
-            .body
-            .filter(|_| definition.head.parameters.is_empty())
+        if let Some(body) = definition.body
+            && definition.head.parameters.is_empty()
         {
-            let body = definitions.bodies[body].clone();
-            instances
-                .pending
-                .push_back((definition.head.name.clone(), definition, body));
+            instances.pending.push_back(Pending {
+                name: definition.head.name.clone(),
+                definition,
+                body: &definitions.bodies[body],
+                arguments: Vec::new(),
+            });
         }
     }
     let mut expander = Expander::new(limits);
     let mut nonterminals = Vec::new();
-    while let Some((name, definition, mut body)) = instances.pending.pop_front() {
+    while let Some(rule) = instances.pending.pop_front() {
+        let mut body = rule.body_with_arguments();
+        let Pending {
+            name, definition, ..
+        } = rule;
         let head = &definition.head;
         let keeps_all_tokens = head.keeps_all_tokens || options.keeps_all_tokens;
         instances.resolve(&mut body, keeps_all_tokens)?;
@@ -87,9 +92,9 @@ fn check_names(definitions: &Definitions) -> Result<(), GrammarError> {
         let Some(body) = definition.body else {
             continue;
         };
-        let parameters = &definition.head.parameters;
-        for (index, parameter) in parameters.iter().enumerate() {
-            if definitions.get(parameter).is_some() || parameters[..index].contains(parameter) {
+        let mut parameters = HashSet::new();
+        for parameter in &definition.head.parameters {
+            if !parameters.insert(parameter) || definitions.get(parameter).is_some() {
                 let message = format!(
                     "the parameter `{parameter}` has the name of a rule or of another parameter"
                 );
@@ -116,10 +121,34 @@ fn check_names(definitions: &Definitions) -> Result<(), GrammarError> {
 struct Instances<'a> {
     definitions: &'a Definitions,
     terminals: &'a mut Terminals,
-    /// The rules that are yet to be compiled, each with the definition that it comes of.
-    pending: VecDeque<(Name, &'a Definition, Expr)>,
+    pending: VecDeque<Pending<'a>>,
     /// The names of the instances of templates.
     made: HashSet<String>,
+}
+
+/// A rule that is yet to be compiled. Its body is copied only then, when the limit on size counts it.
+struct Pending<'a> {
+    name: Name,
+    definition: &'a Definition,
+    body: &'a Expr,
+    /// One for each parameter of the definition.
+    arguments: Vec<Name>,
+}
+
+impl Pending<'_> {
+    fn body_with_arguments(&self) -> Expr {
+        let parameters = self.definition.head.parameters.iter();
+        let given: HashMap<_, _> = parameters.zip(&self.arguments).collect();
+        let mut body = self.body.clone();
+        body.visit(&mut |expr| {
+            if let Expr::Name(name) | Expr::Use(name, _) = expr
+                && let Some(&argument) = given.get(&name.text)
+            {
+                *name = argument.clone();
+            }
+        });
+        body
+    }
 }
 
 /// Visits the values that lie at one depth, from left to right.
@@ -202,16 +231,12 @@ impl Instances<'_> {
                 error.with_help("a template may call itself only with arguments that do not grow")
             );
         }
-        let given: HashMap<_, _> = definition.head.parameters.iter().zip(arguments).collect();
-        let mut body = self.definitions.bodies[body].clone();
-        body.visit(&mut |expr| {
-            if let Expr::Name(name) | Expr::Use(name, _) = expr
-                && let Some(&argument) = given.get(&name.text)
-            {
-                *name = argument.clone();
-            }
+        self.pending.push_back(Pending {
+            name: name.clone(),
+            definition,
+            body: &self.definitions.bodies[body],
+            arguments: arguments.into_iter().cloned().collect(),
         });
-        self.pending.push_back((name.clone(), definition, body));
         Ok(name)
     }
 }

@@ -13,6 +13,8 @@ use super::syntax::{Expr, Operator, Place};
 
 /// Each terminal may double the one before, so a few lines could ask for any length.
 const LONGEST_PATTERN: usize = 1 << 20;
+/// A terminal holds a copy of each terminal in it, so many short lines could ask for any amount of memory.
+const MOST_COPIED_BYTES: usize = 16 << 20;
 /// The levels of an expression, with those of the terminals in it.
 const DEEPEST: usize = 400;
 
@@ -53,6 +55,7 @@ impl Terminals {
         let mut joiner = Joiner {
             bodies: &definitions.bodies,
             known: HashMap::new(),
+            copied_bytes: 0,
             options,
             place: Place::default(),
         };
@@ -68,7 +71,7 @@ impl Terminals {
             joiner.place = name.place;
             terminals.add(Terminal {
                 name: name.text.clone(),
-                pattern: joiner.pattern(&Expr::Body(body), 0)?,
+                pattern: joiner.body(body, 0)?,
                 priority: options.priority(definition.head.priority).unwrap_or(0),
                 is_anonymous: false,
                 is_ignored: false,
@@ -148,6 +151,7 @@ struct Joiner<'a> {
     bodies: &'a [Expr],
     /// By body. Nothing, while it is being joined.
     known: HashMap<usize, Option<Pattern>>,
+    copied_bytes: usize,
     options: &'a LarkOptions,
     /// That of the terminal in hand.
     place: Place,
@@ -160,7 +164,16 @@ impl Joiner<'_> {
         }
         match expr {
             Expr::Literal(pattern, _) => Ok(pattern.clone()),
-            Expr::Body(body) => self.body(*body, depth),
+            Expr::Body(body) => {
+                let pattern = self.body(*body, depth)?;
+                self.copied_bytes += pattern.value.len();
+                if self.copied_bytes > MOST_COPIED_BYTES {
+                    return Err(self.place.error(format!(
+                        "the terminals within terminals are over {MOST_COPIED_BYTES} bytes long in all"
+                    )));
+                }
+                Ok(pattern)
+            }
             Expr::Choice(parts) | Expr::Sequence(parts) if parts.len() == 1 => {
                 self.pattern(&parts[0], depth + 1)
             }
