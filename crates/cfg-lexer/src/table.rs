@@ -201,6 +201,15 @@ impl Table {
     }
 }
 
+/// A pattern as an error quotes it.
+fn shortened(regex: &str) -> String {
+    const LONGEST_QUOTE: usize = 200;
+    match regex.char_indices().nth(LONGEST_QUOTE) {
+        Some((end, _)) => format!("{}…", &regex[..end]),
+        None => regex.to_owned(),
+    }
+}
+
 fn too_large() -> Diagnostic {
     Diagnostic::error("the token patterns are too large")
         .with_help("a count within a count, as in (a{1000}){1000}, is the usual cause")
@@ -229,6 +238,7 @@ fn read_all(
     let mut errors = Vec::new();
     let mut read = |owner: String, regex: &str, place: Place| {
         reader.read(regex).unwrap_or_else(|cause| {
+            let regex = shortened(regex);
             let message = format!("{owner} /{regex}/ is not a regular expression: {cause}");
             errors.push(place.mark(Diagnostic::error(message)));
             Expr::set([])

@@ -25,6 +25,10 @@ const MOST_ENTRIES: usize = 1 << 31;
 const OFFERS_PER_CHECK: u64 = 4096;
 /// An offer takes about as long as this many steps of an engine.
 const STEPS_PER_OFFER: u64 = 6;
+/// A column in which this many offers wait is crowded. Its offers are sifted before they may wait, and cost more work.
+const CROWD: usize = 256;
+/// Sifting an offer takes as long as making this many.
+const OFFERS_PER_SIFTING: u64 = 2;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Item {
@@ -110,6 +114,8 @@ pub(crate) struct Chart<'a> {
     /// Items are made in the order of their costs. Offers that cost more than the present level wait here.
     level: u32,
     dearer: BinaryHeap<Reverse<Offer>>,
+    /// By state and call, the least cost of the offers that were made while the column was crowded.
+    cheapest: HashMap<(State, u32), u32>,
     /// The first item of each state and the call of each nonterminal. An entry from another column is stale.
     item_of_state: Vec<u32>,
     call_of_nonterminal: Vec<u32>,
@@ -136,6 +142,7 @@ impl<'a> Chart<'a> {
             outlook: Outlook::default(),
             level: 0,
             dearer: BinaryHeap::new(),
+            cheapest: HashMap::new(),
             item_of_state: vec![NONE; tables.steps.len()],
             call_of_nonterminal: vec![NONE; tables.rules.len()],
             further_items: HashMap::new(),
@@ -251,9 +258,11 @@ impl<'a> Chart<'a> {
         self.outlook = outlook;
         self.level = 0;
         // Clearing takes as long as the table is large, which one crowded column must not make all others pay.
-        let used = self.further_items.len();
-        self.further_items.clear();
-        self.further_items.shrink_to(4 * used + 256);
+        for table in [&mut self.further_items, &mut self.cheapest] {
+            let used = table.len();
+            table.clear();
+            table.shrink_to(4 * used + 256);
+        }
     }
 
     /// Follows up the column's items, level by level.
@@ -283,11 +292,14 @@ impl<'a> Chart<'a> {
         meter.fits(self.bytes())
     }
 
+    /// Twice what it holds, which is what the next growth can take.
     pub(crate) fn bytes(&self) -> u64 {
         let entries = size_of_val(&self.items[..])
             + size_of_val(&self.links[..])
             + size_of_val(&self.calls[..]);
-        (entries + self.dearer.len() * size_of::<Offer>()) as u64
+        let keys = self.further_items.len() + self.cheapest.len();
+        let of_column = self.dearer.len() * size_of::<Offer>() + keys * size_of::<[u32; 4]>();
+        2 * (entries + of_column + size_of_val(&self.columns[..])) as u64
     }
 
     fn follow_up(&mut self, index: u32) {
@@ -399,7 +411,22 @@ impl<'a> Chart<'a> {
         }
         if offer.cost == self.level {
             self.accept(offer);
+        } else if self.dearer.len() < CROWD {
+            self.dearer.push(Reverse(offer));
         } else {
+            self.wait_in_crowd(offer);
+        }
+    }
+
+    /// An offer that costs more than another for the same item would come to nothing, so it need not wait.
+    #[inline(never)]
+    fn wait_in_crowd(&mut self, offer: Offer) {
+        self.unmetered_offers += OFFERS_PER_SIFTING;
+        let cheapest = (self.cheapest.entry((offer.state, offer.call))).or_insert(offer.cost);
+        if offer.cost <= *cheapest {
+            *cheapest = offer.cost;
+            // Each level of the heap takes about as long as an offer.
+            self.unmetered_offers += u64::from(self.dearer.len().ilog2());
             self.dearer.push(Reverse(offer));
         }
     }

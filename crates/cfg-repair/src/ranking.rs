@@ -193,10 +193,11 @@ impl<'a> Ranking<'a> {
         meter.fits(self.bytes())
     }
 
+    /// All that grows counts twice, as in the chart.
     fn bytes(&self) -> u64 {
         let entries = self.entries.len() * (size_of::<Entry>() + size_of::<(Part, usize)>());
         let lists = size_of_val(&self.ways[..]) + size_of_val(&self.listed[..]);
-        (entries + lists) as u64 + self.scripts.bytes() + self.chart.bytes()
+        2 * ((entries + lists) as u64 + self.scripts.bytes()) + self.chart.bytes()
     }
 
     fn add_ways_of(&mut self, part: Part) {

@@ -122,7 +122,8 @@ impl Automaton {
                 }
             }
             meter.work(STEPS_PER_ITEM * (moves.len() + self.width / 8) as u64)?;
-            meter.hold((self.width * size_of::<Option<Action>>()) as u64)?;
+            // The cells grow, so they count twice.
+            meter.hold(2 * (self.width * size_of::<Option<Action>>()) as u64)?;
             self.cells.resize(self.cells.len() + self.width, None);
             moves.sort_unstable();
             for group in moves.chunk_by(|one, other| one.0 == other.0) {

@@ -237,8 +237,15 @@ impl<'a> Chart<'a> {
         }
         self.meter
             .work(STEPS_PER_ITEM * (self.items.len() + self.to_scan.len()) as u64)?;
+        self.fits(0)
+    }
+
+    /// Checks the memory, with so many items on their way to later columns.
+    fn fits(&self, on_the_way: usize) -> Result<(), LimitExceeded> {
         let waiting = self.waiting.capacity() * size_of::<(Nonterminal, Item)>();
-        self.meter.fits((waiting + self.packed.bytes()) as u64)
+        let arriving = 2 * on_the_way * size_of::<(Item, Option<Child>)>();
+        self.meter
+            .fits((waiting + arriving + self.packed.bytes()) as u64)
     }
 
     /// Starts an empty column, and returns the items of the last that stand before a terminal.
@@ -388,6 +395,7 @@ pub(super) fn parse_text(
     };
     // By where they arrive: items, each with the token that it passes unless it is only carried.
     let mut arriving: BTreeMap<usize, Vec<(Item, Option<Child>)>> = BTreeMap::new();
+    let mut on_the_way = 0;
     let mut chart = Chart::new(machine, start, meter);
     chart.close()?;
     while matches.at < length {
@@ -403,7 +411,9 @@ pub(super) fn parse_text(
                     .packed
                     .add_token(token, notes[lexeme as usize].priority);
                 arriving.entry(end).or_default().push((item, Some(child)));
+                on_the_way += 1;
             }
+            chart.fits(on_the_way)?;
         }
         let carried = to_scan
             .iter()
@@ -413,6 +423,7 @@ pub(super) fn parse_text(
         for &lexeme in ignored.iter().filter(|_| carried.clone().next().is_some()) {
             for end in matches.ends(lexeme)? {
                 arriving.entry(end).or_default().extend(carried.clone());
+                on_the_way += carried.clone().count();
             }
         }
         let Some((next, items)) = arriving.pop_first() else {
@@ -431,6 +442,8 @@ pub(super) fn parse_text(
                 None => Failure::End(Vec::new()),
             });
         };
+        chart.fits(on_the_way)?;
+        on_the_way -= items.len();
         chart.meter.work(STEPS_PER_ITEM * items.len() as u64)?;
         for (item, child) in items {
             match child {

@@ -17,6 +17,8 @@ use crate::table::{LexemeId, Method, ModeId, Table};
 
 const MARK_SPACING: usize = 32;
 const BYTES_PER_MARK: u64 = 64;
+/// A shorter match becomes an offer, and then a step or an item of a chart.
+const BYTES_PER_SHORTER_MATCH: u64 = 256;
 const STEPS_PER_SCAN: u64 = 20;
 const STEPS_PER_SCANNED_BYTE: u64 = 3;
 
@@ -245,6 +247,8 @@ impl<'a> Scanner<'a> {
         for (offset, character) in text[start..longest].char_indices() {
             let at = start + offset;
             self.meter.work(STEPS_PER_SCAN * own.len() as u64)?;
+            self.meter
+                .fits(BYTES_PER_SHORTER_MATCH * matches.len() as u64)?;
             for &Match { lexeme, .. } in own.iter().filter(|one| at > start && at < one.end) {
                 match (&table.lexeme(lexeme).method, state) {
                     (Method::Automaton(_), Some(state)) => {
