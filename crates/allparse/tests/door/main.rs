@@ -4,7 +4,10 @@
 mod antlr;
 mod direct;
 mod ebnf;
+mod encodings;
 mod errors;
+mod explosions;
+mod imports;
 mod lark;
 mod leaves;
 mod precedence;
