@@ -45,6 +45,9 @@ enum Command {
     Compatibility(compatibility::Args),
     /// Check the known answers of a folder of real grammars and inputs
     Corpus(corpus::Args),
+    /// Fill a type from the tree of a file. `limits` runs this under its cap
+    #[command(hide = true)]
+    Deserialize(limits::values::Args),
     /// Compare trees and rejections with real Lark, on generated grammars and sentences
     Lark(lark::Args),
     /// Run every command on huge grammars and inputs, under a cap on its address space
@@ -76,6 +79,7 @@ fn main() -> ExitCode {
         Command::Crosscheck(args) => crosscheck::run(args),
         Command::Compatibility(args) => compatibility::run(args),
         Command::Corpus(args) => corpus::run(args),
+        Command::Deserialize(args) => limits::values::run(args),
         Command::Lark(args) => lark::run(args),
         Command::Limits(args) => limits::run(args),
         Command::NewEngine(args) => new_engine::run(args),

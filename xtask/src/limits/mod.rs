@@ -1,6 +1,8 @@
 //! `cargo xtask limits`: every command on huge grammars and inputs, under a cap on its address space.
 
 mod cases;
+mod jobs;
+pub mod values;
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -9,8 +11,11 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 
-use cases::{CASES, Choices, Job};
+use cases::Case;
+use jobs::{Choices, Job};
 
+/// The exit status for an error in a grammar, which is also how a reader's fixed bounds are met.
+const BAD_GRAMMAR: i32 = 2;
 /// The exit status of a run that was over a limit.
 const REFUSED: i32 = 3;
 /// A run that uses no processor time is stopped after this many times its seconds.
@@ -43,20 +48,20 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let folder = crate::root().join("target/limits");
     fs::create_dir_all(&folder)?;
     let (mut runs, mut refusals, mut faults) = (0, 0, 0);
-    for case in &CASES {
+    for case in cases::all() {
         let mut jobs = case.jobs(&choices);
         jobs.retain(|job| args.only.iter().all(|part| job.arguments.contains(part)));
         if !jobs.is_empty() {
-            fs::write(folder.join(case.file), (case.description)() + "\n")?;
-            fs::write(
-                folder.join(format!("{}.txt", case.file)),
-                (case.sentence)() + "\n",
-            )?;
+            write_files(case, &folder)?;
         }
         for job in jobs {
             let began = Instant::now();
             let (status, messages) = run_capped(&binary, &job, &folder, &args)?;
-            let is_refused = status.code() == Some(REFUSED) && !messages.is_empty();
+            let is_refused = match status.code() {
+                Some(REFUSED) => !messages.is_empty(),
+                Some(BAD_GRAMMAR) => case.error.is_some_and(|words| messages.contains(words)),
+                _ => false,
+            };
             let is_answered = status
                 .code()
                 .is_some_and(|code| code == 0 || job.other_answers.contains(&code));
@@ -75,7 +80,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
             );
             println!(
                 "{label:5} {seconds:5.1} s  {}  ({status}) {cause}",
-                job.arguments
+                job.arguments.trim_end()
             );
         }
     }
@@ -93,6 +98,16 @@ pub fn run(args: Args) -> Result<ExitCode> {
     })
 }
 
+fn write_files(case: &Case, folder: &Path) -> Result<()> {
+    fs::write(folder.join(case.file), (case.description)() + "\n")?;
+    let input = folder.join(format!("{}.txt", case.file));
+    fs::write(input, (case.sentence)() + "\n")?;
+    for (name, text) in (case.imports)() {
+        fs::write(folder.join(name), text)?;
+    }
+    Ok(())
+}
+
 /// How the run ended, and its standard error.
 fn run_capped(
     binary: &Path,
@@ -105,9 +120,13 @@ fn run_capped(
         "ulimit -c 0 && ulimit -v {} && ulimit -t {} && exec \"$@\"",
         args.cap, args.seconds
     );
+    let program = match job.arguments.starts_with("deserialize ") {
+        true => &std::env::current_exe()?,
+        false => binary,
+    };
     let mut child = Command::new("sh")
         .args(["-c", &script, "sh"])
-        .arg(binary)
+        .arg(program)
         .args(job.arguments.split_whitespace())
         .args([
             "--max-memory",

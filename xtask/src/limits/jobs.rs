@@ -1,156 +1,12 @@
-//! The huge grammars and inputs, and the commands that are run on each.
+//! The commands that are run on each case.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use anyhow::Result;
 
+use super::cases::{Case, Runs};
 use crate::help::Help;
-
-const SIZE: usize = 100_000;
-const LINE_BYTES: usize = 100_000_000;
-
-/// A grammar or an automaton, and one of its sentences.
-pub struct Case {
-    pub file: &'static str,
-    runs: Runs,
-    /// Whether its sentence has infinitely many trees.
-    is_cyclic: bool,
-    pub description: fn() -> String,
-    pub sentence: fn() -> String,
-}
-
-/// Which runs are worth their time.
-#[derive(Clone, Copy, PartialEq)]
-enum Runs {
-    All,
-    /// The grammar is small.
-    WithInput,
-    /// Reading is the hard part, and no option changes it.
-    OnePerCommand,
-}
-
-const fn case(
-    file: &'static str,
-    runs: Runs,
-    description: fn() -> String,
-    sentence: fn() -> String,
-) -> Case {
-    Case {
-        file,
-        runs,
-        is_cyclic: false,
-        description,
-        sentence,
-    }
-}
-
-fn chain(link: fn(usize, usize) -> String, end: &str) -> String {
-    (0..SIZE).map(|n| link(n, n + 1) + "\n").collect::<String>()
-        + &end.replace("LAST", &SIZE.to_string())
-}
-
-fn unit_rule(from: usize, to: usize) -> String {
-    format!("N{from} -> N{to}")
-}
-
-fn one() -> String {
-    "a".into()
-}
-
-fn many() -> String {
-    "a ".repeat(SIZE)
-}
-
-fn line_of(word: &str) -> String {
-    word.repeat(LINE_BYTES / word.len())
-}
-
-fn long_move() -> String {
-    format!(
-        "%accept empty-stack\n%stack S\nq ε S -> q {}\nq a A -> q ε",
-        "A ".repeat(SIZE)
-    )
-}
-
-pub const CASES: [Case; 14] = [
-    case("catalan.cfg", Runs::All, || "S -> S S | 'a'".into(), many),
-    case(
-        "chain.cfg",
-        Runs::All,
-        || chain(unit_rule, "NLAST -> 'a'"),
-        one,
-    ),
-    Case {
-        is_cyclic: true,
-        ..case(
-            "cycle.cfg",
-            Runs::All,
-            || chain(unit_rule, "NLAST -> 'a' | N0"),
-            one,
-        )
-    },
-    case(
-        "long.cfg",
-        Runs::All,
-        || format!("S -> {}\nA -> 'a'", "A ".repeat(SIZE)),
-        many,
-    ),
-    case(
-        "nullable.cfg",
-        Runs::All,
-        || format!("S -> {}\nA -> 'a' |", "A ".repeat(SIZE)),
-        || "a a a".into(),
-    ),
-    case(
-        "letters.cfg",
-        Runs::OnePerCommand,
-        || "S -> S 'a' | 'a'".into(),
-        || line_of("a "),
-    ),
-    case(
-        "words.cfg",
-        Runs::WithInput,
-        || "S -> S 'abracadabra' | 'abracadabra'".into(),
-        || line_of("abracadabra "),
-    ),
-    case(
-        "token.cfg",
-        Runs::WithInput,
-        || "%token W /a+/\nS -> W".into(),
-        || line_of("a"),
-    ),
-    case(
-        "one-line.cfg",
-        Runs::OnePerCommand,
-        || format!("S -> {}", line_of("'a' ")),
-        || "a ".repeat(LINE_BYTES / 4),
-    ),
-    case(
-        "empty-arcs.fa",
-        Runs::All,
-        || chain(|from, to| format!("ε q{from} q{to}"), "a qLAST f\n%final f"),
-        one,
-    ),
-    case(
-        "loop.fa",
-        Runs::WithInput,
-        || "%final q\nabracadabra q q".into(),
-        || line_of("abracadabra "),
-    ),
-    case(
-        "pairs.rtn",
-        Runs::All,
-        || "%final S/3\nS/1 S/1 S/2\nS/1 S/2 S/3\na S/1 S/3".into(),
-        many,
-    ),
-    case("long-move.pda", Runs::All, long_move, many),
-    case(
-        "push.pda",
-        Runs::WithInput,
-        || "%final q\nq abracadabra ε -> q A".into(),
-        || line_of("abracadabra "),
-    ),
-];
 
 /// The arguments of one run, and the statuses beside 0 and 3 that are answers to it.
 pub struct Job {
@@ -161,6 +17,35 @@ pub struct Job {
 const NO: &[i32] = &[1];
 /// Not every grammar has every form.
 const HAS_NO_SUCH_FORM: &[i32] = &[2];
+
+const READING: &[&str] = &[
+    "parse FILE --file FILE.txt --output tree-json",
+    "parse FILE --file FILE.txt --output count",
+    "check FILE",
+    "convert FILE --to cfg",
+];
+const CUTTING: &[&str] = &[
+    "parse FILE --file FILE.txt --output tree-json",
+    "next FILE --file FILE.txt",
+];
+const TREES: &[&str] = &[
+    "parse FILE --file FILE.txt",
+    "parse FILE --file FILE.txt --output antlr",
+    "parse FILE --file FILE.txt --output tree-json",
+    "parse FILE --file FILE.txt --output tree-json --engine rtn",
+    "parse FILE --file FILE.txt --output count",
+];
+const REPAIRS: &[&str] = &[
+    "parse FILE --file FILE.txt",
+    "parse FILE --file FILE.txt --recover --output tree-json",
+    "repair FILE --file FILE.txt",
+    "repair FILE --file FILE.txt --output json --max-repairs 1000",
+];
+const VALUES: &[&str] = &[
+    "deserialize FILE FILE.txt any",
+    "deserialize FILE FILE.txt ignored",
+    "deserialize FILE FILE.txt items",
+];
 
 /// The values of the flags that choose what is done. They come from the command's help, so that a new one is run
 /// too, and so that a status of 2 never comes from a value that does not exist.
@@ -189,6 +74,35 @@ impl Choices {
 
 impl Case {
     pub fn jobs(&self, choices: &Choices) -> Vec<Job> {
+        match self.runs {
+            Runs::All => self.every_job(choices),
+            Runs::WithInput => {
+                let mut jobs = self.every_job(choices);
+                jobs.retain(|job| job.arguments.contains(".txt"));
+                jobs
+            }
+            Runs::OnePerCommand => {
+                let (mut jobs, mut seen) = (self.every_job(choices), HashSet::new());
+                jobs.retain(|job| seen.insert(job.arguments.split(' ').next().map(str::to_owned)));
+                jobs
+            }
+            Runs::Reading => self.listed(READING, &[]),
+            Runs::Cutting => self.listed(CUTTING, &[]),
+            Runs::Trees => self.listed(TREES, &[]),
+            Runs::Repairs => self.listed(REPAIRS, NO),
+            Runs::Values => self.listed(VALUES, &[]),
+        }
+    }
+
+    fn listed(&self, runs: &[&str], other_answers: &'static [i32]) -> Vec<Job> {
+        let job = |run: &&str| Job {
+            arguments: run.replace("FILE", self.file) + " " + self.options,
+            other_answers,
+        };
+        runs.iter().map(job).collect()
+    }
+
+    fn every_job(&self, choices: &Choices) -> Vec<Job> {
         let file = self.file;
         let mut jobs = Vec::new();
         let mut add = |command: &str, options: &str, other_answers| {
@@ -283,14 +197,6 @@ impl Case {
         }
         add("draw", "", &[]);
         add("draw", "--format dot", &[]);
-        match self.runs {
-            Runs::All => {}
-            Runs::WithInput => jobs.retain(|job| job.arguments.contains(".txt")),
-            Runs::OnePerCommand => {
-                let mut seen = std::collections::HashSet::new();
-                jobs.retain(|job| seen.insert(job.arguments.split(' ').next().map(str::to_owned)));
-            }
-        }
         jobs
     }
 }
