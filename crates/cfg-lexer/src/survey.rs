@@ -13,9 +13,10 @@ use crate::matching::{Dfa, Scanner, StateId};
 use crate::pattern::Node;
 use crate::table::{LexemeId, Method, ModeId, Table};
 
-/// The search for samples gives up after this many transitions, or this much work.
+/// The search for samples gives up after this many transitions, or this much work or memory.
 const MOST_TRANSITIONS: usize = 2_000_000;
 const MOST_STEPS: u64 = 200_000_000;
+const MOST_BYTES: u64 = 64 << 20;
 /// A pattern that backtracks is tried on this many texts.
 const MOST_GUESSES: usize = 20;
 
@@ -219,7 +220,9 @@ impl<'l> Survey<'l> {
 }
 
 fn limits() -> Limits {
-    Limits::default().with_work(MOST_STEPS)
+    Limits::default()
+        .with_work(MOST_STEPS)
+        .with_memory(MOST_BYTES)
 }
 
 /// All of ASCII, and one of each group of other characters that the patterns treat alike, the most readable first.

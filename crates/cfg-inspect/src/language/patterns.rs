@@ -5,11 +5,14 @@ use std::collections::VecDeque;
 use cfg_core::TerminalDef;
 use cfg_lexer::survey::awkwardness;
 use regex_automata::hybrid::dfa::DFA;
+use regex_automata::nfa::thompson;
 use regex_automata::util::start;
 use regex_automata::{Anchored, MatchKind};
 use rustc_hash::FxHashSet;
 
 const MOST_STATES: usize = 20_000;
+/// For the automaton of the patterns, and again for the states that are met in it.
+const MOST_BYTES: usize = 64 << 20;
 
 /// Adds the examples, and tells whether every overlap has one.
 pub(super) fn add_examples(definitions: &[&TerminalDef], texts: &mut Vec<String>) -> bool {
@@ -35,9 +38,14 @@ fn explore(patterns: &[String], texts: &mut Vec<String>) -> Option<()> {
     // Clearing the cache would rename the states.
     let config = DFA::config()
         .match_kind(MatchKind::All)
-        .cache_capacity(64 << 20)
+        .cache_capacity(MOST_BYTES)
         .minimum_cache_clear_count(Some(0));
-    let dfa = DFA::builder().configure(config).build_many(patterns).ok()?;
+    let size = thompson::Config::new().nfa_size_limit(Some(MOST_BYTES));
+    let dfa = DFA::builder()
+        .configure(config)
+        .thompson(size)
+        .build_many(patterns)
+        .ok()?;
     let cache = &mut dfa.create_cache();
     let first = dfa
         .start_state(cache, &start::Config::new().anchored(Anchored::Yes))
