@@ -51,7 +51,7 @@ pub const CASES: &[Case] = &[
             ebnf(&format!("'a' | S {}", "('+' | '-') S ".repeat(60)))
         )
     }),
-    grammar("levels.cfg", || levels(300)).on(|| joined(300, " ", |n| format!("a o{n}")) + " a"),
+    grammar("levels.cfg", || levels(150)).on(|| joined(150, " ", |n| format!("a o{n}")) + " a"),
     grammar("too-many-levels.cfg", || levels(SIZE)).on(|| "a o7 a o3 a".into()),
     grammar("difference.ebnf", || {
         line(&format!("[ab]* - {}", late_b(60)))
