@@ -27,7 +27,7 @@ pub(crate) fn detect(file_name: &str, text: &str) -> Notation {
         // These tools define with a colon too, and mean something else by the rest.
         "pegjs" | "peggy" if defining_sign(text) == Sign::Colon => Notation::Cfg,
         _ if crate::antlr::has_heading(text) => Notation::Antlr,
-        _ if crate::extended::rfc::is_document(text) && heads().equals > 0 => Notation::Abnf,
+        _ if is_rfc(text) && heads().equals > 0 => Notation::Abnf,
         _ => by_content(text),
     }
 }
@@ -162,6 +162,22 @@ impl Heads {
     fn are_angled(&self) -> bool {
         self.angled > self.arrows.max(self.colons).max(self.equals)
     }
+}
+
+/// One of these starts a line at the head of the first page. No ABNF can hold it, because of its colon.
+const HEADINGS: [&str; 3] = ["request for comments:", "intended status:", "expires:"];
+const LINES_OF_HEAD: usize = 12;
+
+pub(crate) fn is_rfc(text: &str) -> bool {
+    let lines = text
+        .split(['\n', '\r'])
+        .filter(|line| !line.trim().is_empty());
+    lines.take(LINES_OF_HEAD).any(|line| {
+        let starts = |heading: &&str| {
+            (line.get(..heading.len())).is_some_and(|start| start.eq_ignore_ascii_case(heading))
+        };
+        HEADINGS.iter().any(starts)
+    })
 }
 
 /// A line without a rule's number such as `4.` or `(4)`.

@@ -16,7 +16,7 @@ mod numbers;
 mod parser;
 mod regular;
 mod repetition;
-pub(crate) mod rfc;
+mod rfc;
 mod syntax;
 pub(crate) mod token;
 
@@ -47,7 +47,7 @@ pub(crate) fn read(
 
 fn read_here(notation: Notation, text: &str, limits: &Limits) -> Result<Grammar, GrammarError> {
     let (rules, directives) = Directives::take(text, notation == Notation::Ebnf, limits)?;
-    let (rules, passed_over) = match notation == Notation::Abnf && rfc::is_document(&rules) {
+    let (rules, passed_over) = match notation == Notation::Abnf && crate::detect::is_rfc(&rules) {
         true => rfc::rules_in(&rules, limits),
         false => (rules, Vec::new()),
     };

@@ -7,22 +7,6 @@ use cfg_core::Limits;
 use super::abnf::{is_page_margin, is_rule};
 use crate::report::Fault;
 
-/// One of these starts a line at the head of the first page. No ABNF can hold it, because of its colon.
-const HEADINGS: [&str; 3] = ["request for comments:", "intended status:", "expires:"];
-const LINES_OF_HEAD: usize = 12;
-
-pub(crate) fn is_document(text: &str) -> bool {
-    let lines = text
-        .split(['\n', '\r'])
-        .filter(|line| !line.trim().is_empty());
-    lines.take(LINES_OF_HEAD).any(|line| {
-        let starts = |heading: &&str| {
-            (line.get(..heading.len())).is_some_and(|start| start.eq_ignore_ascii_case(heading))
-        };
-        HEADINGS.iter().any(starts)
-    })
-}
-
 /// The document with every line emptied that is not part of a rule, and a warning for each that only starts like one.
 /// A rule that comes again word for word, as in an appendix, is kept once.
 pub(super) fn rules_in(document: &str, limits: &Limits) -> (String, Vec<Fault>) {
