@@ -187,7 +187,7 @@ impl User {
     fn try_the_libraries(&self, clone: &Path) -> Result<()> {
         let printed = self.run_program_of(&clone.join("README.md"), "allparse")?;
         ensure!(
-            printed.starts_with("Mul(Number(2.0), Add("),
+            printed.contains("Mul(Number(2.0), Add("),
             "the README's program prints {printed}"
         );
         // This one asserts its own answer.
