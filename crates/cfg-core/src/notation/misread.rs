@@ -10,6 +10,8 @@ use crate::{Diagnostic, GrammarBuilder};
 
 /// Each of these costs a search among all names, and a user sees only the first few.
 const MOST_ADVISED: usize = 20;
+/// A larger grammar is seldom typed by hand, and those searches would take longer than reading it.
+const MOST_ALTERNATIVES: usize = 2_000;
 
 /// Words the builder's warnings of undefined names, each at its first use.
 pub(super) fn advise_on_undefined<'t>(
@@ -18,6 +20,9 @@ pub(super) fn advise_on_undefined<'t>(
     source: &mut Source<'t>,
     builder: &mut GrammarBuilder,
 ) {
+    if written.alternatives.len() > MOST_ALTERNATIVES {
+        return;
+    }
     let mut undefined: HashMap<_, _> = (builder.undefined().into_iter())
         .map(|nonterminal| (builder.name(nonterminal).to_owned(), nonterminal))
         .collect();
