@@ -243,19 +243,29 @@ impl<'a> Scanner<'a> {
             .filter(|one| table.lexeme(one.lexeme).terminal().is_some());
         let own: Vec<Match> = of_tokens.copied().collect();
         let longest = own.iter().map(|one| one.end).max().unwrap_or(start);
+        // For each own match, its pattern's last end before the cut. The character after that end is still there to be
+        // seen, which matters to `\b`; the one after the cut is not.
+        let mut earlier_ends = vec![start; own.len()];
         let mut state = Some(self.dfa.start(table, mode, text, start));
         for (offset, character) in text[start..longest].char_indices() {
             let at = start + offset;
             self.meter.work(STEPS_PER_SCAN * own.len() as u64)?;
             self.meter
                 .fits(BYTES_PER_SHORTER_MATCH * matches.len() as u64)?;
-            for &Match { lexeme, .. } in own.iter().filter(|one| at > start && at < one.end) {
+            let is_cut = |(one, _): &(&Match, _)| at > start && at < one.end;
+            for (&Match { lexeme, .. }, earlier_end) in
+                own.iter().zip(&mut earlier_ends).filter(is_cut)
+            {
                 match (&table.lexeme(lexeme).method, state) {
                     (Method::Automaton(_), Some(state)) => {
-                        for next in [None, Some(character)] {
+                        let mut ends_before = |next| {
                             let matched = self.dfa.matched(table, state, next, &mut self.meter)?;
-                            matches
-                                .extend(matched.contains(&lexeme).then(|| Match::new(lexeme, at)));
+                            Ok::<_, LimitExceeded>(matched.contains(&lexeme))
+                        };
+                        let end = if ends_before(None)? { at } else { *earlier_end };
+                        matches.extend((end > start).then(|| Match::new(lexeme, end)));
+                        if ends_before(Some(character))? {
+                            *earlier_end = at;
                         }
                     }
                     (Method::Backtracking, _) => {
