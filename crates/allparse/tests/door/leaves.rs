@@ -99,3 +99,17 @@ fn other_notations_take_leaves_from_options_or_from_comments() {
         [expected; 2]
     );
 }
+
+#[test]
+fn a_list_of_hidden_items_is_no_value_even_with_no_item() {
+    let rules = "%ebnf\n%token N /[0-9]+/\nS -> N (Mark ** ',') N\nMark -> '!'\n";
+    let by_directive: Language = format!("%hide Mark\n{rules}").parse().unwrap();
+    let by_option = Language::builder().hide(["Mark"]).read(rules).unwrap();
+    for language in [by_directive, by_option] {
+        for text in ["1 2", "1 !, ! 2"] {
+            let tree = language.tree(text).unwrap();
+            let fields: serde_json::Value = tree.deserialize().unwrap();
+            assert_eq!(fields, serde_json::json!(["1", "2"]), "{text}");
+        }
+    }
+}

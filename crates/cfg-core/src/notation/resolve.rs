@@ -99,13 +99,18 @@ impl Symbols for Resolver<'_, '_> {
 
     fn is_ranked(&self, word: &Word<'_>) -> bool {
         let mut operators = self.directives.levels.iter().flat_map(|level| &level.1);
-        operators.any(|(operator, _)| match (operator, word) {
-            (Word::Bare(one) | Word::Name(one), Word::Bare(other) | Word::Name(other))
-            | (Word::Literal(one) | Word::Bare(one), Word::Literal(other))
-            | (Word::Caseless(one), Word::Caseless(other)) => one == other,
-            (Word::Class(one), Word::Class(other)) => one == other,
-            _ => false,
-        })
+        operators.any(|(operator, _)| is_same_symbol(operator, word))
+    }
+}
+
+/// Whether a word of a directive and one of a rule are the same symbol.
+fn is_same_symbol(listed: &Word<'_>, used: &Word<'_>) -> bool {
+    match (listed, used) {
+        (Word::Bare(one) | Word::Name(one), Word::Bare(other) | Word::Name(other))
+        | (Word::Literal(one) | Word::Bare(one), Word::Literal(other))
+        | (Word::Caseless(one), Word::Caseless(other)) => one == other,
+        (Word::Class(one), Word::Class(other)) => one == other,
+        _ => false,
     }
 }
 
@@ -115,7 +120,9 @@ impl<'t> Resolver<'_, 't> {
         if !self.directives.helpers.is_empty() {
             in_order.sort_by_key(|(_, one)| self.directives.helper_names.contains(&one.lhs));
         }
-        let mut lowering = Lowering::new(&written.forms);
+        let mut lowering = Lowering::new(&written.forms, |word| {
+            (self.directives.hidden.iter()).any(|(hidden, _)| is_same_symbol(hidden, word))
+        });
         let (mut rhs, mut names) = (Vec::new(), Vec::new());
         for (index, alternative) in in_order {
             let lhs = self.builder.nonterminal(&alternative.lhs);

@@ -158,6 +158,9 @@ fn carries(rule: Rule<'_>, place: usize, carriers: &[bool]) -> bool {
     }
     rule.child_name(place).is_some()
         || match symbol {
+            Symbol::Nonterminal(list) if is_list_of_no_items(rule, list) => {
+                carriers[rule.lhs().index()]
+            }
             Symbol::Nonterminal(nonterminal) => carriers[nonterminal.index()],
             Symbol::Terminal(terminal) if grammar.0.lexicon.end == Some(terminal) => false,
             Symbol::Terminal(terminal) => matches!(
@@ -165,6 +168,19 @@ fn carries(rule: Rule<'_>, place: usize, carriers: &[bool]) -> bool {
                 TerminalDef::Token { .. } | TerminalDef::Class(_)
             ),
         }
+}
+
+/// Whether a rule is the empty one of the two that `x ** s` chooses between. It is a value just if the other is, which
+/// it is not once `x` is hidden.
+fn is_list_of_no_items(rule: Rule<'_>, list: Nonterminal) -> bool {
+    let (grammar, chooser) = (rule.grammar, rule.lhs());
+    let is_one_list = |way: Rule<'_>| matches!(way.rhs(), &[Symbol::Nonterminal(one)] if grammar.form(one) == Some(Form::SeparatedList));
+    grammar.form(list) == Some(Form::SeparatedList)
+        && grammar.is_helper(chooser)
+        && grammar.form(chooser).is_none()
+        && grammar.rules_of(list).all(|way| way.rhs().is_empty())
+        && grammar.rules_of(chooser).len() == 2
+        && grammar.rules_of(chooser).all(is_one_list)
 }
 
 /// Whether the rule of a list starts with its earlier items.

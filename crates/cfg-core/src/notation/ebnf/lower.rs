@@ -81,14 +81,17 @@ pub(in crate::notation) struct Lowering<'f, 't> {
 }
 
 impl<'f, 't> Lowering<'f, 't> {
-    pub(in crate::notation) fn new(forms: &'f Forms<'t>) -> Self {
+    pub(in crate::notation) fn new(
+        forms: &'f Forms<'t>,
+        is_hidden: impl Fn(&Word<'_>) -> bool,
+    ) -> Self {
         let mut has_value = Vec::new();
         for form in forms.iter() {
             let is_labelled = matches!(&form.shape, Shape::Group(all) if all.iter().any(|one| one.label.is_some()));
             let is_value = |word: &Word<'_>| match word {
                 Word::Form(inner) => has_value[Forms::index(*inner)],
                 Word::Literal(_) | Word::Caseless(_) => false,
-                _ => true,
+                other => !is_hidden(other),
             };
             let carries = match &form.shape {
                 Shape::List { item, .. } => is_value(item),
