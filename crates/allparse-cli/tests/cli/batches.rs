@@ -79,6 +79,9 @@ fn a_closed_pipe_ends_the_batch_quietly() {
 #[cfg(unix)]
 #[test]
 fn ctrl_c_ends_the_batch_after_a_whole_line() {
+    // A job in the background ignores this signal, and the command would inherit that. It inherits no handler.
+    let always = std::sync::Arc::new(std::sync::atomic::AtomicBool::new(true));
+    signal_hook::flag::register_conditional_default(signal_hook::consts::SIGINT, always).unwrap();
     let scratch = Scratch::new();
     let lines = scratch.file("lines.txt", "()\n".repeat(500_000));
     let mut child = command(&[
