@@ -3,7 +3,10 @@
 use super::report::{Row, significant};
 use super::workloads::{Rival, Workload};
 
-const LEFT: f64 = 230.0;
+/// Where the names end, and where the bars start. Between the two there is room for a ratio down to a fifth.
+const NAMES_END: f64 = 220.0;
+const LEFT: f64 = 290.0;
+const LEAST_DECADE: f64 = -0.7;
 const PIXELS_PER_DECADE: f64 = 90.0;
 const DECADES: i32 = 5;
 const ROW_HEIGHT: f64 = 26.0;
@@ -25,7 +28,8 @@ pub fn svg(workloads: &[Workload], rows: &[Row]) -> String {
         Some((format!("{} / {}", workload.name, peer.name()), ratio))
     };
     let bars: Vec<_> = workloads.iter().filter_map(ratio).collect();
-    let x = |ratio: f64| LEFT + PIXELS_PER_DECADE * ratio.log10().clamp(-0.3, DECADES.into());
+    let x =
+        |ratio: f64| LEFT + PIXELS_PER_DECADE * ratio.log10().clamp(LEAST_DECADE, DECADES.into());
     let (width, bottom) = (x(f64::MAX) + 80.0, TOP + ROW_HEIGHT * bars.len() as f64);
     let mut parts = vec![
         format!(r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{}" font-family="sans-serif" font-size="13">"#, bottom + 30.0),
@@ -44,8 +48,7 @@ pub fn svg(workloads: &[Workload], rows: &[Row]) -> String {
         );
         let line = top + 14.0;
         parts.push(format!(
-            r#"<text x="{}" y="{line}" text-anchor="end">{name}</text>"#,
-            LEFT - 10.0
+            r#"<text x="{NAMES_END}" y="{line}" text-anchor="end">{name}</text>"#
         ));
         parts.push(format!(
             r##"<rect x="{from:.1}" y="{top}" width="{:.1}" height="18" fill="#2f6fb0"/>"##,
