@@ -22,6 +22,8 @@ type Change = (usize, bool, Option<String>);
 /// A repair's description, its terminals and its changes.
 type Mend = (String, Vec<String>, Vec<Change>);
 
+type LimitSetter = fn(Limits, u64) -> Limits;
+
 #[derive(FromPyObject)]
 pub enum Sentence {
     Text(String),
@@ -54,7 +56,7 @@ struct Settings {
 impl Settings {
     fn builder(self) -> Result<LanguageBuilder, Failure> {
         let mut limits = jobs::limits();
-        let setters: [(_, fn(Limits, u64) -> Limits); 5] = [
+        let setters: [(Option<u64>, LimitSetter); 5] = [
             (self.max_work, Limits::with_work),
             (self.max_memory, Limits::with_memory),
             (self.max_input_length, Limits::with_input_length),
