@@ -104,8 +104,8 @@ mod cfg_core_readme {}
 #[doc = include_str!("../../crates/cfg-crosscheck/README.md")]
 mod cfg_crosscheck_readme {}
 
-#[doc = include_str!("../../crates/cfg-descent/README.md")]
-mod cfg_descent_readme {}
+#[doc = include_str!("../../crates/cfg-antlr/README.md")]
+mod cfg_antlr_readme {}
 
 #[doc = include_str!("../../crates/cfg-draw/README.md")]
 mod cfg_draw_readme {}

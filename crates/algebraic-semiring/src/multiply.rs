@@ -6,7 +6,7 @@
 //! nothing to its left could ever cancel its plain symbol.
 
 use cfg_chart::{Guard, Lookahead, Lookaheads, PairMap, StateId, has, insert, row_words};
-use cfg_core::internal::{Lists, Pacing};
+use cfg_core::internal::{Lists, TrialMeter};
 use cfg_core::{Input, Meter, Nonterminal, ParseError, Symbol, Terminal};
 
 use crate::coefficients::{Coefficients, Factor};
@@ -115,7 +115,7 @@ pub(crate) fn multiply<C: Coefficients>(
         }
         multiplier.cancel_all(terminals, next, meter)?;
         multiplier.coefficients.settle(meter)?;
-        meter.keep_pace(position)?;
+        meter.report_progress(position)?;
         if position == input.len() {
             sentence = multiplier.like_symbols.get(start, 0);
         } else if position > 0 && multiplier.open_here.is_empty() {

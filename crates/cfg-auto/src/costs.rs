@@ -4,7 +4,7 @@
 //! a grammar is the number of its plain rules and of the symbols in them. The figures are fitted to the benchmark and
 //! to generated grammars; a wrong one costs time, and never changes an answer.
 
-use cfg_core::internal::Pace;
+use cfg_core::internal::TrialBudget;
 use cfg_core::{Grammar, Split};
 
 /// What a job must find out. cyk reads a verdict or a weight off its chart; other engines weigh a forest.
@@ -131,22 +131,22 @@ pub(crate) fn is_too_little_for_rtn(
 }
 
 /// pda stays while enough of its work is a plain table walk.
-pub(crate) fn pda_pace(tokens: usize) -> Pace {
-    Pace {
+pub(crate) fn pda_pace(tokens: usize) -> TrialBudget {
+    TrialBudget {
         tokens,
         slack: LEAST_SLACK + GLR_SLACK_PER_TOKEN * tokens as u64,
         per_token: 0,
-        per_easy_step: GLR_STEPS_PER_WALK_STEP,
+        per_discounted_step: GLR_STEPS_PER_WALK_STEP,
     }
 }
 
 /// rtn stays while a token costs it less than it would cost cyk.
-pub(crate) fn rtn_pace(question: Question, tokens: usize, size: u64) -> Pace {
-    Pace {
+pub(crate) fn rtn_pace(question: Question, tokens: usize, size: u64) -> TrialBudget {
+    TrialBudget {
         tokens,
         slack: rtn_slack(question, tokens, size),
         per_token: least_chart_steps_per_token(question, tokens, size),
-        per_easy_step: 0,
+        per_discounted_step: 0,
     }
 }
 

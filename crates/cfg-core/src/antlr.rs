@@ -9,15 +9,15 @@ use crate::{Associativity, Grammar, Nonterminal, Rule, Symbol};
 
 /// Where a rule stands among the recursive rules of its left side.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Rank {
+pub struct RulePrecedence {
     /// From 1 for the loosest.
     pub level: u32,
     /// The floor of its last symbol, if that is its own left side.
-    pub operand_floor: Option<u32>,
+    pub operand_min_precedence: Option<u32>,
 }
 
 /// The rank of each rule that has one, by the rules' indexes.
-pub fn ranks(grammar: &Grammar) -> Vec<Option<Rank>> {
+pub fn rule_precedences(grammar: &Grammar) -> Vec<Option<RulePrecedence>> {
     let mut of_terminal = vec![None; grammar.terminal_count()];
     for (level, declared) in (1..).zip(grammar.precedence_levels()) {
         for terminal in declared.terminals() {
@@ -27,28 +27,28 @@ pub fn ranks(grammar: &Grammar) -> Vec<Option<Rank>> {
     let rank = |rule: Rule<'_>| {
         let (level, associativity) = of_terminal[rule.precedence()?.index()]?;
         let has_operand = matches!(rule.rhs(), [_, .., last] if *last == rule.lhs().into());
-        let groups_left = is_round(rule) && associativity != Associativity::Right;
-        Some(Rank {
+        let groups_left = is_left_recursive(rule) && associativity != Associativity::Right;
+        Some(RulePrecedence {
             level,
-            operand_floor: has_operand.then_some(level + u32::from(groups_left)),
+            operand_min_precedence: has_operand.then_some(level + u32::from(groups_left)),
         })
     };
     grammar.rules().map(rank).collect()
 }
 
 /// Whether a rule starts with its own left side.
-pub fn is_round(rule: Rule<'_>) -> bool {
+pub fn is_left_recursive(rule: Rule<'_>) -> bool {
     rule.rhs().first() == Some(&Symbol::Nonterminal(rule.lhs()))
 }
 
 /// Whether a loop would rather end than take another round. That is so of a helper whose first rule is no round.
 pub fn is_lazy(grammar: &Grammar, nonterminal: Nonterminal) -> bool {
     let first = grammar.rules_of(nonterminal).next();
-    grammar.is_helper(nonterminal) && first.is_some_and(|rule| !is_round(rule))
+    grammar.is_helper(nonterminal) && first.is_some_and(|rule| !is_left_recursive(rule))
 }
 
 /// Sorts the rounds of one loop, as ANTLR tries them: those that end in an operand, and then the others.
-pub fn round_order(rule: Rule<'_>) -> impl Ord + use<> {
+pub fn iteration_order(rule: Rule<'_>) -> impl Ord + use<> {
     let is_suffix = rule.rhs().last() != Some(&Symbol::Nonterminal(rule.lhs()));
     (is_suffix, rule.id())
 }

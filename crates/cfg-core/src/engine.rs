@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::forest::settle;
+use crate::forest::disambiguate;
 use crate::internal::Derivation;
 use crate::{Count, Forest, Grammar, Input, Limits, Meter, ParseError, WeightedTree};
 
@@ -152,7 +152,7 @@ pub trait Engine: Send + Sync {
     fn parse_input(&self, input: &Input) -> Result<Forest, ParseError> {
         let _span =
             tracing::debug_span!("parse", engine = self.name(), tokens = input.len()).entered();
-        let forest = settle(self.run_parse(input, &mut input.meter_for(self.grammar())?)?)?;
+        let forest = disambiguate(self.run_parse(input, &mut input.meter_for(self.grammar())?)?)?;
         forest.first_approximation().map_or(Ok(forest), Err)
     }
 
@@ -237,7 +237,7 @@ pub trait Engine: Send + Sync {
 }
 
 /// An engine that counts or weighs without a forest knows nothing of approximate rules, or of what
-/// [`settle`] applies.
+/// [`disambiguate`] applies.
 fn needs_forest(grammar: &Grammar) -> bool {
     grammar.is_approximate() || grammar.narrows_forests()
 }

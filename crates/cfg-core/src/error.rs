@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::input::flaw::{FlawKind, flaw_at};
+use crate::input::lexical_error::{LexicalErrorKind, lexical_error_at};
 use crate::{Input, LimitExceeded, Position, Terminal};
 
 /// Why an input has no forest, or a forest no answer.
@@ -73,7 +73,7 @@ struct Reason {
     found: Option<String>,
     is_unknown: bool,
     /// Why the token matches nothing, if the lexer knows more than that.
-    flaw: Option<FlawKind>,
+    lexical_error: Option<LexicalErrorKind>,
     expected: Option<Expected>,
     first_unknown: Option<String>,
 }
@@ -159,7 +159,8 @@ impl Reason {
             position: input.position(token),
             found: (token < input.len()).then(|| input.token_text(token).into_owned()),
             is_unknown: unknown == Some(token),
-            flaw: flaw_at(input, token).map(|flaw| flaw.kind.clone()),
+            lexical_error: lexical_error_at(input, token)
+                .map(|lexical_error| lexical_error.kind.clone()),
             expected: None,
             first_unknown: unknown.map(|token| input.token_text(token).into_owned()),
         }
@@ -175,8 +176,8 @@ impl fmt::Display for Rejection {
             Some(position) => write!(f, "{position}: ")?,
             None => write!(f, "token {}: ", reason.token)?,
         }
-        if let Some(flaw) = &reason.flaw {
-            return flaw.fmt(f);
+        if let Some(lexical_error) = &reason.lexical_error {
+            return lexical_error.fmt(f);
         }
         match (&reason.found, &reason.first_unknown) {
             (Some(word), _) if reason.is_unknown => write!(f, "the grammar lacks {word:?}")?,

@@ -10,36 +10,38 @@
 //! | [`Components`] | the strongly connected components of a graph |
 //! | [`HugePages`] | asking the kernel for huge pages |
 //! | [`Version`] | the first field of a serde form |
-//! | [`Pace`], [`Pacing`] | running an engine on trial, with a [`Meter`](crate::Meter) |
+//! | [`TrialBudget`], [`TrialMeter`] | running an engine on trial, with a [`Meter`](crate::Meter) |
 //! | [`BuilderTuning`] | quicker ways to fill a [`ForestBuilder`](crate::ForestBuilder) |
-//! | [`TrailTuning`], [`harvest`] | quicker ways to fill and read a [`Trail`](crate::chart::Trail) |
-//! | [`settle`] | applying precedence and leaves to a forest that no [`Engine`](crate::Engine) method gave |
-//! | [`Derivation`], [`PieceRun`], [`direct_tree`], [`count_of`] | a tree or a count with no forest |
-//! | [`mended`], [`suggesting`], [`long_report`] | a repaired input, and its errors with their edits |
+//! | [`TrailTuning`], [`forest_from_trail`] | quicker ways to fill and read a [`Trail`](crate::chart::Trail) |
+//! | [`disambiguate`] | applying precedence and leaves to a forest that no [`Engine`](crate::Engine) method gave |
+//! | [`Derivation`], [`SegmentRun`], [`direct_tree`], [`count_of`] | a tree or a count with no forest |
+//! | [`apply_edits`], [`suggesting`], [`long_report`] | a repaired input, and its errors with their edits |
 //! | [`antlr`] | what rules and levels mean under `%native antlr` |
 //! | [`lexicon`] | a grammar's declarations for its lexer, and the flaws that the lexer finds |
 //! | [`lark`] | what a grammar for Lark says beyond its rules, and the derivation that Lark gives an input |
 //! | [`lines`], [`printable`], `nearest` | a user's text in a message, and "did you mean" |
 
 pub use crate::analysis::components::Components;
-pub use crate::chart::harvest::harvest;
+pub use crate::chart::into_forest::forest_from_trail;
 pub use crate::chart::trail::TrailTuning;
 pub use crate::count::count_of;
 pub use crate::diagnostic::suggesting;
-pub use crate::forest::{BuilderTuning, settle};
+pub use crate::forest::{BuilderTuning, disambiguate};
 pub use crate::huge_pages::HugePages;
-pub use crate::input::mends::mended;
+pub use crate::input::edits::apply_edits;
 pub use crate::lists::{Filling, Lists};
 #[cfg(feature = "messages")]
 pub use crate::report::nearest;
 pub use crate::report::{lines, long_report, printable};
-pub use crate::tree::rightmost::{Derivation, PieceRun, direct_tree};
-pub use crate::trial::{Pace, Pacing};
+pub use crate::tree::rightmost::{Derivation, SegmentRun, direct_tree};
+pub use crate::trial::{TrialBudget, TrialMeter};
 pub use crate::version::Version;
 
 /// What rules and levels mean under `%native antlr`.
 pub mod antlr {
-    pub use crate::antlr::{Rank, is_lazy, is_round, ranks, round_order};
+    pub use crate::antlr::{
+        RulePrecedence, is_lazy, is_left_recursive, iteration_order, rule_precedences,
+    };
     pub use crate::input::ending::with_end_tokens;
     pub use crate::tree::tree_of_valid_rules;
 }
@@ -57,10 +59,12 @@ pub mod lark {
 /// What a grammar declares for its lexer, and what the lexer leaves with an input.
 pub mod lexicon {
     pub use crate::grammar::lexicon::{
-        Choice, Fragment, Indentation, Lexeme, Lexicon, MAIN_MODE, Matching, ModeChange, Outcome,
-        Place, Shape, Strategy, is_declared, lexemes,
+        Choice, Fragment, Indentation, LexerAction, LexerRule, Lexicon, MAIN_MODE, Matching,
+        ModeChange, RulePattern, SourceLocation, Strategy, is_declared, lexer_rules,
     };
-    pub use crate::input::flaw::{Flaw, FlawKind, flaw_at, flaws};
+    pub use crate::input::lexical_error::{
+        LexicalError, LexicalErrorKind, lexical_error_at, lexical_errors,
+    };
     pub use crate::input::tuning::InputTuning;
 
     /// The declarations of a grammar.

@@ -11,22 +11,22 @@ const LEAST_SHARE_LEFT: f64 = 0.25;
 
 /// What an engine on trial may spend.
 #[derive(Clone, Copy, Debug)]
-pub struct Pace {
+pub struct TrialBudget {
     /// The length of the input.
     pub tokens: usize,
     /// The steps by which it may fall behind.
     pub slack: u64,
     /// The steps that it earns with each token that it reads.
     pub per_token: u64,
-    /// The steps that it earns with each [easy](Pacing::easy_work) one.
-    pub per_easy_step: u64,
+    /// The steps that it earns with each [easy](TrialMeter::discounted_work) one.
+    pub per_discounted_step: u64,
 }
 
 /// What a meter knows of the trial that is under way.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Trial {
     /// Nothing outside a trial.
-    pace: Option<Pace>,
+    pace: Option<TrialBudget>,
     /// The meter's steps when the trial began.
     spent_before: u64,
     easy_steps: u64,
@@ -34,41 +34,45 @@ pub(crate) struct Trial {
 }
 
 impl Trial {
-    fn earned(&self, pace: Pace, tokens_read: usize) -> u64 {
+    fn earned(&self, pace: TrialBudget, tokens_read: usize) -> u64 {
         pace.per_token
             .saturating_mul(tokens_read as u64)
-            .saturating_add(pace.per_easy_step * self.easy_steps)
+            .saturating_add(pace.per_discounted_step * self.easy_steps)
     }
 }
 
 /// Trials on a [`Meter`]: `auto` holds them, and the engines report to them.
-pub trait Pacing {
+pub trait TrialMeter {
     /// Spends steps that would have cost any other engine several times as much.
     ///
     /// # Errors
     /// As [`Meter::work`].
-    fn easy_work(&mut self, steps: u64) -> Result<(), LimitExceeded>;
+    fn discounted_work(&mut self, steps: u64) -> Result<(), LimitExceeded>;
 
     /// Says how many tokens are read.
     ///
     /// # Errors
     /// If the work so far foretells that the whole input is far over the limit; and in a trial, if the engine is too
     /// far behind its pace.
-    fn keep_pace(&mut self, tokens_read: usize) -> Result<(), LimitExceeded>;
+    fn report_progress(&mut self, tokens_read: usize) -> Result<(), LimitExceeded>;
 
     /// Runs a job on trial. Returns its outcome unless it was stopped, and whether it earned all that it spent. Its
     /// steps count here either way, and the memory that it holds does not.
-    fn on_trial<T>(&mut self, pace: Pace, job: impl FnOnce(&mut Meter) -> T) -> (Option<T>, bool);
+    fn run_trial<T>(
+        &mut self,
+        pace: TrialBudget,
+        job: impl FnOnce(&mut Meter) -> T,
+    ) -> (Option<T>, bool);
 }
 
-impl Pacing for Meter {
+impl TrialMeter for Meter {
     #[inline]
-    fn easy_work(&mut self, steps: u64) -> Result<(), LimitExceeded> {
+    fn discounted_work(&mut self, steps: u64) -> Result<(), LimitExceeded> {
         self.trial.easy_steps += steps;
         self.work(steps)
     }
 
-    fn keep_pace(&mut self, tokens_read: usize) -> Result<(), LimitExceeded> {
+    fn report_progress(&mut self, tokens_read: usize) -> Result<(), LimitExceeded> {
         let (spent, limit) = (self.spent(), self.limits().get(Resource::Work));
         if let Some(forecast) = &mut self.forecast
             && forecast.is_hopeless(tokens_read, spent, limit)
@@ -92,7 +96,11 @@ impl Pacing for Meter {
         Ok(())
     }
 
-    fn on_trial<T>(&mut self, pace: Pace, job: impl FnOnce(&mut Meter) -> T) -> (Option<T>, bool) {
+    fn run_trial<T>(
+        &mut self,
+        pace: TrialBudget,
+        job: impl FnOnce(&mut Meter) -> T,
+    ) -> (Option<T>, bool) {
         let held_before = self.held;
         let fresh = Trial {
             pace: Some(pace),

@@ -7,14 +7,14 @@ use cfg_core::internal::lexicon::Choice;
 use smallvec::SmallVec;
 
 use crate::pattern::Neighbour;
-use crate::table::{LexemeId, Table};
+use crate::table::{LexerRuleId, Table};
 
 /// The terminals of one token, in order. It has none if nothing matches its text.
 pub(crate) type Terminals = SmallVec<[Terminal; 4]>;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Match {
-    pub lexeme: LexemeId,
+    pub lexeme: LexerRuleId,
     pub end: usize,
     /// It nests, and runs to the end of the text for want of its closing text.
     pub is_unclosed: bool,
@@ -23,7 +23,7 @@ pub(crate) struct Match {
 }
 
 impl Match {
-    pub fn new(lexeme: LexemeId, end: usize) -> Self {
+    pub fn new(lexeme: LexerRuleId, end: usize) -> Self {
         Self {
             lexeme,
             end,
@@ -41,9 +41,9 @@ pub(crate) struct Offer {
 }
 
 /// A match of a lower rank is preferred, whatever the lengths.
-pub(crate) type Rank = (Reverse<i32>, LexemeId);
+pub(crate) type Rank = (Reverse<i32>, LexerRuleId);
 
-pub(crate) fn rank(table: &Table, lexeme: LexemeId) -> Rank {
+pub(crate) fn rank(table: &Table, lexeme: LexerRuleId) -> Rank {
     let is_ordered = table.lexicon.choice == Choice::Ordered;
     (
         Reverse(table.lexeme(lexeme).priority),

@@ -1,6 +1,6 @@
 //! Taking the preferred offer at every place, into an [`Input`].
 
-use cfg_core::internal::lexicon::{Flaw, InputTuning, Outcome};
+use cfg_core::internal::lexicon::{InputTuning, LexerAction, LexicalError};
 use cfg_core::{Grammar, Input, InputBuilder, Limits, ParseError, TokenKind};
 
 use crate::layout::Token;
@@ -50,9 +50,9 @@ impl<'a> Output<'a> {
     }
 
     pub fn build(mut self, stepper: &Stepper<'_>) -> Input {
-        for Flaw { byte, kind } in stepper.flaws.iter().cloned() {
+        for LexicalError { byte, kind } in stepper.lexical_errors.iter().cloned() {
             let byte = byte + self.offset;
-            self.builder.note(Flaw { byte, kind });
+            self.builder.note(LexicalError { byte, kind });
         }
         self.builder.build()
     }
@@ -126,9 +126,9 @@ impl<'a> Output<'a> {
         self.actions.resize(length, Action::NotYetKnown);
         self.actions[index] = match lexeme.outcome {
             _ if !lexeme.changes.is_empty() => Action::Leave,
-            Outcome::More => Action::Leave,
-            Outcome::Skip => Action::Skip,
-            Outcome::Token(_) => Action::Push(self.builder.kind_of(&offer.terminals)),
+            LexerAction::More => Action::Leave,
+            LexerAction::Skip => Action::Skip,
+            LexerAction::Token(_) => Action::Push(self.builder.kind_of(&offer.terminals)),
         };
     }
 }

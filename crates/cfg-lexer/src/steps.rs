@@ -1,13 +1,15 @@
 //! Taking an offer: the tokens that it comes to, and the state that it leaves the lexer in.
 
-use cfg_core::internal::lexicon::{Flaw, FlawKind, ModeChange, Outcome, Strategy};
+use cfg_core::internal::lexicon::{
+    LexerAction, LexicalError, LexicalErrorKind, ModeChange, Strategy,
+};
 use cfg_core::{LimitExceeded, Tool};
 
 use crate::choice::{Match, Offer, Terminals};
 use crate::layout::{BadDedent, Layout, Page, Token, Tokens};
 use crate::matching::Scanner;
 use crate::stacks::{Stack, Stacks};
-use crate::table::{LexemeId, ModeId};
+use crate::table::{LexerRuleId, ModeId};
 
 /// Patterns that match nothing may change the mode this often in a row. More than that is taken for a circle.
 const MOST_EMPTY_STEPS: u8 = 16;
@@ -51,7 +53,7 @@ pub(crate) struct Stepper<'a> {
     pub scanner: Scanner<'a>,
     stacks: Stacks,
     /// The first flaw of each kind.
-    pub flaws: Vec<Flaw>,
+    pub lexical_errors: Vec<LexicalError>,
 }
 
 impl<'a> Stepper<'a> {
@@ -59,7 +61,7 @@ impl<'a> Stepper<'a> {
         Self {
             scanner,
             stacks: Stacks::default(),
-            flaws: Vec::new(),
+            lexical_errors: Vec::new(),
         }
     }
 
@@ -129,7 +131,10 @@ impl<'a> Stepper<'a> {
         let mut tokens = Tokens::new();
         match state.more_from {
             Some(start) => {
-                self.note(start as usize, FlawKind::Unclosed(Some("token".into())));
+                self.note(
+                    start as usize,
+                    LexicalErrorKind::Unclosed(Some("token".into())),
+                );
                 tokens.push(Token::unknown(start as usize..state.at));
             }
             None => state.layout.finish(&mut self.page(&mut tokens)),
@@ -190,16 +195,16 @@ impl<'a> Stepper<'a> {
                 (&ModeChange::Set(mode), _) => (mode, next.remembered),
                 (ModeChange::Pop, Some(earlier)) => earlier,
                 (ModeChange::Pop, None) => {
-                    self.note(start, FlawKind::NoModeToLeave);
+                    self.note(start, LexicalErrorKind::EmptyModeStack);
                     return self.unknown(start, next);
                 }
             };
         }
         let (mut tokens, bytes) = (Tokens::new(), start..first.end);
         match lexeme.outcome {
-            Outcome::More => next.more_from = Some(start as u32),
-            Outcome::Skip => next.layout.skip(&mut self.page(&mut tokens), bytes),
-            Outcome::Token(_) => {
+            LexerAction::More => next.more_from = Some(start as u32),
+            LexerAction::Skip => next.layout.skip(&mut self.page(&mut tokens), bytes),
+            LexerAction::Token(_) => {
                 let token = Token { terminals, bytes };
                 if let Err(BadDedent { at }) = next.layout.token(&mut self.page(&mut tokens), token)
                 {
@@ -211,7 +216,7 @@ impl<'a> Stepper<'a> {
                         .indentation
                         .map(|made| made.dedent);
                     tokens.retain(|token| token.terminals.first().copied() != dedent);
-                    self.note(at, FlawKind::Dedent);
+                    self.note(at, LexicalErrorKind::Dedent);
                     tokens.push(Token::unknown(at..first.end));
                 }
             }
@@ -239,9 +244,9 @@ impl<'a> Stepper<'a> {
     /// matches, that is worth a remark only for a comment.
     fn note_unfinished(&mut self, state: State, has_offer: bool) {
         let (table, rest) = (self.scanner.table, &self.scanner.text[state.at..]);
-        let is_telling = |&id: &LexemeId| {
+        let is_telling = |&id: &LexerRuleId| {
             let lexeme = table.lexeme(id);
-            !lexeme.is_literal && (!has_offer || lexeme.outcome == Outcome::Skip)
+            !lexeme.is_literal && (!has_offer || lexeme.outcome == LexerAction::Skip)
         };
         if let Some(lexeme) = self.scanner.unfinished().iter().copied().find(is_telling)
             && (has_offer || unknown_length(rest) < rest.len())
@@ -251,19 +256,23 @@ impl<'a> Stepper<'a> {
         }
     }
 
-    fn note_unclosed(&mut self, byte: usize, lexeme: LexemeId) {
+    fn note_unclosed(&mut self, byte: usize, lexeme: LexerRuleId) {
         let table = self.scanner.table;
         let name = match table.lexeme(lexeme).outcome {
-            Outcome::Token(terminal) => Some(table.grammar.definition(terminal).to_string()),
-            Outcome::More => Some("token".into()),
-            Outcome::Skip => None,
+            LexerAction::Token(terminal) => Some(table.grammar.definition(terminal).to_string()),
+            LexerAction::More => Some("token".into()),
+            LexerAction::Skip => None,
         };
-        self.note(byte, FlawKind::Unclosed(name));
+        self.note(byte, LexicalErrorKind::Unclosed(name));
     }
 
-    fn note(&mut self, byte: usize, kind: FlawKind) {
-        if self.flaws.iter().all(|flaw| flaw.kind != kind) {
-            self.flaws.push(Flaw { byte, kind });
+    fn note(&mut self, byte: usize, kind: LexicalErrorKind) {
+        if self
+            .lexical_errors
+            .iter()
+            .all(|lexical_error| lexical_error.kind != kind)
+        {
+            self.lexical_errors.push(LexicalError { byte, kind });
         }
     }
 }

@@ -4,14 +4,14 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
-use cfg_core::internal::lexicon::{Outcome, Place};
+use cfg_core::internal::lexicon::{LexerAction, SourceLocation};
 use cfg_core::{LimitExceeded, Limits, Meter, Terminal};
 use rustc_hash::FxHashSet;
 
 use crate::lexer::Lexer;
 use crate::matching::{Dfa, Scanner, StateId};
 use crate::pattern::Node;
-use crate::table::{LexemeId, Method, ModeId, Table};
+use crate::table::{LexerRuleId, Method, ModeId, Table};
 
 /// The search for samples gives up after this many transitions, or this much work or memory.
 const MOST_TRANSITIONS: usize = 2_000_000;
@@ -44,9 +44,9 @@ pub struct Reading {
 #[derive(Clone, Copy, Debug)]
 pub struct Facts {
     /// What becomes of its text.
-    pub outcome: Outcome,
+    pub outcome: LexerAction,
     /// Where its pattern is written.
-    pub place: Place,
+    pub place: SourceLocation,
     /// Whether the text alone tells if it matches, and the samples cover all its overlaps.
     pub is_regular: bool,
     /// Whether it may match the empty string.
@@ -150,7 +150,7 @@ impl<'l> Survey<'l> {
     }
 
     /// Adds likely texts for a pattern that the automaton does not match.
-    fn guess(&mut self, mode: ModeId, lexeme: LexemeId, alphabet: &[char], meter: &mut Meter) {
+    fn guess(&mut self, mode: ModeId, lexeme: LexerRuleId, alphabet: &[char], meter: &mut Meter) {
         match &self.table.lexeme(lexeme).method {
             Method::Automaton(_) => {}
             Method::Nested(open, close) => self.samples.push(Sample {
@@ -188,7 +188,7 @@ impl<'l> Survey<'l> {
         start: StateId,
         alphabet: &[char],
         meter: &mut Meter,
-        mut judge: impl FnMut(&Dfa, StateId, &[LexemeId], &str) -> Option<Sample>,
+        mut judge: impl FnMut(&Dfa, StateId, &[LexerRuleId], &str) -> Option<Sample>,
     ) -> Result<bool, LimitExceeded> {
         /// Only recursion leads further, and it never ends.
         const LONGEST_SAMPLE: usize = 2000;

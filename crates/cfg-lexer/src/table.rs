@@ -1,7 +1,8 @@
 //! A grammar's lexemes, compiled. A *lexeme* is one rule of the lexer: a pattern, and what a match of it does.
 
 use cfg_core::internal::lexicon::{
-    self, Lexeme, Lexicon, MAIN_MODE, Matching, ModeChange, Outcome, Place, Shape,
+    self, LexerAction, LexerRule, Lexicon, MAIN_MODE, Matching, ModeChange, RulePattern,
+    SourceLocation,
 };
 use cfg_core::{Diagnostic, Grammar, GrammarError, Split, Terminal};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -9,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::pattern::{Expr, Fragments, Nfa, NodeId, Reader, Traits, literal};
 
 /// An index among the lexemes, which are in the order that settles ties.
-pub(crate) type LexemeId = u32;
+pub(crate) type LexerRuleId = u32;
 /// An index among the modes. The main one is 0.
 pub(crate) type ModeId = u32;
 
@@ -28,7 +29,7 @@ pub(crate) struct Table {
 
 #[derive(Debug)]
 pub(crate) struct Compiled {
-    pub outcome: Outcome,
+    pub outcome: LexerAction,
     pub changes: Vec<ModeChange<ModeId>>,
     pub priority: i32,
     pub is_literal: bool,
@@ -39,7 +40,7 @@ pub(crate) struct Compiled {
     pub entry: NodeId,
     /// Where its whole pattern starts. That differs from `entry` only if it backtracks.
     pub whole: NodeId,
-    pub place: Place,
+    pub place: SourceLocation,
 }
 
 /// How a lexeme's own match is found.
@@ -55,18 +56,18 @@ pub(crate) enum Method {
 
 #[derive(Debug, Default)]
 pub(crate) struct Mode {
-    pub lexemes: Vec<LexemeId>,
+    pub lexemes: Vec<LexerRuleId>,
     /// Those of them that may match the empty string, and find a token.
-    pub empty_tokens: Vec<LexemeId>,
+    pub empty_tokens: Vec<LexerRuleId>,
     /// Those that may match the empty string, and change the mode. They are not among `empty_tokens`.
-    pub empty_changes: Vec<LexemeId>,
+    pub empty_changes: Vec<LexerRuleId>,
 }
 
 impl Compiled {
     pub fn terminal(&self) -> Option<Terminal> {
         match self.outcome {
-            Outcome::Token(terminal) => Some(terminal),
-            Outcome::Skip | Outcome::More => None,
+            LexerAction::Token(terminal) => Some(terminal),
+            LexerAction::Skip | LexerAction::More => None,
         }
     }
 
@@ -79,7 +80,7 @@ impl Compiled {
 impl Table {
     pub fn new(grammar: &Grammar) -> Result<Self, GrammarError> {
         let lexicon = lexicon::lexicon(grammar);
-        let declared = with_white_space(grammar, lexicon::lexemes(grammar));
+        let declared = with_white_space(grammar, lexicon::lexer_rules(grammar));
         let mut reader = Reader::new(lexicon.fragments.iter().map(|one| one.name.as_str()));
         let (fragments, exprs) = read_all(grammar, &declared, &mut reader)?;
         let traits = Fragments::new(&fragments).map_err(|index| {
@@ -87,7 +88,7 @@ impl Table {
             let message = format!("the fragment `{}` is left-recursive", fragment.name);
             let help = "a fragment must read a character before it calls itself; use a repetition";
             fragment
-                .place
+                .location
                 .mark(Diagnostic::error(message).with_help(help))
         })?;
         let mut table = Self {
@@ -113,7 +114,7 @@ impl Table {
     }
 
     #[inline]
-    pub fn lexeme(&self, id: LexemeId) -> &Compiled {
+    pub fn lexeme(&self, id: LexerRuleId) -> &Compiled {
         &self.lexemes[id as usize]
     }
 
@@ -135,21 +136,22 @@ impl Table {
     /// The grammar's builder has checked that each mode that is entered is among `mode_ids`.
     fn add(
         &mut self,
-        lexeme: &Lexeme,
+        lexeme: &LexerRule,
         expr: &Expr,
         mode_ids: &FxHashMap<&str, ModeId>,
     ) -> Result<(), Diagnostic> {
         let traits = self.nfa.fragments.traits_of(expr);
-        let whole = (self.nfa.add_pattern(expr)).ok_or_else(|| lexeme.place.mark(too_large()))?;
-        let method = match (&lexeme.shape, self.lexicon.matching) {
-            (Shape::Nested(open, close), _) => Method::Nested(open.clone(), close.clone()),
+        let whole =
+            (self.nfa.add_pattern(expr)).ok_or_else(|| lexeme.location.mark(too_large()))?;
+        let method = match (&lexeme.pattern, self.lexicon.matching) {
+            (RulePattern::Nested(open, close), _) => Method::Nested(open.clone(), close.clone()),
             _ if traits.needs_backtracking => Method::Backtracking,
             (_, Matching::Perl) if traits.has_empty_loop => Method::Backtracking,
             (_, Matching::Longest) if traits.asks_for_perl => Method::Automaton(Matching::Perl),
             (_, matching) => Method::Automaton(matching),
         };
         self.has_assertions |= traits.tests_neighbours && matches!(method, Method::Automaton(_));
-        let id = self.lexemes.len() as LexemeId;
+        let id = self.lexemes.len() as LexerRuleId;
         let mut modes: Vec<ModeId> = lexeme.modes.iter().map(|name| mode_ids[&**name]).collect();
         if modes.is_empty() {
             modes.push(0);
@@ -171,10 +173,13 @@ impl Table {
             ModeChange::Set(name) => ModeChange::Set(mode_ids[&**name]),
         });
         self.lexemes.push(Compiled {
-            outcome: lexeme.outcome,
+            outcome: lexeme.action,
             changes: changes.collect(),
             priority: 0,
-            is_literal: matches!(lexeme.shape, Shape::Literal(_) | Shape::Caseless(_)),
+            is_literal: matches!(
+                lexeme.pattern,
+                RulePattern::Literal(_) | RulePattern::Caseless(_)
+            ),
             is_reserved: false,
             traits,
             entry: match method {
@@ -183,7 +188,7 @@ impl Table {
             },
             method,
             whole,
-            place: lexeme.place,
+            place: lexeme.location,
         });
         Ok(())
     }
@@ -216,9 +221,11 @@ fn too_large() -> Diagnostic {
 }
 
 /// Adds the skips that go without saying. They take one character at a time, so that a token for a line end still wins.
-fn with_white_space(grammar: &Grammar, mut lexemes: Vec<Lexeme>) -> Vec<Lexeme> {
-    let skip = |regex: &str| Lexeme::new(Shape::Regex(regex.into()), Outcome::Skip);
-    let has_skip = lexemes.iter().any(|lexeme| lexeme.outcome == Outcome::Skip);
+fn with_white_space(grammar: &Grammar, mut lexemes: Vec<LexerRule>) -> Vec<LexerRule> {
+    let skip = |regex: &str| LexerRule::new(RulePattern::Regex(regex.into()), LexerAction::Skip);
+    let has_skip = lexemes
+        .iter()
+        .any(|lexeme| lexeme.action == LexerAction::Skip);
     if !has_skip && grammar.split() == Split::Words {
         lexemes.push(skip(r"\s"));
     }
@@ -232,11 +239,11 @@ fn with_white_space(grammar: &Grammar, mut lexemes: Vec<Lexeme>) -> Vec<Lexeme> 
 /// The fragments and the lexemes as trees, or every error in them.
 fn read_all(
     grammar: &Grammar,
-    lexemes: &[Lexeme],
+    lexemes: &[LexerRule],
     reader: &mut Reader<'_>,
 ) -> Result<(Vec<Expr>, Vec<Expr>), GrammarError> {
     let mut errors = Vec::new();
-    let mut read = |owner: String, regex: &str, place: Place| {
+    let mut read = |owner: String, regex: &str, place: SourceLocation| {
         reader.read(regex).unwrap_or_else(|cause| {
             let regex = shortened(regex);
             let message = format!("{owner} /{regex}/ is not a regular expression: {cause}");
@@ -245,20 +252,20 @@ fn read_all(
         })
     };
     let fragments = (lexicon::lexicon(grammar).fragments.iter())
-        .map(|one| read(format!("%fragment {}", one.name), &one.regex, one.place))
+        .map(|one| read(format!("%fragment {}", one.name), &one.regex, one.location))
         .collect();
     let is_compared_in_nfc = grammar.split() == Split::Words;
-    let expr_of = |lexeme: &Lexeme| match &lexeme.shape {
-        Shape::Literal(text) => literal(text, false, is_compared_in_nfc),
-        Shape::Caseless(text) => literal(text, true, is_compared_in_nfc),
-        Shape::Nested(open, _) => literal(open, false, false),
-        Shape::Regex(regex) => {
-            let owner = match lexeme.outcome {
-                Outcome::Token(terminal) => format!("%token {}", grammar.definition(terminal)),
-                Outcome::Skip => "%skip".into(),
-                Outcome::More => "%more".into(),
+    let expr_of = |lexeme: &LexerRule| match &lexeme.pattern {
+        RulePattern::Literal(text) => literal(text, false, is_compared_in_nfc),
+        RulePattern::Caseless(text) => literal(text, true, is_compared_in_nfc),
+        RulePattern::Nested(open, _) => literal(open, false, false),
+        RulePattern::Regex(regex) => {
+            let owner = match lexeme.action {
+                LexerAction::Token(terminal) => format!("%token {}", grammar.definition(terminal)),
+                LexerAction::Skip => "%skip".into(),
+                LexerAction::More => "%more".into(),
             };
-            read(owner, regex, lexeme.place)
+            read(owner, regex, lexeme.location)
         }
     };
     let exprs = lexemes.iter().map(expr_of).collect();

@@ -1,6 +1,6 @@
 //! What a search finds.
 
-use cfg_core::internal::mended;
+use cfg_core::internal::apply_edits;
 use cfg_core::{Input, Terminal, TerminalDef};
 
 /// The best repairs of one input. All have the same number of edits, and no two give the same terminals.
@@ -58,7 +58,7 @@ impl Repair {
             .changes
             .iter()
             .map(|change| (change.token, change.deletes, change.inserts));
-        mended(&self.input, edits)
+        apply_edits(&self.input, edits)
     }
 
     /// The repaired input as terminals of the [plain](cfg_core::Grammar::plain) grammar. A token that matches several

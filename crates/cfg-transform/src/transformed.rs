@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use cfg_core::internal::settle;
+use cfg_core::internal::disambiguate;
 use cfg_core::{Forest, Grammar, Input, ParseError, RuleId, Tree};
 
 use crate::draft::Finished;
@@ -64,7 +64,7 @@ impl Transformed {
     /// passes the limits of its input.
     pub fn restore(&self, forest: &Forest) -> Result<Forest, ParseError> {
         let input = forest.input().for_grammar(self.original());
-        Ok(settle(self.way_back.restore_forest(forest, &input)?)?)
+        Ok(disambiguate(self.way_back.restore_forest(forest, &input)?)?)
     }
 
     /// As [`restore`](Self::restore), for a machine that finds its derivations one by one. `input` is the original's,
@@ -110,7 +110,7 @@ impl Transformed {
     /// [`ParseError::OtherGrammar`] if the tree is not of the new grammar, and [`ParseError::Limit`] if the work
     /// passes the limits of its input.
     pub fn restore_tree(&self, tree: &Tree) -> Result<Forest, ParseError> {
-        Ok(settle(self.way_back.restore_tree(tree)?)?)
+        Ok(disambiguate(self.way_back.restore_tree(tree)?)?)
     }
 }
 

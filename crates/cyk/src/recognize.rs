@@ -16,7 +16,7 @@
 
 use std::ops::Range;
 
-use cfg_core::internal::Pacing;
+use cfg_core::internal::TrialMeter;
 use cfg_core::{Input, LimitExceeded, Meter};
 use pulp::Arch;
 use rayon::prelude::*;
@@ -75,7 +75,7 @@ impl<R: Row> Chart<R> {
             let (tiles, work): (Vec<_>, Vec<u64>) = filled?.into_iter().unzip();
             meter.work(work.iter().sum())?;
             // Later diagonals have fewer tiles. Counting each twice keeps a forecast of the work from being too high.
-            meter.keep_pace(2 * (distance + 1) * Self::SIDE)?;
+            meter.report_progress(2 * (distance + 1) * Self::SIDE)?;
             triangle.diagonals.push(tiles);
         }
         Ok(Self { triangle })

@@ -8,7 +8,7 @@
 
 use cfg_chart::{Guard, Lookahead, Lookaheads, Merger, RuleTrie, StateId, index_type};
 use cfg_core::chart::{Phrase, Step, Trail};
-use cfg_core::internal::{HugePages, Pacing, TrailTuning};
+use cfg_core::internal::{HugePages, TrailTuning, TrialMeter};
 use cfg_core::{Input, LimitExceeded, Meter, Nonterminal, RuleId, Terminal};
 
 /// The steps of work that the meter is charged, beside one for each call that is looked at.
@@ -146,7 +146,7 @@ impl<const RECORD: bool> Machine<'_, RECORD> {
             }
             if self.work > WORK_BETWEEN_REPORTS {
                 self.report(meter)?;
-                meter.keep_pace(self.position as usize)?;
+                meter.report_progress(self.position as usize)?;
             }
             let Some(question) = self.answered.pop() else {
                 return Ok(());

@@ -12,7 +12,7 @@
 //! tokens, with the forest's node for all their empty derivations.
 
 use cfg_chart::PairMap;
-use cfg_core::internal::Pacing;
+use cfg_core::internal::TrialMeter;
 use cfg_core::{ForestBuilder, LimitExceeded, Meter, NodeId, Nonterminal};
 use rustc_hash::FxHashMap;
 
@@ -155,7 +155,7 @@ impl<'a, M: Moves, const RECORD: bool> Graph<'a, M, RECORD> {
             }
             if self.work > WORK_BETWEEN_REPORTS {
                 self.report(meter)?;
-                meter.keep_pace(position)?;
+                meter.report_progress(position)?;
             }
         }
         self.shift(level, token);

@@ -27,7 +27,7 @@
 //! - The walk always comes to a shift or a stop, because the table calls each reduction that could repeat a conflict.
 
 use cfg_chart::Lookaheads;
-use cfg_core::internal::{BuilderTuning, Pacing};
+use cfg_core::internal::{BuilderTuning, TrialMeter};
 use cfg_core::{Input, LimitExceeded, Meter, NodeId, RuleId};
 
 use crate::graph::Graph;
@@ -146,7 +146,7 @@ impl<'a, const RECORD: bool> Walk<'a, RECORD> {
             let from = self.position;
             let Stretch { stop, reductions } = self.stretch();
             let shifts = self.position - from;
-            meter.easy_work((shifts + WORK_PER_REDUCTION * reductions) as u64)?;
+            meter.discounted_work((shifts + WORK_PER_REDUCTION * reductions) as u64)?;
             if RECORD && self.sample_end.is_some_and(|end| self.position >= end) {
                 self.sample_end = None;
                 self.graph.forest.reserve_at_this_rate(self.position, meter);

@@ -2,7 +2,7 @@
 
 use cfg_chart::Lookaheads;
 use cfg_core::chart::Phrase;
-use cfg_core::internal::harvest;
+use cfg_core::internal::forest_from_trail;
 use cfg_core::{Engine, Forest, Grammar, GrammarError, Input, Meter, ParseError, Rejection};
 
 use crate::recognize::Recognizer;
@@ -102,7 +102,7 @@ impl Engine for Parser {
         ) = self.run::<true>(input, meter)?;
         // Only jumps need the history. Without them its memory is freed before the forest is built.
         let history = (!jumps.is_empty()).then_some(history);
-        let forest = harvest(trail, input, sentence, meter, |trail, phrase, end| {
+        let forest = forest_from_trail(trail, input, sentence, meter, |trail, phrase, end| {
             if let Some(history) = &history {
                 jumps.unfold(history, trail, phrase, end);
             }

@@ -10,7 +10,7 @@
 
 use cfg_chart::{Lookahead, Merger, PairMap, has};
 use cfg_core::chart::{Phrase, Step, Trail};
-use cfg_core::internal::{Pacing, TrailTuning};
+use cfg_core::internal::{TrailTuning, TrialMeter};
 use cfg_core::{LimitExceeded, Meter, Nonterminal, Terminal};
 
 use crate::history::{History, Level, Return, Task};
@@ -227,7 +227,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
     fn report_within_position(&mut self, meter: &mut Meter) -> Result<(), LimitExceeded> {
         let outcome = self
             .report(meter)
-            .and_then(|()| meter.keep_pace(self.position as usize));
+            .and_then(|()| meter.report_progress(self.position as usize));
         outcome.inspect_err(|_| self.history.abandon_position())
     }
 
@@ -372,7 +372,9 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
     fn jump(&mut self, from: Return, top: Nonterminal, top_origin: Level) {
         let equal = self.note_return(top, top_origin);
         if RECORD {
-            let phrase = self.trail.put_off(equal, self.history.position(top_origin));
+            let phrase = self
+                .trail
+                .defer_phrase(equal, self.history.position(top_origin));
             self.jumps.record(phrase, from);
             // The forest may have to climb the chain later.
             self.pinned = self.pinned.max(from.origin.next());

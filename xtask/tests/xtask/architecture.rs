@@ -34,7 +34,7 @@ fn dependencies() -> BTreeMap<String, BTreeSet<String>> {
 fn floor(name: &str) -> Option<u8> {
     match name {
         "cfg-core" => Some(1),
-        "cfg-chart" | "cfg-automata" | "cfg-descent" => Some(2),
+        "cfg-chart" | "cfg-automata" | "cfg-antlr" => Some(2),
         "cfg-transform" | "cfg-crosscheck" | "cfg-formats" | "cfg-lexer" | "cfg-draw" => Some(2),
         "cfg-auto" => Some(3),
         "cfg-inspect" | "cfg-repair" => Some(4),

@@ -20,7 +20,7 @@ const LAYERED: &[&str] = &[
     "crates/cfg-auto",
     "crates/cfg-automata",
     "crates/cfg-crosscheck",
-    "crates/cfg-descent",
+    "crates/cfg-antlr",
     "crates/cfg-draw",
     "crates/cfg-formats",
     "crates/cfg-inspect",

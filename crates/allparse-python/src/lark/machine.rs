@@ -110,7 +110,7 @@ impl Machine {
     }
 
     fn terminals(&self) -> Vec<TerminalRow> {
-        let lexemes = &allparse::cfg_core::internal::lexicon::lexicon(self.0.grammar()).lexemes;
+        let lexemes = &allparse::cfg_core::internal::lexicon::lexicon(self.0.grammar()).rules;
         let notes = self.0.lark().notes.tokens.iter().cloned().zip(lexemes);
         notes
             .map(|(note, lexeme)| {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use cfg_core::internal::lexicon::flaw_at;
+use cfg_core::internal::lexicon::lexical_error_at;
 use cfg_core::internal::{long_report, suggesting};
 use cfg_core::{Diagnostic, Input, Position, Report, Split, Terminal, TerminalDef};
 use cfg_repair::{Change, Repair};
@@ -77,8 +77,8 @@ impl Run<'_> {
         let (input, first) = (self.input, self.deleted.start);
         let message = if self.deleted.is_empty() {
             format!("missing {}", self.inserted_names())
-        } else if let Some(flaw) = flaw_at(input, first) {
-            flaw.kind.to_string()
+        } else if let Some(lexical_error) = lexical_error_at(input, first) {
+            lexical_error.kind.to_string()
         } else if self.deleted.len() == 1 && input.terminals_at(first).is_empty() {
             format!("the grammar has no token for {}", self.deleted_name())
         } else {

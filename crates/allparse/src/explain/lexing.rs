@@ -1,6 +1,6 @@
 //! Where the lexer is the likely cause of a rejection.
 
-use cfg_core::internal::lexicon::{FlawKind, Matching, Strategy, flaws, lexicon};
+use cfg_core::internal::lexicon::{LexicalErrorKind, Matching, Strategy, lexical_errors, lexicon};
 use cfg_core::{Grammar, Input, LexerOption, Limits, Position, Rejection, Source};
 use cfg_lexer::Lexer;
 
@@ -35,8 +35,9 @@ pub(super) fn unclosed_comment(
 ) -> Option<String> {
     let token = rejection.token()?;
     let place = input.byte_span(token..token)?.start;
-    let comment = (flaws(input).iter())
-        .find(|flaw| flaw.kind == FlawKind::Unclosed(None) && flaw.byte <= place)?;
+    let comment = (lexical_errors(input).iter()).find(|lexical_error| {
+        lexical_error.kind == LexicalErrorKind::Unclosed(None) && lexical_error.byte <= place
+    })?;
     let before = input.text()?[..comment.byte].trim_start_matches('\u{feff}');
     let start = Position::of_offset(before, before.len());
     let start = Position::new(source.first_line() + start.line() - 1, start.column());

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use cfg_auto::Parser;
 use cfg_core::internal::antlr::with_end_tokens;
-use cfg_core::internal::lexicon::{Strategy, flaw_at, lexicon};
+use cfg_core::internal::lexicon::{Strategy, lexical_error_at, lexicon};
 use cfg_core::{
     Diagnostic, Engine, Grammar, Input, Limits, Rejection, Resource, Severity, Source, Split,
 };
@@ -85,11 +85,14 @@ impl Explainer {
         source: &Source<'_>,
     ) -> Diagnostic {
         let grammar = &self.grammar;
-        if let Some(flaw) = rejection.token().and_then(|token| flaw_at(input, token)) {
+        if let Some(lexical_error) = rejection
+            .token()
+            .and_then(|token| lexical_error_at(input, token))
+        {
             let first_word = rejection
                 .found()
                 .and_then(|found| found.split_whitespace().next());
-            return Diagnostic::new(Severity::Rejection, flaw.kind.to_string())
+            return Diagnostic::new(Severity::Rejection, lexical_error.kind.to_string())
                 .at(rejection.position())
                 .with_width(first_word.map_or(1, |word| word.chars().count()));
         }

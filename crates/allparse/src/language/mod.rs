@@ -10,13 +10,13 @@ use std::str::FromStr;
 use std::sync::OnceLock;
 
 pub use builder::LanguageBuilder;
+use cfg_antlr::Descent;
 use cfg_auto::Parser;
 use cfg_core::internal::Derivation;
 use cfg_core::{
     Count, Diagnostic, Engine, Forest, Grammar, Input, Limits, Meter, ParseError, Rejection,
     Report, Source, WeightedTree,
 };
-use cfg_descent::Descent;
 use cfg_lexer::Lexer;
 pub use pick::Pick;
 pub use recovery::Recovered;

@@ -98,7 +98,7 @@ fn backtracking_stays_within_a_small_work_limit() {
         let builder = Language::builder().limits(Limits::default().with_work(1_000_000));
         let language = builder.read(format!("grammar G; {rules}")).unwrap();
         let input = language.lexer().tokenize(&text, language.limits()).unwrap();
-        let descent = cfg_descent::Descent::new(language.grammar()).unwrap();
+        let descent = cfg_antlr::Descent::new(language.grammar()).unwrap();
         let tree = descent.tree(&input).unwrap().unwrap();
         assert_eq!(tree.input().len(), text.len() + 1);
     }

@@ -15,7 +15,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, OnceLock};
 
-use cfg_core::internal::{Derivation, Pacing};
+use cfg_core::internal::{Derivation, TrialMeter};
 use cfg_core::{
     Count, Engine, Forest, Grammar, GrammarError, Input, Limits, Meter, ParseError, Rejection,
     Resource, WeightedTree,
@@ -148,7 +148,7 @@ impl Parser {
             .filter(|_| !self.pda_record.sits_out(tokens))?;
         tracing::debug!("auto picks pda: there are enough tokens to pay for whole LR tables");
         let pace = costs::pda_pace(tokens);
-        let (outcome, kept_pace) = meter.on_trial(pace, |meter| job(pda, meter));
+        let (outcome, kept_pace) = meter.run_trial(pace, |meter| job(pda, meter));
         self.pda_record.note(kept_pace, tokens);
         outcome
     }
@@ -169,7 +169,7 @@ impl Parser {
             Some(_) => tracing::debug!("auto picks rtn: too many LR stacks stay alive"),
         }
         let pace = costs::rtn_pace(question, tokens, self.size());
-        let (outcome, kept_pace) = meter.on_trial(pace, |meter| job(self.rtn(), meter));
+        let (outcome, kept_pace) = meter.run_trial(pace, |meter| job(self.rtn(), meter));
         // The pace leaves out the building of a forest, which any engine has to do.
         let has_passed = if question == Question::Accept {
             kept_pace
@@ -198,8 +198,8 @@ impl Parser {
                 "auto picks cyk: for a few sentences under a large grammar, it is ready soonest"
             );
         } else {
-            let on_trial = self.try_pda(seen, tokens, meter, &job);
-            if let Some(outcome) = on_trial.or_else(|| self.try_rtn(question, tokens, meter, &job))
+            let run_trial = self.try_pda(seen, tokens, meter, &job);
+            if let Some(outcome) = run_trial.or_else(|| self.try_rtn(question, tokens, meter, &job))
             {
                 return outcome;
             }

@@ -3,7 +3,7 @@
 //! The parser leaves back pointers on a [`Trail`], and only those that lead to the root become the forest. Nothing
 //! here holds a parsing strategy.
 
-pub(crate) mod harvest;
+pub(crate) mod into_forest;
 pub(crate) mod trail;
 
 pub use trail::{Phrase, Step, Trail};

@@ -136,7 +136,7 @@ pub(super) struct PhraseWay {
 
 impl PhraseWay {
     /// As the rule of a first way: this is no way at all, and only holds the place of a phrase that was
-    /// [put off](TrailTuning::put_off).
+    /// [put off](TrailTuning::defer_phrase).
     const PLACEHOLDER: RuleId = RuleId(u32::MAX);
 
     /// Of a first way: whether the phrase has no other.
@@ -352,7 +352,7 @@ pub trait TrailTuning {
 
     /// Says that a phrase will get more ways during the [harvest](crate::internal::harvest). With no phrase, it makes
     /// one from `start` that has no way yet.
-    fn put_off(&mut self, phrase: Option<Phrase>, start: u32) -> Phrase;
+    fn defer_phrase(&mut self, phrase: Option<Phrase>, start: u32) -> Phrase;
 }
 
 impl TrailTuning for Trail {
@@ -380,7 +380,7 @@ impl TrailTuning for Trail {
         Step(Step::UNRECORDED | phrase.0)
     }
 
-    fn put_off(&mut self, phrase: Option<Phrase>, start: u32) -> Phrase {
+    fn defer_phrase(&mut self, phrase: Option<Phrase>, start: u32) -> Phrase {
         self.has_choice = true;
         phrase.unwrap_or_else(|| self.phrase(start, PhraseWay::PLACEHOLDER, Step::START))
     }

@@ -13,7 +13,7 @@ use super::Forest;
 use super::shape::Stage;
 use super::store::{Edge, NodeId};
 use super::trees::height_through;
-use crate::antlr::{is_lazy, is_round, round_order};
+use crate::antlr::{is_lazy, is_left_recursive, iteration_order};
 use crate::{LimitExceeded, Meter, Rule, Tree};
 
 /// The steps that comparing two rules with their children is charged.
@@ -124,7 +124,7 @@ impl<'f> Picker<'f> {
         let edge = self.edge_of(node);
         if edge
             .rule()
-            .is_some_and(|rule| is_round(self.forest.original(rule)))
+            .is_some_and(|rule| is_left_recursive(self.forest.original(rule)))
         {
             self.rounds[node.index()] = self.rounds_in(&self.apply(node, edge));
         }
@@ -132,7 +132,7 @@ impl<'f> Picker<'f> {
 
     fn rounds_in(&self, phrase: &Application<'f>) -> u32 {
         match phrase.children.first() {
-            Some(earlier) if is_round(phrase.rule) => self.rounds[earlier.index()] + 1,
+            Some(earlier) if is_left_recursive(phrase.rule) => self.rounds[earlier.index()] + 1,
             _ => 0,
         }
     }
@@ -209,7 +209,7 @@ impl<'f> Picker<'f> {
             let is_primary = rounds_of_a == 0;
             let order = match is_primary {
                 true => a.rule.id().cmp(&b.rule.id()),
-                false => round_order(a.rule).cmp(&round_order(b.rule)),
+                false => iteration_order(a.rule).cmp(&iteration_order(b.rule)),
             };
             if order.is_ne() {
                 self.pending.push(Comparison::Decided(order));

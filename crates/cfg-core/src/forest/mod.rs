@@ -5,13 +5,13 @@ mod builder;
 mod by_antlr;
 mod by_yacc;
 mod count;
+mod disambiguate;
 mod evaluate;
 mod from_derivations;
 mod layout;
 mod leaves;
 mod outside;
 mod sample;
-mod settle;
 mod shape;
 mod store;
 mod stored;
@@ -23,10 +23,10 @@ use std::sync::{Arc, OnceLock};
 
 pub use best::{BestTrees, WeightedTree};
 pub use builder::{BuilderTuning, ForestBuilder};
+pub use disambiguate::disambiguate;
 pub use layout::NodeId;
 pub use outside::Marginals;
 pub use sample::Samples;
-pub use settle::settle;
 pub use trees::Trees;
 pub use view::{Alternative, Child, Node};
 

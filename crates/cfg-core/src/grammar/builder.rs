@@ -8,7 +8,7 @@ use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
 use super::alphabet::Alphabet;
 use super::lark::{Lark, Notes};
-use super::lexicon::{Lexicon, Place};
+use super::lexicon::{Lexicon, SourceLocation};
 use super::shaping::Naming;
 use super::symbol_table::SymbolTable;
 use super::{
@@ -43,7 +43,7 @@ pub struct GrammarBuilder {
     pub(crate) undefined_warnings: HashMap<Nonterminal, Diagnostic>,
     fresh_suffixes: HashMap<String, usize>,
     pub(crate) lexicon: Lexicon,
-    pub(crate) pattern_places: HashMap<String, Place>,
+    pub(crate) pattern_places: HashMap<String, SourceLocation>,
     pub(crate) lark: Option<Notes>,
     /// Set for a plain grammar, which is not lowered again and whose rules keep their ids.
     pub(crate) is_plain: bool,

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::lexicon::{Lexeme, Outcome};
+use super::lexicon::{LexerAction, LexerRule};
 use crate::{Diagnostic, Grammar, GrammarBuilder, Nonterminal, Rule, Terminal};
 
 /// The notes of one grammar.
@@ -146,12 +146,14 @@ impl Lark {
             Diagnostic::error(format!("the `%lark` lines do not fit {what}"))
                 .with_help("change the Lark grammar and convert it again, or remove these lines")
         };
-        let declared = &grammar.0.lexicon.lexemes;
-        let is_simple = |lexeme: &Lexeme| {
-            lexeme.modes.is_empty() && lexeme.changes.is_empty() && lexeme.outcome != Outcome::More
+        let declared = &grammar.0.lexicon.rules;
+        let is_simple = |lexeme: &LexerRule| {
+            lexeme.modes.is_empty()
+                && lexeme.changes.is_empty()
+                && lexeme.action != LexerAction::More
         };
         if notes.tokens.len() != declared.len()
-            || super::lexicon::lexemes(grammar).len() != declared.len()
+            || super::lexicon::lexer_rules(grammar).len() != declared.len()
             || !declared.iter().all(is_simple)
             || !grammar.needs_lexer()
         {

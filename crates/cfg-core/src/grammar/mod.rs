@@ -52,7 +52,7 @@ pub(crate) struct GrammarData {
     skips: Vec<String>,
     pub(crate) lexicon: lexicon::Lexicon,
     /// Where the patterns of definitions and of `skips` are written. Those of the lexicon know their own places.
-    pub(crate) pattern_places: hashbrown::HashMap<String, lexicon::Place>,
+    pub(crate) pattern_places: hashbrown::HashMap<String, lexicon::SourceLocation>,
     precedence: Vec<PrecedenceLevel>,
     warnings: Vec<Diagnostic>,
     /// The limits that it was built under, which its variants keep.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::flaw::Flaw;
+use super::lexical_error::LexicalError;
 use super::places::Places;
 use super::tuning::InputTuning;
 use super::{Input, Kinds, Text};
@@ -59,7 +59,7 @@ pub struct InputBuilder<'a> {
     pub(super) text: &'a str,
     pub(super) kinds: Vec<TokenKind>,
     pub(super) spans: Vec<(u32, u32)>,
-    pub(super) flaws: Vec<Flaw>,
+    pub(super) lexical_errors: Vec<LexicalError>,
     pub(super) interner: KindInterner,
     pub(super) meter: Meter,
 }
@@ -81,7 +81,7 @@ impl<'a> InputBuilder<'a> {
             text,
             kinds: Vec::new(),
             spans: Vec::new(),
-            flaws: Vec::new(),
+            lexical_errors: Vec::new(),
             interner: KindInterner::new(grammar),
             meter,
         })
@@ -165,7 +165,7 @@ impl<'a> InputBuilder<'a> {
             text: Some(Arc::new(Text {
                 text,
                 places,
-                flaws: self.flaws,
+                lexical_errors: self.lexical_errors,
             })),
             limits: self.meter.limits().clone(),
         }

@@ -23,7 +23,7 @@ pub fn with_end_tokens(input: &Input, count: usize) -> Input {
         |Text {
              text,
              places,
-             flaws,
+             lexical_errors,
          }| {
             let span = |token| {
                 (
@@ -36,7 +36,7 @@ pub fn with_end_tokens(input: &Input, count: usize) -> Input {
             Arc::new(Text {
                 text: text.clone(),
                 places: Places::listed(spans),
-                flaws: flaws.clone(),
+                lexical_errors: lexical_errors.clone(),
             })
         },
     );

@@ -2,9 +2,9 @@
 
 mod ascii_words;
 mod builder;
+pub(crate) mod edits;
 pub(crate) mod ending;
-pub(crate) mod flaw;
-pub(crate) mod mends;
+pub(crate) mod lexical_error;
 pub(crate) mod native;
 mod places;
 mod split;
@@ -17,8 +17,8 @@ use std::sync::Arc;
 
 pub use builder::InputBuilder;
 use builder::{KindInterner, is_one_token};
-use flaw::Flaw;
-use mends::Mends;
+use edits::Mends;
+use lexical_error::LexicalError;
 use places::Places;
 
 use crate::forecast::Forecast;
@@ -61,7 +61,7 @@ pub(crate) struct Kinds {
 struct Text {
     text: String,
     places: Places,
-    flaws: Vec<Flaw>,
+    lexical_errors: Vec<LexicalError>,
 }
 
 impl Input {

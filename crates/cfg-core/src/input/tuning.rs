@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::InputBuilder;
-use super::flaw::Flaw;
+use super::lexical_error::LexicalError;
 use crate::{ParseError, Terminal, TokenKind};
 
 /// Quicker ways to fill an [`InputBuilder`], which check nothing.
@@ -18,7 +18,7 @@ pub trait InputTuning {
     fn push_trusted(&mut self, kind: TokenKind, bytes: Range<usize>) -> Result<(), ParseError>;
 
     /// Keeps a flaw of the text with the input.
-    fn note(&mut self, flaw: Flaw);
+    fn note(&mut self, lexical_error: LexicalError);
 }
 
 impl InputTuning for InputBuilder<'_> {
@@ -38,7 +38,7 @@ impl InputTuning for InputBuilder<'_> {
         self.push_kind(kind, bytes)
     }
 
-    fn note(&mut self, flaw: Flaw) {
-        self.flaws.push(flaw);
+    fn note(&mut self, lexical_error: LexicalError) {
+        self.lexical_errors.push(lexical_error);
     }
 }

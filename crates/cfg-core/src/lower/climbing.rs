@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 use hashbrown::HashMap;
 
 use super::precedence::Expansion;
-use crate::antlr::{Rank, is_round, ranks};
+use crate::antlr::{RulePrecedence, is_left_recursive, rule_precedences};
 use crate::{Grammar, LimitExceeded, Limits, Nonterminal, Resource, Rule};
 
 /// A nonterminal, and what its place in a tree forbids.
@@ -33,17 +33,19 @@ impl Context {
         }
     }
 
-    fn allows(self, rule: Rule<'_>, rank: Rank) -> bool {
-        (!is_round(rule) || rank.level >= self.floor)
-            && rank.operand_floor.is_none_or(|floor| floor > self.follower)
+    fn allows(self, rule: Rule<'_>, rank: RulePrecedence) -> bool {
+        (!is_left_recursive(rule) || rank.level >= self.floor)
+            && rank
+                .operand_min_precedence
+                .is_none_or(|floor| floor > self.follower)
     }
 
-    fn of_child(self, rule: Rule<'_>, rank: Option<Rank>, place: usize) -> Option<Self> {
-        if place == 0 && is_round(rule) {
+    fn of_child(self, rule: Rule<'_>, rank: Option<RulePrecedence>, place: usize) -> Option<Self> {
+        if place == 0 && is_left_recursive(rule) {
             let follower = rank.map_or(0, |rank| rank.level);
             return Some(Self { follower, ..self });
         }
-        let floor = rank?.operand_floor?;
+        let floor = rank?.operand_min_precedence?;
         (place + 1 == rule.rhs().len()).then_some(Self { floor, ..self })
     }
 
@@ -75,16 +77,20 @@ struct UnaryOperators {
 }
 
 impl UnaryOperators {
-    fn of(nonterminal: Nonterminal, grammar: &Grammar, ranks: &[Option<Rank>]) -> Self {
+    fn of(
+        nonterminal: Nonterminal,
+        grammar: &Grammar,
+        rule_precedences: &[Option<RulePrecedence>],
+    ) -> Self {
         let mut unary = Self::default();
         for rule in grammar.rules_of(nonterminal) {
-            match (is_round(rule), ranks[rule.id().index()]) {
+            match (is_left_recursive(rule), rule_precedences[rule.id().index()]) {
                 (true, None) => unary.has_unranked_round = true,
-                (true, Some(rank)) if rank.operand_floor.is_none() => {
+                (true, Some(rank)) if rank.operand_min_precedence.is_none() => {
                     unary.suffixes.insert(rank.level);
                 }
                 // The floor of a prefix operator's operand is its own level.
-                (false, Some(rank)) => unary.prefixes.extend(rank.operand_floor),
+                (false, Some(rank)) => unary.prefixes.extend(rank.operand_min_precedence),
                 _ => {}
             }
         }
@@ -97,8 +103,8 @@ pub(super) fn explore(
     grammar: &Grammar,
     limits: &Limits,
 ) -> Result<(Vec<Nonterminal>, Vec<Expansion>), LimitExceeded> {
-    let ranks = ranks(grammar);
-    let unary_of = |nonterminal| UnaryOperators::of(nonterminal, grammar, &ranks);
+    let rule_precedences = rule_precedences(grammar);
+    let unary_of = |nonterminal| UnaryOperators::of(nonterminal, grammar, &rule_precedences);
     let unary: Vec<_> = grammar.nonterminals().map(unary_of).collect();
     let mut contexts: Vec<Context> = grammar.nonterminals().map(Context::free).collect();
     let mut indices: HashMap<Context, usize> = contexts.iter().copied().zip(0..).collect();
@@ -107,7 +113,7 @@ pub(super) fn explore(
     while let Some(&context) = contexts.get(expansions.len()) {
         let mut expansion = Vec::new();
         for rule in grammar.rules_of(context.nonterminal) {
-            let rank = ranks[rule.id().index()];
+            let rank = rule_precedences[rule.id().index()];
             if rank.is_some_and(|rank| !context.allows(rule, rank)) {
                 continue;
             }

@@ -6,7 +6,7 @@
 use super::Tree;
 use super::entry::{Entry, Kind, Name};
 use super::layout::{Context, Layout, Role, Step};
-use super::rightmost::{Derivation, PieceRun};
+use super::rightmost::{Derivation, SegmentRun};
 use crate::internal::HugePages;
 use crate::{Grammar, Input, LimitExceeded, Meter, RuleId};
 
@@ -32,14 +32,14 @@ struct Reader<'a> {
     /// That piece, and how many more times it comes.
     piece: &'a Piece<'a>,
     times: u32,
-    runs: std::slice::Iter<'a, PieceRun>,
+    runs: std::slice::Iter<'a, SegmentRun>,
     layout: &'a Layout,
     arities: &'a [u32],
 }
 
 fn pieces_of<'a>(derivation: &'a Derivation, grammar: &Grammar) -> Vec<Piece<'a>> {
     let piece_at = |index: usize| {
-        let (rules, mut effect) = (&derivation.pieces[index], Effect::default());
+        let (rules, mut effect) = (&derivation.segments[index], Effect::default());
         for rule in rules {
             effect.change += grammar.0.arities[rule.index()] as i32 - 1;
             effect.lowest = effect.lowest.min(effect.change);
@@ -47,14 +47,14 @@ fn pieces_of<'a>(derivation: &'a Derivation, grammar: &Grammar) -> Vec<Piece<'a>
         }
         Piece { rules, effect }
     };
-    (0..derivation.pieces.len()).map(piece_at).collect()
+    (0..derivation.segments.len()).map(piece_at).collect()
 }
 
 impl Reader<'_> {
     #[inline(always)]
     fn next_run(&mut self) {
         let run = self.runs.next().expect("the derivation is whole");
-        (self.piece, self.times) = (&self.pieces[run.piece()], run.times());
+        (self.piece, self.times) = (&self.pieces[run.segment()], run.times());
     }
 
     #[inline(always)]

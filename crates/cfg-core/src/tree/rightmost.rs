@@ -8,28 +8,28 @@ const MOST_CHECKED_TOKENS: usize = 1_000;
 
 /// A piece of a [`Derivation`], so many times in a row.
 #[derive(Clone, Copy, Debug)]
-pub struct PieceRun(u32);
+pub struct SegmentRun(u32);
 
-impl PieceRun {
+impl SegmentRun {
     const TIMES_BITS: u32 = 8;
     /// A longer run is written as several.
-    pub const MOST_TIMES: u32 = (1 << Self::TIMES_BITS) - 1;
+    pub const MAX_REPEATS: u32 = (1 << Self::TIMES_BITS) - 1;
 
-    /// `piece` is an index among the pieces, below 2²⁴.
+    /// `segment` is an index among the pieces, below 2²⁴.
     #[inline]
-    pub fn new(piece: u32, times: u32) -> Self {
-        debug_assert!(times <= Self::MOST_TIMES && piece.leading_zeros() >= Self::TIMES_BITS);
-        Self(piece << Self::TIMES_BITS | times)
+    pub fn new(segment: u32, times: u32) -> Self {
+        debug_assert!(times <= Self::MAX_REPEATS && segment.leading_zeros() >= Self::TIMES_BITS);
+        Self(segment << Self::TIMES_BITS | times)
     }
 
     #[inline]
-    pub(super) fn piece(self) -> usize {
+    pub(super) fn segment(self) -> usize {
         (self.0 >> Self::TIMES_BITS) as usize
     }
 
     #[inline]
     pub(super) fn times(self) -> u32 {
-        self.0 & Self::MOST_TIMES
+        self.0 & Self::MAX_REPEATS
     }
 }
 
@@ -38,9 +38,9 @@ impl PieceRun {
 #[derive(Clone, Debug)]
 pub struct Derivation {
     /// Sequences of the user's rules.
-    pub pieces: Lists<RuleId>,
+    pub segments: Lists<RuleId>,
     /// The derivation, piece by piece.
-    pub runs: Vec<PieceRun>,
+    pub runs: Vec<SegmentRun>,
     /// Whether the plain rules give the input another derivation.
     pub is_ambiguous: bool,
 }
@@ -48,8 +48,8 @@ pub struct Derivation {
 impl Derivation {
     fn rules(&self) -> impl Iterator<Item = RuleId> {
         self.runs.iter().flat_map(|run| {
-            let piece = &self.pieces[run.piece()];
-            std::iter::repeat_n(piece, run.times() as usize)
+            let segment = &self.segments[run.segment()];
+            std::iter::repeat_n(segment, run.times() as usize)
                 .flatten()
                 .copied()
         })
@@ -58,7 +58,7 @@ impl Derivation {
     /// Whether it uses no rule of an approximate nonterminal.
     pub(crate) fn is_exact(&self, grammar: &Grammar) -> bool {
         let is_exact = |&rule: &RuleId| grammar.approximation(grammar.rule(rule).lhs()).is_none();
-        !grammar.is_approximate() || self.pieces.items().iter().all(is_exact)
+        !grammar.is_approximate() || self.segments.items().iter().all(is_exact)
     }
 
     /// The same derivation in leftmost order. That is the order in which the rules end here, backwards.
@@ -92,7 +92,7 @@ pub fn direct_tree(
     must_be_only: bool,
 ) -> Result<Option<Tree>, ParseError> {
     let grammar = input.grammar();
-    // In these cases the other derivations have a say: see `settle`, and `Engine::parse_input`.
+    // In these cases the other derivations have a say: see `disambiguate`, and `Engine::parse_input`.
     let must_be_only = must_be_only
         || grammar.is_approximate()
         || !grammar.precedence_levels().is_empty()

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use cfg_core::chart::{Phrase, Step, Trail};
-use cfg_core::internal::{TrailTuning, harvest};
+use cfg_core::internal::{TrailTuning, forest_from_trail};
 use cfg_core::{
     Forest, Grammar, GrammarBuilder, Input, Limits, Nonterminal, Resource, RuleId, Symbol,
 };
@@ -147,7 +147,7 @@ struct Recorder<'m> {
     phrases: HashMap<Cell, Phrase>,
     steps: HashMap<(RuleId, usize, usize, usize), Step>,
     /// If it is there, some ways of phrases go here and not on the trail.
-    put_off: Option<HashMap<Phrase, Vec<(RuleId, Step)>>>,
+    defer_phrase: Option<HashMap<Phrase, Vec<(RuleId, Step)>>>,
 }
 
 impl<'m> Recorder<'m> {
@@ -158,7 +158,7 @@ impl<'m> Recorder<'m> {
             trail: Trail::default(),
             phrases: HashMap::new(),
             steps: HashMap::new(),
-            put_off: None,
+            defer_phrase: None,
         }
     }
 
@@ -182,9 +182,9 @@ impl<'m> Recorder<'m> {
         for rule in rules {
             let step = self.step(rule.id(), rule.rhs().len(), start, end);
             let is_put_off = self.random.bool();
-            match (&mut self.put_off, phrase) {
+            match (&mut self.defer_phrase, phrase) {
                 (Some(later), _) if is_put_off => {
-                    let made = self.trail.put_off(phrase, start as u32);
+                    let made = self.trail.defer_phrase(phrase, start as u32);
                     later.entry(made).or_default().push((rule.id(), step));
                     phrase = Some(made);
                 }
@@ -278,16 +278,16 @@ fn dead_phrases_and_the_order_of_ways_change_neither_the_trees_nor_their_order()
 fn ways_that_were_put_off_can_be_added_during_the_harvest() {
     for model in models() {
         let mut recorder = Recorder::new(&model, 3);
-        recorder.put_off = Some(HashMap::new());
+        recorder.defer_phrase = Some(HashMap::new());
         let root = recorder.phrase(model.root());
-        let mut later = recorder.put_off.unwrap();
+        let mut later = recorder.defer_phrase.unwrap();
         let mut ends: HashMap<_, _> = recorder
             .phrases
             .iter()
             .map(|(cell, &phrase)| (phrase, cell.2))
             .collect();
         let meter = &mut model.input.meter().unwrap();
-        let forest = harvest(
+        let forest = forest_from_trail(
             recorder.trail,
             &model.input,
             root,

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use cfg_core::internal::lexicon::{Outcome, Strategy, lexicon};
+use cfg_core::internal::lexicon::{LexerAction, Strategy, lexicon};
 use cfg_core::{Grammar, Terminal};
 use cfg_lexer::survey::Survey;
 
@@ -17,7 +17,7 @@ pub(super) fn tokens_of(
     for mode in 0..survey.mode_count() {
         let reading = survey.read(mode, text);
         let is_token = |(lexeme, length)| {
-            length == text.len() && matches!(survey.lexeme(lexeme).outcome, Outcome::Token(_))
+            length == text.len() && matches!(survey.lexeme(lexeme).outcome, LexerAction::Token(_))
         };
         let count = match lexicon(grammar).strategy {
             Strategy::Alone => usize::from(reading.winner.is_some_and(is_token)),
@@ -31,7 +31,7 @@ pub(super) fn tokens_of(
 
 pub(super) fn skips_spaces(survey: &mut Survey<'_>) -> bool {
     let winner = survey.read(0, " ").winner;
-    winner.is_some_and(|(lexeme, _)| survey.lexeme(lexeme).outcome == Outcome::Skip)
+    winner.is_some_and(|(lexeme, _)| survey.lexeme(lexeme).outcome == LexerAction::Skip)
 }
 
 /// The tokens that no text of their own stands for: those that the lexer makes, and the empty one. That is left out
@@ -43,7 +43,7 @@ pub(super) fn unspelled_tokens(
 ) -> Vec<(String, Vec<Terminal>)> {
     let declared = lexicon(grammar);
     let newline = declared.indentation.map(|made| made.newline);
-    let made = (declared.made_tokens()).map(|&one| {
+    let made = (declared.synthetic_tokens()).map(|&one| {
         (
             if Some(one) == newline { "\n" } else { "" }.into(),
             vec![one],
@@ -53,8 +53,8 @@ pub(super) fn unspelled_tokens(
         .lexemes()
         .into_iter()
         .filter_map(|lexeme| match lexeme.outcome {
-            Outcome::Token(terminal) => lexeme.is_nullable.then_some(terminal),
-            Outcome::Skip | Outcome::More => None,
+            LexerAction::Token(terminal) => lexeme.is_nullable.then_some(terminal),
+            LexerAction::Skip | LexerAction::More => None,
         });
     let nullable = Vec::from_iter(nullable.collect::<BTreeSet<_>>());
     let is_needed = nullable.len() > 1 || !nullable.iter().copied().all(spelled);

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use cfg_core::internal::Lists;
-use cfg_core::internal::lexicon::{Outcome, lexicon};
+use cfg_core::internal::lexicon::{LexerAction, lexicon};
 use cfg_core::{Grammar, Input, Limits, Split, Terminal, TerminalDef};
 use cfg_lexer::Lexer;
 use cfg_lexer::survey::{Facts, Survey, awkwardness};
@@ -72,10 +72,10 @@ impl Vocabulary {
                 || (is_complete
                     && grammars
                         .iter()
-                        .all(|grammar| lexicon(grammar).lexemes.is_empty()));
+                        .all(|grammar| lexicon(grammar).rules.is_empty()));
             for survey in surveys.iter_mut().flatten() {
                 let (samples, has_all) = survey.samples();
-                let is_regular = |one: &Facts| one.is_regular || one.outcome == Outcome::Skip;
+                let is_regular = |one: &Facts| one.is_regular || one.outcome == LexerAction::Skip;
                 is_complete &= has_all && survey.lexemes().iter().all(is_regular);
                 texts.extend(samples.into_iter().map(|sample| sample.text));
             }

@@ -4,7 +4,7 @@ mod keywords;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use cfg_core::internal::lexicon::{Outcome, Place, Strategy, is_declared, lexicon};
+use cfg_core::internal::lexicon::{LexerAction, SourceLocation, Strategy, is_declared, lexicon};
 use cfg_core::{Diagnostic, Grammar, Terminal};
 use cfg_lexer::Lexer;
 use cfg_lexer::survey::{Facts, Reading, Sample, Survey};
@@ -54,8 +54,8 @@ struct Linter<'g> {
 impl Linter<'_> {
     fn terminal_of(&self, lexeme: usize) -> Option<Terminal> {
         match self.lexemes[lexeme].outcome {
-            Outcome::Token(terminal) => Some(terminal),
-            Outcome::Skip | Outcome::More => None,
+            LexerAction::Token(terminal) => Some(terminal),
+            LexerAction::Skip | LexerAction::More => None,
         }
     }
 
@@ -66,7 +66,7 @@ impl Linter<'_> {
     /// The tokens whose text a skip matches too, and passes over when more of its kind stands beside it. A comment that
     /// merely holds a token's text is not meant.
     fn swallowed(&self, survey: &mut Survey<'_>) -> Vec<Diagnostic> {
-        let is_skip = |lexeme: usize| self.lexemes[lexeme].outcome == Outcome::Skip;
+        let is_skip = |lexeme: usize| self.lexemes[lexeme].outcome == LexerAction::Skip;
         let skipped = (self.samples.iter())
             .filter(|(_, reading)| reading.winner.is_some_and(|one| is_skip(one.0)));
         let mut neighbours: Vec<&str> = skipped.map(|(sample, _)| sample.text.as_str()).collect();
@@ -115,8 +115,8 @@ impl Linter<'_> {
     /// The terminals of the rules that no text is cut into. It tells only what is certain.
     fn never_winning(&self, has_all_samples: bool) -> Vec<Diagnostic> {
         let mut may_win: BTreeSet<Terminal> =
-            lexicon(self.grammar).made_tokens().copied().collect();
-        let mut places = BTreeMap::<Terminal, Place>::new();
+            lexicon(self.grammar).synthetic_tokens().copied().collect();
+        let mut places = BTreeMap::<Terminal, SourceLocation>::new();
         for (index, lexeme) in self.lexemes.iter().enumerate() {
             if let Some(terminal) = self.terminal_of(index) {
                 places.entry(terminal).or_insert(lexeme.place);

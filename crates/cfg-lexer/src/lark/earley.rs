@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::packed::{Child, Family, NodeId, Packed};
 use super::{Failure, Kind, Machine, Token};
 use crate::matching::Scanner;
-use crate::table::{LexemeId, ModeId};
+use crate::table::{LexerRuleId, ModeId};
 
 const STEPS_PER_ITEM: u64 = 30;
 
@@ -320,7 +320,7 @@ struct Matches<'s, 'a> {
     scanner: &'s mut Scanner<'a>,
     at: usize,
     scanned: Vec<ModeId>,
-    found: Vec<(LexemeId, usize)>,
+    found: Vec<(LexerRuleId, usize)>,
 }
 
 impl Matches<'_, '_> {
@@ -331,7 +331,7 @@ impl Matches<'_, '_> {
     }
 
     /// Where the matches of a lexeme end.
-    fn ends(&mut self, lexeme: LexemeId) -> Result<impl Iterator<Item = usize>, LimitExceeded> {
+    fn ends(&mut self, lexeme: LexerRuleId) -> Result<impl Iterator<Item = usize>, LimitExceeded> {
         let mode = self.machine.words.own_modes[lexeme as usize];
         if !self.scanned.contains(&mode) {
             self.scanned.push(mode);
@@ -355,7 +355,7 @@ impl Matches<'_, '_> {
     fn place_of_failure(
         &mut self,
         last: usize,
-        ignored: &[LexemeId],
+        ignored: &[LexerRuleId],
     ) -> Result<Option<usize>, LimitExceeded> {
         let mut reach = 0;
         for (at, character) in self.scanner.text.char_indices() {
@@ -380,8 +380,8 @@ pub(super) fn parse_text(
 ) -> Result<Packed, Failure> {
     let (words, length) = (&machine.words, scanner.text.len());
     let notes = &machine.lark().notes.tokens;
-    let (ignored, found): (Vec<LexemeId>, Vec<LexemeId>) =
-        (0..notes.len() as LexemeId).partition(|&one| words.is_ignored(one));
+    let (ignored, found): (Vec<LexerRuleId>, Vec<LexerRuleId>) =
+        (0..notes.len() as LexerRuleId).partition(|&one| words.is_ignored(one));
     let mut lexemes = vec![None; machine.end() as usize];
     for lexeme in found {
         lexemes[words.kind(lexeme) as usize] = Some(lexeme);

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use cfg_core::internal::lark::with_native_derivation;
-use cfg_core::internal::lexicon::{Flaw, FlawKind, Indentation, InputTuning};
+use cfg_core::internal::lexicon::{Indentation, InputTuning, LexicalError, LexicalErrorKind};
 use cfg_core::{Input, InputBuilder, Limits, ParseError, RuleId, Terminal};
 
 use super::words::{ALL, Context, Words};
@@ -182,8 +182,8 @@ impl Machine {
                 Err(_) if self.is_dynamic() => Ok(None),
                 Err(failure) => {
                     if let Some(at) = tokens.record_rest(failure)? {
-                        let (byte, kind) = (at + offset, FlawKind::Dedent);
-                        builder.note(Flaw { byte, kind });
+                        let (byte, kind) = (at + offset, LexicalErrorKind::Dedent);
+                        builder.note(LexicalError { byte, kind });
                     }
                     self.push_all(tokens.record.into_iter().flatten(), offset, &mut builder)?;
                     Ok(Some(builder.build()))

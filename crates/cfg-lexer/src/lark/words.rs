@@ -7,14 +7,14 @@
 use std::sync::{Mutex, PoisonError};
 
 use cfg_core::internal::lark::TokenNote;
-use cfg_core::internal::lexicon::{Outcome, Strategy};
+use cfg_core::internal::lexicon::{LexerAction, Strategy};
 use cfg_core::{LimitExceeded, Limits, Resource, TerminalDef};
 use rustc_hash::FxHashMap;
 
 use super::automaton::{Automaton, State};
 use super::{Failure, Kind, Token, lark_of};
 use crate::matching::{Dfa, Scanner};
-use crate::table::{LexemeId, Mode, ModeId, Table};
+use crate::table::{LexerRuleId, Mode, ModeId, Table};
 
 /// The context of all lexemes.
 pub(super) const ALL: Context = Context(0);
@@ -43,10 +43,10 @@ pub(super) struct Words {
 /// The strings that one regular expression matches whole, by their texts. Each list is in the order of the lexemes.
 #[derive(Debug, Default)]
 struct Keywords {
-    all: Vec<LexemeId>,
-    exact: FxHashMap<String, Vec<LexemeId>>,
+    all: Vec<LexerRuleId>,
+    exact: FxHashMap<String, Vec<LexerRuleId>>,
     /// In small letters.
-    caseless: FxHashMap<String, Vec<LexemeId>>,
+    caseless: FxHashMap<String, Vec<LexerRuleId>>,
 }
 
 impl Words {
@@ -138,12 +138,12 @@ impl Words {
     }
 
     /// A string becomes anything but a literal only for a flag of its own or a global one.
-    fn ignores_case(&self, string: LexemeId) -> bool {
-        let shape = &self.table.lexicon.lexemes[string as usize].shape;
-        !matches!(shape, cfg_core::internal::lexicon::Shape::Literal(_))
+    fn ignores_case(&self, string: LexerRuleId) -> bool {
+        let shape = &self.table.lexicon.rules[string as usize].pattern;
+        !matches!(shape, cfg_core::internal::lexicon::RulePattern::Literal(_))
     }
 
-    fn add_mode(&mut self, lexemes: Vec<LexemeId>) -> ModeId {
+    fn add_mode(&mut self, lexemes: Vec<LexerRuleId>) -> ModeId {
         self.table.modes.push(Mode {
             lexemes,
             ..Mode::default()
@@ -161,7 +161,7 @@ impl Words {
             .filter(|one| members[one.0])
         {
             // With a flag that the pattern lacks, a string matches more than the pattern does.
-            let is_covered = |string: &&LexemeId| {
+            let is_covered = |string: &&LexerRuleId| {
                 (notes[**string as usize].flags.chars())
                     .all(|flag| notes[pattern].flags.contains(flag))
             };
@@ -208,7 +208,7 @@ impl Words {
     fn add_own_modes(&mut self) {
         let is_complete = self.table.lexicon.strategy == Strategy::Complete;
         let shared = self.add_mode(Vec::new());
-        for id in 0..self.kinds.len() as LexemeId {
+        for id in 0..self.kinds.len() as LexerRuleId {
             let is_costly = is_complete || self.table.lexeme(id).is_matched_apart();
             let mode = if is_costly {
                 self.add_mode(Vec::new())
@@ -224,12 +224,12 @@ impl Words {
         self.of_states.get(state as usize).copied().unwrap_or(ALL)
     }
 
-    pub fn kind(&self, lexeme: LexemeId) -> Kind {
+    pub fn kind(&self, lexeme: LexerRuleId) -> Kind {
         self.kinds[lexeme as usize]
     }
 
-    pub fn is_ignored(&self, lexeme: LexemeId) -> bool {
-        self.table.lexeme(lexeme).outcome == Outcome::Skip
+    pub fn is_ignored(&self, lexeme: LexerRuleId) -> bool {
+        self.table.lexeme(lexeme).outcome == LexerAction::Skip
     }
 
     /// The piece at a place before the end of the text, and whether it is ignored.
@@ -263,7 +263,7 @@ impl Words {
 impl Keywords {
     /// The first of the members that has this text.
     #[inline]
-    fn find(&self, text: &str, members: &[bool]) -> Option<LexemeId> {
+    fn find(&self, text: &str, members: &[bool]) -> Option<LexerRuleId> {
         if self.all.is_empty() {
             return None;
         }

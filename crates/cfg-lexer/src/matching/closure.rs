@@ -11,12 +11,12 @@ use rustc_hash::FxHashSet;
 
 use crate::pattern::{Enclosure, Neighbour, Node, NodeId};
 use crate::stacks::{Stack, Stacks};
-use crate::table::{LexemeId, Method, Table};
+use crate::table::{LexerRuleId, Method, Table};
 
 /// One way in which a pattern may go on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Thread {
-    pub lexeme: LexemeId,
+    pub lexeme: LexerRuleId,
     pub node: NodeId,
     /// Where the fragments that it is in return to.
     calls: Stack,
@@ -27,7 +27,7 @@ pub(super) struct Thread {
 }
 
 impl Thread {
-    pub fn new(table: &Table, lexeme: LexemeId, node: NodeId) -> Self {
+    pub fn new(table: &Table, lexeme: LexerRuleId, node: NodeId) -> Self {
         let gives_way = matches!(
             table.lexeme(lexeme).method,
             Method::Automaton(Matching::Perl)
@@ -51,9 +51,9 @@ pub(super) struct Closure {
     /// The threads that stand before a character.
     pub readers: Vec<Thread>,
     /// The lexemes that match here.
-    pub matched: Vec<LexemeId>,
+    pub matched: Vec<LexerRuleId>,
     /// Those of them that have read the end of the text, perhaps more than once.
-    pub matched_with_end: Vec<LexemeId>,
+    pub matched_with_end: Vec<LexerRuleId>,
 }
 
 /// What working out closures keeps from one to the next.

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::closure::{Closure, Follower, Thread};
 use crate::choice::{self, Match, Offer, Rank};
 use crate::pattern::{Neighbour, Node};
-use crate::table::{LexemeId, ModeId, Table};
+use crate::table::{LexerRuleId, ModeId, Table};
 
 /// Past either of these, all states are dropped, and built again as they are met.
 const MOST_STATES: usize = 1 << 14;
@@ -89,7 +89,7 @@ pub(crate) struct Dfa {
     pub generation: u64,
     verdicts: Vec<Offer>,
     /// By the lexemes that match.
-    verdict_ids: FxHashMap<Vec<LexemeId>, VerdictId>,
+    verdict_ids: FxHashMap<Vec<LexerRuleId>, VerdictId>,
     follower: Follower,
     free_steps: u64,
 }
@@ -181,7 +181,7 @@ impl Dfa {
     }
 
     /// The start state of one whole pattern, as if its look-around and back-references were not there.
-    pub fn start_relaxed(&mut self, table: &Table, lexeme: LexemeId) -> StateId {
+    pub fn start_relaxed(&mut self, table: &Table, lexeme: LexerRuleId) -> StateId {
         let threads = vec![Thread::new(table, lexeme, table.lexeme(lexeme).whole)];
         self.intern(Key {
             threads,
@@ -191,7 +191,7 @@ impl Dfa {
     }
 
     /// The lexemes that are still being matched in a state, perhaps more than once.
-    pub fn alive(&self, state: StateId) -> impl Iterator<Item = LexemeId> {
+    pub fn alive(&self, state: StateId) -> impl Iterator<Item = LexerRuleId> {
         (self.states[usize::from(state)].key.threads.iter()).map(|thread| thread.lexeme)
     }
 
@@ -207,7 +207,7 @@ impl Dfa {
         state: StateId,
         next: Option<char>,
         meter: &mut Meter,
-    ) -> Result<&[LexemeId], LimitExceeded> {
+    ) -> Result<&[LexerRuleId], LimitExceeded> {
         let closure = self.closure(table, state, neighbour(table, next), meter)?;
         Ok(&self.closures[closure].matched)
     }
@@ -218,7 +218,7 @@ impl Dfa {
         table: &Table,
         state: StateId,
         meter: &mut Meter,
-    ) -> Result<&[LexemeId], LimitExceeded> {
+    ) -> Result<&[LexerRuleId], LimitExceeded> {
         let closure = self.closure(table, state, neighbour(table, None), meter)?;
         Ok(&self.closures[closure].matched_with_end)
     }
@@ -337,7 +337,7 @@ impl Dfa {
     }
 
     /// The entry of a transition on which every thread dies. `leader` takes in the lexemes that have `matched`.
-    fn judge(&mut self, table: &Table, matched: Vec<LexemeId>, leader: Leader) -> Entry {
+    fn judge(&mut self, table: &Table, matched: Vec<LexerRuleId>, leader: Leader) -> Entry {
         let mut matches = matched.iter().map(|&one| Match::new(one, 0)).collect();
         let mut offers = Vec::new();
         choice::make_offers(table, &mut matches, &mut offers);

@@ -4,20 +4,20 @@ use cfg_core::{LimitExceeded, Meter};
 use rustc_hash::FxHashMap;
 
 use crate::choice::Match;
-use crate::table::LexemeId;
+use crate::table::LexerRuleId;
 
 #[derive(Debug, Default)]
 pub(super) struct Nesting {
     /// For each lexeme, the openings that its last scan to the end of the text left open, in order. Without them, each
     /// of a million such openings would be followed to the end.
-    unclosed: FxHashMap<LexemeId, Vec<u32>>,
+    unclosed: FxHashMap<LexerRuleId, Vec<u32>>,
 }
 
 impl Nesting {
     /// The text at `start` must begin with `open`. Where both could match, the closing text does.
     pub fn find(
         &mut self,
-        (lexeme, open, close): (LexemeId, &str, &str),
+        (lexeme, open, close): (LexerRuleId, &str, &str),
         text: &str,
         start: usize,
         meter: &mut Meter,

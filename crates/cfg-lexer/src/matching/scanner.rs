@@ -13,7 +13,7 @@ use super::backtrack::Backtracker;
 use super::dfa::{Dfa, Quick, StateId};
 use super::nested::Nesting;
 use crate::choice::{self, Match, Offer};
-use crate::table::{LexemeId, Method, ModeId, Table};
+use crate::table::{LexerRuleId, Method, ModeId, Table};
 
 const MARK_SPACING: usize = 32;
 const BYTES_PER_MARK: u64 = 64;
@@ -28,7 +28,7 @@ struct Findings {
     /// The last match of each lexeme.
     matches: Vec<Match>,
     /// The lexemes that were still being matched at the end of the text.
-    unfinished: Vec<LexemeId>,
+    unfinished: Vec<LexerRuleId>,
 }
 
 /// The marks of one generation of the automaton.
@@ -130,7 +130,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// The lexemes of the last scan that matched nothing, because the text ended while they were being matched.
-    pub fn unfinished(&self) -> &[LexemeId] {
+    pub fn unfinished(&self) -> &[LexerRuleId] {
         &self.found.unfinished
     }
 
@@ -139,7 +139,7 @@ impl<'a> Scanner<'a> {
         &self.found.matches
     }
 
-    pub fn matches_empty(&mut self, lexeme: LexemeId, at: usize) -> Result<bool, LimitExceeded> {
+    pub fn matches_empty(&mut self, lexeme: LexerRuleId, at: usize) -> Result<bool, LimitExceeded> {
         let (table, lexeme) = (self.table, self.table.lexeme(lexeme));
         if !lexeme.traits.looks_around() {
             return Ok(lexeme.traits.is_nullable);
@@ -152,7 +152,7 @@ impl<'a> Scanner<'a> {
     /// The end of a lexeme's match if the text ended at `limit`; `start` if it has none.
     fn backtrack(
         &mut self,
-        lexeme: LexemeId,
+        lexeme: LexerRuleId,
         start: usize,
         limit: usize,
     ) -> Result<usize, LimitExceeded> {

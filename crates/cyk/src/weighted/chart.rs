@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use cfg_core::internal::Pacing;
+use cfg_core::internal::TrialMeter;
 use cfg_core::semiring::{Inside, Semiring};
 use cfg_core::{Input, LimitExceeded, Meter};
 use pulp::{Arch, Simd, WithSimd};
@@ -326,7 +326,7 @@ impl<'a, A: Arithmetic> WithSimd for Filler<'a, '_, A> {
                     u64::MAX
                 })?;
             }
-            self.meter.keep_pace(length - start)?;
+            self.meter.report_progress(length - start)?;
         }
         Ok(Some(self.chart))
     }

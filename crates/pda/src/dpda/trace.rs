@@ -1,6 +1,6 @@
 //! Reading the first derivation off a log, from its end.
 
-use cfg_core::internal::{Derivation, HugePages, Lists, PieceRun};
+use cfg_core::internal::{Derivation, HugePages, Lists, SegmentRun};
 
 use super::automaton::{Automaton, Piece};
 use super::log::Log;
@@ -20,7 +20,7 @@ pub(super) fn first_derivation(automaton: &Automaton, log: &Log) -> Derivation {
             let origin = &origins[thread as usize];
             // A thread that comes from itself does so for all of the run that is left.
             let times = if origin.source == thread {
-                times_left.min(PieceRun::MOST_TIMES)
+                times_left.min(SegmentRun::MAX_REPEATS)
             } else {
                 1
             };
@@ -35,11 +35,11 @@ pub(super) fn first_derivation(automaton: &Automaton, log: &Log) -> Derivation {
                 *copy = pieces.len() as u32;
                 pieces.push(automaton.pieces.get(origin.piece.index()).iter().copied());
             }
-            runs.push(PieceRun::new(*copy, times));
+            runs.push(SegmentRun::new(*copy, times));
         }
     }
     Derivation {
-        pieces,
+        segments: pieces,
         runs,
         is_ambiguous,
     }

@@ -1,8 +1,8 @@
 //! Declaring a lexer through a [`GrammarBuilder`].
 
 use super::{
-    Choice, Fragment, Indentation, Lexeme, Lexicon, Matching, ModeChange, NO_TEXT, Outcome, Place,
-    Shape, Strategy,
+    Choice, Fragment, Indentation, LexerAction, LexerRule, Lexicon, Matching, ModeChange, NO_TEXT,
+    RulePattern, SourceLocation, Strategy,
 };
 use crate::{Grammar, GrammarBuilder, Position, Terminal, TerminalDef};
 
@@ -68,31 +68,31 @@ impl<T> Lexicon<T> {
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct Pattern(Lexeme);
+pub struct Pattern(LexerRule);
 
 impl Pattern {
-    fn new(shape: Shape) -> Self {
-        Self(Lexeme::new(shape, Outcome::Skip))
+    fn new(shape: RulePattern) -> Self {
+        Self(LexerRule::new(shape, LexerAction::Skip))
     }
 
     /// A regular expression.
     pub fn regex(regex: impl Into<String>) -> Self {
-        Self::new(Shape::Regex(regex.into()))
+        Self::new(RulePattern::Regex(regex.into()))
     }
 
     /// Exactly this text. To the lexer it is a literal, like one that stands in a rule.
     pub fn literal(text: impl Into<String>) -> Self {
-        Self::new(Shape::Literal(text.into()))
+        Self::new(RulePattern::Literal(text.into()))
     }
 
     /// A literal whose ASCII letters match in either case.
     pub fn caseless(text: impl Into<String>) -> Self {
-        Self::new(Shape::Caseless(text.into()))
+        Self::new(RulePattern::Caseless(text.into()))
     }
 
     /// From `open` to the `close` that balances it.
     pub fn nested(open: impl Into<String>, close: impl Into<String>) -> Self {
-        Self::new(Shape::Nested(open.into(), close.into()))
+        Self::new(RulePattern::Nested(open.into(), close.into()))
     }
 
     /// Adds a mode in which it holds. With none, it holds in `main`.
@@ -121,13 +121,13 @@ impl Pattern {
 
     /// Says where it stands in its file.
     pub fn at(mut self, position: impl Into<Option<Position>>) -> Self {
-        self.0.place = place_at(position.into());
+        self.0.location = place_at(position.into());
         self
     }
 }
 
-fn place_at(position: Option<Position>) -> Place {
-    Place(position.map(|position| (position, 1)))
+fn place_at(position: Option<Position>) -> SourceLocation {
+    SourceLocation(position.map(|position| (position, 1)))
 }
 
 /// The lexer's declarations. Each does what the directive of the `.cfg` notation does that it names.
@@ -143,21 +143,24 @@ impl GrammarBuilder {
     /// Adds a pattern that finds a terminal: `%token`. A terminal that is given any is found by those alone, and not by
     /// its definition. The order of these patterns is the order of the calls.
     pub fn token_pattern(&mut self, terminal: Terminal, pattern: Pattern) {
-        self.add_lexeme(Outcome::Token(terminal), pattern);
+        self.add_lexeme(LexerAction::Token(terminal), pattern);
     }
 
     /// Adds a pattern for text between tokens: `%skip`.
     pub fn skip_pattern(&mut self, pattern: Pattern) {
-        self.add_lexeme(Outcome::Skip, pattern);
+        self.add_lexeme(LexerAction::Skip, pattern);
     }
 
     /// Adds a pattern whose text becomes the start of whatever matches next: `%more`.
     pub fn more_pattern(&mut self, pattern: Pattern) {
-        self.add_lexeme(Outcome::More, pattern);
+        self.add_lexeme(LexerAction::More, pattern);
     }
 
-    fn add_lexeme(&mut self, outcome: Outcome, Pattern(lexeme): Pattern) {
-        self.lexicon.lexemes.push(Lexeme { outcome, ..lexeme });
+    fn add_lexeme(&mut self, outcome: LexerAction, Pattern(lexeme): Pattern) {
+        self.lexicon.rules.push(LexerRule {
+            action: outcome,
+            ..lexeme
+        });
     }
 
     /// Names a regular expression, which patterns and fragments then call as `(?&name)`: `%fragment`.
@@ -170,7 +173,7 @@ impl GrammarBuilder {
         self.lexicon.fragments.push(Fragment {
             name: name.into(),
             regex: regex.into(),
-            place: place_at(position.into()),
+            location: place_at(position.into()),
         });
     }
 

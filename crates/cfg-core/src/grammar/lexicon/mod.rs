@@ -4,13 +4,13 @@
 //! grammar, so the names of fields and variants here stay as they are.
 
 mod declare;
-mod lexemes;
+mod rules;
 mod validate;
 
 use serde::{Deserialize, Serialize};
 
 pub use declare::{LexerOption, Pattern};
-pub use lexemes::{is_declared, lexemes};
+pub use rules::{is_declared, lexer_rules};
 
 use crate::{Diagnostic, Position, Terminal};
 
@@ -31,7 +31,8 @@ pub struct Lexicon<T = Terminal> {
     /// Which text a pattern matches, where it could match several.
     pub matching: Matching,
     /// In the order of their declarations. A terminal that has one here is not found by its definition.
-    pub lexemes: Vec<Lexeme<T>>,
+    #[serde(rename = "lexemes")]
+    pub rules: Vec<LexerRule<T>>,
     /// The patterns that others call by name.
     pub fragments: Vec<Fragment>,
     /// Text that one of these matches is no other token.
@@ -94,24 +95,26 @@ pub enum Matching {
 /// One rule of the lexer: a pattern, and what a match of it does.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Lexeme<T = Terminal> {
+pub struct LexerRule<T = Terminal> {
     /// What it matches.
-    pub shape: Shape,
+    #[serde(rename = "shape")]
+    pub pattern: RulePattern,
     /// What becomes of the text.
-    pub outcome: Outcome<T>,
+    #[serde(rename = "outcome")]
+    pub action: LexerAction<T>,
     /// The modes in which it holds. None means the main one.
     pub modes: Vec<String>,
     /// What it does to the mode, in order.
     pub changes: Vec<ModeChange>,
     /// Where its pattern is written.
     #[serde(skip)]
-    pub place: Place,
+    pub location: SourceLocation,
 }
 
 /// What a lexeme matches.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Shape {
+pub enum RulePattern {
     /// A regular expression.
     Regex(String),
     /// This text.
@@ -125,7 +128,7 @@ pub enum Shape {
 /// What becomes of the text that a lexeme matches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Outcome<T = Terminal> {
+pub enum LexerAction<T = Terminal> {
     /// It is a token.
     Token(T),
     /// It lies between tokens.
@@ -156,7 +159,7 @@ pub struct Fragment {
     pub regex: String,
     /// Where that is written.
     #[serde(skip)]
-    pub place: Place,
+    pub location: SourceLocation,
 }
 
 /// The three tokens of a language whose blocks are marked by indentation.
@@ -176,15 +179,15 @@ pub struct Indentation<T = Terminal> {
 /// Where something is written, and in how many characters. Grammars are equal wherever their parts stood, so all
 /// places are equal.
 #[derive(Clone, Copy, Debug, Default, Eq)]
-pub struct Place(pub(crate) Option<(Position, usize)>);
+pub struct SourceLocation(pub(crate) Option<(Position, usize)>);
 
-impl PartialEq for Place {
+impl PartialEq for SourceLocation {
     fn eq(&self, _: &Self) -> bool {
         true
     }
 }
 
-impl Place {
+impl SourceLocation {
     /// Puts a diagnostic here, if the place is known.
     pub fn mark(self, diagnostic: Diagnostic) -> Diagnostic {
         match self.0 {
@@ -200,7 +203,7 @@ impl<T> Default for Lexicon<T> {
             strategy: Strategy::default(),
             choice: Choice::default(),
             matching: Matching::default(),
-            lexemes: Vec::new(),
+            rules: Vec::new(),
             fragments: Vec::new(),
             reserved: Vec::new(),
             reserves_literals: false,
@@ -212,45 +215,45 @@ impl<T> Default for Lexicon<T> {
     }
 }
 
-impl<T> Lexeme<T> {
+impl<T> LexerRule<T> {
     /// One that holds in the main mode and changes none.
-    pub fn new(shape: Shape, outcome: Outcome<T>) -> Self {
+    pub fn new(shape: RulePattern, outcome: LexerAction<T>) -> Self {
         Self {
-            shape,
-            outcome,
+            pattern: shape,
+            action: outcome,
             modes: Vec::new(),
             changes: Vec::new(),
-            place: Place::default(),
+            location: SourceLocation::default(),
         }
     }
 
     /// The terminal that it finds, if it finds one.
     pub fn terminal(&self) -> Option<&T> {
-        match &self.outcome {
-            Outcome::Token(terminal) => Some(terminal),
-            Outcome::Skip | Outcome::More => None,
+        match &self.action {
+            LexerAction::Token(terminal) => Some(terminal),
+            LexerAction::Skip | LexerAction::More => None,
         }
     }
 
     /// Whether it is a regular expression and no more, so that a token's definition or a plain skip could say it.
     pub(crate) fn is_plain(&self) -> bool {
-        matches!(self.shape, Shape::Regex(_))
-            && !matches!(self.outcome, Outcome::More)
+        matches!(self.pattern, RulePattern::Regex(_))
+            && !matches!(self.action, LexerAction::More)
             && self.modes.is_empty()
             && self.changes.is_empty()
     }
 
-    fn map<U>(&self, rename: impl FnOnce(&T) -> U) -> Lexeme<U> {
-        Lexeme {
-            shape: self.shape.clone(),
-            outcome: match &self.outcome {
-                Outcome::Token(terminal) => Outcome::Token(rename(terminal)),
-                Outcome::Skip => Outcome::Skip,
-                Outcome::More => Outcome::More,
+    fn map<U>(&self, rename: impl FnOnce(&T) -> U) -> LexerRule<U> {
+        LexerRule {
+            pattern: self.pattern.clone(),
+            action: match &self.action {
+                LexerAction::Token(terminal) => LexerAction::Token(rename(terminal)),
+                LexerAction::Skip => LexerAction::Skip,
+                LexerAction::More => LexerAction::More,
             },
             modes: self.modes.clone(),
             changes: self.changes.clone(),
-            place: self.place,
+            location: self.location,
         }
     }
 }
@@ -262,7 +265,7 @@ impl<T> Lexicon<T> {
             strategy: self.strategy,
             choice: self.choice,
             matching: self.matching,
-            lexemes: (self.lexemes.iter())
+            rules: (self.rules.iter())
                 .map(|lexeme| lexeme.map(&mut rename))
                 .collect(),
             fragments: self.fragments.clone(),
@@ -285,7 +288,7 @@ impl<T> Lexicon<T> {
     }
 
     /// The terminals that the lexer makes by itself, with no pattern.
-    pub fn made_tokens(&self) -> impl Iterator<Item = &T> {
+    pub fn synthetic_tokens(&self) -> impl Iterator<Item = &T> {
         let of_layout = self.indentation.iter().flat_map(|tokens| {
             let newline = tokens.lark_tab.is_none().then_some(&tokens.newline);
             newline.into_iter().chain([&tokens.indent, &tokens.dedent])

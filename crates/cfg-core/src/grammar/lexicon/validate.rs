@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Lexeme, Lexicon, MAIN_MODE, ModeChange, Shape, is_declared};
+use super::{LexerRule, Lexicon, MAIN_MODE, ModeChange, RulePattern, is_declared};
 use crate::{Diagnostic, Terminal, TerminalDef};
 
 /// The name of a mode or a fragment stands in parentheses, with no quotes.
@@ -24,10 +24,14 @@ impl Lexicon {
     /// Every terminal that it names must be among `definitions`.
     pub(crate) fn errors(&self, definitions: &[TerminalDef]) -> Vec<Diagnostic> {
         let mut errors = Vec::new();
-        let modes = self.lexemes.iter().flat_map(|lexeme| &lexeme.modes);
+        let modes = self.rules.iter().flat_map(|lexeme| &lexeme.modes);
         let modes: BTreeSet<&str> = modes.map(String::as_str).chain([MAIN_MODE]).collect();
-        for lexeme in &self.lexemes {
-            errors.extend(lexeme.error(&modes).map(|error| lexeme.place.mark(error)));
+        for lexeme in &self.rules {
+            errors.extend(
+                lexeme
+                    .error(&modes)
+                    .map(|error| lexeme.location.mark(error)),
+            );
         }
         let mut names = BTreeSet::new();
         for fragment in &self.fragments {
@@ -35,7 +39,7 @@ impl Lexicon {
             let repeated = (!names.insert(name))
                 .then(|| Diagnostic::error(format!("the fragment `{name}` is declared twice")));
             let error = misnamed("fragment", name).or(repeated);
-            errors.extend(error.map(|error| fragment.place.mark(error)));
+            errors.extend(error.map(|error| fragment.location.mark(error)));
         }
         let mut ranked = BTreeSet::new();
         for (terminal, _) in self.priorities.iter().filter(|one| !ranked.insert(one.0)) {
@@ -45,13 +49,18 @@ impl Lexicon {
             )));
         }
         let mut made = BTreeSet::new();
-        for terminal in self.made_tokens() {
+        for terminal in self.synthetic_tokens() {
             let definition = &definitions[terminal.index()];
-            let pattern = (self.lexemes.iter()).find(|lexeme| lexeme.terminal() == Some(terminal));
+            let pattern = (self.rules.iter()).find(|lexeme| lexeme.terminal() == Some(terminal));
             if pattern.is_some() || !is_declared(definition) {
                 let message = format!("the lexer makes `{definition}`, so it can have no pattern");
                 let error = Diagnostic::error(message).with_help("remove its `%token`");
-                errors.push(pattern.map(|one| one.place).unwrap_or_default().mark(error));
+                errors.push(
+                    pattern
+                        .map(|one| one.location)
+                        .unwrap_or_default()
+                        .mark(error),
+                );
             } else if !made.insert(terminal) {
                 let message = format!("`{definition}` is named twice by `%indent` and `%end`");
                 errors.push(Diagnostic::error(message));
@@ -61,12 +70,12 @@ impl Lexicon {
     }
 }
 
-impl Lexeme {
+impl LexerRule {
     fn error(&self, modes: &BTreeSet<&str>) -> Option<Diagnostic> {
-        let is_empty = match &self.shape {
-            Shape::Regex(_) => false,
-            Shape::Literal(text) | Shape::Caseless(text) => text.is_empty(),
-            Shape::Nested(open, close) => open.is_empty() || close.is_empty(),
+        let is_empty = match &self.pattern {
+            RulePattern::Regex(_) => false,
+            RulePattern::Literal(text) | RulePattern::Caseless(text) => text.is_empty(),
+            RulePattern::Nested(open, close) => open.is_empty() || close.is_empty(),
         };
         if is_empty {
             return Some(Diagnostic::error("the text of this pattern is empty"));

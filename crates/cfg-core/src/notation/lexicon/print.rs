@@ -4,17 +4,19 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
 use super::OPTIONS;
-use crate::grammar::lexicon::{Choice, Lexeme, ModeChange, Outcome, Shape, is_declared};
+use crate::grammar::lexicon::{
+    Choice, LexerAction, LexerRule, ModeChange, RulePattern, is_declared,
+};
 use crate::notation::spelling::{self, pattern};
 use crate::{Grammar, Terminal, TerminalDef};
 
 /// Whether the text of some pattern can be written only under `%extended`.
 pub(in crate::notation) fn needs_escapes(grammar: &Grammar) -> bool {
-    (grammar.0.lexicon.lexemes.iter()).any(|lexeme| match &lexeme.shape {
-        Shape::Regex(_) => false,
-        Shape::Caseless(_) => true,
-        Shape::Literal(text) => spelling::needs_escapes(text),
-        Shape::Nested(open, close) => {
+    (grammar.0.lexicon.rules.iter()).any(|lexeme| match &lexeme.pattern {
+        RulePattern::Regex(_) => false,
+        RulePattern::Caseless(_) => true,
+        RulePattern::Literal(text) => spelling::needs_escapes(text),
+        RulePattern::Nested(open, close) => {
             spelling::needs_escapes(open) || spelling::needs_escapes(close)
         }
     })
@@ -39,7 +41,7 @@ impl LexiconPrinter<'_> {
             writeln!(out, "%fragment {} {regex}", fragment.name)?;
         }
         self.definitions(out)?;
-        for lexeme in &lexicon.lexemes {
+        for lexeme in &lexicon.rules {
             self.lexeme(out, lexeme)?;
         }
         for regex in self.grammar.skip_patterns() {
@@ -52,9 +54,11 @@ impl LexiconPrinter<'_> {
     /// a token's definition has no pattern.
     fn definitions(&self, out: &mut impl Write) -> fmt::Result {
         let (grammar, lexicon) = (self.grammar, &self.grammar.0.lexicon);
-        let mut goes_without_saying: BTreeMap<Terminal, bool> =
-            lexicon.made_tokens().map(|&made| (made, true)).collect();
-        for lexeme in &lexicon.lexemes {
+        let mut goes_without_saying: BTreeMap<Terminal, bool> = lexicon
+            .synthetic_tokens()
+            .map(|&made| (made, true))
+            .collect();
+        for lexeme in &lexicon.rules {
             if let Some(&terminal) = lexeme.terminal() {
                 *goes_without_saying.entry(terminal).or_default() |=
                     lexicon.choice != Choice::Longest || !lexeme.is_plain();
@@ -78,11 +82,11 @@ impl LexiconPrinter<'_> {
         list(out, "%declare", declared)
     }
 
-    fn lexeme(&self, out: &mut impl Write, lexeme: &Lexeme) -> fmt::Result {
+    fn lexeme(&self, out: &mut impl Write, lexeme: &LexerRule) -> fmt::Result {
         let subject = lexeme.terminal().map(|&terminal| (self.spell)(terminal));
-        match (&subject, lexeme.outcome) {
+        match (&subject, lexeme.action) {
             (Some(subject), _) => write!(out, "%token {subject}")?,
-            (None, Outcome::More) => write!(out, "%more")?,
+            (None, LexerAction::More) => write!(out, "%more")?,
             (None, _) => write!(out, "%skip")?,
         }
         if !lexeme.modes.is_empty() {
@@ -96,11 +100,13 @@ impl LexiconPrinter<'_> {
             }
         }
         let quoted = |text: &str| spelling::literal(text, self.is_extended);
-        let shape = match &lexeme.shape {
-            Shape::Regex(regex) => pattern(regex),
-            Shape::Literal(text) => quoted(text),
-            Shape::Caseless(text) => quoted(text) + "i",
-            Shape::Nested(open, close) => format!("nested {} {}", quoted(open), quoted(close)),
+        let shape = match &lexeme.pattern {
+            RulePattern::Regex(regex) => pattern(regex),
+            RulePattern::Literal(text) => quoted(text),
+            RulePattern::Caseless(text) => quoted(text) + "i",
+            RulePattern::Nested(open, close) => {
+                format!("nested {} {}", quoted(open), quoted(close))
+            }
         };
         if subject.as_ref() == Some(&shape) {
             writeln!(out)

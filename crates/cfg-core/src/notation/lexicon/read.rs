@@ -7,7 +7,8 @@ use hashbrown::{HashMap, HashSet};
 use super::OPTIONS;
 use crate::Diagnostic;
 use crate::grammar::lexicon::{
-    Choice, Fragment, Indentation, Lexeme, Lexicon, ModeChange, NO_TEXT, Outcome, Place, Shape,
+    Choice, Fragment, Indentation, LexerAction, LexerRule, Lexicon, ModeChange, NO_TEXT,
+    RulePattern, SourceLocation,
 };
 use crate::notation::source::Source;
 use crate::notation::words::{Cursor, Fault, Word, fault, is_space};
@@ -28,7 +29,7 @@ pub(in crate::notation) struct Declarations<'t> {
     /// The plain skips.
     pub skips: Vec<String>,
     /// Where the patterns of definitions and plain skips are written.
-    pub places: HashMap<String, Place>,
+    pub places: HashMap<String, SourceLocation>,
 }
 
 /// The rest of a directive's line.
@@ -65,10 +66,12 @@ impl<'t> Declarations<'t> {
         match keyword {
             "token" => {
                 let terminal = line.symbol("a name must follow `%token`", "NUMBER /[0-9]+/")?;
-                lexicon.lexemes.push(line.lexeme(Outcome::Token(terminal))?);
+                lexicon
+                    .rules
+                    .push(line.lexeme(LexerAction::Token(terminal))?);
             }
-            "skip" => lexicon.lexemes.push(line.lexeme(Outcome::Skip)?),
-            "more" => lexicon.lexemes.push(line.lexeme(Outcome::More)?),
+            "skip" => lexicon.rules.push(line.lexeme(LexerAction::Skip)?),
+            "more" => lexicon.rules.push(line.lexeme(LexerAction::More)?),
             "fragment" => lexicon.fragments.push(line.fragment()?),
             "lexer" => line.options(lexicon)?,
             "declare" => {
@@ -101,24 +104,25 @@ impl<'t> Declarations<'t> {
     /// Once all lines are read, takes out of the lexicon what definitions and plain skips can say. They cannot say an
     /// order among patterns.
     pub fn settle(&mut self, source: &mut Source<'t>) {
-        self.declared.extend(self.lexicon.made_tokens().cloned());
+        self.declared
+            .extend(self.lexicon.synthetic_tokens().cloned());
         let has_order = self.lexicon.choice != Choice::Longest;
-        let is_plain = |lexeme: &Lexeme<_>| !has_order && lexeme.is_plain();
-        let lexemes = std::mem::take(&mut self.lexicon.lexemes);
+        let is_plain = |lexeme: &LexerRule<_>| !has_order && lexeme.is_plain();
+        let lexemes = std::mem::take(&mut self.lexicon.rules);
         let with_more_to_say = (lexemes.iter().filter(|lexeme| !is_plain(lexeme)))
-            .filter_map(Lexeme::terminal)
+            .filter_map(LexerRule::terminal)
             .filter(|terminal| name_of(terminal).is_some());
         self.declared.extend(with_more_to_say.cloned());
         let declared: HashSet<_> = self.declared.iter().filter_map(name_of).cloned().collect();
         for lexeme in lexemes {
             let name = lexeme.terminal().and_then(name_of);
             let name = name.filter(|&name| !declared.contains(name));
-            let regex = match (&lexeme.shape, &lexeme.outcome, name) {
-                (Shape::Regex(regex), Outcome::Skip, _) if is_plain(&lexeme) => {
+            let regex = match (&lexeme.pattern, &lexeme.action, name) {
+                (RulePattern::Regex(regex), LexerAction::Skip, _) if is_plain(&lexeme) => {
                     self.skips.push(regex.clone());
                     regex
                 }
-                (Shape::Regex(regex), Outcome::Token(token), Some(name)) => {
+                (RulePattern::Regex(regex), LexerAction::Token(token), Some(name)) => {
                     if self.patterns.insert(name.clone(), regex.clone()).is_some() {
                         let error =
                             Diagnostic::error(format!("the token `{name}` is declared twice"));
@@ -128,11 +132,11 @@ impl<'t> Declarations<'t> {
                     regex
                 }
                 _ => {
-                    self.lexicon.lexemes.push(lexeme);
+                    self.lexicon.rules.push(lexeme);
                     continue;
                 }
             };
-            self.places.entry_ref(regex).or_insert(lexeme.place);
+            self.places.entry_ref(regex).or_insert(lexeme.location);
         }
         let without_pattern = declared.into_iter().map(|name| (name, NO_TEXT.to_owned()));
         self.patterns.extend(without_pattern);
@@ -253,10 +257,10 @@ impl<'t> Line<'_, 't> {
         })
     }
 
-    fn place_since(&mut self, start: &'t str) -> Place {
+    fn place_since(&mut self, start: &'t str) -> SourceLocation {
         let spelled = self.cursor.since(start);
         let width = spelled.chars().count().max(1);
-        Place(Some((self.source.position(spelled), width)))
+        SourceLocation(Some((self.source.position(spelled), width)))
     }
 
     fn fragment(&mut self) -> Result<Fragment, Fault<'t>> {
@@ -265,12 +269,15 @@ impl<'t> Line<'_, 't> {
         Ok(Fragment {
             name,
             regex: self.cursor.pattern()?,
-            place: self.place_since(start),
+            location: self.place_since(start),
         })
     }
 
     /// Modes and their changes come first, since a regular expression ends its line.
-    fn lexeme(&mut self, outcome: Outcome<Spelled<'t>>) -> Result<Lexeme<Spelled<'t>>, Fault<'t>> {
+    fn lexeme(
+        &mut self,
+        outcome: LexerAction<Spelled<'t>>,
+    ) -> Result<LexerRule<Spelled<'t>>, Fault<'t>> {
         let (mut modes, mut changes) = (Vec::new(), Vec::new());
         loop {
             if let Some(names) = self.argument("in")? {
@@ -287,21 +294,21 @@ impl<'t> Line<'_, 't> {
         }
         let start = self.cursor.visible();
         let own_text = match &outcome {
-            Outcome::Token((word, _)) if self.cursor.is_done() => shape_of_text(word),
+            LexerAction::Token((word, _)) if self.cursor.is_done() => shape_of_text(word),
             _ => None,
         };
-        Ok(Lexeme {
-            shape: own_text.map_or_else(|| self.shape(), Ok)?,
-            outcome,
+        Ok(LexerRule {
+            pattern: own_text.map_or_else(|| self.shape(), Ok)?,
+            action: outcome,
             modes,
             changes,
-            place: self.place_since(start),
+            location: self.place_since(start),
         })
     }
 
-    fn shape(&mut self) -> Result<Shape, Fault<'t>> {
+    fn shape(&mut self) -> Result<RulePattern, Fault<'t>> {
         if self.eat_word("nested") {
-            return Ok(Shape::Nested(self.delimiter()?, self.delimiter()?));
+            return Ok(RulePattern::Nested(self.delimiter()?, self.delimiter()?));
         }
         let mut after = *self.cursor;
         let text = after.quoted(self.is_extended)?;
@@ -310,7 +317,7 @@ impl<'t> Line<'_, 't> {
                 *self.cursor = after;
                 Ok(shape)
             }
-            None => Ok(Shape::Regex(self.cursor.pattern()?)),
+            None => Ok(RulePattern::Regex(self.cursor.pattern()?)),
         }
     }
 
@@ -327,10 +334,10 @@ impl<'t> Line<'_, 't> {
     }
 }
 
-fn shape_of_text(word: &Word<'_>) -> Option<Shape> {
+fn shape_of_text(word: &Word<'_>) -> Option<RulePattern> {
     match word {
-        Word::Literal(text) => Some(Shape::Literal(text.to_string())),
-        Word::Caseless(text) => Some(Shape::Caseless(text.to_string())),
+        Word::Literal(text) => Some(RulePattern::Literal(text.to_string())),
+        Word::Caseless(text) => Some(RulePattern::Caseless(text.to_string())),
         _ => None,
     }
 }

@@ -40,7 +40,7 @@ impl Trail {
         root: Phrase,
         meter: &mut Meter,
     ) -> Result<Forest, LimitExceeded> {
-        harvest(self, input, root, meter, |_, _, _| {})
+        forest_from_trail(self, input, root, meter, |_, _, _| {})
     }
 }
 
@@ -49,7 +49,7 @@ impl Trail {
 ///
 /// # Errors
 /// As [`Trail::into_forest`].
-pub fn harvest(
+pub fn forest_from_trail(
     trail: Trail,
     input: &Input,
     root: Phrase,

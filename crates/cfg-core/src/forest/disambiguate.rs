@@ -20,7 +20,7 @@ impl Grammar {
 /// # Errors
 ///
 /// If that goes over the limits of the forest's input.
-pub fn settle(mut forest: Forest) -> Result<Forest, LimitExceeded> {
+pub fn disambiguate(mut forest: Forest) -> Result<Forest, LimitExceeded> {
     if forest.grammar().has_yacc_levels()
         && forest.is_ambiguous()
         && let Some(narrowed) = forest.by_yacc(Settled::ByLevels)?

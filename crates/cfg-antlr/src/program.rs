@@ -4,7 +4,9 @@
 //! instruction. Any other rule is a *primary*. A *choice* is among the primaries of a nonterminal, or among the rounds of
 //! a loop and its exit.
 
-use cfg_core::internal::antlr::{Rank, is_lazy, is_round, ranks, round_order};
+use cfg_core::internal::antlr::{
+    RulePrecedence, is_lazy, is_left_recursive, iteration_order, rule_precedences,
+};
 use cfg_core::internal::lexicon::lexicon;
 use cfg_core::internal::{Components, Lists};
 use cfg_core::{Grammar, Nonterminal, Rule, Symbol, Terminal};
@@ -91,7 +93,7 @@ impl Program {
         let end = lexicon(grammar).end;
         let mut compiler = Compiler {
             grammar,
-            ranks: ranks(grammar),
+            rule_precedences: rule_precedences(grammar),
             end,
             loops: FxHashMap::default(),
             has_loop: vec![false; grammar.nonterminal_count()],
@@ -202,7 +204,7 @@ fn has_one_ending(grammar: &Grammar, end: Terminal) -> bool {
 
 struct Compiler<'g> {
     grammar: &'g Grammar,
-    ranks: Vec<Option<Rank>>,
+    rule_precedences: Vec<Option<RulePrecedence>>,
     end: Option<Terminal>,
     /// The choice of each loop, by its floor.
     loops: FxHashMap<(Nonterminal, u32), ChoiceId>,
@@ -219,9 +221,9 @@ impl Compiler<'_> {
                     .rules_of(nonterminal)
                     .filter(|rule| grammar.is_useful(rule.id()))
             };
-            let primaries = useful().filter(|&rule| !is_round(rule));
+            let primaries = useful().filter(|&rule| !is_left_recursive(rule));
             self.program.choices.push(primaries.map(way_of));
-            self.has_loop[nonterminal.index()] = useful().any(is_round);
+            self.has_loop[nonterminal.index()] = useful().any(is_left_recursive);
         }
         let start = Instruction::Call(self.callee(grammar.start(), 0));
         for instruction in [start, Instruction::Finish, Instruction::Return] {
@@ -247,7 +249,11 @@ impl Compiler<'_> {
         let (start, has_loop) = (self.program.instructions.len(), self.has_loop[lhs.index()]);
         // No choice leads to a useless rule.
         if self.grammar.is_useful(rule.id()) {
-            for (place, &symbol) in rhs.iter().enumerate().skip(usize::from(is_round(rule))) {
+            for (place, &symbol) in rhs
+                .iter()
+                .enumerate()
+                .skip(usize::from(is_left_recursive(rule)))
+            {
                 let instruction = self.instruction(rule, symbol, place + 1 == rhs.len());
                 self.push(instruction, lhs);
             }
@@ -258,7 +264,7 @@ impl Compiler<'_> {
         };
         self.push(last, lhs);
         self.program.ways.push(Way {
-            event: match (is_round(rule), has_loop) {
+            event: match (is_left_recursive(rule), has_loop) {
                 (true, _) => Event::round(rule.id()),
                 (false, true) => Event::looping(rule.id()),
                 (false, false) => Event::plain(rule.id()),
@@ -278,8 +284,8 @@ impl Compiler<'_> {
             Symbol::Terminal(terminal) if Some(terminal) == self.end => Instruction::ReadEnd,
             Symbol::Terminal(terminal) => Instruction::Read(terminal.index() as Token),
             Symbol::Nonterminal(called) => {
-                let rank = self.ranks[rule.id().index()].filter(|_| is_last);
-                let floor = rank.and_then(|rank| rank.operand_floor);
+                let rank = self.rule_precedences[rule.id().index()].filter(|_| is_last);
+                let floor = rank.and_then(|rank| rank.operand_min_precedence);
                 Instruction::Call(self.callee(called, floor.unwrap_or(0)))
             }
         }
@@ -298,13 +304,13 @@ impl Compiler<'_> {
     fn add_loop(&mut self, nonterminal: Nonterminal, floor: u32) -> ChoiceId {
         let grammar = self.grammar;
         let is_allowed = |&rule: &Rule<'_>| {
-            let rank = self.ranks[rule.id().index()];
-            is_round(rule)
+            let rank = self.rule_precedences[rule.id().index()];
+            is_left_recursive(rule)
                 && grammar.is_useful(rule.id())
                 && rank.is_none_or(|rank| rank.level >= floor)
         };
         let mut rounds: Vec<_> = grammar.rules_of(nonterminal).filter(is_allowed).collect();
-        rounds.sort_by_key(|&rule| round_order(rule));
+        rounds.sort_by_key(|&rule| iteration_order(rule));
         let mut ways: Vec<WayId> = rounds.into_iter().map(way_of).collect();
         let exit_place = if is_lazy(grammar, nonterminal) {
             0

@@ -46,7 +46,7 @@ impl Input {
 
 /// Applies edits, given from left to right as a token, whether to delete it, and a terminal to insert there. The text
 /// stays: an inserted token covers none of it, and lies at the end of the token before it.
-pub fn mended(
+pub fn apply_edits(
     input: &Input,
     edits: impl Iterator<Item = (usize, bool, Option<Terminal>)>,
 ) -> Input {
@@ -81,7 +81,7 @@ pub fn mended(
     let text = input.text().map(|text| Text {
         text: text.to_owned(),
         places: Places::listed(spans),
-        flaws: Vec::new(),
+        lexical_errors: Vec::new(),
     });
     Input {
         kinds: Arc::new(Kinds {

@@ -1,7 +1,7 @@
 //! The descent and the pick from a forest find the same tree, by different means.
 
+use cfg_antlr::Descent;
 use cfg_core::{Engine, Grammar, Input, Limits, Terminal};
-use cfg_descent::Descent;
 use fastrand::Rng;
 
 const NONTERMINALS: [&str; 4] = ["S", "A", "B", "H"];

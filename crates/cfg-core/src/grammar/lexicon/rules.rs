@@ -1,6 +1,6 @@
 //! All the rules of a grammar's lexer in one list: those that are declared, and those that definitions imply.
 
-use super::{Lexeme, NO_TEXT, Outcome, Shape};
+use super::{LexerAction, LexerRule, NO_TEXT, RulePattern};
 use crate::{CharClass, Grammar, Symbol, TerminalDef};
 
 /// Whether this is a token whose definition has no pattern.
@@ -10,11 +10,11 @@ pub fn is_declared(definition: &TerminalDef) -> bool {
 
 /// In the order that settles ties: the literals and classes of the rules, tokens with a pattern in their definition,
 /// the declared patterns, and plain skips.
-pub fn lexemes(grammar: &Grammar) -> Vec<Lexeme> {
+pub fn lexer_rules(grammar: &Grammar) -> Vec<LexerRule> {
     let lexicon = &grammar.0.lexicon;
-    let placed = |regex: &String, outcome| Lexeme {
-        place: (grammar.0.pattern_places.get(regex).copied()).unwrap_or_default(),
-        ..Lexeme::new(Shape::Regex(regex.clone()), outcome)
+    let placed = |regex: &String, outcome| LexerRule {
+        location: (grammar.0.pattern_places.get(regex).copied()).unwrap_or_default(),
+        ..LexerRule::new(RulePattern::Regex(regex.clone()), outcome)
     };
     // A literal that only names a precedence is no word of the language.
     let mut is_word = vec![false; grammar.terminal_count()];
@@ -24,13 +24,13 @@ pub fn lexemes(grammar: &Grammar) -> Vec<Lexeme> {
         is_word[terminal.index()] = true;
     }
     let mut has_pattern = vec![false; grammar.terminal_count()];
-    for terminal in lexicon.lexemes.iter().filter_map(Lexeme::terminal) {
+    for terminal in lexicon.rules.iter().filter_map(LexerRule::terminal) {
         has_pattern[terminal.index()] = true;
     }
 
     let (mut words, mut tokens) = (Vec::new(), Vec::new());
     for terminal in grammar.terminals().filter(|one| !has_pattern[one.index()]) {
-        let outcome = Outcome::Token(terminal);
+        let outcome = LexerAction::Token(terminal);
         let shape = match grammar.definition(terminal) {
             definition if is_declared(definition) => continue,
             TerminalDef::Token { pattern, .. } => {
@@ -38,26 +38,26 @@ pub fn lexemes(grammar: &Grammar) -> Vec<Lexeme> {
                 continue;
             }
             definition if !is_word[terminal.index()] || definition.text() == Some("") => continue,
-            TerminalDef::Literal(text) => Shape::Literal(text.clone()),
-            TerminalDef::Caseless(text) => Shape::Caseless(text.clone()),
-            TerminalDef::Class(class) => Shape::Regex(regex_of(class)),
+            TerminalDef::Literal(text) => RulePattern::Literal(text.clone()),
+            TerminalDef::Caseless(text) => RulePattern::Caseless(text.clone()),
+            TerminalDef::Class(class) => RulePattern::Regex(regex_of(class)),
         };
-        words.push(Lexeme::new(shape, outcome));
+        words.push(LexerRule::new(shape, outcome));
     }
-    words.sort_by(|one, other| narrowness(&one.shape).cmp(&narrowness(&other.shape)));
+    words.sort_by(|one, other| narrowness(&one.pattern).cmp(&narrowness(&other.pattern)));
     let skips = grammar.skip_patterns().iter();
     (words.into_iter().chain(tokens))
-        .chain(lexicon.lexemes.iter().cloned())
-        .chain(skips.map(|regex| placed(regex, Outcome::Skip)))
+        .chain(lexicon.rules.iter().cloned())
+        .chain(skips.map(|regex| placed(regex, LexerAction::Skip)))
         .collect()
 }
 
 /// The narrowest kind comes first. The order must not depend on ids, which printing and transforms may change.
-fn narrowness(shape: &Shape) -> (u8, &str) {
+fn narrowness(shape: &RulePattern) -> (u8, &str) {
     match shape {
-        Shape::Literal(text) => (0, text),
-        Shape::Caseless(text) => (1, text),
-        Shape::Regex(text) | Shape::Nested(text, _) => (2, text),
+        RulePattern::Literal(text) => (0, text),
+        RulePattern::Caseless(text) => (1, text),
+        RulePattern::Regex(text) | RulePattern::Nested(text, _) => (2, text),
     }
 }
 
