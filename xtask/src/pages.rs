@@ -107,6 +107,12 @@ mod cfg_crosscheck_readme {}
 #[doc = include_str!("../../crates/cfg-antlr/README.md")]
 mod cfg_antlr_readme {}
 
+#[doc = include_str!("../../crates/cfg-lark/README.md")]
+mod cfg_lark_readme {}
+
+#[doc = include_str!("../../crates/cfg-scan/README.md")]
+mod cfg_scan_readme {}
+
 #[doc = include_str!("../../crates/cfg-draw/README.md")]
 mod cfg_draw_readme {}
 

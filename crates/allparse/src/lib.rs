@@ -87,6 +87,9 @@ pub use cfg_draw;
 #[cfg(feature = "inspect")]
 pub use cfg_inspect;
 #[cfg(feature = "language")]
+#[doc(hidden)]
+pub use cfg_lark;
+#[cfg(feature = "language")]
 pub use cfg_lexer;
 #[cfg(feature = "language")]
 pub use cfg_repair;

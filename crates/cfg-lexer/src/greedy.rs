@@ -4,16 +4,12 @@ use cfg_core::internal::lexicon::{InputTuning, LexerAction, LexicalError};
 use cfg_core::{Grammar, Input, InputBuilder, Limits, ParseError, TokenKind};
 
 use crate::layout::Token;
-use crate::matching::{Quick, VerdictId};
 use crate::steps::{State, Stepper};
+use cfg_scan::matching::{Quick, VerdictId};
+use cfg_scan::text::strip_bom;
 
 /// The meter is told of quick matches once for this many bytes.
 const BYTES_BETWEEN_REPORTS: usize = 1 << 16;
-
-/// The text without its byte-order mark. All places in this crate are places in that.
-pub(crate) fn unmarked(text: &str) -> &str {
-    text.strip_prefix('\u{feff}').unwrap_or(text)
-}
 
 /// What the tight loop does on a verdict.
 #[derive(Clone, Copy, Debug)]
@@ -38,7 +34,7 @@ impl<'a> Output<'a> {
     pub fn new(grammar: &'a Grammar, text: &'a str, limits: &Limits) -> Result<Self, ParseError> {
         Ok(Self {
             builder: InputBuilder::new(grammar, text, limits)?,
-            offset: text.len() - unmarked(text).len(),
+            offset: text.len() - strip_bom(text).len(),
             actions: Vec::new(),
         })
     }

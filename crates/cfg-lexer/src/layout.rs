@@ -6,8 +6,8 @@ use cfg_core::Terminal;
 use cfg_core::internal::lexicon::{Indentation, Lexicon};
 use smallvec::{SmallVec, smallvec};
 
-use crate::choice::Terminals;
-use crate::stacks::{Stack, Stacks};
+use cfg_scan::choice::Terminals;
+use cfg_scan::stacks::{Stack, Stacks};
 
 const TAB_STOP: u32 = 8;
 

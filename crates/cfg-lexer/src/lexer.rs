@@ -7,19 +7,21 @@ use cfg_core::internal::lark::grammar_limits;
 use cfg_core::internal::lexicon::Strategy;
 use cfg_core::{Engine, Grammar, GrammarError, Input, Limits, ParseError, Terminal};
 
-use crate::greedy::{Output, unmarked};
-use crate::lark::Machine;
+use crate::greedy::Output;
 use crate::layout::Token;
-use crate::matching::{Dfa, Scanner};
 use crate::search::{Outlooks, Rules, Search, is_in_every_sentence};
 use crate::steps::{State, Stepper};
-use crate::table::Table;
+use cfg_lark::Machine;
+use cfg_scan::matching::{Dfa, Scanner};
+use cfg_scan::survey::Survey;
+use cfg_scan::table::Table;
+use cfg_scan::text::strip_bom;
 
 /// Makes inputs of text for one grammar. Threads may share it.
 pub struct Lexer {
     grammar: Grammar,
     /// Nothing for a grammar that splits its text by itself.
-    pub(crate) table: Option<Table>,
+    table: Option<Table>,
     /// It cuts the texts of a grammar that was written for Lark.
     lark: Option<Box<Machine>>,
     /// Whether every sentence has the terminal for the end of the input.
@@ -108,7 +110,7 @@ impl Lexer {
     /// [`ParseError::Limit`] past a limit.
     pub fn tokenize(&self, text: &str, limits: &Limits) -> Result<Input, ParseError> {
         if let Some(machine) = &self.lark
-            && let Some(input) = machine.cut(text, limits)?
+            && let Some(input) = machine.tokenize(text, limits)?
         {
             return Ok(input);
         }
@@ -207,6 +209,12 @@ impl Lexer {
             .transpose()
     }
 
+    /// Returns sample texts for the grammar's patterns, or `None` if it has none. It is for allparse's own crates.
+    #[doc(hidden)]
+    pub fn survey(&self) -> Option<Survey<'_>> {
+        self.table.as_ref().map(Survey::new)
+    }
+
     /// What follows Lark's parser, if the grammar was written for that.
     #[doc(hidden)]
     pub fn lark(&self) -> Option<&Machine> {
@@ -281,7 +289,7 @@ impl Lexer {
         let output = Output::new(&self.grammar, text, limits)?;
         let caches = || self.caches.lock().unwrap_or_else(PoisonError::into_inner);
         let mut cache = caches().pop().unwrap_or_default();
-        let scanner = Scanner::new(table, &mut cache.dfa, unmarked(text), limits.meter());
+        let scanner = Scanner::new(table, &mut cache.dfa, strip_bom(text), limits.meter());
         let result = job(&mut Stepper::new(scanner), output, &mut cache.outlooks);
         caches().push(cache);
         result

@@ -18,29 +18,16 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// From the bottom up:
-//
-// - `pattern` and `table` compile the grammar's lexemes.
-// - `matching` finds what each matches at a place, and `choice` puts the matches in order, as offers.
-// - `steps` takes an offer, with its changes of mode and its `layout`.
-// - `greedy` takes the first step everywhere, and `search` finds the preferred steps that make a sentence.
-// - `lark` takes the place of those two for a grammar that was written for Lark.
+// `cfg-scan` finds the candidate matches at a position. `steps` applies one, with its mode changes and its `layout`.
+// `greedy` takes the preferred candidate everywhere, and `search` finds the preferred tokenization that is a sentence.
+// For a grammar that was written for Lark, `cfg-lark` takes the place of those two.
 
-mod choice;
 mod engine;
 mod greedy;
-#[doc(hidden)]
-pub mod lark;
 mod layout;
 mod lexer;
-mod matching;
-mod pattern;
 mod search;
-mod stacks;
 mod steps;
-#[doc(hidden)]
-pub mod survey;
-mod table;
 
 pub use cfg_core;
 pub use engine::WithLexer;

@@ -5,11 +5,12 @@ use cfg_core::internal::lexicon::{
 };
 use cfg_core::{LimitExceeded, Tool};
 
-use crate::choice::{Match, Offer, Terminals};
 use crate::layout::{BadDedent, Layout, Page, Token, Tokens};
-use crate::matching::Scanner;
-use crate::stacks::{Stack, Stacks};
-use crate::table::{LexerRuleId, ModeId};
+use cfg_scan::choice::{Match, Offer, Terminals};
+use cfg_scan::matching::Scanner;
+use cfg_scan::stacks::{Stack, Stacks};
+use cfg_scan::table::{LexerRuleId, ModeId};
+use cfg_scan::text::error_token_length;
 
 /// Patterns that match nothing may change the mode this often in a row. More than that is taken for a circle.
 const MOST_EMPTY_STEPS: u8 = 16;
@@ -76,7 +77,7 @@ impl<'a> Stepper<'a> {
         Ok(match offer {
             Some(offer) => self.take(state, offer),
             None => {
-                let end = state.at + unknown_length(&self.scanner.text[state.at..]);
+                let end = state.at + error_token_length(&self.scanner.text[state.at..]);
                 let next = State {
                     more_from: None,
                     ..state.moved_to(end)
@@ -249,7 +250,7 @@ impl<'a> Stepper<'a> {
             !lexeme.is_literal && (!has_offer || lexeme.outcome == LexerAction::Skip)
         };
         if let Some(lexeme) = self.scanner.unfinished().iter().copied().find(is_telling)
-            && (has_offer || unknown_length(rest) < rest.len())
+            && (has_offer || error_token_length(rest) < rest.len())
             && rest.chars().nth(1).is_some()
         {
             self.note_unclosed(state.at, lexeme);
@@ -275,12 +276,4 @@ impl<'a> Stepper<'a> {
             self.lexical_errors.push(LexicalError { byte, kind });
         }
     }
-}
-
-/// Text that nothing matches is shown as a whole word, or else as one character.
-pub(crate) fn unknown_length(rest: &str) -> usize {
-    let word = rest
-        .find(|c: char| !c.is_alphanumeric())
-        .unwrap_or(rest.len());
-    word.max(rest.chars().next().map_or(1, char::len_utf8))
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use allparse::cfg_core::Position;
 use allparse::cfg_core::internal::lexicon::lexicon;
-use allparse::cfg_lexer::lark::Failure;
+use allparse::cfg_lark::Failure;
 use allparse::{Engine, ErrorKind, Input, Language, LarkOptions, Rejection, Tree};
 use anyhow::{Context, Result, bail, ensure};
 use cfg_formats::tree_to_json;

@@ -30,30 +30,40 @@ fn dependencies() -> BTreeMap<String, BTreeSet<String>> {
         .collect()
 }
 
-/// Any crate that is not named here is an engine.
-fn floor(name: &str) -> Option<u8> {
-    match name {
-        "cfg-core" => Some(1),
-        "cfg-chart" | "cfg-automata" | "cfg-antlr" => Some(2),
-        "cfg-transform" | "cfg-crosscheck" | "cfg-formats" | "cfg-lexer" | "cfg-draw" => Some(2),
-        "cfg-auto" => Some(3),
-        "cfg-inspect" | "cfg-repair" => Some(4),
-        "allparse" => Some(5),
-        "allparse-cli" | "allparse-python" | "xtask" => Some(6),
-        _ => None,
-    }
+/// The layers of the workspace, from the bottom up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Layer {
+    Base,
+    Shared,
+    Parsers,
+    Selection,
+    Tools,
+    Facade,
+    FrontEnds,
+}
+
+/// Returns `None` for an engine, so that a new engine needs no entry here.
+fn layer(name: &str) -> Option<Layer> {
+    Some(match name {
+        "cfg-core" => Layer::Base,
+        "cfg-transform" | "cfg-chart" | "cfg-automata" | "cfg-scan" => Layer::Shared,
+        "cfg-lark" | "cfg-antlr" | "cfg-crosscheck" | "cfg-formats" | "cfg-draw" => Layer::Parsers,
+        "cfg-auto" | "cfg-lexer" => Layer::Selection,
+        "cfg-inspect" | "cfg-repair" => Layer::Tools,
+        "allparse" => Layer::Facade,
+        "allparse-cli" | "allparse-python" | "xtask" => Layer::FrontEnds,
+        _ => return None,
+    })
 }
 
 #[test]
-fn every_crate_stands_only_on_lower_floors() {
+fn every_crate_depends_only_on_lower_layers() {
     let all = dependencies();
+    let layer_of = |name| layer(name).unwrap_or(Layer::Parsers);
     for (name, needs) in &all {
         for needed in needs.iter().filter(|needed| all.contains_key(*needed)) {
-            let (above, below) = (floor(name).unwrap_or(2), floor(needed).unwrap_or(2));
-            let is_allowed_beside =
-                ["cfg-transform", "cfg-chart", "cfg-automata"].contains(&needed.as_str());
             assert!(
-                below < above || (below == above && is_allowed_beside),
+                layer_of(needed) < layer_of(name),
                 "{name} depends on {needed}"
             );
         }
@@ -63,7 +73,7 @@ fn every_crate_stands_only_on_lower_floors() {
 #[test]
 fn every_engine_is_in_the_list_and_compiles_no_command_line_xml_or_regex_crate() {
     let all = dependencies();
-    let engines: Vec<_> = all.keys().filter(|name| floor(name).is_none()).collect();
+    let engines: Vec<_> = all.keys().filter(|name| layer(name).is_none()).collect();
     // The crate `pda` has two faces in the list.
     assert_eq!(engines.len() + 1, allparse::engines().len());
     for engine in engines {

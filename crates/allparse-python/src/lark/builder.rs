@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use allparse::cfg_core::internal::lark::{RuleShape, Slot};
-use allparse::cfg_lexer::lark::{self, Step, Token, TreeBuilder};
+use allparse::cfg_lark::{self as lark, Step, Token, TreeBuilder};
 use allparse::{Limits, RuleId, Symbol};
 use pyo3::intern;
 use pyo3::prelude::*;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use allparse::cfg_formats::{ImportError, Imported, Imports};
-use allparse::cfg_lexer::lark::{self, Kind, Packed, Step, Token};
+use allparse::cfg_lark::{self as lark, Kind, Packed, Step, Token};
 use allparse::{Error, LarkOptions, Nonterminal, Source};
 use pyo3::prelude::*;
 use pyo3::types::PyType;

@@ -1,6 +1,6 @@
 //! Lark's LALR parser, given its tokens one by one.
 
-use allparse::cfg_lexer::lark::{Fed, Kind, Stack};
+use allparse::cfg_lark::{Fed, Kind, Stack};
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 

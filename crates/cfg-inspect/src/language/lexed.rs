@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use cfg_core::internal::lexicon::{LexerAction, Strategy, lexicon};
 use cfg_core::{Grammar, Terminal};
-use cfg_lexer::survey::Survey;
+use cfg_scan::survey::Survey;
 
 /// The terminals of each token that a text can be on its own, in any mode.
 pub(super) fn tokens_of(

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use cfg_core::TerminalDef;
-use cfg_lexer::survey::awkwardness;
+use cfg_scan::survey::awkwardness;
 use regex_automata::hybrid::dfa::DFA;
 use regex_automata::nfa::thompson;
 use regex_automata::util::start;

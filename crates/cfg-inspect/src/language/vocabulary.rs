@@ -6,7 +6,7 @@ use cfg_core::internal::Lists;
 use cfg_core::internal::lexicon::{LexerAction, lexicon};
 use cfg_core::{Grammar, Input, Limits, Split, Terminal, TerminalDef};
 use cfg_lexer::Lexer;
-use cfg_lexer::survey::{Facts, Survey, awkwardness};
+use cfg_scan::survey::{Facts, Survey, awkwardness};
 use rustc_hash::FxHashSet;
 
 use super::{lexed, patterns, table_limits};
@@ -65,7 +65,7 @@ impl Vocabulary {
             let mut known = FxHashSet::default();
             texts.retain(|text| known.insert(text.clone()));
         }
-        let mut surveys: Vec<_> = lexers.iter().map(Survey::of).collect();
+        let mut surveys: Vec<_> = lexers.iter().map(Lexer::survey).collect();
         // The definitions do not tell all of a lexer with declarations of its own, or with look-around.
         if !is_complete || grammars.iter().any(|grammar| !lexicon(grammar).is_empty()) {
             is_complete = N == 1

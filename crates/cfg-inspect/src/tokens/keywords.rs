@@ -10,7 +10,7 @@ use cfg_auto::Parser;
 use cfg_core::{
     Diagnostic, Engine, Grammar, Input, Limits, Nonterminal, Rule, RuleId, Symbol, Terminal,
 };
-use cfg_lexer::survey::{Reading, Sample};
+use cfg_scan::survey::{Reading, Sample};
 use fastrand::Rng;
 
 /// The sentences for each use of a keyword, and for the whole grammar.

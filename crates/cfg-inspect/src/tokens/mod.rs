@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use cfg_core::internal::lexicon::{LexerAction, SourceLocation, Strategy, is_declared, lexicon};
 use cfg_core::{Diagnostic, Grammar, Terminal};
 use cfg_lexer::Lexer;
-use cfg_lexer::survey::{Facts, Reading, Sample, Survey};
+use cfg_scan::survey::{Facts, Reading, Sample, Survey};
 
 /// The findings, by their kinds.
 #[derive(Default)]
@@ -20,7 +20,7 @@ pub(crate) struct TokenLints {
 /// There are none if the patterns are wrong, since that is an error of its own.
 pub(crate) fn token_lints(grammar: &Grammar) -> TokenLints {
     let lexer = Lexer::new(grammar).ok();
-    let Some(mut survey) = lexer.as_ref().and_then(Survey::of) else {
+    let Some(mut survey) = lexer.as_ref().and_then(Lexer::survey) else {
         return TokenLints::default();
     };
     let (samples, is_complete) = survey.samples();

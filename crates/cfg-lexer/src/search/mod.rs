@@ -21,10 +21,10 @@ use chart::{Chart, Item, Prospect};
 use detours::{Detour, Route};
 pub(crate) use rules::{Rules, is_in_every_sentence};
 
-use crate::choice::Terminals;
 use crate::greedy::Output;
 use crate::layout::Token;
 use crate::steps::{State, Step, Stepper};
+use cfg_scan::choice::Terminals;
 
 const STEPS_PER_JUNCTION: u64 = 100;
 

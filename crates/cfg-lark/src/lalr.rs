@@ -2,9 +2,9 @@
 
 use cfg_core::{LimitExceeded, Limits, Meter, Nonterminal, Resource, RuleId};
 
-use super::automaton::{Action, Automaton, State};
-use super::tokens::Tokens;
-use super::{Failure, Kind, Machine, Step};
+use crate::automaton::{Action, Automaton, State};
+use crate::tokens::Tokens;
+use crate::{Failure, Kind, Machine, Step};
 
 /// A text has about as many steps as bytes, so a short one never has to move its steps.
 const MOST_ROOM_AT_FIRST: usize = 4096;
@@ -120,7 +120,7 @@ impl Machine {
         kinds
     }
 
-    pub(super) fn run(
+    pub(crate) fn run(
         &self,
         mut stack: Stack,
         tokens: &mut Tokens<'_, '_>,

@@ -10,8 +10,8 @@ mod nfa;
 mod read;
 mod traits;
 
-pub(crate) use expr::{Enclosure, Expr, Neighbour};
-pub(crate) use literal::literal;
-pub(crate) use nfa::{Nfa, Node, NodeId};
-pub(crate) use read::Reader;
-pub(crate) use traits::{Fragments, Traits};
+pub use expr::{Enclosure, Expr, Neighbour};
+pub use literal::literal;
+pub use nfa::{Nfa, Node, NodeId};
+pub use read::Reader;
+pub use traits::{Fragments, Traits};

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 /// One stack. Two of the same [`Stacks`] are equal exactly if they hold the same numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Stack(u32);
+pub struct Stack(u32);
 
 impl Stack {
     pub const EMPTY: Self = Self(0);
@@ -26,7 +26,7 @@ struct Cell {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Stacks {
+pub struct Stacks {
     /// By the number of a stack, less one.
     cells: Vec<Cell>,
     /// The stacks that are no cell's first, by their top and what lies below.

@@ -8,14 +8,14 @@ use cfg_core::internal::{Components, Lists};
 use cfg_core::{Grammar, LimitExceeded, Meter, Nonterminal, RuleId, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Kind, lark_of};
+use crate::{Kind, lark_of};
 
 const STEPS_PER_ITEM: u64 = 20;
 
-pub(super) type State = u32;
+pub(crate) type State = u32;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Action {
+pub(crate) enum Action {
     Shift(State),
     Reduce(RuleId),
 }
@@ -35,7 +35,7 @@ pub struct Conflict {
 type Item = (RuleId, usize);
 
 #[derive(Debug)]
-pub(super) struct Automaton {
+pub(crate) struct Automaton {
     /// For each state, a cell for each terminal, for the end, and for each nonterminal.
     cells: Vec<Option<Action>>,
     width: usize,

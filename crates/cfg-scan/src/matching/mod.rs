@@ -9,5 +9,5 @@ mod dfa;
 mod nested;
 mod scanner;
 
-pub(crate) use dfa::{Dfa, Quick, StateId, VerdictId};
-pub(crate) use scanner::Scanner;
+pub use dfa::{Dfa, Quick, StateId, VerdictId};
+pub use scanner::Scanner;

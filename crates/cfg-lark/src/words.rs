@@ -11,20 +11,20 @@ use cfg_core::internal::lexicon::{LexerAction, Strategy};
 use cfg_core::{LimitExceeded, Limits, Resource, TerminalDef};
 use rustc_hash::FxHashMap;
 
-use super::automaton::{Automaton, State};
-use super::{Failure, Kind, Token, lark_of};
-use crate::matching::{Dfa, Scanner};
-use crate::table::{LexerRuleId, Mode, ModeId, Table};
+use crate::automaton::{Automaton, State};
+use crate::{Failure, Kind, Token, lark_of};
+use cfg_scan::matching::{Dfa, Scanner};
+use cfg_scan::table::{LexerRuleId, Mode, ModeId, Table};
 
 /// The context of all lexemes.
-pub(super) const ALL: Context = Context(0);
+pub(crate) const ALL: Context = Context(0);
 
 /// An index among the contexts.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Context(usize);
+pub(crate) struct Context(usize);
 
 #[derive(Debug)]
-pub(super) struct Words {
+pub(crate) struct Words {
     pub table: Table,
     /// By kind.
     pub names: Vec<String>,
@@ -177,7 +177,7 @@ impl Words {
 
     fn add_contexts_of(&mut self, automaton: &Automaton, always_accepted: &[String]) {
         let newline = self.table.lexicon.indentation.map(|tokens| tokens.newline);
-        let is_always_in = |(lexeme, note): (&crate::table::Compiled, &TokenNote)| {
+        let is_always_in = |(lexeme, note): (&cfg_scan::table::Compiled, &TokenNote)| {
             lexeme.terminal().is_none()
                 || lexeme.terminal() == newline
                 || always_accepted.contains(&note.name)

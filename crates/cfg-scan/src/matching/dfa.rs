@@ -24,9 +24,9 @@ const STEPS_PER_STATE: u64 = 200;
 /// does not change the work that a usual text is charged.
 const FREE_STEPS: u64 = 50_000_000;
 
-pub(crate) type StateId = u16;
+pub type StateId = u16;
 /// An index among the verdicts, which outlive the states.
-pub(crate) type VerdictId = u16;
+pub type VerdictId = u16;
 
 /// A state's id; or `FIRST_VERDICT` plus a verdict's; or one of the two values after those.
 type Entry = u16;
@@ -37,7 +37,7 @@ const UNBUILT: Entry = Entry::MAX;
 
 /// The best that has matched on the way to a state. A later match is the winner only if it ranks no worse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Leader {
+pub enum Leader {
     /// A pattern that is matched apart may win.
     Unknown,
     Ranked(Rank),
@@ -60,7 +60,8 @@ struct State {
 }
 
 /// The end of a [quick match](Dfa::quick_match).
-pub(crate) enum Quick {
+#[derive(Debug)]
+pub enum Quick {
     Won {
         verdict: VerdictId,
         end: usize,
@@ -72,7 +73,7 @@ pub(crate) enum Quick {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Dfa {
+pub struct Dfa {
     /// For each state, its transitions by the next byte. Beyond ASCII, an entry is built only where the state treats
     /// all such characters alike, and either stays as it is or dies; so a quick match never ends within a character.
     rows: Vec<[Entry; 256]>,

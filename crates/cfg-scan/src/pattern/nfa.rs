@@ -12,11 +12,11 @@ use super::traits::Fragments;
 const MOST_NODES: u64 = 3_000_000;
 
 /// An index among the nodes of an [`Nfa`].
-pub(crate) type NodeId = u32;
+pub type NodeId = u32;
 
 /// An instruction. The last field is the node that comes after it.
 #[derive(Debug)]
-pub(crate) enum Node {
+pub enum Node {
     /// Ends a fragment; or, if none was called, the pattern.
     Return,
     Read(Arc<CharSet>, NodeId),
@@ -55,7 +55,7 @@ pub(crate) enum Node {
 
 /// The nodes of all patterns. The first is the only `Return`, and the next are the entries of the fragments.
 #[derive(Debug)]
-pub(crate) struct Nfa {
+pub struct Nfa {
     pub nodes: Vec<Node>,
     pub fragments: Fragments,
 }

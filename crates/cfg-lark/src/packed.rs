@@ -5,22 +5,22 @@
 
 use cfg_core::{LimitExceeded, Meter, RuleId};
 
-use super::{Machine, Step, Token};
+use crate::{Machine, Step, Token};
 
 const STEPS_PER_VISIT: u64 = 20;
 
-pub(super) type NodeId = u32;
-pub(super) type FamilyId = u32;
+pub(crate) type NodeId = u32;
+pub(crate) type FamilyId = u32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Child {
+pub(crate) enum Child {
     Node(NodeId),
     /// An index among the tokens.
     Token(u32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Family {
+pub(crate) struct Family {
     pub rule: RuleId,
     pub left: Option<NodeId>,
     /// Nothing for an empty rule.
@@ -48,11 +48,11 @@ pub struct Packed {
     families: Vec<(Family, Option<FamilyId>)>,
     /// Each with its priority.
     tokens: Vec<(Token, i32)>,
-    pub(super) root: NodeId,
+    pub(crate) root: NodeId,
 }
 
 /// For each family, the greatest sum of priorities in its derivations; or none at all, if the grammar has no priority.
-pub(super) struct Weights(Vec<f64>);
+pub(crate) struct Weights(Vec<f64>);
 
 /// What is left to do in a walk of one derivation.
 #[derive(Clone, Copy)]
@@ -72,7 +72,7 @@ struct Choice {
 }
 
 impl Packed {
-    pub(super) fn add_node(&mut self, is_whole: bool) -> NodeId {
+    pub(crate) fn add_node(&mut self, is_whole: bool) -> NodeId {
         self.nodes.push(Node {
             is_whole,
             newest: None,
@@ -80,46 +80,46 @@ impl Packed {
         self.nodes.len() as NodeId - 1
     }
 
-    pub(super) fn add_token(&mut self, token: Token, priority: i32) -> Child {
+    pub(crate) fn add_token(&mut self, token: Token, priority: i32) -> Child {
         self.tokens.push((token, priority));
         Child::Token(self.tokens.len() as u32 - 1)
     }
 
-    pub(super) fn add_family(&mut self, node: NodeId, family: Family) {
+    pub(crate) fn add_family(&mut self, node: NodeId, family: Family) {
         let older = self.nodes[node as usize]
             .newest
             .replace(self.families.len() as FamilyId);
         self.families.push((family, older));
     }
 
-    pub(super) fn has_family(&self, node: NodeId, family: Family) -> bool {
+    pub(crate) fn has_family(&self, node: NodeId, family: Family) -> bool {
         self.newest_first(node)
             .any(|other| self.family(other) == family)
     }
 
-    pub(super) fn rooted_at(self, root: NodeId) -> Self {
+    pub(crate) fn rooted_at(self, root: NodeId) -> Self {
         Self { root, ..self }
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         2 * (size_of_val(&self.nodes[..])
             + size_of_val(&self.families[..])
             + size_of_val(&self.tokens[..]))
     }
 
-    pub(super) fn node_count(&self) -> usize {
+    pub(crate) fn node_count(&self) -> usize {
         self.nodes.len()
     }
 
-    pub(super) fn is_whole(&self, node: NodeId) -> bool {
+    pub(crate) fn is_whole(&self, node: NodeId) -> bool {
         self.nodes[node as usize].is_whole
     }
 
-    pub(super) fn family(&self, family: FamilyId) -> Family {
+    pub(crate) fn family(&self, family: FamilyId) -> Family {
         self.families[family as usize].0
     }
 
-    pub(super) fn token(&self, index: u32) -> Token {
+    pub(crate) fn token(&self, index: u32) -> Token {
         self.tokens[index as usize].0
     }
 
@@ -131,7 +131,7 @@ impl Packed {
 
     /// The families of a node, with the preferred one last: one that is not empty, then the heaviest, then that of the
     /// earliest rule, and then the first that was found.
-    pub(super) fn ranked(&self, node: NodeId, weights: &Weights) -> Vec<FamilyId> {
+    pub(crate) fn ranked(&self, node: NodeId, weights: &Weights) -> Vec<FamilyId> {
         let mut families: Vec<FamilyId> = self.newest_first(node).collect();
         let weight = |family: FamilyId| weights.0.get(family as usize).copied().unwrap_or(0.0);
         families.sort_by(|&one, &other| {
@@ -144,7 +144,7 @@ impl Packed {
     }
 
     /// Lark weighs each node once, depth first. So a family that leads back to a node above it weighs minus infinity.
-    pub(super) fn weights(
+    pub(crate) fn weights(
         &self,
         machine: &Machine,
         meter: &mut Meter,

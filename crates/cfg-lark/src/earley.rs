@@ -10,16 +10,16 @@ use std::ops::Range;
 use cfg_core::{Grammar, LimitExceeded, Meter, Nonterminal, RuleId, Symbol, Terminal};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::packed::{Child, Family, NodeId, Packed};
-use super::{Failure, Kind, Machine, Token};
-use crate::matching::Scanner;
-use crate::table::{LexerRuleId, ModeId};
+use crate::packed::{Child, Family, NodeId, Packed};
+use crate::{Failure, Kind, Machine, Token};
+use cfg_scan::matching::Scanner;
+use cfg_scan::table::{LexerRuleId, ModeId};
 
 const STEPS_PER_ITEM: u64 = 30;
 
 /// Every place in every rule. Those of one rule follow each other.
 #[derive(Debug)]
-pub(super) struct Rules {
+pub(crate) struct Rules {
     /// The rule of each, and the symbol after it.
     dots: Vec<(RuleId, Option<Symbol>)>,
     /// For each nonterminal, the first place in each of its rules.
@@ -290,7 +290,7 @@ fn kinds(to_scan: &[(Terminal, Item)]) -> Vec<Kind> {
     kinds.filter(|&kind| seen.insert(kind)).collect()
 }
 
-pub(super) fn parse_tokens(
+pub(crate) fn parse_tokens(
     machine: &Machine,
     start: Nonterminal,
     meter: &mut Meter,
@@ -372,7 +372,7 @@ impl Matches<'_, '_> {
 }
 
 /// The dynamic lexer: each item's terminal is matched where the item stands, and items are carried over what is ignored.
-pub(super) fn parse_text(
+pub(crate) fn parse_text(
     machine: &Machine,
     start: Nonterminal,
     meter: &mut Meter,

@@ -17,7 +17,7 @@ const LAST_COMPOSITE: char = '\u{2fa1d}';
 const MOST_PARTS: usize = 5;
 
 /// With `ignores_case`, ASCII letters match in either case.
-pub(crate) fn literal(text: &str, ignores_case: bool, is_compared_in_nfc: bool) -> Expr {
+pub fn literal(text: &str, ignores_case: bool, is_compared_in_nfc: bool) -> Expr {
     let exactly = |text: &str| {
         let one = |character: char| {
             let (upper, lower) = (

@@ -6,7 +6,7 @@ use regex_syntax::hir::Look;
 
 /// A pattern. Its depth is bounded by the nesting limit of `regex-syntax`, so it may be walked by recursion.
 #[derive(Debug)]
-pub(crate) enum Expr {
+pub enum Expr {
     /// One character of a set.
     Set(Arc<CharSet>),
     Sequence(Vec<Expr>),
@@ -33,7 +33,7 @@ pub(crate) enum Expr {
 
 /// A part of a pattern that is matched on its own, and never entered again by backtracking.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Enclosure {
+pub enum Enclosure {
     Ahead { is_negated: bool },
     Behind { is_negated: bool },
     Atomic,
@@ -65,7 +65,7 @@ impl Expr {
 }
 
 #[derive(Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct CharSet {
+pub struct CharSet {
     /// A bit for each ASCII character.
     ascii: u128,
     /// The ranges beyond ASCII, in order.
@@ -90,7 +90,7 @@ impl CharSet {
 
 /// All that an assertion can tell about what lies on one side of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Neighbour {
+pub enum Neighbour {
     Other,
     /// The start or the end of the text.
     Edge,

@@ -10,10 +10,10 @@ use crate::pattern::Neighbour;
 use crate::table::{LexerRuleId, Table};
 
 /// The terminals of one token, in order. It has none if nothing matches its text.
-pub(crate) type Terminals = SmallVec<[Terminal; 4]>;
+pub type Terminals = SmallVec<[Terminal; 4]>;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Match {
+pub struct Match {
     pub lexeme: LexerRuleId,
     pub end: usize,
     /// It nests, and runs to the end of the text for want of its closing text.
@@ -34,16 +34,16 @@ impl Match {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Offer {
+pub struct Offer {
     /// Of matches that tie, the first. Its lexeme says what becomes of the text and of the mode.
     pub first: Match,
     pub terminals: Terminals,
 }
 
 /// A match of a lower rank is preferred, whatever the lengths.
-pub(crate) type Rank = (Reverse<i32>, LexerRuleId);
+pub type Rank = (Reverse<i32>, LexerRuleId);
 
-pub(crate) fn rank(table: &Table, lexeme: LexerRuleId) -> Rank {
+pub fn rank(table: &Table, lexeme: LexerRuleId) -> Rank {
     let is_ordered = table.lexicon.choice == Choice::Ordered;
     (
         Reverse(table.lexeme(lexeme).priority),
@@ -52,7 +52,7 @@ pub(crate) fn rank(table: &Table, lexeme: LexerRuleId) -> Rank {
 }
 
 /// Drops each literal that ends between two characters of a word, where a token's pattern goes on.
-pub(crate) fn keep_words_whole(table: &Table, text: &str, matches: &mut Vec<Match>) {
+pub fn keep_words_whole(table: &Table, text: &str, matches: &mut Vec<Match>) {
     let of_patterns = matches.iter().filter(|one| {
         let lexeme = table.lexeme(one.lexeme);
         !lexeme.is_literal && lexeme.terminal().is_some() && !one.is_unclosed
@@ -69,7 +69,7 @@ pub(crate) fn keep_words_whole(table: &Table, text: &str, matches: &mut Vec<Matc
 }
 
 /// Fills `offers`. It leaves in `matches` those that are not barred by a reserved word, in the order of preference.
-pub(crate) fn make_offers(table: &Table, matches: &mut Vec<Match>, offers: &mut Vec<Offer>) {
+pub fn make_offers(table: &Table, matches: &mut Vec<Match>, offers: &mut Vec<Offer>) {
     if matches.len() > 1 {
         drop_reserved_words(table, matches);
         sort(table, matches);

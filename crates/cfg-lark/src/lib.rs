@@ -7,6 +7,8 @@
 //! `words` matches patterns, and `tokens` makes a stream of them. `automaton` is the LALR(1) table, which `lalr` runs.
 //! `earley` fills a `packed` forest, of which `explicit` shows all readings.
 
+#![doc(hidden)]
+
 mod automaton;
 mod earley;
 mod explicit;
@@ -25,8 +27,8 @@ pub use explicit::TreeBuilder;
 pub use lalr::{Fed, Stack};
 pub use packed::Packed;
 
-use crate::table::Table;
 use automaton::Automaton;
+use cfg_scan::table::Table;
 use tokens::Tokens;
 use words::Words;
 

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use cfg_core::{LimitExceeded, Meter, RuleId, Symbol};
 use rustc_hash::FxHashMap;
 
-use super::packed::{Child, FamilyId, NodeId, Packed};
-use super::{Machine, Token};
+use crate::packed::{Child, FamilyId, NodeId, Packed};
+use crate::{Machine, Token};
 
 const STEPS_PER_VALUE: u64 = 200;
 /// About what a child takes in a tree of Python's.

@@ -43,7 +43,7 @@ struct Marks {
 }
 
 #[derive(Debug)]
-pub(crate) struct Scanner<'a> {
+pub struct Scanner<'a> {
     pub table: &'a Table,
     pub dfa: &'a mut Dfa,
     pub text: &'a str,

@@ -13,7 +13,7 @@ use super::extensions::{self, Extension, Extensions};
 
 /// Reads all the patterns of one grammar.
 #[derive(Debug)]
-pub(crate) struct Reader<'g> {
+pub struct Reader<'g> {
     fragments: FxHashMap<&'g str, usize>,
     /// How many groups are kept for back-references, in all patterns so far.
     pub groups: usize,

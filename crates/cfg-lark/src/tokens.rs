@@ -6,16 +6,15 @@ use cfg_core::internal::lark::with_native_derivation;
 use cfg_core::internal::lexicon::{Indentation, InputTuning, LexicalError, LexicalErrorKind};
 use cfg_core::{Input, InputBuilder, Limits, ParseError, RuleId, Terminal};
 
-use super::words::{ALL, Context, Words};
-use super::{Failure, Kind, Machine, Step, Token};
-use crate::greedy::unmarked;
-use crate::matching::Scanner;
-use crate::steps::unknown_length;
+use crate::words::{ALL, Context, Words};
+use crate::{Failure, Kind, Machine, Step, Token};
+use cfg_scan::matching::Scanner;
+use cfg_scan::text::{error_token_length, strip_bom};
 
 /// The kind of text that nothing matches.
 const UNKNOWN: Kind = Kind::MAX;
 
-pub(super) struct Tokens<'s, 'a> {
+pub(crate) struct Tokens<'s, 'a> {
     words: &'s Words,
     pub scanner: &'s mut Scanner<'a>,
     at: usize,
@@ -138,7 +137,7 @@ impl<'s, 'a> Tokens<'s, 'a> {
                 Err(failure) => {
                     match failure {
                         Failure::Dedent(at) => bad_dedent = bad_dedent.or(Some(at)),
-                        _ => self.at += unknown_length(&self.scanner.text[start..]),
+                        _ => self.at += error_token_length(&self.scanner.text[start..]),
                     }
                     self.record
                         .get_or_insert_default()
@@ -155,13 +154,9 @@ impl Machine {
     ///
     /// Where Lark gives up, the rest is cut without the parser's lead. So an engine rejects the input at Lark's place,
     /// unless Lark lost a sentence to a conflict.
-    pub(crate) fn cut(
-        &self,
-        whole_text: &str,
-        limits: &Limits,
-    ) -> Result<Option<Input>, ParseError> {
+    pub fn tokenize(&self, whole_text: &str, limits: &Limits) -> Result<Option<Input>, ParseError> {
         let mut builder = InputBuilder::new(&self.grammar, whole_text, limits)?;
-        let text = unmarked(whole_text);
+        let text = strip_bom(whole_text);
         let offset = whole_text.len() - text.len();
         self.words.scan(text, limits, |scanner| {
             let mut tokens = Tokens::new(&self.words, scanner);

@@ -5,7 +5,7 @@ use regex_syntax::hir::{Look, LookSet};
 use super::expr::{Enclosure, Expr};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Traits {
+pub struct Traits {
     /// It may match the empty string, if its assertions let it.
     pub is_nullable: bool,
     /// It has look-around, an atomic group or a back-reference.
@@ -40,7 +40,7 @@ impl Traits {
 
 /// The traits of each fragment.
 #[derive(Debug)]
-pub(crate) struct Fragments(Vec<Traits>);
+pub struct Fragments(Vec<Traits>);
 
 impl Fragments {
     /// Fails with a fragment that can call itself before it has read anything, and so would never return.

@@ -8,7 +8,6 @@ use cfg_core::internal::lexicon::{LexerAction, SourceLocation};
 use cfg_core::{LimitExceeded, Limits, Meter, Terminal};
 use rustc_hash::FxHashSet;
 
-use crate::lexer::Lexer;
 use crate::matching::{Dfa, Scanner, StateId};
 use crate::pattern::Node;
 use crate::table::{LexerRuleId, Method, ModeId, Table};
@@ -76,13 +75,13 @@ pub fn awkwardness(byte: u8) -> u8 {
 }
 
 impl<'l> Survey<'l> {
-    /// Nothing, if the grammar needs no lexer.
-    pub fn of(lexer: &'l Lexer) -> Option<Self> {
-        Some(Self {
-            table: lexer.table.as_ref()?,
+    /// Starts a survey of a lexer's compiled rules.
+    pub fn new(table: &'l Table) -> Self {
+        Self {
+            table,
             dfa: Dfa::default(),
             samples: Vec::new(),
-        })
+        }
     }
 
     /// The samples, the shortest and most readable first, and whether the search for them came to its end.

@@ -10,12 +10,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::pattern::{Expr, Fragments, Nfa, NodeId, Reader, Traits, literal};
 
 /// An index among the lexemes, which are in the order that settles ties.
-pub(crate) type LexerRuleId = u32;
+pub type LexerRuleId = u32;
 /// An index among the modes. The main one is 0.
-pub(crate) type ModeId = u32;
+pub type ModeId = u32;
 
 #[derive(Debug)]
-pub(crate) struct Table {
+pub struct Table {
     pub grammar: Grammar,
     pub lexicon: Lexicon,
     pub nfa: Nfa,
@@ -28,7 +28,7 @@ pub(crate) struct Table {
 }
 
 #[derive(Debug)]
-pub(crate) struct Compiled {
+pub struct Compiled {
     pub outcome: LexerAction,
     pub changes: Vec<ModeChange<ModeId>>,
     pub priority: i32,
@@ -45,7 +45,7 @@ pub(crate) struct Compiled {
 
 /// How a lexeme's own match is found.
 #[derive(Debug)]
-pub(crate) enum Method {
+pub enum Method {
     /// By the automaton.
     Automaton(Matching),
     /// By backtracking, once the automaton has matched a character that it can start with.
@@ -55,7 +55,7 @@ pub(crate) enum Method {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Mode {
+pub struct Mode {
     pub lexemes: Vec<LexerRuleId>,
     /// Those of them that may match the empty string, and find a token.
     pub empty_tokens: Vec<LexerRuleId>,
