@@ -21,25 +21,26 @@
 //! | [`lark`] | what a grammar for Lark says beyond its rules, and the derivation that Lark gives an input |
 //! | [`lines`], [`printable`], `nearest` | a user's text in a message, and "did you mean" |
 
-pub use crate::analysis::components::Components;
+pub use crate::base::components::Components;
+pub use crate::base::count::count_of;
+pub use crate::base::diagnostic::suggesting;
+pub use crate::base::huge_pages::HugePages;
+pub use crate::base::lists::{Filling, Lists};
+#[cfg(feature = "messages")]
+pub use crate::base::report::nearest;
+pub use crate::base::report::{lines, long_report, printable};
+pub use crate::base::trial::{TrialBudget, TrialMeter};
+pub use crate::base::version::Version;
 pub use crate::chart::into_forest::forest_from_trail;
 pub use crate::chart::trail::TrailTuning;
-pub use crate::count::count_of;
-pub use crate::diagnostic::suggesting;
+pub use crate::engine::direct_tree::direct_tree;
 pub use crate::forest::{BuilderTuning, disambiguate};
-pub use crate::huge_pages::HugePages;
 pub use crate::input::edits::apply_edits;
-pub use crate::lists::{Filling, Lists};
-#[cfg(feature = "messages")]
-pub use crate::report::nearest;
-pub use crate::report::{lines, long_report, printable};
-pub use crate::tree::rightmost::{Derivation, SegmentRun, direct_tree};
-pub use crate::trial::{TrialBudget, TrialMeter};
-pub use crate::version::Version;
+pub use crate::tree::rightmost::{Derivation, SegmentRun};
 
 /// What rules and levels mean under `%native antlr`.
 pub mod antlr {
-    pub use crate::antlr::{
+    pub use crate::grammar::antlr::{
         RulePrecedence, is_lazy, is_left_recursive, iteration_order, rule_precedences,
     };
     pub use crate::input::ending::with_end_tokens;
@@ -52,8 +53,9 @@ pub mod lark {
         Lark, Notes, Parser, Remark, RuleNote, RuleShape, Slot, TokenNote, annotate,
         grammar_limits, notes,
     };
-    pub use crate::input::native::{known_native_tree, with_native_derivation};
+    pub use crate::input::native::with_native_derivation;
     pub use crate::tree::lark::placeholders;
+    pub use crate::tree::native::known_native_tree;
 }
 
 /// What a grammar declares for its lexer, and what the lexer leaves with an input.

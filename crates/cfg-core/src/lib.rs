@@ -17,54 +17,42 @@
 //! Implement [`Engine`], report to the [`Meter`], and hand over the derivations through [`ForestBuilder`] or the parts
 //! in [`chart`]. [`analysis`] describes what a grammar knows about its symbols.
 
-pub mod analysis;
-mod antlr;
+// The modules form layers, and each imports only from lower ones: `base`; `grammar` and `semiring`; `notation` and
+// `input`; `tree`; `forest`; `chart` and `engine`; `internal`.
+mod base;
 pub mod chart;
-mod count;
-mod diagnostic;
 mod engine;
-mod error;
-mod forecast;
 mod forest;
 mod grammar;
-mod huge_pages;
 mod input;
 #[doc(hidden)]
 pub mod internal;
-mod limits;
-mod lists;
-mod lower;
 mod notation;
-mod report;
 pub mod semiring;
-mod trace;
 mod tree;
-mod trial;
-mod version;
-mod yacc;
 
-pub use count::{Count, NotACount};
-pub use diagnostic::{Diagnostic, DiagnosticKind, GrammarError, Position, Severity};
-pub use engine::Engine;
-pub use error::{ParseError, Rejection};
+pub use base::count::{Count, NotACount};
+pub use base::diagnostic::{Diagnostic, DiagnosticKind, GrammarError, Position, Severity};
+pub use base::ids::{Nonterminal, RuleId, Terminal, TokenKind};
+pub use base::limits::{Cancel, LimitExceeded, Limits, Meter, Resource};
+pub(crate) use base::lists::Lists;
+pub use base::report::{Report, Source};
+pub use engine::{Engine, Frame, Frames, Textbook, Trace};
 pub use forest::{
-    Alternative, BestTrees, Child, Forest, ForestBuilder, Marginals, Node, NodeId, Samples, Trees,
+    Alternative, BestTrees, Forest, ForestBuilder, Marginals, Node, NodeId, Samples, Trees,
     WeightedTree,
 };
+pub use grammar::analysis;
 pub use grammar::{
-    Associativity, CharClass, Form, Grammar, GrammarBuilder, LexerOption, Nonterminal, Pattern,
-    PrecedenceLevel, Rule, RuleId, RuleOptions, Split, Symbol, Terminal, TerminalDef, TokenKind,
-    Tool,
+    Associativity, CharClass, Form, Grammar, GrammarBuilder, LexerOption, Pattern, PrecedenceLevel,
+    Rule, RuleOptions, Split, Symbol, TerminalDef, Tool,
 };
-pub use input::{Input, InputBuilder};
-pub use limits::{Cancel, LimitExceeded, Limits, Meter, Resource};
-pub(crate) use lists::Lists;
+pub use input::{Input, InputBuilder, ParseError, Rejection};
 pub use notation::{DecodeError, Encoding, decode};
-pub use report::{Report, Source};
 pub use semiring::{ClosedSemiring, Semiring};
-pub use trace::{Frame, Frames, Textbook, Trace};
 pub use tree::{
-    Cursor, DeserializeError, DeserializeErrorKind, Leaf, Piece, Spanned, Subtree, Syntax, Tree,
+    Child, Cursor, DeserializeError, DeserializeErrorKind, Leaf, Piece, Spanned, Subtree, Syntax,
+    Tree,
 };
 
 /// What a user of an engine needs. Each engine crate re-exports it.

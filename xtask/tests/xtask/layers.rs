@@ -11,25 +11,15 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
 use crate::{entries, workspace_root};
 
-/// The folders of the crates that are held to this.
-const LAYERED: &[&str] = &[
-    "crates/algebraic-semiring",
-    "crates/allparse",
-    "crates/allparse-cli",
-    "crates/allparse-python",
-    "crates/cfg-auto",
-    "crates/cfg-automata",
-    "crates/cfg-crosscheck",
-    "crates/cfg-antlr",
-    "crates/cfg-draw",
-    "crates/cfg-formats",
-    "crates/cfg-inspect",
-    "crates/cfg-repair",
-    "crates/cfg-lexer",
-    "crates/cfg-transform",
-    "crates/cyk",
-    "crates/glennie",
-    "xtask",
+/// The top-level modules of `cfg-core`, from the lowest layer to the highest.
+const CORE_LAYERS: &[&[&str]] = &[
+    &["base"],
+    &["grammar", "semiring"],
+    &["notation", "input"],
+    &["tree"],
+    &["forest"],
+    &["chart", "engine"],
+    &["internal"],
 ];
 
 /// For each top-level module, the others that it imports from.
@@ -47,15 +37,15 @@ fn is_word(token: &TokenTree, word: &str) -> bool {
     matches!(token, TokenTree::Ident(ident) if ident == word)
 }
 
-fn is_mark(token: &TokenTree, mark: char) -> bool {
+fn is_punct(token: &TokenTree, mark: char) -> bool {
     matches!(token, TokenTree::Punct(punct) if punct.as_char() == mark)
 }
 
-/// What follows `word::`, if the tokens begin so.
+/// Returns the tokens after `word::`, or `None` if they do not begin with it.
 fn after<'a>(word: &str, tokens: &'a [TokenTree]) -> Option<&'a [TokenTree]> {
     match tokens {
-        [first, one, two, rest @ ..]
-            if is_word(first, word) && is_mark(one, ':') && is_mark(two, ':') =>
+        [first, colon, second_colon, rest @ ..]
+            if is_word(first, word) && is_punct(colon, ':') && is_punct(second_colon, ':') =>
         {
             Some(rest)
         }
@@ -68,7 +58,7 @@ fn first_segments(tokens: &[TokenTree]) -> Vec<String> {
     match tokens.first() {
         Some(TokenTree::Ident(ident)) => vec![ident.to_string()],
         Some(TokenTree::Group(group)) => tokens_of(group.stream())
-            .split(|token| is_mark(token, ','))
+            .split(|token| is_punct(token, ','))
             .flat_map(first_segments)
             .collect(),
         _ => Vec::new(),
@@ -91,7 +81,7 @@ fn collect_root_names(tokens: &[TokenTree], depth: usize, names: &mut BTreeSet<S
     }
 }
 
-/// The same for a module's file, or for its folder.
+/// Runs [`collect_root_names`] on a module's file, or on every file in its folder.
 fn collect_in_files(path: &Path, depth: usize, names: &mut BTreeSet<String>) {
     if path.is_dir() {
         for entry in entries(path) {
@@ -105,19 +95,19 @@ fn collect_in_files(path: &Path, depth: usize, names: &mut BTreeSet<String>) {
 
 /// The names that a `use` brings in: those that no `::` follows.
 fn last_segments(tokens: &[TokenTree]) -> Vec<String> {
-    let one_path = |path: &[TokenTree]| match path.last() {
+    let names_of_path = |path: &[TokenTree]| match path.last() {
         Some(TokenTree::Group(group)) => last_segments(&tokens_of(group.stream())),
         Some(last) => vec![last.to_string()],
         None => Vec::new(),
     };
-    let paths = tokens.split(|token| is_mark(token, ','));
-    paths.flat_map(one_path).collect()
+    let paths = tokens.split(|token| is_punct(token, ','));
+    paths.flat_map(names_of_path).collect()
 }
 
 /// For each name that the root file brings in by a `use`, the first segment of the path that it comes from.
 fn origins(root: &[TokenTree]) -> BTreeMap<String, String> {
     let mut origins = BTreeMap::new();
-    for statement in root.split(|token| is_mark(token, ';')) {
+    for statement in root.split(|token| is_punct(token, ';')) {
         let Some(at) = statement.iter().position(|token| is_word(token, "use")) else {
             continue;
         };
@@ -150,9 +140,9 @@ fn imports(source: &Path) -> Imports {
     imports
 }
 
-/// One circle, as `a -> b -> a`.
-fn circle(mut imports: Imports) -> Option<String> {
-    // Take away the layers from the bottom. Each module that remains imports from another that does.
+/// Returns one import cycle, as `a -> b -> a`, or `None` if there is none.
+fn find_cycle(mut imports: Imports) -> Option<String> {
+    // Remove the layers from the bottom. Each module that remains imports from another that does.
     while let Some((bottom, _)) = imports.iter().find(|(_, others)| others.is_empty()) {
         let bottom = bottom.clone();
         imports.remove(&bottom);
@@ -160,31 +150,84 @@ fn circle(mut imports: Imports) -> Option<String> {
             others.remove(&bottom);
         }
     }
-    let mut way = vec![imports.keys().next()?.as_str()];
+    let mut path = vec![imports.keys().next()?.as_str()];
     loop {
-        let next = imports[*way.last()?].first()?.as_str();
-        let first_visit = way.iter().position(|&module| module == next);
-        way.push(next);
+        let next = imports[*path.last()?].first()?.as_str();
+        let first_visit = path.iter().position(|&module| module == next);
+        path.push(next);
         if let Some(start) = first_visit {
-            return Some(way[start..].join(" -> "));
+            return Some(path[start..].join(" -> "));
         }
     }
 }
 
-#[test]
-fn modules_form_no_circle() {
-    let mut circles = Vec::new();
-    for folder in LAYERED {
-        if let Some(circle) = circle(imports(&workspace_root().join(folder).join("src"))) {
-            circles.push(format!("{folder}: {circle}"));
+/// Describes each module that is in no layer, and each import that does not come from a lower layer.
+fn layer_violations(imports: &Imports, layers: &[&[&str]]) -> Vec<String> {
+    let layer_of = |module: &str| layers.iter().position(|layer| layer.contains(&module));
+    let mut violations = Vec::new();
+    for (module, others) in imports {
+        let Some(layer) = layer_of(module) else {
+            violations.push(format!("{module} is in no layer"));
+            continue;
+        };
+        for other in others {
+            if layer_of(other).is_some_and(|other_layer| other_layer >= layer) {
+                violations.push(format!("{module} imports from {other}"));
+            }
         }
     }
-    assert!(circles.is_empty(), "{}", circles.join("\n"));
+    violations
 }
 
 #[test]
-fn a_planted_circle_is_found_however_it_is_written() {
-    let circle_with = |file: &str, text: &str| {
+fn the_modules_of_each_crate_form_no_cycle() {
+    let mut folders = entries(&workspace_root().join("crates"));
+    folders.retain(|folder| folder.join("Cargo.toml").is_file());
+    assert!(folders.iter().any(|folder| folder.ends_with("cfg-core")));
+    folders.push(workspace_root().join("xtask"));
+    let mut cycles = Vec::new();
+    for folder in folders {
+        if let Some(cycle) = find_cycle(imports(&folder.join("src"))) {
+            cycles.push(format!(
+                "{}: {cycle}",
+                folder.file_name().unwrap().display()
+            ));
+        }
+    }
+    assert!(cycles.is_empty(), "{}", cycles.join("\n"));
+}
+
+#[test]
+fn each_module_of_cfg_core_imports_only_from_lower_layers() {
+    let imports = imports(&workspace_root().join("crates/cfg-core/src"));
+    let violations = layer_violations(&imports, CORE_LAYERS);
+    assert!(violations.is_empty(), "{}", violations.join("\n"));
+}
+
+#[test]
+fn an_import_from_the_same_or_a_higher_layer_is_reported() {
+    let imports: Imports = [
+        ("low", "left"),
+        ("left", "right"),
+        ("right", "low"),
+        ("new", "low"),
+    ]
+    .into_iter()
+    .map(|(module, other)| (module.to_owned(), BTreeSet::from([other.to_owned()])))
+    .collect();
+    assert_eq!(
+        layer_violations(&imports, &[&["low"], &["left", "right"]]),
+        [
+            "left imports from right",
+            "low imports from left",
+            "new is in no layer"
+        ]
+    );
+}
+
+#[test]
+fn a_planted_cycle_is_found_however_it_is_written() {
+    let cycle_with = |file: &str, text: &str| {
         let source = tempfile::tempdir().unwrap();
         std::fs::create_dir(source.path().join("low")).unwrap();
         let files = [
@@ -196,7 +239,7 @@ fn a_planted_circle_is_found_however_it_is_written() {
         for (name, text) in files {
             std::fs::write(source.path().join(name), text).unwrap();
         }
-        circle(imports(source.path()))
+        find_cycle(imports(source.path()))
     };
     for (file, text) in [
         ("low/mod.rs", "use crate::top::Top;"),
@@ -209,7 +252,7 @@ fn a_planted_circle_is_found_however_it_is_written() {
         ("low/mod.rs", "mod inner { use super::super::top; }"),
         ("low/child.rs", "use super::super::Top;"),
     ] {
-        let found = circle_with(file, text);
+        let found = cycle_with(file, text);
         assert_eq!(
             found.as_deref(),
             Some("low -> top -> middle -> low"),
@@ -224,6 +267,6 @@ fn a_planted_circle_is_found_however_it_is_written() {
         ("low/mod.rs", "mod inner { use super::top; }"),
         ("low/child.rs", "use super::top;"),
     ] {
-        assert_eq!(circle_with(file, text), None, "{text}");
+        assert_eq!(cycle_with(file, text), None, "{text}");
     }
 }

@@ -31,7 +31,7 @@
 //! - Nothing is ever removed, so a name is good for as long as the trail is.
 
 use crate::RuleId;
-use crate::huge_pages::HugePages;
+use crate::base::huge_pages::HugePages;
 
 /// With more ways of one sort than this the trail is full: an index must stay below [`Step::UNRECORDED`], and the
 /// parser asks only every so often.
@@ -350,7 +350,7 @@ pub trait TrailTuning {
     /// The step over a rule's first nonterminal. It cannot have another way, so it takes no room on the trail.
     fn first_step(phrase: Phrase) -> Step;
 
-    /// Says that a phrase will get more ways during the [harvest](crate::internal::harvest). With no phrase, it makes
+    /// Says that a phrase will get more ways during the [harvest](crate::internal::forest_from_trail). With no phrase, it makes
     /// one from `start` that has no way yet.
     fn defer_phrase(&mut self, phrase: Option<Phrase>, start: u32) -> Phrase;
 }

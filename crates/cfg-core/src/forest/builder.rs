@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 use super::Forest;
 use super::layout::{Form, Label, NodeData, NodeId, Tag, Word};
 use super::store::{Edge, Store};
-use crate::huge_pages::HugePages;
+use crate::base::huge_pages::HugePages;
 use crate::{Input, LimitExceeded, Meter, Nonterminal, Resource, RuleId};
 
 /// An entry of the map of empty nodes, with its share of the free slots.

@@ -13,7 +13,7 @@ use super::Forest;
 use super::shape::Stage;
 use super::store::{Edge, NodeId};
 use super::trees::height_through;
-use crate::antlr::{is_lazy, is_left_recursive, iteration_order};
+use crate::grammar::antlr::{is_lazy, is_left_recursive, iteration_order};
 use crate::{LimitExceeded, Meter, Rule, Tree};
 
 /// The steps that comparing two rules with their children is charged.

@@ -12,10 +12,10 @@ use smallvec::{SmallVec, smallvec};
 
 use super::store::{Edge, NodeId};
 use super::{Forest, ForestBuilder};
-use crate::analysis::TerminalSets;
-use crate::lower::token_width;
+use crate::grammar::analysis::TerminalSets;
+use crate::grammar::lower::token_width;
+use crate::grammar::yacc::{Actions, Settled, State};
 use crate::tree::terminal_matches;
-use crate::yacc::{Actions, Settled, State};
 use crate::{Grammar, LimitExceeded, Lists, Meter, Nonterminal, Rule, RuleId, Symbol, Terminal};
 
 /// What a setting and an edge cost, with their places in the maps and in the new forest.

@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 
 use super::Forest;
 use super::store::{Edge, NodeId};
-use crate::count::Amount;
+use crate::base::count::Amount;
 use crate::{Count, LimitExceeded, Meter, ParseError, Tree};
 
 /// The number of derivations of each node, as 64-bit digits, least significant first.

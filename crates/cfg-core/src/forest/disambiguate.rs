@@ -1,8 +1,8 @@
 //! What is done to an engine's forest before a user sees it, and the one tree that a grammar's own tool builds.
 
 use super::Forest;
-use crate::input::native::known_native_tree;
-use crate::yacc::Settled;
+use crate::grammar::yacc::Settled;
+use crate::tree::native::known_native_tree;
 use crate::{Grammar, LimitExceeded, Tool, Tree};
 
 impl Grammar {

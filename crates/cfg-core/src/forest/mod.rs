@@ -28,7 +28,7 @@ pub use layout::NodeId;
 pub use outside::Marginals;
 pub use sample::Samples;
 pub use trees::Trees;
-pub use view::{Alternative, Child, Node};
+pub use view::{Alternative, Node};
 
 use crate::{Grammar, Input, Rule, RuleId};
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::store::{NodeId, Store};
 use crate::Lists;
-use crate::analysis::Components;
+use crate::base::components::Components;
 
 pub(super) struct Shape {
     /// The nodes that the root reaches, children first. The nodes of a cycle are side by side.

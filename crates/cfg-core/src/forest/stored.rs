@@ -5,8 +5,8 @@ use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Forest, ForestBuilder, NodeId};
+use crate::base::version::Version;
 use crate::input::stored::StoredInput;
-use crate::version::Version;
 use crate::{Grammar, Input, Nonterminal, RuleId, Symbol};
 
 #[derive(Serialize, Deserialize)]

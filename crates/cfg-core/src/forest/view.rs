@@ -9,8 +9,8 @@ use std::ops::Range;
 use super::Forest;
 use super::store::NodeId;
 use super::trees::Odometer;
-use crate::lower::token_width;
-use crate::{Leaf, Nonterminal, Rule, Symbol, Terminal};
+use crate::grammar::lower::token_width;
+use crate::{Child, Leaf, Nonterminal, Rule, Symbol, Terminal};
 
 impl Forest {
     /// The start symbol over the whole input.
@@ -259,13 +259,4 @@ impl<'f> Alternative<'f> {
     pub fn children(&self) -> &[Child<'f, Node<'f>>] {
         &self.children
     }
-}
-
-/// A child in a forest's [`Alternative`] or in a [`Subtree`](crate::Subtree).
-#[derive(Clone, Copy, Debug)]
-pub enum Child<'a, N> {
-    /// A nonterminal.
-    Node(N),
-    /// A terminal.
-    Leaf(Leaf<'a>),
 }

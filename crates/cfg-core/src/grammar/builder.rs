@@ -288,7 +288,7 @@ impl GrammarBuilder {
             grammar.0.lark.get_or_init(|| lark);
         }
         if !self.is_plain
-            && let Some(lowering) = crate::lower::lower(&grammar, limits)?
+            && let Some(lowering) = crate::grammar::lower::lower(&grammar, limits)?
         {
             grammar.0.lowering.get_or_init(|| lowering);
         }

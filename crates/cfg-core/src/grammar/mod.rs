@@ -1,15 +1,21 @@
 //! The grammar: immutable, and cheap to clone.
 
 pub(crate) mod alphabet;
+pub mod analysis;
+pub(crate) mod antlr;
 mod builder;
 mod class;
+pub(crate) mod entry_tags;
 pub(crate) mod lark;
 pub(crate) mod lexicon;
+pub(crate) mod lower;
 mod shaping;
 mod stored;
 mod symbol;
 pub(crate) mod symbol_table;
 pub(crate) mod tool;
+pub(crate) mod tree_layout;
+pub(crate) mod yacc;
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -20,17 +26,16 @@ pub use builder::{GrammarBuilder, RuleOptions};
 pub use class::CharClass;
 pub use lexicon::{LexerOption, Pattern};
 pub use shaping::Form;
-pub use symbol::{
-    Associativity, Nonterminal, PrecedenceLevel, RuleId, Split, Symbol, Terminal, TerminalDef,
-    TokenKind,
-};
+pub use symbol::{Associativity, PrecedenceLevel, Split, Symbol, TerminalDef};
 pub use tool::Tool;
 
-use crate::analysis::Analyses;
-use crate::lower::Lowering;
-use crate::tree::Layout;
-use crate::yacc::Actions;
-use crate::{Diagnostic, GrammarError, Limits, Lists, Position};
+use crate::grammar::analysis::Analyses;
+use crate::grammar::lower::Lowering;
+use crate::grammar::tree_layout::Layout;
+use crate::grammar::yacc::Actions;
+use crate::{
+    Diagnostic, GrammarError, Limits, Lists, Nonterminal, Position, RuleId, Terminal, TokenKind,
+};
 
 /// A context-free grammar, as its author wrote it. It is immutable, and a clone shares it.
 ///

@@ -173,6 +173,6 @@ impl<'g> Rule<'g> {
     /// unless it is named, nor does a group, an option or a list that has only such literals, nor a hidden symbol.
     #[doc(hidden)]
     pub fn carries_value(self, place: usize) -> bool {
-        crate::tree::carries_value(self, place)
+        super::tree_layout::carries_value(self, place)
     }
 }

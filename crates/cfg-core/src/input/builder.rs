@@ -9,14 +9,14 @@ use super::lexical_error::LexicalError;
 use super::places::Places;
 use super::tuning::InputTuning;
 use super::{Input, Kinds, Text};
-use crate::huge_pages::HugePages;
+use crate::base::huge_pages::HugePages;
 use crate::{
     Grammar, LimitExceeded, Limits, Lists, Meter, ParseError, Resource, Terminal, TokenKind,
 };
 
 pub(super) fn is_one_token(grammar: &Grammar, terminal: Terminal) -> bool {
     terminal.index() < grammar.plain().terminal_count()
-        && crate::lower::token_width(grammar.plain(), terminal) == 1
+        && crate::grammar::lower::token_width(grammar.plain(), terminal) == 1
 }
 
 #[derive(Debug)]

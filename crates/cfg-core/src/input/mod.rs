@@ -4,6 +4,7 @@ mod ascii_words;
 mod builder;
 pub(crate) mod edits;
 pub(crate) mod ending;
+mod error;
 pub(crate) mod lexical_error;
 pub(crate) mod native;
 mod places;
@@ -18,13 +19,15 @@ use std::sync::Arc;
 pub use builder::InputBuilder;
 use builder::{KindInterner, is_one_token};
 use edits::Mends;
+pub use error::{ParseError, Rejection};
 use lexical_error::LexicalError;
 use places::Places;
 
-use crate::forecast::Forecast;
+use crate::base::forecast::Forecast;
+use crate::base::kinds::Kinds;
 use crate::{
-    Grammar, LimitExceeded, Limits, Lists, Meter, ParseError, Position, Resource, Source, Split,
-    Terminal, TokenKind,
+    Grammar, LimitExceeded, Limits, Lists, Meter, Position, Resource, Source, Split, Terminal,
+    TokenKind,
 };
 
 /// A sequence of tokens for one grammar, with the limits on parsing it. A clone shares the tokens.
@@ -48,13 +51,6 @@ pub struct Input {
     /// See [`native`].
     native: Option<Arc<Vec<crate::RuleId>>>,
     limits: Limits,
-}
-
-#[derive(Debug, Default)]
-pub(crate) struct Kinds {
-    pub(crate) of_tokens: Vec<TokenKind>,
-    /// The kinds beyond those that the grammar foresees.
-    added: Lists<Terminal>,
 }
 
 #[derive(Debug)]

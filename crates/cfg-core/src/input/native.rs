@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Input;
-use crate::{LimitExceeded, RuleId, Tree};
+use crate::RuleId;
 
 /// The same tokens, with the leftmost derivation that the grammar's own tool gives them. It is not checked.
 #[must_use]
@@ -14,8 +14,9 @@ pub fn with_native_derivation(input: Input, rules: Vec<RuleId>) -> Input {
     }
 }
 
-/// The tree of that derivation, if the input has one.
-pub fn known_native_tree(input: &Input) -> Option<Result<Tree, LimitExceeded>> {
-    let rules = input.native.as_deref()?;
-    Some(Tree::from_plain_rules(input, rules.clone()))
+impl Input {
+    /// Returns the plain rules that [`with_native_derivation`] stored, if any.
+    pub(crate) fn native_derivation(&self) -> Option<&[RuleId]> {
+        self.native.as_deref().map(Vec::as_slice)
+    }
 }

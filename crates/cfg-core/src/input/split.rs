@@ -7,8 +7,8 @@ use unicode_normalization::char::is_combining_mark;
 
 use super::places::{Block, Places};
 use super::{InputBuilder, ascii_words};
+use crate::base::huge_pages::HugePages;
 use crate::grammar::alphabet::straightened;
-use crate::internal::HugePages;
 use crate::{ParseError, Resource, Split, TokenKind};
 
 /// The bytes of the byte-order mark that `text` starts with, if any.

@@ -64,7 +64,7 @@ fn near_name<'w>(
     let definitions = (written.alternatives).chunk_by(|one, next| one.lhs == next.lhs);
     let mut tokens: Vec<&str> = directives.lexer.patterns.keys().map(|key| &**key).collect();
     tokens.sort_unstable();
-    crate::report::nearest(name, definitions.map(|rules| &*rules[0].lhs).chain(tokens))
+    crate::base::report::nearest(name, definitions.map(|rules| &*rules[0].lhs).chain(tokens))
 }
 
 #[cfg(not(feature = "messages"))]

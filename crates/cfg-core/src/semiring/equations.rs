@@ -1,7 +1,7 @@
 //! Systems of polynomial equations over a semiring.
 
 use super::Semiring;
-use crate::analysis::Components;
+use crate::base::components::Components;
 use crate::{LimitExceeded, Lists, Meter};
 
 /// Equations that set each variable to a sum of terms; a term is a coefficient times some variables.

@@ -9,7 +9,7 @@ mod newton;
 
 pub use equations::Equations;
 
-use crate::count::Amount;
+use crate::base::count::Amount;
 use crate::{Count, LimitExceeded, Meter};
 
 /// Values with a sum, for choices, and a product, for parts in a row. The product need not commute.

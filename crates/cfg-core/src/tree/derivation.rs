@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::lower::token_width;
+use crate::grammar::lower::token_width;
 use crate::{Grammar, Input, ParseError, Rule, RuleId, Symbol, Terminal, TerminalDef};
 
 /// Visits each rule of a valid leftmost derivation, after those below it, with the tokens that it covers.
@@ -81,7 +81,7 @@ pub(crate) fn terminal_matches(
             .find_terminal(&part)
             .is_some_and(|part| input.matches(token, part))
     };
-    crate::lower::characters_of(grammar.definition(terminal))
+    crate::grammar::lower::characters_of(grammar.definition(terminal))
         .zip(at..)
         .all(matches)
 }

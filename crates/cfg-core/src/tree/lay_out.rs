@@ -3,7 +3,7 @@
 use std::mem::replace;
 
 use super::entry::{Entry, Kind, Name};
-use super::layout::{Context, Layout, Step};
+use crate::grammar::tree_layout::{Context, Layout, Step};
 use crate::{Grammar, RuleId};
 
 /// In a [`Frame`]: the rule has no entry of its own.

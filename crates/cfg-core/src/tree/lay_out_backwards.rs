@@ -5,9 +5,9 @@
 
 use super::Tree;
 use super::entry::{Entry, Kind, Name};
-use super::layout::{Context, Layout, Role, Step};
 use super::rightmost::{Derivation, SegmentRun};
-use crate::internal::HugePages;
+use crate::base::huge_pages::HugePages;
+use crate::grammar::tree_layout::{Context, Layout, Role, Step};
 use crate::{Grammar, Input, LimitExceeded, Meter, RuleId};
 
 /// What passing a piece does to the number of nonterminals that wait for their rule, and to the place in the input.

@@ -1,6 +1,7 @@
 //! One derivation.
 
 mod bracketed;
+mod child;
 mod cursor;
 mod derivation;
 mod deserialize;
@@ -8,8 +9,8 @@ mod entry;
 pub(crate) mod lark;
 mod lay_out;
 mod lay_out_backwards;
-mod layout;
 mod leaf;
+pub(crate) mod native;
 mod pieces;
 pub(crate) mod rightmost;
 mod stored;
@@ -20,11 +21,11 @@ use std::fmt;
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
+pub use child::Child;
 pub use cursor::Cursor;
 pub(crate) use derivation::{check_derivation, terminal_matches, walk};
 pub use deserialize::{DeserializeError, DeserializeErrorKind, Spanned};
 use entry::Kind;
-pub(crate) use layout::{Layout, carries_value};
 pub use leaf::Leaf;
 pub use pieces::Piece;
 use rightmost::Derivation;

@@ -1,7 +1,7 @@
 //! A derivation as an LR parser finds it, with its repeats folded up; and the tree of it, with no forest between.
 
 use super::{Syntax, Tree, lay_out, lay_out_backwards};
-use crate::{Engine, Grammar, Input, Lists, ParseError, RuleId};
+use crate::{Grammar, Input, LimitExceeded, Lists, RuleId};
 
 /// A debug build lays out a tree of so many tokens both ways, and compares.
 const MOST_CHECKED_TOKENS: usize = 1_000;
@@ -80,45 +80,32 @@ impl Derivation {
     }
 }
 
-/// The first tree of an input's forest, if the engine can tell it without that forest. With `must_be_only`, nothing if
-/// there is another.
-///
-/// # Errors
-///
-/// As for [`Engine::parse_input`].
-pub fn direct_tree(
-    engine: &dyn Engine,
-    input: &Input,
-    must_be_only: bool,
-) -> Result<Option<Tree>, ParseError> {
-    let grammar = input.grammar();
-    // In these cases the other derivations have a say: see `disambiguate`, and `Engine::parse_input`.
-    let must_be_only = must_be_only
-        || grammar.is_approximate()
-        || !grammar.precedence_levels().is_empty()
-        || (grammar.is_weighted() && grammar.has_leaves());
-    let meter = &mut input.meter_for(engine.grammar())?;
-    let first = engine.run_first(input, must_be_only, meter)?;
-    let Some(derivation) = first.filter(|first| first.is_exact(grammar)) else {
-        return Ok(None);
-    };
-    if grammar.is_leaf(grammar.start()) || crate::grammar::lark::notes(grammar).is_some() {
-        return Ok(Some(Tree::lay_out(input, derivation.leftmost(grammar))?));
-    }
-    let (entries, names) = lay_out_backwards::lay_out(input, &derivation)?;
-    debug_assert!(
-        input.len() > MOST_CHECKED_TOKENS || {
-            let forwards = lay_out::lay_out(grammar, &derivation.leftmost(grammar), input.len());
-            forwards.0 == entries && forwards.1 == names
+impl Tree {
+    /// Builds the tree of a rightmost derivation of `input`.
+    pub(crate) fn from_rightmost(
+        input: &Input,
+        derivation: Derivation,
+    ) -> Result<Self, LimitExceeded> {
+        let grammar = input.grammar();
+        if grammar.is_leaf(grammar.start()) || crate::grammar::lark::notes(grammar).is_some() {
+            return Self::lay_out(input, derivation.leftmost(grammar));
         }
-    );
-    Ok(Some(Tree {
-        syntax: Syntax {
-            input: input.clone(),
-            entries,
-            names,
-        },
-        rules: std::sync::OnceLock::new(),
-        rightmost: Some(derivation.into()),
-    }))
+        let (entries, names) = lay_out_backwards::lay_out(input, &derivation)?;
+        debug_assert!(
+            input.len() > MOST_CHECKED_TOKENS || {
+                let forwards =
+                    lay_out::lay_out(grammar, &derivation.leftmost(grammar), input.len());
+                forwards.0 == entries && forwards.1 == names
+            }
+        );
+        Ok(Self {
+            syntax: Syntax {
+                input: input.clone(),
+                entries,
+                names,
+            },
+            rules: std::sync::OnceLock::new(),
+            rightmost: Some(derivation.into()),
+        })
+    }
 }

@@ -4,8 +4,8 @@ use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::Tree;
+use crate::base::version::Version;
 use crate::input::stored::StoredInput;
-use crate::version::Version;
 use crate::{Grammar, RuleId};
 
 #[derive(Serialize, Deserialize)]

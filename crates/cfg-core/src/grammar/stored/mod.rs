@@ -7,7 +7,7 @@ use serde::de::value::MapAccessDeserializer;
 use serde::de::{Error as _, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::version::Version;
+use crate::base::version::Version;
 use crate::{
     Associativity, CharClass, Grammar, GrammarBuilder, Nonterminal, Position, Split, Symbol,
     Terminal, TerminalDef,

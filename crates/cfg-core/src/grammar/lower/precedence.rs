@@ -17,7 +17,7 @@ use smallvec::SmallVec;
 use super::RuleCopy;
 use super::leads::Lead;
 use super::operators::{Operators, ends_with, starts_with};
-use crate::yacc::Rank;
+use crate::grammar::yacc::Rank;
 use crate::{
     Grammar, GrammarBuilder, LimitExceeded, Limits, Nonterminal, Resource, Rule, RuleId, Symbol,
 };

@@ -3,7 +3,7 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::leads::{Lead, Leads, UNRANKED};
-use crate::yacc::{Rank, Ranks};
+use crate::grammar::yacc::{Rank, Ranks};
 use crate::{
     Associativity, Grammar, LimitExceeded, Limits, Lists, Nonterminal, Resource, Rule, RuleId,
     Symbol,

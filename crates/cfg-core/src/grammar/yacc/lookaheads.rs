@@ -5,7 +5,7 @@
 //! A reduction gets what follows each goto that it leads to (that it *looks back* to).
 
 use super::automaton::{Automaton, State};
-use crate::analysis::components::Components;
+use crate::base::components::Components;
 use crate::{Grammar, LimitExceeded, Lists, Meter, Nonterminal, Symbol, Terminal};
 
 const STEPS_PER_SYMBOL: u64 = 10;

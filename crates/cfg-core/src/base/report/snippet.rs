@@ -3,7 +3,7 @@
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Patch, Renderer, Snippet};
 
 use super::excerpt::{Excerpt, printable};
-use crate::diagnostic::Suggestion;
+use crate::base::diagnostic::Suggestion;
 use crate::{Diagnostic, Severity};
 
 /// An excerpt is cut to fit already, so the renderer is told of a terminal that is wider than any.

@@ -4,8 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::forecast::Forecast;
-use crate::trial::Trial;
+use crate::base::forecast::Forecast;
+use crate::base::trial::Trial;
 
 /// What one grammar or one input may cost.
 ///

@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 use hashbrown::HashMap;
 
 use super::precedence::Expansion;
-use crate::antlr::{RulePrecedence, is_left_recursive, rule_precedences};
+use crate::grammar::antlr::{RulePrecedence, is_left_recursive, rule_precedences};
 use crate::{Grammar, LimitExceeded, Limits, Nonterminal, Resource, Rule};
 
 /// A nonterminal, and what its place in a tree forbids.

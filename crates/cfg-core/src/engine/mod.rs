@@ -1,12 +1,17 @@
 //! What every parser offers.
 
+pub(crate) mod direct_tree;
+mod trace;
+
+pub use trace::{Frame, Frames, Textbook, Trace};
+
 use std::fmt;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use crate::forest::disambiguate;
-use crate::internal::Derivation;
+use crate::tree::rightmost::Derivation;
 use crate::{Count, Forest, Grammar, Input, Limits, Meter, ParseError, WeightedTree};
 
 /// A parser that is prepared for one grammar.

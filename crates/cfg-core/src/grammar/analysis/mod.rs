@@ -15,15 +15,14 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-pub(crate) mod components;
 mod sets;
 
 use std::sync::OnceLock;
 
 use bitvec::vec::BitVec;
-pub(crate) use components::Components;
 pub use sets::TerminalSets;
 
+use crate::base::components::Components;
 use crate::{Grammar, Lists, Nonterminal, Rule, RuleId, Symbol, TerminalDef};
 
 /// Each fact is worked out when it is first asked for.

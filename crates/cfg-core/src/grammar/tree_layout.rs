@@ -1,12 +1,12 @@
 //! What each rule adds to a tree, worked out once for a grammar.
 //!
-//! Each rule becomes a short list of [`Step`]s, one for each symbol. [`lay_out`](super::lay_out) follows them along a
+//! Each rule becomes a short list of [`Step`]s, one for each symbol. The `tree` module follows them along a
 //! derivation, and so never has to ask the grammar whether a symbol is a helper, a leaf, hidden or named.
 
 use std::collections::HashMap;
 
-use super::entry::{Kind, Name};
-use crate::lower::token_width;
+use super::entry_tags::{Kind, Name};
+use crate::grammar::lower::token_width;
 use crate::{Form, Grammar, Lists, Nonterminal, Rule, Symbol, TerminalDef};
 
 /// In a [`Role`] or a [`Context`], the bit beside those of the name that says "a value".
@@ -14,7 +14,7 @@ const VALUE: u32 = 1 << 31;
 
 /// How a child stands in its parent. It is kept as bits, since every entry of a tree is [cast](Context::cast) by one.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Role {
+pub(crate) struct Role {
     /// Its own name, and whether it carries a value wherever its rule is used.
     own: u32,
     /// The bits that it takes from the context.
@@ -22,7 +22,7 @@ pub(super) struct Role {
 }
 
 impl Role {
-    pub(super) const ROOT: Self = Self {
+    pub(crate) const ROOT: Self = Self {
         own: VALUE,
         taken: 0,
     };
@@ -43,11 +43,11 @@ impl Role {
 
 /// What a rule hands down to the children that stand for it: a name, and whether they are values.
 #[derive(Clone, Copy)]
-pub(super) struct Context(u32);
+pub(crate) struct Context(u32);
 
 impl Context {
     /// Around the root.
-    pub(super) const OUTSIDE: Self = Self(0);
+    pub(crate) const OUTSIDE: Self = Self(0);
 
     #[inline]
     fn new(name: Name, lends_value: bool) -> Self {
@@ -55,13 +55,13 @@ impl Context {
     }
 
     #[inline]
-    pub(super) fn name(self) -> Name {
+    pub(crate) fn name(self) -> Name {
         Name::from_bits(self.0 & !VALUE)
     }
 
     /// Inside a rule whose nonterminal has this name, and is a value or not.
     #[inline]
-    pub(super) fn of_rule(rule: RuleLayout, name: Name, is_value: bool, is_lent: bool) -> Self {
+    pub(crate) fn of_rule(rule: RuleLayout, name: Name, is_value: bool, is_lent: bool) -> Self {
         match rule.kind {
             Some(Kind::Node) => Self::OUTSIDE,
             Some(kind) => Self::new(name.inherited(), matches!(kind, Kind::Option | Kind::List)),
@@ -71,20 +71,20 @@ impl Context {
 
     /// Inside an item of this rule.
     #[inline]
-    pub(super) fn of_item(self) -> Self {
+    pub(crate) fn of_item(self) -> Self {
         Self(self.0 & !VALUE)
     }
 
     /// The name of a child, and whether it is a value.
     #[inline]
-    pub(super) fn cast(self, role: Role) -> (Name, bool) {
+    pub(crate) fn cast(self, role: Role) -> (Name, bool) {
         let cast = Self(self.0 & role.taken | role.own);
         (cast.name(), cast.0 & VALUE != 0)
     }
 
     /// Whether those that stand for a child are values, if it gets no entry of its own.
     #[inline]
-    pub(super) fn lends_to(self, role: Role) -> bool {
+    pub(crate) fn lends_to(self, role: Role) -> bool {
         (role.own & !VALUE) | (self.0 & role.taken & VALUE) != 0
     }
 }
@@ -92,7 +92,7 @@ impl Context {
 /// With a tag of its own, it is told apart in one load.
 #[repr(u32)]
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Step {
+pub(crate) enum Step {
     /// A terminal that covers `width` tokens.
     Token {
         terminal: u32,
@@ -116,32 +116,32 @@ pub(super) enum Step {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct RuleLayout {
-    pub(super) first_step: u32,
+pub(crate) struct RuleLayout {
+    pub(crate) first_step: u32,
     /// Its [`Step::Return`].
-    pub(super) last_step: u32,
+    pub(crate) last_step: u32,
     /// Its [`Step::Item`].
-    pub(super) item_step: Option<u32>,
+    pub(crate) item_step: Option<u32>,
     /// The entry that the rule gets. With none, its children stand in its place.
-    pub(super) kind: Option<Kind>,
+    pub(crate) kind: Option<Kind>,
     /// It is a group's rule with one symbol, which can stand for the group.
-    pub(super) is_lone: bool,
+    pub(crate) is_lone: bool,
     /// The tokens that its own terminals cover.
-    pub(super) width: u32,
+    pub(crate) width: u32,
 }
 
 #[derive(Debug)]
 pub(crate) struct Layout {
-    pub(super) rules: Vec<RuleLayout>,
-    pub(super) steps: Vec<Step>,
+    pub(crate) rules: Vec<RuleLayout>,
+    pub(crate) steps: Vec<Step>,
     /// The names of children, each once.
-    pub(super) names: Vec<String>,
+    pub(crate) names: Vec<String>,
     /// For each nonterminal, whether it carries a value.
     carriers: Vec<bool>,
 }
 
 impl Grammar {
-    pub(super) fn layout(&self) -> &Layout {
+    pub(crate) fn layout(&self) -> &Layout {
         self.0.layout.get_or_init(|| Layout::of(self))
     }
 }

@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::kinds::Kinds;
 use crate::TokenKind;
-use crate::input::Kinds;
 
 /// A job is judged only after it has spent one part in so many of the limit. By default that is a quarter of a second.
 const PARTS_OF_LIMIT_AS_EVIDENCE: u64 = 256;

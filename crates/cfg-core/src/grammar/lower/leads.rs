@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::yacc::Ranks;
+use crate::grammar::yacc::Ranks;
 use crate::{Grammar, LimitExceeded, Limits, Lists, Resource, Symbol};
 
 /// The level of a derivation's first token, from 1.
