@@ -33,7 +33,7 @@ pub use crate::base::trial::{TrialBudget, TrialMeter};
 pub use crate::base::version::Version;
 pub use crate::chart::into_forest::forest_from_trail;
 pub use crate::chart::trail::TrailTuning;
-pub use crate::engine::direct_tree::direct_tree;
+pub use crate::engine::one_tree::{direct_tree, native_tree_by_forest};
 pub use crate::forest::{BuilderTuning, disambiguate};
 pub use crate::input::edits::apply_edits;
 pub use crate::tree::rightmost::{Derivation, SegmentRun};
@@ -53,7 +53,7 @@ pub mod lark {
         Lark, Notes, Parser, Remark, RuleNote, RuleShape, Slot, TokenNote, annotate,
         grammar_limits, notes,
     };
-    pub use crate::input::native::with_native_derivation;
+    pub use crate::input::native::{NativeParse, native_parse, with_native_parse};
     pub use crate::tree::lark::placeholders;
     pub use crate::tree::native::known_native_tree;
 }

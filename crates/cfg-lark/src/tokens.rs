@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use cfg_core::internal::lark::with_native_derivation;
+use cfg_core::internal::lark::{NativeParse, with_native_parse};
 use cfg_core::internal::lexicon::{Indentation, InputTuning, LexicalError, LexicalErrorKind};
 use cfg_core::{Input, InputBuilder, Limits, ParseError, RuleId, Terminal};
 
@@ -168,9 +168,9 @@ impl Machine {
                         Step::Reduce(_) => None,
                     });
                     self.push_all(shifted, offset, &mut builder)?;
-                    Ok(Some(with_native_derivation(
+                    Ok(Some(with_native_parse(
                         builder.build(),
-                        self.leftmost(&steps),
+                        NativeParse::Accepted(self.leftmost(&steps)),
                     )))
                 }
                 Err(Failure::Limit(limit)) => Err(limit.into()),
@@ -181,7 +181,10 @@ impl Machine {
                         builder.note(LexicalError { byte, kind });
                     }
                     self.push_all(tokens.record.into_iter().flatten(), offset, &mut builder)?;
-                    Ok(Some(builder.build()))
+                    Ok(Some(with_native_parse(
+                        builder.build(),
+                        NativeParse::Rejected,
+                    )))
                 }
             }
         })

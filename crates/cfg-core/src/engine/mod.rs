@@ -1,6 +1,6 @@
-//! What every parser offers.
+//! The interface that every parser implements.
 
-pub(crate) mod direct_tree;
+pub(crate) mod one_tree;
 mod trace;
 
 pub use trace::{Frame, Frames, Textbook, Trace};
@@ -46,7 +46,7 @@ pub trait Engine: Send + Sync {
     /// [`ParseError::Rejected`] if the input is not in the language, and [`ParseError::Limit`] if the meter refuses.
     fn run_parse(&self, input: &Input, meter: &mut Meter) -> Result<Forest, ParseError>;
 
-    /// The engine's way to count.
+    /// Counts derivations. The default builds the forest.
     ///
     /// # Errors
     ///
@@ -55,7 +55,7 @@ pub trait Engine: Send + Sync {
         Ok(self.run_parse(input, meter)?.count())
     }
 
-    /// The engine's way to the best tree.
+    /// Finds the heaviest tree. The default builds the forest.
     ///
     /// # Errors
     ///
@@ -64,7 +64,7 @@ pub trait Engine: Send + Sync {
         self.run_parse(input, meter)?.best()
     }
 
-    /// The engine's way to the logarithm of the summed weight.
+    /// Computes the logarithm of the summed weight. The default builds the forest.
     ///
     /// # Errors
     ///
@@ -73,8 +73,8 @@ pub trait Engine: Send + Sync {
         self.run_parse(input, meter)?.inside()
     }
 
-    /// The first derivation, where the engine can find it without a forest; with `must_be_only`, nothing if there
-    /// is another. Like [`internal`](crate::internal), it is for allparse's own crates.
+    /// Returns the first derivation, or `None` if the engine cannot find it without a forest. With `must_be_only`, it
+    /// also returns `None` if there is a second one. Like [`internal`](crate::internal), it is for allparse's own crates.
     ///
     /// # Errors
     ///
@@ -233,12 +233,16 @@ pub trait Engine: Send + Sync {
 
     /// Parses many inputs on rayon's threads. The results are in the order of the inputs.
     fn parse_batch(&self, inputs: &[Input]) -> Vec<Result<Forest, ParseError>> {
-        inputs
-            .par_iter()
-            .with_max_len(1)
-            .map(|input| self.parse_input(input))
-            .collect()
+        parse_in_parallel(inputs, &|input| self.parse_input(input))
     }
+}
+
+/// The body of [`Engine::parse_batch`]. It is not generic, so rayon's code is compiled once and not for each engine.
+fn parse_in_parallel(
+    inputs: &[Input],
+    parse: &(dyn Fn(&Input) -> Result<Forest, ParseError> + Sync),
+) -> Vec<Result<Forest, ParseError>> {
+    inputs.par_iter().with_max_len(1).map(parse).collect()
 }
 
 /// An engine that counts or weighs without a forest knows nothing of approximate rules, or of what
@@ -247,8 +251,8 @@ fn needs_forest(grammar: &Grammar) -> bool {
     grammar.is_approximate() || grammar.narrows_forests()
 }
 
-/// Hands on the methods that an engine may override; the others follow from those.
-macro_rules! engine_behind {
+/// Implements [`Engine`] for a pointer type, by forwarding the methods that an engine may override.
+macro_rules! forward_engine {
     ($pointer:ty) => {
         impl<E: Engine + ?Sized> Engine for $pointer {
             fn name(&self) -> &str {
@@ -294,9 +298,9 @@ macro_rules! engine_behind {
     };
 }
 
-engine_behind!(&E);
-engine_behind!(Box<E>);
-engine_behind!(Arc<E>);
+forward_engine!(&E);
+forward_engine!(Box<E>);
+forward_engine!(Arc<E>);
 
 impl fmt::Debug for dyn Engine + '_ {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -304,6 +308,7 @@ impl fmt::Debug for dyn Engine + '_ {
     }
 }
 
+/// Turns a rejection into `answer`, and keeps any other result.
 pub(crate) fn or_if_rejected<T>(result: Result<T, ParseError>, answer: T) -> Result<T, ParseError> {
     match result {
         Err(ParseError::Rejected(_)) => Ok(answer),

@@ -1,4 +1,4 @@
-//! What is done to an engine's forest before a user sees it, and the one tree that a grammar's own tool builds.
+//! The filters that apply to an engine's forest before a user sees it, and the tree that a grammar's own tool builds.
 
 use super::Forest;
 use crate::grammar::yacc::Settled;
@@ -6,16 +6,16 @@ use crate::tree::native::known_native_tree;
 use crate::{Grammar, LimitExceeded, Tool, Tree};
 
 impl Grammar {
-    /// Whether its forests can hold fewer derivations than its plain rules give.
+    /// Whether [`disambiguate`] can remove derivations from its forests.
     pub(crate) fn narrows_forests(&self) -> bool {
         self.has_leaves() || self.has_yacc_levels()
     }
 }
 
-/// The forest with what plain rules cannot say applied to it: the rest of precedence, and then leaves.
+/// Applies what plain rules cannot express: first the rest of Yacc's precedence, and then leaves.
 ///
-/// Yacc loses some sentences to its levels, and we do not. So where it has a tree, only its trees are kept; and where
-/// it has none, all are. No grammar of plain rules can say "unless".
+/// Yacc's precedence can make it reject a sentence, and ours cannot. So if Yacc has a tree, only its trees are kept;
+/// and if it has none, all are. That condition is why this is a filter, and not a rewrite of the rules.
 ///
 /// # Errors
 ///
@@ -31,12 +31,13 @@ pub fn disambiguate(mut forest: Forest) -> Result<Forest, LimitExceeded> {
 }
 
 impl Forest {
-    /// The tree that the grammar's [own tool](Grammar::native_tool) builds.
+    /// Returns the tree that the grammar's [own tool](Grammar::native_tool) builds.
     ///
-    /// Bison settles each conflict that the levels leave by a shift, or else by the earlier rule. Where its parser would
-    /// reject the input, this is the first tree. ANTLR goes from the top down and from left to right, and takes the
-    /// first alternative that leads to a sentence. Lark's tree is found by the lexer, so an input that was not cut from
-    /// a text by that gets the tree that Bison would build.
+    /// - Bison resolves each conflict that precedence leaves by a shift, or else by the earlier rule. Where its parser
+    ///   would reject the input, this is the first tree.
+    /// - ANTLR parses top-down, and at each choice takes the first alternative that leads to a sentence.
+    /// - Lark's tree comes from a model of its parser, which `allparse::Language` and the lexer run. A forest that was
+    ///   made without either, or that was stored and read back, gives the tree that Bison would build.
     ///
     /// # Errors
     ///
@@ -45,15 +46,15 @@ impl Forest {
         if let Some(tree) = known_native_tree(self.input()) {
             return tree;
         }
-        if !self.is_ambiguous() {
-            return self.first_tree();
-        }
+        // The tools know nothing of leaves, so their choices inside a leaf can decide where that leaf ends.
+        let full = self.0.with_full_leaves.as_ref().unwrap_or(self);
         match self.grammar().native_tool() {
-            Tool::Bison | Tool::Lark => {
-                let narrowed = self.by_yacc(Settled::ByDefaults)?;
+            Tool::Antlr if full.is_ambiguous() => full.tree_by_antlr(),
+            Tool::Bison | Tool::Lark if self.is_ambiguous() => {
+                let narrowed = full.by_yacc(Settled::ByDefaults)?;
                 narrowed.as_ref().unwrap_or(self).first_tree()
             }
-            Tool::Antlr => self.tree_by_antlr(),
+            _ => self.first_tree(),
         }
     }
 }

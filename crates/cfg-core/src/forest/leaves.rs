@@ -123,7 +123,10 @@ impl Forest {
                 builder.add(copy, edge.rule(), &children);
             }
         }
-        builder.build(root)
+        let mut pruned = builder.build(root);
+        let data = std::sync::Arc::get_mut(&mut pruned.0).expect("a new forest is not shared");
+        data.with_full_leaves = Some(self.clone());
+        pruned
     }
 
     /// The live nodes that do not lie only inside leaves. A leaf's own node is among them only as the root.

@@ -47,6 +47,8 @@ struct ForestData {
     /// False when no node has two edges, which spares an unambiguous input every analysis.
     has_choice: bool,
     shape: OnceLock<shape::Shape>,
+    /// If derivations inside leaves were dropped to make this forest, the one that has them all.
+    with_full_leaves: Option<Forest>,
 }
 
 impl Forest {
@@ -57,6 +59,7 @@ impl Forest {
             root,
             has_choice,
             shape: OnceLock::new(),
+            with_full_leaves: None,
         }))
     }
 

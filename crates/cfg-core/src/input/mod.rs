@@ -49,7 +49,7 @@ pub struct Input {
     origin: Option<Arc<(String, usize)>>,
     mends: Option<Arc<Mends>>,
     /// See [`native`].
-    native: Option<Arc<Vec<crate::RuleId>>>,
+    native: Option<Arc<native::NativeParse>>,
     limits: Limits,
 }
 

@@ -1,10 +1,13 @@
-//! The tree of the derivation that an input carries from its lexer.
+//! The tree of the derivation that is stored with an input.
 
 use super::Tree;
+use crate::input::native::{NativeParse, native_parse};
 use crate::{Input, LimitExceeded};
 
-/// Returns the tree of the derivation that the lexer stored in the input, or `None` if it stored none.
+/// Returns the tree that the grammar's own parser built for the input, or `None` if the input holds no derivation.
 pub fn known_native_tree(input: &Input) -> Option<Result<Tree, LimitExceeded>> {
-    let rules = input.native_derivation()?;
-    Some(Tree::from_plain_rules(input, rules.to_vec()))
+    match native_parse(input)? {
+        NativeParse::Accepted(rules) => Some(Tree::from_plain_rules(input, rules.clone())),
+        NativeParse::Rejected => None,
+    }
 }

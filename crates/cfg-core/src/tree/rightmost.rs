@@ -57,8 +57,7 @@ impl Derivation {
 
     /// Whether it uses no rule of an approximate nonterminal.
     pub(crate) fn is_exact(&self, grammar: &Grammar) -> bool {
-        let is_exact = |&rule: &RuleId| grammar.approximation(grammar.rule(rule).lhs()).is_none();
-        !grammar.is_approximate() || self.segments.items().iter().all(is_exact)
+        grammar.are_exact(self.segments.items())
     }
 
     /// The same derivation in leftmost order. That is the order in which the rules end here, backwards.
@@ -107,5 +106,13 @@ impl Tree {
             rules: std::sync::OnceLock::new(),
             rightmost: Some(derivation.into()),
         })
+    }
+}
+
+impl Grammar {
+    /// Whether none of these rules belongs to an approximate nonterminal.
+    pub(crate) fn are_exact(&self, rules: &[RuleId]) -> bool {
+        let is_exact = |&rule: &RuleId| self.approximation(self.rule(rule).lhs()).is_none();
+        !self.is_approximate() || rules.iter().all(is_exact)
     }
 }
