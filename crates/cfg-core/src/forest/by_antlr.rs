@@ -222,7 +222,7 @@ impl<'f> Picker<'f> {
     }
 
     /// Replaces a leading prefix node by the children of its first derivation, until only symbol nodes are left.
-    fn splice_prefixes(&self, mut children: &[NodeId]) -> Children {
+    fn splice_prefixes<'a>(&'a self, mut children: &'a [NodeId]) -> Children {
         let mut reversed = Children::new();
         while let [prefix, later @ ..] = children
             && self.is_prefix(*prefix)
