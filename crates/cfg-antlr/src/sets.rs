@@ -2,21 +2,18 @@
 //!
 //! The grammar's own FOLLOW would not do: there a list is followed by its own items, so no token would rule out its exit.
 
-use cfg_core::internal::{Components, Lists};
+use cfg_core::internal::{BitMatrix, ClosedSets, Lists};
 
 use crate::program::{Address, ChoiceId, Instruction, Program, Token};
 
 /// A grammar whose sets would take more than this is left to the engines.
-const MOST_BYTES: usize = 256 << 20;
+const MAX_BYTES: u64 = 256 << 20;
 
 /// The sets are the vertices of a graph, and each holds all that it has an edge to. First come those of the
 /// instructions, then those of the choices, and then what follows each nonterminal.
 #[derive(Debug)]
 pub(crate) struct Sets {
-    components: Components,
-    /// A row of bits for each component.
-    rows: Vec<u64>,
-    words_per_row: usize,
+    sets: ClosedSets,
     first_choice: usize,
     first_follow: usize,
     /// As [`Program::vanishing`] gives it.
@@ -29,8 +26,7 @@ impl Sets {
         let first_choice = program.instructions.len();
         let first_follow = first_choice + program.choices.len();
         let count = first_follow + program.nonterminal_count;
-        let words_per_row = program.token_count.div_ceil(64);
-        if count.saturating_mul(words_per_row) > MOST_BYTES / size_of::<u64>() {
+        if BitMatrix::bytes_for(count, program.token_count) > MAX_BYTES {
             return None;
         }
         let vanishing = program.vanishing(true);
@@ -62,17 +58,11 @@ impl Sets {
             }
         }
         let successors = Lists::grouped(count, edges);
-        let components = Components::of(&successors);
-        let mut rows = vec![0; components.count() * words_per_row];
-        for (set, token) in members {
-            let row = components.component_of(set) * words_per_row;
-            rows[row + token as usize / 64] |= 1 << (token % 64);
-        }
-        components.close_rows(&successors, &mut rows);
+        let seeds = members
+            .into_iter()
+            .map(|(set, token)| (set, token as usize));
         Some(Self {
-            components,
-            rows,
-            words_per_row,
+            sets: ClosedSets::new(&successors, program.token_count, seeds),
             first_choice,
             first_follow,
             vanishing,
@@ -80,8 +70,7 @@ impl Sets {
     }
 
     fn contains(&self, set: usize, token: Token) -> bool {
-        let row = self.components.component_of(set) * self.words_per_row;
-        self.rows[row + token as usize / 64] >> (token % 64) & 1 != 0
+        self.sets.contains(set, token as usize)
     }
 
     /// Whether the rest of a rule, with the rounds after it, can start with a token.

@@ -1,31 +1,24 @@
 //! Symbols as indices of dense tables, and sets of nonterminals as rows of bits.
 
+use cfg_core::internal::{BitSet, words_for};
 use cfg_core::{Nonterminal, Symbol};
 
-const WORD_BITS: usize = u64::BITS as usize;
-
-/// The words in a row with a bit for each of this many nonterminals.
+/// Returns the number of words in a row with a bit for each of this many nonterminals.
 #[inline]
 pub fn row_words(nonterminals: usize) -> usize {
-    nonterminals.div_ceil(WORD_BITS)
+    words_for(nonterminals)
 }
 
-/// Whether a row has a nonterminal.
+/// Returns whether a row contains a nonterminal.
 #[inline]
 pub fn has(row: &[u64], nonterminal: Nonterminal) -> bool {
-    let index = nonterminal.index();
-    row[index / WORD_BITS] >> (index % WORD_BITS) & 1 != 0
+    BitSet::from_words(row).contains(nonterminal.index())
 }
 
-/// Puts a nonterminal in a row, and says whether it is new there.
+/// Adds a nonterminal to a row, and returns whether it is new there.
 #[inline]
 pub fn insert(row: &mut [u64], nonterminal: Nonterminal) -> bool {
-    let index = nonterminal.index();
-    let is_new = !has(row, nonterminal);
-    if is_new {
-        row[index / WORD_BITS] |= 1 << (index % WORD_BITS);
-    }
-    is_new
+    BitSet::from_words(row).insert(nonterminal.index())
 }
 
 /// A dense number for a symbol of a grammar with this many nonterminals, which come first.

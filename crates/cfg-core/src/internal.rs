@@ -8,6 +8,9 @@
 //! |---|---|
 //! | [`Lists`], [`Filling`] | many short lists in one flat array |
 //! | [`Components`] | the strongly connected components of a graph |
+//! | [`BitSet`], [`BitMatrix`], [`ClosedSets`] | sets of terminals, and their closure over a relation |
+//! | [`Lalr`] | the LALR(1) automaton as Yacc or Lark builds it |
+//! | [`DottedRules`] | a table of dotted rules, for Earley parsers |
 //! | [`HugePages`] | asking the kernel for huge pages |
 //! | [`Version`] | the first field of a serde form |
 //! | [`TrialBudget`], [`TrialMeter`] | running an engine on trial, with a [`Meter`](crate::Meter) |
@@ -21,6 +24,7 @@
 //! | [`lark`] | what a grammar for Lark says beyond its rules, and the derivation that Lark gives an input |
 //! | [`lines`], [`printable`], `nearest` | a user's text in a message, and "did you mean" |
 
+pub use crate::base::bits::{BitMatrix, BitSet, ClosedSets, words_for};
 pub use crate::base::components::Components;
 pub use crate::base::count::count_of;
 pub use crate::base::diagnostic::suggesting;
@@ -35,6 +39,8 @@ pub use crate::chart::into_forest::forest_from_trail;
 pub use crate::chart::trail::TrailTuning;
 pub use crate::engine::one_tree::{direct_tree, native_tree_by_forest};
 pub use crate::forest::{BuilderTuning, disambiguate};
+pub use crate::grammar::dotted::{DottedRule, DottedRuleId, DottedRules};
+pub use crate::grammar::lalr::{Lalr, LalrOptions, LalrReduction, LalrState};
 pub use crate::input::edits::apply_edits;
 pub use crate::tree::rightmost::{Derivation, SegmentRun};
 

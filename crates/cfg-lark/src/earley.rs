@@ -7,6 +7,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use cfg_core::internal::{DottedRuleId, DottedRules};
 use cfg_core::{Grammar, LimitExceeded, Meter, Nonterminal, RuleId, Symbol, Terminal};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -17,30 +18,29 @@ use cfg_scan::table::{LexerRuleId, ModeId};
 
 const STEPS_PER_ITEM: u64 = 30;
 
-/// Every place in every rule. Those of one rule follow each other.
+/// The dotted rules of all of a grammar's rules.
 #[derive(Debug)]
 pub(crate) struct Rules {
-    /// The rule of each, and the symbol after it.
-    dots: Vec<(RuleId, Option<Symbol>)>,
-    /// For each nonterminal, the first place in each of its rules.
-    firsts: Vec<Vec<u32>>,
+    dotted: DottedRules<RuleId>,
+    /// For each nonterminal, its rules with the dot at the start.
+    initial: Vec<Vec<DottedRuleId>>,
 }
 
 impl Rules {
-    pub fn of(grammar: &Grammar) -> Self {
-        let (mut dots, mut firsts) = (Vec::new(), vec![Vec::new(); grammar.nonterminal_count()]);
+    pub fn new(grammar: &Grammar) -> Self {
+        let mut dotted = DottedRules::default();
+        let mut initial = vec![Vec::new(); grammar.nonterminal_count()];
         for rule in grammar.rules() {
-            firsts[rule.lhs().index()].push(dots.len() as u32);
-            let nexts = rule.rhs().iter().copied().map(Some).chain([None]);
-            dots.extend(nexts.map(|next| (rule.id(), next)));
+            let first = dotted.push_rule(rule.lhs(), rule.rhs(), |_| rule.id());
+            initial[rule.lhs().index()].push(first);
         }
-        Self { dots, firsts }
+        Self { dotted, initial }
     }
 }
 
 #[derive(Clone, Copy, Debug)]
 struct Item {
-    dot: u32,
+    dot: DottedRuleId,
     /// The column where its rule started. Only places that an item reaches have a column.
     origin: u32,
     /// What it has passed, unless that is nothing.
@@ -48,7 +48,6 @@ struct Item {
 }
 
 struct Chart<'a> {
-    grammar: &'a Grammar,
     rules: &'a Rules,
     start: Nonterminal,
     meter: &'a mut Meter,
@@ -76,7 +75,6 @@ impl<'a> Chart<'a> {
     fn new(machine: &'a Machine, start: Nonterminal, meter: &'a mut Meter) -> Self {
         let count = machine.grammar.nonterminal_count();
         let mut chart = Self {
-            grammar: &machine.grammar,
             rules: &machine.rules,
             start,
             meter,
@@ -101,15 +99,15 @@ impl<'a> Chart<'a> {
     }
 
     fn next_symbol(&self, item: Item) -> Option<Symbol> {
-        self.rules.dots[item.dot as usize].1
+        self.rules.dotted[item.dot].next
     }
 
     fn rule(&self, item: Item) -> RuleId {
-        self.rules.dots[item.dot as usize].0
+        self.rules.dotted[item.dot].extra
     }
 
     fn lhs(&self, item: Item) -> Nonterminal {
-        self.grammar.rule(self.rule(item)).lhs()
+        self.rules.dotted[item.dot].lhs
     }
 
     fn push(&mut self, item: Item) {
@@ -138,13 +136,13 @@ impl<'a> Chart<'a> {
         }
         let mut queue = std::collections::VecDeque::from([nonterminal]);
         while let Some(predicted) = queue.pop_front() {
-            for &dot in &rules.firsts[predicted.index()] {
+            for &dot in &rules.initial[predicted.index()] {
                 self.push(Item {
                     dot,
                     origin,
                     node: None,
                 });
-                let first = rules.dots[dot as usize].1.and_then(Symbol::nonterminal);
+                let first = rules.dotted[dot].next.and_then(Symbol::nonterminal);
                 queue.extend(first.filter(|&first| is_new(self, first)));
             }
         }
@@ -154,7 +152,7 @@ impl<'a> Chart<'a> {
     fn node_of(&mut self, item: Item) -> NodeId {
         let is_whole = self.next_symbol(item).is_none();
         let label = match is_whole {
-            true => (self.rules.dots.len() + self.lhs(item).index()) as u32,
+            true => (self.rules.dotted.count() + self.lhs(item).index()) as u32,
             false => item.dot,
         };
         *self
@@ -252,8 +250,8 @@ impl<'a> Chart<'a> {
     fn open(&mut self) -> Vec<(Terminal, Item)> {
         let first = self.waiting.len();
         for item in self.items.drain(..) {
-            let next = self.rules.dots[item.dot as usize]
-                .1
+            let next = self.rules.dotted[item.dot]
+                .next
                 .and_then(Symbol::nonterminal);
             self.waiting.extend(next.map(|next| (next, item)));
         }

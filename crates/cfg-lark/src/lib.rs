@@ -124,11 +124,11 @@ impl Machine {
         let grammar = grammar.clone();
         let is_lalr = lark_of(&grammar).notes.parser == Parser::Lalr;
         let automaton = is_lalr
-            .then(|| Automaton::of(&grammar, &mut limits.meter()))
+            .then(|| Automaton::build(&grammar, &mut limits.meter()))
             .transpose()?;
         Ok(Some(Self {
             words: Words::new(table, automaton.as_ref(), always_accepted, limits)?,
-            rules: earley::Rules::of(&grammar),
+            rules: earley::Rules::new(&grammar),
             automaton,
             grammar,
         }))

@@ -11,11 +11,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use cfg_core::{LimitExceeded, Meter, Resource, Terminal};
+use cfg_core::{LimitExceeded, Meter, Resource, Symbol, Terminal};
 use hashbrown::HashMap;
 
 use crate::lookahead::Lookahead;
-use crate::tables::{Next, State, Tables};
+use crate::tables::{State, Tables};
 
 /// No item, link or call. As an item's call, it means that the rule began before the first column.
 pub(crate) const NONE: u32 = u32::MAX;
@@ -143,7 +143,7 @@ impl<'a> Chart<'a> {
             level: 0,
             dearer: BinaryHeap::new(),
             cheapest: HashMap::new(),
-            item_of_state: vec![NONE; tables.steps.len()],
+            item_of_state: vec![NONE; tables.steps.count()],
             call_of_nonterminal: vec![NONE; tables.rules.len()],
             further_items: HashMap::new(),
             unmetered_offers: 0,
@@ -196,7 +196,7 @@ impl<'a> Chart<'a> {
             .flat_map(|terminal| &tables.terminal_uses[terminal.index()]);
         let mut is_used = false;
         for &state in uses {
-            self.offer_fresh(tables.step(state).after, NONE);
+            self.offer_fresh(tables.step(state).extra.after, NONE);
             is_used = true;
         }
         self.fill(meter)?;
@@ -220,12 +220,12 @@ impl<'a> Chart<'a> {
             let item = self.items[from as usize];
             let step = self.tables.step(item.state);
             let can_edit = item.cost < outlook.allowance;
-            if let Next::Terminal(terminal) = step.next {
+            if let Some(Symbol::Terminal(terminal)) = step.next {
                 if token.contains(&terminal) {
-                    self.advance(from, Move::Keep, step.after, 0);
+                    self.advance(from, Move::Keep, step.extra.after, 0);
                     gets_past = true;
                 } else if can_edit {
-                    self.advance(from, Move::Replace, step.after, 1);
+                    self.advance(from, Move::Replace, step.extra.after, 1);
                     gets_past = true;
                 }
             }
@@ -241,11 +241,9 @@ impl<'a> Chart<'a> {
     /// A deleted token could belong to any item that ends before it. It is enough to give it to the one that read the
     /// token before it, which stands after a terminal or at its rule's end, or else to the start.
     fn may_delete_after(&self, item: Item) -> bool {
-        let follows_terminal = || {
-            let before = self.tables.step(item.state - 1);
-            before.after == item.state && matches!(before.next, Next::Terminal(_))
-        };
-        item.state <= self.tables.goal || item.state == self.tables.start() || follows_terminal()
+        item.state <= self.tables.goal
+            || item.state == self.tables.start()
+            || self.tables.steps.follows_terminal(item.state)
     }
 
     fn open(&mut self, outlook: Outlook<'a>) {
@@ -305,16 +303,17 @@ impl<'a> Chart<'a> {
     fn follow_up(&mut self, index: u32) {
         let item = self.items[index as usize];
         let step = self.tables.step(item.state);
-        match step.next {
-            Next::End => return self.complete(index, item),
-            Next::Nonterminal(nonterminal) => self.predict(index, nonterminal),
-            Next::Terminal(_) => {}
+        let Some(next) = step.next else {
+            return self.complete(index, item);
+        };
+        if let Symbol::Nonterminal(nonterminal) = next {
+            self.predict(index, nonterminal.index() as u32);
         }
         self.advance(
             index,
             Move::Insert,
-            step.after,
-            self.tables.insertion_cost(step.next),
+            step.extra.after,
+            self.tables.insertion_cost(next),
         );
     }
 
@@ -348,7 +347,7 @@ impl<'a> Chart<'a> {
         let tables = self.tables;
         if item.call == NONE {
             for &state in &tables.nonterminal_uses[item.state as usize] {
-                self.offer_fresh(tables.step(state).after, NONE);
+                self.offer_fresh(tables.step(state).extra.after, NONE);
             }
         } else if item.call < self.column.calls {
             let mut caller = self.calls[item.call as usize].first_caller;
@@ -356,7 +355,7 @@ impl<'a> Chart<'a> {
                 self.advance(
                     caller,
                     Move::Complete(index),
-                    tables.step(waiting.state).after,
+                    tables.step(waiting.state).extra.after,
                     item.own_cost,
                 );
                 caller = waiting.next_caller;

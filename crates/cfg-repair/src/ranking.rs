@@ -7,13 +7,13 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use cfg_core::{Input, LimitExceeded, Meter, Terminal};
+use cfg_core::{Input, LimitExceeded, Meter, Nonterminal, Symbol, Terminal};
 use hashbrown::{HashMap, HashSet};
 
 use crate::chart::{Chart, Move};
 use crate::repairs::Change;
 use crate::scripts::{Fingerprint, Score, Script, Scripts};
-use crate::tables::{Next, State, Tables};
+use crate::tables::{State, Tables};
 
 /// Making a way or a script takes about as long as this many steps of an engine.
 const STEPS_PER_SCRIPT: u64 = 20;
@@ -210,11 +210,12 @@ impl<'a> Ranking<'a> {
                 }
             }
             Part::Shortest(nonterminal) => {
-                let shortest = u64::from(tables.insertion_cost(Next::Nonterminal(nonterminal)));
+                let symbol = Nonterminal::from_index(nonterminal as usize).into();
+                let shortest = u64::from(tables.insertion_cost(symbol));
                 for &(state, weight) in &tables.rules[nonterminal as usize] {
                     let lengths = tables
                         .rest(state)
-                        .map(|step| u64::from(tables.insertion_cost(step.next)));
+                        .map(|symbol| u64::from(tables.insertion_cost(symbol)));
                     if lengths.sum::<u64>() == shortest {
                         self.add_way(
                             Part::Rest(state),
@@ -231,7 +232,7 @@ impl<'a> Ranking<'a> {
                 let step = tables.step(state);
                 self.add_way(
                     inserted(step.next),
-                    Part::Rest(step.after),
+                    Part::Rest(step.extra.after),
                     Score::default(),
                 );
             }
@@ -257,7 +258,7 @@ impl<'a> Ranking<'a> {
         let last = match (by, next) {
             (Move::Keep, _) => Part::Keep { token },
             (Move::Insert, _) => inserted(next),
-            (Move::Replace, Next::Terminal(terminal)) => Part::Edit {
+            (Move::Replace, Some(Symbol::Terminal(terminal))) => Part::Edit {
                 deletes: true,
                 inserts: Some(terminal),
             },
@@ -348,13 +349,13 @@ impl<'a> Ranking<'a> {
     }
 }
 
-fn inserted(next: Next) -> Part {
+fn inserted(next: Option<Symbol>) -> Part {
     match next {
-        Next::Terminal(terminal) => Part::Edit {
+        Some(Symbol::Terminal(terminal)) => Part::Edit {
             deletes: false,
             inserts: Some(terminal),
         },
-        Next::Nonterminal(nonterminal) => Part::Shortest(nonterminal),
-        Next::End => Part::Nothing,
+        Some(Symbol::Nonterminal(nonterminal)) => Part::Shortest(nonterminal.index() as u32),
+        None => Part::Nothing,
     }
 }

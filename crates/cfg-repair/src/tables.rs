@@ -3,10 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use cfg_core::{Grammar, Rule, Symbol, Terminal};
+use cfg_core::internal::{DottedRule, DottedRuleId, DottedRules};
+use cfg_core::{Grammar, Nonterminal, Rule, Symbol};
 
-/// A place in a rule, or the end that all rules of one nonterminal share.
-pub(crate) type State = u32;
+/// A dotted rule, or the end that all rules of one nonterminal share.
+pub(crate) type State = DottedRuleId;
 
 /// The length of the shortest sentence of a nonterminal that has none.
 const NO_SENTENCE: u32 = u32::MAX;
@@ -17,21 +18,11 @@ const WEIGHT_UNIT: f64 = 1e-9;
 /// The logarithm that stands for that of 0. It is below that of any positive `f64`.
 const LN_OF_ZERO: f64 = -1e4;
 
-/// What a state waits for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Next {
-    Terminal(Terminal),
-    Nonterminal(u32),
-    /// Nothing: it is the end of its nonterminal.
-    End,
-}
-
+/// Where a state leads.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Step {
-    pub(crate) next: Next,
-    /// The state after `next`.
+pub(crate) struct Successor {
+    /// The state after the next symbol. After the last symbol of a rule, that is the shared end of its nonterminal.
     pub(crate) after: State,
-    pub(crate) lhs: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,10 +32,10 @@ pub(crate) enum Direction {
 }
 
 /// State `n` is the end of nonterminal `n`. One nonterminal is added after the grammar's own, the goal, whose one rule
-/// is the start symbol. The states of one rule are consecutive.
+/// is the start symbol. The states of one rule are consecutive. The complete dotted rule after them is never reached.
 #[derive(Debug)]
 pub(crate) struct Tables {
-    pub(crate) steps: Vec<Step>,
+    pub(crate) steps: DottedRules<Successor>,
     pub(crate) goal: u32,
     /// For each nonterminal, the first state of each of its rules, with the rule's weight. An empty rule's is its end.
     pub(crate) rules: Vec<Vec<(State, i64)>>,
@@ -62,15 +53,16 @@ impl Tables {
     pub(crate) fn new(plain: &Grammar, direction: Direction) -> Self {
         let goal = plain.nonterminal_count() as u32;
         let count = goal as usize + 1;
-        let end = |lhs| Step {
-            next: Next::End,
-            after: lhs,
-            lhs,
-        };
+        let mut steps = DottedRules::default();
+        for lhs in 0..=goal {
+            steps.push_rule(Nonterminal::from_index(lhs as usize), &[], |_| Successor {
+                after: lhs,
+            });
+        }
         let is_exact = |rule: &Rule<'_>| plain.approximation(rule.lhs()).is_none();
         let rules: Vec<Rule<'_>> = plain.useful_rules().filter(is_exact).collect();
         let mut tables = Self {
-            steps: (0..=goal).map(end).collect(),
+            steps,
             goal,
             rules: vec![Vec::new(); count],
             closing_weight: vec![0; count],
@@ -95,40 +87,41 @@ impl Tables {
 
     fn add_rule(&mut self, lhs: u32, rhs: Vec<Symbol>, weight: f64) {
         let weight = (weight.ln().max(LN_OF_ZERO) / WEIGHT_UNIT).round() as i64;
-        let first = if rhs.is_empty() {
-            lhs
-        } else {
-            self.steps.len() as State
-        };
-        self.rules[lhs as usize].push((first, weight));
-        for (place, &symbol) in rhs.iter().enumerate() {
-            let state = self.steps.len() as State;
-            let next = match symbol {
-                Symbol::Terminal(terminal) => {
-                    self.terminal_uses[terminal.index()].push(state);
-                    Next::Terminal(terminal)
-                }
-                Symbol::Nonterminal(nonterminal) => {
-                    self.nonterminal_uses[nonterminal.index()].push(state);
-                    Next::Nonterminal(nonterminal.index() as u32)
-                }
-            };
-            let is_last = place + 1 == rhs.len();
-            let after = if is_last { lhs } else { state + 1 };
-            self.steps.push(Step { next, after, lhs });
-            self.closing_weight.push(if is_last { weight } else { 0 });
+        if rhs.is_empty() {
+            self.rules[lhs as usize].push((lhs, weight));
+            return;
         }
+        let first = self.steps.count() as State;
+        self.rules[lhs as usize].push((first, weight));
+        self.steps
+            .push_rule(Nonterminal::from_index(lhs as usize), &rhs, |dot| {
+                let after = if dot + 1 < rhs.len() {
+                    first + dot as State + 1
+                } else {
+                    lhs
+                };
+                Successor { after }
+            });
+        for (state, &symbol) in (first..).zip(&rhs) {
+            match symbol {
+                Symbol::Terminal(terminal) => self.terminal_uses[terminal.index()].push(state),
+                Symbol::Nonterminal(nonterminal) => {
+                    self.nonterminal_uses[nonterminal.index()].push(state)
+                }
+            }
+        }
+        self.closing_weight.resize(self.steps.count(), 0);
+        self.closing_weight[first as usize + rhs.len() - 1] = weight;
     }
 
     #[inline]
-    pub(crate) fn step(&self, state: State) -> Step {
-        self.steps[state as usize]
+    pub(crate) fn step(&self, state: State) -> DottedRule<Successor> {
+        self.steps[state]
     }
 
-    /// The steps from a state to the end of its rule.
-    pub(crate) fn rest(&self, state: State) -> impl Iterator<Item = Step> {
-        std::iter::successors(Some(self.step(state)), |step| Some(self.step(step.after)))
-            .take_while(|step| step.next != Next::End)
+    /// Returns the symbols from a state to the end of its rule.
+    pub(crate) fn rest(&self, state: State) -> impl Iterator<Item = Symbol> {
+        (state..).map_while(|state| self.steps[state].next)
     }
 
     /// The state before the start symbol.
@@ -136,13 +129,12 @@ impl Tables {
         self.rules[self.goal as usize][0].0
     }
 
-    /// The number of tokens that it takes to insert what a state waits for.
+    /// Returns the number of tokens that it takes to insert a symbol.
     #[inline]
-    pub(crate) fn insertion_cost(&self, next: Next) -> u32 {
-        match next {
-            Next::Terminal(_) => 1,
-            Next::Nonterminal(nonterminal) => self.shortest[nonterminal as usize],
-            Next::End => 0,
+    pub(crate) fn insertion_cost(&self, symbol: Symbol) -> u32 {
+        match symbol {
+            Symbol::Terminal(_) => 1,
+            Symbol::Nonterminal(nonterminal) => self.shortest[nonterminal.index()],
         }
     }
 

@@ -72,29 +72,4 @@ impl Components {
     pub fn is_cyclic(&self, component: usize) -> bool {
         self.cyclic[component]
     }
-
-    /// ORs into each component's row of bits the rows of all that it reaches. `successors` is the graph that the
-    /// components are of, and `rows` holds one row for each component, all of one length.
-    pub fn close_rows<W: Copy + std::ops::BitOrAssign>(
-        &self,
-        successors: &Lists<u32>,
-        rows: &mut [W],
-    ) {
-        let width = rows.len() / self.count().max(1);
-        for component in 0..self.count() {
-            let (done, rest) = rows.split_at_mut(component * width);
-            let reached = self
-                .members(component)
-                .iter()
-                .flat_map(|&member| &successors[member as usize]);
-            for source in reached
-                .map(|&vertex| self.component_of(vertex as usize))
-                .filter(|&c| c != component)
-            {
-                for (word, &more) in rest.iter_mut().zip(&done[source * width..][..width]) {
-                    *word |= more;
-                }
-            }
-        }
-    }
 }

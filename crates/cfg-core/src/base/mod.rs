@@ -1,5 +1,6 @@
 //! The lowest layer: ids, containers, limits and messages. Nothing here depends on a grammar.
 
+pub(crate) mod bits;
 pub(crate) mod components;
 pub(crate) mod count;
 pub(crate) mod diagnostic;

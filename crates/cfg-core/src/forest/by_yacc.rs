@@ -13,8 +13,9 @@ use smallvec::{SmallVec, smallvec};
 use super::store::{Edge, NodeId};
 use super::{Forest, ForestBuilder};
 use crate::grammar::analysis::TerminalSets;
+use crate::grammar::lalr::LalrState;
 use crate::grammar::lower::token_width;
-use crate::grammar::yacc::{Actions, Settled, State};
+use crate::grammar::yacc::{Actions, Settled};
 use crate::tree::terminal_matches;
 use crate::{Grammar, LimitExceeded, Lists, Meter, Nonterminal, Rule, RuleId, Symbol, Terminal};
 
@@ -35,7 +36,7 @@ enum Look {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Setting {
     node: NodeId,
-    state: State,
+    state: LalrState,
     first: Look,
     next: Look,
     /// For a prefix node: the user's rule, and how many of its symbols the node stands for.
@@ -111,7 +112,7 @@ impl<'f> Search<'f> {
         let forest = self.forest;
         let root = Setting {
             node: forest.0.root,
-            state: State::START,
+            state: LalrState::START,
             first: Look::Any,
             next: Look::End,
             prefix_of: None,
@@ -144,8 +145,12 @@ impl<'f> Search<'f> {
     }
 
     /// The state before each of the first symbols of a rule, and after the last. Nothing, if a shift is not allowed.
-    fn states_along(&self, start: State, symbols: &[Symbol]) -> Option<SmallVec<[State; 8]>> {
-        let mut states: SmallVec<[State; 8]> = smallvec![start];
+    fn states_along(
+        &self,
+        start: LalrState,
+        symbols: &[Symbol],
+    ) -> Option<SmallVec<[LalrState; 8]>> {
+        let mut states: SmallVec<[LalrState; 8]> = smallvec![start];
         let mut state = start;
         for &symbol in symbols {
             if symbol
@@ -350,7 +355,7 @@ impl<'f> Search<'f> {
 fn with_child(
     suffixes: SmallVec<[Suffix; 1]>,
     node: NodeId,
-    state: State,
+    state: LalrState,
     firsts: Option<SmallVec<[Look; 2]>>,
 ) -> SmallVec<[Suffix; 1]> {
     let mut longer = SmallVec::new();

@@ -98,9 +98,9 @@ impl<'a> Pairs<'a> {
             for (rule, lookaheads) in state.reductions() {
                 meter.hold(set_bytes)?;
                 let lookaheads = Lookaheads::new(grammar, lookaheads);
-                has_shift_conflict |= shifts.meets(&lookaheads);
-                has_conflict |= taken.meets(&lookaheads);
-                taken.absorb(&lookaheads);
+                has_shift_conflict |= shifts.intersects(&lookaheads);
+                has_conflict |= taken.intersects(&lookaheads);
+                taken.union_with(&lookaheads);
                 reductions.push((
                     grammar.rule(rule).lhs(),
                     grammar.rule(rule).rhs().len(),
@@ -301,7 +301,7 @@ impl Frontier<'_> {
         for (lhs, length, lookaheads) in
             pairs.top(stack).reductions.get(choices).unwrap_or_default()
         {
-            if !lookaheads.meets(&current.allowed) {
+            if !lookaheads.intersects(&current.allowed) {
                 continue;
             }
             let Some(under) = stack.len().checked_sub(length + 1) else {
@@ -309,7 +309,7 @@ impl Frontier<'_> {
                 continue;
             };
             let mut next = Configuration {
-                allowed: current.allowed.common(lookaheads),
+                allowed: current.allowed.intersection(lookaheads),
                 ..current.clone()
             };
             next.stacks[side].truncate(under + 1);
@@ -324,9 +324,9 @@ impl Frontier<'_> {
                 let other = pairs.top(&current.stacks[1]);
                 let mut possible = other.shifts.clone();
                 for reduction in &other.reductions[current.least_reduction as usize..] {
-                    possible.absorb(&reduction.2);
+                    possible.union_with(&reduction.2);
                 }
-                next.allowed = next.allowed.common(&possible);
+                next.allowed = next.allowed.intersection(&possible);
             }
             self.push(next)?;
         }
@@ -334,8 +334,8 @@ impl Frontier<'_> {
             self.prepend(&current)?;
         }
         match current.turn {
-            Turn::First if pairs.top(stack).shifts.meets(&current.allowed) => {
-                let allowed = pairs.top(stack).shifts.common(&current.allowed);
+            Turn::First if pairs.top(stack).shifts.intersects(&current.allowed) => {
+                let allowed = pairs.top(stack).shifts.intersection(&current.allowed);
                 self.push(Configuration {
                     turn: Turn::Second,
                     allowed,
@@ -375,7 +375,10 @@ impl Frontier<'_> {
             .stacks
             .each_ref()
             .map(|stack| stack[stack.len() - 1]);
-        if !pairs.rows[theirs as usize].shifts.meets(&current.allowed) {
+        if !pairs.rows[theirs as usize]
+            .shifts
+            .intersects(&current.allowed)
+        {
             return Ok(());
         }
         for (symbol, target) in pairs

@@ -48,8 +48,8 @@ pub(super) fn membership(
             let shifted = Lookaheads::new(grammar, shifted.chain((state == 1).then_some(None)));
             let (mut taken, mut contested) = (shifted.clone(), Lookaheads::new(grammar, []));
             for item in ended {
-                contested.absorb(&taken.common(&item.2));
-                taken.absorb(&item.2);
+                contested.union_with(&taken.intersection(&item.2));
+                taken.union_with(&item.2);
             }
             for lookahead in contested.iter() {
                 meter.work(10 + ended.len() as u64)?;
@@ -127,7 +127,7 @@ fn closure(
         if let [Symbol::Nonterminal(next), rest @ ..] = rest {
             let (mut lookaheads, is_nullable) = firsts.of(rest, meter)?;
             if is_nullable {
-                lookaheads.absorb(after);
+                lookaheads.union_with(after);
             }
             meter.work(10 + item_bytes / 8)?;
             predictions.add(*next, lookaheads);
@@ -173,7 +173,7 @@ impl Predictions {
     fn add(&mut self, nonterminal: Nonterminal, lookaheads: Lookaheads) {
         let is_due = match self.sets.get_mut(&nonterminal) {
             Some((set, is_pending)) => {
-                set.absorb(&lookaheads) && !std::mem::replace(is_pending, true)
+                set.union_with(&lookaheads) && !std::mem::replace(is_pending, true)
             }
             None => self.sets.insert(nonterminal, (lookaheads, true)).is_none(),
         };

@@ -1,68 +1,55 @@
 //! Sets of lookaheads, and FIRST in that form.
 
+use cfg_core::internal::{BitSet, words_for};
 use cfg_core::{Grammar, LimitExceeded, Meter, Symbol, Terminal};
-use smallvec::{SmallVec, smallvec};
 
-/// Terminals of one grammar; `None` is the end of the input.
+/// A set of terminals of one grammar. The member `None` is the end of the input, and comes first.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Lookaheads(SmallVec<[u64; 2]>);
+pub(crate) struct Lookaheads(BitSet);
 
 impl Lookaheads {
     pub(crate) fn new(
         grammar: &Grammar,
         members: impl IntoIterator<Item = Option<Terminal>>,
     ) -> Self {
-        let mut set = Self(smallvec![0; Self::words(grammar)]);
+        let mut set = Self(BitSet::new(grammar.terminal_count() + 1));
         members.into_iter().for_each(|member| set.insert(member));
         set
     }
 
     pub(crate) fn words(grammar: &Grammar) -> usize {
-        grammar.terminal_count() / 64 + 1
+        words_for(grammar.terminal_count() + 1)
     }
 
-    fn place(member: Option<Terminal>) -> (usize, u64) {
-        let bit = member.map_or(0, |terminal| terminal.index() + 1);
-        (bit / 64, 1 << (bit % 64))
+    fn column(member: Option<Terminal>) -> usize {
+        member.map_or(0, |terminal| terminal.index() + 1)
     }
 
     pub(crate) fn insert(&mut self, member: Option<Terminal>) {
-        let (word, bit) = Self::place(member);
-        self.0[word] |= bit;
+        self.0.insert(Self::column(member));
     }
 
     pub(crate) fn contains(&self, member: Option<Terminal>) -> bool {
-        let (word, bit) = Self::place(member);
-        self.0[word] & bit != 0
+        self.0.contains(Self::column(member))
     }
 
-    /// Adds the members of another set, and tells whether any was new.
-    pub(crate) fn absorb(&mut self, other: &Self) -> bool {
-        self.0
-            .iter_mut()
-            .zip(&other.0)
-            .fold(false, |grew, (word, &more)| {
-                grew | (std::mem::replace(word, *word | more) != *word)
-            })
+    /// Adds the members of another set, and returns whether any was new.
+    pub(crate) fn union_with(&mut self, other: &Self) -> bool {
+        self.0.union_with(&other.0)
     }
 
-    pub(crate) fn meets(&self, other: &Self) -> bool {
-        self.0.iter().zip(&other.0).any(|(a, b)| a & b != 0)
+    pub(crate) fn intersects(&self, other: &Self) -> bool {
+        self.0.intersects(&other.0)
     }
 
-    pub(crate) fn common(&self, other: &Self) -> Self {
-        Self(self.0.iter().zip(&other.0).map(|(a, b)| a & b).collect())
+    pub(crate) fn intersection(&self, other: &Self) -> Self {
+        Self(self.0.intersection(&other.0))
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = Option<Terminal>> {
-        let bits = self.0.iter().enumerate().flat_map(|(word, &bits)| {
-            let rests =
-                std::iter::successors(Some(bits), |&bits| Some(bits & bits.wrapping_sub(1)));
-            rests
-                .take_while(|&bits| bits != 0)
-                .map(move |bits| word * 64 + bits.trailing_zeros() as usize)
-        });
-        bits.map(|bit| bit.checked_sub(1).map(Terminal::from_index))
+        self.0
+            .iter()
+            .map(|column| column.checked_sub(1).map(Terminal::from_index))
     }
 }
 
@@ -90,7 +77,9 @@ impl<'g> Firsts<'g> {
     pub(crate) fn can_start(&self, symbol: Symbol, lookaheads: &Lookaheads) -> bool {
         match symbol {
             Symbol::Terminal(terminal) => lookaheads.contains(Some(terminal)),
-            Symbol::Nonterminal(nonterminal) => self.sets[nonterminal.index()].meets(lookaheads),
+            Symbol::Nonterminal(nonterminal) => {
+                self.sets[nonterminal.index()].intersects(lookaheads)
+            }
         }
     }
 
@@ -102,11 +91,11 @@ impl<'g> Firsts<'g> {
     ) -> Result<(Lookaheads, bool), LimitExceeded> {
         let mut set = Lookaheads::new(self.grammar, []);
         for &symbol in symbols {
-            meter.work(5 + set.0.len() as u64)?;
+            meter.work(5 + set.0.words().len() as u64)?;
             match symbol {
                 Symbol::Terminal(terminal) => set.insert(Some(terminal)),
                 Symbol::Nonterminal(nonterminal) => {
-                    set.absorb(&self.sets[nonterminal.index()]);
+                    set.union_with(&self.sets[nonterminal.index()]);
                 }
             }
             if !self.grammar.is_nullable(symbol) {

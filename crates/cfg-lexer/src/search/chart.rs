@@ -7,11 +7,12 @@ use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
 use std::ops::Range;
 
+use cfg_core::internal::DottedRuleId;
 use cfg_core::{LimitExceeded, Meter, Nonterminal, Symbol, Terminal};
 use rustc_hash::FxHashMap;
 
 use super::detours::{Route, Routes};
-use super::rules::{Outlook, Rules, SlotId};
+use super::rules::{Outlook, Rules};
 
 const STEPS_PER_ITEM: u64 = 10;
 /// Past this many, the outlooks are dropped, and worked out again as they are needed.
@@ -22,7 +23,7 @@ type SetId = u32;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Item {
-    slot: SlotId,
+    slot: DottedRuleId,
     origin: SetId,
     /// The best cut from the origin to here.
     pub route: Route,
@@ -73,7 +74,7 @@ struct OpenSet {
 /// All finished rules of a nonterminal are one item.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum ItemKey {
-    Open(SlotId),
+    Open(DottedRuleId),
     Finished(Nonterminal),
 }
 
@@ -230,7 +231,7 @@ impl<'a> Chart<'a> {
                 });
             }
         }
-        let route = if self.rules.slot(item.slot).next_is_nullable {
+        let route = if self.rules.slot(item.slot).extra.is_nullable {
             Some(Route::DIRECT)
         } else {
             let of_empty_tokens = self.open.known.get(&(ItemKey::Finished(awaited), set));

@@ -1,36 +1,31 @@
 //! The grammar's useful plain rules, laid out for the chart.
 
-use cfg_core::internal::Lists;
+use cfg_core::internal::{DottedRule, DottedRuleId, DottedRules, Lists};
 use cfg_core::{Grammar, Nonterminal, Symbol, Terminal};
 use rustc_hash::FxHashMap;
 
-/// A rule with a dot in it, as an index among the slots. The next index has the dot one symbol further.
-pub(super) type SlotId = u32;
-
+/// What the chart needs to know about the symbol after a dot.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Slot {
-    pub lhs: Nonterminal,
-    /// The symbol after the dot.
-    pub next: Option<Symbol>,
-    pub next_is_nullable: bool,
+pub(super) struct NextSymbol {
+    pub is_nullable: bool,
 }
 
 /// For some terminals, the rules of each nonterminal that can start with one of them.
-pub(super) type Outlook = FxHashMap<Nonterminal, Vec<SlotId>>;
+pub(super) type Outlook = FxHashMap<Nonterminal, Vec<DottedRuleId>>;
 
 #[derive(Debug)]
 pub(crate) struct Rules {
     /// The first rule is an added one: the start symbol, and then `finish`.
-    slots: Vec<Slot>,
+    dotted: DottedRules<NextSymbol>,
     /// A terminal beyond the grammar's, which the search reads after the last token.
     pub(super) finish: Terminal,
     /// By the index of a terminal, and of a nonterminal: the rules that can start with it.
-    started_by_terminal: Lists<SlotId>,
-    started_by_nonterminal: Lists<SlotId>,
+    started_by_terminal: Lists<DottedRuleId>,
+    started_by_nonterminal: Lists<DottedRuleId>,
 }
 
 impl Rules {
-    pub(super) const START: SlotId = 0;
+    pub(super) const START: DottedRuleId = 0;
 
     pub fn new(grammar: &Grammar) -> Self {
         let plain = grammar.plain();
@@ -45,10 +40,13 @@ impl Rules {
                 .nonterminal()
                 .is_some_and(|one| plain.is_nullable(one))
         };
-        let (mut slots, mut by_terminal, mut by_nonterminal) = (Vec::new(), Vec::new(), Vec::new());
+        let mut dotted = DottedRules::default();
+        let (mut by_terminal, mut by_nonterminal) = (Vec::new(), Vec::new());
         let rules = plain.useful_rules().map(|rule| (rule.lhs(), rule.rhs()));
         for (lhs, rhs) in [added].into_iter().chain(rules) {
-            let first = slots.len() as SlotId;
+            let first = dotted.push_rule(lhs, rhs, |dot| NextSymbol {
+                is_nullable: rhs.get(dot).is_some_and(is_nullable),
+            });
             let corners = rhs.iter().take_while(|symbol| is_nullable(symbol)).count() + 1;
             for corner in rhs.iter().take(corners).filter(|_| first != Self::START) {
                 match corner {
@@ -56,14 +54,9 @@ impl Rules {
                     Symbol::Nonterminal(one) => by_nonterminal.push((one.index(), first)),
                 }
             }
-            slots.extend(rhs.iter().map(Some).chain([None]).map(|next| Slot {
-                lhs,
-                next: next.copied(),
-                next_is_nullable: next.is_some_and(is_nullable),
-            }));
         }
         Self {
-            slots,
+            dotted,
             finish,
             started_by_terminal: Lists::grouped(finish.index() + 1, by_terminal.iter().copied()),
             started_by_nonterminal: Lists::grouped(
@@ -74,8 +67,8 @@ impl Rules {
     }
 
     #[inline]
-    pub(super) fn slot(&self, id: SlotId) -> Slot {
-        self.slots[id as usize]
+    pub(super) fn slot(&self, id: DottedRuleId) -> DottedRule<NextSymbol> {
+        self.dotted[id]
     }
 
     pub(super) fn nonterminal_count(&self) -> usize {
@@ -83,8 +76,8 @@ impl Rules {
     }
 
     /// Whether the dot stands at the very start of the input, or after a terminal.
-    pub(super) fn follows_token(&self, id: SlotId) -> bool {
-        id == Self::START || matches!(self.slot(id - 1).next, Some(Symbol::Terminal(_)))
+    pub(super) fn follows_token(&self, id: DottedRuleId) -> bool {
+        id == Self::START || self.dotted.follows_terminal(id)
     }
 
     pub(super) fn outlook(&self, terminals: &[Terminal]) -> Outlook {
@@ -92,7 +85,7 @@ impl Rules {
         let rules = terminals
             .iter()
             .flat_map(|one| &self.started_by_terminal[one.index()]);
-        let mut pending: Vec<SlotId> = rules.copied().collect();
+        let mut pending: Vec<DottedRuleId> = rules.copied().collect();
         while let Some(rule) = pending.pop() {
             let lhs = self.slot(rule).lhs;
             let rules = outlook.entry(lhs).or_insert_with(|| {

@@ -1,6 +1,6 @@
 //! The whole LR(0) automaton, and its LALR(1) lookaheads.
 
-use cfg_core::internal::{Components, Lists};
+use cfg_core::internal::{BitMatrix, ClosedSets, Lists, words_for};
 use cfg_core::{LimitExceeded, Meter, Nonterminal, RuleId, Symbol, Terminal};
 
 use super::items::{Item, Items, Kernels, LrState};
@@ -14,8 +14,6 @@ const WORDS_PER_STEP: usize = 4;
 const BYTES_PER_STATE: usize = 64;
 const BYTES_PER_KERNEL_ITEM: usize = 12;
 const BYTES_PER_RELATION: u64 = 64;
-
-const WORD_BITS: usize = u64::BITS as usize;
 
 /// Each field has a list for each state.
 #[derive(Debug)]
@@ -123,11 +121,8 @@ impl Lr0 {
 /// For each reduction of an automaton, the terminals before which it is made.
 #[derive(Debug)]
 pub(crate) struct Lalr {
-    /// Of the graph of [`relations`].
-    components: Components,
-    /// For each component, a bit for each terminal and one for the end of the input.
-    rows: Vec<u64>,
-    row_words: usize,
+    /// The terminals of each vertex of the graph of [`relations`].
+    sets: ClosedSets,
     /// The vertex of the first reduction.
     first_reduction: usize,
     /// The bit after the terminals stands for the end of the input.
@@ -139,30 +134,22 @@ impl Lalr {
     pub(crate) fn new(items: &Items, lr0: &Lr0, meter: &mut Meter) -> Result<Self, LimitExceeded> {
         let Relations { vertices, edges } = relations(items, lr0, meter)?;
         let end = items.terminals;
-        let row_words = end / WORD_BITS + 1;
+        let row_words = words_for(end + 1);
         meter.work((edges.len() * (WORK_PER_RELATION + row_words / WORDS_PER_STEP)) as u64)?;
-        meter.fits((vertices * row_words * size_of::<u64>()) as u64)?;
+        meter.fits(BitMatrix::bytes_for(vertices, end + 1))?;
         let graph = Lists::grouped(vertices, edges);
-        let components = Components::of(&graph);
-        let mut rows = vec![0u64; components.count() * row_words];
-        for state in 0..lr0.kernels.len() {
-            let row = &mut rows[components.component_of(state) * row_words..];
-            let mut set = |bit: usize| row[bit / WORD_BITS] |= 1 << (bit % WORD_BITS);
-            for terminal in lr0.moves[state]
+        let seeds = (0..lr0.kernels.len()).flat_map(|state| {
+            let shifted = lr0.moves[state]
                 .iter()
-                .filter_map(|(symbol, _)| symbol.terminal())
-            {
-                set(terminal.index());
-            }
-            if lr0.kernels[state].contains(&items.accept) {
-                set(end);
-            }
-        }
-        components.close_rows(&graph, &mut rows);
+                .filter_map(|(symbol, _)| symbol.terminal());
+            let accepted = lr0.kernels[state].contains(&items.accept).then_some(end);
+            shifted
+                .map(Terminal::index)
+                .chain(accepted)
+                .map(move |column| (state, column))
+        });
         Ok(Self {
-            components,
-            rows,
-            row_words,
+            sets: ClosedSets::new(&graph, end + 1, seeds),
             first_reduction: lr0.kernels.len(),
             end,
         })
@@ -170,17 +157,8 @@ impl Lalr {
 
     /// The terminals of a reduction, given by its index among those of all states; `None` is the end of the input.
     pub(crate) fn of(&self, reduction: usize) -> impl Iterator<Item = Option<Terminal>> {
-        let component = self
-            .components
-            .component_of(self.first_reduction + reduction);
-        let row = &self.rows[component * self.row_words..][..self.row_words];
-        let bits = row.iter().enumerate().flat_map(|(word, &bits)| {
-            let without_lowest = |&bits: &u64| Some(bits & bits.wrapping_sub(1));
-            std::iter::successors(Some(bits), without_lowest)
-                .take_while(|&bits| bits != 0)
-                .map(move |bits| word * WORD_BITS + bits.trailing_zeros() as usize)
-        });
-        bits.map(|bit| (bit != self.end).then_some(Terminal::from_index(bit)))
+        let columns = self.sets.members(self.first_reduction + reduction);
+        columns.map(|column| (column != self.end).then_some(Terminal::from_index(column)))
     }
 }
 

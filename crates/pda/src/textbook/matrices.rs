@@ -1,46 +1,33 @@
 //! Carvalho's matrices, which say what a nonterminal can begin with.
 
-use cfg_core::internal::{Components, Lists};
+use cfg_core::internal::{BitMatrix, ClosedSets, Lists};
 use cfg_core::{Grammar, LimitExceeded, Limits, Nonterminal, Symbol, Terminal};
 
 /// The Boolean matrices A, B and C of a grammar without empty rules.
 #[derive(Debug)]
 pub struct Matrices {
     grammar: Grammar,
-    /// Nonterminals that can begin with each other have the same row of C.
-    components: Components,
-    c: Vec<u64>,
-    words: usize,
+    c: ClosedSets,
 }
 
 impl Matrices {
     pub(super) fn of(grammar: &Grammar) -> Result<Self, LimitExceeded> {
         let rows = grammar.nonterminal_count();
-        let words = grammar.terminal_count() / 64 + 1;
+        let columns = grammar.terminal_count() + 1;
         Limits::default()
             .meter()
-            .hold(16 * rows as u64 * words as u64)?;
+            .hold(2 * BitMatrix::bytes_for(rows, columns))?;
         let firsts = grammar
             .rules()
             .filter_map(|rule| Some((rule.lhs().index(), *rule.rhs().first()?)));
         let b = firsts
             .clone()
             .filter_map(|(row, first)| Some((row, first.nonterminal()?.index() as u32)));
-        let b = Lists::grouped(rows, b);
-        let components = Components::of(&b);
-        let mut c = vec![0u64; components.count() * words];
-        for (row, column) in
-            firsts.filter_map(|(row, first)| Some((row, first.terminal()?.index())))
-        {
-            c[components.component_of(row) * words + column / 64] |= 1 << (column % 64);
-        }
-        // So far this is A. Closing its rows under B gives C = B⁺A ∪ A without the powers of B.
-        components.close_rows(&b, &mut c);
+        let a = firsts.filter_map(|(row, first)| Some((row, first.terminal()?.index())));
         Ok(Self {
             grammar: grammar.clone(),
-            components,
-            c,
-            words,
+            // Closing the rows of A under B gives C = B⁺A ∪ A without the powers of B.
+            c: ClosedSets::new(&Lists::grouped(rows, b), columns, a),
         })
     }
 
@@ -67,9 +54,6 @@ impl Matrices {
 
     /// Whether `row` derives something that begins with `column`.
     pub fn c(&self, row: Nonterminal, column: Terminal) -> bool {
-        self.c[self.components.component_of(row.index()) * self.words + column.index() / 64]
-            >> (column.index() % 64)
-            & 1
-            == 1
+        self.c.contains(row.index(), column.index())
     }
 }

@@ -7,15 +7,11 @@
 //! Nothing here reads an input. [`Actions`] only says whether an action is allowed, and `forest::by_yacc` keeps the
 //! trees that are made of allowed actions.
 
-mod automaton;
-mod lookaheads;
 mod rank;
 
 use std::cmp::Ordering;
 
-use automaton::Automaton;
-pub(crate) use automaton::State;
-use lookaheads::Lookaheads;
+use super::lalr::{Lalr, LalrOptions, LalrState};
 pub(crate) use rank::{Rank, Ranks};
 use smallvec::SmallVec;
 
@@ -32,8 +28,7 @@ pub(crate) enum Settled {
 
 #[derive(Debug)]
 pub(crate) struct Actions {
-    automaton: Automaton,
-    lookaheads: Lookaheads,
+    automaton: Lalr,
     ranks: Ranks,
 }
 
@@ -51,10 +46,15 @@ impl Grammar {
             return Ok(actions);
         }
         let _span = tracing::debug_span!("build Yacc's automaton").entered();
-        let automaton = Automaton::of(self, meter)?;
+        let options = LalrOptions {
+            starts: &[self.start()],
+            keeps_useless_rules: false,
+            traces_kernel_items: false,
+            steps_per_state: 0,
+            bytes_per_state: 0,
+        };
         let actions = Actions {
-            lookaheads: Lookaheads::of(&automaton, self, meter)?,
-            automaton,
+            automaton: Lalr::build(self, &options, meter)?,
             ranks: Ranks::of(self),
         };
         Ok(self.0.yacc_actions.get_or_init(|| actions))
@@ -63,11 +63,11 @@ impl Grammar {
 
 impl Actions {
     /// The state after a symbol.
-    pub(crate) fn after(&self, state: State, symbol: Symbol) -> Option<State> {
-        self.automaton.after(state, symbol)
+    pub(crate) fn after(&self, state: LalrState, symbol: Symbol) -> Option<LalrState> {
+        self.automaton.target(state, symbol)
     }
 
-    pub(crate) fn may_shift(&self, grammar: &Grammar, state: State, token: Terminal) -> bool {
+    pub(crate) fn may_shift(&self, grammar: &Grammar, state: LalrState, token: Terminal) -> bool {
         self.cell(grammar, state, Some(token)).shifts
     }
 
@@ -75,7 +75,7 @@ impl Actions {
     pub(crate) fn may_reduce(
         &self,
         grammar: &Grammar,
-        (state, token): (State, Option<Terminal>),
+        (state, token): (LalrState, Option<Terminal>),
         rule: RuleId,
         settled: Settled,
     ) -> bool {
@@ -87,21 +87,22 @@ impl Actions {
     }
 
     /// Bison takes the reductions in turn, so one that removes the shift leaves the later ones with no rival.
-    fn cell(&self, grammar: &Grammar, state: State, token: Option<Terminal>) -> Cell {
+    fn cell(&self, grammar: &Grammar, state: LalrState, token: Option<Terminal>) -> Cell {
         // To accept is to shift the end of the input.
         let shifts = match token {
             Some(terminal) => self.after(state, terminal.into()).is_some(),
-            None => self.after(State::START, grammar.start().into()) == Some(state),
+            None => self.after(LalrState::START, grammar.start().into()) == Some(state),
         };
         let mut cell = Cell {
             shifts,
             reductions: SmallVec::new(),
         };
         let of_token = token.and_then(|terminal| self.ranks.of_terminal(terminal));
-        for (reduction, rule) in self.automaton.reductions(state) {
-            if !self.lookaheads.holds(reduction, token) {
+        for reduction in self.automaton.reductions(state) {
+            if !self.automaton.has_lookahead(reduction, token) {
                 continue;
             }
+            let rule = reduction.rule;
             let rivals = self.ranks.of_rule(grammar.rule(rule)).zip(of_token);
             let Some((of_rule, of_token)) = rivals.filter(|_| cell.shifts) else {
                 cell.reductions.push(rule);
