@@ -2,24 +2,24 @@
 
 use std::collections::HashMap;
 
-use crate::draft::{Definition, Draft, Name, Origin, Production, RuleIndex, Sym, Undo};
+use crate::draft::{Definition, Draft, NonterminalIndex, Origin, Production, RuleIndex, Sym, Undo};
 use crate::error::TransformError;
 use crate::shorten::{self, Tails};
 use crate::weights;
 
 /// A rule with k nullable symbols becomes 2^k rules. Past this k it is cheaper to binarise it first.
-const MOST_NULLABLE_IN_A_RULE: usize = 4;
+const MAX_NULLABLE_PER_RULE: usize = 4;
 
 pub(crate) fn remove(draft: &mut Draft) -> Result<(), TransformError> {
-    if is_done(draft) {
+    if is_epsilon_free(draft) {
         return Ok(());
     }
     let mut nullable = draft.nullable();
-    draft.show_sets("The nullable nonterminals", |draft| {
+    draft.record_sets("The nullable nonterminals", |draft| {
         vec![(
             "NULL".to_owned(),
-            (0..draft.name_count())
-                .filter(|&name| nullable[name])
+            (0..draft.nonterminal_count())
+                .filter(|&nonterminal| nullable[nonterminal])
                 .collect(),
         )]
     });
@@ -28,27 +28,27 @@ pub(crate) fn remove(draft: &mut Draft) -> Result<(), TransformError> {
             .iter()
             .filter(|symbol| symbol.is_in(&nullable))
             .count()
-            > MOST_NULLABLE_IN_A_RULE
+            > MAX_NULLABLE_PER_RULE
     };
     if !draft.is_textbook() && draft.live_rules().any(is_too_long) {
         shorten::binarise(draft, Tails::Shared, is_too_long)?;
-        draft.show("Split the rules with many nullable symbols")?;
+        draft.record_step("Split the rules with many nullable symbols")?;
     }
     draft.extend_nullable(&mut nullable);
     let is_empty_derivation =
         |rule: &Production| rule.rhs.iter().all(|symbol| symbol.is_in(&nullable));
     let is_indirect = |rule: &Production| !rule.rhs.is_empty() && is_empty_derivation(rule);
-    let start_needs_cover =
+    let needs_new_start =
         draft.start_is_on_a_right_side() || draft.rules_of(draft.start).any(is_indirect);
     let old_start = draft.start;
-    if nullable[old_start] && start_needs_cover {
+    if nullable[old_start] && needs_new_start {
         draft.add_start()?;
         nullable.push(true);
     }
 
-    let mut empty_rules: HashMap<Name, Vec<RuleIndex>> = HashMap::new();
-    for name in (0..draft.name_count()).filter(|&name| nullable[name]) {
-        let mut rules = draft.definition(name);
+    let mut empty_rules: HashMap<NonterminalIndex, Vec<RuleIndex>> = HashMap::new();
+    for nonterminal in (0..draft.nonterminal_count()).filter(|&nonterminal| nullable[nonterminal]) {
+        let mut rules = draft.definition(nonterminal);
         rules.retain(|&index| {
             draft
                 .rule(index)
@@ -56,11 +56,11 @@ pub(crate) fn remove(draft: &mut Draft) -> Result<(), TransformError> {
                 .iter()
                 .all(|symbol| symbol.is_in(&nullable))
         });
-        empty_rules.insert(name, rules);
+        empty_rules.insert(nonterminal, rules);
     }
-    let empty_weights = weights::of_the_empty_word(draft, &empty_rules)?;
+    let empty_weights = weights::empty_word_weights(draft, &empty_rules)?;
     draft.begin(Undo::Erase { empty_rules });
-    for lhs in 0..draft.name_count() {
+    for lhs in 0..draft.nonterminal_count() {
         let mut definition = Definition::default();
         for index in draft.definition(lhs) {
             add_variants(draft, index, &nullable, &empty_weights, &mut definition)?;
@@ -71,16 +71,17 @@ pub(crate) fn remove(draft: &mut Draft) -> Result<(), TransformError> {
         draft.set_definition(lhs, rules);
     }
     let start = draft.start;
-    draft.show_only(
+    draft.record_partial_step(
         "Write each rule with and without its nullable symbols",
         old_start,
         |rule| rule.lhs != start || start == old_start,
     )?;
     draft.retain(|rule| !rule.rhs.is_empty() || rule.lhs == start);
-    draft.show("Remove the empty rules")
+    draft.record_step("Remove the empty rules")
 }
 
-pub(crate) fn is_done(draft: &Draft) -> bool {
+/// Whether the draft has no empty rule, apart from one of a start symbol that is on no right side.
+pub(crate) fn is_epsilon_free(draft: &Draft) -> bool {
     let mut empty = draft
         .live_rules()
         .filter(|rule| rule.rhs.is_empty())
@@ -99,8 +100,15 @@ fn add_variants(
 ) -> Result<(), TransformError> {
     definition.keep(draft, index);
     let rule = draft.rule(index);
-    let optional: Vec<(usize, Name)> = (rule.rhs.iter().enumerate())
-        .filter_map(|(at, symbol)| Some((at, symbol.name().filter(|&name| nullable[name])?)))
+    let optional: Vec<(usize, NonterminalIndex)> = (rule.rhs.iter().enumerate())
+        .filter_map(|(at, symbol)| {
+            Some((
+                at,
+                symbol
+                    .nonterminal()
+                    .filter(|&nonterminal| nullable[nonterminal])?,
+            ))
+        })
         .collect();
     if optional.is_empty() {
         return Ok(());
@@ -110,7 +118,7 @@ fn add_variants(
         .ok()
         .and_then(|count| 1usize.checked_shl(count));
     let variants = variants.unwrap_or(usize::MAX);
-    draft.check_room_for(variants.saturating_mul(rhs.len().div_ceil(2)))?;
+    draft.check_size(variants.saturating_mul(rhs.len().div_ceil(2)))?;
     for choice in 1..variants {
         let dropped = || {
             optional
@@ -119,7 +127,9 @@ fn add_variants(
                 .filter(|(bit, _)| choice >> bit & 1 == 1)
                 .map(|(_, at)| *at)
         };
-        let weight = dropped().fold(weight, |weight, (_, name)| weight * empty_weights[name]);
+        let weight = dropped().fold(weight, |weight, (_, nonterminal)| {
+            weight * empty_weights[nonterminal]
+        });
         let dropped: Box<[usize]> = dropped().map(|(at, _)| at).collect();
         let kept: Vec<Sym> = (0..rhs.len())
             .filter(|at| !dropped.contains(at))

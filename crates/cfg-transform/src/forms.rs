@@ -1,4 +1,4 @@
-//! Which form a draft is in. [`Transform`](crate::Transform) defines the forms.
+//! Tests whether a draft has a given form. [`Transform`](crate::Transform) defines the forms.
 
 use std::collections::HashSet;
 
@@ -13,17 +13,21 @@ pub(crate) fn is_reduced(draft: &Draft) -> bool {
 }
 
 pub(crate) fn has_no_unit_rule(draft: &Draft) -> bool {
-    draft.live_rules().all(|rule| rule.unit().is_none())
+    draft.live_rules().all(|rule| rule.unit_target().is_none())
 }
 
 pub(crate) fn is_proper(draft: &Draft) -> bool {
-    is_reduced(draft) && epsilon::is_done(draft) && has_no_unit_rule(draft)
+    is_reduced(draft) && epsilon::is_epsilon_free(draft) && has_no_unit_rule(draft)
 }
 
 pub(crate) fn is_chomsky(draft: &Draft) -> bool {
-    let is_allowed =
-        |rhs: &[Sym]| matches!(rhs, [] | [Sym::Terminal(_)] | [Sym::Name(_), Sym::Name(_)]);
-    epsilon::is_done(draft)
+    let is_allowed = |rhs: &[Sym]| {
+        matches!(
+            rhs,
+            [] | [Sym::Terminal(_)] | [Sym::Nonterminal(_), Sym::Nonterminal(_)]
+        )
+    };
+    epsilon::is_epsilon_free(draft)
         && !draft.start_is_on_a_right_side()
         && draft.live_rules().all(|rule| is_allowed(&rule.rhs))
 }
@@ -32,9 +36,9 @@ pub(crate) fn is_greibach(draft: &Draft) -> bool {
     let is_allowed = |rhs: &[Sym]| {
         rhs.iter()
             .enumerate()
-            .all(|(at, symbol)| symbol.name().is_some() == (at > 0))
+            .all(|(at, symbol)| symbol.nonterminal().is_some() == (at > 0))
     };
-    epsilon::is_done(draft) && draft.live_rules().all(|rule| is_allowed(&rule.rhs))
+    epsilon::is_epsilon_free(draft) && draft.live_rules().all(|rule| is_allowed(&rule.rhs))
 }
 
 pub(crate) fn has_no_left_recursion(draft: &Draft) -> bool {
@@ -42,16 +46,16 @@ pub(crate) fn has_no_left_recursion(draft: &Draft) -> bool {
 }
 
 pub(crate) fn is_left_factored(draft: &Draft) -> bool {
-    let mut handles = HashSet::new();
+    let mut first_symbols = HashSet::new();
     draft
         .live_rules()
-        .all(|rule| handles.insert((rule.lhs, rule.rhs.first())))
+        .all(|rule| first_symbols.insert((rule.lhs, rule.rhs.first())))
 }
 
-/// The search for common handles is charged to the draft's meter.
+/// Whether the draft has neither left recursion nor a common handle. The search is charged to the draft's meter.
 pub(crate) fn needs_no_back_up(draft: &mut Draft) -> bool {
     let nullable = draft.nullable();
     has_no_left_recursion(draft)
-        && (0..draft.name_count())
-            .all(|name| back_up::common_handle(draft, name, &nullable) == Ok(None))
+        && (0..draft.nonterminal_count())
+            .all(|nonterminal| back_up::common_handle(draft, nonterminal, &nullable) == Ok(None))
 }

@@ -1,37 +1,37 @@
-//! Merges the rules of a nonterminal that begin with the same symbol: Glennie's explicit common handles.
+//! Left factoring: merges the rules of a nonterminal that begin with the same symbol.
 
 use std::collections::HashMap;
 
-use crate::draft::{Definition, Draft, Name, Origin, RuleIndex, Sym};
+use crate::draft::{Definition, Draft, NonterminalIndex, Origin, RuleIndex, Sym};
 use crate::error::TransformError;
 
-/// How much of what several rules have in common goes before one helper.
+/// How long a common prefix is factored out at a time.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Prefix {
     Longest,
-    /// The paper's way: one helper for each common symbol.
-    Handle,
+    /// One symbol, as in the Glennie paper, so that each common symbol gets a helper.
+    OneSymbol,
 }
 
 /// Factors the given nonterminals, and the helpers that this makes.
 pub(crate) fn factor(
     draft: &mut Draft,
-    names: impl IntoIterator<Item = Name>,
+    nonterminals: impl IntoIterator<Item = NonterminalIndex>,
     prefix: Prefix,
 ) -> Result<(), TransformError> {
     draft.begin_splice();
-    for name in names {
-        // A nonterminal, the old rules that it is to finish, and how many of their symbols are behind it.
-        let mut pending = vec![(name, draft.definition(name), 0)];
-        while let Some((lhs, rules, done)) = pending.pop() {
+    for nonterminal in nonterminals {
+        // Each entry has a nonterminal, the old rules whose suffixes it derives, and the length of their common prefix.
+        let mut pending = vec![(nonterminal, draft.definition(nonterminal), 0)];
+        while let Some((lhs, rules, prefix_length)) = pending.pop() {
             let mut definition = Definition::default();
-            for group in group_by_symbol(draft, &rules, done) {
+            for group in group_by_symbol(draft, &rules, prefix_length) {
                 let first = draft.rule(group[0]);
                 if let [only] = group[..] {
-                    if done == 0 {
+                    if prefix_length == 0 {
                         definition.keep(draft, only);
                     } else {
-                        let (rest, weight) = (first.rhs[done..].to_vec(), first.weight);
+                        let (rest, weight) = (first.rhs[prefix_length..].to_vec(), first.weight);
                         definition.add(draft, rest, weight, Origin::Same(only))?;
                     }
                     continue;
@@ -41,14 +41,14 @@ pub(crate) fn factor(
                         .iter()
                         .all(|&other| draft.rule(other).rhs.get(at) == first.rhs.get(at))
                 };
-                let mut end = done + 1;
+                let mut end = prefix_length + 1;
                 while prefix == Prefix::Longest && end < first.rhs.len() && all_agree_at(end) {
                     end += 1;
                 }
-                let mut rhs = first.rhs[done..end].to_vec();
-                let helper = draft.numbered_helper(name);
-                rhs.push(Sym::of(helper));
-                definition.add(draft, rhs, 1.0, Origin::Part)?;
+                let mut rhs = first.rhs[prefix_length..end].to_vec();
+                let helper = draft.numbered_helper(nonterminal);
+                rhs.push(Sym::from_nonterminal(helper));
+                definition.add(draft, rhs, 1.0, Origin::Fragment)?;
                 pending.push((helper, group, end));
             }
             draft.define(lhs, definition);
@@ -60,18 +60,18 @@ pub(crate) fn factor(
 /// Groups rules by their symbol at one position, in the order written.
 fn group_by_symbol(draft: &Draft, rules: &[RuleIndex], at: usize) -> Vec<Vec<RuleIndex>> {
     let mut groups: Vec<Vec<RuleIndex>> = Vec::new();
-    let mut places = HashMap::new();
+    let mut group_of_symbol = HashMap::new();
     for &index in rules {
-        let place = *places
+        let group_index = *group_of_symbol
             .entry(draft.rule(index).rhs.get(at))
             .or_insert(groups.len());
-        if place == groups.len() {
+        if group_index == groups.len() {
             groups.push(Vec::new());
         }
-        groups[place].push(index);
+        groups[group_index].push(index);
     }
-    // A parser that keeps the first definition that succeeds would never get past a new empty one.
-    if let Some(&empty) = places.get(&None).filter(|_| at > 0) {
+    // A new empty rule goes last, since a parser that keeps the first rule that succeeds would never get past it.
+    if let Some(&empty) = group_of_symbol.get(&None).filter(|_| at > 0) {
         groups[empty..].rotate_left(1);
     }
     groups

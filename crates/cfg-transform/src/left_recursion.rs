@@ -1,7 +1,9 @@
 //! Removes left recursion: direct, indirect, and hidden behind nullable symbols.
+//!
+//! As in the Glennie paper, a *loop* is a cycle of left recursion.
 
-use crate::analysis::{Components, corners};
-use crate::draft::{Definition, Draft, Name, Origin, Production, RuleIndex, Sym};
+use crate::analysis::{Components, left_corners};
+use crate::draft::{Definition, Draft, NonterminalIndex, Origin, Production, RuleIndex, Sym};
 use crate::error::TransformError;
 use crate::left_factor::{self, Prefix};
 use crate::{epsilon, left_corner, substitute, unit, useless};
@@ -21,125 +23,142 @@ pub(crate) fn remove(draft: &mut Draft) -> Result<(), TransformError> {
     }
 }
 
+/// Returns the components of the left-corner relation. The cyclic ones are the loops.
 pub(crate) fn loops(draft: &Draft) -> Components {
     draft.left_corner_components(&draft.nullable())
 }
 
-/// Both methods need every loop to run through first symbols, and to read something on each turn.
+/// Rewrites the draft so that every loop runs through first symbols only, and consumes input on each iteration. Both
+/// methods of removal require that.
 pub(crate) fn bring_loops_to_the_front(draft: &mut Draft) -> Result<(), TransformError> {
     let nullable = draft.nullable();
     let loops = draft.left_corner_components(&nullable);
     let cycles = draft.cycle_components(&nullable);
-    let needs_a_symbol_to_vanish = draft.live_rules().any(|rule| {
-        let mut behind = corners(&rule.rhs, &nullable)
+    let depends_on_nullable = draft.live_rules().any(|rule| {
+        let mut hidden_corners = left_corners(&rule.rhs, &nullable)
             .iter()
             .skip(1)
-            .filter_map(|symbol| symbol.name());
-        let turns_on_the_spot = rule.rhs.len() > 1
+            .filter_map(|symbol| symbol.nonterminal());
+        let consumes_nothing = rule.rhs.len() > 1
             && rule
-                .handle()
-                .is_some_and(|handle| cycles.together(rule.lhs, handle))
+                .first_nonterminal()
+                .is_some_and(|first| cycles.in_same_component(rule.lhs, first))
             && rule.rhs[1..].iter().all(|symbol| symbol.is_in(&nullable));
-        turns_on_the_spot || behind.any(|name| loops.together(rule.lhs, name))
+        consumes_nothing
+            || hidden_corners.any(|nonterminal| loops.in_same_component(rule.lhs, nonterminal))
     });
-    if needs_a_symbol_to_vanish {
+    if depends_on_nullable {
         epsilon::remove(draft)?;
     }
     unit::remove_cycles(draft)
 }
 
-/// Moore's method: factor, group the rules that end a loop, and transform only the left-recursive part.
+/// Moore's method: left-factors, groups the non-recursive rules, and transforms only the left-recursive part.
 fn remove_by_left_corners(draft: &mut Draft) -> Result<(), TransformError> {
     let before = loops(draft);
     // A helper made here begins after a symbol that may be nullable. It can then begin with only
     // what stood there before, which is outside the loop, so no loop is hidden again.
-    let in_wide_loop = |name: &Name| before.members[before.of[*name]].len() > 1;
-    let wide: Vec<Name> = (0..draft.name_count()).filter(in_wide_loop).collect();
-    left_factor::factor(draft, wide.iter().copied(), Prefix::Longest)?;
+    let in_indirect_loop = |nonterminal: &NonterminalIndex| {
+        before.members[before.component_of[*nonterminal]].len() > 1
+    };
+    let indirectly_recursive: Vec<NonterminalIndex> = (0..draft.nonterminal_count())
+        .filter(in_indirect_loop)
+        .collect();
+    left_factor::factor(draft, indirectly_recursive.iter().copied(), Prefix::Longest)?;
 
     let loops = loops(draft);
-    let climbed = |rule: &Production| {
+    let corner_of = |rule: &Production| {
         // The groups made below are in no loop, and `loops` does not know them.
-        rule.handle()
-            .filter(|&handle| handle < loops.of.len() && loops.together(rule.lhs, handle))
+        rule.first_nonterminal().filter(|&first| {
+            first < loops.component_of.len() && loops.in_same_component(rule.lhs, first)
+        })
     };
     // A nonterminal that only ever stands first in its own loop needs no rules of its own afterwards.
-    let mut is_called = vec![false; draft.name_count()];
-    is_called[draft.start] = true;
-    for rule in draft.live_rules() {
-        let called = rule.names().skip(usize::from(climbed(rule).is_some()));
-        called.for_each(|name| is_called[name] = true);
-    }
-    let tops: Vec<Name> = (0..draft.name_count())
-        .filter(|&name| loops.cyclic[name] && is_called[name])
+    let is_called = left_corner::used_outside_corners(draft, corner_of);
+    let tops: Vec<NonterminalIndex> = (0..draft.nonterminal_count())
+        .filter(|&nonterminal| loops.cyclic[nonterminal] && is_called[nonterminal])
         .collect();
 
     draft.begin_splice();
-    for &name in &wide {
-        let (turns, exits): (Vec<_>, Vec<_>) = draft
-            .definition(name)
+    for &nonterminal in &indirectly_recursive {
+        let (recursive, non_recursive): (Vec<_>, Vec<_>) = draft
+            .definition(nonterminal)
             .into_iter()
-            .partition(|&index| climbed(draft.rule(index)).is_some());
+            .partition(|&index| corner_of(draft.rule(index)).is_some());
         let mut definition = Definition::default();
-        for index in turns {
+        for index in recursive {
             definition.keep(draft, index);
         }
-        group(draft, name, &exits, 0, &mut definition)?;
-        draft.define(name, definition);
+        add_grouped(draft, nonterminal, &non_recursive, 0, &mut definition)?;
+        draft.define(nonterminal, definition);
     }
-    draft.show("Factor the left-recursive rules, and group the others")?;
+    draft.record_step("Factor the left-recursive rules, and group the others")?;
 
-    left_corner::transform(draft, &tops, climbed)?;
+    left_corner::transform(draft, &tops, corner_of)?;
     useless::remove(draft);
-    draft.show("Apply the left-corner transform to the left-recursive part")
+    draft.record_step("Apply the left-corner transform to the left-recursive part")
 }
 
-/// Section 2 of the Glennie paper. Nonterminals are taken from the last to the first, and those already
-/// taken have no loop among them, so that making the next one's loops explicit ends.
+/// Loop prevention, from section 2 of the Glennie paper. Nonterminals are processed from last to first. Those already
+/// processed have no loop among them, so substituting them into the next one terminates.
 fn prevent_loops(draft: &mut Draft) -> Result<(), TransformError> {
     let loops = loops(draft);
-    let known = loops.of.len();
+    let old_count = loops.component_of.len();
     let mut nullable = draft.nullable();
-    for name in (0..known).rev().filter(|&name| loops.cyclic[name]) {
-        let is_taken =
-            |other: Name| other >= known || (other > name && loops.together(name, other));
-        if !substitute::make_explicit(draft, name, Sym::of(name), &nullable, is_taken)?.is_empty() {
-            draft.show(&format!(
+    for nonterminal in (0..old_count)
+        .rev()
+        .filter(|&nonterminal| loops.cyclic[nonterminal])
+    {
+        let is_processed = |other: NonterminalIndex| {
+            other >= old_count
+                || (other > nonterminal && loops.in_same_component(nonterminal, other))
+        };
+        if !substitute::make_explicit(
+            draft,
+            nonterminal,
+            Sym::from_nonterminal(nonterminal),
+            &nullable,
+            is_processed,
+        )?
+        .is_empty()
+        {
+            draft.record_step(&format!(
                 "Make the loops of {} explicit",
-                draft.spelling(name)
+                draft.name(nonterminal)
             ))?;
         }
-        let (turns, exits): (Vec<_>, Vec<_>) = draft
-            .definition(name)
+        let (recursive, non_recursive): (Vec<_>, Vec<_>) = draft
+            .definition(nonterminal)
             .into_iter()
-            .partition(|&index| draft.rule(index).handle() == Some(name));
-        if turns.is_empty() {
+            .partition(|&index| draft.rule(index).first_nonterminal() == Some(nonterminal));
+        if recursive.is_empty() {
             continue;
         }
         draft.begin_splice();
         let mut definition = Definition::default();
-        group(draft, name, &turns, 1, &mut definition)?;
-        group(draft, name, &exits, 0, &mut definition)?;
-        draft.define(name, definition);
-        if turns.len() > 1 || exits.len() > 1 {
-            draft.show(&format!(
+        add_grouped(draft, nonterminal, &recursive, 1, &mut definition)?;
+        add_grouped(draft, nonterminal, &non_recursive, 0, &mut definition)?;
+        draft.define(nonterminal, definition);
+        if recursive.len() > 1 || non_recursive.len() > 1 {
+            draft.record_step(&format!(
                 "Group the definitions of {}",
-                draft.spelling(name)
+                draft.name(nonterminal)
             ))?;
         }
-        left_corner::transform(draft, &[name], |rule| {
-            rule.handle().filter(|&handle| handle == name)
+        left_corner::transform(draft, &[nonterminal], |rule| {
+            rule.first_nonterminal()
+                .filter(|&first| first == nonterminal)
         })?;
-        draft.show(&format!("Prevent the loop of {}", draft.spelling(name)))?;
+        draft.record_step(&format!("Prevent the loop of {}", draft.name(nonterminal)))?;
         draft.extend_nullable(&mut nullable);
     }
     Ok(())
 }
 
 /// Adds `rules` to `definition` as one rule: their first `common` symbols, then a helper for the rest.
-fn group(
+fn add_grouped(
     draft: &mut Draft,
-    lhs: Name,
+    lhs: NonterminalIndex,
     rules: &[RuleIndex],
     common: usize,
     definition: &mut Definition,
@@ -158,6 +177,10 @@ fn group(
         rests.add(draft, rest, weight, Origin::Same(index))?;
     }
     draft.define(helper, rests);
-    let rhs = [&draft.rule(rules[0]).rhs[..common], &[Sym::of(helper)]].concat();
-    definition.add(draft, rhs, 1.0, Origin::Part)
+    let rhs = [
+        &draft.rule(rules[0]).rhs[..common],
+        &[Sym::from_nonterminal(helper)],
+    ]
+    .concat();
+    definition.add(draft, rhs, 1.0, Origin::Fragment)
 }

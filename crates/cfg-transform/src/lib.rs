@@ -1,4 +1,4 @@
-//! Normal forms and rewrites of context-free grammars, each with a way back to the original's own trees.
+//! Normal forms and rewrites of context-free grammars, each with an inverse mapping to the original's trees.
 //!
 //! A [`Transform`] keeps the language, the empty word, and each sentence's summed weight. It returns a
 //! [`Transformed`]: the new grammar, and the means to turn its derivations into those of the original, without parsing
@@ -15,7 +15,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The defaults stay polynomial. [`Options::with_textbook`] follows the published constructions instead.
+//! The default methods are polynomial. [`Options::with_textbook`] follows the published constructions instead.
 
 // The modules form layers, and each imports only from those before it:
 //
@@ -23,7 +23,7 @@
 // 2. `draft`, the grammar while it is rewritten, and `analysis` and `weights`, which compute on it.
 // 3. The rewrites, one to a module, from `useless` and `shorten` up to `back_up`; then `forms`, which tells what a
 //    draft is already, and `normal_forms`, which chains rewrites.
-// 4. `way_back`, which undoes the stages that a draft recorded, and knows no rewrite.
+// 4. `inverse`, which undoes the stages that a draft recorded, and knows no rewrite.
 // 5. `transformed` and `transform`: what users call.
 mod analysis;
 mod back_up;
@@ -31,6 +31,7 @@ mod draft;
 mod epsilon;
 mod error;
 mod forms;
+mod inverse;
 mod left_corner;
 mod left_factor;
 mod left_recursion;
@@ -44,7 +45,6 @@ mod transform;
 mod transformed;
 mod unit;
 mod useless;
-mod way_back;
 mod weights;
 
 pub use cfg_core;

@@ -1,13 +1,13 @@
 //! The normal forms, as sequences of the simpler rewrites.
 
-use crate::draft::{Draft, Name, Production};
+use crate::draft::{Draft, NonterminalIndex, Production};
 use crate::error::TransformError;
 use crate::shorten::{self, Tails, Wrap};
 use crate::{epsilon, forms, left_corner, left_recursion, substitute, unit, useless};
 
 pub(crate) fn reduced(draft: &mut Draft) -> Result<(), TransformError> {
     useless::remove(draft);
-    draft.show("Remove the useless symbols")
+    draft.record_step("Remove the useless symbols")
 }
 
 pub(crate) fn proper(draft: &mut Draft) -> Result<(), TransformError> {
@@ -22,7 +22,7 @@ pub(crate) fn proper(draft: &mut Draft) -> Result<(), TransformError> {
 pub(crate) fn chomsky(draft: &mut Draft) -> Result<(), TransformError> {
     if draft.is_textbook() {
         epsilon::remove(draft)?;
-        cover_start(draft)?;
+        isolate_start(draft)?;
         unit::remove(draft)?;
         return pairs_of_nonterminals(draft, Wrap::EveryTerminal, Tails::Separate);
     }
@@ -30,27 +30,29 @@ pub(crate) fn chomsky(draft: &mut Draft) -> Result<(), TransformError> {
     reduced(draft)?;
     pairs_of_nonterminals(draft, Wrap::InLongRules, Tails::Shared)?;
     epsilon::remove(draft)?;
-    cover_start(draft)?;
+    isolate_start(draft)?;
     unit::remove(draft)?;
     reduced(draft)
 }
 
-fn cover_start(draft: &mut Draft) -> Result<(), TransformError> {
+/// Adds a new start symbol if the present one is on a right side.
+fn isolate_start(draft: &mut Draft) -> Result<(), TransformError> {
     if draft.start_is_on_a_right_side() {
         draft.add_start()?;
     }
-    draft.show("Add a start symbol that is on no right side")
+    draft.record_step("Add a start symbol that is on no right side")
 }
 
+/// Turns every rule of two or more symbols into rules of exactly two nonterminals.
 fn pairs_of_nonterminals(
     draft: &mut Draft,
     wrap: Wrap,
     tails: Tails,
 ) -> Result<(), TransformError> {
     shorten::wrap_terminals(draft, wrap)?;
-    draft.show("Give the terminals of long rules their own nonterminals")?;
+    draft.record_step("Give the terminals of long rules their own nonterminals")?;
     shorten::binarise(draft, tails, |_| true)?;
-    draft.show("Split the long rules")
+    draft.record_step("Split the long rules")
 }
 
 pub(crate) fn greibach(draft: &mut Draft) -> Result<(), TransformError> {
@@ -65,9 +67,9 @@ pub(crate) fn greibach(draft: &mut Draft) -> Result<(), TransformError> {
     }
     substitute::lead_with_terminals(draft)?;
     useless::remove(draft);
-    draft.show("Substitute for the first symbols")?;
+    draft.record_step("Substitute for the first symbols")?;
     shorten::wrap_terminals(draft, Wrap::AfterTheFirst)?;
-    draft.show("Give the other terminals their own nonterminals")
+    draft.record_step("Give the other terminals their own nonterminals")
 }
 
 /// Rosenkrantz's construction. Afterwards the old nonterminals begin with terminals and the new ones with old
@@ -78,17 +80,12 @@ fn lead_with_terminals_by_left_corners(draft: &mut Draft) -> Result<(), Transfor
     // The other unit rules go later, when far fewer rules are copied for them.
     unit::remove_cycles(draft)?;
     reduced(draft)?;
-    let mut is_called = vec![false; draft.name_count()];
-    is_called[draft.start] = true;
-    for rule in draft.live_rules() {
-        let called = rule.names().skip(usize::from(rule.handle().is_some()));
-        called.for_each(|name| is_called[name] = true);
-    }
-    let tops: Vec<Name> = (0..draft.name_count())
-        .filter(|&name| is_called[name])
+    let is_called = left_corner::used_outside_corners(draft, Production::first_nonterminal);
+    let tops: Vec<NonterminalIndex> = (0..draft.nonterminal_count())
+        .filter(|&nonterminal| is_called[nonterminal])
         .collect();
-    left_corner::transform(draft, &tops, Production::handle)?;
+    left_corner::transform(draft, &tops, Production::first_nonterminal)?;
     useless::remove(draft);
-    draft.show("Apply the left-corner transform")?;
+    draft.record_step("Apply the left-corner transform")?;
     proper(draft)
 }

@@ -2,7 +2,7 @@
 
 use cfg_core::Limits;
 
-/// How transforms go about their work.
+/// The options of [`transform`](crate::transform).
 #[derive(Clone, Debug)]
 pub struct Options {
     pub(crate) textbook: bool,
@@ -25,7 +25,7 @@ impl Default for Options {
 }
 
 impl Options {
-    /// The [budget](Self::with_budget) unless another is set.
+    /// The default [budget](Self::with_budget).
     pub const DEFAULT_BUDGET: usize = 100;
 
     /// Follows the published constructions, which can be exponential, in place of those that stay small.
@@ -34,14 +34,14 @@ impl Options {
         Self { textbook, ..self }
     }
 
-    /// Records the work, for [`Transformed::steps`](crate::Transformed::steps).
+    /// Records the intermediate steps, for [`Transformed::steps`](crate::Transformed::steps).
     #[must_use]
     pub fn with_steps(self, steps: bool) -> Self {
         Self { steps, ..self }
     }
 
-    /// Whether the new grammar gets the weights, as it does by default. A parser that only goes through the new grammar
-    /// needs none, since restored trees have the original's, and without them no sum can diverge.
+    /// Sets whether the new grammar gets weights, as it does by default. They are not needed if its trees are only to
+    /// be restored, since restored trees have the original's weights. Without them, no sum can diverge.
     #[must_use]
     pub fn with_weights(self, weights: bool) -> Self {
         Self { weights, ..self }

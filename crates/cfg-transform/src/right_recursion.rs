@@ -1,37 +1,48 @@
 //! Turns left recursion into right recursion that ends in an empty rule, as compiler books do on the way to LL(1).
 
-use crate::draft::{Definition, Draft, Name, Origin, Sym, Undo};
+use crate::draft::{Definition, Draft, NonterminalIndex, Origin, Sym, Undo};
 use crate::error::TransformError;
 use crate::left_recursion::{bring_loops_to_the_front, loops};
 use crate::substitute;
 
-/// Nonterminals are taken from the first to the last. Those already taken have no loop among them, so that making the
-/// next one's loops explicit ends.
+/// Processes the nonterminals from first to last. Those already processed have no left recursion among them, so
+/// substituting them into the next one terminates.
 pub(crate) fn introduce(draft: &mut Draft) -> Result<(), TransformError> {
     if !loops(draft).has_cycle() {
         return Ok(());
     }
     bring_loops_to_the_front(draft)?;
     let loops = loops(draft);
-    let known = loops.of.len();
+    let old_count = loops.component_of.len();
     let mut nullable = draft.nullable();
-    for name in (0..known).filter(|&name| loops.cyclic[name]) {
-        let is_taken =
-            |other: Name| other >= known || (other < name && loops.together(name, other));
-        if loops.members[loops.of[name]].len() > 1
-            && !substitute::make_explicit(draft, name, Sym::of(name), &nullable, is_taken)?
-                .is_empty()
+    for nonterminal in (0..old_count).filter(|&nonterminal| loops.cyclic[nonterminal]) {
+        let is_processed = |other: NonterminalIndex| {
+            other >= old_count
+                || (other < nonterminal && loops.in_same_component(nonterminal, other))
+        };
+        if loops.members[loops.component_of[nonterminal]].len() > 1
+            && !substitute::make_explicit(
+                draft,
+                nonterminal,
+                Sym::from_nonterminal(nonterminal),
+                &nullable,
+                is_processed,
+            )?
+            .is_empty()
         {
-            draft.show(&format!(
+            draft.record_step(&format!(
                 "Make the left recursion of {} direct",
-                draft.spelling(name)
+                draft.name(nonterminal)
             ))?;
         }
-        if draft.rules_of(name).any(|rule| rule.handle() == Some(name)) {
-            turn_around(draft, name)?;
-            draft.show(&format!(
+        if draft
+            .rules_of(nonterminal)
+            .any(|rule| rule.first_nonterminal() == Some(nonterminal))
+        {
+            remove_direct_recursion(draft, nonterminal)?;
+            draft.record_step(&format!(
                 "Turn the recursion of {} to the right",
-                draft.spelling(name)
+                draft.name(nonterminal)
             ))?;
             draft.extend_nullable(&mut nullable);
         }
@@ -40,24 +51,35 @@ pub(crate) fn introduce(draft: &mut Draft) -> Result<(), TransformError> {
 }
 
 /// `A -> A α | β` becomes `A -> β A_rest` and `A_rest -> α A_rest | ε`.
-fn turn_around(draft: &mut Draft, name: Name) -> Result<(), TransformError> {
+fn remove_direct_recursion(
+    draft: &mut Draft,
+    nonterminal: NonterminalIndex,
+) -> Result<(), TransformError> {
     draft.begin(Undo::LeftCorner);
-    let rest = draft.remainder_helper(name, name);
-    let (mut starts, mut turns) = (Definition::default(), Definition::default());
-    for index in draft.definition(name) {
+    let rest = draft.remainder_helper(nonterminal, nonterminal);
+    let (mut own_rules, mut rest_rules) = (Definition::default(), Definition::default());
+    for index in draft.definition(nonterminal) {
         let rule = draft.rule(index);
-        let (carries, weight) = (rule.handle() == Some(name), rule.weight);
-        let rhs = [&rule.rhs[usize::from(carries)..], &[Sym::of(rest)]].concat();
-        let origin = Origin::Climb {
+        let (omits_first, weight) = (rule.first_nonterminal() == Some(nonterminal), rule.weight);
+        let rhs = [
+            &rule.rhs[usize::from(omits_first)..],
+            &[Sym::from_nonterminal(rest)],
+        ]
+        .concat();
+        let origin = Origin::LeftCorner {
             rule: index,
-            carries,
-            continues: true,
+            omits_first,
+            has_remainder: true,
         };
-        let definition = if carries { &mut turns } else { &mut starts };
+        let definition = if omits_first {
+            &mut rest_rules
+        } else {
+            &mut own_rules
+        };
         definition.add(draft, rhs, weight, origin)?;
     }
-    turns.add(draft, Vec::new(), 1.0, Origin::Part)?;
-    draft.define(name, starts);
-    draft.define(rest, turns);
+    rest_rules.add(draft, Vec::new(), 1.0, Origin::Fragment)?;
+    draft.define(nonterminal, own_rules);
+    draft.define(rest, rest_rules);
     Ok(())
 }

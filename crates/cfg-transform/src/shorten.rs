@@ -1,11 +1,11 @@
-//! Rewrites that only give a name to a part of a right side. The way back splices the parts in again.
+//! Rewrites that only replace a part of a right side by a helper. The inverse mapping splices the parts in again.
 
 use std::collections::HashMap;
 
-use crate::draft::{Definition, Draft, Name, Origin, Production, Sym};
+use crate::draft::{Definition, Draft, NonterminalIndex, Origin, Production, Sym};
 use crate::error::TransformError;
 
-/// Whether rules that end alike use the same helpers.
+/// Whether rules with a common suffix use the same helpers.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Tails {
     Shared,
@@ -19,8 +19,8 @@ pub(crate) fn binarise(
     chosen: impl Fn(&Production) -> bool,
 ) -> Result<(), TransformError> {
     draft.begin_splice();
-    let mut helpers: HashMap<[Sym; 2], Name> = HashMap::new();
-    for lhs in 0..draft.name_count() {
+    let mut helpers: HashMap<[Sym; 2], NonterminalIndex> = HashMap::new();
+    for lhs in 0..draft.nonterminal_count() {
         let mut definition = Definition::default();
         for index in draft.definition(lhs) {
             let rule = draft.rule(index);
@@ -36,14 +36,15 @@ pub(crate) fn binarise(
                 let Some(&known) = helpers.get(&[rhs[unnamed - 1], tail]) else {
                     break;
                 };
-                tail = Sym::of(known);
+                tail = Sym::from_nonterminal(known);
                 unnamed -= 1;
             }
-            let chain: Vec<Name> = (1..unnamed).map(|_| draft.numbered_helper(lhs)).collect();
+            let chain: Vec<NonterminalIndex> =
+                (1..unnamed).map(|_| draft.numbered_helper(lhs)).collect();
             for (&helper, &symbol) in chain.iter().zip(&rhs[1..]).rev() {
-                draft.define_part(helper, vec![symbol, tail])?;
+                draft.define_fragment(helper, vec![symbol, tail])?;
                 helpers.insert([symbol, tail], helper);
-                tail = Sym::of(helper);
+                tail = Sym::from_nonterminal(helper);
             }
             definition.add(draft, vec![rhs[0], tail], weight, Origin::Same(index))?;
         }
@@ -52,7 +53,7 @@ pub(crate) fn binarise(
     Ok(())
 }
 
-/// Where a normal form allows no terminal.
+/// The positions at which terminals are replaced by helpers.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Wrap {
     /// Anywhere in a rule of two symbols or more.
@@ -63,14 +64,14 @@ pub(crate) enum Wrap {
     AfterTheFirst,
 }
 
-/// Puts `C_a`, with the one rule `C_a -> a`, in the place of the terminal `a`.
+/// Replaces the terminal `a` by `C_a`, whose one rule is `C_a -> a`.
 pub(crate) fn wrap_terminals(draft: &mut Draft, wrap: Wrap) -> Result<(), TransformError> {
     let skipped = usize::from(wrap == Wrap::AfterTheFirst);
     let is_misplaced = |rule: &Production| {
         rule.rhs.len() >= 2
             && rule.rhs[skipped..]
                 .iter()
-                .any(|symbol| symbol.name().is_none())
+                .any(|symbol| symbol.nonterminal().is_none())
     };
     if !draft.live_rules().any(is_misplaced) {
         return Ok(());
@@ -82,21 +83,21 @@ pub(crate) fn wrap_terminals(draft: &mut Draft, wrap: Wrap) -> Result<(), Transf
             _ if rule.rhs.len() >= 2 => &rule.rhs[skipped..],
             _ => &[],
         })
-        .filter(|symbol| symbol.name().is_none())
+        .filter(|symbol| symbol.nonterminal().is_none())
         .copied()
         .collect();
     terminals.sort_unstable();
     terminals.dedup();
 
     draft.begin_splice();
-    let old_names = draft.name_count();
+    let old_count = draft.nonterminal_count();
     let mut wrappers = HashMap::new();
     for terminal in terminals {
         let wrapper = draft.terminal_helper(terminal);
-        draft.define_part(wrapper, vec![terminal])?;
-        wrappers.insert(terminal, Sym::of(wrapper));
+        draft.define_fragment(wrapper, vec![terminal])?;
+        wrappers.insert(terminal, Sym::from_nonterminal(wrapper));
     }
-    for lhs in 0..old_names {
+    for lhs in 0..old_count {
         let mut definition = Definition::default();
         for index in draft.definition(lhs) {
             let rule = draft.rule(index);

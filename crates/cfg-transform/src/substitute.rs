@@ -2,27 +2,27 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::analysis::corners;
-use crate::draft::{Definition, Draft, Name, Origin, Production, Sym, Undo};
+use crate::analysis::left_corners;
+use crate::draft::{Definition, Draft, NonterminalIndex, Origin, Production, Sym, Undo};
 use crate::error::TransformError;
 
-/// Expands the handle of each chosen rule of `lhs`, once. Says whether there was any.
-fn expand_handles(
+/// Expands the first symbol of each chosen rule of `lhs`, once. Returns whether any rule was expanded.
+fn expand_first_symbols(
     draft: &mut Draft,
-    lhs: Name,
+    lhs: NonterminalIndex,
     chosen: impl Fn(&Production) -> bool,
 ) -> Result<bool, TransformError> {
-    let handle_of = |rule: &Production| rule.handle().filter(|_| chosen(rule));
-    if !draft.rules_of(lhs).any(|rule| handle_of(rule).is_some()) {
+    let to_expand = |rule: &Production| rule.first_nonterminal().filter(|_| chosen(rule));
+    if !draft.rules_of(lhs).any(|rule| to_expand(rule).is_some()) {
         return Ok(false);
     }
     let mut definition = Definition::default();
     for outer in draft.definition(lhs) {
-        let Some(handle) = handle_of(draft.rule(outer)) else {
+        let Some(first) = to_expand(draft.rule(outer)) else {
             definition.keep(draft, outer);
             continue;
         };
-        for inner in draft.definition(handle) {
+        for inner in draft.definition(first) {
             let (front, back) = (draft.rule(inner), draft.rule(outer));
             let rhs = [&front.rhs[..], &back.rhs[1..]].concat();
             let weight = front.weight * back.weight;
@@ -37,72 +37,75 @@ fn expand_handles(
 pub(crate) fn lead_with_terminals(draft: &mut Draft) -> Result<(), TransformError> {
     let order = draft.left_corner_components(&draft.nullable());
     draft.begin(Undo::Inline);
-    for &name in order.members.iter().flatten() {
-        expand_handles(draft, name, |_| true)?;
+    for &nonterminal in order.members.iter().flatten() {
+        expand_first_symbols(draft, nonterminal, |_| true)?;
     }
     Ok(())
 }
 
-/// The nonterminals that `top` can begin with, itself last, each after those that it can begin with.
+/// Returns the nonterminals that `top` can begin with, in postorder: each follows its left corners, and `top` is last.
 /// The search enters only the nonterminals that `enter` allows.
-pub(crate) fn corners_below(
+pub(crate) fn reachable_left_corners(
     draft: &Draft,
-    top: Name,
+    top: NonterminalIndex,
     nullable: &[bool],
-    enter: impl Fn(Name) -> bool,
-) -> Vec<Name> {
+    enter: impl Fn(NonterminalIndex) -> bool,
+) -> Vec<NonterminalIndex> {
     let mut order = Vec::new();
     let mut seen = HashSet::new();
     let mut pending = vec![(top, false)];
-    while let Some((name, is_finished)) = pending.pop() {
+    while let Some((nonterminal, is_finished)) = pending.pop() {
         if is_finished {
-            order.push(name);
-        } else if seen.insert(name) {
-            pending.push((name, true));
+            order.push(nonterminal);
+        } else if seen.insert(nonterminal) {
+            pending.push((nonterminal, true));
             let below = draft
-                .rules_of(name)
-                .flat_map(|rule| corners(&rule.rhs, nullable));
+                .rules_of(nonterminal)
+                .flat_map(|rule| left_corners(&rule.rhs, nullable));
             let below = below
-                .filter_map(|symbol| symbol.name())
-                .filter(|&name| enter(name));
-            pending.extend(below.map(|name| (name, false)));
+                .filter_map(|symbol| symbol.nonterminal())
+                .filter(|&nonterminal| enter(nonterminal));
+            pending.extend(below.map(|nonterminal| (nonterminal, false)));
         }
     }
     order
 }
 
 /// Figure 4.3 of the Glennie paper: wherever `top` can begin with `target`, brings `target` to the front of the rule.
-/// The nonterminals on the way, which `enter` must allow, are rewritten too. They have no left recursion among them.
+/// The nonterminals between them, which `enter` must allow, are rewritten too. They have no left recursion among them.
 /// Returns the nonterminals that changed.
 pub(crate) fn make_explicit(
     draft: &mut Draft,
-    top: Name,
+    top: NonterminalIndex,
     target: Sym,
     nullable: &[bool],
-    enter: impl Fn(Name) -> bool,
-) -> Result<Vec<Name>, TransformError> {
-    let order = corners_below(draft, top, nullable, |name| {
-        Sym::of(name) != target && enter(name)
+    enter: impl Fn(NonterminalIndex) -> bool,
+) -> Result<Vec<NonterminalIndex>, TransformError> {
+    let order = reachable_left_corners(draft, top, nullable, |nonterminal| {
+        Sym::from_nonterminal(nonterminal) != target && enter(nonterminal)
     });
     draft.charge_search(&order)?;
     draft.begin(Undo::Inline);
-    let mut leads_there = HashMap::from([(target, true)]);
+    let mut begins_with_target = HashMap::from([(target, true)]);
     let mut changed = Vec::new();
-    for name in order {
-        let leads = |rule: &Production| {
-            corners(&rule.rhs, nullable)
+    for nonterminal in order {
+        let can_begin_with_target = |rule: &Production| {
+            left_corners(&rule.rhs, nullable)
                 .iter()
-                .any(|symbol| leads_there.get(symbol) == Some(&true))
+                .any(|symbol| begins_with_target.get(symbol) == Some(&true))
         };
-        let hides = |rule: &Production| rule.rhs.first() != Some(&target) && leads(rule);
-        // A handle that vanishes uncovers the next symbol, so one pass may not be enough.
-        while expand_handles(draft, name, hides)? {
-            if changed.last() != Some(&name) {
-                changed.push(name);
+        let hides_target =
+            |rule: &Production| rule.rhs.first() != Some(&target) && can_begin_with_target(rule);
+        // Expanding by an empty rule brings the next symbol to the front, so one pass may not be enough.
+        while expand_first_symbols(draft, nonterminal, hides_target)? {
+            if changed.last() != Some(&nonterminal) {
+                changed.push(nonterminal);
             }
         }
-        let is_on_the_way = draft.rules_of(name).any(leads);
-        leads_there.entry(Sym::of(name)).or_insert(is_on_the_way);
+        let reaches_target = draft.rules_of(nonterminal).any(can_begin_with_target);
+        begins_with_target
+            .entry(Sym::from_nonterminal(nonterminal))
+            .or_insert(reaches_target);
     }
     Ok(changed)
 }

@@ -20,7 +20,7 @@ use crate::{
 pub enum Transform {
     /// Leaves only the rules that the derivation of some sentence uses.
     Useless,
-    /// Leaves no empty rule, but for one of a start symbol that is on no right side.
+    /// Leaves no empty rule, except one of a start symbol that is on no right side.
     Epsilon,
     /// Leaves no rule whose right side is one nonterminal.
     Unit,
@@ -61,7 +61,7 @@ impl Transform {
         ]
     };
 
-    /// Its name on the command line, which [`str::parse`] reads.
+    /// Returns the transform's name on the command line, which [`str::parse`] accepts.
     pub fn name(self) -> &'static str {
         match self {
             Self::Useless => "useless",
@@ -120,7 +120,7 @@ impl Transform {
         let draft = &mut Draft::new(grammar.plain(), &options);
         match self {
             Self::Useless => forms::is_reduced(draft),
-            Self::Epsilon => epsilon::is_done(draft),
+            Self::Epsilon => epsilon::is_epsilon_free(draft),
             Self::Unit => forms::has_no_unit_rule(draft),
             Self::Proper => forms::is_proper(draft),
             Self::Cnf => forms::is_chomsky(draft),
@@ -143,12 +143,12 @@ impl Transform {
             Self::LeftRecursion => left_recursion::remove(draft),
             Self::LeftFactor => {
                 let prefix = if options.textbook {
-                    Prefix::Handle
+                    Prefix::OneSymbol
                 } else {
                     Prefix::Longest
                 };
-                left_factor::factor(draft, 0..draft.name_count(), prefix)?;
-                draft.show("Merge the common handles")
+                left_factor::factor(draft, 0..draft.nonterminal_count(), prefix)?;
+                draft.record_step("Merge the common handles")
             }
             Self::RightRecursion => right_recursion::introduce(draft),
             Self::BackUp => back_up::prevent(draft, options.budget),
@@ -168,7 +168,11 @@ impl fmt::Display for Transform {
 pub struct UnknownTransform(String);
 
 fn all_names() -> String {
-    let names: Vec<_> = Transform::ALL.iter().map(|one| one.name()).collect();
+    let names: Vec<_> = Transform::ALL
+        .iter()
+        .copied()
+        .map(Transform::name)
+        .collect();
     names.join(", ")
 }
 
@@ -184,7 +188,8 @@ impl FromStr for Transform {
     }
 }
 
-/// Applies transforms one after another. The result has the form that the last one promises, and one way back.
+/// Applies transforms one after another. The result has the form that the last one promises, and maps trees back
+/// through all of them.
 ///
 /// ```
 /// use cfg_core::Grammar;
@@ -212,7 +217,7 @@ pub fn transform(
     }
     if was_normalised && !weights::are_normalised(&draft) {
         weights::normalise(&mut draft);
-        draft.show("Scale the weights of each nonterminal to sum to 1")?;
+        draft.record_step("Scale the weights of each nonterminal to sum to 1")?;
     }
     Ok(Transformed::new(grammar, draft.finish()?))
 }

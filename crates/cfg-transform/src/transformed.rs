@@ -1,4 +1,4 @@
-//! What a transform returns.
+//! The result of a transform.
 
 use std::fmt;
 
@@ -6,18 +6,18 @@ use cfg_core::internal::disambiguate;
 use cfg_core::{Forest, Grammar, Input, ParseError, RuleId, Tree};
 
 use crate::draft::Finished;
+use crate::inverse::InverseMapping;
 use crate::step::Step;
-use crate::way_back::WayBack;
 
-/// A new grammar, and the way back from its derivations to those of the original.
+/// A new grammar, and the inverse mapping from its derivations to those of the original.
 pub struct Transformed {
-    way_back: WayBack,
+    inverse: InverseMapping,
     steps: Vec<Step>,
 }
 
 impl Transformed {
     pub(crate) fn new(original: &Grammar, finished: Finished) -> Self {
-        let way_back = WayBack {
+        let inverse = InverseMapping {
             original: original.clone(),
             grammar: finished.grammar,
             rule_indices: finished.rule_indices,
@@ -25,34 +25,34 @@ impl Transformed {
             stages: finished.stages,
         };
         Self {
-            way_back,
+            inverse,
             steps: finished.steps,
         }
     }
 
-    /// The new grammar. Its rules are plain, it has no helper symbols, and its terminals have the ids that they have
-    /// in the original's [plain](Grammar::plain) grammar.
+    /// Returns the new grammar. Its rules are plain, it has no helper symbols, and its terminals have the ids that they
+    /// have in the original's [plain](Grammar::plain) grammar.
     pub fn grammar(&self) -> &Grammar {
-        &self.way_back.grammar
+        &self.inverse.grammar
     }
 
-    /// The grammar that was transformed.
+    /// Returns the grammar that was transformed.
     pub fn original(&self) -> &Grammar {
-        &self.way_back.original
+        &self.inverse.original
     }
 
     /// Whether the new grammar has other rules than the original's plain one.
     pub fn is_changed(&self) -> bool {
-        !self.way_back.stages.is_empty()
+        !self.inverse.stages.is_empty()
             || self.grammar().rule_count() != self.original().plain().rule_count()
     }
 
-    /// The work, if [`Options::with_steps`](crate::Options::with_steps) asked for it.
+    /// Returns the recorded steps. There are none unless [`Options::with_steps`](crate::Options::with_steps) was set.
     pub fn steps(&self) -> &[Step] {
         &self.steps
     }
 
-    /// The same tokens as an input of the new grammar.
+    /// Converts an input of the original grammar into an input of the new one, with the same tokens.
     pub fn input(&self, original: &Input) -> Input {
         original.for_grammar(self.grammar())
     }
@@ -64,11 +64,11 @@ impl Transformed {
     /// passes the limits of its input.
     pub fn restore(&self, forest: &Forest) -> Result<Forest, ParseError> {
         let input = forest.input().for_grammar(self.original());
-        Ok(disambiguate(self.way_back.restore_forest(forest, &input)?)?)
+        Ok(disambiguate(self.inverse.restore_forest(forest, &input)?)?)
     }
 
     /// As [`restore`](Self::restore), for a machine that finds its derivations one by one. `input` is the original's,
-    /// and `derivations` are all its leftmost derivations in the new grammar. None at all is a rejection.
+    /// and `derivations` are all its leftmost derivations in the new grammar. An empty list means rejection.
     ///
     /// ```
     /// use cfg_core::{Input, Limits, RuleId};
@@ -96,21 +96,21 @@ impl Transformed {
         if input.grammar() != self.original() {
             return Err(ParseError::OtherGrammar);
         }
-        self.way_back.restore_forest(
+        self.inverse.restore_forest(
             &Forest::from_derivations(&self.input(input), derivations)?,
             input,
         )
     }
 
-    /// The forest of exactly those derivations of the original that one tree of the new grammar stands for.
+    /// Returns the forest of exactly those derivations of the original that one tree of the new grammar stands for.
     ///
-    /// Where the original has a cycle and the tree goes round it, the forest has a node for each turn.
+    /// If the original has a cycle and the tree goes through it, the forest has a separate node for each pass.
     ///
     /// # Errors
     /// [`ParseError::OtherGrammar`] if the tree is not of the new grammar, and [`ParseError::Limit`] if the work
     /// passes the limits of its input.
     pub fn restore_tree(&self, tree: &Tree) -> Result<Forest, ParseError> {
-        Ok(disambiguate(self.way_back.restore_tree(tree)?)?)
+        Ok(disambiguate(self.inverse.restore_tree(tree)?)?)
     }
 }
 

@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::analysis::Components;
-use crate::draft::{Definition, Draft, Name, Origin, Production, RuleIndex, Undo, UnitRules};
+use crate::draft::{
+    Definition, Draft, NonterminalIndex, Origin, Production, RuleIndex, Undo, UnitRules,
+};
 use crate::error::TransformError;
 use crate::weights;
 
@@ -15,38 +17,40 @@ pub(crate) fn remove(draft: &mut Draft) -> Result<(), TransformError> {
 pub(crate) fn remove_cycles(draft: &mut Draft) -> Result<(), TransformError> {
     let edges = draft
         .live_rules()
-        .filter_map(|rule| Some((rule.lhs, rule.unit()?)));
-    let cycles = Components::new(draft.name_count(), edges);
+        .filter_map(|rule| Some((rule.lhs, rule.unit_target()?)));
+    let cycles = Components::new(draft.nonterminal_count(), edges);
     remove_chosen(draft, "Remove the cycles of unit rules", |from, to| {
-        cycles.together(from, to)
+        cycles.in_same_component(from, to)
     })
 }
 
+/// Removes the unit rules `from -> to` for which `chosen(from, to)` holds.
 fn remove_chosen(
     draft: &mut Draft,
     title: &str,
-    chosen: impl Fn(Name, Name) -> bool,
+    chosen: impl Fn(NonterminalIndex, NonterminalIndex) -> bool,
 ) -> Result<(), TransformError> {
-    let target = |rule: &Production| rule.unit().filter(|&to| chosen(rule.lhs, to));
+    let target = |rule: &Production| rule.unit_target().filter(|&to| chosen(rule.lhs, to));
     let mut units = UnitRules::new();
     let mut edges = Vec::new();
-    for name in 0..draft.name_count() {
-        for index in draft.definition(name) {
+    for nonterminal in 0..draft.nonterminal_count() {
+        for index in draft.definition(nonterminal) {
             if let Some(to) = target(draft.rule(index)) {
-                units.entry(name).or_default().push((index, to));
-                edges.push((name, to));
+                units.entry(nonterminal).or_default().push((index, to));
+                edges.push((nonterminal, to));
             }
         }
     }
     if units.is_empty() {
         return Ok(());
     }
-    show_successors(draft, &units)?;
-    let components = Components::new(draft.name_count(), edges);
+    record_successors(draft, &units)?;
+    let components = Components::new(draft.nonterminal_count(), edges);
     let useful = draft.useful();
 
     // For each nonterminal, the rules that end its chains of unit rules, with the summed weight of those chains.
-    let mut ends: Vec<Vec<(RuleIndex, f64)>> = vec![Vec::new(); draft.name_count()];
+    // The components come in reverse topological order, so a unit rule that leaves one leads to a finished list.
+    let mut ends: Vec<Vec<(RuleIndex, f64)>> = vec![Vec::new(); draft.nonterminal_count()];
     let mut listed = 0usize;
     for members in &components.members {
         let mut exits = Vec::new();
@@ -63,7 +67,7 @@ fn remove_chosen(
                 }
             }
             listed = listed.saturating_add(sums.len().saturating_mul(members.len()));
-            draft.check_room_for(listed)?;
+            draft.check_size(listed)?;
             if !sums.is_empty() {
                 exits.push((member, sums));
             }
@@ -75,9 +79,10 @@ fn remove_chosen(
                 .unwrap_or_default();
             continue;
         }
+        // In a cycle every member reaches every exit, with the summed weight of infinitely many chains.
         let mut totals = vec![BTreeMap::new(); members.len()];
         for (exit, sums) in &exits {
-            let chains = weights::of_unit_chains(draft, members, &units, *exit, useful[*exit])?;
+            let chains = weights::unit_chain_weights(draft, members, &units, *exit, useful[*exit])?;
             for (total, chain) in totals.iter_mut().zip(chains) {
                 for (&end, weight) in sums {
                     *total.entry(end).or_insert(0.0) += chain * weight;
@@ -89,7 +94,7 @@ fn remove_chosen(
         }
     }
 
-    let changed: BTreeSet<Name> = units.keys().copied().collect();
+    let changed: BTreeSet<NonterminalIndex> = units.keys().copied().collect();
     draft.begin(Undo::Unit { units });
     for lhs in changed {
         let mut definition = Definition::default();
@@ -98,34 +103,35 @@ fn remove_chosen(
         for (end, chains) in ends {
             let rule = draft.rule(end);
             let (rhs, weight) = (rule.rhs.to_vec(), chains * rule.weight);
-            definition.add(draft, rhs, weight, Origin::Shortcut(end))?;
+            definition.add(draft, rhs, weight, Origin::UnitChain(end))?;
         }
         draft.define(lhs, definition);
     }
-    draft.show(title)
+    draft.record_step(title)
 }
 
-/// The lecture's F sets. They can be quadratic, so the rewrite itself does without them.
-fn show_successors(draft: &mut Draft, units: &UnitRules) -> Result<(), TransformError> {
-    if !draft.shows_work() {
+/// Records the lecture's F sets, the unit successors, as a step. They can be quadratic, so the rewrite does not use
+/// them.
+fn record_successors(draft: &mut Draft, units: &UnitRules) -> Result<(), TransformError> {
+    if !draft.records_steps() {
         return Ok(());
     }
     let mut sets = Vec::new();
     let mut listed = 0;
-    for name in draft.defined_names() {
+    for nonterminal in draft.defined_nonterminals() {
         let mut successors = BTreeSet::new();
-        let mut pending = vec![name];
+        let mut pending = vec![nonterminal];
         while let Some(from) = pending.pop() {
             let targets = units.get(&from).into_iter().flatten().map(|&(_, to)| to);
             pending.extend(targets.filter(|&to| successors.insert(to)));
         }
         listed += successors.len();
-        draft.check_room_for(listed)?;
+        draft.check_size(listed)?;
         sets.push((
-            format!("F({})", draft.spelling(name)),
+            format!("F({})", draft.name(nonterminal)),
             successors.into_iter().collect(),
         ));
     }
-    draft.show_sets("The unit successors", |_| sets);
+    draft.record_sets("The unit successors", |_| sets);
     Ok(())
 }

@@ -2,12 +2,12 @@
 
 use crate::draft::Draft;
 
-/// The rules that stay are the same rules, so this needs no stage on the way back.
+/// This adds no rule, so it needs no stage in the inverse mapping.
 pub(crate) fn remove(draft: &mut Draft) {
     let useful = draft.useful();
-    for name in 0..draft.name_count() {
-        let mut rules = draft.definition(name);
+    for nonterminal in 0..draft.nonterminal_count() {
+        let mut rules = draft.definition(nonterminal);
         rules.retain(|&index| draft.is_useful(draft.rule(index), &useful));
-        draft.set_definition(name, rules);
+        draft.set_definition(nonterminal, rules);
     }
 }

@@ -5,59 +5,62 @@ use std::collections::HashMap;
 use cfg_core::semiring::{ClosedSemiring, Equations, Inside};
 
 use crate::analysis::Components;
-use crate::draft::{Draft, Name, RuleIndex, UnitRules};
+use crate::draft::{Draft, NonterminalIndex, RuleIndex, UnitRules};
 use crate::error::TransformError;
 
 /// How far from 1 NLTK lets a nonterminal's weights sum.
 const NLTK_TOLERANCE: f64 = 0.01;
 
-/// Solves for sums that belong to `names`. A sum that diverges is an error if some sentence can have a part in it.
+/// Solves equations with one variable for each of `nonterminals`. Each comes with a flag that says whether it is
+/// useful: a sum that diverges is an error only then.
 fn solve(
     draft: &mut Draft,
     equations: &Equations<Inside>,
-    names: impl IntoIterator<Item = (Name, bool)>,
+    nonterminals: impl IntoIterator<Item = (NonterminalIndex, bool)>,
 ) -> Result<Vec<f64>, TransformError> {
     let sums = Inside::solve(equations, draft.meter())?;
-    let finite = |(sum, (name, matters)): (Inside, (Name, bool))| match sum.0.exp() {
-        sum if sum.is_finite() => Ok(sum),
-        _ if matters => Err(TransformError::Diverges {
-            nonterminal: draft.spelling(draft.owner(name)).to_owned(),
-        }),
-        _ => Ok(1.0),
-    };
-    sums.into_iter().zip(names).map(finite).collect()
+    let finite =
+        |(sum, (nonterminal, is_useful)): (Inside, (NonterminalIndex, bool))| match sum.0.exp() {
+            sum if sum.is_finite() => Ok(sum),
+            _ if is_useful => Err(TransformError::Diverges {
+                nonterminal: draft.name(draft.owner(nonterminal)).to_owned(),
+            }),
+            _ => Ok(1.0),
+        };
+    sums.into_iter().zip(nonterminals).map(finite).collect()
 }
 
-/// For each nonterminal, the summed weight of its derivations of the empty word.
-pub(crate) fn of_the_empty_word(
+/// Returns, for each nonterminal, the summed weight of its derivations of the empty word.
+pub(crate) fn empty_word_weights(
     draft: &mut Draft,
-    empty_rules: &HashMap<Name, Vec<RuleIndex>>,
+    empty_rules: &HashMap<NonterminalIndex, Vec<RuleIndex>>,
 ) -> Result<Vec<f64>, TransformError> {
     if !draft.is_weighted() {
-        return Ok(vec![1.0; draft.name_count()]);
+        return Ok(vec![1.0; draft.nonterminal_count()]);
     }
-    let mut equations = Equations::new(draft.name_count());
-    for name in 0..draft.name_count() {
+    let mut equations = Equations::new(draft.nonterminal_count());
+    for nonterminal in 0..draft.nonterminal_count() {
         for rule in empty_rules
-            .get(&name)
+            .get(&nonterminal)
             .into_iter()
             .flatten()
             .map(|&index| draft.rule(index))
         {
-            equations.add_term(name, Inside(rule.weight.ln()), rule.names());
+            equations.add_term(nonterminal, Inside(rule.weight.ln()), rule.nonterminals());
         }
     }
     let useful = draft.useful();
     solve(draft, &equations, useful.into_iter().enumerate())
 }
 
-/// For each of the sorted `members` of a cycle, the summed weight of the chains of unit rules from it to `exit`.
-pub(crate) fn of_unit_chains(
+/// Returns, for each of the sorted `members` of a cycle, the summed weight of the chains of unit rules from it to
+/// `exit`.
+pub(crate) fn unit_chain_weights(
     draft: &mut Draft,
-    members: &[Name],
+    members: &[NonterminalIndex],
     units: &UnitRules,
-    exit: Name,
-    matters: bool,
+    exit: NonterminalIndex,
+    is_useful: bool,
 ) -> Result<Vec<f64>, TransformError> {
     if !draft.is_weighted() {
         return Ok(vec![1.0; members.len()]);
@@ -76,65 +79,73 @@ pub(crate) fn of_unit_chains(
     solve(
         draft,
         &equations,
-        members.iter().map(|&member| (member, matters)),
+        members.iter().map(|&member| (member, is_useful)),
     )
 }
 
 /// Whether the grammar is a probabilistic one: each nonterminal's weights sum to 1.
 pub(crate) fn are_normalised(draft: &Draft) -> bool {
-    let is_one = |name: Name| {
-        (draft.rules_of(name).map(|rule| rule.weight).sum::<f64>() - 1.0).abs() < NLTK_TOLERANCE
+    let is_one = |nonterminal: NonterminalIndex| {
+        (draft
+            .rules_of(nonterminal)
+            .map(|rule| rule.weight)
+            .sum::<f64>()
+            - 1.0)
+            .abs()
+            < NLTK_TOLERANCE
     };
-    draft.is_weighted() && draft.defined_names().into_iter().all(is_one)
+    draft.is_weighted() && draft.defined_nonterminals().into_iter().all(is_one)
 }
 
 /// Moves weight from each nonterminal's rules to the rules that use it, so that its own sum to 1.
 ///
-/// A rule is multiplied by the masses of its right side and divided by that of its left. In a tree these cancel, but
-/// for the start symbol's, which is held at 1. So no tree's weight changes, however roughly the masses are known, and
-/// iteration is good enough where the exact solver would be cubic in a large grammar.
+/// The *mass* of a nonterminal is the summed weight of all its derivations. A rule is multiplied by the masses of its
+/// right side and divided by that of its left side. In a tree these cancel, except the start symbol's, which is fixed
+/// at 1. So no tree's weight changes even if the masses are inexact, and fixed-point iteration is good enough. The
+/// exact solver would be cubic in a large grammar.
 pub(crate) fn normalise(draft: &mut Draft) {
-    const MOST_ROUNDS: usize = 2_000;
-    let edges = draft
-        .live_rules()
-        .flat_map(|rule| rule.names().map(|name| (rule.lhs, name)));
+    const MAX_ITERATIONS: usize = 2_000;
+    let edges = draft.live_rules().flat_map(|rule| {
+        rule.nonterminals()
+            .map(|nonterminal| (rule.lhs, nonterminal))
+    });
     let components = Components::new(
-        draft.name_count(),
-        edges.filter(|&(_, name)| name != draft.start),
+        draft.nonterminal_count(),
+        edges.filter(|&(_, nonterminal)| nonterminal != draft.start),
     );
-    let mut masses = vec![0.0; draft.name_count()];
+    let mut masses = vec![0.0; draft.nonterminal_count()];
     masses[draft.start] = 1.0;
     for members in components
         .members
         .iter()
         .filter(|members| members[0] != draft.start)
     {
-        for _ in 0..MOST_ROUNDS {
+        for _ in 0..MAX_ITERATIONS {
             let mut grew = false;
-            for &name in members.iter().rev() {
+            for &nonterminal in members.iter().rev() {
                 let products = draft
-                    .rules_of(name)
-                    .map(|rule| rule.names().fold(rule.weight, |w, n| w * masses[n]));
+                    .rules_of(nonterminal)
+                    .map(|rule| rule.nonterminals().fold(rule.weight, |w, n| w * masses[n]));
                 let mass: f64 = products.sum();
-                grew |= mass > masses[name];
-                masses[name] = mass;
+                grew |= mass > masses[nonterminal];
+                masses[nonterminal] = mass;
             }
             if !grew {
                 break;
             }
         }
     }
-    let scale = |name: Name| {
-        if (1e-30..1e3).contains(&masses[name]) {
-            masses[name]
+    let scale = |nonterminal: NonterminalIndex| {
+        if (1e-30..1e3).contains(&masses[nonterminal]) {
+            masses[nonterminal]
         } else {
             1.0
         }
     };
     draft.reweigh(|rule| {
-        rule.names()
-            .fold(rule.weight / scale(rule.lhs), |weight, name| {
-                weight * scale(name)
+        rule.nonterminals()
+            .fold(rule.weight / scale(rule.lhs), |weight, nonterminal| {
+                weight * scale(nonterminal)
             })
     });
 }

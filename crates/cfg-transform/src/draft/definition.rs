@@ -4,25 +4,26 @@ use std::collections::HashMap;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Draft, Name, Origin, Production, RuleIndex, Sym};
+use super::{Draft, NonterminalIndex, Origin, Production, RuleIndex, Sym};
 use crate::error::TransformError;
 
-/// Rules that come out alike become one, with the sum of their weights and all their origins.
+/// A set of rules for one nonterminal. Duplicates are merged into one rule, with their summed weight and all their
+/// origins.
 #[derive(Default)]
 pub(crate) struct Definition {
-    places: HashMap<Box<[Sym]>, usize>,
+    index_by_rhs: HashMap<Box<[Sym]>, usize>,
     entries: Vec<Entry>,
 }
 
 struct Entry {
     weight: f64,
     origins: SmallVec<[Origin; 1]>,
-    /// The old rule, as long as the entry is that and nothing more.
+    /// The existing rule that this entry equals, unless a duplicate has been merged into it.
     kept: Option<RuleIndex>,
 }
 
 impl Definition {
-    /// Adds a rule as it is.
+    /// Adds an existing rule unchanged.
     pub(crate) fn keep(&mut self, draft: &Draft, index: RuleIndex) {
         let rule = draft.rule(index);
         self.insert(
@@ -33,6 +34,7 @@ impl Definition {
         );
     }
 
+    /// Adds a new rule, and counts it against the limit on grammar size.
     pub(crate) fn add(
         &mut self,
         draft: &mut Draft,
@@ -40,14 +42,14 @@ impl Definition {
         weight: f64,
         origin: Origin,
     ) -> Result<(), TransformError> {
-        draft.make_room_for(1 + rhs.len())?;
+        draft.charge_size(1 + rhs.len())?;
         self.insert(rhs.into(), weight, origin, None);
         Ok(())
     }
 
     fn insert(&mut self, rhs: Box<[Sym]>, weight: f64, origin: Origin, kept: Option<RuleIndex>) {
-        let place = *self.places.entry(rhs).or_insert(self.entries.len());
-        match self.entries.get_mut(place) {
+        let entry_index = *self.index_by_rhs.entry(rhs).or_insert(self.entries.len());
+        match self.entries.get_mut(entry_index) {
             Some(entry) => {
                 entry.weight += weight;
                 entry.origins.push(origin);
@@ -61,12 +63,17 @@ impl Definition {
         }
     }
 
-    /// Appends the new rules to `rules`, and returns the indices of all, in the order in which they were added.
-    pub(super) fn commit(self, lhs: Name, rules: &mut Vec<Production>) -> Vec<RuleIndex> {
+    /// Appends the new rules to `rules`. Returns the indices of both new and kept rules, in the order of their
+    /// addition.
+    pub(super) fn commit(
+        self,
+        lhs: NonterminalIndex,
+        rules: &mut Vec<Production>,
+    ) -> Vec<RuleIndex> {
         let mut right_sides = vec![Box::default(); self.entries.len()];
-        self.places
+        self.index_by_rhs
             .into_iter()
-            .for_each(|(rhs, place)| right_sides[place] = rhs);
+            .for_each(|(rhs, entry_index)| right_sides[entry_index] = rhs);
         let commit = |(
             Entry {
                 weight,

@@ -1,15 +1,15 @@
-//! Turns a draft into a grammar: at the end, and after each stage when the work is shown.
+//! Converts a draft into a [`Grammar`]: at the end, and after each stage if steps are recorded.
 
 use cfg_core::{Diagnostic, Grammar, GrammarBuilder, GrammarError, Symbol};
 
-use super::{Draft, Name, Origin, Production, RuleIndex, Stage, Sym};
+use super::{Draft, NonterminalIndex, Origin, Production, RuleIndex, Stage, Sym};
 use crate::error::TransformError;
 use crate::step::Step;
 
-/// The new grammar, and what is kept of the draft that it was made from.
+/// The new grammar, and the parts of the draft that the inverse mapping needs.
 pub(crate) struct Finished {
     pub(crate) grammar: Grammar,
-    /// Where each rule of `grammar` is in `rules`.
+    /// For each rule of `grammar`, its index in `rules`.
     pub(crate) rule_indices: Vec<RuleIndex>,
     /// Every rule that the draft ever had.
     pub(crate) rules: Vec<Production>,
@@ -18,8 +18,8 @@ pub(crate) struct Finished {
     pub(crate) steps: Vec<Step>,
 }
 
-/// Takes the rounding error off a weight that is within a few bits of a short decimal, such as 0.1 + 0.2.
-fn tidy(weight: f64) -> f64 {
+/// Removes the rounding error from a weight that is within a few bits of a short decimal, such as 0.1 + 0.2.
+fn round_weight(weight: f64) -> f64 {
     let short = format!("{weight:.11e}").parse().unwrap_or(weight);
     if (short - weight).abs() <= weight * 8.0 * f64::EPSILON {
         short
@@ -29,13 +29,13 @@ fn tidy(weight: f64) -> f64 {
 }
 
 impl Draft {
-    /// The grammar of the live rules that are `shown`, and the draft's index of each of its rules.
+    /// Builds a grammar from the live rules that `shown` accepts. Also returns the draft's index of each of its rules.
     fn export(
         &self,
-        start: Name,
+        start: NonterminalIndex,
         shown: impl Fn(&Production) -> bool,
     ) -> Result<(Grammar, Vec<RuleIndex>), TransformError> {
-        // Every terminal keeps its id, so that an input made for the old grammar suits the new one.
+        // Every terminal keeps its id, so that an input of the old grammar is valid for the new one.
         let mut builder = GrammarBuilder::new();
         for terminal in self.source.terminals() {
             builder.terminal(self.source.definition(terminal).clone());
@@ -59,26 +59,26 @@ impl Draft {
             builder.warn(Diagnostic::warning(message));
         }
 
-        let mut built = vec![None; self.name_count()];
-        let mut nonterminal = |builder: &mut GrammarBuilder, name: Name| {
-            *built[name].get_or_insert_with(|| builder.nonterminal(self.spelling(name)))
+        let mut built = vec![None; self.nonterminal_count()];
+        let mut declare = |builder: &mut GrammarBuilder, nonterminal: NonterminalIndex| {
+            *built[nonterminal].get_or_insert_with(|| builder.nonterminal(self.name(nonterminal)))
         };
-        let start = nonterminal(&mut builder, start);
+        let start = declare(&mut builder, start);
         builder.start(start);
         let mut indices = Vec::new();
-        for name in self.defined_names() {
-            if self.rules_of(name).any(&shown) {
-                nonterminal(&mut builder, name);
+        for nonterminal in self.defined_nonterminals() {
+            if self.rules_of(nonterminal).any(&shown) {
+                declare(&mut builder, nonterminal);
                 indices.extend(
-                    self.live[name]
+                    self.live[nonterminal]
                         .iter()
                         .filter(|&&index| shown(&self.rules[index])),
                 );
             }
         }
-        // Rules that are all as they were given keep their order, and so their numbers.
+        // If no rule has changed, the rules keep their original order, and so their numbers.
         let given = |index: RuleIndex| match self.rules[index].origins.first() {
-            Some(&Origin::Given(rule)) => Some(rule),
+            Some(&Origin::Original(rule)) => Some(rule),
             _ => None,
         };
         if indices.iter().all(|&index| given(index).is_some()) {
@@ -89,17 +89,19 @@ impl Draft {
             let rule: &Production = &self.rules[index];
             if self.is_weighted() && !rule.weight.is_finite() {
                 return Err(TransformError::Diverges {
-                    nonterminal: self.spelling(self.owner(rule.lhs)).to_owned(),
+                    nonterminal: self.name(self.owner(rule.lhs)).to_owned(),
                 });
             }
             rhs.extend(rule.rhs.iter().map(|&symbol| match symbol {
-                Sym::Name(name) => Symbol::from(nonterminal(&mut builder, name as Name)),
+                Sym::Nonterminal(nonterminal) => {
+                    Symbol::from(declare(&mut builder, nonterminal as NonterminalIndex))
+                }
                 Sym::Terminal(terminal) => terminal.into(),
             }));
-            let lhs = nonterminal(&mut builder, rule.lhs);
+            let lhs = declare(&mut builder, rule.lhs);
             builder
                 .rule(lhs, rhs.drain(..))
-                .weight(self.is_weighted().then(|| tidy(rule.weight)));
+                .weight(self.is_weighted().then(|| round_weight(rule.weight)));
         }
         match builder.build_within(self.meter.limits()) {
             Ok(grammar) => Ok((grammar, indices)),
@@ -123,27 +125,29 @@ impl Draft {
         })
     }
 
-    /// The steps so far, for a transform that cannot go on.
+    /// Takes the steps recorded so far, to report them with an error.
     pub(crate) fn take_steps(&mut self) -> Vec<Step> {
         self.steps.take().unwrap_or_default()
     }
 
-    pub(crate) fn shows_work(&self) -> bool {
+    pub(crate) fn records_steps(&self) -> bool {
         self.steps.is_some()
     }
 
-    /// Records the grammar as a step, if it has changed since the last.
-    pub(crate) fn show(&mut self, title: &str) -> Result<(), TransformError> {
-        self.show_only(title, self.start, |_| true)
+    /// Records the grammar as a step, if steps are recorded and it has changed since the last one.
+    pub(crate) fn record_step(&mut self, title: &str) -> Result<(), TransformError> {
+        self.record_partial_step(title, self.start, |_| true)
     }
 
-    pub(crate) fn show_only(
+    /// Like [`record_step`](Self::record_step), but with the start symbol `start` and only the rules that `shown`
+    /// accepts.
+    pub(crate) fn record_partial_step(
         &mut self,
         title: &str,
-        start: Name,
+        start: NonterminalIndex,
         shown: impl Fn(&Production) -> bool,
     ) -> Result<(), TransformError> {
-        if !self.shows_work() || !std::mem::take(&mut self.changed_since_shown) {
+        if !self.records_steps() || !std::mem::take(&mut self.changed_since_step) {
             return Ok(());
         }
         let (grammar, _) = self.export(start, shown)?;
@@ -159,23 +163,23 @@ impl Draft {
     }
 
     /// Records named sets of nonterminals as a step.
-    pub(crate) fn show_sets(
+    pub(crate) fn record_sets(
         &mut self,
         title: &str,
-        sets: impl FnOnce(&Self) -> Vec<(String, Vec<Name>)>,
+        sets: impl FnOnce(&Self) -> Vec<(String, Vec<NonterminalIndex>)>,
     ) {
-        if !self.shows_work() {
+        if !self.records_steps() {
             return;
         }
-        let spell = |names: Vec<Name>| {
-            names
+        let spell = |nonterminals: Vec<NonterminalIndex>| {
+            nonterminals
                 .into_iter()
-                .map(|name| self.spelling(name).to_owned())
+                .map(|nonterminal| self.name(nonterminal).to_owned())
                 .collect()
         };
         let sets = sets(self)
             .into_iter()
-            .map(|(label, names)| (label, spell(names)))
+            .map(|(label, nonterminals)| (label, spell(nonterminals)))
             .collect();
         self.steps.get_or_insert_default().push(Step {
             title: title.to_owned(),

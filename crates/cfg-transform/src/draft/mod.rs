@@ -1,7 +1,8 @@
-//! The grammar while it is being rewritten.
+//! A *draft* is a grammar while it is being rewritten.
 //!
-//! Rules are never changed or thrown away: a rewrite makes new ones that say where they came from, and changes which
-//! rules are live. So the way back needs nothing but the rules, and where each stage began.
+//! Rules are never changed or deleted. A rewrite appends new rules, each with an [`Origin`] that refers to older ones,
+//! and changes which rules are *live*, that is, part of the present grammar. The rules that one rewrite appends form a
+//! [`Stage`]. So the inverse mapping needs only the list of rules and the start of each stage.
 
 mod definition;
 mod export;
@@ -21,99 +22,109 @@ use crate::options::Options;
 use crate::step::Step;
 
 /// A nonterminal of a draft.
-pub(crate) type Name = usize;
+pub(crate) type NonterminalIndex = usize;
 /// A rule of a draft, live or not.
 pub(crate) type RuleIndex = usize;
 
+/// A symbol of a draft.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Sym {
-    Name(u32),
+    Nonterminal(u32),
     Terminal(Terminal),
 }
 
 impl Sym {
-    pub(crate) fn of(name: Name) -> Self {
-        Self::Name(name as u32)
+    pub(crate) fn from_nonterminal(nonterminal: NonterminalIndex) -> Self {
+        Self::Nonterminal(nonterminal as u32)
     }
 
-    pub(crate) fn name(self) -> Option<Name> {
+    pub(crate) fn nonterminal(self) -> Option<NonterminalIndex> {
         match self {
-            Self::Name(name) => Some(name as Name),
+            Self::Nonterminal(nonterminal) => Some(nonterminal as NonterminalIndex),
             Self::Terminal(_) => None,
         }
     }
 
-    pub(crate) fn is_in(self, names: &[bool]) -> bool {
-        self.name().is_some_and(|name| names[name])
+    /// Whether this is a nonterminal that is marked in `set`.
+    pub(crate) fn is_in(self, set: &[bool]) -> bool {
+        self.nonterminal()
+            .is_some_and(|nonterminal| set[nonterminal])
     }
 }
 
-/// What a rule stands for among the rules before it.
+/// Says which derivations in the rules of the previous stage a new rule stands for.
 #[derive(Clone, Debug)]
 pub(crate) enum Origin {
     /// A rule of the plain grammar that the draft began with.
-    Given(RuleId),
-    /// That rule, perhaps with helpers in the place of some of its parts.
+    Original(RuleId),
+    /// The same as an older rule, except that helpers may have replaced parts of it.
     Same(RuleIndex),
-    /// Only a part of a rule.
-    Part,
-    /// That rule, with the symbols at some positions deriving nothing.
+    /// A fragment of an older rule. Another fragment has `Same`, and identifies that rule.
+    Fragment,
+    /// `rule` without the symbols at the positions `dropped`, which derive the empty string.
     Erased {
         rule: RuleIndex,
         dropped: Box<[usize]>,
     },
-    /// Any chain of unit rules, and then that rule.
-    Shortcut(RuleIndex),
+    /// Any chain of unit rules, followed by this older rule.
+    UnitChain(RuleIndex),
     /// `outer`, with its first symbol expanded by `inner`.
     Inlined { outer: RuleIndex, inner: RuleIndex },
-    /// That rule on a left edge: `carries` if its first child was read before, `continues` if it is not the top.
-    Climb {
+    /// `rule` as it is used on the left edge of a subtree, after the left-corner transform.
+    LeftCorner {
         rule: RuleIndex,
-        carries: bool,
-        continues: bool,
+        /// Whether the first symbol of `rule` is left out, because it has been recognized already.
+        omits_first: bool,
+        /// Whether a helper is appended, which derives the rest of the subtree.
+        has_remainder: bool,
     },
 }
 
+/// A rule of a draft.
 #[derive(Clone, Debug)]
 pub(crate) struct Production {
-    pub(crate) lhs: Name,
+    pub(crate) lhs: NonterminalIndex,
     pub(crate) rhs: Box<[Sym]>,
     pub(crate) weight: f64,
-    /// Several when rules came out alike. They stand for disjoint sets of derivations.
+    /// There are several if duplicate rules were merged. They stand for disjoint sets of derivations.
     pub(crate) origins: SmallVec<[Origin; 1]>,
 }
 
 impl Production {
-    pub(crate) fn names(&self) -> impl Iterator<Item = Name> + '_ {
-        self.rhs.iter().filter_map(|symbol| symbol.name())
+    /// Returns the nonterminals of the right side.
+    pub(crate) fn nonterminals(&self) -> impl Iterator<Item = NonterminalIndex> + '_ {
+        self.rhs.iter().filter_map(|symbol| symbol.nonterminal())
     }
 
-    /// The first symbol, if it is a nonterminal.
-    pub(crate) fn handle(&self) -> Option<Name> {
-        self.rhs.first()?.name()
+    /// Returns the first symbol, if it is a nonterminal.
+    pub(crate) fn first_nonterminal(&self) -> Option<NonterminalIndex> {
+        self.rhs.first()?.nonterminal()
     }
 
-    /// The right side of a unit rule.
-    pub(crate) fn unit(&self) -> Option<Name> {
-        self.handle().filter(|_| self.rhs.len() == 1)
+    /// Returns the right side, if this is a unit rule.
+    pub(crate) fn unit_target(&self) -> Option<NonterminalIndex> {
+        self.first_nonterminal().filter(|_| self.rhs.len() == 1)
     }
 }
 
 pub(crate) struct Draft {
-    pub(crate) start: Name,
+    pub(crate) start: NonterminalIndex,
     source: Grammar,
     names: names::Names,
     rules: Vec<Production>,
+    /// For each nonterminal, its live rules.
     live: Vec<Vec<RuleIndex>>,
     stages: Vec<Stage>,
     is_textbook: bool,
     is_weighted: bool,
-    /// Nothing unless the work is to be shown.
+    /// `None` unless the options ask for steps.
     steps: Option<Vec<Step>>,
-    changed_since_shown: bool,
+    changed_since_step: bool,
     meter: Meter,
-    made_in_stage: usize,
-    made: usize,
+    /// The size (rules plus symbols) of the rules added in the present stage.
+    size_added_in_stage: usize,
+    /// The size of the rules added in all stages.
+    size_added: usize,
 }
 
 impl Draft {
@@ -126,22 +137,23 @@ impl Draft {
             .chain(source.nonterminals())
             .collect();
         order.retain(|&nonterminal| seen.insert(nonterminal));
-        let mut name_of = vec![0; order.len()];
-        order
-            .iter()
-            .enumerate()
-            .for_each(|(name, nonterminal)| name_of[nonterminal.index()] = name);
+        let mut index_of = vec![0; order.len()];
+        for (index, nonterminal) in order.iter().enumerate() {
+            index_of[nonterminal.index()] = index;
+        }
         let sym = |symbol: &Symbol| match *symbol {
-            Symbol::Nonterminal(nonterminal) => Sym::of(name_of[nonterminal.index()]),
+            Symbol::Nonterminal(nonterminal) => {
+                Sym::from_nonterminal(index_of[nonterminal.index()])
+            }
             Symbol::Terminal(terminal) => Sym::Terminal(terminal),
         };
         let mut rules: Vec<Production> = Vec::with_capacity(source.rule_count());
         let mut live = vec![Vec::new(); order.len()];
         for (lhs, &nonterminal) in order.iter().enumerate() {
-            // Lowering can make two rules alike, as it does with 'ab' and 'a' 'b'.
-            let mut alike = std::collections::HashMap::new();
+            // Lowering can produce duplicate rules, as it does from 'ab' and 'a' 'b'.
+            let mut index_by_rhs = std::collections::HashMap::new();
             for rule in source.rules_of(nonterminal) {
-                let index = *alike.entry(rule.rhs()).or_insert_with(|| {
+                let index = *index_by_rhs.entry(rule.rhs()).or_insert_with(|| {
                     let rhs = rule.rhs().iter().map(sym).collect();
                     rules.push(Production {
                         lhs,
@@ -153,11 +165,11 @@ impl Draft {
                     rules.len() - 1
                 });
                 rules[index].weight += rule.weight();
-                rules[index].origins.push(Origin::Given(rule.id()));
+                rules[index].origins.push(Origin::Original(rule.id()));
             }
         }
         Self {
-            start: name_of[source.start().index()],
+            start: index_of[source.start().index()],
             names: names::Names::new(source, &order),
             source: source.clone(),
             rules,
@@ -166,10 +178,10 @@ impl Draft {
             is_textbook: options.textbook,
             is_weighted: options.weights && source.is_weighted(),
             steps: options.steps.then(Vec::new),
-            changed_since_shown: false,
+            changed_since_step: false,
             meter: options.limits.meter(),
-            made_in_stage: 0,
-            made: 0,
+            size_added_in_stage: 0,
+            size_added: 0,
         }
     }
 
@@ -181,21 +193,21 @@ impl Draft {
         self.is_weighted
     }
 
-    /// Whether any token matches a symbol that is a terminal. An empty class is the one that none does.
+    /// Whether `symbol` is a terminal that some token matches. Only an empty character class matches none.
     pub(crate) fn can_match(&self, symbol: Sym) -> bool {
         matches!(symbol, Sym::Terminal(terminal) if self.source.is_productive(terminal))
     }
 
-    pub(crate) fn name_count(&self) -> usize {
+    pub(crate) fn nonterminal_count(&self) -> usize {
         self.live.len()
     }
 
-    /// The nonterminals that have rules, the start symbol first.
-    pub(crate) fn defined_names(&self) -> Vec<Name> {
-        let others = (0..self.name_count()).filter(|&name| name != self.start);
+    /// Returns the nonterminals that have rules, with the start symbol first.
+    pub(crate) fn defined_nonterminals(&self) -> Vec<NonterminalIndex> {
+        let others = (0..self.nonterminal_count()).filter(|&nonterminal| nonterminal != self.start);
         std::iter::once(self.start)
             .chain(others)
-            .filter(|&name| !self.live[name].is_empty())
+            .filter(|&nonterminal| !self.live[nonterminal].is_empty())
             .collect()
     }
 
@@ -203,20 +215,26 @@ impl Draft {
         &self.rules[index]
     }
 
-    /// A nonterminal's live rules, as a copy, so that the draft can change while they are gone through.
-    pub(crate) fn definition(&self, name: Name) -> Vec<RuleIndex> {
-        self.live[name].clone()
+    /// Returns a copy of the list of a nonterminal's live rules, so that the caller can change the draft while
+    /// iterating.
+    pub(crate) fn definition(&self, nonterminal: NonterminalIndex) -> Vec<RuleIndex> {
+        self.live[nonterminal].clone()
     }
 
-    pub(crate) fn rules_of(&self, name: Name) -> impl Iterator<Item = &Production> + Clone {
-        self.live[name].iter().map(|&index| &self.rules[index])
+    pub(crate) fn rules_of(
+        &self,
+        nonterminal: NonterminalIndex,
+    ) -> impl Iterator<Item = &Production> + Clone {
+        self.live[nonterminal]
+            .iter()
+            .map(|&index| &self.rules[index])
     }
 
     pub(crate) fn live_rules(&self) -> impl Iterator<Item = &Production> {
         self.live.iter().flatten().map(|&index| &self.rules[index])
     }
 
-    /// Starts a stage: the rules made from now on are undone in this way.
+    /// Starts a stage. `undo` says how the inverse mapping treats the rules that are added from now on.
     pub(crate) fn begin(&mut self, undo: Undo) {
         self.stages
             .pop_if(|stage| stage.first_rule == self.rules.len());
@@ -224,33 +242,35 @@ impl Draft {
             undo,
             first_rule: self.rules.len(),
         });
-        self.made_in_stage = 0;
+        self.size_added_in_stage = 0;
     }
 
     /// Starts a stage whose new nonterminals only name parts of right sides.
     pub(crate) fn begin_splice(&mut self) {
         self.begin(Undo::Splice {
-            first_helper: self.name_count(),
+            first_helper: self.nonterminal_count(),
         });
     }
 
-    pub(crate) fn define(&mut self, lhs: Name, definition: Definition) {
+    /// Replaces the live rules of `lhs`.
+    pub(crate) fn define(&mut self, lhs: NonterminalIndex, definition: Definition) {
         let rules = definition.commit(lhs, &mut self.rules);
         self.set_definition(lhs, rules);
     }
 
-    pub(crate) fn set_definition(&mut self, lhs: Name, rules: Vec<RuleIndex>) {
-        self.changed_since_shown |= rules != self.live[lhs];
+    pub(crate) fn set_definition(&mut self, lhs: NonterminalIndex, rules: Vec<RuleIndex>) {
+        self.changed_since_step |= rules != self.live[lhs];
         self.live[lhs] = rules;
     }
 
-    pub(crate) fn define_part(
+    /// Gives `helper` the single rule `helper -> rhs`, which is a fragment of an older rule.
+    pub(crate) fn define_fragment(
         &mut self,
-        helper: Name,
+        helper: NonterminalIndex,
         rhs: Vec<Sym>,
     ) -> Result<(), TransformError> {
         let mut definition = Definition::default();
-        definition.add(self, rhs, 1.0, Origin::Part)?;
+        definition.add(self, rhs, 1.0, Origin::Fragment)?;
         self.define(helper, definition);
         Ok(())
     }
@@ -259,16 +279,16 @@ impl Draft {
         for rules in &mut self.live {
             let before = rules.len();
             rules.retain(|&index| keep(&self.rules[index]));
-            self.changed_since_shown |= rules.len() < before;
+            self.changed_since_step |= rules.len() < before;
         }
     }
 
-    /// Gives every live rule a new weight. What the rules stand for stays the same.
+    /// Gives every live rule a new weight. Their origins stay the same.
     pub(crate) fn reweigh(&mut self, weight: impl Fn(&Production) -> f64) {
         for &index in self.live.iter().flatten() {
             self.rules[index].weight = weight(&self.rules[index]);
         }
-        self.changed_since_shown = true;
+        self.changed_since_step = true;
     }
 
     /// Adds a start symbol whose one rule leads to the old one.
@@ -276,31 +296,37 @@ impl Draft {
         let old_start = self.start;
         self.begin(Undo::NewStart { old_start });
         self.start = self.start_helper();
-        self.define_part(self.start, vec![Sym::of(old_start)])
+        self.define_fragment(self.start, vec![Sym::from_nonterminal(old_start)])
     }
 
-    /// Refuses a stage that would make more rules and symbols than a grammar may have. Since the old rules are kept,
-    /// all stages together may make only twice that.
-    pub(crate) fn check_room_for(&self, size: usize) -> Result<(), LimitExceeded> {
-        let needed = self.made_in_stage.max(self.made / 2).saturating_add(size);
+    /// Fails if `size` more rules and symbols would take this stage past the limit on grammar size. Old rules stay in
+    /// memory, so all stages together are also limited, to twice that size.
+    pub(crate) fn check_size(&self, size: usize) -> Result<(), LimitExceeded> {
+        let needed = self
+            .size_added_in_stage
+            .max(self.size_added / 2)
+            .saturating_add(size);
         self.meter
             .limits()
             .check(Resource::GrammarSize, needed as u64)
     }
 
-    fn make_room_for(&mut self, size: usize) -> Result<(), LimitExceeded> {
-        self.check_room_for(size)?;
-        self.made_in_stage += size;
-        self.made += size;
+    fn charge_size(&mut self, size: usize) -> Result<(), LimitExceeded> {
+        self.check_size(size)?;
+        self.size_added_in_stage += size;
+        self.size_added += size;
         self.meter.work(20 * size as u64)
     }
 
-    /// Pays for a walk over the rules of some nonterminals.
-    pub(crate) fn charge_search(&mut self, names: &[Name]) -> Result<(), LimitExceeded> {
+    /// Charges the meter for a traversal of the rules of some nonterminals.
+    pub(crate) fn charge_search(
+        &mut self,
+        names: &[NonterminalIndex],
+    ) -> Result<(), LimitExceeded> {
         self.meter.work(
             names
                 .iter()
-                .map(|&name| 300 * (1 + self.live[name].len() as u64))
+                .map(|&nonterminal| 300 * (1 + self.live[nonterminal].len() as u64))
                 .sum(),
         )
     }

@@ -1,57 +1,57 @@
-//! Names for new nonterminals: readable, unlike every other name and word, and made of what NLTK allows in a name.
+//! Generates names for helpers. They are readable, differ from every other name and terminal, and are valid in NLTK.
 
 use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
 use cfg_core::{Grammar, Nonterminal, TerminalDef};
 
-use super::{Draft, Name, Sym};
+use super::{Draft, NonterminalIndex, Sym};
 
-/// A name is copied into the names of its helpers, which a long one would make quadratic.
-const LONGEST_STEM: usize = 80;
+/// A name is copied into the names of its helpers. Truncating it keeps their total length linear.
+const MAX_STEM_LENGTH: usize = 80;
 
 pub(super) struct Names {
-    spellings: Vec<String>,
-    /// The nonterminal of the given grammar that each one serves.
-    owners: Vec<Name>,
+    by_nonterminal: Vec<String>,
+    /// For each nonterminal, the original nonterminal that it is a helper of, or else itself.
+    owners: Vec<NonterminalIndex>,
     taken: HashSet<String>,
     last_numbers: HashMap<String, usize>,
 }
 
 impl Names {
     pub(super) fn new(source: &Grammar, order: &[Nonterminal]) -> Self {
-        let spellings: Vec<String> = order
+        let by_nonterminal: Vec<String> = order
             .iter()
             .map(|&nonterminal| source.name(nonterminal).to_owned())
             .collect();
         let words = source
             .terminals()
             .map(|terminal| source.definition(terminal).to_string());
-        let taken = spellings.iter().cloned().chain(words).collect();
+        let taken = by_nonterminal.iter().cloned().chain(words).collect();
         Self {
             owners: (0..order.len()).collect(),
-            spellings,
+            by_nonterminal,
             taken,
             last_numbers: HashMap::new(),
         }
     }
 
-    /// `stem` with the next free number.
+    /// Returns `stem` with the next free number appended.
     fn numbered(&mut self, stem: &str) -> String {
         let number = self.last_numbers.entry(stem.to_owned()).or_default();
         loop {
             *number += 1;
-            let spelling = format!("{stem}_{number}");
-            if !self.taken.contains(&spelling) {
-                return spelling;
+            let name = format!("{stem}_{number}");
+            if !self.taken.contains(&name) {
+                return name;
             }
         }
     }
 }
 
-/// A nonterminal's name as a part of another.
+/// Converts a nonterminal's name for use inside another name.
 fn stem(name: &str) -> String {
-    let characters = name.chars().take(LONGEST_STEM);
+    let characters = name.chars().take(MAX_STEM_LENGTH);
     characters
         .map(|character| {
             if character.is_alphanumeric() {
@@ -63,14 +63,14 @@ fn stem(name: &str) -> String {
         .collect()
 }
 
-/// A terminal's text as a part of a name: `(` is `lparen`.
-fn in_words(text: &str) -> String {
+/// Converts a terminal's text for use inside a name: `(` becomes `lparen`.
+fn spell_out(text: &str) -> String {
     const MARKS: &str = " !\"#$%&'()*+,-./:;<=>?@[\\]^`{|}~\n\t\r";
     const WORDS: &str = "space bang dquote hash dollar percent amp quote lparen rparen star plus comma minus dot slash \
         colon semicolon less equals greater question at lbracket backslash rbracket caret backquote lbrace bar rbrace \
         tilde newline tab return";
     let mut words = String::new();
-    for character in text.chars().take(LONGEST_STEM) {
+    for character in text.chars().take(MAX_STEM_LENGTH) {
         if character.is_alphanumeric() || character == '_' {
             words.push(character);
             continue;
@@ -88,46 +88,51 @@ fn in_words(text: &str) -> String {
 }
 
 impl Draft {
-    pub(crate) fn spelling(&self, name: Name) -> &str {
-        &self.names.spellings[name]
+    pub(crate) fn name(&self, nonterminal: NonterminalIndex) -> &str {
+        &self.names.by_nonterminal[nonterminal]
     }
 
-    pub(crate) fn owner(&self, name: Name) -> Name {
-        self.names.owners[name]
+    /// Returns the original nonterminal that a helper was made for. Any other nonterminal is its own owner.
+    pub(crate) fn owner(&self, nonterminal: NonterminalIndex) -> NonterminalIndex {
+        self.names.owners[nonterminal]
     }
 
-    fn new_name(&mut self, mut spelling: String, owner: Option<Name>) -> Name {
-        if self.names.taken.contains(&spelling) {
-            spelling = self.names.numbered(&spelling);
+    fn add_nonterminal(
+        &mut self,
+        mut name: String,
+        owner: Option<NonterminalIndex>,
+    ) -> NonterminalIndex {
+        if self.names.taken.contains(&name) {
+            name = self.names.numbered(&name);
         }
-        let name = self.live.len();
-        self.names.taken.insert(spelling.clone());
-        self.names.spellings.push(spelling);
+        let nonterminal = self.live.len();
+        self.names.taken.insert(name.clone());
+        self.names.by_nonterminal.push(name);
         self.names
             .owners
-            .push(owner.map_or(name, |owner| self.owner(owner)));
+            .push(owner.map_or(nonterminal, |owner| self.owner(owner)));
         self.live.push(Vec::new());
-        name
+        nonterminal
     }
 
-    /// `A_1`, `A_2` and so on, for parts of the rules of `A`.
-    pub(crate) fn numbered_helper(&mut self, of: Name) -> Name {
-        let spelling = self
+    /// Adds `A_1`, `A_2` and so on, for parts of the rules of `A`.
+    pub(crate) fn numbered_helper(&mut self, parent: NonterminalIndex) -> NonterminalIndex {
+        let name = self
             .names
-            .numbered(&stem(&self.names.spellings[self.names.owners[of]]));
-        self.new_name(spelling, Some(of))
+            .numbered(&stem(&self.names.by_nonterminal[self.names.owners[parent]]));
+        self.add_nonterminal(name, Some(parent))
     }
 
-    /// `S_0`, where the lecture has S′.
-    pub(super) fn start_helper(&mut self) -> Name {
-        self.new_name(
-            format!("{}_0", stem(self.spelling(self.owner(self.start)))),
+    /// Adds `S_0`, the new start symbol that the lecture writes S′.
+    pub(super) fn start_helper(&mut self) -> NonterminalIndex {
+        self.add_nonterminal(
+            format!("{}_0", stem(self.name(self.owner(self.start)))),
             Some(self.start),
         )
     }
 
-    /// `C_a`, for the terminal `a`.
-    pub(crate) fn terminal_helper(&mut self, terminal: Sym) -> Name {
+    /// Adds `C_a`, for the terminal `a`.
+    pub(crate) fn terminal_helper(&mut self, terminal: Sym) -> NonterminalIndex {
         let Sym::Terminal(terminal) = terminal else {
             unreachable!("only terminals are wrapped")
         };
@@ -139,17 +144,22 @@ impl Draft {
                 .replace(['[', ']', '\\', '{', '}'], ""),
             other => other.to_string(),
         };
-        self.new_name(format!("C_{}", in_words(&text)), None)
+        self.add_nonterminal(format!("C_{}", spell_out(&text)), None)
     }
 
-    /// `A_after_X`, or `A_rest` for what can follow an `A` inside an `A`.
-    pub(crate) fn remainder_helper(&mut self, top: Name, corner: Name) -> Name {
-        let (top_stem, corner_stem) = (stem(self.spelling(top)), stem(self.spelling(corner)));
-        let spelling = if top == corner {
+    /// Adds `A_after_X`, which derives the rest of an `A` after its left corner `X`. If `X` is `A`, the name is
+    /// `A_rest`.
+    pub(crate) fn remainder_helper(
+        &mut self,
+        top: NonterminalIndex,
+        corner: NonterminalIndex,
+    ) -> NonterminalIndex {
+        let (top_stem, corner_stem) = (stem(self.name(top)), stem(self.name(corner)));
+        let name = if top == corner {
             format!("{top_stem}_rest")
         } else {
             format!("{top_stem}_after_{corner_stem}")
         };
-        self.new_name(spelling, Some(top))
+        self.add_nonterminal(name, Some(top))
     }
 }

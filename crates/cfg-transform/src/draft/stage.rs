@@ -1,32 +1,31 @@
-//! The record that each rewrite leaves for the way back.
+//! The record that each rewrite leaves for the inverse mapping.
 
 use std::collections::HashMap;
 
-use super::{Name, RuleIndex};
+use super::{NonterminalIndex, RuleIndex};
 
-/// For each nonterminal, its unit rules that go, each with its right side.
-pub(crate) type UnitRules = HashMap<Name, Vec<(RuleIndex, Name)>>;
+/// For each nonterminal, the unit rules that are removed, each with its right side.
+pub(crate) type UnitRules = HashMap<NonterminalIndex, Vec<(RuleIndex, NonterminalIndex)>>;
 
-/// What a stage did, with what is needed to undo it beside the origins of its rules.
+/// The kind of a stage, with the data that undoing it needs besides the origins of its rules.
 pub(crate) enum Undo {
-    NewStart {
-        old_start: Name,
-    },
+    /// A new start symbol was added.
+    NewStart { old_start: NonterminalIndex },
     /// Nonterminals from `first_helper` on only name parts of right sides.
-    Splice {
-        first_helper: Name,
-    },
-    /// Nullable symbols were left out. `empty_rules` are the rules by which they derive nothing.
+    Splice { first_helper: NonterminalIndex },
+    /// Nullable symbols were left out. `empty_rules` are the rules by which they derive the empty string.
     Erase {
-        empty_rules: HashMap<Name, Vec<RuleIndex>>,
+        empty_rules: HashMap<NonterminalIndex, Vec<RuleIndex>>,
     },
-    Unit {
-        units: UnitRules,
-    },
+    /// Unit rules were replaced by the rules that they lead to.
+    Unit { units: UnitRules },
+    /// First symbols were replaced by their right sides.
     Inline,
+    /// Left recursion was turned into right recursion.
     LeftCorner,
 }
 
+/// The run of rules that one rewrite added.
 pub(crate) struct Stage {
     pub(crate) undo: Undo,
     /// The rules before this one are older than the stage.

@@ -2,13 +2,13 @@
 
 use cfg_transform::{Options, Transform, TransformError, transform};
 
-use crate::printed::{assert_as_printed, by_the_book, grammar};
+use crate::printed::{assert_as_printed, grammar, textbook_transform};
 
 #[test]
 fn section_2_5_prevents_a_direct_loop() {
     let (before, after) = ("S -> S b | a", "S -> a X | a; X -> b X | b");
     assert_as_printed(
-        by_the_book(before, Transform::LeftRecursion).grammar(),
+        textbook_transform(before, Transform::LeftRecursion).grammar(),
         after,
         &[("S_rest", "X")],
     );
@@ -24,7 +24,7 @@ fn section_2_5_prevents_a_direct_loop() {
 
 #[test]
 fn section_2_7_makes_a_hidden_loop_explicit() {
-    let new = by_the_book("S -> A b; A -> S A | b", Transform::LeftRecursion);
+    let new = textbook_transform("S -> A b; A -> S A | b", Transform::LeftRecursion);
     assert_as_printed(
         new.steps()[0].grammar().unwrap(),
         "S -> S A b | b b; A -> S A | b",
@@ -35,7 +35,7 @@ fn section_2_7_makes_a_hidden_loop_explicit() {
 
 #[test]
 fn section_2_11_groups_the_definitions_and_prevents_the_loop() {
-    let new = by_the_book(
+    let new = textbook_transform(
         "S -> B c | S b B; B -> C d | D x; C -> m | n; D -> S y | l",
         Transform::LeftRecursion,
     );
@@ -56,7 +56,7 @@ fn section_2_11_groups_the_definitions_and_prevents_the_loop() {
 
 #[test]
 fn section_3_2_merges_an_explicit_handle() {
-    let new = by_the_book(
+    let new = textbook_transform(
         "N2 -> N1 S1 | A N2 | N1; N1 -> dog; S1 -> ate; A -> old",
         Transform::LeftFactor,
     );
@@ -66,7 +66,7 @@ fn section_3_2_merges_an_explicit_handle() {
 
 #[test]
 fn section_3_4_merges_a_hidden_handle() {
-    let new = by_the_book(
+    let new = textbook_transform(
         "S -> M α | N β; M -> T M | x; N -> L N | y; L -> T M; T -> m",
         Transform::BackUp,
     );

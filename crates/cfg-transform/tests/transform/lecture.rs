@@ -1,6 +1,6 @@
 use cfg_transform::{Step, Transform};
 
-use crate::printed::{assert_as_printed, by_the_book};
+use crate::printed::{assert_as_printed, textbook_transform};
 
 const WITHOUT_EMPTY_RULES: &str = "S' -> S | ε; S -> A | B; A -> a B a | a a; B -> b A b | b b";
 
@@ -12,7 +12,7 @@ fn sets(step: &Step) -> Vec<String> {
 
 #[test]
 fn empty_rules_go_as_in_the_lecture() {
-    let new = by_the_book(
+    let new = textbook_transform(
         "S -> A | B; A -> a B a | ε; B -> b A b | ε",
         Transform::Epsilon,
     );
@@ -24,7 +24,7 @@ fn empty_rules_go_as_in_the_lecture() {
 
 #[test]
 fn unit_rules_go_as_in_the_lecture() {
-    let new = by_the_book(WITHOUT_EMPTY_RULES, Transform::Unit);
+    let new = textbook_transform(WITHOUT_EMPTY_RULES, Transform::Unit);
     assert_eq!(
         sets(&new.steps()[0]),
         ["F(S'): S A B", "F(S): A B", "F(A): ", "F(B): "]
@@ -35,7 +35,7 @@ fn unit_rules_go_as_in_the_lecture() {
 
 #[test]
 fn the_normal_form_is_that_of_the_lecture() {
-    let new = by_the_book("S -> a B C d | b b b; B -> b; C -> c", Transform::Cnf);
+    let new = textbook_transform("S -> a B C d | b b b; B -> b; C -> c", Transform::Cnf);
     let printed = "S -> C_a S11 | C_b S12; S11 -> B S21; S21 -> C C_d; S12 -> C_b C_b; B -> b; C -> c; \
         C_a -> a; C_b -> b; C_c -> c; C_d -> d";
     assert_as_printed(

@@ -1,8 +1,8 @@
-//! The worked examples of the texts, sizes, weights and the way back. The cross-check covers generated grammars.
+//! The worked examples of the texts, sizes, weights and the inverse mapping. The cross-check covers generated grammars.
 
 mod glennie;
+mod inverse;
 mod lecture;
 mod printed;
 mod sizes;
-mod way_back;
 mod weights;

@@ -12,7 +12,7 @@ pub fn grammar(text: &str) -> Grammar {
         .unwrap()
 }
 
-pub fn by_the_book(text: &str, step: Transform) -> Transformed {
+pub fn textbook_transform(text: &str, step: Transform) -> Transformed {
     transform(
         &grammar(text),
         &[step],

@@ -6,7 +6,7 @@ use std::collections::{HashMap, HashSet};
 use cfg_core::{LimitExceeded, Meter};
 use smallvec::SmallVec;
 
-use crate::draft::{Name, RuleIndex};
+use crate::draft::{NonterminalIndex, RuleIndex};
 
 pub(super) type NodeIndex = usize;
 pub(super) type Children = SmallVec<[Child; 3]>;
@@ -32,7 +32,7 @@ pub(super) struct Alternative {
 }
 
 pub(super) struct Node {
-    pub(super) name: Name,
+    pub(super) nonterminal: NonterminalIndex,
     pub(super) start: usize,
     pub(super) end: usize,
     pub(super) alternatives: Vec<Alternative>,
@@ -41,9 +41,9 @@ pub(super) struct Node {
 /// What becomes of two nodes with the same nonterminal and span.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Sharing {
-    /// They are one. This keeps the graph polynomial, and is right for all the derivations of an input.
+    /// They are merged. This keeps the graph polynomial, and is correct if it holds all derivations of the input.
     Merged,
-    /// They stay apart, as they must for a part of those derivations: merged, S ⇒ S ⇒ a would be a cycle.
+    /// They stay separate. A subset of the derivations needs this: if merged, S ⇒ S ⇒ a would become a cycle.
     Apart,
 }
 
@@ -51,7 +51,7 @@ pub(super) struct Graph<'m> {
     pub(super) nodes: Vec<Node>,
     pub(super) root: NodeIndex,
     sharing: Sharing,
-    by_span: HashMap<(Name, usize, usize), NodeIndex>,
+    by_span: HashMap<(NonterminalIndex, usize, usize), NodeIndex>,
     added: HashSet<(NodeIndex, RuleIndex, Children)>,
     meter: &'m RefCell<Meter>,
     bytes: u64,
@@ -70,34 +70,38 @@ impl<'m> Graph<'m> {
         }
     }
 
-    /// An empty graph for the stage before this one.
-    pub(super) fn successor(&self) -> Self {
+    /// Returns an empty graph with the same settings, for the result of undoing a stage.
+    pub(super) fn empty_like(&self) -> Self {
         Self::new(self.sharing, self.meter)
     }
 
-    /// Pays for handling, and perhaps keeping, a list of children.
+    /// Charges the meter for processing and storing a list of `children` children.
     pub(super) fn charge(&mut self, children: usize) -> Result<(), LimitExceeded> {
         self.bytes += 200 + 32 * children as u64;
         let mut meter = self.meter.borrow_mut();
-        // The graph of the stage before is alive beside this one.
+        // Two graphs are in memory at once: the one being read, and this one.
         meter.fits(2 * self.bytes)?;
         meter.work(100 + 10 * children as u64)
     }
 
+    /// Returns a node for a nonterminal and a span. It is new unless nodes are merged and one exists.
     pub(super) fn node(
         &mut self,
-        name: Name,
+        nonterminal: NonterminalIndex,
         start: usize,
         end: usize,
     ) -> Result<NodeIndex, LimitExceeded> {
         let mut node = self.nodes.len();
         if self.sharing == Sharing::Merged {
-            node = *self.by_span.entry((name, start, end)).or_insert(node);
+            node = *self
+                .by_span
+                .entry((nonterminal, start, end))
+                .or_insert(node);
         }
         if node == self.nodes.len() {
             self.charge(0)?;
             self.nodes.push(Node {
-                name,
+                nonterminal,
                 start,
                 end,
                 alternatives: Vec::new(),
@@ -106,6 +110,7 @@ impl<'m> Graph<'m> {
         Ok(node)
     }
 
+    /// Adds an alternative to a node. If nodes are merged, a duplicate is ignored.
     pub(super) fn add(
         &mut self,
         node: NodeIndex,

@@ -1,4 +1,5 @@
-//! From derivations in the new grammar to those of the original, by undoing the stages from last to first.
+//! The inverse mapping: converts derivations in the new grammar to the original, by undoing the stages from last to
+//! first.
 
 mod graph;
 mod undo;
@@ -11,16 +12,16 @@ use graph::{Child, Children, Graph, NodeIndex, Sharing};
 
 use crate::draft::{Origin, Production, RuleIndex, Stage};
 
-pub(crate) struct WayBack {
+pub(crate) struct InverseMapping {
     pub(crate) original: Grammar,
     pub(crate) grammar: Grammar,
-    /// Where each rule of `grammar` is in `rules`.
+    /// For each rule of `grammar`, its index in `rules`.
     pub(crate) rule_indices: Vec<RuleIndex>,
     pub(crate) rules: Vec<Production>,
     pub(crate) stages: Vec<Stage>,
 }
 
-impl WayBack {
+impl InverseMapping {
     pub(crate) fn restore_tree(&self, tree: &Tree) -> Result<Forest, ParseError> {
         if *tree.grammar() != self.grammar {
             return Err(ParseError::OtherGrammar);
@@ -45,7 +46,7 @@ impl WayBack {
             },
         );
         root?;
-        Ok(self.finish(graph, &tree.input().for_grammar(&self.original), &meter)?)
+        Ok(self.undo_stages(graph, &tree.input().for_grammar(&self.original), &meter)?)
     }
 
     pub(crate) fn restore_forest(
@@ -83,10 +84,11 @@ impl WayBack {
                 graph.add(parent, index_of(alternative.rule()), children)?;
             }
         }
-        Ok(self.finish(graph, input, &meter)?)
+        Ok(self.undo_stages(graph, input, &meter)?)
     }
 
-    fn finish(
+    /// Undoes every stage, and builds the forest of the result.
+    fn undo_stages(
         &self,
         mut graph: Graph<'_>,
         input: &Input,
@@ -95,12 +97,15 @@ impl WayBack {
         for stage in self.stages.iter().rev() {
             graph = undo::Pass::run(&self.rules, stage, &graph)?;
         }
-        self.pack(&graph, input, &mut meter.borrow_mut())
+        self.build_forest(&graph, input, &mut meter.borrow_mut())
     }
 
-    /// A forest tells alternatives apart by their rules and spans alone. Those that agree in both, which happens only
-    /// where nodes are kept apart, become one whose children are the unions of theirs.
-    fn pack(
+    /// Converts a graph in the original rules into a forest.
+    ///
+    /// A forest distinguishes alternatives only by their rules and spans. Alternatives that agree in both, which
+    /// happens only with [`Sharing::Apart`], become one whose children are the unions of theirs, as in the subset
+    /// construction.
+    fn build_forest(
         &self,
         graph: &Graph<'_>,
         input: &Input,
@@ -124,7 +129,7 @@ impl WayBack {
                     .iter()
                     .map(|&child| graph.end_of(child))
                     .collect();
-                let arity = self.rules[alternative.rule].names().count();
+                let arity = self.rules[alternative.rule].nonterminals().count();
                 let sets = groups
                     .entry((alternative.rule, ends))
                     .or_insert_with(|| vec![Vec::new(); arity]);
@@ -145,7 +150,7 @@ impl WayBack {
                 });
                 let children: Vec<_> = children.collect();
                 for origin in &self.rules[rule].origins {
-                    let Origin::Given(given) = *origin else {
+                    let Origin::Original(given) = *origin else {
                         unreachable!("every stage has been undone")
                     };
                     builder.add(parent, Some(given), &children);

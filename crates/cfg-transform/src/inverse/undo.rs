@@ -1,4 +1,4 @@
-//! Undoes one stage: from derivations in the rules after it to those that they stand for in the rules before it.
+//! Undoes one stage: converts derivations in the rules after it to those that they stand for in the rules before it.
 
 use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
@@ -6,18 +6,32 @@ use std::collections::{HashMap, HashSet};
 use cfg_core::LimitExceeded;
 
 use super::graph::{Alternative, Child, Children, Graph, NodeIndex};
-use crate::draft::{Name, Origin, Production, RuleIndex, Stage, Sym, Undo, UnitRules};
+use crate::draft::{NonterminalIndex, Origin, Production, RuleIndex, Stage, Sym, Undo, UnitRules};
 
+/// The state of undoing one stage. It reads the graph `old` from the root down, and builds the graph `new`.
 pub(super) struct Pass<'a, 'm> {
     rules: &'a [Production],
     stage: &'a Stage,
     old: &'a Graph<'m>,
     new: Graph<'m>,
-    /// The new node for each old one that has been met.
+    /// For each old node that has been reached, its *image*: the corresponding new node.
     images: Vec<Option<NodeIndex>>,
+    /// Old nodes and their images, where the image has no alternatives yet.
     pending: Vec<(NodeIndex, NodeIndex)>,
     /// The node for all the empty derivations of a nonterminal at a position.
-    empty: HashMap<(Name, usize), NodeIndex>,
+    empty: HashMap<(NonterminalIndex, usize), NodeIndex>,
+}
+
+/// A choice point of the depth-first search in [`Pass::splice`].
+struct SpliceChoice<'a> {
+    /// The alternative to expand next.
+    alternative: &'a Alternative,
+    /// The list of the children that follow it.
+    rest: Option<usize>,
+    /// The number of children that come before it.
+    length: usize,
+    /// The old rule, once a fragment has identified it.
+    rule: Option<RuleIndex>,
 }
 
 type Outcome<T = ()> = Result<T, LimitExceeded>;
@@ -28,7 +42,7 @@ impl<'a, 'm> Pass<'a, 'm> {
         stage: &'a Stage,
         old: &'a Graph<'m>,
     ) -> Outcome<Graph<'m>> {
-        let (new, images) = (old.successor(), vec![None; old.nodes.len()]);
+        let (new, images) = (old.empty_like(), vec![None; old.nodes.len()]);
         let mut pass = Self {
             rules,
             stage,
@@ -56,12 +70,13 @@ impl<'a, 'm> Pass<'a, 'm> {
         Ok(pass.new)
     }
 
+    /// Returns the image of an old node. On the first call it is created, and queued to be filled.
     fn image(&mut self, from: NodeIndex) -> Outcome<NodeIndex> {
         if let Some(image) = self.images[from] {
             return Ok(image);
         }
         let node = &self.old.nodes[from];
-        let image = self.new.node(node.name, node.start, node.end)?;
+        let image = self.new.node(node.nonterminal, node.start, node.end)?;
         self.images[from] = Some(image);
         self.pending.push((from, image));
         Ok(image)
@@ -75,14 +90,14 @@ impl<'a, 'm> Pass<'a, 'm> {
         children.iter().map(image).collect()
     }
 
-    /// Whether a remainder is derived by the empty rule that ends a right recursion. No turn is empty, so it then has
-    /// no other alternative.
-    fn ends_climb(&self, remainder: NodeIndex) -> bool {
+    /// Whether `remainder` is derived by the empty rule that ends a right recursion. No iteration of the recursion is
+    /// empty, so the node then has no other alternative.
+    fn is_empty_remainder(&self, remainder: NodeIndex) -> bool {
         let first = self.old.nodes[remainder].alternatives.first();
-        first.is_some_and(|first| matches!(self.origins(first.rule).next(), Some(Origin::Part)))
+        first.is_some_and(|first| matches!(self.origins(first.rule).next(), Some(Origin::Fragment)))
     }
 
-    /// A rule older than the stage stands for itself.
+    /// Returns the origins of a rule in this stage. A rule that is older than the stage stands for itself.
     fn origins(&self, rule: RuleIndex) -> impl Iterator<Item = Origin> + use<'a> {
         let is_older = rule < self.stage.first_rule;
         let made: &'a [Origin] = if is_older {
@@ -95,13 +110,14 @@ impl<'a, 'm> Pass<'a, 'm> {
             .chain(is_older.then_some(Origin::Same(rule)))
     }
 
+    /// Gives the new node `to` the alternatives that those of the old node `from` stand for.
     fn fill(&mut self, from: NodeIndex, to: NodeIndex) -> Outcome {
         match &self.stage.undo {
             Undo::Splice { first_helper } => self.splice(from, to, *first_helper),
-            Undo::Erase { empty_rules } => self.put_back_empty_parts(from, to, empty_rules),
-            Undo::Unit { units } => self.put_back_unit_chains(from, to, units),
-            Undo::Inline => self.nest_handles(from, to),
-            Undo::LeftCorner => self.climb_left_edge(from, to),
+            Undo::Erase { empty_rules } => self.restore_empty_parts(from, to, empty_rules),
+            Undo::Unit { units } => self.restore_unit_chains(from, to, units),
+            Undo::Inline => self.undo_substitutions(from, to),
+            Undo::LeftCorner => self.undo_left_corners(from, to),
             Undo::NewStart { .. } => {
                 self.old.nodes[from]
                     .alternatives
@@ -114,19 +130,36 @@ impl<'a, 'm> Pass<'a, 'm> {
         }
     }
 
-    /// Replaces helpers by their children, in every way. Of the pieces of an old rule, exactly one knows which it is.
-    fn splice(&mut self, from: NodeIndex, to: NodeIndex, first_helper: Name) -> Outcome {
+    /// Replaces helpers by their children, in every combination of their alternatives. Exactly one fragment of an old
+    /// rule has the origin that identifies it.
+    fn splice(
+        &mut self,
+        from: NodeIndex,
+        to: NodeIndex,
+        first_helper: NonterminalIndex,
+    ) -> Outcome {
         let old = self.old;
-        // What remains to be read is a list with shared tails: a child, and the index of the rest.
+        // The children still to be read form linked lists with shared tails. A cell is a child and the index of the
+        // rest.
         let mut cells: Vec<(Child, Option<usize>)> = Vec::new();
         let mut flat = Children::new();
-        let mut choices: Vec<(&Alternative, Option<usize>, usize, Option<RuleIndex>)> = old.nodes
-            [from]
+        let mut choices: Vec<SpliceChoice<'_>> = old.nodes[from]
             .alternatives
             .iter()
-            .map(|alternative| (alternative, None, 0, None))
+            .map(|alternative| SpliceChoice {
+                alternative,
+                rest: None,
+                length: 0,
+                rule: None,
+            })
             .collect();
-        'choices: while let Some((alternative, mut rest, length, mut rule)) = choices.pop() {
+        'choices: while let Some(choice) = choices.pop() {
+            let SpliceChoice {
+                alternative,
+                mut rest,
+                length,
+                mut rule,
+            } = choice;
             self.new.charge(alternative.children.len())?;
             flat.truncate(length);
             if let Some(Origin::Same(whole)) = self.origins(alternative.rule).next() {
@@ -140,9 +173,14 @@ impl<'a, 'm> Pass<'a, 'm> {
                 let child;
                 (child, rest) = cells[cell];
                 match child {
-                    Child::Node(node) if old.nodes[node].name >= first_helper => {
+                    Child::Node(node) if old.nodes[node].nonterminal >= first_helper => {
                         let parts = old.nodes[node].alternatives.iter();
-                        choices.extend(parts.map(|part| (part, rest, flat.len(), rule)));
+                        choices.extend(parts.map(|alternative| SpliceChoice {
+                            alternative,
+                            rest,
+                            length: flat.len(),
+                            rule,
+                        }));
                         continue 'choices;
                     }
                     _ => flat.push(child),
@@ -151,18 +189,19 @@ impl<'a, 'm> Pass<'a, 'm> {
             let children = self.images_of(&flat)?;
             self.new.add(
                 to,
-                rule.expect("one piece of a split rule names it"),
+                rule.expect("one fragment of a split rule identifies it"),
                 children,
             )?;
         }
         Ok(())
     }
 
-    fn put_back_empty_parts(
+    /// Inserts a node for each nullable symbol that was left out, with all its empty derivations.
+    fn restore_empty_parts(
         &mut self,
         from: NodeIndex,
         to: NodeIndex,
-        empty_rules: &HashMap<Name, Vec<RuleIndex>>,
+        empty_rules: &HashMap<NonterminalIndex, Vec<RuleIndex>>,
     ) -> Outcome {
         let node = &self.old.nodes[from];
         let mut unfilled = Vec::new();
@@ -188,8 +227,11 @@ impl<'a, 'm> Pass<'a, 'm> {
             }
         }
         while let Some(empty) = unfilled.pop() {
-            let (name, position) = (self.new.nodes[empty].name, self.new.nodes[empty].start);
-            for &rule in &empty_rules[&name] {
+            let (nonterminal, position) = (
+                self.new.nodes[empty].nonterminal,
+                self.new.nodes[empty].start,
+            );
+            for &rule in &empty_rules[&nonterminal] {
                 let symbols = self.rules[rule].rhs.iter();
                 let children =
                     symbols.map(|&symbol| self.empty_node(symbol, position, &mut unfilled));
@@ -200,43 +242,50 @@ impl<'a, 'm> Pass<'a, 'm> {
         Ok(())
     }
 
+    /// Returns the node for the empty derivations of `symbol` at `position`. A new one is added to `unfilled`.
     fn empty_node(
         &mut self,
         symbol: Sym,
         position: usize,
         unfilled: &mut Vec<NodeIndex>,
     ) -> Outcome<Child> {
-        let name = symbol.name().expect("only a nonterminal is nullable");
-        Ok(Child::Node(match self.empty.entry((name, position)) {
-            Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(place) => {
-                let node = self.new.node(name, position, position)?;
-                unfilled.push(node);
-                *place.insert(node)
-            }
-        }))
+        let nonterminal = symbol
+            .nonterminal()
+            .expect("only a nonterminal is nullable");
+        Ok(Child::Node(
+            match self.empty.entry((nonterminal, position)) {
+                Entry::Occupied(known) => *known.get(),
+                Entry::Vacant(vacant) => {
+                    let node = self.new.node(nonterminal, position, position)?;
+                    unfilled.push(node);
+                    *vacant.insert(node)
+                }
+            },
+        ))
     }
 
-    /// Puts in every chain of unit rules from the node down to the rules that it took over.
-    fn put_back_unit_chains(
+    /// Restores every chain of unit rules from the node down to the rules that its nonterminal took over.
+    fn restore_unit_chains(
         &mut self,
         from: NodeIndex,
         to: NodeIndex,
         units: &UnitRules,
     ) -> Outcome {
         let node = &self.old.nodes[from];
-        let mut links = HashMap::from([(node.name, to)]);
-        let mut link = |graph: &mut Graph, name: Name| match links.entry(name) {
-            Entry::Occupied(known) => Ok(*known.get()),
-            Entry::Vacant(place) => graph
-                .node(name, node.start, node.end)
-                .map(|link| *place.insert(link)),
-        };
+        let mut links = HashMap::from([(node.nonterminal, to)]);
+        let mut link =
+            |graph: &mut Graph, nonterminal: NonterminalIndex| match links.entry(nonterminal) {
+                Entry::Occupied(known) => Ok(*known.get()),
+                Entry::Vacant(vacant) => graph
+                    .node(nonterminal, node.start, node.end)
+                    .map(|link| *vacant.insert(link)),
+            };
+        // Give each rule that was taken over to a node of its own left side.
         let mut on_a_chain = Vec::new();
         for alternative in &node.alternatives {
             let children = self.images_of(&alternative.children)?;
             for origin in self.origins(alternative.rule) {
-                let (Origin::Same(rule) | Origin::Shortcut(rule)) = origin else {
+                let (Origin::Same(rule) | Origin::UnitChain(rule)) = origin else {
                     unreachable!("this stage only copies rules")
                 };
                 let end = link(&mut self.new, self.rules[rule].lhs)?;
@@ -244,9 +293,10 @@ impl<'a, 'm> Pass<'a, 'm> {
                 on_a_chain.push(self.rules[rule].lhs);
             }
         }
-        let mut leading_to: HashMap<Name, Vec<RuleIndex>> =
-            HashMap::from([(node.name, Vec::new())]);
-        let mut unvisited = vec![node.name];
+        // Find the unit rules that can be reached from the top.
+        let mut leading_to: HashMap<NonterminalIndex, Vec<RuleIndex>> =
+            HashMap::from([(node.nonterminal, Vec::new())]);
+        let mut unvisited = vec![node.nonterminal];
         while let Some(above) = unvisited.pop() {
             for &(rule, below) in units.get(&above).into_iter().flatten() {
                 self.new.charge(1)?;
@@ -256,6 +306,7 @@ impl<'a, 'm> Pass<'a, 'm> {
                 leading_to.entry(below).or_default().push(rule);
             }
         }
+        // Follow them upwards from those left sides, so that only chains that end in a derivation are added.
         while let Some(below) = on_a_chain.pop() {
             for rule in leading_to.remove(&below).into_iter().flatten() {
                 let above = self.rules[rule].lhs;
@@ -268,14 +319,15 @@ impl<'a, 'm> Pass<'a, 'm> {
         Ok(())
     }
 
-    /// Gives a substituted handle its own node again. Either of the two rules may come from a substitution itself.
-    fn nest_handles(&mut self, from: NodeIndex, to: NodeIndex) -> Outcome {
+    /// Gives a substituted first symbol its own node again. Either of the two rules may itself come from a
+    /// substitution.
+    fn undo_substitutions(&mut self, from: NodeIndex, to: NodeIndex) -> Outcome {
         let node = &self.old.nodes[from];
         let mut unfolded = Vec::new();
         for alternative in &node.alternatives {
             unfolded.push((to, alternative.rule, self.images_of(&alternative.children)?));
         }
-        let mut handles = HashMap::new();
+        let mut first_children = HashMap::new();
         let mut seen = HashSet::new();
         while let Some((parent, rule, children)) = unfolded.pop() {
             if rule < self.stage.first_rule {
@@ -296,18 +348,18 @@ impl<'a, 'm> Pass<'a, 'm> {
                     _ => unreachable!("this stage only substitutes"),
                 };
                 let (front, back) = children.split_at(self.rules[inner].rhs.len());
-                let handle = match handles.entry((inner, Children::from_slice(front))) {
+                let first_child = match first_children.entry((inner, Children::from_slice(front))) {
                     Entry::Occupied(known) => *known.get(),
-                    Entry::Vacant(place) => {
+                    Entry::Vacant(vacant) => {
                         let end = front
                             .last()
                             .map_or(node.start, |&child| self.new.end_of(child));
-                        let handle = self.new.node(self.rules[inner].lhs, node.start, end)?;
-                        unfolded.push((handle, inner, Children::from_slice(front)));
-                        *place.insert(handle)
+                        let first_child = self.new.node(self.rules[inner].lhs, node.start, end)?;
+                        unfolded.push((first_child, inner, Children::from_slice(front)));
+                        *vacant.insert(first_child)
                     }
                 };
-                let children = std::iter::once(Child::Node(handle))
+                let children = std::iter::once(Child::Node(first_child))
                     .chain(back.iter().copied())
                     .collect();
                 unfolded.push((parent, outer, children));
@@ -316,41 +368,47 @@ impl<'a, 'm> Pass<'a, 'm> {
         Ok(())
     }
 
-    /// Follows the chain of remainders under a node, and builds beside each the part that was read before it.
-    fn climb_left_edge(&mut self, from: NodeIndex, to: NodeIndex) -> Outcome {
+    /// Undoes the left-corner transform. Follows the chain of remainder helpers under a node, and for each builds the
+    /// left corner: the subtree that spans the input before that remainder.
+    fn undo_left_corners(&mut self, from: NodeIndex, to: NodeIndex) -> Outcome {
         let old = self.old;
-        let mut read_before: HashMap<NodeIndex, NodeIndex> = HashMap::new();
+        let mut left_corner_of: HashMap<NodeIndex, NodeIndex> = HashMap::new();
         let mut unvisited = vec![from];
-        while let Some(step) = unvisited.pop() {
-            for alternative in &old.nodes[step].alternatives {
+        while let Some(current) = unvisited.pop() {
+            for alternative in &old.nodes[current].alternatives {
                 for origin in self.origins(alternative.rule) {
-                    let (rule, carries, continues) = match origin {
-                        Origin::Climb {
+                    let (rule, omits_first, has_remainder) = match origin {
+                        Origin::LeftCorner {
                             rule,
-                            carries,
-                            continues,
-                        } => (rule, carries, continues),
+                            omits_first,
+                            has_remainder,
+                        } => (rule, omits_first, has_remainder),
                         Origin::Same(rule) => (rule, false, false),
-                        _ => unreachable!("this stage only climbs"),
+                        _ => unreachable!("this stage only applies the left-corner transform"),
                     };
                     let (own, remainder) = alternative
                         .children
-                        .split_at(alternative.children.len() - usize::from(continues));
+                        .split_at(alternative.children.len() - usize::from(has_remainder));
                     let mut children = self.images_of(own)?;
-                    if carries {
-                        children.insert(0, Child::Node(read_before[&step]));
+                    if omits_first {
+                        children.insert(0, Child::Node(left_corner_of[&current]));
                     }
                     let parent = match *remainder {
-                        [Child::Node(next)] if !self.ends_climb(next) => match read_before
-                            .entry(next)
-                        {
-                            Entry::Occupied(known) => *known.get(),
-                            Entry::Vacant(place) => {
-                                unvisited.push(next);
-                                let (start, end) = (old.nodes[from].start, old.nodes[next].start);
-                                *place.insert(self.new.node(self.rules[rule].lhs, start, end)?)
+                        [Child::Node(next)] if !self.is_empty_remainder(next) => {
+                            match left_corner_of.entry(next) {
+                                Entry::Occupied(known) => *known.get(),
+                                Entry::Vacant(vacant) => {
+                                    unvisited.push(next);
+                                    let (start, end) =
+                                        (old.nodes[from].start, old.nodes[next].start);
+                                    *vacant.insert(self.new.node(
+                                        self.rules[rule].lhs,
+                                        start,
+                                        end,
+                                    )?)
+                                }
                             }
-                        },
+                        }
                         _ => to,
                     };
                     self.new.add(parent, rule, children)?;

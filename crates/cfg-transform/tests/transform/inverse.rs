@@ -3,7 +3,7 @@ use cfg_transform::{Transform, Transformed};
 
 use crate::printed::grammar;
 
-/// What the new tree with these rules, each given by its text, stands for.
+/// Restores the new tree whose leftmost derivation has these rules, each given by its text.
 fn restored(new: &Transformed, text: &str, rules: &[&str]) -> Forest {
     let find = |text: &&str| {
         new.grammar()
@@ -28,7 +28,7 @@ fn trees(forest: &Forest) -> Vec<String> {
 }
 
 #[test]
-fn one_tree_stands_for_each_way_to_leave_symbols_out() {
+fn one_tree_stands_for_each_choice_of_omitted_symbols() {
     let new = Transform::Epsilon
         .apply(&grammar("S -> A A b; A -> a | ε"))
         .unwrap();
@@ -43,7 +43,7 @@ fn one_tree_stands_for_each_way_to_leave_symbols_out() {
 }
 
 #[test]
-fn one_tree_stands_for_every_turn_of_a_unit_cycle() {
+fn one_tree_stands_for_any_number_of_passes_through_a_unit_cycle() {
     let new = Transform::Unit.apply(&grammar("S -> S | a")).unwrap();
     let forest = restored(&new, "a", &["S -> 'a'"]);
     assert!(forest.is_infinite());
@@ -51,7 +51,7 @@ fn one_tree_stands_for_every_turn_of_a_unit_cycle() {
 }
 
 #[test]
-fn a_tree_that_goes_round_a_cycle_once_stands_for_that_turn_alone() {
+fn a_tree_with_one_pass_through_a_cycle_stands_for_that_pass_alone() {
     let new = Transform::Useless
         .apply(&grammar("S -> S | a | B; B -> B"))
         .unwrap();
