@@ -8,7 +8,7 @@ use pulp::Arch;
 use crate::forest;
 use crate::recognize::Chart;
 use crate::row::{Row, WideRow};
-use crate::tables::Tables;
+use crate::tables::BinaryGrammar;
 use crate::weighted::Weighted;
 
 type NarrowChart = Chart<u64>;
@@ -18,7 +18,7 @@ type WideChart = Chart<WideRow>;
 #[derive(Debug)]
 pub struct Parser {
     grammar: Grammar,
-    tables: Tables,
+    tables: BinaryGrammar,
     weighted: Weighted,
     arch: Arch,
 }
@@ -27,16 +27,16 @@ impl Parser {
     /// Prepares a grammar, in time linear in its size.
     ///
     /// # Errors
-    /// None at present: it takes every grammar. The result leaves room for a limit on preparing.
+    /// It never fails at present. The `Result` allows a limit on preparation to be added later.
     pub fn new(grammar: &Grammar) -> Result<Self, GrammarError> {
         Ok(Self::infallible(grammar))
     }
 
-    /// For `auto`, which prepares this engine late. Only `new` is promised, so that preparing may come to fail.
+    /// Like `new`, for `auto`, which prepares engines lazily. It is hidden so that preparation may become fallible.
     #[doc(hidden)]
     pub fn infallible(grammar: &Grammar) -> Self {
         let _span = tracing::debug_span!("prepare", engine = "cyk").entered();
-        let tables = Tables::new(grammar.plain());
+        let tables = BinaryGrammar::new(grammar.plain());
         Self {
             grammar: grammar.clone(),
             tables,
@@ -45,7 +45,7 @@ impl Parser {
         }
     }
 
-    /// The chart of an input that is a sentence.
+    /// Fills the chart, and returns it if the input is a sentence.
     fn accepting_chart<R: Row>(
         &self,
         input: &Input,
@@ -113,7 +113,7 @@ impl Engine for Parser {
 mod tests {
     use super::*;
 
-    /// The portable path, and each instruction set that this processor has.
+    /// Returns a parser for the portable code, and one for each instruction set that this processor has.
     fn parsers(grammar: &str) -> impl Iterator<Item = Parser> {
         let grammar: Grammar = grammar.parse().unwrap();
         let mut all = vec![Arch::Scalar, Arch::new()];

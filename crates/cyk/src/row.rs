@@ -13,7 +13,7 @@ pub(crate) trait Row: Copy + Send + Sync + std::fmt::Debug {
     const BITS: usize = WORD_BITS * Self::WORDS;
     const EMPTY: Self;
 
-    /// Its words, the lowest positions first.
+    /// Returns the words of the row, with the lowest positions first.
     fn words(&self) -> &[u64];
     fn words_mut(&mut self) -> &mut [u64];
 
@@ -40,7 +40,7 @@ pub(crate) trait Row: Copy + Send + Sync + std::fmt::Debug {
         self.combine(other, |a, b| a & !b)
     }
 
-    /// It looks at every word, since stopping at the first that is not 0 would keep the compiler from using SIMD.
+    /// This reads every word, since stopping at the first nonzero one would keep the compiler from using SIMD.
     #[inline(always)]
     fn is_empty(&self) -> bool {
         self.words().iter().fold(0, |any, word| any | word) == 0
@@ -69,7 +69,7 @@ impl Row for u64 {
     }
 }
 
-/// For anything longer: one line of the cache, and the widest SIMD register.
+/// The row for longer inputs. It has the size of a cache line, and of the widest SIMD register.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
 pub(crate) struct WideRow([u64; 8]);

@@ -1,7 +1,8 @@
-//! How the chart of bits lies in memory.
+//! The memory layout of the bit chart.
 //!
-//! Positions are cut into *blocks*, as many to a block as a [`Row`] has bits. A *tile* is the square of the chart for one
-//! block of starts and one block of ends. Within a tile, starts and ends are counted from the first of their blocks.
+//! Positions are grouped into *blocks*, as many to a block as a [`Row`] has bits. A *tile* is the square of the chart
+//! for one block of starts and one block of ends. Within a tile, starts and ends are counted from the first of their
+//! blocks.
 //!
 //! ```text
 //!                     block of ends
@@ -11,18 +12,18 @@
 //! starts       2               [ 2,2 ]
 //! ```
 //!
-//! A grammar can have tens of thousands of parts, and few of them occur in one tile. So a part gets its rows there, in a
-//! *slot*, only when it first covers a span.
+//! A grammar can have tens of thousands of symbols, and few of them occur in one tile. So a symbol gets its rows there,
+//! in a *slot*, only when it first covers a span.
 
 use crate::row::{Row, WORD_BITS};
-use crate::tables::Part;
+use crate::tables::SymbolId;
 
-/// Where a tile keeps one part.
+/// The index of one symbol's rows within a tile.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Slot(u32);
 
 impl Slot {
-    /// The part covers no span of the tile. It is past the end of every tile's slots.
+    /// The symbol covers no span of the tile. It is past the end of every tile's slots.
     const ABSENT: Self = Self(u32::MAX);
 
     #[inline(always)]
@@ -31,49 +32,49 @@ impl Slot {
     }
 }
 
-/// What a tile knows of one part's finished rows.
+/// A summary of one symbol's finished rows in a tile.
 #[derive(Clone, Copy, Debug)]
 struct Summary<R: Row> {
     /// The starts whose row is not empty.
     starts: R,
-    /// The union of the rows: nothing more can be gained from them once a row holds this.
+    /// The union of the rows. ORing them into a row that already contains this adds nothing.
     ends: R,
 }
 
 /// The rows of one block of starts, over one block of ends.
 #[derive(Debug)]
 pub(crate) struct Tile<R: Row> {
-    /// The number of starts. It is a whole block, but in the last block of the input.
+    /// The number of starts. It is a whole block, except in the last block of the input.
     height: usize,
-    /// By part.
+    /// By symbol.
     slots: Vec<Slot>,
     /// By slot.
     summaries: Vec<Summary<R>>,
     /// By slot, then by start: a bit for each end.
     rows: Vec<R>,
-    /// By start: the parts that have a row there and are the left of some pair. The tiles to the right read this, so it
-    /// is empty in a tile that has none.
-    pub(crate) left_parts: Vec<Vec<Part>>,
+    /// By start: the symbols that have a row there and are the left of some pair. The tiles to the right read this, so
+    /// it is empty in a tile that has none.
+    pub(crate) left_symbols: Vec<Vec<SymbolId>>,
 }
 
 impl<R: Row> Tile<R> {
     #[inline(always)]
-    pub(crate) fn new(height: usize, parts: usize) -> Self {
+    pub(crate) fn new(height: usize, symbols: usize) -> Self {
         debug_assert!(height <= R::BITS);
         Self {
             height,
-            slots: vec![Slot::ABSENT; parts],
+            slots: vec![Slot::ABSENT; symbols],
             summaries: Vec::new(),
             rows: Vec::new(),
-            left_parts: Vec::new(),
+            left_symbols: Vec::new(),
         }
     }
 
-    /// The ends of a part from a start.
+    /// Returns the ends of a symbol's spans from `start`.
     #[inline(always)]
-    pub(crate) fn row(&self, part: Part, start: usize) -> R {
+    pub(crate) fn row(&self, symbol: SymbolId, start: usize) -> R {
         debug_assert!(start < self.height);
-        match self.slots[part.index()] {
+        match self.slots[symbol.index()] {
             Slot::ABSENT => R::EMPTY,
             slot => self.rows[slot.index() * self.height + start],
         }
@@ -85,28 +86,28 @@ impl<R: Row> Tile<R> {
         &mut self.rows[slot.index() * self.height + start]
     }
 
-    /// The slot of a part that has one.
+    /// Returns the slot of a symbol, which must have one.
     #[inline(always)]
-    pub(crate) fn slot(&self, part: Part) -> Slot {
-        debug_assert_ne!(self.slots[part.index()], Slot::ABSENT);
-        self.slots[part.index()]
+    pub(crate) fn slot(&self, symbol: SymbolId) -> Slot {
+        debug_assert_ne!(self.slots[symbol.index()], Slot::ABSENT);
+        self.slots[symbol.index()]
     }
 
-    /// The slot of a part. If it has none, it gets the next, with empty rows.
+    /// Returns the slot of a symbol. If it has none, one with empty rows is allocated.
     #[inline(always)]
-    pub(crate) fn make_slot(&mut self, part: Part) -> Slot {
-        if self.slots[part.index()] == Slot::ABSENT {
-            self.slots[part.index()] = Slot(self.summaries.len() as u32);
+    pub(crate) fn make_slot(&mut self, symbol: SymbolId) -> Slot {
+        if self.slots[symbol.index()] == Slot::ABSENT {
+            self.slots[symbol.index()] = Slot(self.summaries.len() as u32);
             self.summaries.push(Summary {
                 starts: R::EMPTY,
                 ends: R::EMPTY,
             });
             self.rows.resize(self.rows.len() + self.height, R::EMPTY);
         }
-        self.slots[part.index()]
+        self.slots[symbol.index()]
     }
 
-    /// Says that a slot's row at `start`, which is not empty, is final. Only then do the next two methods see it.
+    /// Marks a slot's row at `start`, which is not empty, as final. Only then do the next two methods see it.
     #[inline(always)]
     pub(crate) fn finish_row(&mut self, slot: Slot, start: usize) {
         let row = *self.row_mut(slot, start);
@@ -116,16 +117,16 @@ impl<R: Row> Tile<R> {
         summary.ends = summary.ends.or(&row);
     }
 
-    /// Those of `splits` at which a part starts, if there are any, with the part's slot.
+    /// Returns a symbol's slot and those `splits` at which it starts a span, or `None` if there are none.
     #[inline(always)]
-    pub(crate) fn starts_among(&self, part: Part, splits: &R) -> Option<(Slot, R)> {
-        let slot = self.slots[part.index()];
+    pub(crate) fn starts_among(&self, symbol: SymbolId, splits: &R) -> Option<(Slot, R)> {
+        let slot = self.slots[symbol.index()];
         let starts = self.summaries.get(slot.index())?.starts.and(splits);
         (!starts.is_empty()).then_some((slot, starts))
     }
 
-    /// `sum` ORed with a slot's rows at all `starts`. This is the cubic part of the algorithm. Each row that it reads is
-    /// one step of `work`.
+    /// Returns `sum` ORed with a slot's rows at all `starts`. This is the cubic loop of the algorithm. Each row that it
+    /// reads is one step of `work`.
     #[inline(always)]
     pub(crate) fn gather(&self, slot: Slot, starts: &R, mut sum: R, work: &mut u64) -> R {
         let rows = &self.rows[slot.index() * self.height..][..self.height];
@@ -134,13 +135,13 @@ impl<R: Row> Tile<R> {
             if bits == 0 {
                 continue;
             }
-            // In a dense chart the first few rows bring every end.
+            // In a dense chart the first few rows already supply every end.
             if R::WORDS > 1 && all_ends.without(&sum).is_empty() {
                 break;
             }
             *work += u64::from(bits.count_ones());
             let rows = &rows[word * WORD_BITS..];
-            // A sum of its own, which the compiler keeps in a register; `sum` it would store after each row.
+            // The compiler keeps this local in a register, whereas it would store `sum` after each row.
             let mut more = R::EMPTY;
             let mut unread = bits;
             while unread != 0 {
@@ -152,7 +153,7 @@ impl<R: Row> Tile<R> {
         sum
     }
 
-    /// Gives back the room that its rows took to grow.
+    /// Frees the spare capacity of the rows.
     #[inline(always)]
     pub(crate) fn shrink(&mut self) {
         self.rows.shrink_to_fit();

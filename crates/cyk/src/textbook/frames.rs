@@ -1,10 +1,10 @@
-//! The table as text: each row with its back pointers, and then the whole.
+//! Prints the table for a trace: each row with its back pointers, and then the whole table.
 
 use cfg_core::{Frames, LimitExceeded, Meter};
 
 use super::{BackPointer, Table};
 
-pub(super) fn show(
+pub(super) fn push_frames(
     table: &Table,
     frames: &mut Frames,
     meter: &mut Meter,
@@ -29,7 +29,7 @@ pub(super) fn show(
             };
             text += &format!("N({i},{k}) = {members}\n");
             for &pointer in table.back_pointers(i, k) {
-                text += &reason(table, pointer, i, k);
+                text += &format_back_pointer(table, pointer, i, k);
                 meter.fits(3 * text.len() as u64)?;
             }
         }
@@ -53,7 +53,7 @@ fn set(table: &Table, i: usize, k: usize) -> String {
     }
 }
 
-fn reason(table: &Table, pointer: BackPointer, i: usize, k: usize) -> String {
+fn format_back_pointer(table: &Table, pointer: BackPointer, i: usize, k: usize) -> String {
     let rule = table.grammar().rule(pointer.rule());
     match pointer.split() {
         Some(j) => format!("  {rule}  from N({i},{j}) and N({},{})\n", i + j, k - j),
@@ -61,7 +61,7 @@ fn reason(table: &Table, pointer: BackPointer, i: usize, k: usize) -> String {
     }
 }
 
-/// A column for each start, and a row for each length.
+/// Formats the table with a column for each start, and a row for each length.
 fn grid(table: &Table, meter: &Meter) -> Result<String, LimitExceeded> {
     let n = table.input.len();
     let visible = |c: char| {

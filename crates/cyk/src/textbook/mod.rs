@@ -40,12 +40,12 @@ impl Machine {
     pub fn new(grammar: &Grammar) -> Result<Self, GrammarError> {
         let normal = Transform::Cnf.prepare(grammar)?;
         Ok(Self {
-            rules: table::Rules::of(normal.grammar()),
+            rules: table::Rules::new(normal.grammar()),
             normal,
         })
     }
 
-    /// The table for an input, whether or not it is a sentence.
+    /// Returns the table for an input, whether or not it is a sentence.
     ///
     /// # Errors
     /// [`ParseError::OtherGrammar`] if the input was made for another grammar, and [`ParseError::Limit`] past the
@@ -107,7 +107,7 @@ impl Textbook for Machine {
             )?;
         }
         let table = self.fill(input, meter)?;
-        frames::show(&table, frames, meter)?;
+        frames::push_frames(&table, frames, meter)?;
         verdict(&table, input)
     }
 }

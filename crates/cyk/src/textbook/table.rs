@@ -17,7 +17,7 @@ pub(super) struct Rules {
 }
 
 impl Rules {
-    pub(super) fn of(grammar: &Grammar) -> Self {
+    pub(super) fn new(grammar: &Grammar) -> Self {
         let by_terminal = vec![vec![]; grammar.terminal_count()];
         let by_left = vec![vec![]; grammar.nonterminal_count()];
         let mut rules = Self {
@@ -48,17 +48,17 @@ pub struct BackPointer {
 }
 
 impl BackPointer {
-    /// The nonterminal.
+    /// Returns the nonterminal that is in the set.
     pub fn nonterminal(self) -> Nonterminal {
         self.nonterminal
     }
 
-    /// Its rule, in the table's [grammar](Table::grammar).
+    /// Returns the rule that puts it there, in the table's [grammar](Table::grammar).
     pub fn rule(self) -> RuleId {
         self.rule
     }
 
-    /// For a rule `A -> B C`, the j with B in N(i,j) and C in N(i+j,k−j).
+    /// For a rule `A -> B C`, returns the j with B in N(i,j) and C in N(i+j,k−j). Returns `None` for a rule `A -> a`.
     pub fn split(self) -> Option<usize> {
         (self.split > 0).then_some(self.split as usize)
     }
@@ -67,7 +67,7 @@ impl BackPointer {
 #[derive(Clone, Debug)]
 struct Cell {
     set: Vec<Nonterminal>,
-    /// Sorted, so those of one nonterminal are side by side.
+    /// Sorted, so those of one nonterminal are adjacent.
     pointers: Vec<BackPointer>,
 }
 
@@ -105,6 +105,7 @@ impl Table {
         Ok(table)
     }
 
+    /// Computes N(i,k) from the rows of shorter lengths.
     fn compute(
         &self,
         i: usize,
@@ -149,7 +150,7 @@ impl Table {
         Ok(Cell { set, pointers })
     }
 
-    /// The grammar in Chomsky normal form that the table is about.
+    /// Returns the grammar in Chomsky normal form that the table refers to.
     pub fn grammar(&self) -> &Grammar {
         self.input.grammar()
     }
@@ -163,7 +164,7 @@ impl Table {
         self.cell(i, k).map_or(&[], |cell| &cell.set)
     }
 
-    /// Every reason for every member of N(i,k).
+    /// Returns the back pointers of all members of N(i,k).
     pub fn back_pointers(&self, i: usize, k: usize) -> &[BackPointer] {
         self.cell(i, k).map_or(&[], |cell| &cell.pointers)
     }

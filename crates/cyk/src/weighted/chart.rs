@@ -1,4 +1,4 @@
-//! Filling the chart of numbers.
+//! Fills the weighted chart, which has a number for each symbol and span.
 
 use std::marker::PhantomData;
 
@@ -9,7 +9,7 @@ use pulp::{Arch, Simd, WithSimd};
 
 use super::weights::{Cycle, Rank, Weights};
 use crate::forest::Cell;
-use crate::tables::{Part, Tables};
+use crate::tables::{BinaryGrammar, SymbolId};
 
 /// A semiring on finite numbers and its zero, with no branch that would keep a loop from being vectorised.
 pub(super) trait Arithmetic {
@@ -19,14 +19,17 @@ pub(super) trait Arithmetic {
     const COST: u64 = 1;
     fn plus(a: f64, b: f64) -> f64;
     fn times(a: f64, b: f64) -> f64;
-    /// Whether products of three such numbers are still exact enough.
+    /// Whether a product of three such numbers neither overflows nor underflows.
     fn is_in_range(_: f64) -> bool {
         true
     }
 }
 
+/// The Viterbi semiring on logarithms, for the best tree.
 pub(super) struct MaxPlus;
+/// The inside semiring on plain numbers. It is vectorised, but has a limited range.
 pub(super) struct PlainSum;
+/// The inside semiring on logarithms. It is slow, but works for any weights.
 pub(super) struct LogSum;
 
 impl Arithmetic for MaxPlus {
@@ -73,51 +76,51 @@ impl Arithmetic for LogSum {
 
 const LANES: usize = 8;
 
-/// The numbers for eight ends in a row.
+/// The numbers for eight consecutive ends.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
 struct Block([f64; LANES]);
 
-/// Where a row lies among the blocks, and its last end that may not be zero; that is 0 if there is no row.
+/// The index of a row's first block, and its last end that may be nonzero. `last_end` is 0 if the row is not allocated.
 #[derive(Clone, Copy, Debug, Default)]
-struct RowPlace {
+struct RowLocation {
     offset: u32,
     last_end: u32,
 }
 
 pub(super) struct Chart<'a> {
-    tables: &'a Tables,
+    tables: &'a BinaryGrammar,
     weights: &'a Weights,
     length: usize,
     zero: f64,
     /// By start, then by rank.
-    places: Vec<RowPlace>,
+    locations: Vec<RowLocation>,
     /// A row holds the blocks from that of its start to that of the last token.
     blocks: Vec<Block>,
 }
 
 impl<'a> Chart<'a> {
-    /// Nothing if a number leaves the arithmetic's range.
+    /// Fills the chart. Returns `None` if a number leaves the range of the arithmetic.
     pub(super) fn fill<A: Arithmetic>(
-        tables: &'a Tables,
+        tables: &'a BinaryGrammar,
         weights: &'a Weights,
         input: &Input,
         arch: Arch,
         meter: &mut Meter,
     ) -> Result<Option<Self>, LimitExceeded> {
         let _span = tracing::debug_span!("fill weighted chart").entered();
-        let places = input.len() * tables.part_count();
-        meter.fits((places * size_of::<RowPlace>()) as u64)?;
-        let places = vec![RowPlace::default(); places];
+        let locations = input.len() * tables.symbol_count();
+        meter.fits((locations * size_of::<RowLocation>()) as u64)?;
+        let locations = vec![RowLocation::default(); locations];
         let chart = Self {
             tables,
             weights,
             length: input.len(),
             zero: A::ZERO,
-            places,
+            locations,
             blocks: Vec::new(),
         };
-        let live = vec![0; tables.part_count().div_ceil(64)];
+        let live = vec![0; tables.symbol_count().div_ceil(64)];
         arch.dispatch(Filler::<A> {
             chart,
             input,
@@ -129,39 +132,39 @@ impl<'a> Chart<'a> {
     }
 
     #[inline(always)]
-    fn place(&self, rank: Rank, start: usize) -> RowPlace {
-        self.places[start * self.weights.ranks.len() + rank as usize]
+    fn location(&self, rank: Rank, start: usize) -> RowLocation {
+        self.locations[start * self.weights.ranks.len() + rank as usize]
     }
 
     #[inline(always)]
     fn at(&self, rank: Rank, start: usize, end: usize) -> f64 {
-        let place = self.place(rank, start);
-        if (place.last_end as usize) < end {
+        let location = self.location(rank, start);
+        if (location.last_end as usize) < end {
             return self.zero;
         }
-        self.blocks[place.offset as usize + end / LANES - start / LANES].0[end % LANES]
+        self.blocks[location.offset as usize + end / LANES - start / LANES].0[end % LANES]
     }
 
-    /// No span of the part from `start` ends later than this.
+    /// Returns an upper bound on the ends of the symbol's spans from `start`.
     #[inline]
-    pub(super) fn last_end(&self, part: Part, start: u32) -> u32 {
-        self.place(self.weights.ranks[part.index()], start as usize)
+    pub(super) fn last_end(&self, symbol: SymbolId, start: u32) -> u32 {
+        self.location(self.weights.ranks[symbol.index()], start as usize)
             .last_end
     }
 
     #[inline]
     pub(super) fn value(&self, cell: Cell) -> f64 {
         self.at(
-            self.weights.ranks[cell.part.index()],
+            self.weights.ranks[cell.symbol.index()],
             cell.start as usize,
             cell.end as usize,
         )
     }
 
-    /// The start symbol's number over the whole input, unless it is zero.
+    /// Returns the start symbol's number over the whole input, or `None` if it is zero.
     pub(super) fn root(&self) -> Option<f64> {
         Some(self.value(Cell {
-            part: self.tables.start,
+            symbol: self.tables.start,
             start: 0,
             end: self.length as u32,
         }))
@@ -169,41 +172,46 @@ impl<'a> Chart<'a> {
     }
 }
 
+/// The state of filling a chart.
+///
+/// Starts go from last to first, ends upwards, and the symbols of one span by rank. A number depends only on later
+/// starts, earlier ends and lower ranks (or its own cycle), so it is final when it is reached and is propagated once.
 struct Filler<'a, 'b, A> {
     chart: Chart<'a>,
     input: &'b Input,
     meter: &'b mut Meter,
     start: usize,
-    /// A bit for each rank whose row at this start has ends still to be settled.
+    /// A bit for each rank whose row at this start has ends still to be propagated.
     live: Vec<u64>,
     arithmetic: PhantomData<A>,
 }
 
 impl<A: Arithmetic> Filler<'_, '_, A> {
-    /// The index of the block with end `from`, in a row of this start that reaches at least `last_end`.
+    /// Extends the row of `rank` at this start to `last_end`, allocating it if need be, and marks it as live. Returns
+    /// the index of its block for the end `from`.
     #[inline(always)]
-    fn open(&mut self, rank: Rank, from: usize, last_end: u32) -> usize {
+    fn extend_row(&mut self, rank: Rank, from: usize, last_end: u32) -> usize {
         let chart = &mut self.chart;
-        let place = &mut chart.places[self.start * chart.weights.ranks.len() + rank as usize];
-        if place.last_end == 0 {
-            place.offset = chart.blocks.len() as u32;
+        let location = &mut chart.locations[self.start * chart.weights.ranks.len() + rank as usize];
+        if location.last_end == 0 {
+            location.offset = chart.blocks.len() as u32;
             let blocks = chart.length / LANES - self.start / LANES + 1;
             chart
                 .blocks
                 .resize(chart.blocks.len() + blocks, Block([A::ZERO; LANES]));
         }
-        place.last_end = place.last_end.max(last_end);
+        location.last_end = location.last_end.max(last_end);
         self.live[rank as usize / 64] |= 1 << (rank % 64);
-        place.offset as usize + from / LANES - self.start / LANES
+        location.offset as usize + from / LANES - self.start / LANES
     }
 
     #[inline(always)]
-    fn number(&mut self, rank: Rank, end: usize) -> &mut f64 {
-        let block = self.open(rank, end, end as u32);
+    fn number_mut(&mut self, rank: Rank, end: usize) -> &mut f64 {
+        let block = self.extend_row(rank, end, end as u32);
         &mut self.chart.blocks[block].0[end % LANES]
     }
 
-    /// Sums over all paths within a cycle of the unit relation; false if a number is out of range.
+    /// Sums over all paths within a cycle of the unit relation. Returns `false` if a number is out of range.
     fn close_cycle(&mut self, cycle: &Cycle, end: usize) -> bool {
         let ranks = cycle.first..cycle.first + cycle.size as Rank;
         let mut sums = vec![A::ZERO; cycle.size];
@@ -220,18 +228,19 @@ impl<A: Arithmetic> Filler<'_, '_, A> {
             }
         }
         for (rank, sum) in ranks.zip(sums).filter(|&(_, sum)| sum != A::ZERO) {
-            *self.number(rank, end) = sum;
+            *self.number_mut(rank, end) = sum;
         }
         true
     }
 
-    /// Passes on the final number of a part over `start..end`, and returns the work.
+    /// Propagates the final number of a symbol over `start..end` to the productions that begin with it. Returns the
+    /// work.
     #[inline(always)]
-    fn spread(&mut self, rank: Rank, end: usize, value: f64) -> u64 {
+    fn propagate(&mut self, rank: Rank, end: usize, value: f64) -> u64 {
         let weights = self.chart.weights;
-        for &(whole, weight) in &weights.units[rank as usize] {
-            let number = self.number(whole, end);
-            *number = A::plus(*number, A::times(value, weight));
+        for &(lhs, weight) in &weights.units[rank as usize] {
+            let number_mut = self.number_mut(lhs, end);
+            *number_mut = A::plus(*number_mut, A::times(value, weight));
         }
         let pairs = if end < self.chart.length {
             &weights.pairs[rank as usize]
@@ -240,13 +249,14 @@ impl<A: Arithmetic> Filler<'_, '_, A> {
         };
         let mut work = 2 + (pairs.len() + weights.units[rank as usize].len()) as u64;
         for pair in pairs {
-            let right = self.chart.place(pair.right, end);
+            let right = self.chart.location(pair.right, end);
             if right.last_end == 0 {
                 continue;
             }
             let factor = A::times(value, pair.weight);
             let count = right.last_end as usize / LANES - end / LANES + 1;
-            let target = self.open(pair.whole, end, right.last_end);
+            let target = self.extend_row(pair.lhs, end, right.last_end);
+            // The right symbol's row has a later start, so it was allocated before the target's.
             let (earlier, targets) = self.chart.blocks.split_at_mut(target);
             for (target, source) in targets[..count]
                 .iter_mut()
@@ -275,7 +285,7 @@ impl<'a, A: Arithmetic> WithSimd for Filler<'a, '_, A> {
             self.start = start;
             self.live.fill(0);
             for &terminal in self.input.terminals_at(start) {
-                *self.number(weights.ranks[tables.part_of(terminal).index()], start + 1) = A::ONE;
+                *self.number_mut(weights.ranks[tables.id_of(terminal).index()], start + 1) = A::ONE;
             }
             for end in start + 1..=length {
                 let mut work = self.live.len() as u64;
@@ -288,7 +298,8 @@ impl<'a, A: Arithmetic> WithSimd for Filler<'a, '_, A> {
                         if let Some(index) =
                             weights.cycle_of[rank as usize].filter(|&index| closed != Some(index))
                         {
-                            // Its first live part comes first, and the parts before that one may come alive.
+                            // Close the cycle at its first live member. That can make members of lower rank nonzero,
+                            // and the scan has passed those, so they are propagated here.
                             let cycle = &weights.cycles[index as usize];
                             if !self.close_cycle(cycle, end) {
                                 return Ok(None);
@@ -301,7 +312,7 @@ impl<'a, A: Arithmetic> WithSimd for Filler<'a, '_, A> {
                                     if !A::is_in_range(value) {
                                         return Ok(None);
                                     }
-                                    work += self.spread(earlier, end, value);
+                                    work += self.propagate(earlier, end, value);
                                 }
                             }
                         }
@@ -311,15 +322,16 @@ impl<'a, A: Arithmetic> WithSimd for Filler<'a, '_, A> {
                             if !A::is_in_range(value) {
                                 return Ok(None);
                             }
-                            work += self.spread(rank, end, value);
-                        } else if (self.chart.place(rank, start).last_end as usize) < end {
+                            work += self.propagate(rank, end, value);
+                        } else if (self.chart.location(rank, start).last_end as usize) < end {
                             self.live[word] &= !(1 << bit);
                         }
                     }
                 }
                 self.meter.work(work)?;
-                let bytes =
-                    size_of_val(&self.chart.places[..]) + 2 * size_of_val(&self.chart.blocks[..]);
+                let bytes = size_of_val(&self.chart.locations[..])
+                    + 2 * size_of_val(&self.chart.blocks[..]);
+                // Offsets have 32 bits, so a chart that outgrows them counts as over any memory limit.
                 self.meter.fits(if self.chart.blocks.len() < 1 << 31 {
                     bytes as u64
                 } else {

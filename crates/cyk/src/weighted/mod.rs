@@ -1,7 +1,7 @@
 //! Best trees and summed weights, on a chart of numbers.
 //!
-//! The rows are those of the chart of bits, with a number for each bit. Sums count each derivation once, so here the
-//! ends of a start are settled in order, and within one span the parts in the order of the unit relation.
+//! The rows are those of the bit chart, with a number for each bit. A sum must count each derivation once, so here the
+//! ends of a start are completed in order, and within one span the symbols in topological order of the unit relation.
 
 mod chart;
 mod weights;
@@ -14,10 +14,10 @@ use chart::{Arithmetic, Chart, LogSum, MaxPlus, PlainSum};
 use pulp::Arch;
 use weights::Weights;
 
-use crate::forest::{self, Cell, Spans};
-use crate::tables::{Body, Part, Production, Tables};
+use crate::forest::{self, Cell, FilledChart};
+use crate::tables::{BinaryGrammar, Production, Rhs, SymbolId};
 
-/// Each is prepared when first needed; `None` where a chart cannot serve and the forest must.
+/// The weights in each arithmetic, prepared on first use. `None` means that the forest must be used instead of a chart.
 #[derive(Debug, Default)]
 pub(crate) struct Weighted {
     best: OnceLock<Option<Weights>>,
@@ -26,10 +26,10 @@ pub(crate) struct Weighted {
 }
 
 impl Weighted {
-    /// The logarithm of the summed weight; nothing if the forest must answer.
+    /// Returns the logarithm of the summed weight, or `None` if it must be computed on the forest.
     pub(crate) fn inside(
         &self,
-        tables: &Tables,
+        tables: &BinaryGrammar,
         input: &Input,
         arch: Arch,
         meter: &mut Meter,
@@ -39,7 +39,7 @@ impl Weighted {
             .ln_sum
             .get_or_init(prepare)
             .as_ref()
-            .filter(|_| suits_a_chart(tables, input, meter))
+            .filter(|_| chart_fits(tables, input, meter))
         else {
             return Ok(None);
         };
@@ -55,10 +55,10 @@ impl Weighted {
             .map(|chart| chart.root().unwrap_or(LogSum::ZERO)))
     }
 
-    /// The best tree; nothing if the forest must answer, as it must when no tree weighs more than 0.
+    /// Returns the best tree, or `None` if it must be computed on the forest, as when no tree weighs more than 0.
     pub(crate) fn best(
         &self,
-        tables: &Tables,
+        tables: &BinaryGrammar,
         input: &Input,
         arch: Arch,
         meter: &mut Meter,
@@ -69,7 +69,7 @@ impl Weighted {
             .best
             .get_or_init(prepare)
             .as_ref()
-            .filter(|_| suits_a_chart(tables, input, meter))
+            .filter(|_| chart_fits(tables, input, meter))
         else {
             return Ok(None);
         };
@@ -85,7 +85,7 @@ impl Weighted {
             keeps_cycles: false,
         };
         let mut ties = forest::build(tables, &edges, input, meter)?;
-        // Ties go by height if the whole forest is infinite, and a cycle may hide among the edges left out.
+        // Ties are broken by height if the whole forest is infinite, and a cycle may be among the edges left out.
         let may_hide_a_cycle = || plain.useful_rules().any(|rule| plain.is_cyclic(rule.lhs()));
         if ties.is_ambiguous() && !ties.is_infinite() && may_hide_a_cycle() {
             edges.keeps_cycles = true;
@@ -98,8 +98,9 @@ impl Weighted {
     }
 }
 
-/// A number takes 64 times a bit's room, so a long input is better served by bits and a forest.
-fn suits_a_chart(tables: &Tables, input: &Input, meter: &Meter) -> bool {
+/// Whether a weighted chart is likely to fit. A number takes 64 bits, so a long input does better with bits and a
+/// forest.
+fn chart_fits(tables: &BinaryGrammar, input: &Input, meter: &Meter) -> bool {
     let cells = (input.len() as u64).pow(2) / 2;
     !input.is_empty()
         && meter
@@ -107,11 +108,11 @@ fn suits_a_chart(tables: &Tables, input: &Input, meter: &Meter) -> bool {
             .is_ok()
 }
 
-/// The edges that tie for their node's best weight, and perhaps those that close a cycle.
+/// A view of the chart with only the edges that tie for their node's best weight, and optionally those on a cycle.
 struct BestEdges<'a> {
     chart: Chart<'a>,
     weights: &'a Weights,
-    tables: &'a Tables,
+    tables: &'a BinaryGrammar,
     keeps_cycles: bool,
 }
 
@@ -125,7 +126,7 @@ impl BestEdges<'_> {
     }
 }
 
-impl Spans for BestEdges<'_> {
+impl FilledChart for BestEdges<'_> {
     fn holds(&self, cell: Cell) -> bool {
         self.chart.value(cell) > MaxPlus::ZERO
     }
@@ -134,16 +135,19 @@ impl Spans for BestEdges<'_> {
         &self,
         cell: Cell,
         production: Production,
-        left: Part,
-        places: std::ops::Range<u32>,
+        left: SymbolId,
+        candidates: std::ops::Range<u32>,
         splits: &mut Vec<u32>,
     ) {
-        let Body::Two(_, right) = production.body else {
+        let Rhs::Two(_, right) = production.rhs else {
             return;
         };
-        let last_split = self.chart.last_end(left, cell.start).min(places.end - 1);
+        let last_split = self
+            .chart
+            .last_end(left, cell.start)
+            .min(candidates.end - 1);
         let is_terminal = self.tables.nonterminal(right).is_none();
-        let first_split = if is_terminal { cell.end - 1 } else { 0 }.max(places.start);
+        let first_split = if is_terminal { cell.end - 1 } else { 0 }.max(candidates.start);
         splits.extend((first_split..=last_split).rev().filter(|&split| {
             let (before, after) = cell.split(left, split, right);
             let after = self.chart.value(after);
@@ -156,12 +160,12 @@ impl Spans for BestEdges<'_> {
         &self,
         cell: Cell,
         production: Production,
-        child: Part,
-        beside: Option<Part>,
+        child: SymbolId,
+        sibling: Option<SymbolId>,
     ) -> bool {
-        let children = self.chart.value(cell.over(child))
-            + beside.map_or(0.0, |part| self.weights.empty[part.index()]);
-        (self.keeps_cycles && self.weights.share_a_cycle(cell.part, child))
+        let children = self.chart.value(cell.with_symbol(child))
+            + sibling.map_or(0.0, |symbol| self.weights.empty[symbol.index()]);
+        (self.keeps_cycles && self.weights.share_a_cycle(cell.symbol, child))
             || self.is_best(cell, production, children)
     }
 }
