@@ -1,9 +1,9 @@
 //! A memoised top-down parser for any context-free grammar.
 //!
-//! [`Parser`] is Glennie's syntax machine with every definition tried, each question ("which strings from here are
-//! this phrase?") asked once, and its answers shared: a GLL parser. Left recursion and cycles need no rewriting, and
-//! the cost is at most cubic. Definitions are chosen by one token of lookahead, and common handles are tried once.
-//! Until it meets a real choice it runs as a plain predictive parser. Its stacks are on the heap.
+//! [`Parser`] is a GLL parser: Glennie's syntax machine, changed to try every rule, to parse each nonterminal only once
+//! at each position, and to share the results. Left recursion and cycles need no rewriting, and the cost is at most
+//! cubic. Rules are selected by one token of lookahead, and their common prefixes are parsed once. Until it meets a
+//! conflict it runs as a plain predictive parser. Its stacks are on the heap.
 //!
 //! It is ready in time linear in the grammar, and quickest on grammars written for recursive descent. On grammars with
 //! long chains of unit rules, `pda` and `rtn` do less work.

@@ -4,7 +4,7 @@ use cfg_chart::RuleTrie;
 use cfg_core::chart::{Phrase, Trail};
 use cfg_core::{Engine, Forest, Grammar, GrammarError, Input, Meter, ParseError, Rejection};
 
-use crate::predict::{self, Outcome};
+use crate::predict::{self, Prediction};
 use crate::recognize;
 
 /// A GLL parser. Prepare it once, and use it from any thread.
@@ -18,7 +18,7 @@ impl Parser {
     /// Prepares a grammar, in time linear in its size.
     ///
     /// # Errors
-    /// None at present: it takes every grammar. The result leaves room for a limit on preparing.
+    /// It never fails at present. The `Result` allows a limit on preparation to be added later.
     pub fn new(grammar: &Grammar) -> Result<Self, GrammarError> {
         let _span = tracing::debug_span!("prepare", engine = "glennie").entered();
         Ok(Self {
@@ -27,8 +27,8 @@ impl Parser {
         })
     }
 
-    /// The forest, with `RECORD`. At its first choice the predictive parser gives way to the full machine, which
-    /// starts again and so at most doubles the work.
+    /// Parses an input, and returns its forest if `RECORD` is set. At the predictive parser's first conflict, the GLL
+    /// parser starts again from the beginning, which at most doubles the work.
     fn run<const RECORD: bool>(
         &self,
         input: &Input,
@@ -41,9 +41,9 @@ impl Parser {
                 .then(|| (Trail::default(), Phrase::EMPTY))
         } else {
             match predict::run::<RECORD>(&self.trie, input, meter)? {
-                Outcome::Sentence(forest) => return Ok(forest),
-                Outcome::NoSentence => None,
-                Outcome::Choice => recognize::run::<RECORD>(&self.trie, input, meter)?,
+                Prediction::Accepted(forest) => return Ok(forest),
+                Prediction::Rejected => None,
+                Prediction::Conflict => recognize::run::<RECORD>(&self.trie, input, meter)?,
             }
         };
         let (trail, root) = sentence.ok_or_else(|| Rejection::new(input))?;

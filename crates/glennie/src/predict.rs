@@ -1,67 +1,74 @@
-//! The plain predictive parser: one stack, for as long as the next token leaves one way to go on.
+//! The plain predictive parser, which has one stack. It runs for as long as the next token allows only one move.
 
 use cfg_chart::{Branch, Lookahead, Lookaheads, RuleTrie, StateId};
 use cfg_core::{Forest, ForestBuilder, Input, LimitExceeded, Meter, Nonterminal, RuleId, Terminal};
 
-/// The steps of work that the meter is charged, beside one for each call that is looked at.
+/// The steps of work that the meter is charged, besides one for each call that is examined.
 const WORK_PER_STATE: u64 = 4;
 const WORK_BETWEEN_REPORTS: u64 = 1 << 16;
 
-pub(crate) enum Outcome {
-    /// With its forest, if that was recorded.
-    Sentence(Option<Forest>),
-    NoSentence,
-    /// Two ways were open, so the machine might have to back up.
-    Choice,
+/// The result of the predictive parser.
+pub(crate) enum Prediction {
+    /// The input is a sentence. This holds its forest, if that was recorded.
+    Accepted(Option<Forest>),
+    Rejected,
+    /// Two moves were possible, so the input needs the general parser.
+    Conflict,
 }
 
-enum Way<'t> {
+/// The move that the next token allows in a state.
+enum Move<'t> {
     None,
-    Read(StateId),
-    Ask(&'t Branch<Nonterminal>),
-    PassEmpty(&'t Branch<Nonterminal>),
-    Answer(RuleId),
+    /// Read the token, and go to this state.
+    Scan(StateId),
+    /// Descend into a nonterminal.
+    Call(&'t Branch<Nonterminal>),
+    /// Step over a nonterminal that derives the empty string.
+    SkipEmpty(&'t Branch<Nonterminal>),
+    /// Complete this rule, and return to the caller.
+    Return(RuleId),
     Several,
 }
 
 #[inline]
-fn way_on<'t>(
+fn next_move<'t>(
     trie: &'t RuleTrie,
     state: StateId,
     terminals: &[Terminal],
     next: Lookahead<'_>,
-) -> Way<'t> {
-    let mut way = Way::None;
-    let mut offer = |offered| {
-        way = if matches!(way, Way::None) {
-            offered
+) -> Move<'t> {
+    let mut found = Move::None;
+    let mut propose = |candidate| {
+        found = if matches!(found, Move::None) {
+            candidate
         } else {
-            Way::Several
+            Move::Several
         }
     };
     let here = trie.state(state);
     if let Some(rule) = here.rule.filter(|_| next.allows(trie.follows(here.lhs))) {
-        offer(Way::Answer(rule));
+        propose(Move::Return(rule));
     }
     if !here.is_leaf {
-        trie.for_each_scan(state, terminals, |scan| offer(Way::Read(scan.target)));
+        trie.for_each_scan(state, terminals, |scan| propose(Move::Scan(scan.target)));
         for call in trie.calls(state) {
             if next.allows(trie.starts(call.symbol)) {
-                offer(Way::Ask(call));
+                propose(Move::Call(call));
             }
             if call.is_nullable && next.allows(call.guard) {
-                offer(Way::PassEmpty(call));
+                propose(Move::SkipEmpty(call));
             }
         }
     }
-    way
+    found
 }
 
-/// A phrase that is under way.
+/// A nonterminal that is being parsed.
 #[derive(Clone, Copy)]
 struct Frame {
     state: StateId,
     start: u32,
+    /// Where its children start on the stack of nodes.
     first_child: u32,
 }
 
@@ -70,7 +77,7 @@ pub(crate) fn run<const RECORD: bool>(
     trie: &RuleTrie,
     input: &Input,
     meter: &mut Meter,
-) -> Result<Outcome, LimitExceeded> {
+) -> Result<Prediction, LimitExceeded> {
     let mut forest = ForestBuilder::new(input);
     let mut lookaheads = Lookaheads::new(trie);
     let mut frame = Frame {
@@ -93,11 +100,11 @@ pub(crate) fn run<const RECORD: bool>(
                     meter,
                 )?;
             }
-            match way_on(trie, frame.state, terminals, next) {
-                Way::None => return Ok(Outcome::NoSentence),
-                Way::Several => return Ok(Outcome::Choice),
-                Way::Read(target) => break target,
-                Way::Ask(call) => {
+            match next_move(trie, frame.state, terminals, next) {
+                Move::None => return Ok(Prediction::Rejected),
+                Move::Several => return Ok(Prediction::Conflict),
+                Move::Scan(target) => break target,
+                Move::Call(call) => {
                     callers.push(Frame {
                         state: call.target,
                         ..frame
@@ -108,13 +115,13 @@ pub(crate) fn run<const RECORD: bool>(
                         first_child: children.len() as u32,
                     };
                 }
-                Way::PassEmpty(call) => {
+                Move::SkipEmpty(call) => {
                     if RECORD {
                         children.push(forest.empty(call.symbol, position));
                     }
                     frame.state = call.target;
                 }
-                Way::Answer(rule) => {
+                Move::Return(rule) => {
                     if RECORD {
                         let node = forest.complete(
                             rule,
@@ -126,10 +133,10 @@ pub(crate) fn run<const RECORD: bool>(
                     }
                     match callers.pop() {
                         Some(caller) => frame = caller,
-                        None if position < input.len() => return Ok(Outcome::NoSentence),
+                        None if position < input.len() => return Ok(Prediction::Rejected),
                         None => {
                             return meter.work(work).map(|()| {
-                                Outcome::Sentence(children.pop().map(|root| forest.build(root)))
+                                Prediction::Accepted(children.pop().map(|root| forest.build(root)))
                             });
                         }
                     }
@@ -137,5 +144,5 @@ pub(crate) fn run<const RECORD: bool>(
             }
         };
     }
-    Ok(Outcome::NoSentence)
+    Ok(Prediction::Rejected)
 }

@@ -1,84 +1,91 @@
-//! The machine with all definitions tried, and each question asked once.
+//! Generalised LL parsing: Scott and Johnstone's GLL, in their terms.
 //!
-//! All threads of the machine move over the input together. A phrase that covers nothing is passed over at once, so a
-//! question is answered only at later positions, when all who ask it are known.
+//! A *descriptor* is a unit of work: a state of the rule trie, and the call that it belongs to. The calls form a
+//! *graph-structured stack* (GSS). A *node* of it is a nonterminal called at a position, and an *edge* is a caller that
+//! continues each time that the node is *popped*, that is, each time that the nonterminal is completed.
 //!
-//! This is generalised LL parsing (Scott and Johnstone's GLL). A *thread* is their descriptor, a *question* a node of
-//! their graph-structured stack, an *asker* an edge of it, and an *answer* a pop.
+//! All descriptors move over the input together. A nonterminal that derives the empty string is stepped over at once,
+//! so a node is popped only at later positions, when all its edges are known. So GLL's set of earlier pops is not
+//! needed.
 
 use cfg_chart::{Guard, Lookahead, Lookaheads, Merger, RuleTrie, StateId, index_type};
 use cfg_core::chart::{Phrase, Step, Trail};
 use cfg_core::internal::{HugePages, TrailTuning, TrialMeter};
 use cfg_core::{Input, LimitExceeded, Meter, Nonterminal, RuleId, Terminal};
 
-/// The steps of work that the meter is charged, beside one for each call that is looked at.
-const WORK_PER_THREAD: u64 = 6;
-const WORK_PER_ASKER: u64 = 4;
+/// The steps of work that the meter is charged, besides one for each call that is examined.
+const WORK_PER_DESCRIPTOR: u64 = 6;
+const WORK_PER_EDGE: u64 = 4;
 const WORK_BETWEEN_REPORTS: u64 = 1 << 15;
-/// With more askers than this, 32-bit indices are about to run out.
-const MOST_ASKERS: usize = 3 << 30;
-/// As the position of a question: there has been none.
+/// With more edges than this, 32-bit indices are about to run out.
+const MAX_EDGES: usize = 3 << 30;
+/// The position of the latest call of a nonterminal that has never been called.
 const NEVER: u32 = u32::MAX;
 
 index_type! {
-    /// A place among the questions. Those of a later position come later.
-    struct QuestionId;
+    /// An index into the GSS nodes, which are in the order of their positions.
+    struct GssNodeId;
 }
 
 index_type! {
-    /// A place among the askers.
-    struct AskerId;
+    /// An index into the GSS edges.
+    struct GssEdgeId;
 }
 
-/// A place in the definitions of a phrase, on behalf of a question.
+/// A state in the rules of a nonterminal, within one call of it.
 #[derive(Clone, Copy, Debug)]
-struct Thread {
+struct Descriptor {
     state: StateId,
-    question: QuestionId,
+    node: GssNodeId,
     step: Step,
 }
 
-/// "Which strings from `position` are this phrase?"
+/// A call of a nonterminal at `position`.
 #[derive(Clone, Copy, Debug)]
-struct Question {
+struct GssNode {
     position: u32,
-    last_asker: AskerId,
-    /// Where its latest answer ends; its own position until it has one.
-    answered_at: u32,
-    answer: Phrase,
+    /// The head of the list of its edges.
+    last_edge: GssEdgeId,
+    /// The position of its latest pop, or its own position if there has been none.
+    popped_at: u32,
+    /// The phrase of its latest pop.
+    phrase: Phrase,
 }
 
-/// A thread that goes on with each answer to a question.
+/// A caller of a node. Its descriptor continues after each pop of the node, if the next token passes `guard`.
 #[derive(Clone, Copy, Debug)]
-struct Asker {
-    thread: Thread,
+struct GssEdge {
+    descriptor: Descriptor,
     guard: Guard,
-    earlier: AskerId,
+    /// The next edge in the node's list.
+    earlier: GssEdgeId,
 }
 
-/// With `RECORD`, it leaves a trail for the forest.
-struct Machine<'t, const RECORD: bool> {
+/// The state of one parse. With `RECORD`, it leaves a trail of back pointers for the forest.
+struct Recognizer<'t, const RECORD: bool> {
     trie: &'t RuleTrie,
     position: u32,
-    questions: Vec<Question>,
-    askers: Vec<Asker>,
-    /// For each phrase: the position of the latest question about it, and that question.
-    latest: Vec<(u32, QuestionId)>,
-    /// For each earlier position that has questions: where they start, and where their askers start.
-    marks: Vec<(QuestionId, AskerId)>,
-    /// The first question of the present position.
-    first_here: QuestionId,
-    threads: Vec<Thread>,
-    /// The threads that have read the present token.
-    onward: Vec<Thread>,
-    answered: Vec<QuestionId>,
-    merged: Merger<QuestionId>,
+    nodes: Vec<GssNode>,
+    edges: Vec<GssEdge>,
+    /// For each nonterminal: the position of its latest call, and the node of that call.
+    latest: Vec<(u32, GssNodeId)>,
+    /// For each earlier position that has nodes: its first node, and its first edge.
+    marks: Vec<(GssNodeId, GssEdgeId)>,
+    /// The first node of the present position.
+    first_here: GssNodeId,
+    /// The descriptors of the present position that are still to be processed.
+    descriptors: Vec<Descriptor>,
+    /// The descriptors that have read the present token, for the next position.
+    scanned: Vec<Descriptor>,
+    /// The nodes that were popped at the present position, and whose edges are still to be followed.
+    popped: Vec<GssNodeId>,
+    merged: Merger<GssNodeId>,
     trail: Trail,
     huge_pages: [HugePages; 2],
     work: u64,
 }
 
-/// The trail and the start symbol's phrase, if an input of one or more tokens is a sentence.
+/// Parses an input of one or more tokens. Returns the trail and the start symbol's phrase, or `None` if it is rejected.
 pub(crate) fn run<const RECORD: bool>(
     trie: &RuleTrie,
     input: &Input,
@@ -86,17 +93,17 @@ pub(crate) fn run<const RECORD: bool>(
 ) -> Result<Option<(Trail, Phrase)>, LimitExceeded> {
     let plain = input.grammar().plain();
     let mut lookaheads = Lookaheads::new(trie);
-    let mut machine = Machine::<RECORD> {
+    let mut recognizer = Recognizer::<RECORD> {
         trie,
         position: 0,
-        questions: Vec::new(),
-        askers: Vec::new(),
-        latest: vec![(NEVER, QuestionId::NONE); plain.nonterminal_count()],
+        nodes: Vec::new(),
+        edges: Vec::new(),
+        latest: vec![(NEVER, GssNodeId::NONE); plain.nonterminal_count()],
         marks: Vec::new(),
-        first_here: QuestionId::from_index(0),
-        threads: Vec::new(),
-        onward: Vec::new(),
-        answered: Vec::new(),
+        first_here: GssNodeId::from_index(0),
+        descriptors: Vec::new(),
+        scanned: Vec::new(),
+        popped: Vec::new(),
         merged: Merger::default(),
         trail: if RECORD {
             Trail::for_length(input.len())
@@ -106,32 +113,31 @@ pub(crate) fn run<const RECORD: bool>(
         huge_pages: Default::default(),
         work: 0,
     };
-    let whole = machine.question(plain.start());
+    let root = recognizer.call(plain.start());
     for position in 0..=input.len() {
-        let first_asker = AskerId::from_index(machine.askers.len());
-        machine.run_position(
+        let first_edge = GssEdgeId::from_index(recognizer.edges.len());
+        recognizer.run_position(
             input.terminals_at(position),
             lookaheads.at(input, position),
             meter,
         )?;
-        if machine.onward.is_empty() {
+        if recognizer.scanned.is_empty() {
             break;
         }
-        machine.drop_closed_questions(first_asker);
-        std::mem::swap(&mut machine.threads, &mut machine.onward);
-        machine.position = position as u32 + 1;
-        machine.first_here = QuestionId::from_index(machine.questions.len());
+        recognizer.drop_unreachable_nodes(first_edge);
+        std::mem::swap(&mut recognizer.descriptors, &mut recognizer.scanned);
+        recognizer.position = position as u32 + 1;
+        recognizer.first_here = GssNodeId::from_index(recognizer.nodes.len());
     }
-    machine.report(meter)?;
-    let Question {
-        answered_at,
-        answer,
-        ..
-    } = machine.questions[whole.index()];
-    Ok((answered_at as usize == input.len()).then_some((machine.trail, answer)))
+    recognizer.report(meter)?;
+    let GssNode {
+        popped_at, phrase, ..
+    } = recognizer.nodes[root.index()];
+    Ok((popped_at as usize == input.len()).then_some((recognizer.trail, phrase)))
 }
 
-impl<const RECORD: bool> Machine<'_, RECORD> {
+impl<const RECORD: bool> Recognizer<'_, RECORD> {
+    /// Processes descriptors and pops until the present position has none left.
     #[inline]
     fn run_position(
         &mut self,
@@ -141,157 +147,162 @@ impl<const RECORD: bool> Machine<'_, RECORD> {
     ) -> Result<(), LimitExceeded> {
         self.merged.clear();
         loop {
-            while let Some(thread) = self.threads.pop() {
-                self.run_thread(thread, terminals, next);
+            while let Some(descriptor) = self.descriptors.pop() {
+                self.process(descriptor, terminals, next);
             }
             if self.work > WORK_BETWEEN_REPORTS {
                 self.report(meter)?;
                 meter.report_progress(self.position as usize)?;
             }
-            let Some(question) = self.answered.pop() else {
+            let Some(node) = self.popped.pop() else {
                 return Ok(());
             };
-            let Question {
-                mut last_asker,
-                answer,
+            let GssNode {
+                mut last_edge,
+                phrase,
                 ..
-            } = self.questions[question.index()];
-            while let Some(&asker) = self.askers.get(last_asker.index()) {
-                last_asker = asker.earlier;
-                self.work += WORK_PER_ASKER;
-                if next.allows(asker.guard) {
-                    self.go_on(asker.thread, answer);
+            } = self.nodes[node.index()];
+            while let Some(&edge) = self.edges.get(last_edge.index()) {
+                last_edge = edge.earlier;
+                self.work += WORK_PER_EDGE;
+                if next.allows(edge.guard) {
+                    self.resume(edge.descriptor, phrase);
                 }
             }
         }
     }
 
-    /// Drops the positions after the last one that a thread still works for. Askers never belong to later positions,
-    /// so on deterministic input the questions are as few as a parser's stack holds.
+    /// Drops the nodes of the positions after the last one that a descriptor still refers to. An edge never leads to a
+    /// later position, so they are unreachable. On deterministic input the GSS is then as small as a parser's stack.
     #[inline]
-    fn drop_closed_questions(&mut self, first_asker: AskerId) {
-        if self.questions.len() > self.first_here.index() {
-            self.marks.push((self.first_here, first_asker));
+    fn drop_unreachable_nodes(&mut self, first_edge: GssEdgeId) {
+        if self.nodes.len() > self.first_here.index() {
+            self.marks.push((self.first_here, first_edge));
         }
         let needed = self
-            .onward
+            .scanned
             .iter()
-            .fold(QuestionId::from_index(0), |needed, thread| {
-                needed.max(thread.question)
+            .fold(GssNodeId::from_index(0), |needed, descriptor| {
+                needed.max(descriptor.node)
             });
-        while let Some((questions, askers)) = self.marks.pop_if(|mark| mark.0 > needed) {
-            self.questions.truncate(questions.index());
-            self.askers.truncate(askers.index());
+        while let Some((nodes, edges)) = self.marks.pop_if(|mark| mark.0 > needed) {
+            self.nodes.truncate(nodes.index());
+            self.edges.truncate(edges.index());
         }
     }
 
+    /// Charges the meter for the work done, and checks the memory in use.
     #[cold]
     fn report(&mut self, meter: &mut Meter) -> Result<(), LimitExceeded> {
         meter.work(std::mem::take(&mut self.work))?;
-        self.huge_pages[0].advise(&self.questions);
-        self.huge_pages[1].advise(&self.askers);
+        self.huge_pages[0].advise(&self.nodes);
+        self.huge_pages[1].advise(&self.edges);
         let stacks =
-            size_of_val(&self.questions[..]) + size_of_val(&self.askers[..]) + self.merged.bytes();
-        meter.fits(if self.askers.len() > MOST_ASKERS {
+            size_of_val(&self.nodes[..]) + size_of_val(&self.edges[..]) + self.merged.bytes();
+        meter.fits(if self.edges.len() > MAX_EDGES {
             u64::MAX
         } else {
             2 * (stacks as u64 + self.trail.bytes())
         })
     }
 
+    /// Makes every move of a descriptor that the next token allows: a pop, scans and calls.
     #[inline]
-    fn run_thread(&mut self, thread: Thread, terminals: &[Terminal], next: Lookahead<'_>) {
+    fn process(&mut self, descriptor: Descriptor, terminals: &[Terminal], next: Lookahead<'_>) {
         let trie = self.trie;
-        let state = trie.state(thread.state);
-        let calls = trie.calls(thread.state);
-        self.work += WORK_PER_THREAD + calls.len() as u64;
+        let state = trie.state(descriptor.state);
+        let calls = trie.calls(descriptor.state);
+        self.work += WORK_PER_DESCRIPTOR + calls.len() as u64;
         if let Some(rule) = state.rule.filter(|_| next.allows(trie.follows(state.lhs))) {
-            self.answer(thread, rule);
+            self.pop(descriptor, rule);
         }
-        trie.for_each_scan(thread.state, terminals, |scan| {
-            self.onward.push(Thread {
+        trie.for_each_scan(descriptor.state, terminals, |scan| {
+            self.scanned.push(Descriptor {
                 state: scan.target,
-                ..thread
+                ..descriptor
             })
         });
         for call in calls {
-            let after = Thread {
+            let after = Descriptor {
                 state: call.target,
-                ..thread
+                ..descriptor
             };
             if next.allows(trie.starts(call.symbol)) {
-                let question = self.question(call.symbol);
-                let asker = AskerId::from_index(self.askers.len());
-                let earlier =
-                    std::mem::replace(&mut self.questions[question.index()].last_asker, asker);
-                self.askers.push(Asker {
-                    thread: after,
+                let node = self.call(call.symbol);
+                let edge = GssEdgeId::from_index(self.edges.len());
+                let earlier = std::mem::replace(&mut self.nodes[node.index()].last_edge, edge);
+                self.edges.push(GssEdge {
+                    descriptor: after,
                     guard: call.guard,
                     earlier,
                 });
             }
             if call.is_nullable && next.allows(call.guard) {
-                if thread.question >= self.first_here {
-                    self.threads.push(after)
+                // A call that has read nothing reaches each state only once, and has nothing to record.
+                if descriptor.node >= self.first_here {
+                    self.descriptors.push(after)
                 } else {
-                    self.go_on(after, Phrase::EMPTY)
+                    self.resume(after, Phrase::EMPTY)
                 }
             }
         }
     }
 
-    /// The question about a phrase at the present position. A new one starts a thread on the phrase's definitions.
+    /// Returns the node for a nonterminal at the present position. A new node gets a descriptor for the nonterminal's
+    /// rules.
     #[inline]
-    fn question(&mut self, phrase: Nonterminal) -> QuestionId {
-        let (asked_at, latest) = &mut self.latest[phrase.index()];
-        if *asked_at != self.position {
-            *asked_at = self.position;
-            *latest = QuestionId::from_index(self.questions.len());
+    fn call(&mut self, nonterminal: Nonterminal) -> GssNodeId {
+        let (called_at, latest) = &mut self.latest[nonterminal.index()];
+        if *called_at != self.position {
+            *called_at = self.position;
+            *latest = GssNodeId::from_index(self.nodes.len());
             let position = self.position;
-            self.questions.push(Question {
+            self.nodes.push(GssNode {
                 position,
-                last_asker: AskerId::NONE,
-                answered_at: position,
-                answer: Phrase::EMPTY,
+                last_edge: GssEdgeId::NONE,
+                popped_at: position,
+                phrase: Phrase::EMPTY,
             });
-            self.threads.push(Thread {
-                state: StateId::root(phrase),
-                question: *latest,
+            self.descriptors.push(Descriptor {
+                state: StateId::root(nonterminal),
+                node: *latest,
                 step: Step::START,
             });
         }
         *latest
     }
 
-    /// Starts the thread that has read `phrase` after its step, or merges it with its equal.
+    /// Adds a descriptor that has just moved over `phrase`, or merges it with an equal one.
     #[inline(always)]
-    fn go_on(&mut self, thread: Thread, phrase: Phrase) {
-        let state = self.trie.state(thread.state);
-        let key = (thread.state, thread.question);
+    fn resume(&mut self, descriptor: Descriptor, phrase: Phrase) {
+        let state = self.trie.state(descriptor.state);
+        let key = (descriptor.state, descriptor.node);
         let Some(step) =
             self.merged
-                .advance::<RECORD>(&mut self.trail, state, key, thread.step, phrase)
+                .advance::<RECORD>(&mut self.trail, state, key, descriptor.step, phrase)
         else {
             return;
         };
-        let thread = Thread { step, ..thread };
+        let descriptor = Descriptor { step, ..descriptor };
         match state.rule {
-            Some(rule) if state.is_leaf => self.answer(thread, rule),
-            _ => self.threads.push(thread),
+            Some(rule) if state.is_leaf => self.pop(descriptor, rule),
+            _ => self.descriptors.push(descriptor),
         }
     }
 
+    /// Pops the descriptor's node, since `rule` is complete. A further pop at the same position only adds a derivation,
+    /// and one that covers no token is ignored, as the callers have stepped over it.
     #[inline(always)]
-    fn answer(&mut self, thread: Thread, rule: RuleId) {
-        let question = &mut self.questions[thread.question.index()];
-        if question.answered_at != self.position {
-            question.answered_at = self.position;
-            self.answered.push(thread.question);
+    fn pop(&mut self, descriptor: Descriptor, rule: RuleId) {
+        let node = &mut self.nodes[descriptor.node.index()];
+        if node.popped_at != self.position {
+            node.popped_at = self.position;
+            self.popped.push(descriptor.node);
             if RECORD {
-                question.answer = self.trail.phrase(question.position, rule, thread.step);
+                node.phrase = self.trail.phrase(node.position, rule, descriptor.step);
             }
-        } else if RECORD && question.position != self.position {
-            self.trail.add_to_phrase(question.answer, rule, thread.step);
+        } else if RECORD && node.position != self.position {
+            self.trail.add_to_phrase(node.phrase, rule, descriptor.step);
         }
     }
 }

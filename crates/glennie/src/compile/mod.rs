@@ -1,6 +1,6 @@
-//! The compiled form that Glennie and Conway used: the grammar becomes the program.
+//! Compiles a grammar into a recursive-descent parser, as Glennie and Conway did.
 
-mod choices;
+mod lookahead_sets;
 mod write;
 
 use cfg_core::{Grammar, LimitExceeded, TerminalDef};
@@ -10,7 +10,7 @@ use cfg_transform::{Options, Transform, transform};
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum CompileError {
-    /// One token does not choose between two rules, even after loop and back-up prevention.
+    /// One token of lookahead does not decide between two rules, even after loop and back-up prevention.
     #[error(
         "the grammar is not LL(1), nor does prevention make it so: before {lookahead}, both `{first}` and `{second}` apply"
     )]
@@ -18,9 +18,9 @@ pub enum CompileError {
     Conflict {
         /// The token, or the end of the input.
         lookahead: String,
-        /// One rule.
+        /// The first of the conflicting rules.
         first: String,
-        /// The other.
+        /// The second of the conflicting rules.
         second: String,
     },
     /// The grammar needs something that a module with no dependency cannot do.
@@ -33,8 +33,9 @@ pub enum CompileError {
 
 /// Writes one Rust module, with no dependency, that parses an LL(1) grammar by recursive descent.
 ///
-/// If the grammar is not LL(1), loops and back-up are prevented first, and the module's rules are those of the result.
-/// Its `parse` and `parse_text` return the leftmost derivation, or the place of an error and what was expected.
+/// If the grammar is not LL(1), left recursion is removed and it is left-factored first (Glennie's loop and back-up
+/// prevention). The module's rules are then those of the result. Its `parse` and `parse_text` return the leftmost
+/// derivation, or the position of an error and what was expected.
 ///
 /// ```
 /// let grammar: glennie::Grammar = "List -> List ',' 'x' | 'x'".parse()?;
@@ -68,7 +69,7 @@ pub fn to_rust(grammar: &Grammar) -> Result<String, CompileError> {
         return Err(CompileError::Unsupported(construct.to_owned()));
     }
     let options = Options::default().with_weights(false);
-    let after = |steps: &[Transform]| {
+    let transformed = |steps: &[Transform]| {
         transform(grammar, steps, &options)
             .ok()
             .map(|new| new.grammar().clone())
@@ -77,9 +78,11 @@ pub fn to_rust(grammar: &Grammar) -> Result<String, CompileError> {
         .rules()
         .all(|rule| plain.is_useful(rule.id()))
         .then(|| plain.clone())
-        .or_else(|| after(&[Transform::Useless]));
-    let compile =
-        |grammar: &Grammar| choices::of(grammar).map(|choices| write::module(grammar, &choices));
+        .or_else(|| transformed(&[Transform::Useless]));
+    let compile = |grammar: &Grammar| {
+        lookahead_sets::compute(grammar)
+            .map(|lookahead_sets| write::module(grammar, &lookahead_sets))
+    };
     compile(useful.as_ref().unwrap_or(plain)).or_else(|conflict| {
         let preventions: [&[Transform]; 2] = [
             &[
@@ -91,7 +94,7 @@ pub fn to_rust(grammar: &Grammar) -> Result<String, CompileError> {
         ];
         preventions
             .into_iter()
-            .find_map(|steps| compile(&after(steps)?).ok())
+            .find_map(|steps| compile(&transformed(steps)?).ok())
             .ok_or(conflict)
     })
 }

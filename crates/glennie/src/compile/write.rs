@@ -1,19 +1,19 @@
-//! The text of a compiled parser. What the user wrote goes in only as escaped literals and comments.
+//! Generates the source of a compiled parser. What the user wrote goes in only as escaped literals and comments.
 
 use cfg_core::{Grammar, Nonterminal, Rule, Split, Symbol, Terminal, TerminalDef};
 
-use super::choices::Choices;
+use super::lookahead_sets::LookaheadSets;
 
-pub(super) fn module(grammar: &Grammar, choices: &Choices) -> String {
+pub(super) fn module(grammar: &Grammar, lookahead_sets: &LookaheadSets) -> String {
     let rules: String = grammar
         .rules()
         .map(|rule| format!("    {:?},\n", rule.to_string()))
         .collect();
     let called = grammar
         .nonterminals()
-        .filter(|&phrase| grammar.is_reachable(phrase));
+        .filter(|&nonterminal| grammar.is_reachable(nonterminal));
     let functions: String = called
-        .map(|phrase| function(grammar, phrase, choices))
+        .map(|nonterminal| function(grammar, nonterminal, lookahead_sets))
         .collect();
     format!(
         "//! A recursive-descent parser, written by `allparse convert --to rust`.\n\n\
@@ -21,11 +21,12 @@ pub(super) fn module(grammar: &Grammar, choices: &Choices) -> String {
          {}\nconst START: Phrase = Phrase({});\n\nfn split(text: &str) -> Vec<&str> {{\n    {}\n}}\n{functions}",
         include_str!("runtime.rs.txt"),
         name(grammar, grammar.start()),
-        splitter(grammar),
+        tokenizer_body(grammar),
     )
 }
 
-fn splitter(grammar: &Grammar) -> &'static str {
+/// Returns the body of the generated function that tokenizes a text.
+fn tokenizer_body(grammar: &Grammar) -> &'static str {
     let is_one_letter = |terminal| {
         grammar
             .definition(terminal)
@@ -41,10 +42,11 @@ fn splitter(grammar: &Grammar) -> &'static str {
     }
 }
 
-/// The index keeps apart names that differ only in what an identifier cannot hold.
-fn name(grammar: &Grammar, phrase: Nonterminal) -> String {
+/// Returns the name of a nonterminal's function. The index keeps apart names that differ only in what an identifier
+/// cannot hold.
+fn name(grammar: &Grammar, nonterminal: Nonterminal) -> String {
     let words = grammar
-        .name(phrase)
+        .name(nonterminal)
         .split(|c: char| !c.is_ascii_alphanumeric())
         .filter(|word| !word.is_empty());
     format!(
@@ -52,12 +54,15 @@ fn name(grammar: &Grammar, phrase: Nonterminal) -> String {
         words
             .map(|word| word.to_ascii_lowercase() + "_")
             .collect::<String>(),
-        phrase.index()
+        nonterminal.index()
     )
 }
 
-/// An expression that says whether the next token is one of some terminals, or the end.
-fn test(grammar: &Grammar, terminals: impl IntoIterator<Item = Option<Terminal>>) -> String {
+/// Generates an expression that says whether the next token is one of `terminals`. `None` is the end of the input.
+fn lookahead_test(
+    grammar: &Grammar,
+    terminals: impl IntoIterator<Item = Option<Terminal>>,
+) -> String {
     let mut words = Vec::new();
     let mut letters = Vec::new();
     for definition in terminals
@@ -95,7 +100,11 @@ fn test(grammar: &Grammar, terminals: impl IntoIterator<Item = Option<Terminal>>
         .unwrap_or_else(|| "false".to_owned())
 }
 
-fn names(grammar: &Grammar, terminals: impl IntoIterator<Item = Option<Terminal>>) -> String {
+/// Generates the slice of expected terminals for an error.
+fn expected_list(
+    grammar: &Grammar,
+    terminals: impl IntoIterator<Item = Option<Terminal>>,
+) -> String {
     let name = |terminal: Option<Terminal>| {
         terminal
             .map(|t| grammar.definition(t).to_string())
@@ -104,24 +113,26 @@ fn names(grammar: &Grammar, terminals: impl IntoIterator<Item = Option<Terminal>
     format!("&{:?}", terminals.into_iter().map(name).collect::<Vec<_>>())
 }
 
-fn function(grammar: &Grammar, phrase: Nonterminal, choices: &Choices) -> String {
+/// Generates the function of a nonterminal.
+fn function(grammar: &Grammar, nonterminal: Nonterminal, lookahead_sets: &LookaheadSets) -> String {
     let arms: String = grammar
-        .rules_of(phrase)
-        .map(|rule| arm(grammar, rule, choices))
+        .rules_of(nonterminal)
+        .map(|rule| rule_branch(grammar, rule, lookahead_sets))
         .collect();
     let all: std::collections::BTreeSet<_> = grammar
-        .rules_of(phrase)
-        .flat_map(|rule| &choices[rule.id().index()])
+        .rules_of(nonterminal)
+        .flat_map(|rule| &lookahead_sets[rule.id().index()])
         .collect();
     format!(
         "\n#[allow(unreachable_patterns)]\nfn {}(parser: &mut Parser<'_>) -> Result<Option<Phrase>, Error> {{\n{arms}    \
          Err(parser.unexpected({}))\n}}\n",
-        name(grammar, phrase),
-        names(grammar, all.into_iter().copied()),
+        name(grammar, nonterminal),
+        expected_list(grammar, all.into_iter().copied()),
     )
 }
 
-fn arm(grammar: &Grammar, rule: Rule<'_>, choices: &Choices) -> String {
+/// Generates the branch that parses one rule. A final nonterminal is returned and not called, so that lists are loops.
+fn rule_branch(grammar: &Grammar, rule: Rule<'_>, lookahead_sets: &LookaheadSets) -> String {
     let comment = rule
         .to_string()
         .escape_debug()
@@ -134,14 +145,14 @@ fn arm(grammar: &Grammar, rule: Rule<'_>, choices: &Choices) -> String {
         rule.rhs()[..rule.rhs().len() - usize::from(last.is_some())]
             .iter()
             .map(|&symbol| match symbol {
-                Symbol::Nonterminal(phrase) => {
-                    format!("parser.descend(Phrase({}))?;", name(grammar, phrase))
+                Symbol::Nonterminal(nonterminal) => {
+                    format!("parser.descend(Phrase({}))?;", name(grammar, nonterminal))
                 }
                 Symbol::Terminal(word) => {
                     format!(
                         "parser.read({}, {})?;",
-                        test(grammar, [Some(word)]),
-                        names(grammar, [Some(word)])
+                        lookahead_test(grammar, [Some(word)]),
+                        expected_list(grammar, [Some(word)])
                     )
                 }
             }),
@@ -155,6 +166,6 @@ fn arm(grammar: &Grammar, rule: Rule<'_>, choices: &Choices) -> String {
         .collect();
     format!(
         "    // {comment}\n    if {} {{\n{body}    }}\n",
-        test(grammar, choices[rule.id().index()].iter().copied())
+        lookahead_test(grammar, lookahead_sets[rule.id().index()].iter().copied())
     )
 }

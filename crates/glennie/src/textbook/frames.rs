@@ -5,10 +5,11 @@ use std::fmt::Write;
 use cfg_core::{Frames, Grammar, Input, Meter, ParseError, Textbook};
 use cfg_transform::Transformed;
 
-use super::interpret::Keep;
+use super::interpret::SearchMode;
 use super::tape::write_marks;
 use super::{Action, Loop, Machine, Run, Step, verdict};
 
+/// Returns the title and the text of the frame for one step.
 fn describe(step: Step<'_>) -> Result<(String, String), std::fmt::Error> {
     let plain = step.input.grammar().plain();
     let levels = step.levels();
@@ -55,12 +56,12 @@ impl Machine {
     fn show_run(
         &self,
         input: &Input,
-        keep: Keep,
+        mode: SearchMode,
         meter: &mut Meter,
         frames: &mut Frames,
     ) -> Result<Run, ParseError> {
         let mut number = 0;
-        let run = self.run(input, keep, meter, |step, meter| {
+        let run = self.run(input, mode, meter, |step, meter| {
             let (title, text) = describe(step).unwrap_or_default();
             number += 1;
             Ok(frames.push(format!("{number}. {title}"), &text, meter)?)
@@ -70,11 +71,11 @@ impl Machine {
             .iter()
             .map(|tape| format!("tape: {tape}\n"))
             .collect();
-        let outcome = match (keep, run.tapes().is_empty()) {
-            (Keep::FirstDefinition, true) => {
+        let outcome = match (mode, run.tapes().is_empty()) {
+            (SearchMode::FirstDefinition, true) => {
                 "The first-parse machine finds no parse, but it can miss one: now every definition is tried"
             }
-            (Keep::FirstDefinition, false) => "The first-parse machine finds a parse",
+            (SearchMode::FirstDefinition, false) => "The first-parse machine finds a parse",
             (_, true) => "The all-parses machine finds no parse",
             (_, false) => "The all-parses machine finds these parses",
         };
@@ -89,7 +90,7 @@ impl Machine {
 
 impl Textbook for Machine {
     fn running_grammar(&self) -> &Grammar {
-        self.changed
+        self.transformed
             .as_ref()
             .map_or(self.grammar.plain(), Transformed::grammar)
     }
@@ -109,9 +110,9 @@ impl Textbook for Machine {
             frames.push("The machine would loop on these rules", &rules, meter)?;
         }
         if self
-            .changed
+            .transformed
             .as_ref()
-            .is_some_and(|changed| changed.is_changed())
+            .is_some_and(|transformed| transformed.is_changed())
         {
             frames.push(
                 "The grammar after prevention",
@@ -120,9 +121,14 @@ impl Textbook for Machine {
             )?;
         }
         verdict(
-            &self.show_run(input, Keep::FirstDefinition, meter, frames)?,
+            &self.show_run(input, SearchMode::FirstDefinition, meter, frames)?,
             input,
         )
-        .or_else(|_| verdict(&self.show_run(input, Keep::AllTapes, meter, frames)?, input))
+        .or_else(|_| {
+            verdict(
+                &self.show_run(input, SearchMode::AllTapes, meter, frames)?,
+                input,
+            )
+        })
     }
 }

@@ -4,13 +4,13 @@ use cfg_core::{Input, Meter, Nonterminal, ParseError, Symbol};
 
 use super::{Mark, Tape};
 
-/// The five cards at one level of the stacks. Numbers count from 1, as in the paper.
+/// The entries at one level of the five stacks, which the paper calls cards. Numbers count from 1, as in the paper.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Level {
     /// Stack A: the next word.
     pub input_marker: usize,
-    /// Stack B: the next place on the tape, where a phrase name and its count take one each.
+    /// Stack B: the next position on the tape, where a phrase name and its count take one each.
     pub output_marker: usize,
     /// Stack C: the phrase that is tested for.
     pub phrase: Nonterminal,
@@ -49,12 +49,12 @@ pub struct Step<'a> {
 }
 
 impl Step<'_> {
-    /// What was done.
+    /// Returns what was done.
     pub fn action(&self) -> Action {
         self.action
     }
 
-    /// The stacks, from the bottom up.
+    /// Returns the stacks, from the bottom up.
     pub fn levels(&self) -> Vec<Level> {
         let mut levels: Vec<_> =
             std::iter::successors(Some(self.top), |level| Some(self.kept[level.below?])).collect();
@@ -62,13 +62,13 @@ impl Step<'_> {
         levels
     }
 
-    /// The tape so far.
+    /// Returns the tape so far.
     pub fn tape(&self) -> &[Mark] {
         self.tape
     }
 }
 
-/// What one run gave.
+/// The result of one run of the machine.
 #[derive(Clone, Debug)]
 pub struct Run {
     tapes: Vec<Tape>,
@@ -76,37 +76,40 @@ pub struct Run {
 }
 
 impl Run {
-    /// The parses that were found.
+    /// Returns the parses that were found.
     pub fn tapes(&self) -> &[Tape] {
         &self.tapes
     }
 
-    /// How often the input marker moved back.
+    /// Returns how often the input marker moved back.
     pub fn back_ups(&self) -> u64 {
         self.back_ups
     }
 }
 
+/// How far the machine backtracks.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Keep {
+pub(super) enum SearchMode {
     /// As published: a phrase that is found is never tried again.
     FirstDefinition,
+    /// Every definition is tried, until the first parse.
     OneTape,
+    /// Every definition is tried, for all parses.
     AllTapes,
 }
 
-/// Where to start afresh: a level as it was pushed, with the sizes of what grows.
-struct Retreat {
+/// A point to backtrack to: a level as it was pushed, and the lengths of `kept` and the tape at that time.
+struct ChoicePoint {
     level: Level,
     kept: usize,
     tape: usize,
 }
 
-/// The grammar must have no loop. Levels below the top are kept in a list that popping leaves alone, so that the
-/// machine of §1.23 can return into a phrase that it has left.
+/// Runs the machine. The grammar must have no loop. Levels below the top are kept in a list that popping leaves alone,
+/// so that the machine of §1.23 can return into a phrase that it has left.
 pub(super) fn interpret(
     input: &Input,
-    keep: Keep,
+    mode: SearchMode,
     meter: &mut Meter,
     mut watch: impl FnMut(Step<'_>, &mut Meter) -> Result<(), ParseError>,
 ) -> Result<Run, ParseError> {
@@ -125,7 +128,7 @@ pub(super) fn interpret(
     };
     let mut kept = Vec::new();
     let mut tape = Vec::new();
-    let mut retreats = vec![Retreat {
+    let mut choice_points = vec![ChoicePoint {
         level: top,
         kept: 0,
         tape: 0,
@@ -134,14 +137,15 @@ pub(super) fn interpret(
         tapes: Vec::new(),
         back_ups: 0,
     };
-    let mut done = Some(Action::Descend);
+    // The last action, or `None` if the last test failed.
+    let mut last_action = Some(Action::Descend);
     loop {
         meter.work(10)?;
         meter.fits(
-            2 * (size_of_val(&kept[..]) + size_of_val(&tape[..]) + size_of_val(&retreats[..]))
+            2 * (size_of_val(&kept[..]) + size_of_val(&tape[..]) + size_of_val(&choice_points[..]))
                 as u64,
         )?;
-        if let Some(action) = done {
+        if let Some(action) = last_action {
             watch(
                 Step {
                     action,
@@ -153,21 +157,22 @@ pub(super) fn interpret(
                 meter,
             )?;
         }
-        if done == Some(Action::Parsed) {
+        if last_action == Some(Action::Parsed) {
             meter.hold((size_of_val(&tape[..]) + 2 * size_of::<Tape>()) as u64)?;
             meter.work(10 * tape.len() as u64)?;
             run.tapes.push(Tape {
                 input: input.clone(),
                 marks: tape.clone(),
             });
-            if keep != Keep::AllTapes {
+            if mode != SearchMode::AllTapes {
                 return Ok(run);
             }
         }
+        // There is no rule to go on with after a failure or a parse, and the machine then backtracks.
         let rule = definitions[top.phrase.index()]
             .get(top.definition - 1)
-            .filter(|_| done.is_some_and(|d| d != Action::Parsed));
-        done = match rule.map(|rule| (rule, rule.rhs().get(top.position - 1))) {
+            .filter(|_| last_action.is_some_and(|d| d != Action::Parsed));
+        last_action = match rule.map(|rule| (rule, rule.rhs().get(top.position - 1))) {
             Some((_, Some(&Symbol::Terminal(word)))) => {
                 input.matches(top.input_marker - 1, word).then(|| {
                     tape.push(Mark::Word(top.input_marker - 1));
@@ -186,7 +191,7 @@ pub(super) fn interpret(
                     below: Some(kept.len() - 1),
                     ..top
                 };
-                retreats.push(Retreat {
+                choice_points.push(ChoicePoint {
                     level: top,
                     kept: kept.len(),
                     tape: tape.len(),
@@ -199,8 +204,8 @@ pub(super) fn interpret(
                     count: rule.rhs().len(),
                 });
                 top.output_marker += 2;
-                if keep == Keep::FirstDefinition {
-                    retreats.pop();
+                if mode == SearchMode::FirstDefinition {
+                    choice_points.pop();
                 }
                 match top.below.map(|below| kept[below]) {
                     Some(below) => {
@@ -216,21 +221,22 @@ pub(super) fn interpret(
                 }
             }
             None => {
-                while retreats
+                // Go back to the latest phrase that has a definition left.
+                while choice_points
                     .pop_if(|last| {
                         last.level.definition >= definitions[last.level.phrase.index()].len()
                     })
                     .is_some()
                 {}
-                let Some(retreat) = retreats.last_mut() else {
+                let Some(choice_point) = choice_points.last_mut() else {
                     return Ok(run);
                 };
-                retreat.level.definition += 1;
-                let words = top.input_marker - retreat.level.input_marker;
+                choice_point.level.definition += 1;
+                let words = top.input_marker - choice_point.level.input_marker;
                 run.back_ups += u64::from(words > 0);
-                kept.truncate(retreat.kept);
-                tape.truncate(retreat.tape);
-                top = retreat.level;
+                kept.truncate(choice_point.kept);
+                tape.truncate(choice_point.tape);
+                top = choice_point.level;
                 Some(Action::Retry(words))
             }
         };

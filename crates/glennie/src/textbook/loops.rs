@@ -13,7 +13,8 @@ pub struct Loop {
 }
 
 impl Loop {
-    /// A shortest loop through the first left-recursive phrase that the start symbol reaches.
+    /// Returns a shortest loop through the first left-recursive phrase that the start symbol reaches, or `None` if
+    /// there is none.
     pub fn find(grammar: &Grammar) -> Option<Self> {
         let plain = grammar.plain();
         let phrase = plain
@@ -23,14 +24,14 @@ impl Loop {
         let mut pending = VecDeque::from([phrase]);
         while reached_by[phrase.index()].is_none() {
             for rule in plain.rules_of(pending.pop_front()?) {
-                for handle in plain
+                for corner in plain
                     .left_corners(rule.id())
                     .iter()
                     .filter_map(|symbol| symbol.nonterminal())
                 {
-                    if reached_by[handle.index()].is_none() {
-                        reached_by[handle.index()] = Some(rule.id());
-                        pending.push_back(handle);
+                    if reached_by[corner.index()].is_none() {
+                        reached_by[corner.index()] = Some(rule.id());
+                        pending.push_back(corner);
                     }
                 }
             }
@@ -48,7 +49,7 @@ impl Loop {
         Some(Self { rules, text })
     }
 
-    /// The user's rules: each can begin with the left side of the next, and the last with that of the first.
+    /// Returns the user's rules: each can begin with the left side of the next, and the last with that of the first.
     pub fn rules(&self) -> &[RuleId] {
         &self.rules
     }

@@ -1,4 +1,10 @@
-//! Glennie's syntax machine, as *Some Studies in Syntax-Directed Parsing* describes it: an interpreter with five stacks.
+//! Glennie's syntax machine, as *Some Studies in Syntax-Directed Parsing* describes it: an interpreter with five
+//! stacks.
+//!
+//! The module keeps the paper's terms. A *phrase* is a nonterminal, a *definition* is one of its rules, and a *word* is
+//! a token. The *tape* is the output: the parse tree in postfix form. To *back up* is to backtrack, a *loop* is left
+//! recursion, and a *handle* is a symbol that a definition can begin with. *Prevention* rewrites the grammar to avoid
+//! loops or backing up. The *running grammar* is the one that the machine runs, after any prevention.
 //!
 //! The published machine keeps the first definition of a phrase that succeeds, and never returns to it. So
 //! [`Machine::first_parse`] can miss a sentence. It misses none if the grammar is LL(1) and each definition that can
@@ -25,7 +31,7 @@ mod tape;
 use cfg_core::{Engine, Forest, Grammar, GrammarError, Input, Meter, ParseError, Rejection, Tree};
 use cfg_transform::{Transform, TransformError, Transformed};
 pub use interpret::{Action, Level, Run, Step};
-use interpret::{Keep, interpret};
+use interpret::{SearchMode, interpret};
 pub use loops::Loop;
 pub use tape::{Mark, Tape};
 
@@ -57,26 +63,26 @@ pub enum MachineError {
 #[derive(Debug)]
 pub struct Machine {
     grammar: Grammar,
-    /// Nothing if the machine runs the plain grammar itself.
-    changed: Option<Transformed>,
+    /// `None` if the machine runs the plain grammar itself.
+    transformed: Option<Transformed>,
 }
 
 impl Machine {
-    /// A machine for any grammar: loops are prevented if there are any.
+    /// Creates a machine for any grammar. Loops are prevented if there are any.
     ///
     /// # Errors
     /// [`GrammarError::Limit`] if the rewritten grammar is larger than the default limits allow.
     pub fn new(grammar: &Grammar) -> Result<Self, GrammarError> {
-        let changed = Loop::find(grammar)
+        let transformed = Loop::find(grammar)
             .map(|_| Transform::LeftRecursion.prepare(grammar))
             .transpose()?;
         Ok(Self {
             grammar: grammar.clone(),
-            changed,
+            transformed,
         })
     }
 
-    /// A machine with just the prevention that is asked for.
+    /// Creates a machine with only the prevention that is asked for.
     ///
     /// # Errors
     /// [`MachineError::Loop`] if the grammar has a loop and no prevention is asked for, and
@@ -91,16 +97,16 @@ impl Machine {
             (_, found) => found.map(|_| Transform::LeftRecursion),
         };
         let options = cfg_transform::Options::default().with_weights(false);
-        let changed = transform
+        let transformed = transform
             .map(|transform| cfg_transform::transform(grammar, &[transform], &options))
             .transpose()?;
         Ok(Self {
             grammar: grammar.clone(),
-            changed,
+            transformed,
         })
     }
 
-    /// Runs the published machine. No tape does **not** mean that the input is outside the language.
+    /// Runs the published machine. If it finds no tape, the input may **still** be in the language.
     ///
     /// # Errors
     /// [`ParseError::OtherGrammar`] if the input was made for another grammar, and [`ParseError::Limit`] past the
@@ -120,7 +126,7 @@ impl Machine {
     ) -> Result<Run, ParseError> {
         self.run(
             input,
-            Keep::FirstDefinition,
+            SearchMode::FirstDefinition,
             &mut input.meter()?,
             |step, _| {
                 watch(step);
@@ -134,21 +140,22 @@ impl Machine {
     /// # Errors
     /// As [`first_parse`](Self::first_parse).
     pub fn all_parses(&self, input: &Input) -> Result<Run, ParseError> {
-        self.run(input, Keep::AllTapes, &mut input.meter()?, |_, _| Ok(()))
+        self.run(input, SearchMode::AllTapes, &mut input.meter()?, |_, _| {
+            Ok(())
+        })
     }
 
-    /// The tree that a tape of this machine stands for, in the user's rules. If prevention has merged several into
-    /// that tape, it is the first.
+    /// Returns the tree that a tape of this machine stands for, in the user's rules. If prevention has merged several
+    /// into that tape, it is the first.
     ///
     /// # Errors
     /// [`ParseError::BadDerivation`] if the tape is not one of this machine for this input, and [`ParseError::Limit`]
     /// past the input's limits.
     pub fn tree(&self, input: &Input, tape: &Tape) -> Result<Tree, ParseError> {
-        let forest = match &self.changed {
+        let forest = match &self.transformed {
             None => Forest::from_derivations(input, [tape.rules()])?,
-            Some(changed) => {
-                changed.restore_tree(&Tree::from_rules(&changed.input(input), &tape.rules())?)?
-            }
+            Some(transformed) => transformed
+                .restore_tree(&Tree::from_rules(&transformed.input(input), &tape.rules())?)?,
         };
         Ok(forest.first_tree()?)
     }
@@ -156,7 +163,7 @@ impl Machine {
     fn run(
         &self,
         input: &Input,
-        keep: Keep,
+        mode: SearchMode,
         meter: &mut Meter,
         watch: impl FnMut(Step<'_>, &mut Meter) -> Result<(), ParseError>,
     ) -> Result<Run, ParseError> {
@@ -165,10 +172,10 @@ impl Machine {
         }
         interpret(
             &self
-                .changed
+                .transformed
                 .as_ref()
-                .map_or_else(|| input.clone(), |changed| changed.input(input)),
-            keep,
+                .map_or_else(|| input.clone(), |transformed| transformed.input(input)),
+            mode,
             meter,
             watch,
         )
@@ -194,17 +201,17 @@ impl Engine for Machine {
 
     fn run_recognize(&self, input: &Input, meter: &mut Meter) -> Result<(), ParseError> {
         verdict(
-            &self.run(input, Keep::OneTape, meter, |_, _| Ok(()))?,
+            &self.run(input, SearchMode::OneTape, meter, |_, _| Ok(()))?,
             input,
         )
     }
 
     fn run_parse(&self, input: &Input, meter: &mut Meter) -> Result<Forest, ParseError> {
-        let run = self.run(input, Keep::AllTapes, meter, |_, _| Ok(()))?;
+        let run = self.run(input, SearchMode::AllTapes, meter, |_, _| Ok(()))?;
         let derivations = run.tapes().iter().map(Tape::rules);
-        match &self.changed {
+        match &self.transformed {
             None => Forest::from_derivations(input, derivations),
-            Some(changed) => changed.restore_derivations(input, derivations),
+            Some(transformed) => transformed.restore_derivations(input, derivations),
         }
     }
 }

@@ -27,13 +27,13 @@ pub struct Tape {
 }
 
 impl Tape {
-    /// Its entries, in order.
+    /// Returns its entries, in order.
     pub fn marks(&self) -> &[Mark] {
         &self.marks
     }
 
-    /// The leftmost derivation in the running grammar. As in §1.19, a left bracket goes where counting back from its
-    /// phrase name ends, and a bracketed phrase counts as one word.
+    /// Returns the leftmost derivation in the running grammar. As in §1.19, a left bracket goes where counting back
+    /// from its phrase name ends, and a bracketed phrase counts as one word.
     pub fn rules(&self) -> Vec<RuleId> {
         let mut starts = Vec::new();
         let mut brackets = Vec::new();

@@ -1,4 +1,4 @@
-//! Which tokens choose each rule.
+//! The LL(1) lookahead set of each rule.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -6,11 +6,11 @@ use cfg_core::{Grammar, Rule, Symbol, Terminal, TokenKind};
 
 use super::CompileError;
 
-/// By rule: the terminals that choose it, with `None` for the end of the input.
-pub(super) type Choices = Vec<BTreeSet<Option<Terminal>>>;
+/// By rule: the terminals that select it, with `None` for the end of the input.
+pub(super) type LookaheadSets = Vec<BTreeSet<Option<Terminal>>>;
 
-/// Fails if some token chooses two rules. Every rule must be useful.
-pub(super) fn of(grammar: &Grammar) -> Result<Choices, CompileError> {
+/// Computes the lookahead sets, and fails if some token selects two rules. Every rule must be useful.
+pub(super) fn compute(grammar: &Grammar) -> Result<LookaheadSets, CompileError> {
     let first = grammar.first_sets()?;
     let follow = grammar.follow_sets()?;
     let choose = |rule: Rule<'_>| {
@@ -28,14 +28,14 @@ pub(super) fn of(grammar: &Grammar) -> Result<Choices, CompileError> {
         }
         chosen
     };
-    // Terminals that overlap share a kind of token, so it is kinds that must not choose twice.
+    // Overlapping terminals share a token kind, so conflicts are looked for by kind.
     let mut kinds_of = vec![Vec::new(); grammar.terminal_count()];
     for kind in (0..grammar.kind_count()).map(TokenKind::from_index) {
         for terminal in grammar.terminals_of_kind(kind) {
             kinds_of[terminal.index()].push(Some(kind));
         }
     }
-    let mut choices = Vec::new();
+    let mut lookahead_sets = Vec::new();
     let mut taken = HashMap::new();
     for rule in grammar.rules() {
         let chosen = choose(rule);
@@ -54,7 +54,7 @@ pub(super) fn of(grammar: &Grammar) -> Result<Choices, CompileError> {
                 }
             }
         }
-        choices.push(chosen);
+        lookahead_sets.push(chosen);
     }
-    Ok(choices)
+    Ok(lookahead_sets)
 }
