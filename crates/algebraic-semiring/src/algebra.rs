@@ -14,14 +14,14 @@ use cfg_core::Semiring;
 
 /// Values with an associative product that has an identity.
 pub trait Monoid: Clone {
-    /// The paper's Λ, or 1.
+    /// Returns the identity, which the paper writes Λ or 1.
     fn identity() -> Self;
-    /// This, then the other.
+    /// Returns the product of `self` and `other`, in that order.
     #[must_use]
     fn then(&self, other: &Self) -> Self;
 }
 
-/// The free monoid: strings, joined end to end.
+/// The free monoid: strings under concatenation.
 impl<T: Clone> Monoid for Vec<T> {
     fn identity() -> Self {
         Vec::new()
@@ -32,7 +32,7 @@ impl<T: Clone> Monoid for Vec<T> {
     }
 }
 
-/// The product monoid: each side on its own.
+/// The product monoid, which multiplies component by component.
 impl<A: Monoid, B: Monoid> Monoid for (A, B) {
     fn identity() -> Self {
         (A::identity(), B::identity())
@@ -46,9 +46,9 @@ impl<A: Monoid, B: Monoid> Monoid for (A, B) {
 /// A letter of the extended alphabet Σ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Letter<T> {
-    /// A symbol that is there.
+    /// A symbol that has been found.
     Plain(T),
-    /// A symbol that is wanted.
+    /// A symbol that is still expected. The paper writes it with a bar.
     Barred(T),
 }
 
@@ -58,7 +58,7 @@ pub enum Letter<T> {
 pub struct HalfGroup<T>(Vec<Letter<T>>);
 
 impl<T> HalfGroup<T> {
-    /// Its letters, with all cancelled that can be.
+    /// Returns its letters, after all possible cancellations.
     pub fn letters(&self) -> &[Letter<T>] {
         &self.0
     }
@@ -101,24 +101,24 @@ impl<T: Clone + PartialEq> Monoid for HalfGroup<T> {
 pub struct Polynomial<M, S = bool>(BTreeMap<M, S>);
 
 impl<M: Monoid + Ord, S: Semiring + PartialEq> Polynomial<M, S> {
-    /// The terms, in the order of their elements.
+    /// Returns the terms, in the order of their elements.
     pub fn terms(&self) -> impl ExactSizeIterator<Item = (&M, &S)> + Clone {
         self.0.iter()
     }
 
-    /// The coefficient of an element; zero if it has no term.
+    /// Returns the coefficient of an element, which is zero if it has no term.
     pub fn coefficient(&self, element: &M) -> S {
         self.0.get(element).cloned().unwrap_or_else(S::zero)
     }
 
-    /// The product of `exponent` copies.
+    /// Returns the product of `exponent` copies of the polynomial.
     #[must_use]
     pub fn power(&self, exponent: usize) -> Self {
         (0..exponent).fold(Self::one(), |product, _| product.times(self))
     }
 }
 
-/// The sum of some terms. Like ones are added.
+/// Sums some terms. Like terms are combined.
 impl<M: Ord, S: Semiring + PartialEq> FromIterator<(M, S)> for Polynomial<M, S> {
     fn from_iter<I: IntoIterator<Item = (M, S)>>(terms: I) -> Self {
         let mut sum = BTreeMap::new();

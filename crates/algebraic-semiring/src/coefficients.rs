@@ -1,33 +1,37 @@
-//! What stands beside a term: nothing, its derivations, or a value in a semiring.
+//! The coefficients of terms: none for recognition, back pointers for a forest, or values in a semiring.
 
 use cfg_chart::StateId;
 use cfg_core::chart::{Phrase, Step, Trail};
 use cfg_core::{Meter, Nonterminal, ParseError, RuleId};
 
-/// What cancels a barred nonterminal.
+/// The coefficient of the plain nonterminal that cancels a barred one.
 #[derive(Clone, Copy)]
 pub(crate) enum Factor<Plain> {
+    /// The nonterminal covers one or more tokens.
     Found(Plain),
+    /// The nonterminal derives the empty string.
     Empty(Nonterminal),
 }
 
-/// Coefficients are named by handles, because a sum may still grow after it has been used in a product.
+/// A store of coefficients. They are named by handles, because a sum may still grow after it has been used in a
+/// product.
 pub(crate) trait Coefficients {
-    /// Of a term that has barred symbols left.
+    /// The handle for a term that has barred symbols left.
     type Barred: Copy + Default;
-    /// Of a term that has cancelled to one nonterminal.
+    /// The handle for a term that has cancelled to one nonterminal.
     type Plain: Copy + Default;
 
-    /// Of a state whose symbols all derive nothing.
-    fn of_empty_prefix(&self, state: StateId) -> Self::Barred;
-    /// Adds `left` times `right` to a sum, or makes it a new one.
+    /// Returns the coefficient of a state whose symbols all derive the empty string.
+    fn empty_prefix(&self, state: StateId) -> Self::Barred;
+    /// Adds `left` times `right` to `sum`, or starts a new sum if that is `None`. Returns the sum.
     fn add_product(
         &mut self,
         sum: Option<Self::Barred>,
         left: Self::Barred,
         right: Factor<Self::Plain>,
     ) -> Self::Barred;
-    /// Adds a rule, whose right side has cancelled, to a sum, or makes it a new one.
+    /// Adds `rule`, whose right side has cancelled with the coefficient `body`, to `sum`, or starts a new sum if that
+    /// is `None`. Returns the sum.
     fn add_rule(
         &mut self,
         sum: Option<Self::Plain>,
@@ -35,19 +39,20 @@ pub(crate) trait Coefficients {
         rule: RuleId,
         body: Self::Barred,
     ) -> Self::Plain;
-    /// No sum made so far will grow any more.
-    fn settle(&mut self, _: &mut Meter) -> Result<(), ParseError> {
+    /// Called at the end of a position, when no existing sum will grow any more.
+    fn finish_position(&mut self, _: &mut Meter) -> Result<(), ParseError> {
         Ok(())
     }
+    /// Returns the memory in use.
     fn bytes(&mut self) -> u64;
 }
 
-/// Boolean coefficients: a term is there or not.
+/// Boolean coefficients, which need no storage: a term is present or not.
 impl Coefficients for () {
     type Barred = ();
     type Plain = ();
 
-    fn of_empty_prefix(&self, _: StateId) {}
+    fn empty_prefix(&self, _: StateId) {}
     fn add_product(&mut self, _: Option<()>, (): (), _: Factor<()>) {}
     fn add_rule(&mut self, _: Option<()>, _: u32, _: RuleId, (): ()) {}
     fn bytes(&mut self) -> u64 {
@@ -55,12 +60,12 @@ impl Coefficients for () {
     }
 }
 
-/// The paper's sequences of rule indexes, shared.
+/// The paper's sequences of rule indexes, shared as back pointers.
 impl Coefficients for Trail {
     type Barred = Step;
     type Plain = Phrase;
 
-    fn of_empty_prefix(&self, _: StateId) -> Step {
+    fn empty_prefix(&self, _: StateId) -> Step {
         Step::START
     }
 

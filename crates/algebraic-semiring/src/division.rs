@@ -6,12 +6,14 @@ use cfg_core::{Grammar, Symbol};
 
 /// A division of the symbols into V₁ and V₂, which together hold them all and may overlap.
 ///
-/// A rule is opened by its first symbol. If that is in V₁, the map g opens the rule once the symbol is found:
-/// bottom-up. If it is in V₂, the polynomial p opens the rule beforehand: top-down.
+/// A rule is *opened* when a term for it is created, and its first symbol decides how. If that is in V₁, the map g
+/// opens the rule bottom-up, once the symbol is found. If it is in V₂, the polynomial p opens the rule top-down,
+/// beforehand.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Division {
+    /// V₁.
     first: Selection,
-    /// In V₂ although they are in V₁.
+    /// The symbols that are in both V₁ and V₂.
     overlap: BTreeSet<Symbol>,
 }
 
@@ -59,7 +61,8 @@ impl Division {
         }
     }
 
-    /// The same division for a transformed grammar, which keeps the names of nonterminals and the ids of terminals.
+    /// Returns the same division for a transformed grammar, which keeps the names of nonterminals and the ids of
+    /// terminals.
     pub(crate) fn renamed(&self, old: &Grammar, new: &Grammar) -> Self {
         let Selection::Listed(first) = &self.first else {
             return self.clone();
@@ -91,7 +94,7 @@ impl Division {
     }
 }
 
-/// [`bottom_up`](Self::bottom_up), which measures best.
+/// The default is [`bottom_up`](Self::bottom_up), which is the fastest in the benchmark.
 impl Default for Division {
     fn default() -> Self {
         Self::bottom_up()

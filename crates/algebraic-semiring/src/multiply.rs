@@ -1,25 +1,31 @@
 //! Multiplying out the parsing polynomial, one token at a time.
 //!
-//! A term of the product so far is a plain symbol followed by barred ones. It is kept in pieces, one for each rule
-//! that is still open, and pieces that are alike (same barred symbols, same origin) are one *term* here, with the sum
-//! of their coefficients. A term is dropped when its last barred symbol cannot start with the next token, or when
-//! nothing to its left could ever cancel its plain symbol.
+//! The terms are those of Weiss and Stanat. A *plain* symbol has been found, and a *barred* one is still expected. A
+//! plain symbol *cancels* the same barred symbol on its left. The map g starts rules bottom-up, and the polynomial p
+//! starts them top-down; see [`Division`](crate::Division).
+//!
+//! A term of the product so far is a plain symbol followed by barred ones. It is stored as one factor for each rule
+//! that is still incomplete. Equal factors (same barred symbols, same origin) are one [`Term`] here, with the sum of
+//! their coefficients, so a `Term` corresponds to an Earley item. A term is dropped when its last barred symbol cannot
+//! start with the next token, or when nothing to its left could ever cancel its plain symbol.
 
-use cfg_chart::{Guard, Lookahead, Lookaheads, PairMap, StateId, has, insert, row_words};
+use cfg_chart::{
+    Guard, Lookahead, Lookaheads, PairMap, StateId, row_contains, row_insert, row_words,
+};
 use cfg_core::internal::{Lists, TrialMeter};
 use cfg_core::{Input, Meter, Nonterminal, ParseError, Symbol, Terminal};
 
 use crate::coefficients::{Coefficients, Factor};
-use crate::tables::Tables;
+use crate::tables::Summands;
 
 /// The steps of work that the meter is charged. An event is anything that [`Work`] counts.
 const WORK_PER_EVENT: u64 = 4;
 const WORK_PER_GOAL: u64 = 4;
-const WORK_PER_OPEN_TERM: usize = 8;
+const WORK_PER_WAITING_TERM: usize = 8;
 /// With more open terms than this, 32-bit indices are about to run out.
-const MOST_OPEN_TERMS: usize = 3 << 30;
+const MAX_WAITING_TERMS: usize = 3 << 30;
 
-/// What one parse did. It depends on the [`Division`](crate::Division), though the answer does not.
+/// Counters of the work in one parse. They depend on the [`Division`](crate::Division), though the answer does not.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Work {
@@ -31,12 +37,12 @@ pub struct Work {
     pub cancelled: u64,
     /// Terms dropped because they could no longer cancel.
     pub dropped: u64,
-    /// Terms added to a like one.
+    /// Terms that were combined with a like term.
     pub shared: u64,
 }
 
 impl Work {
-    /// The sum of all counters.
+    /// Returns the sum of all counters.
     pub fn total(&self) -> u64 {
         self.opened_by_p + self.opened_by_g + self.cancelled + self.dropped + self.shared
     }
@@ -49,15 +55,25 @@ struct Term<Barred> {
     coefficient: Barred,
 }
 
-/// A term at the end of a position, by the barred symbol that it ends with, and as it will be once that cancels.
+/// A term that waits for its last barred symbol to be cancelled.
 #[derive(Clone, Copy)]
-struct Open<Barred> {
+struct WaitingTerm<Barred> {
+    /// That symbol, as its [column](Summands::column).
     column: u32,
+    /// The guard of the state of `rest`.
     guard: Guard,
+    /// The term as it will be after the cancellation.
     rest: Term<Barred>,
 }
 
-/// What an input of one or more tokens multiplies out to.
+/// A nonterminal that covers the tokens from `origin` to the present position.
+struct PlainSymbol<Plain> {
+    nonterminal: Nonterminal,
+    origin: u32,
+    coefficient: Plain,
+}
+
+/// The result of multiplying out the polynomial of an input of one or more tokens.
 pub(crate) struct Product<C: Coefficients> {
     pub(crate) coefficients: C,
     /// The coefficient of the start symbol alone.
@@ -66,23 +82,28 @@ pub(crate) struct Product<C: Coefficients> {
 }
 
 struct Multiplier<'t, C: Coefficients> {
-    tables: &'t Tables,
+    tables: &'t Summands,
     coefficients: C,
     /// By position, in the order of their columns.
-    open: Lists<Open<C::Barred>>,
+    waiting: Lists<WaitingTerm<C::Barred>>,
     /// By position, a bit for each nonterminal that something to the left could cancel, at once or as a first symbol.
-    wanted: Lists<u64>,
-    open_here: Vec<Open<C::Barred>>,
+    predicted: Lists<u64>,
+    /// The waiting terms of the present position, not sorted yet.
+    waiting_here: Vec<WaitingTerm<C::Barred>>,
+    /// The terms of the present position that are still to be processed.
     new_terms: Vec<Term<C::Barred>>,
-    new_symbols: Vec<(Nonterminal, u32, C::Plain)>,
+    /// The plain nonterminals that end here and are still to be processed.
+    new_symbols: Vec<PlainSymbol<C::Plain>>,
+    /// The coefficients of all terms and plain nonterminals of the present position, to combine like terms.
     like_terms: PairMap<StateId, u32, C::Barred>,
     like_symbols: PairMap<Nonterminal, u32, C::Plain>,
     work: Work,
+    /// The part of `work.total()` that has been charged to the meter.
     reported: u64,
 }
 
 pub(crate) fn multiply<C: Coefficients>(
-    tables: &Tables,
+    tables: &Summands,
     input: &Input,
     coefficients: C,
     meter: &mut Meter,
@@ -92,9 +113,9 @@ pub(crate) fn multiply<C: Coefficients>(
     let mut multiplier = Multiplier {
         tables,
         coefficients,
-        open: Lists::default(),
-        wanted: Lists::default(),
-        open_here: Vec::new(),
+        waiting: Lists::default(),
+        predicted: Lists::default(),
+        waiting_here: Vec::new(),
         new_terms: Vec::new(),
         new_symbols: Vec::new(),
         like_terms: PairMap::default(),
@@ -110,18 +131,18 @@ pub(crate) fn multiply<C: Coefficients>(
         multiplier.like_symbols.clear();
         if let Some(token) = position.checked_sub(1) {
             for &read in input.terminals_at(token) {
-                multiplier.found(read.into(), token as u32, None, next);
+                multiplier.process_symbol(read.into(), token as u32, None, next);
             }
         }
         multiplier.cancel_all(terminals, next, meter)?;
-        multiplier.coefficients.settle(meter)?;
+        multiplier.coefficients.finish_position(meter)?;
         meter.report_progress(position)?;
         if position == input.len() {
             sentence = multiplier.like_symbols.get(start, 0);
-        } else if position > 0 && multiplier.open_here.is_empty() {
+        } else if position > 0 && multiplier.waiting_here.is_empty() {
             break;
         } else {
-            multiplier.put_p(
+            multiplier.multiply_by_p(
                 position as u32,
                 (position == 0).then_some(start),
                 terminals,
@@ -138,7 +159,7 @@ pub(crate) fn multiply<C: Coefficients>(
 }
 
 impl<C: Coefficients> Multiplier<'_, C> {
-    /// Draws every consequence of the terms that end at the present position.
+    /// Processes the new terms and plain symbols of the present position, until none is left.
     fn cancel_all(
         &mut self,
         terminals: &[Terminal],
@@ -147,22 +168,27 @@ impl<C: Coefficients> Multiplier<'_, C> {
     ) -> Result<(), ParseError> {
         loop {
             while let Some(term) = self.new_terms.pop() {
-                self.expose(term, terminals, next);
+                self.process_term(term, terminals, next);
             }
             let total = self.work.total();
             meter.work(WORK_PER_EVENT * (total - std::mem::replace(&mut self.reported, total)))?;
-            let tables = size_of_val(self.open.items())
-                + size_of_val(self.wanted.items())
+            let tables = size_of_val(self.waiting.items())
+                + size_of_val(self.predicted.items())
                 + self.like_terms.bytes();
-            meter.fits(if self.open.items().len() > MOST_OPEN_TERMS {
+            meter.fits(if self.waiting.items().len() > MAX_WAITING_TERMS {
                 u64::MAX
             } else {
                 2 * (tables as u64 + self.coefficients.bytes())
             })?;
-            let Some((nonterminal, origin, coefficient)) = self.new_symbols.pop() else {
+            let Some(PlainSymbol {
+                nonterminal,
+                origin,
+                coefficient,
+            }) = self.new_symbols.pop()
+            else {
                 return Ok(());
             };
-            self.found(
+            self.process_symbol(
                 nonterminal.into(),
                 origin,
                 Some(Factor::Found(coefficient)),
@@ -171,8 +197,9 @@ impl<C: Coefficients> Multiplier<'_, C> {
         }
     }
 
-    /// A plain symbol covers the tokens from `origin`: it cancels the terms that end with its bar, and g is applied.
-    fn found(
+    /// Handles a plain symbol that covers the tokens from `origin`: cancels the terms that end with its bar, and
+    /// applies g.
+    fn process_symbol(
         &mut self,
         symbol: Symbol,
         origin: u32,
@@ -181,23 +208,26 @@ impl<C: Coefficients> Multiplier<'_, C> {
     ) {
         let tables = self.tables;
         let column = self.tables.column(symbol);
-        let first = self.open[origin as usize].partition_point(|open| open.column < column);
-        for index in first..self.open[origin as usize].len() {
-            let open = self.open[origin as usize][index];
-            if open.column != column {
+        let first =
+            self.waiting[origin as usize].partition_point(|waiting| waiting.column < column);
+        for index in first..self.waiting[origin as usize].len() {
+            let waiting = self.waiting[origin as usize][index];
+            if waiting.column != column {
                 break;
             }
-            if next.allows(open.guard) {
+            if next.allows(waiting.guard) {
                 self.work.cancelled += 1;
-                self.add_term(open.rest, factor);
+                self.add_term(waiting.rest, factor);
             } else {
                 self.work.dropped += 1;
             }
         }
         for summand in &tables.g[column as usize] {
-            if next.allows(summand.guard) && has(&self.wanted[origin as usize], summand.lhs) {
+            if next.allows(summand.guard)
+                && row_contains(&self.predicted[origin as usize], summand.lhs)
+            {
                 self.work.opened_by_g += 1;
-                let coefficient = self.coefficients.of_empty_prefix(summand.before);
+                let coefficient = self.coefficients.empty_prefix(summand.before);
                 self.add_term(
                     Term {
                         state: summand.after,
@@ -212,7 +242,8 @@ impl<C: Coefficients> Multiplier<'_, C> {
         }
     }
 
-    /// Adds a term, times a nonterminal's coefficient if one was cancelled, to its like or to the new ones.
+    /// Adds a term, multiplied by `factor` if a nonterminal was cancelled. It is combined with a like term, or else
+    /// queued.
     #[inline]
     fn add_term(&mut self, term: Term<C::Barred>, factor: Option<Factor<C::Plain>>) {
         let Some(factor) = factor else {
@@ -233,8 +264,9 @@ impl<C: Coefficients> Multiplier<'_, C> {
         }
     }
 
-    /// Sorts a new term by its last barred symbol; one with none left is a plain symbol.
-    fn expose(&mut self, term: Term<C::Barred>, terminals: &[Terminal], next: Lookahead<'_>) {
+    /// Files a new term under each barred symbol that can come last in it. If none need be left, it yields a plain
+    /// symbol.
+    fn process_term(&mut self, term: Term<C::Barred>, terminals: &[Terminal], next: Lookahead<'_>) {
         let tables = self.tables;
         let trie = &self.tables.trie;
         let state = trie.state(term.state);
@@ -250,22 +282,26 @@ impl<C: Coefficients> Multiplier<'_, C> {
             );
             self.work.shared += u64::from(!is_new);
             if is_new {
-                self.new_symbols.push((state.lhs, term.origin, *like));
+                self.new_symbols.push(PlainSymbol {
+                    nonterminal: state.lhs,
+                    origin: term.origin,
+                    coefficient: *like,
+                });
             }
         }
-        let open = |symbol: Symbol, state, guard| Open {
+        let waiting = |symbol: Symbol, state, guard| WaitingTerm {
             column: tables.column(symbol),
             guard,
             rest: Term { state, ..term },
         };
         trie.for_each_scan(term.state, terminals, |scan| {
-            self.open_here
-                .push(open(scan.symbol.into(), scan.target, scan.guard))
+            self.waiting_here
+                .push(waiting(scan.symbol.into(), scan.target, scan.guard))
         });
         for call in trie.calls(term.state) {
             if next.allows(trie.starts(call.symbol)) {
-                self.open_here
-                    .push(open(call.symbol.into(), call.target, call.guard));
+                self.waiting_here
+                    .push(waiting(call.symbol.into(), call.target, call.guard));
             } else {
                 self.work.dropped += 1;
             }
@@ -282,7 +318,7 @@ impl<C: Coefficients> Multiplier<'_, C> {
     }
 
     /// Multiplies by every power of p, keeping the summands that can cancel on both sides, and closes the position.
-    fn put_p(
+    fn multiply_by_p(
         &mut self,
         position: u32,
         start: Option<Nonterminal>,
@@ -292,16 +328,16 @@ impl<C: Coefficients> Multiplier<'_, C> {
     ) -> Result<(), ParseError> {
         let tables = self.tables;
         let barred = self
-            .open_here
+            .waiting_here
             .iter()
-            .map(|open| open.column as usize)
+            .map(|waiting| waiting.column as usize)
             .filter(|&column| column < tables.nonterminals);
         let mut pending: Vec<_> = barred.map(Nonterminal::from_index).chain(start).collect();
-        let mut wanted = vec![0; row_words(tables.nonterminals)];
+        let mut predicted = vec![0; row_words(tables.nonterminals)];
         let mut summands = Vec::new();
         let can_start = |nonterminal: &Nonterminal| next.allows(tables.trie.starts(*nonterminal));
         while let Some(goal) = pending.pop() {
-            if insert(&mut wanted, goal) {
+            if row_insert(&mut predicted, goal) {
                 meter.work(WORK_PER_GOAL + tables.left_corners[goal.index()].len() as u64)?;
                 pending.extend(
                     tables.left_corners[goal.index()]
@@ -320,30 +356,31 @@ impl<C: Coefficients> Multiplier<'_, C> {
             terminals
                 .iter()
                 .flat_map(|t| &tables.p_scans[t.index()])
-                .filter(|s| has(&wanted, s.lhs)),
+                .filter(|s| row_contains(&predicted, s.lhs)),
         );
         self.work.opened_by_p += summands.len() as u64;
-        self.open_here.extend(
+        self.waiting_here.extend(
             summands
                 .into_iter()
                 .map(|summand: &crate::tables::Summand| {
-                    let coefficient = self.coefficients.of_empty_prefix(summand.before);
+                    let coefficient = self.coefficients.empty_prefix(summand.before);
                     let rest = Term {
                         state: summand.after,
                         origin: position,
                         coefficient,
                     };
-                    Open {
+                    WaitingTerm {
                         column: tables.column(summand.symbol),
                         guard: summand.guard,
                         rest,
                     }
                 }),
         );
-        self.open_here.sort_unstable_by_key(|open| open.column);
-        meter.work((wanted.len() + WORK_PER_OPEN_TERM * self.open_here.len()) as u64)?;
-        self.open.push(self.open_here.drain(..));
-        self.wanted.push(wanted);
+        self.waiting_here
+            .sort_unstable_by_key(|waiting| waiting.column);
+        meter.work((predicted.len() + WORK_PER_WAITING_TERM * self.waiting_here.len()) as u64)?;
+        self.waiting.push(self.waiting_here.drain(..));
+        self.predicted.push(predicted);
         Ok(())
     }
 }

@@ -11,20 +11,20 @@ use crate::Division;
 use crate::coefficients::Coefficients;
 use crate::multiply::{Work, multiply};
 use crate::sums::{Solver, Sums};
-use crate::tables::Tables;
+use crate::tables::Summands;
 
 /// An algebraic parser. Prepare it once, and use it from any thread.
 #[derive(Debug)]
 pub struct Parser {
     grammar: Grammar,
-    tables: Tables,
+    tables: Summands,
 }
 
 impl Parser {
     /// Prepares a grammar under the default division, in time linear in its size.
     ///
     /// # Errors
-    /// None at present: it takes every grammar. The result leaves room for a limit on preparing.
+    /// It never fails at present. The `Result` allows a limit on preparation to be added later.
     pub fn new(grammar: &Grammar) -> Result<Self, GrammarError> {
         Self::with_division(grammar, &Division::default())
     }
@@ -33,16 +33,16 @@ impl Parser {
     /// counts as in V₁ only, so that no derivation is summed twice.
     ///
     /// # Errors
-    /// None at present: it takes every grammar. The result leaves room for a limit on preparing.
+    /// It never fails at present. The `Result` allows a limit on preparation to be added later.
     pub fn with_division(grammar: &Grammar, division: &Division) -> Result<Self, GrammarError> {
         let _span = tracing::debug_span!("prepare", engine = "algebraic").entered();
         Ok(Self {
             grammar: grammar.clone(),
-            tables: Tables::new(grammar, division),
+            tables: Summands::new(grammar, division),
         })
     }
 
-    /// What recognising an input takes, whether or not it is a sentence.
+    /// Returns the work of recognising an input, whether or not it is a sentence.
     ///
     /// # Errors
     /// [`ParseError::OtherGrammar`] if the input was made for another grammar, and [`ParseError::Limit`] past the
@@ -57,7 +57,7 @@ impl Parser {
         .work)
     }
 
-    /// What [`Forest::evaluate`] gives, without a forest. An input that is no sentence is worth zero.
+    /// Computes the same value as [`Forest::evaluate`], without a forest. It is zero if the input is not a sentence.
     ///
     /// # Errors
     /// [`ParseError::Infinite`] if the input has infinitely many derivations, [`ParseError::OtherGrammar`] if the input
@@ -70,7 +70,7 @@ impl Parser {
         self.sum(input, value, None, &mut input.meter_for(&self.grammar)?)
     }
 
-    /// What [`Forest::solve`] gives, without a forest. An input that is no sentence is worth zero.
+    /// Computes the same value as [`Forest::solve`], without a forest. It is zero if the input is not a sentence.
     ///
     /// # Errors
     /// [`ParseError::OtherGrammar`] if the input was made for another grammar, and [`ParseError::Limit`] past the
@@ -103,7 +103,7 @@ impl Parser {
         match self.sentence(
             input,
             sums,
-            Sums::<S, F>::of_empty(self.grammar.plain().start()),
+            Sums::<S, F>::empty_variable(self.grammar.plain().start()),
             meter,
         ) {
             Ok((sums, variable)) => sums.into_value(variable),
@@ -112,7 +112,8 @@ impl Parser {
         }
     }
 
-    /// The coefficients, and the start symbol's among them; `empty` stands for its empty derivations.
+    /// Parses an input, and returns the coefficients with the handle of the start symbol's. `empty` is that handle for
+    /// the empty input.
     fn sentence<C: Coefficients>(
         &self,
         input: &Input,

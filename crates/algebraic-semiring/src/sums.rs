@@ -7,6 +7,7 @@ use cfg_core::{Grammar, LimitExceeded, Meter, ParseError, Rule, RuleId, Semiring
 
 use crate::coefficients::{Coefficients, Factor};
 
+/// Solves the equations of a cycle. Only a closed semiring has one.
 pub(crate) type Solver<S> = fn(&Equations<S>, &mut Meter) -> Result<Vec<S>, LimitExceeded>;
 
 /// One summand of a variable: a rule's value, if any, times one or two other variables.
@@ -23,17 +24,20 @@ impl Product {
     }
 }
 
-/// The first variables are the empty derivations of each nonterminal; then come the empty prefixes, then the terms.
+/// A system of equations with a variable for each coefficient, which is solved at the end of each position.
+///
+/// Variable 0 is one. Then come the empty derivations of each nonterminal, the empty prefixes, and the terms.
 pub(crate) struct Sums<'g, S, F> {
     grammar: &'g Grammar,
     value_of_rule: F,
     rule_values: Vec<Option<S>>,
     solver: Option<Solver<S>>,
     empty_prefixes: Vec<u32>,
-    /// `None` is a sum over a cycle that there is no solver for. It matters only if the answer depends on it.
-    settled: Vec<Option<S>>,
+    /// The values of the variables that are final. `None` is a sum over a cycle when there is no solver, which is an
+    /// error only if the answer depends on it.
+    values: Vec<Option<S>>,
     /// The summands of the variables after those.
-    open: Vec<(u32, Product)>,
+    pending: Vec<(u32, Product)>,
     variables: u32,
 }
 
@@ -54,8 +58,8 @@ impl<'g, S: Semiring, F: FnMut(Rule<'_>) -> S> Sums<'g, S, F> {
             rule_values: vec![None; plain.rule_count()],
             solver,
             empty_prefixes: vec![Self::ONE; trie.state_count()],
-            settled: vec![Some(S::one())],
-            open: Vec::new(),
+            values: vec![Some(S::one())],
+            pending: Vec::new(),
             variables: 1 + plain.nonterminal_count() as u32,
         };
         for state in trie
@@ -65,7 +69,7 @@ impl<'g, S: Semiring, F: FnMut(Rule<'_>) -> S> Sums<'g, S, F> {
             let here = trie.state(state);
             let prefix = sums.empty_prefixes[state.index()];
             if let Some(rule) = here.rule {
-                sums.add_rule(Some(Self::of_empty(here.lhs)), 0, rule, prefix);
+                sums.add_rule(Some(Self::empty_variable(here.lhs)), 0, rule, prefix);
             }
             for call in trie.calls(state).iter().filter(|call| call.is_nullable) {
                 sums.empty_prefixes[call.target.index()] =
@@ -75,13 +79,14 @@ impl<'g, S: Semiring, F: FnMut(Rule<'_>) -> S> Sums<'g, S, F> {
         sums
     }
 
-    pub(crate) fn of_empty(nonterminal: cfg_core::Nonterminal) -> u32 {
+    /// Returns the variable for the empty derivations of a nonterminal.
+    pub(crate) fn empty_variable(nonterminal: cfg_core::Nonterminal) -> u32 {
         1 + nonterminal.index() as u32
     }
 
-    /// A settled variable's value.
+    /// Returns the value of a variable that is final.
     pub(crate) fn into_value(mut self, variable: u32) -> Result<S, ParseError> {
-        self.settled
+        self.values
             .swap_remove(variable as usize)
             .ok_or(ParseError::Infinite)
     }
@@ -89,11 +94,12 @@ impl<'g, S: Semiring, F: FnMut(Rule<'_>) -> S> Sums<'g, S, F> {
     fn add(&mut self, sum: Option<u32>, product: Product) -> u32 {
         let variable = sum.unwrap_or(self.variables);
         self.variables = self.variables.max(variable + 1);
-        self.open.push((variable, product));
+        self.pending.push((variable, product));
         variable
     }
 
-    /// A product's rule times those of its factors that `counts`; nothing if one of them has no value.
+    /// Multiplies a product's rule by those of its factors that `counts` accepts. Returns `None` if one of them has no
+    /// value.
     fn multiply(&mut self, product: Product, counts: impl Fn(u32) -> bool) -> Option<S> {
         let grammar = self.grammar;
         let start = product.rule.map_or_else(S::one, |rule| {
@@ -104,7 +110,7 @@ impl<'g, S: Semiring, F: FnMut(Rule<'_>) -> S> Sums<'g, S, F> {
         });
         let mut factors = product.factors().filter(|&factor| counts(factor));
         factors.try_fold(start, |value, factor| {
-            Some(value.times(self.settled[factor as usize].as_ref()?))
+            Some(value.times(self.values[factor as usize].as_ref()?))
         })
     }
 }
@@ -113,14 +119,14 @@ impl<S: Semiring, F: FnMut(Rule<'_>) -> S> Coefficients for Sums<'_, S, F> {
     type Barred = u32;
     type Plain = u32;
 
-    fn of_empty_prefix(&self, state: StateId) -> u32 {
+    fn empty_prefix(&self, state: StateId) -> u32 {
         self.empty_prefixes[state.index()]
     }
 
     fn add_product(&mut self, sum: Option<u32>, left: u32, right: Factor<u32>) -> u32 {
         let right = match right {
             Factor::Found(variable) => variable,
-            Factor::Empty(nonterminal) => Self::of_empty(nonterminal),
+            Factor::Empty(nonterminal) => Self::empty_variable(nonterminal),
         };
         self.add(
             sum,
@@ -143,13 +149,13 @@ impl<S: Semiring, F: FnMut(Rule<'_>) -> S> Coefficients for Sums<'_, S, F> {
         )
     }
 
-    fn settle(&mut self, meter: &mut Meter) -> Result<(), ParseError> {
-        let first = self.settled.len() as u32;
+    fn finish_position(&mut self, meter: &mut Meter) -> Result<(), ParseError> {
+        let first = self.values.len() as u32;
         let count = (self.variables - first) as usize;
-        meter.work(40 * (count + self.open.len()) as u64)?;
+        meter.work(40 * (count + self.pending.len()) as u64)?;
         let summands = Lists::grouped(
             count,
-            self.open
+            self.pending
                 .drain(..)
                 .map(|(sum, product)| ((sum - first) as usize, product)),
         );
@@ -163,8 +169,9 @@ impl<S: Semiring, F: FnMut(Rule<'_>) -> S> Coefficients for Sums<'_, S, F> {
             );
         }
         let components = Components::of(&needs);
-        self.settled.resize(self.variables as usize, None);
+        self.values.resize(self.variables as usize, None);
         let mut unknowns = vec![0; count];
+        // Each component comes after those that it needs. An acyclic one is evaluated, and a cyclic one is solved.
         for component in 0..components.count() {
             let members = components.members(component);
             if !components.is_cyclic(component) {
@@ -172,7 +179,7 @@ impl<S: Semiring, F: FnMut(Rule<'_>) -> S> Coefficients for Sums<'_, S, F> {
                 let sum = products.try_fold(S::zero(), |sum, &product| {
                     Some(sum.plus(&self.multiply(product, |_| true)?))
                 });
-                self.settled[(first + members[0]) as usize] = sum;
+                self.values[(first + members[0]) as usize] = sum;
             } else if let Some(solve) = self.solver {
                 for (unknown, &member) in members.iter().enumerate() {
                     unknowns[member as usize] = unknown;
@@ -191,7 +198,7 @@ impl<S: Semiring, F: FnMut(Rule<'_>) -> S> Coefficients for Sums<'_, S, F> {
                     }
                 }
                 for (&member, value) in members.iter().zip(solve(&equations, meter)?) {
-                    self.settled[(first + member) as usize] = Some(value);
+                    self.values[(first + member) as usize] = Some(value);
                 }
             }
         }
@@ -203,7 +210,7 @@ impl<S: Semiring, F: FnMut(Rule<'_>) -> S> Coefficients for Sums<'_, S, F> {
         if is_full {
             u64::MAX / 4
         } else {
-            (size_of_val(&self.settled[..]) + 4 * size_of_val(&self.open[..])) as u64
+            (size_of_val(&self.values[..]) + 4 * size_of_val(&self.pending[..])) as u64
         }
     }
 }

@@ -21,21 +21,21 @@ pub(crate) struct Summand {
 }
 
 #[derive(Debug)]
-pub(crate) struct Tables {
+pub(crate) struct Summands {
     pub(crate) trie: RuleTrie,
     pub(crate) nonterminals: usize,
     /// By left side: p's summands that start with a nonterminal.
     pub(crate) p_calls: Lists<Summand>,
     /// By terminal: p's summands that start with it.
     pub(crate) p_scans: Lists<Summand>,
-    /// By [`column`](Self::column): g of each symbol, less the symbol itself.
+    /// By [`column`](Self::column): g of each symbol, without the symbol itself.
     pub(crate) g: Lists<Summand>,
     /// The nonterminals that can come first in each one's rules.
     pub(crate) left_corners: Lists<Nonterminal>,
 }
 
-impl Tables {
-    /// A symbol in both V₁ and V₂ is left to g alone; else each derivation through it would be summed twice.
+impl Summands {
+    /// A symbol in both V₁ and V₂ is left to g alone; otherwise each derivation through it would be summed twice.
     pub(crate) fn new(grammar: &Grammar, division: &Division) -> Self {
         let plain = grammar.plain();
         let trie = RuleTrie::new(grammar);

@@ -64,12 +64,12 @@ const AUTO: EngineEntry = EngineEntry {
     textbook: None,
 };
 
-/// Every engine but `auto`, which only picks among them.
+/// Returns every engine except `auto`, which only chooses among them.
 pub fn engines() -> &'static [EngineEntry] {
     ENGINES
 }
 
-/// The engine with this name, which may be `auto`.
+/// Returns the engine with this name, which may be `auto`.
 pub fn find_engine(name: &str) -> Option<&'static EngineEntry> {
     ENGINES
         .iter()
@@ -78,12 +78,12 @@ pub fn find_engine(name: &str) -> Option<&'static EngineEntry> {
 }
 
 impl EngineEntry {
-    /// The name that `--engine` takes.
+    /// Returns the name that `--engine` takes.
     pub fn name(&self) -> &'static str {
         self.name
     }
 
-    /// One line on what it is.
+    /// Returns a one-line description.
     pub fn summary(&self) -> &'static str {
         self.summary
     }

@@ -11,11 +11,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod backoff;
 mod costs;
+mod dpda;
 mod engines;
 mod parser;
-mod record;
-mod shortcut;
 
 pub use cfg_core;
 pub use engines::{EngineEntry, engines, find_engine};

@@ -5,7 +5,7 @@ use cfg_core::{
     TokenKind,
 };
 
-/// The grammar that turns text into an automaton's input, and the terminal in it for each of `symbols`.
+/// Builds the grammar that turns text into an automaton's input. Also returns its terminal for each of `symbols`.
 ///
 /// # Errors
 /// If a symbol is not one token under `split`, or the symbols are more than `limits` allow a grammar.
@@ -35,7 +35,7 @@ pub fn alphabet(
     Ok((grammar, terminals))
 }
 
-/// Whether one move can read a symbol. An automaton has no symbol but those that this admits.
+/// Whether one move can read a symbol. Every symbol of an automaton passes this test.
 fn is_one_token(symbol: &TerminalDef, split: Split) -> bool {
     let text = match symbol {
         TerminalDef::Literal(text) | TerminalDef::Caseless(text) => text,
@@ -69,7 +69,7 @@ pub fn overlap(alphabet: &Grammar, a: Terminal, b: Terminal) -> bool {
             && kinds.any(|kind| kind.contains(&a) && kind.contains(&b)))
 }
 
-/// The plain form of a grammar, if an automaton can have its language.
+/// Returns the plain form of a grammar, after checking that it can be converted to an automaton.
 ///
 /// # Errors
 /// If the grammar needs a lexer, or has a part that is not context-free.

@@ -10,7 +10,7 @@ pub struct Names {
 }
 
 impl Names {
-    /// The number of a name, which is added if it is new.
+    /// Returns the number of a name, which is added if it is new.
     pub fn intern(&mut self, name: &str) -> usize {
         self.find(name).unwrap_or_else(|| {
             self.indices.insert(name.into(), self.list.len());
@@ -30,12 +30,12 @@ impl Names {
         name
     }
 
-    /// The number of a name, if it is there.
+    /// Returns the number of a name, or `None` if it has not been added.
     pub fn find(&self, name: &str) -> Option<usize> {
         self.indices.get(name).copied()
     }
 
-    /// The names, by number.
+    /// Returns the names, in the order of their numbers.
     pub fn list(&self) -> &[String] {
         &self.list
     }

@@ -1,4 +1,4 @@
-//! The words of `.fa`, `.rtn` and `.pda` files.
+//! The tokenizer for `.fa`, `.rtn` and `.pda` files. Their tokens are called *words*, and a line of them is a *row*.
 
 use std::iter::Peekable;
 
@@ -10,9 +10,9 @@ use unicode_normalization::UnicodeNormalization;
 const EMPTY_SIGNS: [&str; 6] = ["ε", "ϵ", "λ", "Λ", "eps", "epsilon"];
 const QUOTES: [(char, char); 4] = [('\'', '\''), ('"', '"'), ('‘', '’'), ('“', '”')];
 const PREFIXES: [&str; 2] = ["%i", "@"];
-const MOST_ERRORS: usize = 20;
+const MAX_ERRORS: usize = 20;
 
-fn separates(character: char) -> bool {
+fn is_separator(character: char) -> bool {
     character.is_whitespace()
         || matches!(
             character,
@@ -26,14 +26,14 @@ fn separates(character: char) -> bool {
 pub struct Word {
     /// Its text, without quotes and escapes.
     pub text: String,
-    /// For a word in quotes, what stands before them: nothing, `%i` or `@`.
+    /// For a word in quotes, the prefix before them: the empty string, `%i` or `@`.
     pub quoted: Option<&'static str>,
     position: Position,
     width: usize,
 }
 
 impl Word {
-    /// Its text, if it has no quotes.
+    /// Returns its text, or `None` if it is in quotes.
     pub fn bare(&self) -> Option<&str> {
         self.quoted.is_none().then_some(&self.text)
     }
@@ -43,14 +43,14 @@ impl Word {
         self.bare().is_some_and(|text| EMPTY_SIGNS.contains(&text))
     }
 
-    /// An error that points at it.
+    /// Returns an error at the word's position.
     pub fn error(&self, message: impl Into<String>) -> Diagnostic {
         Diagnostic::error(message)
             .at(self.position)
             .with_width(self.width)
     }
 
-    /// The input symbol that it stands for, or none for the empty string.
+    /// Returns the input symbol that it stands for, or `None` for the empty string.
     ///
     /// # Errors
     /// If it is a malformed set of characters, or is more than one token under `split`.
@@ -67,12 +67,12 @@ impl Word {
                     let (low, high) = range.split_once('-').unwrap_or((range, range));
                     Some(character(low)?..=character(high)?).filter(|range| !range.is_empty())
                 });
-            let fault = || {
+            let malformed = || {
                 self.error("this is no set of characters")
                     .with_help("write one as %x30-39/41-46")
             };
             return Ok(Some(TerminalDef::Class(CharClass::new(
-                ranges.collect::<Option<Vec<_>>>().ok_or_else(fault)?,
+                ranges.collect::<Option<Vec<_>>>().ok_or_else(malformed)?,
             ))));
         }
         match split {
@@ -91,13 +91,13 @@ impl Word {
 /// The words of one line. There is at least one.
 pub type Row = Vec<Word>;
 
-/// A table file, in words.
+/// A tokenized table file.
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Rows {
     /// The lines that are neither comments nor directives.
     pub moves: Vec<Row>,
-    /// The directives, but for `%version` and `%split`.
+    /// The directives, except `%version` and `%split`.
     pub directives: Vec<Row>,
     /// Comments of three words, which may be rows whose first word needed quotes.
     pub short_comments: Vec<Row>,
@@ -121,9 +121,9 @@ impl Rows {
             .replace("\r\n", "\n");
         for (index, line) in text.split(['\n', '\r']).enumerate() {
             let is_comment = line
-                .trim_start_matches(|c| c != ',' && separates(c))
+                .trim_start_matches(|c| c != ',' && is_separator(c))
                 .starts_with('#');
-            match scan(
+            match tokenize_line(
                 line,
                 index + 1,
                 limits.get(Resource::GrammarSize).saturating_sub(size),
@@ -139,7 +139,7 @@ impl Rows {
                 }
                 Err(error) => errors.push(error),
             }
-            if errors.len() >= MOST_ERRORS {
+            if errors.len() >= MAX_ERRORS {
                 break;
             }
         }
@@ -150,6 +150,7 @@ impl Rows {
         }
     }
 
+    /// Files a row as a move or a directive, and handles `%version` and `%split`.
     fn add(&mut self, row: Row) -> Result<(), Diagnostic> {
         if let Some(hash) = row
             .iter()
@@ -184,7 +185,7 @@ impl Rows {
         Ok(())
     }
 
-    /// How input becomes tokens.
+    /// Returns how the automaton's input is tokenized.
     pub fn split(&self) -> Split {
         if self.by_character {
             Split::Chars
@@ -194,13 +195,13 @@ impl Rows {
     }
 }
 
-/// Stops once there are more than `most` words.
-fn scan(line: &str, number: usize, most: u64) -> Result<Row, Diagnostic> {
+/// Tokenizes the line with this `number`. It stops once there are more than `max_words` words.
+fn tokenize_line(line: &str, number: usize, max_words: u64) -> Result<Row, Diagnostic> {
     let mut row = Vec::new();
     let mut rest = line.chars().zip(1..).peekable();
-    while row.len() as u64 <= most {
+    while row.len() as u64 <= max_words {
         while rest
-            .next_if(|&(character, _)| separates(character))
+            .next_if(|&(character, _)| is_separator(character))
             .is_some()
         {}
         let Some(&(_, column)) = rest.peek() else {
@@ -212,7 +213,7 @@ fn scan(line: &str, number: usize, most: u64) -> Result<Row, Diagnostic> {
             position: Position::new(number, column),
             width: 1,
         };
-        while let Some((character, at)) = rest.next_if(|&(character, _)| !separates(character)) {
+        while let Some((character, at)) = rest.next_if(|&(character, _)| !is_separator(character)) {
             word.width = at + 1 - column;
             let prefix = PREFIXES
                 .into_iter()
@@ -224,11 +225,11 @@ fn scan(line: &str, number: usize, most: u64) -> Result<Row, Diagnostic> {
                 }
                 Some((&(_, close), prefix)) => {
                     let help = r"close it, and write a backslash as \\";
-                    let fault = || {
+                    let malformed = || {
                         word.error("this quote is not closed, or has a bad escape")
                             .with_help(help)
                     };
-                    word.text = quoted(&mut rest, close).ok_or_else(fault)?;
+                    word.text = quoted(&mut rest, close).ok_or_else(malformed)?;
                     word.quoted = Some(prefix);
                     word.width = word.text.chars().count() + prefix.len() + 2;
                 }
@@ -246,6 +247,7 @@ fn scan(line: &str, number: usize, most: u64) -> Result<Row, Diagnostic> {
     Ok(row)
 }
 
+/// Reads the rest of a quoted word, up to `close`. Returns `None` if it is not closed or has a bad escape.
 fn quoted(rest: &mut Peekable<impl Iterator<Item = (char, usize)>>, close: char) -> Option<String> {
     let mut text = String::new();
     loop {
@@ -272,9 +274,9 @@ fn quoted(rest: &mut Peekable<impl Iterator<Item = (char, usize)>>, close: char)
     }
 }
 
-/// A name as a word that reads back: in quotes if it needs them, or if `always_quoted`.
+/// Formats a name as a word that reads back as that name. It is quoted if it needs to be, or if `always_quoted`.
 pub fn spell(text: &str, always_quoted: bool) -> String {
-    let is_special = |c: char| separates(c) || c.is_control() || "<>↑→".contains(c);
+    let is_special = |c: char| is_separator(c) || c.is_control() || "<>↑→".contains(c);
     let starts_badly = |c: char| "#%@".contains(c) || QUOTES.iter().any(|pair| pair.0 == c);
     let is_plain =
         !text.is_empty() && !text.contains(is_special) && !text.starts_with(starts_badly);
@@ -295,7 +297,7 @@ pub fn spell(text: &str, always_quoted: bool) -> String {
     format!("'{}'", text.chars().map(escape).collect::<String>())
 }
 
-/// An input symbol as a word that reads back.
+/// Formats an input symbol as a word that reads back as that symbol.
 pub fn spell_terminal(symbol: &TerminalDef, always_quoted: bool) -> String {
     match symbol {
         TerminalDef::Literal(text) | TerminalDef::Token { name: text, .. } => {

@@ -11,17 +11,17 @@ pub fn row_words(nonterminals: usize) -> usize {
 
 /// Returns whether a row contains a nonterminal.
 #[inline]
-pub fn has(row: &[u64], nonterminal: Nonterminal) -> bool {
+pub fn row_contains(row: &[u64], nonterminal: Nonterminal) -> bool {
     BitSet::from_words(row).contains(nonterminal.index())
 }
 
 /// Adds a nonterminal to a row, and returns whether it is new there.
 #[inline]
-pub fn insert(row: &mut [u64], nonterminal: Nonterminal) -> bool {
+pub fn row_insert(row: &mut [u64], nonterminal: Nonterminal) -> bool {
     BitSet::from_words(row).insert(nonterminal.index())
 }
 
-/// A dense number for a symbol of a grammar with this many nonterminals, which come first.
+/// Returns a dense index for a symbol of a grammar with this many nonterminals. Nonterminals come before terminals.
 #[inline]
 pub fn column(nonterminals: usize, symbol: Symbol) -> usize {
     match symbol {

@@ -1,11 +1,12 @@
-//! Conditions on the next token.
+//! Lookahead sets, represented implicitly.
 //!
-//! A *guard* is a set of terminals, perhaps with the end of the input: FIRST or FOLLOW of a nonterminal, or what can
-//! come next in a state of the rule trie. A token *passes* a guard if it matches one of its terminals.
+//! A *guard* is a lookahead set: a set of terminals, perhaps with the end of the input. It is FIRST or FOLLOW of a
+//! nonterminal, or what can come next in a state of the rule trie. A token *passes* a guard if it matches one of its
+//! terminals.
 //!
-//! The sets are never written out, since for a large lexicon that would take far longer than a parse. Instead the
-//! guards form a graph, in which passing a guard implies passing its successors. When a token of some kind first comes,
-//! one search from its terminals finds all the guards that it passes, and they are kept as a row of bits.
+//! The sets are never computed, since for a large lexicon that would take far longer than a parse. Instead the
+//! guards form a graph, in which passing a guard implies passing its successors. When a token kind is first seen,
+//! one search from its terminals finds all the guards that it passes, and they are cached as a row of bits.
 
 use std::sync::OnceLock;
 
@@ -13,7 +14,7 @@ use cfg_core::internal::Lists;
 use cfg_core::{Grammar, Nonterminal, Terminal};
 
 const WORD_BITS: u32 = u64::BITS;
-/// Room for the guards that one search is likely to reach.
+/// The number of guards that one search is likely to reach, to reserve memory for.
 const LIKELY_REACHED: usize = 256;
 
 /// A condition on the next token, such as "it can start this symbol".
@@ -21,16 +22,16 @@ const LIKELY_REACHED: usize = 256;
 pub struct Guard(u32);
 
 impl Guard {
-    /// Stands in a table until the true guard is known.
+    /// A placeholder for a guard that is not known yet.
     pub(crate) const UNSET: Self = Self(u32::MAX);
 
-    /// Which word of a row has its bit.
+    /// Returns the index of the word of a row that has its bit.
     #[inline]
     fn word(self) -> usize {
         (self.0 / WORD_BITS) as usize
     }
 
-    /// Its bit in that word.
+    /// Returns the mask of its bit in that word.
     #[inline]
     fn bit(self) -> u64 {
         1 << (self.0 % WORD_BITS)
@@ -57,26 +58,26 @@ pub(crate) struct SymbolGuards {
 }
 
 impl SymbolGuards {
-    pub(crate) fn of(plain: &Grammar) -> Self {
+    pub(crate) fn new(plain: &Grammar) -> Self {
         Self {
             nonterminals: plain.nonterminal_count() as u32,
             terminals: plain.terminal_count() as u32,
         }
     }
 
-    /// FIRST of a nonterminal.
+    /// Returns the guard for FIRST of a nonterminal.
     #[inline]
     pub(crate) fn starts(self, nonterminal: Nonterminal) -> Guard {
         Guard(nonterminal.index() as u32)
     }
 
-    /// One terminal alone.
+    /// Returns the guard for one terminal alone.
     #[inline]
     pub(crate) fn matches(self, terminal: Terminal) -> Guard {
         Guard(self.nonterminals + terminal.index() as u32)
     }
 
-    /// FOLLOW of a nonterminal.
+    /// Returns the guard for FOLLOW of a nonterminal.
     #[inline]
     pub(crate) fn follows(self, nonterminal: Nonterminal) -> Guard {
         Guard(self.nonterminals + self.terminals + nonterminal.index() as u32)
@@ -87,7 +88,7 @@ impl SymbolGuards {
     }
 }
 
-/// The graph of guards while it is being made.
+/// The graph of guards while it is being built.
 pub(crate) struct Implications {
     guards: u32,
     /// The number of a guard, and a guard that it implies.
@@ -102,14 +103,14 @@ impl Implications {
         }
     }
 
-    /// Says that a token which passes any of `causes` passes `effect`.
+    /// Records that a token which passes any of `causes` passes `effect`.
     #[inline]
     pub(crate) fn add(&mut self, causes: &[Guard], effect: Guard) {
         self.edges
             .extend(causes.iter().map(|cause| (cause.0, effect)));
     }
 
-    /// A guard that is passed by just the tokens which pass any of `guards`.
+    /// Returns a guard for the union of `guards`.
     #[inline]
     pub(crate) fn any_of(&mut self, guards: &[Guard]) -> Guard {
         if let [only] = *guards {
@@ -132,7 +133,7 @@ struct Bits {
     bits: u64,
 }
 
-/// The graph of guards, and the rows that are worked out so far.
+/// The graph of guards, and the rows that have been computed so far.
 #[derive(Debug)]
 pub(crate) struct GuardTable {
     pub(crate) symbols: SymbolGuards,
@@ -140,7 +141,7 @@ pub(crate) struct GuardTable {
     successors: Lists<Bits>,
     /// The guards that have successors. A search need not visit the others.
     has_successors: Row,
-    /// For each kind of token that the grammar foresees, the guards that it passes.
+    /// For each of the grammar's token kinds, the guards that it passes.
     pub(crate) of_kinds: Vec<OnceLock<Row>>,
     /// The guards that the end of the input passes.
     pub(crate) of_end: Row,
@@ -174,7 +175,7 @@ impl GuardTable {
             }));
         }
         let mut table = Self {
-            symbols: SymbolGuards::of(plain),
+            symbols: SymbolGuards::new(plain),
             successors,
             has_successors: has_successors.into(),
             of_kinds: vec![OnceLock::new(); plain.kind_count()],
@@ -185,7 +186,7 @@ impl GuardTable {
         table
     }
 
-    /// The guards that a token passes if it matches these terminals.
+    /// Returns the guards that a token passes if it matches these terminals.
     pub(crate) fn row_of(&self, terminals: &[Terminal]) -> Row {
         let matched = terminals
             .iter()
@@ -193,7 +194,7 @@ impl GuardTable {
         self.implied_by(matched.collect())
     }
 
-    /// The guards in `queue`, and all that they imply: a breadth-first search.
+    /// Returns the guards in `queue`, and all that they imply, by a breadth-first search.
     fn implied_by(&self, mut queue: Vec<Guard>) -> Row {
         let mut row = vec![0; self.all.len()];
         for guard in &queue {

@@ -1,10 +1,10 @@
-//! Indices with types of their own, so that a state is never taken for a position.
+//! Typed indices, so that a state is never mistaken for a position.
 
 use cfg_core::Nonterminal;
 
 /// Half of a key of a [`PairMap`](crate::PairMap).
 pub trait Key: Copy {
-    /// A number that no other value of the type has.
+    /// Returns a number that no other value of the type has.
     fn bits(self) -> u32;
 }
 
@@ -53,17 +53,17 @@ macro_rules! index_type {
 
         #[allow(dead_code, reason = "not every index has a use for `NONE`")]
         impl $name {
-            /// A value that is no index.
+            /// A sentinel that is not a valid index.
             $visibility const NONE: Self = Self(u32::MAX);
 
-            /// The index of a place in its array.
+            /// Wraps an index into the array.
             #[inline]
             $visibility const fn from_index(index: usize) -> Self {
                 debug_assert!(index < u32::MAX as usize);
                 Self(index as u32)
             }
 
-            /// Its place in its array.
+            /// Returns the index into the array.
             #[inline]
             $visibility const fn index(self) -> usize {
                 self.0 as usize

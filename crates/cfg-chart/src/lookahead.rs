@@ -1,4 +1,4 @@
-//! Finding out which guards each token of an input passes.
+//! Finds the guards that each token of an input passes.
 
 use cfg_core::{Input, Terminal};
 use hashbrown::HashMap;
@@ -10,20 +10,20 @@ use crate::rule_trie::RuleTrie;
 #[derive(Debug)]
 pub struct Lookaheads<'t> {
     table: &'t GuardTable,
-    /// Rows for sets of terminals that the grammar did not foresee. A lexer or a stream can bring any set.
-    unforeseen: HashMap<Vec<Terminal>, Row>,
+    /// Rows for sets of terminals that are not among the grammar's token kinds. A lexer or a stream can supply any set.
+    added_kinds: HashMap<Vec<Terminal>, Row>,
 }
 
 impl<'t> Lookaheads<'t> {
-    /// The lookaheads for a trie's guards.
+    /// Creates the lookaheads for a trie's guards.
     pub fn new(trie: &'t RuleTrie) -> Self {
         Self {
             table: &trie.guards,
-            unforeseen: HashMap::default(),
+            added_kinds: HashMap::default(),
         }
     }
 
-    /// Of a token of an input; past the last, of the end of the input.
+    /// Returns the lookahead of the token with this index. Past the last token, it is that of the end of the input.
     #[inline]
     pub fn at(&mut self, input: &Input, token: usize) -> Lookahead<'_> {
         let Some(&kind) = input.kinds().get(token) else {
@@ -36,7 +36,7 @@ impl<'t> Lookaheads<'t> {
         }
     }
 
-    /// Of a token that matches these terminals of the trie's grammar.
+    /// Returns the lookahead of a token that matches these terminals of the trie's grammar.
     pub fn of_terminals(&mut self, terminals: &[Terminal]) -> Lookahead<'_> {
         let table = self.table;
         let make_row = || table.row_of(terminals);
@@ -44,19 +44,19 @@ impl<'t> Lookaheads<'t> {
             // The kind of token that matches one terminal alone has that terminal's index.
             [only] => table.of_kinds[only.index()].get_or_init(make_row),
             _ => self
-                .unforeseen
+                .added_kinds
                 .entry_ref(terminals)
                 .or_insert_with(make_row),
         })
     }
 
-    /// Of the end of the input.
+    /// Returns the lookahead of the end of the input.
     #[inline]
     pub fn end(&self) -> Lookahead<'t> {
         Lookahead(&self.table.of_end)
     }
 
-    /// Of a token that is not known yet: it passes every guard.
+    /// Returns the lookahead of a token that is not known yet, which passes every guard.
     pub fn any(&self) -> Lookahead<'t> {
         Lookahead(&self.table.all)
     }

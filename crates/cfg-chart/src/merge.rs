@@ -7,7 +7,7 @@ use crate::index::Key;
 use crate::pair_map::PairMap;
 use crate::state::{StateId, TrieState};
 
-/// The items that have come over a nonterminal to the present position, each with its [`Step`].
+/// The items that have moved over a nonterminal to the present position, each with its [`Step`].
 ///
 /// An *item* is a state of the rule trie and an `Origin`, which tells where its rule began. An engine that runs each
 /// item once at each position is at most cubic.
@@ -23,15 +23,15 @@ impl<Origin: Key> Merger<Origin> {
         self.steps.clear();
     }
 
-    /// The memory that it takes.
+    /// Returns the memory in use.
     pub fn bytes(&self) -> usize {
         self.steps.bytes()
     }
 
-    /// Makes `item`, which is in `state`, from one whose step is `before` and the `phrase` that follows that.
+    /// Adds `item`, which is in `state`. It derives from an item whose step is `before`, by moving over `phrase`.
     ///
-    /// Returns the new item's step. If the item is here already, it gains this way to be made, and nothing is
-    /// returned. Without `RECORD` the trail is left alone, and the step means nothing.
+    /// Returns the new item's step. If the item exists already, it gains this back pointer, and the result is `None`.
+    /// Without `RECORD` the trail is not touched, and the step is meaningless.
     #[inline(always)]
     pub fn advance<const RECORD: bool>(
         &mut self,
@@ -41,6 +41,7 @@ impl<Origin: Key> Merger<Origin> {
         before: Step,
         phrase: Phrase,
     ) -> Option<Step> {
+        // Such an item cannot be reached twice, so it needs no entry in the map.
         if !state.can_split {
             return Some(Trail::first_step(phrase));
         }

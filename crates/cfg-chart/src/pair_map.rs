@@ -11,14 +11,14 @@ use crate::index::Key;
 /// Keys that differ only in this many last bits form a *block*, and go to neighbouring slots. A long chain of
 /// completed rules has just such keys, and then reads few lines of the cache.
 const BLOCK_BITS: u32 = 3;
-/// From a slot that is taken to the next one to try: past the block. It is odd, so every slot is tried in the end.
+/// The distance from an occupied slot to the next one to probe: past the block. It is odd, so every slot is reached.
 const STRIDE: usize = (1 << BLOCK_BITS) + 1;
 /// 2⁶⁴ over the golden ratio. The high bits of a product with it are well spread (Fibonacci hashing).
 const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
-const FEWEST_SLOTS: usize = 256;
+const MIN_SLOTS: usize = 256;
 /// A table of up to this many slots is at most a quarter full, for short searches. A larger one is at most half full,
 /// for the cache.
-const MOST_SPARSE_SLOTS: usize = 1 << 14;
+const MAX_SPARSE_SLOTS: usize = 1 << 14;
 /// The stamp of a slot that was never used. The map's own is never this.
 const NEVER_USED: u32 = 0;
 
@@ -33,7 +33,8 @@ const NEVER_USED: u32 = 0;
 /// ```
 #[derive(Clone, Debug)]
 pub struct PairMap<A, B, V> {
-    /// None at first, since many short inputs never need the map. Then a power of two, never all in use.
+    /// Empty at first, since many short inputs never need the map. Then its length is a power of two, and it is never
+    /// full.
     slots: Vec<Slot<V>>,
     /// The stamp of the slots that are in use.
     stamp: u32,
@@ -67,18 +68,18 @@ impl<A, B, V> Default for PairMap<A, B, V> {
 }
 
 impl<A: Key, B: Key, V: Copy + Default> PairMap<A, B, V> {
-    /// Empties it.
+    /// Empties the map, in constant time.
     #[inline]
     pub fn clear(&mut self) {
         self.length = 0;
         self.stamp = self.stamp.wrapping_add(1);
         if self.stamp == NEVER_USED {
-            // The stamps have run out, and old slots would come back to life.
+            // The stamp has wrapped around, and old slots would look occupied again.
             *self = Self::default();
         }
     }
 
-    /// The value of a pair.
+    /// Returns the value of a pair.
     #[inline]
     pub fn get(&self, a: A, b: B) -> Option<V> {
         if self.length == 0 {
@@ -88,14 +89,14 @@ impl<A: Key, B: Key, V: Copy + Default> PairMap<A, B, V> {
         (slot.stamp == self.stamp).then_some(slot.value)
     }
 
-    /// The value that a pair had, or nothing after giving it `value`.
+    /// Returns the existing value of a pair. If there is none, it inserts `value` and returns `None`.
     #[inline(always)]
     pub fn get_or_insert(&mut self, a: A, b: B, value: V) -> Option<V> {
         let (value_there, is_new) = self.entry(a, b, value);
         (!is_new).then_some(*value_there)
     }
 
-    /// The value of a pair, set to `value` if the pair is new, and whether it is.
+    /// Returns the value of a pair, and whether the pair is new, in which case it has been set to `value`.
     #[inline(always)]
     pub fn entry(&mut self, a: A, b: B, value: V) -> (&mut V, bool) {
         if self.length >= self.capacity {
@@ -113,7 +114,7 @@ impl<A: Key, B: Key, V: Copy + Default> PairMap<A, B, V> {
         (&mut slot.value, is_new)
     }
 
-    /// The memory that it takes.
+    /// Returns the memory in use.
     pub fn bytes(&self) -> usize {
         size_of_val(&self.slots[..])
     }
@@ -123,7 +124,7 @@ impl<A: Key, B: Key, V: Copy + Default> PairMap<A, B, V> {
         u64::from(a.bits()) << u32::BITS | u64::from(b.bits())
     }
 
-    /// The slot that holds a key, or the free one where it belongs.
+    /// Returns the slot that holds a key, or the free one where it belongs.
     #[inline]
     fn find_slot(&self, key: u64) -> usize {
         debug_assert!(self.slots.len().is_power_of_two());
@@ -133,8 +134,8 @@ impl<A: Key, B: Key, V: Copy + Default> PairMap<A, B, V> {
         );
         let mask = self.slots.len() - 1;
         let block_start = (key >> BLOCK_BITS).wrapping_mul(MULTIPLIER) >> self.shift;
-        let place_in_block = key % (1 << BLOCK_BITS);
-        let mut index = (block_start + place_in_block) as usize & mask;
+        let offset_in_block = key % (1 << BLOCK_BITS);
+        let mut index = (block_start + offset_in_block) as usize & mask;
         while self.slots[index].stamp == self.stamp && self.slots[index].key != key {
             index = (index + STRIDE) & mask;
         }
@@ -143,8 +144,8 @@ impl<A: Key, B: Key, V: Copy + Default> PairMap<A, B, V> {
 
     #[cold]
     fn grow(&mut self) {
-        let slots = (2 * self.slots.len()).max(FEWEST_SLOTS);
-        self.capacity = if slots <= MOST_SPARSE_SLOTS {
+        let slots = (2 * self.slots.len()).max(MIN_SLOTS);
+        self.capacity = if slots <= MAX_SPARSE_SLOTS {
             slots / 4
         } else {
             slots / 2

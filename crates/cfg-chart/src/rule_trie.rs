@@ -1,4 +1,4 @@
-//! A grammar's rules, with their common beginnings shared.
+//! A grammar's rules, with their common prefixes shared.
 //!
 //! Textbook parsers move a dot through each rule. A grammar for English has hundreds of rules that start with
 //! `NP -> Det`, and moving all those dots is wasted work. So the rules of one nonterminal are kept as a trie (a tree of
@@ -14,22 +14,23 @@
 //! is a *call*, and one over a terminal is a *scan*. Each state has a [guard](crate::guard), which is one token of
 //! lookahead as in SLR(1) and strong LL(1).
 //!
-//! What always holds:
+//! Invariants:
 //!
 //! - The roots come first, in the order of their nonterminals. Every other state comes after its parent.
 //! - Each useful rule that is not empty ends in a state of its own; an empty one ends in the root. Rules that are not
 //!   useful are left out, so every state but a bare root leads on to a sentence.
-//! - A state's branches are sorted by symbol. Two of them have one symbol only where two rules are wholly alike.
+//! - A state's branches are sorted by symbol. Two of them have the same symbol only where two rules are identical.
 //!
-//! It is built in two passes, each linear in the grammar but for sorting the rules: [`spell`](crate::spell) makes the
-//! states from the roots down, and [`link`](crate::link) gives them their branches and guards from the leaves up.
+//! It is built in two passes, each linear in the grammar except for sorting the rules: [`skeleton`](crate::skeleton)
+//! creates the states from the roots down, and [`link`](crate::link) gives them their branches and guards from the
+//! leaves up.
 
 use cfg_core::internal::Lists;
 use cfg_core::{Grammar, Nonterminal, Terminal};
 
 use crate::guard::{Guard, GuardTable};
 use crate::link::link_states;
-use crate::spell::spell_rules;
+use crate::skeleton::insert_rules;
 use crate::state::{Branch, StateId, TrieState};
 
 /// Among this many scans or fewer, reading from the first is quicker than a binary search.
@@ -58,51 +59,51 @@ pub struct RuleTrie {
 }
 
 impl RuleTrie {
-    /// The trie of a grammar's [plain](Grammar::plain) rules.
+    /// Builds the trie of a grammar's [plain](Grammar::plain) rules.
     pub fn new(grammar: &Grammar) -> Self {
         let _span = tracing::debug_span!("rule trie").entered();
         let plain = grammar.plain();
-        let mut spelling = spell_rules(plain);
-        let links = link_states(plain, &mut spelling);
+        let mut skeleton = insert_rules(plain);
+        let links = link_states(plain, &mut skeleton);
         Self {
-            states: spelling.states,
+            states: skeleton.states,
             calls: links.calls,
             scans: links.scans,
             guards: links.guards,
         }
     }
 
-    /// The number of states.
+    /// Returns the number of states.
     #[inline]
     pub fn state_count(&self) -> usize {
         self.states.len()
     }
 
-    /// All states, parents before their children.
+    /// Returns all states, parents before their children.
     #[inline]
     pub fn state_ids(&self) -> impl DoubleEndedIterator<Item = StateId> + use<> {
         (0..self.states.len()).map(StateId::from_index)
     }
 
-    /// One state.
+    /// Returns the data of a state.
     #[inline]
     pub fn state(&self, state: StateId) -> &TrieState {
         &self.states[state.index()]
     }
 
-    /// A state's branches over nonterminals, in their order.
+    /// Returns a state's branches over nonterminals, sorted by symbol.
     #[inline]
     pub fn calls(&self, state: StateId) -> &[Branch<Nonterminal>] {
         &self.calls[state.index()]
     }
 
-    /// A state's branches over terminals, in their order.
+    /// Returns a state's branches over terminals, sorted by symbol.
     #[inline]
     pub fn scans(&self, state: StateId) -> &[Branch<Terminal>] {
         &self.scans[state.index()]
     }
 
-    /// Visits a state's branches over any of some terminals.
+    /// Visits a state's branches over any of `terminals`.
     #[inline(always)]
     pub fn for_each_scan(
         &self,
@@ -131,13 +132,13 @@ impl RuleTrie {
         }
     }
 
-    /// Passed by the tokens that can start a nonterminal.
+    /// Returns the guard for FIRST: the tokens that can start a nonterminal.
     #[inline]
     pub fn starts(&self, nonterminal: Nonterminal) -> Guard {
         self.guards.symbols.starts(nonterminal)
     }
 
-    /// Passed by the tokens that can follow a nonterminal, and by the end of the input if that can.
+    /// Returns the guard for FOLLOW: the tokens that can follow a nonterminal, and the end of the input if that can.
     #[inline]
     pub fn follows(&self, nonterminal: Nonterminal) -> Guard {
         self.guards.symbols.follows(nonterminal)

@@ -5,12 +5,12 @@ use cfg_core::{Nonterminal, RuleId};
 use crate::guard::Guard;
 
 crate::index_type! {
-    /// Names a state of a [`RuleTrie`](crate::RuleTrie).
+    /// The id of a state of a [`RuleTrie`](crate::RuleTrie).
     pub struct StateId;
 }
 
 impl StateId {
-    /// The state in which no symbol of a nonterminal's rules is read yet.
+    /// Returns the state in which no symbol of a nonterminal's rules has been read yet.
     #[inline]
     pub fn root(nonterminal: Nonterminal) -> Self {
         Self::from_index(nonterminal.index())
@@ -26,12 +26,12 @@ pub struct TrieState {
     pub lhs: Nonterminal,
     /// The rule whose whole right side its symbols are, if there is one.
     pub rule: Option<RuleId>,
-    /// Passed by just the tokens that can come next: in one of its rules, or after the left side if one can end here.
+    /// The tokens that can come next: in one of its rules, or after the left side if a rule can end here.
     pub guard: Guard,
-    /// Whether its symbols can all derive nothing.
+    /// Whether its symbols are all nullable.
     pub is_nullable: bool,
     /// Whether the last of its symbols is a nonterminal, and so is an earlier one. Only then can the last symbol begin
-    /// at several places in one span, so only then can a parser come here twice with one origin.
+    /// at several positions in one span, so only then can a parser come here twice with one origin.
     pub can_split: bool,
     /// Whether no branch leaves it.
     pub is_leaf: bool,
@@ -47,6 +47,6 @@ pub struct Branch<S> {
     pub target: StateId,
     /// The guard of that state, so that a parser can test it without fetching the state.
     pub guard: Guard,
-    /// Whether the symbol can derive nothing.
+    /// Whether the symbol is nullable.
     pub is_nullable: bool,
 }

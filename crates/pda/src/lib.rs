@@ -16,19 +16,19 @@
 //!
 //! # Also here
 //!
-//! - [`dpda`]: the same parser made deterministic as it goes, for grammars that are written by character.
+//! - [`dpda`]: the same parser determinised lazily, for grammars that are written by character.
 //! - [`textbook`]: Carvalho's backtracking automaton, and Steels' task parser for any pushdown automaton.
 //! - [`pushdown`]: pushdown automata that always halt, and their conversions to and from grammars.
 //! - [`lr`]: a grammar's LR automaton and its conflicts, as data.
 //! - The types of [`cfg_core`] that a parse needs, so that this crate is the only dependency.
 
 pub mod dpda;
-mod graph;
+mod glr;
+mod gss;
 pub mod lr;
 mod parser;
 mod pop;
 pub mod pushdown;
-mod stacks;
 mod tables;
 pub mod textbook;
 mod walk;
@@ -40,5 +40,5 @@ pub use parser::Parser;
 /// What `auto` needs of this crate. **The stability promise does not cover it.**
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::dpda::shortcut::Shortcut;
+    pub use crate::dpda::lazy::LazyDpda;
 }

@@ -9,32 +9,33 @@ use cfg_core::{
     NodeId, ParseError, Rejection,
 };
 
-use crate::graph::Graph;
+use crate::glr::GlrParser;
 use crate::lr::items::Items;
-use crate::tables::{OnDemand, Token, Whole};
-use crate::walk::Walk;
+use crate::tables::{LalrTable, LazyLr0, NextToken};
+use crate::walk::TableWalk;
 
 /// The default budget for whole tables: about half a second, which is enough for PostgreSQL's SQL.
 const TABLE_WORK: u64 = 200_000_000;
 const TABLE_BYTES: u64 = 96 << 20;
 /// States made on demand are dropped after a parse if they have grown past this.
-const KEPT_BYTES: usize = 256 << 20;
+const MAX_KEPT_BYTES: usize = 256 << 20;
 
 /// A GLR parser. Prepare it once, and use it from any thread.
 #[derive(Debug)]
 pub struct Parser {
     grammar: Grammar,
     items: Items,
-    whole: Option<Whole>,
-    /// A parse borrows one of these, so that threads never wait for each other.
-    idle: Mutex<Vec<OnDemand>>,
+    whole: Option<LalrTable>,
+    /// A pool from which each parse borrows, so that parallel parses never wait for each other.
+    idle: Mutex<Vec<LazyLr0>>,
 }
 
 impl Parser {
-    /// Prepares a grammar: whole tables if they take under about half a second and 96 MiB, and else states on demand.
+    /// Prepares a grammar. It builds whole tables if they take under about half a second and 96 MiB, and otherwise
+    /// builds states on demand.
     ///
     /// # Errors
-    /// None at present: a grammar whose tables pass the budget gets its states on demand.
+    /// It never fails at present: a grammar whose tables exceed the budget gets its states on demand.
     pub fn new(grammar: &Grammar) -> Result<Self, GrammarError> {
         Ok(Self::infallible(grammar))
     }
@@ -54,7 +55,7 @@ impl Parser {
     fn prepare(grammar: &Grammar, steps: u64) -> Self {
         let _span = tracing::debug_span!("prepare", engine = "pda").entered();
         let items = Items::new(grammar);
-        let whole = Whole::new(
+        let whole = LalrTable::new(
             grammar,
             &items,
             &Limits::default().with_work(steps).with_memory(TABLE_BYTES),
@@ -70,11 +71,12 @@ impl Parser {
         }
     }
 
-    /// Whether its tables are whole. Only then does it run as a table walk between conflicts.
+    /// Whether its tables were built in full. Only then does it run as a plain table walk between conflicts.
     pub fn has_whole_tables(&self) -> bool {
         self.whole.is_some()
     }
 
+    /// Parses an input, and returns the forest with its root. Without `RECORD`, neither is meaningful.
     fn run<const RECORD: bool>(
         &self,
         input: &Input,
@@ -92,17 +94,18 @@ impl Parser {
             let root = is_sentence.then(|| forest.empty(start, 0));
             (forest, root)
         } else if let Some(table) = &self.whole {
-            let mut walk = Walk::<RECORD>::new(Graph::new(&self.items, table, forest), input);
+            let mut walk =
+                TableWalk::<RECORD>::new(GlrParser::new(&self.items, table, forest), input);
             let root = walk.run(meter)?;
-            walk.graph.report(meter)?;
-            (walk.graph.forest, root)
+            walk.glr.report(meter)?;
+            (walk.glr.forest, root)
         } else {
             let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
             let borrowed = idle().pop();
-            let mut states = borrowed.unwrap_or_else(|| OnDemand::new(&self.items));
-            let graph = Graph::<_, RECORD>::new(&self.items, &mut states, forest);
-            let outcome = run_on_demand(graph, input, meter);
-            if states.bytes() < KEPT_BYTES {
+            let mut states = borrowed.unwrap_or_else(|| LazyLr0::new(&self.items));
+            let glr = GlrParser::<_, RECORD>::new(&self.items, &mut states, forest);
+            let outcome = run_on_demand(glr, input, meter);
+            if states.bytes() < MAX_KEPT_BYTES {
                 idle().push(states);
             }
             outcome?
@@ -111,29 +114,29 @@ impl Parser {
     }
 }
 
-/// Without whole tables there is no table walk, and the graph takes every token.
+/// Parses with states that are built on demand. There is then no table walk, and the GLR parser takes every token.
 fn run_on_demand<const RECORD: bool>(
-    mut graph: Graph<'_, &mut OnDemand, RECORD>,
+    mut glr: GlrParser<'_, &mut LazyLr0, RECORD>,
     input: &Input,
     meter: &mut Meter,
 ) -> Result<(ForestBuilder, Option<NodeId>), LimitExceeded> {
-    let mut lookaheads = Lookaheads::new(&graph.items.trie);
-    let bytes_before = graph.moves.bytes();
+    let mut lookaheads = Lookaheads::new(&glr.items.trie);
+    let bytes_before = glr.moves.bytes();
     for position in 0..=input.len() {
-        let token = Token {
+        let token = NextToken {
             terminals: input.terminals_at(position),
             lookahead: lookaheads.at(input, position),
             column: None,
         };
-        graph.step(position, token, meter)?;
+        glr.step(position, token, meter)?;
         // The states are a shared cache, so they count only once they alone are past the limit.
-        meter.fits((graph.moves.bytes() - bytes_before).saturating_sub(KEPT_BYTES) as u64)?;
-        if graph.arrivals.is_empty() && position < input.len() {
-            return Ok((graph.forest, None));
+        meter.fits((glr.moves.bytes() - bytes_before).saturating_sub(MAX_KEPT_BYTES) as u64)?;
+        if glr.pending_pushes.is_empty() && position < input.len() {
+            return Ok((glr.forest, None));
         }
     }
-    graph.report(meter)?;
-    Ok((graph.forest, graph.sentence))
+    glr.report(meter)?;
+    Ok((glr.forest, glr.sentence))
 }
 
 impl Engine for Parser {

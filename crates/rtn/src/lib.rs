@@ -1,4 +1,4 @@
-//! A general parser on recursive transition networks: the all-rounder.
+//! A general-purpose parser on recursive transition networks.
 //!
 //! [`Parser`] runs the tasks of Steels' *Parsing Systems for Regular and Context-Free Languages* with equal tasks
 //! merged, which makes it an Earley parser. It takes every grammar, is ready in time linear in the grammar, and is at

@@ -6,36 +6,36 @@ use cfg_core::internal::forest_from_trail;
 use cfg_core::{Engine, Forest, Grammar, GrammarError, Input, Meter, ParseError, Rejection};
 
 use crate::recognize::Recognizer;
-use crate::tables::Tables;
+use crate::tables::NetworkTables;
 
 /// An Earley parser on the grammar's transition networks. Prepare it once, and use it from any thread.
 #[derive(Debug)]
 pub struct Parser {
     pub(crate) grammar: Grammar,
-    pub(crate) tables: Tables,
+    pub(crate) tables: NetworkTables,
 }
 
 impl Parser {
     /// Prepares a grammar, in time linear in its size.
     ///
     /// # Errors
-    /// None at present: it takes every grammar. The result leaves room for a limit on preparing.
+    /// It never fails at present. The `Result` allows a limit on preparation to be added later.
     pub fn new(grammar: &Grammar) -> Result<Self, GrammarError> {
         Ok(Self::infallible(grammar))
     }
 
-    /// For `auto`, which prepares this engine late. Only `new` is promised, so that preparing may come to fail.
+    /// Like `new`, for `auto`, which prepares engines lazily. It is hidden so that preparation may become fallible.
     #[doc(hidden)]
     pub fn infallible(grammar: &Grammar) -> Self {
         let _span = tracing::debug_span!("prepare", engine = "rtn").entered();
         Self {
             grammar: grammar.clone(),
-            tables: Tables::new(grammar),
+            tables: NetworkTables::new(grammar),
         }
     }
 
-    /// Why an input is not in the language: the first token that no sentence can have there, and exactly the
-    /// terminals that could stand there. Nothing if it is a sentence. It costs no more than recognising.
+    /// Explains why an input is not in the language: the first token that no sentence can have there, and exactly the
+    /// terminals that could. Returns `None` if the input is a sentence. It costs no more than recognising.
     ///
     /// # Errors
     /// [`ParseError::OtherGrammar`] if the input was made for another grammar, and [`ParseError::Limit`] past the
@@ -47,6 +47,7 @@ impl Parser {
         }
     }
 
+    /// Runs the recogniser over the input. Returns it with the phrase of the whole sentence.
     fn run<const RECORD: bool>(
         &self,
         input: &Input,

@@ -1,60 +1,59 @@
-//! Running the tasks, one position at a time. This is Earley's algorithm; [`history`](crate::history) maps its words to
-//! those used here.
+//! Earley's algorithm, one position at a time. [`history`](crate::history) defines the terms that are used here.
 //!
-//! A position starts with the tasks that read the token before it. Running a task may make it return, call networks,
-//! and scan the next token. Each new return resumes the waiters at its origin, which makes more tasks. Whatever the
-//! next token rules out is never made.
+//! A position starts with the items that read the token before it. Processing an item may make it return, call
+//! networks, and scan the next token. Each new return resumes the waiting items at its origin, which creates more
+//! items. An item that the next token rules out is never created.
 //!
 //! Nullable symbols are stepped over at once (Aycock and Horspool). So a network that returns has always read
-//! something, and its origin is a level that is closed and will get no more waiters.
+//! something, and its origin is a set that is closed and will get no more waiting items.
 
-use cfg_chart::{Lookahead, Merger, PairMap, has};
+use cfg_chart::{Lookahead, Merger, PairMap, row_contains};
 use cfg_core::chart::{Phrase, Step, Trail};
 use cfg_core::internal::{TrailTuning, TrialMeter};
 use cfg_core::{LimitExceeded, Meter, Nonterminal, Terminal};
 
-use crate::history::{History, Level, Return, Task};
+use crate::history::{History, Item, Return, SetId};
 use crate::shortcut::Jumps;
-use crate::tables::Tables;
+use crate::tables::NetworkTables;
 
 /// Work is counted in units of about one branch looked at, and the meter is charged this many steps for each.
 const STEPS_PER_UNIT: u64 = 2;
-const UNITS_PER_TASK: u64 = 4;
+const UNITS_PER_ITEM: u64 = 4;
 const UNITS_PER_RETURN: u64 = 4;
-const UNITS_PER_WAITER: u64 = 2;
+const UNITS_PER_WAITING_ITEM: u64 = 2;
 const UNITS_BETWEEN_REPORTS: u64 = 1 << 12;
 
-/// With `RECORD`, it leaves a trail for the forest.
+/// The state of one parse. With `RECORD`, it leaves a trail of back pointers for the forest.
 #[derive(Debug)]
 pub(crate) struct Recognizer<'t, const RECORD: bool> {
     pub(crate) history: History<'t>,
     pub(crate) trail: Trail,
     pub(crate) jumps: Jumps,
-    /// The tasks that read the last token. With the history, they are all that one position hands to the next.
-    pub(crate) scanned: Vec<Task>,
-    /// The tasks that read the next token, as far as they are found.
-    next_scanned: Vec<Task>,
-    /// The tasks of the present position that are yet to be run.
-    agenda: Vec<Task>,
+    /// The items that read the last token. With the history, they are all that one position hands to the next.
+    pub(crate) scanned: Vec<Item>,
+    /// The items that read the next token, as far as they are found.
+    next_scanned: Vec<Item>,
+    /// The items of the present position that are yet to be run.
+    agenda: Vec<Item>,
     /// The returns of the present position, in the order found.
     returns: Vec<Return>,
-    /// The tasks and the returns of the present position, so that each is made once.
-    merger: Merger<Level>,
-    phrases: PairMap<Nonterminal, Level, Phrase>,
+    /// The items and the returns of the present position, so that each is made once.
+    merger: Merger<SetId>,
+    phrases: PairMap<Nonterminal, SetId, Phrase>,
     /// The number of tokens read.
     pub(crate) position: u32,
-    /// The levels below this are always made, and never dropped.
-    pub(crate) pinned: Level,
+    /// The sets below this are always made, and never dropped.
+    pub(crate) pinned: SetId,
     /// The start symbol's phrase, if the tokens before the present position are a sentence.
     pub(crate) sentence: Option<Phrase>,
-    /// Whether a position has had so many returns that a chain of them may be long.
+    /// Whether Leo's shortcut is on. It is once a position has had so many returns that a chain of them may be long.
     takes_shortcuts: bool,
-    /// The units of work that the meter is not yet told of.
+    /// The units of work that have not been charged to the meter yet.
     work: u64,
 }
 
 impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
-    pub(crate) fn new(tables: &'t Tables, expected_length: usize) -> Self {
+    pub(crate) fn new(tables: &'t NetworkTables, expected_length: usize) -> Self {
         let trail = if RECORD {
             Trail::for_length(expected_length)
         } else {
@@ -71,14 +70,14 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
             merger: Merger::default(),
             phrases: PairMap::default(),
             position: 0,
-            pinned: Level::FIRST.next(),
+            pinned: SetId::FIRST.next(),
             sentence: None,
             takes_shortcuts: false,
             work: 0,
         }
     }
 
-    /// Reads a token that matches `terminals`, if some sentence goes on with it; else changes nothing.
+    /// Reads a token that matches `terminals`. Returns `false`, and changes nothing, if no sentence continues with it.
     #[inline]
     pub(crate) fn read(
         &mut self,
@@ -86,48 +85,48 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
         next: Lookahead<'_>,
         meter: &mut Meter,
     ) -> Result<bool, LimitExceeded> {
-        let level = self.history.next_level();
+        let set = self.history.next_set();
         let trie = &self.history.tables.trie;
         self.next_scanned.clear();
         let outcome = self.run_position(
             next,
             meter,
             #[inline(always)]
-            |task, next_scanned| {
-                trie.for_each_scan(task.state, terminals, |scan| {
+            |item, next_scanned| {
+                trie.for_each_scan(item.state, terminals, |scan| {
                     let state = scan.target;
-                    next_scanned.push(Task { state, ..task });
+                    next_scanned.push(Item { state, ..item });
                 });
             },
         );
-        if self.history.next_level() > level {
-            self.scan_openings(level, terminals);
+        if self.history.next_set() > set {
+            self.scan_predicted(set, terminals);
         }
         if outcome.is_err() || self.next_scanned.is_empty() {
-            self.history.forget_from(level);
+            self.history.forget_from(set);
             return outcome.map(|()| false);
         }
         std::mem::swap(&mut self.scanned, &mut self.next_scanned);
         self.position += 1;
-        // A waiter's origin is never above its own level, so nothing can return above the highest origin here.
-        let origins = self.scanned.iter().map(|task| task.origin);
+        // A waiting item's origin is never above its own set, so nothing can return above the highest origin here.
+        let origins = self.scanned.iter().map(|item| item.origin);
         let first_unused = origins.fold(self.pinned, |bound, origin| bound.max(origin.next()));
-        if first_unused < self.history.next_level() {
+        if first_unused < self.history.next_set() {
             self.history.forget_from(first_unused);
         }
         Ok(true)
     }
 
-    /// Makes the tasks of the networks that were entered at `level`, and that read the token as their first.
+    /// Creates the items of the networks that were predicted in `set` and that begin with the token.
     #[inline(always)]
-    fn scan_openings(&mut self, level: Level, terminals: &[Terminal]) {
-        let entered = self.history.entered_at(level);
+    fn scan_predicted(&mut self, set: SetId, terminals: &[Terminal]) {
+        let predicted = self.history.predicted_in(set);
         for terminal in terminals {
-            for opening in &self.history.tables.opening_scans[terminal.index()] {
-                if has(entered, opening.lhs) {
-                    self.next_scanned.push(Task {
-                        state: opening.target,
-                        origin: level,
+            for arc in &self.history.tables.initial_scans[terminal.index()] {
+                if row_contains(predicted, arc.lhs) {
+                    self.next_scanned.push(Item {
+                        state: arc.target,
+                        origin: set,
                         step: Step::START,
                     });
                 }
@@ -141,66 +140,66 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
         end: Lookahead<'_>,
         meter: &mut Meter,
     ) -> Result<(), LimitExceeded> {
-        let level = self.history.next_level();
+        let set = self.history.next_set();
         let outcome = self.run_position(end, meter, |_, _| {});
-        self.history.forget_from(level);
+        self.history.forget_from(set);
         outcome
     }
 
-    /// The terminals that can come next, in order. `any` must pass every guard. It also sets `sentence`.
+    /// Returns the terminals that can come next, sorted. `any` must pass every guard. It also sets `sentence`.
     pub(crate) fn expected(
         &mut self,
         any: Lookahead<'_>,
         meter: &mut Meter,
     ) -> Result<Vec<Terminal>, LimitExceeded> {
-        let level = self.history.next_level();
+        let set = self.history.next_set();
         let tables = self.history.tables;
         let mut states = Vec::new();
-        let outcome = self.run_position(any, meter, |task, _| states.push(task.state));
+        let outcome = self.run_position(any, meter, |item, _| states.push(item.state));
         let expected = outcome.map(|()| {
-            let has_level = self.history.next_level() > level;
-            let entered = has_level.then(|| self.history.entered_at(level));
-            tables.readable_terminals(states, entered)
+            let has_set = self.history.next_set() > set;
+            let predicted = has_set.then(|| self.history.predicted_in(set));
+            tables.readable_terminals(states, predicted)
         });
-        self.history.forget_from(level);
+        self.history.forget_from(set);
         expected
     }
 
-    /// Runs every task of the present position that the next token allows, and closes the position. `scan` sees each
-    /// task that may read a terminal, with the list for those that do.
+    /// Processes every item of the present position that the next token allows, and closes the position. `scan` is
+    /// called with each item that may read a terminal, and with the list to which it adds the resulting items.
     #[inline(always)]
     fn run_position(
         &mut self,
         next: Lookahead<'_>,
         meter: &mut Meter,
-        mut scan: impl FnMut(Task, &mut Vec<Task>),
+        mut scan: impl FnMut(Item, &mut Vec<Item>),
     ) -> Result<(), LimitExceeded> {
-        let level = self.history.next_level();
+        let set = self.history.next_set();
         let tables = self.history.tables;
         self.merger.clear();
         self.phrases.clear();
         self.returns.clear();
         self.agenda.clear();
-        self.sentence =
-            (level == Level::FIRST && tables.start_is_nullable).then_some(Phrase::EMPTY);
+        self.sentence = (set == SetId::FIRST && tables.start_is_nullable).then_some(Phrase::EMPTY);
         for index in 0..self.scanned.len() {
-            let task = self.scanned[index];
-            let state = tables.trie.state(task.state);
+            let item = self.scanned[index];
+            let state = tables.trie.state(item.state);
             if !next.allows(state.guard) {
                 continue;
             }
             if state.is_leaf {
-                self.finish_task(task);
+                self.complete(item);
             } else {
-                self.run_task(task, next);
-                scan(task, &mut self.next_scanned);
+                self.process_item(item, next);
+                scan(item, &mut self.next_scanned);
             }
         }
+        // Alternate between the agenda and the returns, each of which can add to the other, until both are exhausted.
         let mut returns_done = 0;
         loop {
-            while let Some(task) = self.agenda.pop() {
-                self.run_task(task, next);
-                scan(task, &mut self.next_scanned);
+            while let Some(item) = self.agenda.pop() {
+                self.process_item(item, next);
+                scan(item, &mut self.next_scanned);
             }
             if self.work > UNITS_BETWEEN_REPORTS {
                 self.report_within_position(meter)?;
@@ -216,9 +215,9 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
         if RECORD {
             self.jumps.close_position(self.position, &self.returns);
         }
-        // A position that calls nothing is nobody's origin.
-        if self.history.has_calls(level) || level < self.pinned {
-            self.work += self.history.close_level(self.position);
+        // A position that calls nothing is never an origin, so it needs no set.
+        if self.history.has_calls(set) || set < self.pinned {
+            self.work += self.history.close_set(self.position);
         }
         Ok(())
     }
@@ -231,7 +230,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
         outcome.inspect_err(|_| self.history.abandon_position())
     }
 
-    /// Tells the meter of the work done and the memory held.
+    /// Charges the meter for the work done, and checks the memory in use.
     #[cold]
     pub(crate) fn report(&mut self, meter: &mut Meter) -> Result<(), LimitExceeded> {
         meter.work(STEPS_PER_UNIT * std::mem::take(&mut self.work))?;
@@ -243,20 +242,20 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
         meter.fits(2 * (bytes as u64 + self.trail.bytes()))
     }
 
-    /// Has a task return and call, as far as the next token allows. Its scans are the caller's concern.
+    /// Completes and predicts for an item, as far as the next token allows. Scanning is left to the caller.
     #[inline(always)]
-    fn run_task(&mut self, task: Task, next: Lookahead<'_>) {
+    fn process_item(&mut self, item: Item, next: Lookahead<'_>) {
         let trie = &self.history.tables.trie;
-        let state = trie.state(task.state);
-        let calls = trie.calls(task.state);
-        self.work += UNITS_PER_TASK + calls.len() as u64;
+        let state = trie.state(item.state);
+        let calls = trie.calls(item.state);
+        self.work += UNITS_PER_ITEM + calls.len() as u64;
         if state.rule.is_some() && next.allows(trie.follows(state.lhs)) {
-            self.finish_task(task);
+            self.complete(item);
         }
         for call in calls {
-            let resumed = Task {
+            let resumed = Item {
                 state: call.target,
-                ..task
+                ..item
             };
             if next.allows(trie.starts(call.symbol)) {
                 self.history.wait(call.symbol, resumed, call.guard);
@@ -267,50 +266,50 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
         }
     }
 
-    /// Makes the task that has read `phrase` after its step, or merges it with its equal. The next token must pass the
+    /// Adds `item`, which has just moved over `phrase`, or merges it with an equal item. The next token must pass the
     /// guard of its state.
     #[inline(always)]
-    fn resume(&mut self, task: Task, phrase: Phrase) {
-        let state = self.history.tables.trie.state(task.state);
-        let item = (task.state, task.origin);
+    fn resume(&mut self, item: Item, phrase: Phrase) {
+        let state = self.history.tables.trie.state(item.state);
+        let key = (item.state, item.origin);
         let Some(step) =
             self.merger
-                .advance::<RECORD>(&mut self.trail, state, item, task.step, phrase)
+                .advance::<RECORD>(&mut self.trail, state, key, item.step, phrase)
         else {
             return;
         };
-        let task = Task { step, ..task };
+        let item = Item { step, ..item };
         if state.is_leaf {
-            self.finish_task(task);
+            self.complete(item);
         } else {
-            self.agenda.push(task);
+            self.agenda.push(item);
         }
     }
 
-    /// Returns from a task's network, if a rule ends in its state.
+    /// Returns from an item's network, if a rule ends in its state.
     #[inline(always)]
-    fn finish_task(&mut self, task: Task) {
-        let state = self.history.tables.trie.state(task.state);
+    fn complete(&mut self, item: Item) {
+        let state = self.history.tables.trie.state(item.state);
         let Some(rule) = state.rule else { return };
-        let equal = self.note_return(state.lhs, task.origin);
+        let equal = self.add_return(state.lhs, item.origin);
         if !RECORD {
             return;
         }
         match equal {
-            Some(phrase) => self.trail.add_to_phrase(phrase, rule, task.step),
+            Some(phrase) => self.trail.add_to_phrase(phrase, rule, item.step),
             None => {
-                let start = self.history.position(task.origin);
-                self.trail.phrase(start, rule, task.step);
+                let start = self.history.position(item.origin);
+                self.trail.phrase(start, rule, item.step);
             }
         }
     }
 
-    /// The phrase of an equal return. If there is none, this one is noted under the trail's next phrase, which the
-    /// caller must then make.
+    /// Adds a return, unless an equal one exists, in which case that one's phrase is returned. A new return gets the
+    /// trail's next phrase, which the caller must then create.
     #[inline(always)]
-    fn note_return(&mut self, nonterminal: Nonterminal, origin: Level) -> Option<Phrase> {
+    fn add_return(&mut self, nonterminal: Nonterminal, origin: SetId) -> Option<Phrase> {
         debug_assert!(
-            origin < self.history.next_level(),
+            origin < self.history.next_set(),
             "a network that returns has read something"
         );
         let phrase = self.trail.next_phrase();
@@ -325,7 +324,8 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
         equal
     }
 
-    /// Resumes the waiters for a return, and makes the tasks of the networks that read its phrase as their first.
+    /// Resumes the waiting items for a return, and creates the items of the predicted networks that begin with its
+    /// nonterminal.
     #[inline]
     fn resume_callers(&mut self, returned: Return, next: Lookahead<'_>) {
         let tables = self.history.tables;
@@ -334,7 +334,7 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
             origin,
             phrase,
         } = returned;
-        if origin == Level::FIRST && nonterminal == tables.start {
+        if origin == SetId::FIRST && nonterminal == tables.start {
             self.sentence = Some(phrase);
         }
         if let Some(call) = self.history.find_call(nonterminal, origin) {
@@ -344,39 +344,39 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
             {
                 return self.jump(returned, top, top_origin);
             }
-            let mut next_waiter = self.history.call(call).first_waiter;
-            while let Some(waiter) = self.history.waiter(next_waiter) {
-                self.work += UNITS_PER_WAITER;
-                next_waiter = waiter.next;
-                if next.allows(waiter.guard) {
-                    self.resume(waiter.resumed, phrase);
+            let mut next_waiting = self.history.call(call).first_waiting;
+            while let Some(waiting_item) = self.history.waiting_item(next_waiting) {
+                self.work += UNITS_PER_WAITING_ITEM;
+                next_waiting = waiting_item.next;
+                if next.allows(waiting_item.guard) {
+                    self.resume(waiting_item.resumed, phrase);
                 }
             }
         }
-        let openings = &tables.opening_calls[nonterminal.index()];
-        self.work += UNITS_PER_RETURN + openings.len() as u64;
-        for opening in openings {
-            if next.allows(opening.guard) && has(self.history.entered_at(origin), opening.lhs) {
-                let task = Task {
-                    state: opening.target,
+        let initial_arcs = &tables.initial_calls[nonterminal.index()];
+        self.work += UNITS_PER_RETURN + initial_arcs.len() as u64;
+        for arc in initial_arcs {
+            if next.allows(arc.guard) && row_contains(self.history.predicted_in(origin), arc.lhs) {
+                let item = Item {
+                    state: arc.target,
                     origin,
                     step: Step::START,
                 };
-                self.resume(task, phrase);
+                self.resume(item, phrase);
             }
         }
     }
 
     /// Goes from a return straight to the one at the top of its chain.
     #[inline(always)]
-    fn jump(&mut self, from: Return, top: Nonterminal, top_origin: Level) {
-        let equal = self.note_return(top, top_origin);
+    fn jump(&mut self, from: Return, top: Nonterminal, top_origin: SetId) {
+        let equal = self.add_return(top, top_origin);
         if RECORD {
             let phrase = self
                 .trail
                 .defer_phrase(equal, self.history.position(top_origin));
             self.jumps.record(phrase, from);
-            // The forest may have to climb the chain later.
+            // Building the forest may have to follow the chain, so its sets must be kept.
             self.pinned = self.pinned.max(from.origin.next());
         }
     }

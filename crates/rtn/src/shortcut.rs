@@ -1,59 +1,64 @@
 //! Linear right recursion, after Leo.
 //!
 //! When a return has one caller, which then can only return too, the returns form a *chain*: Leo's deterministic
-//! reduction path. Under right recursion it grows with each token, and climbing it at each position would be quadratic.
-//! So the recogniser notes the chain's top in each call on the way, as Leo's transitive items do, and *jumps* there. The
-//! returns that it jumps over are made later, and only if the forest turns out to need them.
+//! reduction path. Under right recursion it grows with each token, and following it at each position would be
+//! quadratic. So the recogniser stores the chain's top in each call along it, as Leo's transitive items do, and *jumps*
+//! there. The returns that it jumps over are created later, and only if the forest turns out to need them.
 
-use cfg_chart::has;
+use cfg_chart::row_contains;
 use cfg_core::Nonterminal;
 use cfg_core::chart::{Phrase, Step, Trail};
 use rustc_hash::FxHashMap;
 
-use crate::history::{CallId, History, Level, Return, Shortcut, Task, Waiter};
+use crate::history::{CallId, History, Item, Return, SetId, Shortcut, WaitingItem};
 
 impl History<'_> {
-    /// The task that a return resumes, if there is just one and it can only return in turn.
-    fn sole_caller(&self, nonterminal: Nonterminal, origin: Level) -> Option<Task> {
+    /// Returns the item that a return resumes, if there is exactly one and it can only return in turn.
+    fn sole_caller(&self, nonterminal: Nonterminal, origin: SetId) -> Option<Item> {
         let tables = self.tables;
-        let is_sentence = origin == Level::FIRST && nonterminal == tables.start;
+        let is_sentence = origin == SetId::FIRST && nonterminal == tables.start;
         if !tables.is_right_recursive(nonterminal) || is_sentence {
             return None;
         }
         let call = self.find_call(nonterminal, origin);
-        let first = call.and_then(|call| self.waiter(self.call(call).first_waiter));
-        let waiters = std::iter::successors(first, |waiter: &Waiter| self.waiter(waiter.next));
-        let openings = tables.opening_calls[nonterminal.index()]
+        let first = call.and_then(|call| self.waiting_item(self.call(call).first_waiting));
+        let waiting_items = std::iter::successors(first, |waiting_item: &WaitingItem| {
+            self.waiting_item(waiting_item.next)
+        });
+        let initial_arcs = tables.initial_calls[nonterminal.index()]
             .iter()
-            .filter(|opening| has(self.entered_at(origin), opening.lhs))
-            .map(|opening| Task {
-                state: opening.target,
+            .filter(|arc| row_contains(self.predicted_in(origin), arc.lhs))
+            .map(|arc| Item {
+                state: arc.target,
                 origin,
                 step: Step::START,
             });
-        let mut callers = waiters.map(|waiter| waiter.resumed).chain(openings);
+        let mut callers = waiting_items
+            .map(|waiting_item| waiting_item.resumed)
+            .chain(initial_arcs);
         let caller = callers.next()?;
         (tables.trie.state(caller.state).is_leaf && callers.next().is_none()).then_some(caller)
     }
 
-    /// The return at the top of the chain that starts with a return to `call`, if it is worth a jump.
+    /// Returns the top of the chain that starts with a return to `call`, or `None` if there is none or it is too soon
+    /// to look.
     #[inline]
     pub(crate) fn shortcut(
         &mut self,
         call: CallId,
         nonterminal: Nonterminal,
-        origin: Level,
-    ) -> Option<(Nonterminal, Level)> {
+        origin: SetId,
+    ) -> Option<(Nonterminal, SetId)> {
         match self.call(call).shortcut {
             Shortcut::UNUSED => self.set_shortcut(call, Shortcut::USED),
-            Shortcut::USED => self.climb(call, nonterminal, origin),
+            Shortcut::USED => self.find_chain_top(call, nonterminal, origin),
             _ => {}
         }
         self.call(call).shortcut.top()
     }
 
-    /// Finds the top of a chain, and notes it in each call on the way.
-    fn climb(&mut self, call: CallId, mut nonterminal: Nonterminal, mut origin: Level) {
+    /// Finds the top of a chain, and stores it in each call along the chain.
+    fn find_chain_top(&mut self, call: CallId, mut nonterminal: Nonterminal, mut origin: SetId) {
         self.set_shortcut(call, Shortcut::NO_CHAIN);
         let mut passed = Vec::new();
         while let Some(caller) = self.sole_caller(nonterminal, origin) {
@@ -81,7 +86,7 @@ struct Jump {
 
 /// A position that had a jump.
 #[derive(Clone, Copy, Debug, Default)]
-struct Mark {
+struct JumpPosition {
     position: u32,
     /// Where its jumps end. They start where those of the mark before it end.
     jumps_end: usize,
@@ -96,20 +101,20 @@ pub(crate) struct Jumps {
     /// All returns of the positions that had a jump: a chain may pass through one of them.
     returns: Vec<Return>,
     /// In the order of their positions.
-    marks: Vec<Mark>,
-    /// The positions that the forest has asked about.
-    indexed: FxHashMap<u32, Index>,
+    marks: Vec<JumpPosition>,
+    /// The indexes of the positions that building the forest has needed so far.
+    indexed: FxHashMap<u32, PositionIndex>,
 }
 
-/// One position's jumps and returns, made ready for searching.
+/// One position's jumps and returns, in hash maps.
 #[derive(Debug, Default)]
-struct Index {
+struct PositionIndex {
     /// By the phrase at the top: the returns that jumped to it, until they are unfolded.
     jumps: FxHashMap<Phrase, Vec<Return>>,
-    phrases: FxHashMap<(Nonterminal, Level), Phrase>,
+    phrases: FxHashMap<(Nonterminal, SetId), Phrase>,
 }
 
-impl Index {
+impl PositionIndex {
     fn new(jumps: &[Jump], returns: &[Return]) -> Self {
         let mut index = Self::default();
         for jump in jumps {
@@ -132,7 +137,7 @@ impl Jumps {
         let earlier_jumps = self.marks.last().map_or(0, |mark| mark.jumps_end);
         if self.jumps.len() > earlier_jumps {
             self.returns.extend_from_slice(returns);
-            self.marks.push(Mark {
+            self.marks.push(JumpPosition {
                 position,
                 jumps_end: self.jumps.len(),
                 returns_end: self.returns.len(),
@@ -148,8 +153,8 @@ impl Jumps {
         size_of_val(&self.jumps[..]) + size_of_val(&self.returns[..]) + size_of_val(&self.marks[..])
     }
 
-    /// Records the returns that were jumped over on the way to a phrase. Each of them has one caller, so the forest
-    /// meets none of them before the top.
+    /// Records the returns that were jumped over to reach `top`. Each of them has one caller, so building the forest
+    /// visits none of them before the top.
     #[inline]
     pub(crate) fn unfold(
         &mut self,
@@ -158,19 +163,19 @@ impl Jumps {
         top: Phrase,
         end: u32,
     ) {
-        let Ok(place) = self.marks.binary_search_by_key(&end, |mark| mark.position) else {
+        let Ok(mark_index) = self.marks.binary_search_by_key(&end, |mark| mark.position) else {
             return;
         };
         let index = self.indexed.entry(end).or_insert_with(|| {
-            let before = self.marks[..place].last().copied().unwrap_or_default();
-            let here = self.marks[place];
-            Index::new(
+            let before = self.marks[..mark_index].last().copied().unwrap_or_default();
+            let here = self.marks[mark_index];
+            PositionIndex::new(
                 &self.jumps[before.jumps_end..here.jumps_end],
                 &self.returns[before.returns_end..here.returns_end],
             )
         });
         for mut lower in index.jumps.remove(&top).unwrap_or_default() {
-            // Up the chain, as far as a phrase that the position has already. The top is one.
+            // Go up the chain, until a phrase that the position already has. At the latest, that is the top.
             while let Some(caller) = history.sole_caller(lower.nonterminal, lower.origin) {
                 let state = history.tables.trie.state(caller.state);
                 let Some(rule) = state.rule else { break };

@@ -5,11 +5,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use cfg_chart::Lookaheads;
 use cfg_core::{Input, LimitExceeded, Limits, Meter, ParseError, Rejection, Resource, Terminal};
 
-use crate::history::{Level, Task};
+use crate::history::{Item, SetId};
 use crate::parser::Parser;
 use crate::recognize::Recognizer;
 
-/// The beginning of an input, which grows token by token. It only ever holds tokens that can start a sentence.
+/// A prefix of an input, which grows token by token. It is always a viable prefix: one that starts some sentence.
 ///
 /// Terminals are those of the [plain](cfg_core::Grammar::plain) grammar: by character, one character each.
 ///
@@ -35,10 +35,19 @@ pub struct Stream<'p> {
     recognizer: Recognizer<'p, false>,
     lookaheads: Lookaheads<'p>,
     meter: Meter,
-    /// The tasks that read each token, end to end.
-    scanned: Vec<Task>,
-    /// For each length so far: its serial number, and where its tasks start.
-    marks: Vec<(u64, usize)>,
+    /// The items that read each token, concatenated.
+    scanned: Vec<Item>,
+    /// One for each length from 0 to the present one.
+    marks: Vec<Mark>,
+}
+
+/// What a [`Stream`] keeps of one prefix, to go back to it.
+#[derive(Clone, Copy, Debug)]
+struct Mark {
+    /// Unique among all streams, so that a stale checkpoint is detected.
+    serial: u64,
+    /// Where the items that read the prefix's last token start in [`Stream::scanned`].
+    first_item: usize,
 }
 
 /// A length that a [`Stream`] can go back to.
@@ -68,20 +77,23 @@ impl Parser {
 
 impl<'p> Stream<'p> {
     fn new(parser: &'p Parser, limits: &Limits) -> Self {
-        // A stream may go back to any position, so it keeps a level for each.
+        // A stream may go back to any position, so it keeps a set for each.
         let mut recognizer = Recognizer::new(&parser.tables, 0);
-        recognizer.pinned = Level::NONE;
+        recognizer.pinned = SetId::NONE;
         Self {
             parser,
             recognizer,
             lookaheads: Lookaheads::new(&parser.tables.trie),
             meter: limits.meter(),
             scanned: Vec::new(),
-            marks: vec![(next_serial(), 0)],
+            marks: vec![Mark {
+                serial: next_serial(),
+                first_item: 0,
+            }],
         }
     }
 
-    /// The number of tokens fed.
+    /// Returns the number of tokens fed.
     pub fn len(&self) -> usize {
         self.marks.len() - 1
     }
@@ -91,8 +103,8 @@ impl<'p> Stream<'p> {
         self.len() == 0
     }
 
-    /// Feeds one token that matches all of `terminals`, and says whether it was taken. A token with which no sentence
-    /// goes on is refused, and leaves the stream as it was.
+    /// Feeds one token that matches all of `terminals`, and returns whether it was accepted. A token with which no
+    /// sentence continues is rejected, and leaves the stream unchanged.
     ///
     /// # Errors
     /// [`ParseError::Limit`] past the stream's limit on length, work or memory. The token is then not taken.
@@ -117,13 +129,16 @@ impl<'p> Stream<'p> {
             &mut self.meter,
         )?;
         if is_taken {
-            self.marks.push((next_serial(), self.scanned.len()));
+            self.marks.push(Mark {
+                serial: next_serial(),
+                first_item: self.scanned.len(),
+            });
             self.scanned.extend_from_slice(&self.recognizer.scanned);
         }
         Ok(is_taken)
     }
 
-    /// Feeds all tokens of an input, or none: a refusal is a [`ParseError::Rejected`] that is placed in `input`.
+    /// Feeds all tokens of an input, or none of them if one is rejected. The rejection's position refers to `input`.
     ///
     /// # Errors
     /// [`ParseError::Rejected`] at the first token with which no sentence goes on, [`ParseError::OtherGrammar`] if the
@@ -154,7 +169,8 @@ impl<'p> Stream<'p> {
         )?)
     }
 
-    /// Whether the tokens so far start some sentence. Refused tokens are not kept, so only an empty language says no.
+    /// Whether the tokens so far start some sentence. Rejected tokens are not kept, so this is false only for an empty
+    /// language.
     pub fn is_viable(&self) -> bool {
         let plain = self.parser.grammar.plain();
         plain.is_productive(plain.start())
@@ -170,7 +186,7 @@ impl<'p> Stream<'p> {
         Ok(self.recognizer.sentence.is_some())
     }
 
-    /// Exactly the terminals with which some sentence goes on, in the order of their ids.
+    /// Returns exactly the terminals with which some sentence continues, in the order of their ids.
     ///
     /// # Errors
     /// If the stream passes its limit on work or memory, or is cancelled.
@@ -179,11 +195,11 @@ impl<'p> Stream<'p> {
             .expected(self.lookaheads.any(), &mut self.meter)
     }
 
-    /// The present length, to come back to. It costs nothing.
+    /// Returns a checkpoint for [`rewind`](Self::rewind), in constant time.
     pub fn checkpoint(&self) -> Checkpoint {
         Checkpoint {
             length: self.len(),
-            serial: self.marks[self.len()].0,
+            serial: self.marks[self.len()].serial,
         }
     }
 
@@ -194,24 +210,24 @@ impl<'p> Stream<'p> {
     pub fn rewind(&mut self, checkpoint: Checkpoint) -> Result<(), StaleCheckpoint> {
         self.marks
             .get(checkpoint.length)
-            .filter(|mark| mark.0 == checkpoint.serial)
+            .filter(|mark| mark.serial == checkpoint.serial)
             .ok_or(StaleCheckpoint)?;
         self.truncate(checkpoint.length);
         Ok(())
     }
 
     fn truncate(&mut self, length: usize) {
-        if let Some(&(_, end)) = self.marks.get(length + 1) {
-            self.scanned.truncate(end);
+        if let Some(first_dropped) = self.marks.get(length + 1) {
+            self.scanned.truncate(first_dropped.first_item);
             self.marks.truncate(length + 1);
             self.recognizer
                 .history
-                .forget_from(Level::from_index(length));
+                .forget_from(SetId::from_index(length));
             self.recognizer.position = length as u32;
             self.recognizer.scanned.clear();
             self.recognizer
                 .scanned
-                .extend_from_slice(&self.scanned[self.marks[length].1..]);
+                .extend_from_slice(&self.scanned[self.marks[length].first_item..]);
         }
     }
 }

@@ -2,25 +2,25 @@
 
 use std::sync::OnceLock;
 
-use cfg_chart::{Branch, Guard, RuleTrie, StateId, has, insert, row_words};
+use cfg_chart::{Branch, Guard, RuleTrie, StateId, row_contains, row_insert, row_words};
 use cfg_core::internal::{Components, Lists};
 use cfg_core::{Grammar, Nonterminal, Terminal};
 
-/// Finding a grammar's right recursion costs about one return for this many of its states.
+/// Finding a grammar's right recursion costs about as much as one return for every this many states.
 const STATES_PER_RETURN: usize = 16;
 /// However large the grammar, a chain of returns longer than this is worth a shortcut.
-const LONGEST_SHORT_CHAIN: usize = 64;
+const MAX_SHORT_CHAIN: usize = 64;
 
 /// An arc that a network can take before it has read anything.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Opening {
+pub(crate) struct InitialArc {
     pub(crate) lhs: Nonterminal,
     pub(crate) target: StateId,
     /// The guard of that state.
     pub(crate) guard: Guard,
 }
 
-impl Opening {
+impl InitialArc {
     fn new<S>(lhs: Nonterminal, branch: &Branch<S>) -> Self {
         Self {
             lhs,
@@ -31,14 +31,14 @@ impl Opening {
 }
 
 #[derive(Debug)]
-pub(crate) struct Tables {
+pub(crate) struct NetworkTables {
     pub(crate) trie: RuleTrie,
     pub(crate) start: Nonterminal,
     pub(crate) start_is_nullable: bool,
-    /// By the symbol that they read. A predicted network makes no task until one of these is taken.
-    pub(crate) opening_calls: Lists<Opening>,
-    pub(crate) opening_scans: Lists<Opening>,
-    /// Until a chain of returns can be longer than this, it costs less than finding the grammar's right recursion.
+    /// The initial arcs, by the symbol that they read. A predicted network gets no item until one of these is taken.
+    pub(crate) initial_calls: Lists<InitialArc>,
+    pub(crate) initial_scans: Lists<InitialArc>,
+    /// Following a chain of up to this many returns costs less than finding the grammar's right recursion.
     pub(crate) short_chain: u32,
     is_right_recursive: OnceLock<Vec<bool>>,
     /// The words in a row with a bit for each nonterminal.
@@ -48,7 +48,7 @@ pub(crate) struct Tables {
     predictions: Vec<OnceLock<Box<[u64]>>>,
 }
 
-impl Tables {
+impl NetworkTables {
     pub(crate) fn new(grammar: &Grammar) -> Self {
         let plain = grammar.plain();
         let trie = RuleTrie::new(grammar);
@@ -62,19 +62,19 @@ impl Tables {
         {
             let lhs = trie.state(state).lhs;
             for call in trie.calls(state) {
-                calls.push((call.symbol.index() as u32, Opening::new(lhs, call)));
+                calls.push((call.symbol.index() as u32, InitialArc::new(lhs, call)));
                 corners.push((lhs.index() as u32, call.symbol));
             }
             for scan in trie.scans(state) {
-                scans.push((scan.symbol.index() as u32, Opening::new(lhs, scan)));
+                scans.push((scan.symbol.index() as u32, InitialArc::new(lhs, scan)));
             }
         }
         Self {
             start: plain.start(),
             start_is_nullable: plain.is_nullable(plain.start()),
-            opening_calls: Lists::from_pairs(nonterminals, &calls),
-            opening_scans: Lists::from_pairs(plain.terminal_count(), &scans),
-            short_chain: (trie.state_count() / STATES_PER_RETURN).min(LONGEST_SHORT_CHAIN) as u32,
+            initial_calls: Lists::from_pairs(nonterminals, &calls),
+            initial_scans: Lists::from_pairs(plain.terminal_count(), &scans),
+            short_chain: (trie.state_count() / STATES_PER_RETURN).min(MAX_SHORT_CHAIN) as u32,
             is_right_recursive: OnceLock::new(),
             row_words: row_words(nonterminals),
             left_corners: Lists::from_pairs(nonterminals, &corners),
@@ -92,7 +92,7 @@ impl Tables {
 
     fn find_right_recursion(&self) -> Vec<bool> {
         let trie = &self.trie;
-        let nonterminals = self.opening_calls.len();
+        let nonterminals = self.initial_calls.len();
         let last_calls = trie.state_ids().flat_map(|state| {
             let last = trie
                 .calls(state)
@@ -106,17 +106,17 @@ impl Tables {
             .collect()
     }
 
-    /// The row of networks that entering this one enters too, itself included. A whole matrix would be quadratic in
-    /// the grammar, so a row is made when it is first needed.
+    /// Returns the row of the networks that are predicted along with this one, itself included. A whole matrix would be
+    /// quadratic in the grammar, so a row is computed on first use.
     #[inline]
     pub(crate) fn predictions(&self, nonterminal: Nonterminal) -> &[u64] {
         self.predictions[nonterminal.index()].get_or_init(|| {
             let mut row = vec![0; self.row_words];
-            insert(&mut row, nonterminal);
+            row_insert(&mut row, nonterminal);
             let mut pending = vec![nonterminal];
-            while let Some(entered) = pending.pop() {
-                for &corner in &self.left_corners[entered.index()] {
-                    if insert(&mut row, corner) {
+            while let Some(predicted) = pending.pop() {
+                for &corner in &self.left_corners[predicted.index()] {
+                    if row_insert(&mut row, corner) {
                         pending.push(corner);
                     }
                 }
@@ -125,18 +125,18 @@ impl Tables {
         })
     }
 
-    /// The terminals, in order, that can be read in one of `states`, or as the first in one of the `entered` networks.
+    /// Returns the terminals, sorted, that can be read in one of `states`, or first in one of the `predicted` networks.
     pub(crate) fn readable_terminals(
         &self,
         mut states: Vec<StateId>,
-        entered: Option<&[u64]>,
+        predicted: Option<&[u64]>,
     ) -> Vec<Terminal> {
-        let terminals = 0..self.opening_scans.len();
-        let opens = |terminal: usize| {
-            let openings = &self.opening_scans[terminal];
-            entered.is_some_and(|row| openings.iter().any(|opening| has(row, opening.lhs)))
+        let terminals = 0..self.initial_scans.len();
+        let starts_predicted = |terminal: usize| {
+            let initial_arcs = &self.initial_scans[terminal];
+            predicted.is_some_and(|row| initial_arcs.iter().any(|arc| row_contains(row, arc.lhs)))
         };
-        let mut is_readable: Vec<bool> = terminals.clone().map(opens).collect();
+        let mut is_readable: Vec<bool> = terminals.clone().map(starts_predicted).collect();
         states.sort_unstable();
         states.dedup();
         for scan in states.into_iter().flat_map(|state| self.trie.scans(state)) {

@@ -9,7 +9,7 @@ use crate::algebra::{HalfGroup, Letter, Monoid, Polynomial};
 /// A product of pairs, each a letter and some rules, in which nothing has cancelled yet: an element of (Σ × I\*)\*.
 pub type Pairs = Vec<(Letter<Symbol>, Vec<RuleId>)>;
 
-/// What δ makes of [`Pairs`]: an element of H × I\*.
+/// The image of [`Pairs`] under δ: an element of H × I\*.
 pub type Coalesced = (HalfGroup<Symbol>, Vec<RuleId>);
 
 /// The paper's maps, for the rules of a grammar as they stand and a division of its symbols. Empty rules have no part
@@ -19,10 +19,10 @@ pub struct Maps {
     grammar: Grammar,
     division: Division,
     /// By first symbol: the nonterminals, then the terminals.
-    opened_by: Lists<RuleId>,
+    by_first_symbol: Lists<RuleId>,
 }
 
-/// A polynomial whose coefficients are all 1.
+/// Returns the polynomial of these elements, with all coefficients 1.
 pub(super) fn sum<M: Ord>(elements: impl IntoIterator<Item = M>) -> Polynomial<M> {
     elements
         .into_iter()
@@ -30,8 +30,8 @@ pub(super) fn sum<M: Ord>(elements: impl IntoIterator<Item = M>) -> Polynomial<M
         .collect()
 }
 
-/// A rule's left side with `derivation`, then the bars of `wanted` from last to first.
-fn opened(rule: Rule<'_>, derivation: Vec<RuleId>, wanted: &[Symbol]) -> Pairs {
+/// Returns a rule's left side with `derivation`, followed by the bars of `wanted` from last to first.
+fn rule_term(rule: Rule<'_>, derivation: Vec<RuleId>, wanted: &[Symbol]) -> Pairs {
     let bars = wanted
         .iter()
         .rev()
@@ -43,7 +43,7 @@ fn opened(rule: Rule<'_>, derivation: Vec<RuleId>, wanted: &[Symbol]) -> Pairs {
 }
 
 impl Maps {
-    /// The maps for a grammar and a division, which may overlap.
+    /// Creates the maps for a grammar and a division, which may overlap.
     pub fn new(grammar: &Grammar, division: &Division) -> Self {
         let nonterminals = grammar.nonterminal_count();
         let firsts = grammar.rules().filter_map(|rule| {
@@ -52,15 +52,15 @@ impl Maps {
                 rule.id(),
             ))
         });
-        let opened_by = Lists::grouped(nonterminals + grammar.terminal_count(), firsts);
+        let by_first_symbol = Lists::grouped(nonterminals + grammar.terminal_count(), firsts);
         Self {
             grammar: grammar.clone(),
             division: division.clone(),
-            opened_by,
+            by_first_symbol,
         }
     }
 
-    /// The grammar whose symbols and rules the terms hold.
+    /// Returns the grammar whose symbols and rules the terms hold.
     pub fn grammar(&self) -> &Grammar {
         &self.grammar
     }
@@ -73,11 +73,11 @@ impl Maps {
             .collect()])
     }
 
-    /// The rules that g opens on a symbol.
-    pub(super) fn climbs(&self, symbol: Symbol) -> &[RuleId] {
+    /// Returns the rules that g applies to a symbol: those that start with it, if it is in V₁.
+    pub(super) fn rules_of_g(&self, symbol: Symbol) -> &[RuleId] {
         let column = cfg_chart::column(self.grammar.nonterminal_count(), symbol);
         if self.division.in_first(symbol) {
-            &self.opened_by[column]
+            &self.by_first_symbol[column]
         } else {
             &[]
         }
@@ -90,20 +90,21 @@ impl Maps {
             let mut products = vec![Pairs::identity()];
             for (letter, derivation) in pairs {
                 let rules = if let Letter::Plain(symbol) = *letter {
-                    self.climbs(symbol)
+                    self.rules_of_g(symbol)
                 } else {
                     &[]
                 };
                 let rules = rules.iter().map(|&id| self.grammar.rule(id));
-                let climbs = rules
-                    .map(|rule| opened(rule, vec![rule.id()].then(derivation), &rule.rhs()[1..]));
-                let climbed: Vec<_> = climbs
-                    .flat_map(|climb| products.iter().map(move |so_far| so_far.then(&climb)))
+                let images = rules.map(|rule| {
+                    rule_term(rule, vec![rule.id()].then(derivation), &rule.rhs()[1..])
+                });
+                let expanded: Vec<_> = images
+                    .flat_map(|image| products.iter().map(move |so_far| so_far.then(&image)))
                     .collect();
                 for so_far in &mut products {
                     so_far.push((*letter, derivation.clone()));
                 }
-                products.extend(climbed);
+                products.extend(expanded);
             }
             products
         };
@@ -118,7 +119,7 @@ impl Maps {
                 .is_some_and(|&first| self.division.in_second(first))
         });
         sum(rules
-            .map(|rule| opened(rule, vec![rule.id()], rule.rhs()))
+            .map(|rule| rule_term(rule, vec![rule.id()], rule.rhs()))
             .chain([Pairs::identity()]))
     }
 

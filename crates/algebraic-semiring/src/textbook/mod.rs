@@ -1,5 +1,9 @@
 //! Weiss and Stanat's parsing theorem, on plain polynomials.
 //!
+//! In the paper's terms, a *plain* symbol has been found, and a *barred* one is still expected. A plain symbol
+//! *cancels* the same barred symbol on its left. Λ is the empty string, and a grammar is *proper* if it has no empty,
+//! unit or useless rules.
+//!
 //! For a proper grammar and an input χ of n tokens, δ gⁿ Ψₙ(χ) has a term (S, Δ) for each leftmost derivation Δ.
 //! [`Maps`] has the maps as they are defined. [`Machine`] multiplies the same polynomial out from the left, and drops
 //! the terms that can no longer cancel (§VI); it still keeps a term for each partial derivation, so it can take
@@ -53,7 +57,7 @@ pub struct Machine {
 }
 
 impl Machine {
-    /// A machine under the paper's first division, the predictive one.
+    /// Creates a machine with the paper's first division, the predictive one.
     ///
     /// # Errors
     /// As [`with_division`](Self::with_division).
@@ -61,8 +65,8 @@ impl Machine {
         Self::with_division(grammar, &Division::predictive())
     }
 
-    /// A machine under a division of the grammar's plain symbols. Nonterminals that `proper` adds are in V₂, unless
-    /// V₁ is every symbol.
+    /// Creates a machine with a division of the grammar's plain symbols. Nonterminals that `proper` adds are in V₂,
+    /// unless V₁ is every symbol.
     ///
     /// # Errors
     /// [`GrammarError::Limit`] if the rewritten grammar is larger than the default limits allow.
@@ -77,12 +81,12 @@ impl Machine {
         })
     }
 
-    /// The maps, over the proper grammar.
+    /// Returns the maps, over the proper grammar.
     pub fn maps(&self) -> &Maps {
         &self.maps
     }
 
-    /// The terms (S, Δ) of the theorem's polynomial.
+    /// Returns the terms (S, Δ) of the theorem's polynomial.
     ///
     /// # Errors
     /// [`ParseError::OtherGrammar`] if the input was made for another grammar, and [`ParseError::Limit`] past the
@@ -91,7 +95,7 @@ impl Machine {
         self.sentence_terms_with(input, Powers::Length)
     }
 
-    /// The terms (S, Δ) under other powers.
+    /// Returns the terms (S, Δ) with other powers of g and p.
     ///
     /// # Errors
     /// As [`sentence_terms`](Self::sentence_terms).
@@ -108,12 +112,13 @@ impl Machine {
         )
     }
 
-    /// Every leftmost derivation in the proper grammar. The theorem leaves out the empty input.
+    /// Returns every leftmost derivation in the proper grammar. The empty input, which the theorem leaves out, is
+    /// special.
     fn derivations(
         &self,
         input: &Input,
         meter: &mut Meter,
-        watch: impl Watch,
+        observer: impl Observer,
     ) -> Result<Vec<Vec<RuleId>>, ParseError> {
         let grammar = self.maps.grammar();
         if input.is_empty() {
@@ -124,7 +129,7 @@ impl Machine {
                 .collect());
         }
         Ok(self
-            .multiply(input, Powers::Decreasing, meter, watch)?
+            .multiply(input, Powers::Decreasing, meter, observer)?
             .into_iter()
             .map(|term| term.1)
             .collect())
@@ -136,7 +141,7 @@ impl Machine {
         input: &Input,
         powers: Powers,
         meter: &mut Meter,
-        mut watch: impl Watch,
+        mut observer: impl Observer,
     ) -> Result<Vec<Coalesced>, ParseError> {
         let tokens = self.proper.input(input);
         let maps = &self.maps;
@@ -148,7 +153,7 @@ impl Machine {
                 Powers::Decreasing => left,
                 Powers::Height(height) => height,
             };
-            let before = self.climbed(maps.p(), power, left, meter)?;
+            let before = self.apply_g_power(maps.p(), power, left, meter)?;
             let mut newest = product.clone();
             for _ in 0..power {
                 // Λ is in p, so each power keeps the terms of the last, and only the new ones can give more.
@@ -172,11 +177,11 @@ impl Machine {
                 });
             product = self.surviving_product(
                 &product,
-                &self.climbed(read, power, left - 1, meter)?,
+                &self.apply_g_power(read, power, left - 1, meter)?,
                 left - 1,
                 meter,
             )?;
-            watch(token, &product, meter)?;
+            observer(token, &product, meter)?;
         }
         let sentence = HalfGroup::from(Letter::Plain(maps.grammar().start().into()));
         Ok(product
@@ -187,8 +192,8 @@ impl Machine {
             .collect())
     }
 
-    /// δgᵏ of a polynomial, less the terms that want more symbols than there are tokens `left`.
-    fn climbed(
+    /// Returns δgᵏ of a polynomial, without the terms that expect more symbols than there are tokens `left`.
+    fn apply_g_power(
         &self,
         mut polynomial: Polynomial<Pairs>,
         power: usize,
@@ -200,7 +205,7 @@ impl Machine {
                 Some((Letter::Plain(symbol), rules)) => {
                     let added = self
                         .maps
-                        .climbs(*symbol)
+                        .rules_of_g(*symbol)
                         .iter()
                         .map(|&rule| self.maps.grammar().rule(rule).rhs().len());
                     added
@@ -216,8 +221,8 @@ impl Machine {
                 .sum::<u64>();
             meter.work(40 * size)?;
             meter.fits(40 * size)?;
-            let climbed = self.maps.g(&polynomial);
-            let short = sum(climbed
+            let image = self.maps.g(&polynomial);
+            let short = sum(image
                 .terms()
                 .map(|(pairs, _)| pairs)
                 .filter(|pairs| pairs.len() <= left + 1)
@@ -229,8 +234,8 @@ impl Machine {
         Ok(self.maps.delta(&polynomial))
     }
 
-    /// The terms of a product that are the start symbol followed by at most `left` barred symbols, or Λ. In any other,
-    /// some plain symbol can never cancel, or some barred one.
+    /// Multiplies `product` by `factor`, and keeps only Λ and the terms that are the start symbol followed by at most
+    /// `left` barred symbols. Any other term has a symbol that can never cancel.
     fn surviving_product(
         &self,
         product: &Polynomial<Coalesced>,
@@ -274,9 +279,9 @@ impl Machine {
     }
 }
 
-/// Sees the product after each token.
-trait Watch: FnMut(usize, &Polynomial<Coalesced>, &mut Meter) -> Result<(), ParseError> {}
-impl<F: FnMut(usize, &Polynomial<Coalesced>, &mut Meter) -> Result<(), ParseError>> Watch for F {}
+/// A callback that is given each token's index, and the product after that token.
+trait Observer: FnMut(usize, &Polynomial<Coalesced>, &mut Meter) -> Result<(), ParseError> {}
+impl<F: FnMut(usize, &Polynomial<Coalesced>, &mut Meter) -> Result<(), ParseError>> Observer for F {}
 
 fn term_bytes(term: &Coalesced) -> u64 {
     (100 + size_of_val(term.0.letters()) + size_of_val(&term.1[..])) as u64

@@ -11,8 +11,8 @@ use crate::algebra::{Letter, Polynomial};
 const EMPTY: &str = "Λ";
 /// The powers of g that a trace shows, as far as the paper's second example goes.
 const EXPONENTS: [&str; 3] = ["¹", "²", "³"];
-/// A power is not worked out if it could have more terms than this.
-const MOST_TERMS: usize = 200;
+/// A power is not computed if it could have more terms than this.
+const MAX_TERMS: usize = 200;
 
 impl Maps {
     fn show_letter(&self, letter: Letter<Symbol>) -> String {
@@ -28,7 +28,7 @@ impl Maps {
         }
     }
 
-    /// Rule numbers stand side by side, as in the paper, only while each is one digit.
+    /// Formats one pair. Rule numbers are written without spaces, as in the paper, only if each is one digit.
     fn show_pair(&self, letters: &[Letter<Symbol>], rules: &[RuleId]) -> String {
         let joined = |parts: Vec<String>, gap| {
             if parts.is_empty() {
@@ -79,12 +79,13 @@ impl Maps {
             .collect()
     }
 
-    /// A polynomial as the paper prints it, with its terms in the order of their first rules.
+    /// Formats a polynomial as the paper prints it, with its terms in the order of their first rules.
     pub fn show(&self, polynomial: &Polynomial<Pairs>) -> String {
         self.summands(polynomial).join(" + ")
     }
 
-    /// g¹, g² and g³ of a symbol, each as the power before it and its new terms, up to the first that has none.
+    /// Formats g¹, g² and g³ of a symbol, each as the power before it plus its new terms, up to the first that has
+    /// none.
     fn show_powers(&self, symbol: Symbol) -> String {
         let mut power = self.nu(&[symbol]);
         let argument = self.show(&power);
@@ -92,10 +93,10 @@ impl Maps {
         for exponent in EXPONENTS {
             let name = format!("g{exponent}{argument}");
             let images = power.terms().map(|(pairs, _)| match pairs.first() {
-                Some(&(Letter::Plain(head), _)) => 1 + self.climbs(head).len(),
+                Some(&(Letter::Plain(head), _)) => 1 + self.rules_of_g(head).len(),
                 _ => 1,
             });
-            if images.sum::<usize>() > MOST_TERMS {
+            if images.sum::<usize>() > MAX_TERMS {
                 return text + &format!("{name} is too long to show\n");
             }
             let next = self.g(&power);
@@ -112,7 +113,7 @@ impl Maps {
         text
     }
 
-    /// One term after δ, as the paper prints it.
+    /// Formats one term after δ, as the paper prints it.
     pub fn show_term(&self, term: &Coalesced) -> String {
         self.show_pair(term.0.letters(), &term.1)
     }
@@ -152,7 +153,7 @@ impl Textbook for Machine {
             )
         };
         let changed: String = symbols
-            .filter(|&symbol| !maps.climbs(symbol).is_empty())
+            .filter(|&symbol| !maps.rules_of_g(symbol).is_empty())
             .map(of_symbol)
             .collect();
         if changed.is_empty() {
@@ -169,7 +170,7 @@ impl Textbook for Machine {
             .flat_map(|token| tokens.terminals_at(token))
             .collect();
         let powers: String = (read.into_iter().map(|&terminal| Symbol::from(terminal)))
-            .filter(|&symbol| !maps.climbs(symbol).is_empty())
+            .filter(|&symbol| !maps.rules_of_g(symbol).is_empty())
             .map(|symbol| maps.show_powers(symbol))
             .collect();
         if !powers.is_empty() {

@@ -1,16 +1,15 @@
-//! Picking an engine.
+//! Chooses an engine for each input.
 //!
-//! What an input costs depends on how ambiguous it turns out to be, which no look at the grammar tells. So engines go
-//! on trial, the one that is best on easy inputs first, and each is stopped once the next would be quicker:
+//! What an input costs depends on how ambiguous it turns out to be, which the grammar alone does not tell. So engines
+//! are run in *trials*: under a budget of steps for each token read, which [`costs`] sets so that an engine is stopped
+//! once the next would be faster. The one that is best on easy inputs goes first:
 //!
-//! 1. `pda`, once the tokens seen so far would have paid for whole LR tables;
+//! 1. `pda`, once the tokens seen so far would have paid for complete LR tables;
 //! 2. `rtn`;
-//! 3. `cyk`, which is not on trial, unless its chart does not fit: then `rtn` runs to the end.
+//! 3. `cyk`, with no budget. If its chart does not fit in memory, `rtn` runs to the end instead.
 //!
-//! Before them comes the automaton of `dpda`, for one tree, for a count, and for the verdict on a text by character.
-//! It needs no trial, as it gives up by itself: see [`Account`].
-//!
-//! An engine on trial has a *pace*: the steps that it may spend for each token that it has read. [`costs`] sets it.
+//! The automaton of `dpda` is tried before them for one tree, for a count, and for recognising a text by character.
+//! It needs no trial, as it gives up by itself: see [`BudgetedDpda`].
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, OnceLock};
@@ -20,14 +19,15 @@ use cfg_core::{
     Count, Engine, Forest, Grammar, GrammarError, Input, Limits, Meter, ParseError, Rejection,
     Resource, WeightedTree,
 };
-use pda::internal::Shortcut;
+use pda::internal::LazyDpda;
 use rtn::Stream;
 
-use crate::costs::{self, Question};
-use crate::record::Record;
-use crate::shortcut::Account;
+use crate::backoff::Backoff;
+use crate::costs::{self, Query};
+use crate::dpda::BudgetedDpda;
 
-/// Each try at whole LR tables has this many times the budget of the last, so the failed ones cost little in all.
+/// Each attempt at complete LR tables has this many times the budget of the last, so the failed ones cost little in
+/// total.
 const TABLE_BUDGET_GROWTH: u64 = 4;
 
 /// The `auto` engine. It picks an engine for each input, and prepares an engine when it first picks it. Its answers
@@ -43,26 +43,26 @@ pub struct Parser {
     tokens_seen: AtomicU64,
     /// The budget of the last try at whole tables.
     table_budget: Mutex<u64>,
-    dpda: Account,
-    pda_record: Record,
-    /// For each [`Question`].
-    rtn_records: [Record; 3],
+    dpda: BudgetedDpda,
+    pda_backoff: Backoff,
+    /// For each [`Query`].
+    rtn_backoffs: [Backoff; 3],
 }
 
-/// Asks an engine the question.
+/// A closure that runs the caller's query on a given engine.
 trait Job<T>: Fn(&dyn Engine, &mut Meter) -> Result<T, ParseError> {}
 
 impl<T, F: Fn(&dyn Engine, &mut Meter) -> Result<T, ParseError>> Job<T> for F {}
 
-/// Nothing, if the engine did not run or was stopped.
+/// The result of a trial: `None` if the engine did not run or was stopped.
 type Trial<T> = Option<Result<T, ParseError>>;
 
 impl Parser {
-    /// Takes a grammar. No engine is prepared yet.
+    /// Creates a parser for a grammar. No engine is prepared yet.
     ///
     /// # Errors
     ///
-    /// None: it returns a `Result` as every engine's `new` does, so that one can stand for another.
+    /// It never fails. It returns a `Result` as every engine's `new` does, so that they are interchangeable.
     pub fn new(grammar: &Grammar) -> Result<Self, GrammarError> {
         Ok(Self {
             grammar: grammar.clone(),
@@ -71,14 +71,14 @@ impl Parser {
             pda: OnceLock::new(),
             tokens_seen: AtomicU64::new(0),
             table_budget: Mutex::new(0),
-            dpda: Account::default(),
-            pda_record: Record::default(),
-            rtn_records: Default::default(),
+            dpda: BudgetedDpda::default(),
+            pda_backoff: Backoff::default(),
+            rtn_backoffs: Default::default(),
         })
     }
 
-    /// Where an input goes wrong and what was expected there; nothing if it is a sentence. This is how to explain
-    /// the rejection of any engine.
+    /// Returns where an input goes wrong and what was expected there, or `None` if it is a sentence. This is how to
+    /// explain the rejection of any engine.
     ///
     /// # Errors
     ///
@@ -102,7 +102,7 @@ impl Parser {
             .get_or_init(|| cyk::Parser::infallible(&self.grammar))
     }
 
-    /// The GLR parser, once the tokens seen so far would have paid for its tables.
+    /// Returns the GLR parser, once the tokens seen so far would have paid for its tables.
     fn pda(&self, tokens_seen: u64) -> Option<&pda::Parser> {
         if let Some(parser) = self.pda.get() {
             return Some(parser);
@@ -124,8 +124,8 @@ impl Parser {
         self.grammar.plain().size() as u64
     }
 
-    /// The tokens of this input and of those before it. Counting stops once nothing is left to prepare, so that
-    /// threads do not contend for the counter.
+    /// Returns the number of tokens in this input and those before it. Counting stops once nothing is left to prepare,
+    /// so that threads do not contend for the counter.
     fn count_tokens(&self, input: &Input) -> u64 {
         let seen = self.tokens_seen.load(Ordering::Relaxed);
         if self.pda.get().is_some() || seen >= costs::TOKENS_FOR_LARGEST_TABLES {
@@ -145,61 +145,62 @@ impl Parser {
     ) -> Trial<T> {
         let pda = self
             .pda(tokens_seen)
-            .filter(|_| !self.pda_record.sits_out(tokens))?;
+            .filter(|_| !self.pda_backoff.should_skip(tokens))?;
         tracing::debug!("auto picks pda: there are enough tokens to pay for whole LR tables");
-        let pace = costs::pda_pace(tokens);
-        let (outcome, kept_pace) = meter.run_trial(pace, |meter| job(pda, meter));
-        self.pda_record.note(kept_pace, tokens);
+        let budget = costs::pda_trial_budget(tokens);
+        let (outcome, within_budget) = meter.run_trial(budget, |meter| job(pda, meter));
+        self.pda_backoff.record(within_budget, tokens);
         outcome
     }
 
     fn try_rtn<T>(
         &self,
-        question: Question,
+        query: Query,
         tokens: usize,
         meter: &mut Meter,
         job: impl Job<T>,
     ) -> Trial<T> {
-        let record = (tokens <= costs::SHORT_INPUT).then(|| &self.rtn_records[question as usize]);
-        if record.is_some_and(|record| record.sits_out(tokens)) {
+        let backoff = (tokens <= costs::SHORT_INPUT).then(|| &self.rtn_backoffs[query as usize]);
+        if backoff.is_some_and(|backoff| backoff.should_skip(tokens)) {
             return None;
         }
         match self.pda.get() {
             None => tracing::debug!("auto picks rtn: LR tables would not pay on this input"),
             Some(_) => tracing::debug!("auto picks rtn: too many LR stacks stay alive"),
         }
-        let pace = costs::rtn_pace(question, tokens, self.size());
-        let (outcome, kept_pace) = meter.run_trial(pace, |meter| job(self.rtn(), meter));
-        // The pace leaves out the building of a forest, which any engine has to do.
-        let has_passed = if question == Question::Accept {
-            kept_pace
+        let budget = costs::rtn_trial_budget(query, tokens, self.size());
+        let (outcome, within_budget) = meter.run_trial(budget, |meter| job(self.rtn(), meter));
+        // The budget does not allow for building a forest, which any engine has to do, so there finishing is enough.
+        let has_passed = if query == Query::Accept {
+            within_budget
         } else {
             outcome.is_some()
         };
-        if let Some(record) = record {
-            record.note(has_passed, tokens);
+        if let Some(backoff) = backoff {
+            backoff.record(has_passed, tokens);
         }
         outcome
     }
 
+    /// Runs `job` on the engines in the order that the module's header gives, until one finishes.
     fn run<T>(
         &self,
-        question: Question,
+        query: Query,
         input: &Input,
         meter: &mut Meter,
         job: impl Job<T>,
     ) -> Result<T, ParseError> {
         let tokens = input.len();
         let seen = self.count_tokens(input);
-        if costs::is_too_little_for_rtn(question, tokens, seen, self.size())
+        if costs::is_too_little_for_rtn(query, tokens, seen, self.size())
             && self.rtn.get().is_none()
         {
             tracing::debug!(
                 "auto picks cyk: for a few sentences under a large grammar, it is ready soonest"
             );
         } else {
-            let run_trial = self.try_pda(seen, tokens, meter, &job);
-            if let Some(outcome) = run_trial.or_else(|| self.try_rtn(question, tokens, meter, &job))
+            let pda_outcome = self.try_pda(seen, tokens, meter, &job);
+            if let Some(outcome) = pda_outcome.or_else(|| self.try_rtn(query, tokens, meter, &job))
             {
                 return outcome;
             }
@@ -218,7 +219,7 @@ impl Parser {
         }
     }
 
-    /// Gives a rejection its place, whichever engine found it.
+    /// Adds the position and the expected terminals to a rejection that lacks them.
     fn explained(&self, input: &Input, error: ParseError) -> ParseError {
         match &error {
             ParseError::Rejected(rejection) if rejection.expected().is_none() => self
@@ -243,29 +244,29 @@ impl Engine for Parser {
     fn run_recognize(&self, input: &Input, meter: &mut Meter) -> Result<(), ParseError> {
         if costs::is_by_character(&self.grammar) {
             let recognize =
-                |dpda: &Shortcut, credit, meter: &mut Meter| dpda.recognize(input, credit, meter);
+                |dpda: &LazyDpda, credit, meter: &mut Meter| dpda.recognize(input, credit, meter);
             if self.dpda.attempt(input, meter, recognize)?.is_some() {
                 return Ok(());
             }
         }
-        self.run(Question::Accept, input, meter, |engine, meter| {
+        self.run(Query::Accept, input, meter, |engine, meter| {
             engine.run_recognize(input, meter)
         })
     }
 
     fn run_parse(&self, input: &Input, meter: &mut Meter) -> Result<Forest, ParseError> {
-        self.run(Question::Forest, input, meter, |engine, meter| {
+        self.run(Query::Forest, input, meter, |engine, meter| {
             engine.run_parse(input, meter)
         })
         .map_err(|error| self.explained(input, error))
     }
 
     fn run_count(&self, input: &Input, meter: &mut Meter) -> Result<Count, ParseError> {
-        let count = |dpda: &Shortcut, credit, meter: &mut Meter| dpda.count(input, credit, meter);
+        let count = |dpda: &LazyDpda, credit, meter: &mut Meter| dpda.count(input, credit, meter);
         if let Some(count) = self.dpda.attempt(input, meter, count)? {
             return Ok(count);
         }
-        self.run(Question::Forest, input, meter, |engine, meter| {
+        self.run(Query::Forest, input, meter, |engine, meter| {
             engine.run_count(input, meter)
         })
     }
@@ -276,7 +277,7 @@ impl Engine for Parser {
         must_be_only: bool,
         meter: &mut Meter,
     ) -> Result<Option<Derivation>, ParseError> {
-        let first = |dpda: &Shortcut, credit, meter: &mut Meter| {
+        let first = |dpda: &LazyDpda, credit, meter: &mut Meter| {
             dpda.first(input, must_be_only, credit, meter)
         };
         let first = self.dpda.attempt(input, meter, first);
@@ -284,13 +285,13 @@ impl Engine for Parser {
     }
 
     fn run_best(&self, input: &Input, meter: &mut Meter) -> Result<WeightedTree, ParseError> {
-        self.run(Question::Weight, input, meter, |engine, meter| {
+        self.run(Query::Weight, input, meter, |engine, meter| {
             engine.run_best(input, meter)
         })
     }
 
     fn run_inside(&self, input: &Input, meter: &mut Meter) -> Result<f64, ParseError> {
-        self.run(Question::Weight, input, meter, |engine, meter| {
+        self.run(Query::Weight, input, meter, |engine, meter| {
             engine.run_inside(input, meter)
         })
     }

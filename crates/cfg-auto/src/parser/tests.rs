@@ -20,21 +20,21 @@ fn prepared(auto: &Parser) -> Vec<&str> {
 }
 
 /// The counted steps of some inputs, which must all be sentences.
-fn steps(engine: &dyn Engine, question: Question, texts: &[String]) -> u64 {
+fn steps(engine: &dyn Engine, query: Query, texts: &[String]) -> u64 {
     let mut meter = Limits::default().meter();
     for text in texts {
         let input = Input::from_text(engine.grammar(), text, &Limits::default()).unwrap();
-        match question {
-            Question::Accept => engine.run_recognize(&input, &mut meter).unwrap(),
-            Question::Weight => drop(engine.run_best(&input, &mut meter).unwrap()),
-            Question::Forest => drop(engine.run_parse(&input, &mut meter).unwrap()),
+        match query {
+            Query::Accept => engine.run_recognize(&input, &mut meter).unwrap(),
+            Query::Weight => drop(engine.run_best(&input, &mut meter).unwrap()),
+            Query::Forest => drop(engine.run_parse(&input, &mut meter).unwrap()),
         }
     }
     meter.spent()
 }
 
-fn assert_wastes_little(auto: &Parser, best: &dyn Engine, question: Question, texts: &[String]) {
-    let (of_auto, of_best) = (steps(auto, question, texts), steps(best, question, texts));
+fn assert_wastes_little(auto: &Parser, best: &dyn Engine, query: Query, texts: &[String]) {
+    let (of_auto, of_best) = (steps(auto, query, texts), steps(best, query, texts));
     assert!(
         of_auto <= of_best + of_best / 4,
         "{of_auto} steps against {of_best} of {}",
@@ -79,7 +79,7 @@ fn a_long_input_that_is_linear_for_rtn_alone_never_goes_to_the_chart() {
         ),
     ] {
         let auto = parser(grammar);
-        assert_wastes_little(&auto, auto.rtn(), Question::Forest, &[text]);
+        assert_wastes_little(&auto, auto.rtn(), Query::Forest, &[text]);
         assert_eq!(prepared(&auto), ["pda", "rtn"]);
     }
 }
@@ -95,7 +95,7 @@ fn a_rare_conflict_does_not_end_the_table_walk() {
 #[test]
 fn dense_ambiguity_leaves_the_linear_engines_early() {
     let auto = parser("S -> S S | 'a'");
-    assert_wastes_little(&auto, auto.cyk(), Question::Forest, &["a".repeat(150)]);
+    assert_wastes_little(&auto, auto.cyk(), Query::Forest, &["a".repeat(150)]);
 }
 
 #[test]
@@ -111,8 +111,7 @@ fn a_dense_grammar_is_weighed_on_the_chart_however_few_rules_a_symbol_has() {
     let auto = parser(&(0..40).map(rules).collect::<String>());
     let sentences = vec!["a".repeat(20); 50];
     assert!(
-        steps(&auto, Question::Weight, &sentences)
-            < steps(auto.rtn(), Question::Weight, &sentences) / 3
+        steps(&auto, Query::Weight, &sentences) < steps(auto.rtn(), Query::Weight, &sentences) / 3
     );
 }
 
@@ -122,23 +121,26 @@ fn a_batch_stops_trying_an_engine_that_keeps_failing() {
     assert_wastes_little(
         &auto,
         auto.rtn(),
-        Question::Forest,
+        Query::Forest,
         &vec!["n+".repeat(8) + "n"; 500],
     );
     let dense = vec!["n+".repeat(30) + "n"; 500];
-    let of_rtn = steps(auto.rtn(), Question::Accept, &dense);
+    let of_rtn = steps(auto.rtn(), Query::Accept, &dense);
     assert!(
-        steps(&auto, Question::Accept, &dense)
-            < steps(auto.cyk(), Question::Accept, &dense) + of_rtn / 10
+        steps(&auto, Query::Accept, &dense)
+            < steps(auto.cyk(), Query::Accept, &dense) + of_rtn / 10
     );
 }
 
 #[test]
-fn an_engine_that_sat_out_comes_back() {
-    let record = Record::default();
-    (0..20).for_each(|_| record.note(false, 9));
-    assert!(!record.sits_out(1_000_000));
-    assert_eq!((0..1_000).take_while(|_| record.sits_out(9)).count(), 64);
+fn a_skipped_engine_is_tried_again() {
+    let backoff = Backoff::default();
+    (0..20).for_each(|_| backoff.record(false, 9));
+    assert!(!backoff.should_skip(1_000_000));
+    assert_eq!(
+        (0..1_000).take_while(|_| backoff.should_skip(9)).count(),
+        64
+    );
 }
 
 #[test]

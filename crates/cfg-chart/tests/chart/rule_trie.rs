@@ -14,7 +14,7 @@ type Next = Option<Terminal>;
 fn grammars() -> impl Iterator<Item = Grammar> {
     (0..400).map(|seed| {
         let random = &mut Rng::with_seed(seed);
-        let (letters, most_rules) = if seed % 10 == 0 { (40, 40) } else { (3, 4) };
+        let (letters, max_rules) = if seed % 10 == 0 { (40, 40) } else { (3, 4) };
         let mut builder = GrammarBuilder::new();
         let nonterminals: Vec<_> = (0..random.usize(1..6))
             .map(|index| builder.nonterminal(&format!("N{index}")))
@@ -23,7 +23,7 @@ fn grammars() -> impl Iterator<Item = Grammar> {
             .map(|index| builder.literal(&format!("t{index}")))
             .collect();
         for &lhs in &nonterminals {
-            for _ in 0..random.usize(1..=most_rules) {
+            for _ in 0..random.usize(1..=max_rules) {
                 let rhs: Vec<Symbol> = (0..random.usize(..5))
                     .map(|_| match random.bool() {
                         true => nonterminals[random.usize(..nonterminals.len())].into(),
@@ -100,7 +100,7 @@ struct Sets<'g> {
 }
 
 impl<'g> Sets<'g> {
-    fn of(plain: &'g Grammar) -> Self {
+    fn new(plain: &'g Grammar) -> Self {
         let empty = vec![BTreeSet::new(); plain.nonterminal_count()];
         let mut sets = Self {
             plain,
@@ -160,7 +160,7 @@ fn terminals(plain: &Grammar) -> impl Iterator<Item = Terminal> + use<> {
 }
 
 #[test]
-fn paths_spell_the_useful_rules_and_share_their_beginnings() {
+fn paths_spell_the_useful_rules_and_share_their_prefixes() {
     for grammar in grammars() {
         let plain = grammar.plain();
         let trie = RuleTrie::new(&grammar);
@@ -169,11 +169,11 @@ fn paths_spell_the_useful_rules_and_share_their_beginnings() {
             useful_rules(plain),
             "{grammar}"
         );
-        let mut beginnings = BTreeSet::new();
+        let mut prefixes = BTreeSet::new();
         for rule in plain.useful_rules() {
-            beginnings.extend((1..=rule.rhs().len()).map(|dot| (rule.lhs(), &rule.rhs()[..dot])));
+            prefixes.extend((1..=rule.rhs().len()).map(|dot| (rule.lhs(), &rule.rhs()[..dot])));
         }
-        let states = plain.nonterminal_count() + beginnings.len();
+        let states = plain.nonterminal_count() + prefixes.len();
         assert_eq!(trie.state_count(), states, "{grammar}");
         assert_eq!(paths(plain, &trie).len(), states, "{grammar}");
     }
@@ -219,7 +219,7 @@ fn states_and_branches_describe_their_symbols() {
 #[test]
 fn searching_the_scans_finds_what_a_filter_does() {
     let random = &mut Rng::with_seed(1);
-    let mut most_scans = 0;
+    let mut max_scans = 0;
     for grammar in grammars() {
         let trie = RuleTrie::new(&grammar);
         for state in trie.state_ids() {
@@ -231,11 +231,11 @@ fn searching_the_scans_finds_what_a_filter_does() {
             let scans = trie.scans(state);
             let expected = scans.iter().filter(|scan| wanted.contains(&scan.symbol));
             assert_eq!(found, expected.map(|scan| scan.target).collect::<Vec<_>>());
-            most_scans = most_scans.max(scans.len());
+            max_scans = max_scans.max(scans.len());
         }
     }
     assert!(
-        most_scans > 12,
+        max_scans > 12,
         "some state is large enough for a binary search"
     );
 }
@@ -245,7 +245,7 @@ fn guards_pass_just_what_first_and_follow_allow() {
     for grammar in grammars() {
         let plain = grammar.plain();
         let trie = RuleTrie::new(&grammar);
-        let sets = Sets::of(plain);
+        let sets = Sets::new(plain);
         let mut guards = Vec::new();
         for nonterminal in plain.nonterminals() {
             guards.push((

@@ -1,13 +1,13 @@
-//! Counting the derivations of a log.
+//! Counts the derivations of a log.
 //!
-//! Each edge is a small matrix: the number of ways from each thread to each next one. The count is their product.
-//! Whenever one thread is left, its number is a factor of the count and is set aside. So the numbers in hand stay
+//! Each edge is a small matrix: the number of paths from each thread to each next one. The count is their product.
+//! Whenever one thread is left, its number is a factor of the count and is set aside. So the working numbers stay
 //! small wherever ambiguity is local, and the large product is taken once, in balanced halves.
 
 use cfg_core::{LimitExceeded, Meter};
 use num_bigint::BigUint;
 
-use super::automaton::{Automaton, Origin};
+use super::automaton::{Automaton, Predecessor};
 use super::log::Log;
 
 const WORK_PER_SUM: u64 = 3;
@@ -33,16 +33,16 @@ impl Number {
         }
     }
 
-    /// This and `ways` times another.
+    /// Returns `self + paths * other`, where `paths` is a number of paths.
     #[inline]
-    fn plus(self, ways: u64, other: &Self) -> Self {
+    fn plus(self, paths: u64, other: &Self) -> Self {
         match (self, other) {
             (Self::Small(sum), &Self::Small(other)) => {
-                let sum = u128::from(sum) + u128::from(ways) * u128::from(other);
+                let sum = u128::from(sum) + u128::from(paths) * u128::from(other);
                 u64::try_from(sum).map_or_else(|_| Self::Large(sum.into()), Self::Small)
             }
-            (sum, Self::Large(other)) if ways == 1 => Self::Large(sum.into_large() + other),
-            (sum, other) => Self::Large(sum.into_large() + other.clone().into_large() * ways),
+            (sum, Self::Large(other)) if paths == 1 => Self::Large(sum.into_large() + other),
+            (sum, other) => Self::Large(sum.into_large() + other.clone().into_large() * paths),
         }
     }
 }
@@ -51,7 +51,7 @@ fn words(number: &BigUint) -> u64 {
     number.bits().div_ceil(u64::BITS.into())
 }
 
-/// The number of derivations. Nothing, if one step had more ways than a machine word holds.
+/// Returns the number of derivations, or `None` if one step had more paths than a machine word holds.
 pub(super) fn count(
     automaton: &Automaton,
     log: &Log,
@@ -60,33 +60,33 @@ pub(super) fn count(
     let (mut numbers, mut next) = (vec![Number::Small(1)], Vec::new());
     let mut factors = Vec::new();
     for (edge, times) in log.runs() {
-        let origins = automaton.edges.get(edge.index());
-        let is_plain = |(thread, origin): (usize, &Origin)| {
-            !origin.is_merged && origin.source as usize == thread
+        let predecessors = automaton.edges.get(edge.index());
+        let is_identity = |(thread, predecessor): (usize, &Predecessor)| {
+            !predecessor.is_merged && predecessor.source as usize == thread
         };
-        if origins.len() == numbers.len() && origins.iter().enumerate().all(is_plain) {
+        if predecessors.len() == numbers.len() && predecessors.iter().enumerate().all(is_identity) {
             continue;
         }
         for _ in 0..times {
             let mut words = 0;
-            for origin in origins.iter() {
+            for predecessor in predecessors.iter() {
                 let mut sum = Number::Small(0);
-                for (&ways, number) in automaton
-                    .ways
-                    .get(origin.ways as usize)
+                for (&paths, number) in automaton
+                    .paths
+                    .get(predecessor.paths as usize)
                     .iter()
                     .zip(&numbers)
                 {
-                    match ways {
+                    match paths {
                         0 => continue,
                         u64::MAX => return Ok(None),
-                        _ => sum = sum.plus(ways, number),
+                        _ => sum = sum.plus(paths, number),
                     }
                     words += number.words();
                 }
                 next.push(sum);
             }
-            meter.work(WORK_PER_SUM * origins.len() as u64 + words / 2)?;
+            meter.work(WORK_PER_SUM * predecessors.len() as u64 + words / 2)?;
             std::mem::swap(&mut numbers, &mut next);
             next.clear();
             if let [only @ Number::Large(_)] = &mut numbers[..] {
@@ -98,6 +98,7 @@ pub(super) fn count(
     product(&factors, meter).map(Some)
 }
 
+/// Multiplies one or more factors, in balanced halves.
 fn product(factors: &[BigUint], meter: &mut Meter) -> Result<BigUint, LimitExceeded> {
     if let [only] = factors {
         return Ok(only.clone());

@@ -1,33 +1,33 @@
-//! The first stage of making a step: all that the threads can do before they read the token.
+//! The first stage of building a step: finds every stack that the threads can reach by reductions before the token.
 
 use cfg_chart::Lookaheads;
 use cfg_core::{Input, Nonterminal};
 
-use super::automaton::{Automaton, Question, Segment, Thread};
-use super::stacks::{Reduction, Rules, Stack, Stacks};
+use super::automaton::{Automaton, Query, Segment, Thread};
+use super::stacks::{PreparedGrammar, Reduction, StackArena, StackId};
 use crate::lr::items::LrState;
-use crate::tables::{Moves, Token};
+use crate::tables::{LrAutomaton, NextToken};
 
-/// A step may make so many stacks, and [`STACKS_PER_KNOWN_ENTRY`] more for each entry that it was given. Only a grammar
-/// with hidden left recursion, or with a great many empty phrases, makes more.
-const LEAST_STACKS: usize = 4096;
+/// A step may create this many stacks, and [`STACKS_PER_KNOWN_ENTRY`] more for each entry that it was given. Only a
+/// grammar with hidden left recursion, or with a great many nullable nonterminals, needs more.
+const BASE_MAX_STACKS: usize = 4096;
 const STACKS_PER_KNOWN_ENTRY: usize = 16;
 
-/// Where the parser stands.
+/// The parts of the parser's configuration that are outside its state: the input position and the shared stack.
 #[derive(Clone, Copy)]
-pub(super) struct Site<'a> {
+pub(super) struct Cursor<'a> {
     pub(super) input: &'a Input,
     pub(super) position: usize,
-    /// What lies under the window.
+    /// The shared stack under the window.
     pub(super) segments: &'a [Segment],
 }
 
 /// A reduction that leads from one stack to another.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Transition {
-    pub(super) from: Stack,
+    pub(super) from: StackId,
     pub(super) reduction: Reduction,
-    pub(super) to: Stack,
+    pub(super) to: StackId,
 }
 
 /// How a stack ends the step.
@@ -40,14 +40,16 @@ pub(super) enum Exit {
     Pause,
 }
 
+/// The graph of stacks that one step reaches.
 #[derive(Debug, Default)]
 pub(super) struct Exploration {
-    pub(super) stacks: Stacks,
+    pub(super) stacks: StackArena,
     /// The stack of each thread.
-    pub(super) sources: Vec<Stack>,
+    pub(super) sources: Vec<StackId>,
     pub(super) transitions: Vec<Transition>,
-    pub(super) exits: Vec<(Stack, Exit)>,
-    pub(super) asked: Vec<(Question, u32)>,
+    pub(super) exits: Vec<(StackId, Exit)>,
+    /// The queries that the step depended on, in order, each with its answer.
+    pub(super) queries: Vec<(Query, u32)>,
     /// The depth of the lowest entry of each segment that was looked at, from the top one down.
     pub(super) segment_depths: Vec<i32>,
     /// The depth of the lowest entry that any stack was popped to.
@@ -56,53 +58,57 @@ pub(super) struct Exploration {
 }
 
 struct Explorer<'a> {
-    rules: &'a Rules,
+    rules: &'a PreparedGrammar,
     automaton: &'a mut Automaton,
-    site: Site<'a>,
-    token: Token<'a>,
+    cursor: Cursor<'a>,
+    token: NextToken<'a>,
     found: Exploration,
     /// By stack.
     is_reached: Vec<bool>,
-    unvisited: Vec<Stack>,
-    /// Reductions that reach under the lowest known entry. They wait until nothing else is left to do.
-    waiting: Vec<(Stack, Reduction)>,
-    lowest: Stack,
-    most_stacks: usize,
+    unvisited: Vec<StackId>,
+    /// Reductions that pop below the lowest known entry. They wait until nothing else is left to do.
+    waiting: Vec<(StackId, Reduction)>,
+    /// The lowest known entry, which all stacks share.
+    lowest: StackId,
+    max_stacks: usize,
+    /// The results of this step's probes.
     probed: Vec<(Nonterminal, bool)>,
 }
 
 /// Follows every reduction of some threads before the next token.
 pub(super) fn explore(
-    rules: &Rules,
+    rules: &PreparedGrammar,
     automaton: &mut Automaton,
     threads: &[Thread],
-    site: Site<'_>,
+    cursor: Cursor<'_>,
 ) -> Exploration {
     let mut lookaheads = Lookaheads::new(&rules.items.trie);
     let mut found = Exploration {
         lowest_touched: i32::MAX,
         ..Exploration::default()
     };
-    let lowest = found.stacks.push(Stack::NONE, threads[0].slots[0].state);
+    let lowest = found
+        .stacks
+        .push(StackId::NONE, threads[0].entries[0].state);
     for thread in threads {
-        let above = thread.slots[1..].iter();
-        let stack = above.fold(lowest, |below, slot| found.stacks.push(below, slot.state));
+        let above = thread.entries[1..].iter();
+        let stack = above.fold(lowest, |below, entry| found.stacks.push(below, entry.state));
         found.sources.push(stack);
     }
     let mut explorer = Explorer {
         rules,
         automaton,
-        site,
-        token: Token {
-            terminals: site.input.terminals_at(site.position),
-            lookahead: lookaheads.at(site.input, site.position),
+        cursor,
+        token: NextToken {
+            terminals: cursor.input.terminals_at(cursor.position),
+            lookahead: lookaheads.at(cursor.input, cursor.position),
             column: None,
         },
         is_reached: Vec::new(),
         unvisited: Vec::new(),
         waiting: Vec::new(),
         lowest,
-        most_stacks: LEAST_STACKS + STACKS_PER_KNOWN_ENTRY * found.stacks.len(),
+        max_stacks: BASE_MAX_STACKS + STACKS_PER_KNOWN_ENTRY * found.stacks.len(),
         probed: Vec::new(),
         found,
     };
@@ -118,32 +124,33 @@ impl Explorer<'_> {
         let mut reductions = Vec::new();
         loop {
             while let Some(stack) = self.unvisited.pop() {
-                if self.found.stacks.len() > self.most_stacks {
+                if self.found.stacks.len() > self.max_stacks {
                     self.found.has_too_many_stacks = true;
                     return;
                 }
                 self.visit(stack, &mut reductions);
             }
-            self.drop_hopeless();
+            self.drop_dead_ends();
             match self.waiting[..] {
                 [] => return,
                 [(only, _)] if self.can_pause_at(only) => {
                     self.found.exits.push((only, Exit::Pause));
                     return;
                 }
-                _ => self.pull(),
+                _ => self.read_segment(),
             }
         }
     }
 
-    fn reach(&mut self, stack: Stack) {
+    fn reach(&mut self, stack: StackId) {
         self.is_reached.resize(self.found.stacks.len(), false);
         if !std::mem::replace(&mut self.is_reached[stack.index()], true) {
             self.unvisited.push(stack);
         }
     }
 
-    fn visit(&mut self, stack: Stack, reductions: &mut Vec<Reduction>) {
+    /// Records the shifts and the accept of a stack, and makes its reductions. `reductions` is scratch space.
+    fn visit(&mut self, stack: StackId, reductions: &mut Vec<Reduction>) {
         let (items, mut lr) = (&self.rules.items, &mut self.automaton.lr);
         let top = self.found.stacks.top(stack);
         self.found.lowest_touched = self.found.lowest_touched.min(top.depth);
@@ -152,7 +159,7 @@ impl Explorer<'_> {
                 self.found.exits.push((stack, Exit::Shift(target)));
             }
         }
-        let is_at_end = self.site.position == self.site.input.len();
+        let is_at_end = self.cursor.position == self.cursor.input.len();
         if is_at_end && lr.kernel(top.state).contains(&items.accept) {
             self.found.exits.push((stack, Exit::Accept));
         }
@@ -163,7 +170,7 @@ impl Explorer<'_> {
         }
     }
 
-    fn reduce(&mut self, from: Stack, reduction: Reduction) {
+    fn reduce(&mut self, from: StackId, reduction: Reduction) {
         let (items, mut lr) = (&self.rules.items, &mut self.automaton.lr);
         let Some(base) = self.found.stacks.pop(from, reduction.length) else {
             self.waiting.push((from, reduction));
@@ -184,13 +191,15 @@ impl Explorer<'_> {
         }
     }
 
-    /// Reducing a right-recursive list takes the whole list into the window, for as long as another thread still has
-    /// its items. So where there is such a rival, the input ahead is asked first whether the list can end here.
-    fn drop_hopeless(&mut self) {
+    /// Drops the waiting reductions that a probe shows to be dead ends.
+    ///
+    /// Reducing a right-recursive list pulls the whole list into the window, for as long as another thread still has
+    /// its items. So if another thread is alive, a probe first checks whether the list can end here.
+    fn drop_dead_ends(&mut self) {
         let mut index = 0;
         while let Some(&(_, reduction)) = self.waiting.get(index) {
-            let has_rival = self.waiting.len() > 1 || !self.found.exits.is_empty();
-            if has_rival
+            let has_competitor = self.waiting.len() > 1 || !self.found.exits.is_empty();
+            if has_competitor
                 && self.rules.is_right_recursive(reduction.lhs)
                 && !self.can_end_here(reduction.lhs)
             {
@@ -202,36 +211,40 @@ impl Explorer<'_> {
     }
 
     fn can_end_here(&mut self, nonterminal: Nonterminal) -> bool {
-        if let Some(&(_, known)) = self.probed.iter().find(|(one, _)| *one == nonterminal) {
+        if let Some(&(_, known)) = self
+            .probed
+            .iter()
+            .find(|(probed, _)| *probed == nonterminal)
+        {
             return known;
         }
         let Automaton { probes, lr, .. } = self.automaton;
-        let can_end = probes.can_follow(self.rules, lr, nonterminal, self.site);
+        let can_end = probes.can_follow(self.rules, lr, nonterminal, self.cursor);
         self.probed.push((nonterminal, can_end));
         self.found
-            .asked
-            .push((Question::Probe(nonterminal), can_end.into()));
+            .queries
+            .push((Query::Probe(nonterminal), can_end.into()));
         can_end
     }
 
-    /// Each pause takes a segment off the stack for good, so pauses cannot go on for ever.
-    fn can_pause_at(&self, stack: Stack) -> bool {
+    /// Whether the step can end in a pause. Each pause consumes a segment, so pauses cannot go on for ever.
+    fn can_pause_at(&self, stack: StackId) -> bool {
         self.found.exits.is_empty()
             && !self.found.segment_depths.is_empty()
             && !self.found.sources.contains(&stack)
     }
 
-    /// Looks at one more segment, and tries the waiting reductions again.
-    fn pull(&mut self) {
+    /// Reads one more segment of the shared stack, and retries the waiting reductions.
+    fn read_segment(&mut self) {
         // An LR parser never pops its first state, so a segment is left whenever a reduction needs one.
-        let segments = self.site.segments;
+        let segments = self.cursor.segments;
         let segment = segments[segments.len() - 1 - self.found.segment_depths.len()];
         self.found
-            .asked
-            .push((Question::Segment, segment.index() as u32));
+            .queries
+            .push((Query::Segment, segment.index() as u32));
         for &state in self.automaton.segments.get(segment.index()).iter().rev() {
             self.lowest = self.found.stacks.put_under(self.lowest, state);
-            self.most_stacks += STACKS_PER_KNOWN_ENTRY;
+            self.max_stacks += STACKS_PER_KNOWN_ENTRY;
         }
         let depth = self.found.stacks.top(self.lowest).depth;
         self.found.segment_depths.push(depth);

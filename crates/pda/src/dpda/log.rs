@@ -1,29 +1,29 @@
-//! The edges that a run has taken, with repeats folded up.
+//! The edges that a run has taken, run-length encoded.
 
 use cfg_core::internal::HugePages;
 
-use super::automaton::Edge;
+use super::automaton::EdgeId;
 
-/// A log of up to this many bytes serves the next run too, which saves fetching its pages again.
-const KEPT_BYTES: u64 = 16 << 20;
+/// A log of up to this many bytes is reused for the next run, which saves page faults.
+const MAX_KEPT_BYTES: u64 = 16 << 20;
 
-/// Steps in a row along one edge.
+/// Consecutive steps along one edge.
 #[derive(Clone, Copy, Debug)]
 struct Record {
-    edge: Edge,
-    /// The number of all steps up to the last of them.
+    edge: EdgeId,
+    /// The total number of steps in the log, up to the last of these.
     steps: u32,
 }
 
-/// The first record, which is of no step.
-const BLANK: Record = Record {
-    edge: Edge::NONE,
+/// The first record, a sentinel that stands for no step.
+const SENTINEL: Record = Record {
+    edge: EdgeId::NONE,
     steps: 0,
 };
 
 #[derive(Debug, Default)]
 pub(super) struct Log {
-    /// Those past `last` are room.
+    /// The records after `last` are spare capacity.
     records: Vec<Record>,
     last: usize,
     pages: HugePages,
@@ -39,9 +39,9 @@ pub(super) struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    /// Whether an edge repeats cannot be foreseen, so this has no branch.
+    /// Logs one step. The processor cannot predict whether an edge repeats, so this has no branch.
     #[inline(always)]
-    pub(super) fn push(&mut self, edge: Edge) {
+    pub(super) fn push(&mut self, edge: EdgeId) {
         self.last += usize::from(edge != self.record.edge);
         let steps = self.record.steps + 1;
         self.record = Record { edge, steps };
@@ -57,13 +57,13 @@ impl Writer<'_> {
 impl Log {
     /// Forgets all steps.
     pub(super) fn clear(&mut self) {
-        if size_of_val(&self.records[..]) as u64 > KEPT_BYTES {
+        if size_of_val(&self.records[..]) as u64 > MAX_KEPT_BYTES {
             *self = Self::default();
         }
         self.last = 0;
     }
 
-    /// A writer for up to so many steps.
+    /// Returns a writer for up to `steps` steps.
     #[inline]
     pub(super) fn writer(&mut self, steps: usize) -> Writer<'_> {
         if self.records.len() <= self.last + steps {
@@ -82,10 +82,10 @@ impl Log {
         self.records
             .reserve(self.last + steps + 1 - self.records.len());
         self.pages.advise(&self.records);
-        self.records.resize(self.last + steps + 1, BLANK);
+        self.records.resize(self.last + steps + 1, SENTINEL);
     }
 
-    pub(super) fn push(&mut self, edge: Edge) {
+    pub(super) fn push(&mut self, edge: EdgeId) {
         let mut writer = self.writer(1);
         writer.push(edge);
         writer.finish();
@@ -95,8 +95,10 @@ impl Log {
         (self.last * size_of::<Record>()) as u64
     }
 
-    /// Each edge in order, with how many times in a row it was taken.
-    pub(super) fn runs(&self) -> impl DoubleEndedIterator<Item = (Edge, u32)> + ExactSizeIterator {
+    /// Returns each edge in order, with the number of consecutive times that it was taken.
+    pub(super) fn runs(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = (EdgeId, u32)> + ExactSizeIterator {
         let pairs = self.records[..=self.last].windows(2);
         pairs.map(|pair| (pair[1].edge, pair[1].steps - pair[0].steps))
     }

@@ -1,13 +1,15 @@
-//! The second stage of making a step: where several ways lead to one stack, which leads to the first tree?
+//! The second stage of building a step: where several paths of reductions lead to one stack, finds the path that leads
+//! to the first tree, and counts them all.
 //!
 //! Stacks with the same states have the same futures, so one can stand for all. They differ in where their entries
-//! end in the input. In any tree, each of those places is where a child of some node starts, and the order of trees
+//! end in the input. In any tree, each of those positions is where a child of some node starts, and the order of trees
 //! puts a later start first. So if one stack's entries all end as late as the other's or later, it comes first whatever
-//! follows. If they all end alike, the stacks differ only in their top phrase, and the lower rule comes first. If some
-//! end later and some earlier, the future decides, and the stack is *doubtful*.
+//! follows. If they all end at the same positions, the stacks differ only in their top symbol's derivation, and the
+//! lower rule comes first. If some end later and some earlier, the order depends on the input to come, and is marked
+//! unknown.
 //!
-//! Two entries on the same states that end in the same place were merged when they were made. So a stack and a rank
-//! name an entry, and all that lies below it.
+//! Two entries on the same states that end at the same position were merged when they were created. So a stack and a
+//! [rank](super::automaton::StackEntry::rank) identify an entry, and all that lies below it.
 
 use std::cmp::Ordering;
 
@@ -17,48 +19,49 @@ use rustc_hash::FxHashMap;
 
 use super::automaton::Thread;
 use super::explore::{Exploration, Transition};
-use super::stacks::{Stack, Stacks};
+use super::stacks::{StackArena, StackId};
 
 /// The rank of an entry that this step makes: it ends later than all others on its states.
 pub(super) const LATEST: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Entry {
-    pub(super) stack: Stack,
+pub(super) struct RankedEntry {
+    pub(super) stack: StackId,
     pub(super) rank: u32,
 }
 
-/// The first way to a stack.
+/// The path to a stack that leads to the first tree.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Way {
+pub(super) struct FirstPath {
     /// Its last reduction, and the stack before that. A thread's own stack has none.
-    last: Option<(RuleId, Stack)>,
+    last: Option<(RuleId, StackId)>,
+    /// The index of the thread that it starts from.
     pub(super) source: u32,
     pub(super) rank: u32,
     pub(super) is_merged: bool,
-    pub(super) is_doubtful: bool,
-    /// Where the stack's numbers of ways start.
+    pub(super) is_order_unknown: bool,
+    /// Where the stack's path counts start in [`Paths::counts`].
     counts: usize,
 }
 
-/// The ways to the stacks from which an exit can be reached.
-pub(super) struct Ways<'a> {
-    stacks: &'a Stacks,
+/// The paths to the stacks from which an exit can be reached.
+pub(super) struct Paths<'a> {
+    stacks: &'a StackArena,
     thread_count: usize,
     /// By stack.
-    first: Vec<Option<Way>>,
-    /// For each way, the number of all ways to its stack from each thread.
+    first: Vec<Option<FirstPath>>,
+    /// For each stack, the number of paths to it from each thread.
     counts: Vec<u64>,
     /// The rank of the entry below each entry, unless that is 0.
-    ranks_below: FxHashMap<Entry, u32>,
-    /// The depth of the lowest entry that these ways look at.
+    ranks_below: FxHashMap<RankedEntry, u32>,
+    /// The depth of the lowest entry that these paths look at.
     pub(super) lowest_touched: i32,
 }
 
-impl<'a> Ways<'a> {
-    /// Nothing, if a way can go round in a circle: the derivations are then infinitely many.
+impl<'a> Paths<'a> {
+    /// Finds the paths. Returns `None` if one contains a cycle, which means infinitely many derivations.
     pub(super) fn find(threads: &[Thread], found: &'a Exploration) -> Option<Self> {
-        let mut ways = Self {
+        let mut paths = Self {
             stacks: &found.stacks,
             thread_count: threads.len(),
             first: vec![None; found.stacks.len()],
@@ -67,103 +70,110 @@ impl<'a> Ways<'a> {
             lowest_touched: i32::MAX,
         };
         for (index, (thread, &stack)) in threads.iter().zip(&found.sources).enumerate() {
-            ways.add_thread(index, thread, stack);
+            paths.add_thread(index, thread, stack);
         }
-        let by_target = found.transitions.iter().map(|&one| (one.to.index(), one));
+        let by_target = found
+            .transitions
+            .iter()
+            .map(|&transition| (transition.to.index(), transition));
         let incoming = Lists::grouped(found.stacks.len(), by_target);
         let exits = found.exits.iter().map(|&(stack, _)| stack);
-        for stack in in_order_of_need(&incoming, exits)? {
+        for stack in topological_order(&incoming, exits)? {
             let depth = found.stacks.top(stack).depth;
             match &incoming[stack.index()] {
-                [] => ways.lowest_touched = ways.lowest_touched.min(depth),
+                [] => paths.lowest_touched = paths.lowest_touched.min(depth),
                 transitions => {
-                    ways.lowest_touched = ways.lowest_touched.min(depth - 1);
-                    ways.merge(stack, transitions);
+                    paths.lowest_touched = paths.lowest_touched.min(depth - 1);
+                    paths.merge(stack, transitions);
                 }
             }
         }
-        Some(ways)
+        Some(paths)
     }
 
-    pub(super) fn first(&self, stack: Stack) -> Way {
+    pub(super) fn first(&self, stack: StackId) -> FirstPath {
         self.first[stack.index()].expect("a stack comes after those that lead to it")
     }
 
-    /// The number of ways to a stack from each thread.
-    pub(super) fn counts(&self, stack: Stack) -> &[u64] {
+    /// Returns the number of paths to a stack from each thread.
+    pub(super) fn counts(&self, stack: StackId) -> &[u64] {
         &self.counts[self.first(stack).counts..][..self.thread_count]
     }
 
-    /// The plain rules of the first way to a stack, the last first.
-    pub(super) fn rules(&self, stack: Stack) -> impl Iterator<Item = RuleId> {
-        let before = |&(_, stack): &(RuleId, Stack)| self.first(stack).last;
+    /// Returns the plain rules of the first path to a stack, the last first.
+    pub(super) fn rules(&self, stack: StackId) -> impl Iterator<Item = RuleId> {
+        let before = |&(_, stack): &(RuleId, StackId)| self.first(stack).last;
         std::iter::successors(self.first(stack).last, before).map(|(rule, _)| rule)
     }
 
-    pub(super) fn top_entry(&self, stack: Stack) -> Entry {
+    pub(super) fn top_entry(&self, stack: StackId) -> RankedEntry {
         let rank = self.first(stack).rank;
-        Entry { stack, rank }
+        RankedEntry { stack, rank }
     }
 
-    pub(super) fn below(&self, entry: Entry) -> Entry {
-        Entry {
+    pub(super) fn below(&self, entry: RankedEntry) -> RankedEntry {
+        RankedEntry {
             stack: self.stacks.top(entry.stack).below,
             rank: self.ranks_below.get(&entry).copied().unwrap_or(0),
         }
     }
 
-    fn set_rank_below(&mut self, entry: Entry, rank: u32) {
+    fn set_rank_below(&mut self, entry: RankedEntry, rank: u32) {
         if rank != 0 {
             self.ranks_below.insert(entry, rank);
         }
     }
 
-    fn add_thread(&mut self, index: usize, thread: &Thread, top: Stack) {
+    fn add_thread(&mut self, index: usize, thread: &Thread, top: StackId) {
         let mut stack = top;
-        for pair in thread.slots.windows(2).rev() {
+        for pair in thread.entries.windows(2).rev() {
             let rank = pair[1].rank;
-            self.set_rank_below(Entry { stack, rank }, pair[0].rank);
+            self.set_rank_below(RankedEntry { stack, rank }, pair[0].rank);
             stack = self.stacks.top(stack).below;
         }
-        self.first[top.index()] = Some(Way {
+        self.first[top.index()] = Some(FirstPath {
             last: None,
             source: index as u32,
-            rank: thread.slots[thread.slots.len() - 1].rank,
+            rank: thread.entries[thread.entries.len() - 1].rank,
             is_merged: false,
-            is_doubtful: thread.is_doubtful,
+            is_order_unknown: thread.is_order_unknown,
             counts: self.counts.len(),
         });
         let is_itself = (0..self.thread_count).map(|other| u64::from(other == index));
         self.counts.extend(is_itself);
     }
 
-    /// The entry that a reduction uncovers.
-    fn base(&self, transition: &Transition) -> Entry {
+    /// Returns the entry that a reduction uncovers.
+    fn base(&self, transition: &Transition) -> RankedEntry {
         let top = self.top_entry(transition.from);
         (0..transition.reduction.length).fold(top, |entry, _| self.below(entry))
     }
 
-    /// Which of two entries on the same states ends later, with all below it. Nothing, if they cross.
-    fn compare(&self, mut one: Entry, mut other: Entry) -> Option<Ordering> {
-        let order = one.rank.cmp(&other.rank);
-        while one.rank != other.rank {
-            if one.rank.cmp(&other.rank) != order {
+    /// Compares where two entries on the same states end, with all below them. Returns `None` if neither is always
+    /// later.
+    fn compare(&self, mut entry: RankedEntry, mut other: RankedEntry) -> Option<Ordering> {
+        let order = entry.rank.cmp(&other.rank);
+        while entry.rank != other.rank {
+            if entry.rank.cmp(&other.rank) != order {
                 return None;
             }
-            (one, other) = (self.below(one), self.below(other));
+            (entry, other) = (self.below(entry), self.below(other));
         }
         Some(order)
     }
 
-    fn merge(&mut self, stack: Stack, transitions: &[Transition]) {
+    /// Chooses the first path to `stack` among its incoming `transitions`, and sums their path counts.
+    fn merge(&mut self, stack: StackId, transitions: &[Transition]) {
         let (mut winner, mut base) = (&transitions[0], self.base(&transitions[0]));
-        let mut is_doubtful = false;
-        for rival in &transitions[1..] {
-            let rival_base = self.base(rival);
-            let by_rule = winner.reduction.rule.cmp(&rival.reduction.rule);
-            match self.compare(rival_base, base) {
-                None => is_doubtful = true,
-                Some(order) if order.then(by_rule).is_gt() => (winner, base) = (rival, rival_base),
+        let mut is_order_unknown = false;
+        for candidate in &transitions[1..] {
+            let candidate_base = self.base(candidate);
+            let by_rule = winner.reduction.rule.cmp(&candidate.reduction.rule);
+            match self.compare(candidate_base, base) {
+                None => is_order_unknown = true,
+                Some(order) if order.then(by_rule).is_gt() => {
+                    (winner, base) = (candidate, candidate_base)
+                }
                 Some(_) => {}
             }
         }
@@ -171,30 +181,30 @@ impl<'a> Ways<'a> {
         self.counts.resize(counts + self.thread_count, 0);
         for transition in transitions {
             let before = self.first(transition.from);
-            is_doubtful |= before.is_doubtful;
+            is_order_unknown |= before.is_order_unknown;
             for thread in 0..self.thread_count {
                 let more = self.counts[before.counts + thread];
                 self.counts[counts + thread] = self.counts[counts + thread].saturating_add(more);
             }
         }
         let before = self.first(winner.from);
-        self.first[stack.index()] = Some(Way {
+        self.first[stack.index()] = Some(FirstPath {
             last: Some((winner.reduction.rule, winner.from)),
             source: before.source,
             rank: LATEST,
             is_merged: before.is_merged || transitions.len() > 1,
-            is_doubtful,
+            is_order_unknown,
             counts,
         });
         self.set_rank_below(self.top_entry(stack), base.rank);
     }
 }
 
-/// The stacks that lead to some exits, each after those that lead to it. Nothing, if one of them leads to itself.
-fn in_order_of_need(
+/// Returns the stacks that lead to `exits`, in topological order, or `None` if one of them is on a cycle.
+fn topological_order(
     incoming: &Lists<Transition>,
-    exits: impl Iterator<Item = Stack>,
-) -> Option<Vec<Stack>> {
+    exits: impl Iterator<Item = StackId>,
+) -> Option<Vec<StackId>> {
     #[derive(Clone, Copy)]
     enum Mark {
         Unseen,
@@ -203,8 +213,8 @@ fn in_order_of_need(
     }
     let mut marks = vec![Mark::Unseen; incoming.len()];
     let mut order = Vec::new();
-    // Each stack, and whether those that lead to it are listed by the time that it comes off.
-    let mut pending: Vec<(Stack, bool)> = exits.map(|exit| (exit, false)).collect();
+    // A depth-first search. The flag is set on a stack's second visit, when all its predecessors are listed.
+    let mut pending: Vec<(StackId, bool)> = exits.map(|exit| (exit, false)).collect();
     while let Some((stack, is_ready)) = pending.pop() {
         match marks[stack.index()] {
             _ if is_ready => {
@@ -216,7 +226,11 @@ fn in_order_of_need(
             Mark::Unseen => {
                 marks[stack.index()] = Mark::OnPath;
                 pending.push((stack, true));
-                pending.extend(incoming[stack.index()].iter().map(|one| (one.from, false)));
+                pending.extend(
+                    incoming[stack.index()]
+                        .iter()
+                        .map(|transition| (transition.from, false)),
+                );
             }
         }
     }

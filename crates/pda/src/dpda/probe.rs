@@ -1,45 +1,45 @@
-//! Looking ahead: can the rest of the input follow a phrase of some nonterminal, in any sentence at all?
+//! A *probe* is unbounded lookahead: it tests whether the rest of the input can follow a nonterminal in any sentence.
 //!
-//! A probe starts from a state with every item that has just read the nonterminal, and runs all LR stacks from there.
-//! If they all die, the answer is no. It says yes as soon as it cannot tell: when a token has been read and a stack
+//! It starts from a state with every item that has just read the nonterminal, and runs all LR stacks from there.
+//! If they all fail, the answer is no. It says yes as soon as it cannot tell: when a token has been read and a stack
 //! reduces past where it began, or when the stacks grow many or deep. So a no is always right. The sets of stacks are
-//! the states of a finite automaton, whose moves are kept.
+//! the states of a finite automaton, whose moves are cached.
 
 use cfg_chart::Lookaheads;
 use cfg_core::{Input, Nonterminal, Terminal};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::automaton::Interner;
-use super::explore::Site;
-use super::stacks::{Rules, Stack, Stacks};
+use super::explore::Cursor;
+use super::stacks::{PreparedGrammar, StackArena, StackId};
 use crate::lr::items::Item;
-use crate::tables::{Moves, OnDemand};
+use crate::tables::{LazyLr0, LrAutomaton};
 
-const MOST_STACKS: usize = 256;
-const MOST_DEPTH: i32 = 12;
+const MAX_STACKS: usize = 256;
+const MAX_DEPTH: i32 = 12;
 const WORK_PER_TOKEN: u64 = 4;
 const WORK_PER_STACK: u64 = 60;
 const BYTES_PER_STACK_OR_MOVE: usize = 48;
 
-/// Where a probe stands.
+/// A state of the probes' finite automaton.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Stage {
+enum ProbeState {
     /// It has read no token.
     After(Nonterminal),
-    /// Names its stacks.
+    /// The id of its set of stacks.
     Running(u32),
     Done(bool),
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Probes {
-    stacks: Stacks,
-    sets: Interner<Stack>,
+    stacks: StackArena,
+    sets: Interner<StackId>,
     /// The stack that a probe after each nonterminal starts from.
-    starts: FxHashMap<Nonterminal, Stack>,
-    /// By the kind of token, for the kinds that the grammar foresees.
-    moves: FxHashMap<(Stage, u32), Stage>,
-    /// The work that nobody has been charged for yet.
+    starts: FxHashMap<Nonterminal, StackId>,
+    /// The cached moves, by state and token kind. Kinds that a lexer adds are not cached.
+    moves: FxHashMap<(ProbeState, u32), ProbeState>,
+    /// The work that has not been charged to a meter yet.
     pub(super) work: u64,
 }
 
@@ -48,33 +48,45 @@ impl Probes {
         self.sets.bytes() + BYTES_PER_STACK_OR_MOVE * (self.stacks.len() + self.moves.len())
     }
 
-    /// False only if no sentence has a phrase of the nonterminal before the input from the site on.
+    /// Returns `false` only if no sentence has the nonterminal followed by the input from the present position on.
     pub(super) fn can_follow(
         &mut self,
-        rules: &Rules,
-        lr: &mut OnDemand,
+        rules: &PreparedGrammar,
+        lr: &mut LazyLr0,
         nonterminal: Nonterminal,
-        site: Site<'_>,
+        cursor: Cursor<'_>,
     ) -> bool {
-        let mut stage = Stage::After(nonterminal);
-        for (position, kind) in site.input.kinds().iter().enumerate().skip(site.position) {
+        let mut probe = ProbeState::After(nonterminal);
+        for (position, kind) in cursor
+            .input
+            .kinds()
+            .iter()
+            .enumerate()
+            .skip(cursor.position)
+        {
             self.work += WORK_PER_TOKEN;
-            let key = (stage, kind.index() as u32);
-            stage = self.moves.get(&key).copied().unwrap_or_else(|| {
-                let next = self.make_move(rules, lr, stage, (site.input, position));
+            let key = (probe, kind.index() as u32);
+            probe = self.moves.get(&key).copied().unwrap_or_else(|| {
+                let next = self.make_move(rules, lr, probe, (cursor.input, position));
                 if kind.index() < rules.grammar.kind_count() {
                     self.moves.insert(key, next);
                 }
                 next
             });
-            if let Stage::Done(answer) = stage {
+            if let ProbeState::Done(answer) = probe {
                 return answer;
             }
         }
         true
     }
 
-    fn start(&mut self, rules: &Rules, lr: &mut OnDemand, nonterminal: Nonterminal) -> Stack {
+    /// Returns the stack whose one state has every item that has just read `nonterminal`.
+    fn start(
+        &mut self,
+        rules: &PreparedGrammar,
+        lr: &mut LazyLr0,
+        nonterminal: Nonterminal,
+    ) -> StackId {
         *self.starts.entry(nonterminal).or_insert_with(|| {
             let trie = &rules.items.trie;
             self.work += trie.state_count() as u64;
@@ -86,32 +98,33 @@ impl Probes {
             }
             kernel.sort_unstable();
             let state = lr.state_of(&rules.items, &kernel);
-            self.stacks.push(Stack::NONE, state)
+            self.stacks.push(StackId::NONE, state)
         })
     }
 
+    /// Computes the move from `probe` on the token at `position`.
     #[cold]
     fn make_move(
         &mut self,
-        rules: &Rules,
-        mut lr: &mut OnDemand,
-        stage: Stage,
+        rules: &PreparedGrammar,
+        mut lr: &mut LazyLr0,
+        probe: ProbeState,
         (input, position): (&Input, usize),
-    ) -> Stage {
-        let mut unvisited = match stage {
-            Stage::After(nonterminal) => vec![self.start(rules, lr, nonterminal)],
-            Stage::Running(set) => self.sets.get(set as usize).to_vec(),
-            Stage::Done(_) => return stage,
+    ) -> ProbeState {
+        let mut unvisited = match probe {
+            ProbeState::After(nonterminal) => vec![self.start(rules, lr, nonterminal)],
+            ProbeState::Running(set) => self.sets.get(set as usize).to_vec(),
+            ProbeState::Done(_) => return probe,
         };
         let mut lookaheads = Lookaheads::new(&rules.items.trie);
         let lookahead = lookaheads.at(input, position);
-        let mut reached: FxHashSet<Stack> = unvisited.iter().copied().collect();
+        let mut reached: FxHashSet<StackId> = unvisited.iter().copied().collect();
         let (mut shifted, mut reductions) = (Vec::new(), Vec::new());
         while let Some(stack) = unvisited.pop() {
             self.work += WORK_PER_STACK;
             let top = self.stacks.top(stack);
-            if reached.len() > MOST_STACKS || top.depth > MOST_DEPTH {
-                return Stage::Done(true);
+            if reached.len() > MAX_STACKS || top.depth > MAX_DEPTH {
+                return ProbeState::Done(true);
             }
             let shift = |&terminal: &Terminal| lr.target(&rules.items, top.state, terminal.into());
             let targets = input.terminals_at(position).iter().filter_map(shift);
@@ -126,16 +139,18 @@ impl Probes {
                             reduction.lhs.into(),
                         )
                         .map(|target| self.stacks.push(base, target)),
-                    None if matches!(stage, Stage::Running(_)) => return Stage::Done(true),
+                    None if matches!(probe, ProbeState::Running(_)) => {
+                        return ProbeState::Done(true);
+                    }
                     None => Some(self.start(rules, lr, reduction.lhs)),
                 };
                 unvisited.extend(next.filter(|&next| reached.insert(next)));
             }
         }
         if shifted.is_empty() {
-            return Stage::Done(false);
+            return ProbeState::Done(false);
         }
         shifted.sort_unstable();
-        Stage::Running(self.sets.intern(&shifted) as u32)
+        ProbeState::Running(self.sets.intern(&shifted) as u32)
     }
 }

@@ -1,62 +1,58 @@
-//! Running the automaton over an input, and making the steps that it lacks.
+//! Runs the automaton over an input, and builds the steps that it lacks.
 
 use cfg_core::{Input, LimitExceeded, Meter, TokenKind};
 
 use super::automaton::{
-    Action, ActionId, Automaton, Cell, Edge, Move, Place, Question, Row, Segment,
+    Action, ActionId, ActionKey, Automaton, Cell, EdgeId, Move, Query, Segment, StateRow,
 };
-use super::explore::Site;
+use super::explore::Cursor;
 use super::log::Log;
-use super::stacks::Rules;
-use super::step::make_step;
+use super::stacks::PreparedGrammar;
+use super::step::build_step;
 
-/// The meter hears of the work after each so many tokens.
-const STRETCH: usize = 4096;
-/// A known step may look at so many segments for nothing.
+/// The meter is charged once for this many tokens.
+const TOKENS_PER_REPORT: usize = 4096;
+/// A cached step may look at this many segments without being charged.
 const FREE_SEGMENTS: usize = 4;
 const WORK_PER_SEGMENT: u64 = 4;
 /// This share of the credit can be spent from the start, and the rest as the input is read. A run that needs more so
 /// early would only spend it all and then give up.
 const EARLY_SHARE: f64 = 0.35;
-/// An automaton of this size has stopped paying for itself.
-pub(super) const MOST_BYTES: usize = 64 << 20;
+/// An automaton of this size is no longer worth extending or keeping.
+pub(super) const MAX_BYTES: usize = 64 << 20;
 
 pub(super) enum Outcome {
-    Accepted { is_doubtful: bool },
+    Accepted { is_order_unknown: bool },
     Rejected,
     GaveUp,
 }
 
-/// One input's way through the automaton. It keeps a log only with `LOG`.
+/// One run of the automaton over an input. It keeps a log only with `LOG`.
 pub(super) struct Run<'a, const LOG: bool> {
-    rules: &'a Rules,
+    rules: &'a PreparedGrammar,
     automaton: &'a mut Automaton,
     input: &'a Input,
     /// The work that it may spend on making steps and on probes, and how much of that it has spent.
     credit: u64,
     spent: u64,
-    row: Row,
+    row: StateRow,
     position: usize,
     segments: Vec<Segment>,
     log: &'a mut Log,
-    /// For each kind that the input adds to the grammar's, its name in the automaton.
+    /// For each token kind that the input adds to the grammar's, its id in the automaton.
     added_kinds: Vec<u32>,
 }
 
 impl<'a, const LOG: bool> Run<'a, LOG> {
     pub(super) fn new(
-        rules: &'a Rules,
+        rules: &'a PreparedGrammar,
         automaton: &'a mut Automaton,
         log: &'a mut Log,
         input: &'a Input,
         credit: u64,
     ) -> Self {
         let added = (rules.grammar.kind_count()..input.kind_count()).map(TokenKind::from_index);
-        let name_of = |kind| {
-            automaton
-                .unforeseen_kinds
-                .intern(input.terminals_of_kind(kind)) as u32
-        };
+        let name_of = |kind| automaton.added_kinds.intern(input.terminals_of_kind(kind)) as u32;
         Self {
             added_kinds: added.map(name_of).collect(),
             rules,
@@ -71,12 +67,13 @@ impl<'a, const LOG: bool> Run<'a, LOG> {
         }
     }
 
+    /// Runs to the end of the input. [`scan`](Self::scan) takes the simple steps, and this loop all the others.
     pub(super) fn finish(mut self, meter: &mut Meter) -> Result<Outcome, LimitExceeded> {
         let kinds = self.input.kinds();
         let mut stop = 0;
         loop {
             if self.position == stop && stop < kinds.len() {
-                stop = kinds.len().min(stop + STRETCH);
+                stop = kinds.len().min(stop + TOKENS_PER_REPORT);
                 meter.work((stop - self.position) as u64)?;
                 meter.fits(self.log.bytes() + size_of_val(&self.segments[..]) as u64)?;
             }
@@ -84,21 +81,24 @@ impl<'a, const LOG: bool> Run<'a, LOG> {
             if self.position == stop && stop < kinds.len() {
                 continue;
             }
-            let place = self.place();
-            match self.find_action(place, meter)? {
-                None if self.make_step(place, meter)? => {}
+            let key = self.key();
+            match self.find_action(key, meter)? {
+                None if self.build_step(key, meter)? => {}
                 None | Some(Action::GiveUp | Action::Ask(_)) => return Ok(Outcome::GaveUp),
                 Some(Action::Reject) => return Ok(Outcome::Rejected),
                 Some(Action::Move(step)) => self.take(step),
-                Some(Action::Accept { edge, is_doubtful }) => {
+                Some(Action::Accept {
+                    edge,
+                    is_order_unknown,
+                }) => {
                     self.log.push(edge);
-                    return Ok(Outcome::Accepted { is_doubtful });
+                    return Ok(Outcome::Accepted { is_order_unknown });
                 }
             }
         }
     }
 
-    /// Takes the steps that are known and simple, up to the first that is not. This is where the time goes.
+    /// The hot loop: takes the steps that are cached and simple, up to the first that is not.
     #[inline(never)]
     fn scan(&mut self, kinds: &[TokenKind]) {
         let (automaton, segments) = (&*self.automaton, &mut self.segments);
@@ -108,9 +108,9 @@ impl<'a, const LOG: bool> Run<'a, LOG> {
         let mut unread = kinds;
         while let [kind, rest @ ..] = unread {
             let Cell { target, detail } = cells[row.index() + kind.index().min(last_column)];
-            let edge = if target != Row::NONE {
+            let edge = if target != StateRow::NONE {
                 row = target;
-                Edge::from_index(detail as usize)
+                EdgeId::from_index(detail as usize)
             } else if let Some(step) = simple_move(automaton, detail, segments) {
                 automaton.apply(step, segments);
                 row = step.target;
@@ -128,53 +128,54 @@ impl<'a, const LOG: bool> Run<'a, LOG> {
         self.position += kinds.len() - unread.len();
     }
 
+    /// Returns the key of the action for the present state and token.
     #[inline]
-    fn place(&self) -> Place {
+    fn key(&self) -> ActionKey {
         let Some(kind) = self.input.kinds().get(self.position) else {
-            return Place::End(self.row);
+            return ActionKey::End(self.row);
         };
         match kind.index().checked_sub(self.automaton.columns - 1) {
-            None => Place::Cell(self.row.index() + kind.index()),
-            Some(added) => Place::Unforeseen(self.row, self.added_kinds[added]),
+            None => ActionKey::Cell(self.row.index() + kind.index()),
+            Some(added) => ActionKey::AddedKind(self.row, self.added_kinds[added]),
         }
     }
 
-    /// Answers questions until it comes to an action that is none. Nothing, if that action is not made yet.
+    /// Answers queries until it reaches another kind of action. Returns `None` if that action has not been built yet.
     #[inline]
     fn find_action(
         &mut self,
-        mut place: Place,
+        mut key: ActionKey,
         meter: &mut Meter,
     ) -> Result<Option<Action>, LimitExceeded> {
         let mut unseen = self.segments.len();
-        while let Some(id) = self.automaton.action_at(place) {
+        while let Some(id) = self.automaton.action_at(key) {
             let answer = match self.automaton.actions[id.index()] {
-                Action::Ask(Question::Segment) => {
+                Action::Ask(Query::Segment) => {
                     unseen -= 1;
                     self.segments[unseen].index() as u32
                 }
-                Action::Ask(Question::Probe(nonterminal)) => {
-                    let site = Site {
+                Action::Ask(Query::Probe(nonterminal)) => {
+                    let cursor = Cursor {
                         input: self.input,
                         position: self.position,
                         segments: &[],
                     };
                     let Automaton { probes, lr, .. } = self.automaton;
-                    let can_follow = probes.can_follow(self.rules, lr, nonterminal, site);
-                    if !self.pay(0, meter)? {
+                    let can_follow = probes.can_follow(self.rules, lr, nonterminal, cursor);
+                    if !self.charge(0, meter)? {
                         return Ok(Some(Action::GiveUp));
                     }
                     can_follow.into()
                 }
                 action => {
-                    // Looking far down and leaving it all there can repeat at each token, so it is not free.
+                    // Looking deep into the stack without popping it can repeat at each token, so it is charged.
                     let seen = self.segments.len() - unseen;
-                    let is_paid =
-                        seen <= FREE_SEGMENTS || self.pay(WORK_PER_SEGMENT * seen as u64, meter)?;
+                    let is_paid = seen <= FREE_SEGMENTS
+                        || self.charge(WORK_PER_SEGMENT * seen as u64, meter)?;
                     return Ok(Some(if is_paid { action } else { Action::GiveUp }));
                 }
             };
-            place = Place::Answer(id, answer);
+            key = ActionKey::Answer(id, answer);
         }
         Ok(None)
     }
@@ -189,20 +190,20 @@ impl<'a, const LOG: bool> Run<'a, LOG> {
         }
     }
 
-    /// Returns whether the run may go on.
+    /// Builds the missing step. Returns whether the run is still within its credit and its memory.
     #[cold]
-    fn make_step(&mut self, place: Place, meter: &mut Meter) -> Result<bool, LimitExceeded> {
-        let site = Site {
+    fn build_step(&mut self, key: ActionKey, meter: &mut Meter) -> Result<bool, LimitExceeded> {
+        let cursor = Cursor {
             input: self.input,
             position: self.position,
             segments: &self.segments,
         };
-        let work = make_step(self.rules, self.automaton, (self.row, place), site);
-        Ok(self.pay(work, meter)? && self.automaton.bytes() < MOST_BYTES)
+        let work = build_step(self.rules, self.automaton, (self.row, key), cursor);
+        Ok(self.charge(work, meter)? && self.automaton.bytes() < MAX_BYTES)
     }
 
-    /// Spends work, with that of the probes since the last time. Returns whether the credit covers it.
-    fn pay(&mut self, work: u64, meter: &mut Meter) -> Result<bool, LimitExceeded> {
+    /// Charges `work`, and that of the probes since the last call. Returns whether the credit covers it.
+    fn charge(&mut self, work: u64, meter: &mut Meter) -> Result<bool, LimitExceeded> {
         let work = work + std::mem::take(&mut self.automaton.probes.work);
         meter.work(work)?;
         self.spent += work;
@@ -219,7 +220,7 @@ impl<'a, const LOG: bool> Run<'a, LOG> {
     }
 }
 
-/// The move of a cell with no target, if it reads the token and depends on no more than the top segment.
+/// Returns the move of a cell with no target, if it reads the token and depends on no more than the top segment.
 #[inline(always)]
 fn simple_move<'a>(
     automaton: &'a Automaton,
@@ -227,10 +228,12 @@ fn simple_move<'a>(
     segments: &[Segment],
 ) -> Option<&'a Move> {
     let mut action = automaton.actions.get(detail as usize)?;
-    if let Action::Ask(Question::Segment) = action {
+    if let Action::Ask(Query::Segment) = action {
         let answer = segments.last()?.index() as u32;
-        let next =
-            automaton.action_at(Place::Answer(ActionId::from_index(detail as usize), answer))?;
+        let next = automaton.action_at(ActionKey::Answer(
+            ActionId::from_index(detail as usize),
+            answer,
+        ))?;
         action = &automaton.actions[next.index()];
     }
     match action {

@@ -1,24 +1,27 @@
-//! Making a step of the automaton. The last stage is here: the next window, and what leaves it for the stack.
+//! Builds a step of the automaton. The last stage is here: it computes the next window, and the entries that move from
+//! the window to the shared stack.
 
 use cfg_core::RuleId;
 
 use super::automaton::{
-    Action, Automaton, Edge, Move, Origin, Piece, Place, Pushed, Row, Segment, Slot, Thread,
+    Action, ActionKey, Automaton, EdgeId, Move, Predecessor, Pushed, ReductionsId, Segment,
+    StackEntry, StateRow, Thread,
 };
-use super::explore::{Exit, Exploration, Site, explore};
-use super::merge::{Entry, LATEST, Ways};
-use super::stacks::{Rules, Stack};
+use super::explore::{Cursor, Exit, Exploration, explore};
+use super::merge::{LATEST, Paths, RankedEntry};
+use super::stacks::{PreparedGrammar, StackId};
 use crate::lr::items::LrState;
 
 /// With more threads than this, their number is likely to grow with the input.
-const MOST_THREADS: usize = 128;
-/// Idle entries stay in the window until they are this many. More of them make more states, and fewer steps that
-/// touch the stack.
-const LEAST_SEGMENT: i32 = 3;
-/// Entries that only dying stacks look at stay in the window too, up to this many, or each token would fetch them.
-const MOST_KEPT_FOR_THE_DYING: i32 = 8;
-/// A longer run of entries is cut up, so that it comes back in parts.
-const MOST_SEGMENT: usize = 16;
+const MAX_THREADS: usize = 128;
+/// Entries that a step did not need stay in the window until there are this many. A larger number means more states,
+/// and fewer steps that touch the shared stack.
+const MIN_SEGMENT_LENGTH: i32 = 3;
+/// An LR stack that fails on this token may still reduce deeper than those that survive. Up to this many deeper entries
+/// stay in the window, so the next token need not pop them from the shared stack.
+const MAX_DEPTH_FOR_FAILED_STACKS: i32 = 8;
+/// A longer run of entries is split into several segments, so that it can be popped in parts.
+const MAX_SEGMENT_LENGTH: usize = 16;
 
 /// The steps of work that making a step takes: once, and for each stack, entry and cell that it makes.
 const WORK_PER_STEP: usize = 700;
@@ -26,41 +29,41 @@ const WORK_PER_STACK: usize = 60;
 const WORK_PER_ENTRY: usize = 20;
 const CELLS_PER_WORK: usize = 2;
 
-/// Makes what a state does at a site, and keeps it in its place. Returns the work that this took.
-pub(super) fn make_step(
-    rules: &Rules,
+/// Builds the action of the state `row` for the present token, and stores it under `key`. Returns the work done.
+pub(super) fn build_step(
+    rules: &PreparedGrammar,
     automaton: &mut Automaton,
-    (row, place): (Row, Place),
-    site: Site<'_>,
+    (row, key): (StateRow, ActionKey),
+    cursor: Cursor<'_>,
 ) -> u64 {
     let cells_before = automaton.cells.len();
     let threads = automaton.threads(row);
-    let found = explore(rules, automaton, &threads, site);
-    let action = if found.has_too_many_stacks || found.exits.len() > MOST_THREADS {
+    let found = explore(rules, automaton, &threads, cursor);
+    let action = if found.has_too_many_stacks || found.exits.len() > MAX_THREADS {
         tracing::debug!(
             "dpda gives up at token {}: too many stacks are alive",
-            site.position
+            cursor.position
         );
         Action::GiveUp
     } else if found.exits.is_empty() {
         Action::Reject
-    } else if let Some(ways) = Ways::find(&threads, &found) {
-        let mut maker = Maker {
+    } else if let Some(paths) = Paths::find(&threads, &found) {
+        let mut builder = StepBuilder {
             rules,
             automaton,
             found: &found,
-            ways,
+            paths,
         };
-        maker.action()
+        builder.action()
     } else {
         tracing::debug!(
             "dpda gives up at token {}: a phrase derives itself",
-            site.position
+            cursor.position
         );
         Action::GiveUp
     };
-    automaton.learn(place, &found.asked, action);
-    let entries: usize = threads.iter().map(|thread| thread.slots.len()).sum();
+    automaton.store(key, &found.queries, action);
+    let entries: usize = threads.iter().map(|thread| thread.entries.len()).sum();
     let work = WORK_PER_STEP
         + (WORK_PER_STACK + threads.len()) * found.stacks.len()
         + WORK_PER_ENTRY * entries
@@ -68,52 +71,56 @@ pub(super) fn make_step(
     work as u64
 }
 
-struct Maker<'a> {
-    rules: &'a Rules,
+/// Turns the stacks that a step reached into its action.
+struct StepBuilder<'a> {
+    rules: &'a PreparedGrammar,
     automaton: &'a mut Automaton,
     found: &'a Exploration,
-    ways: Ways<'a>,
+    paths: Paths<'a>,
 }
 
-impl Maker<'_> {
+impl StepBuilder<'_> {
     fn action(&mut self) -> Action {
         let (stack, exit) = self.found.exits[0];
         if exit == Exit::Accept {
             // Only the first state has a move on the start symbol that accepts, so there is one such stack.
             return Action::Accept {
                 edge: self.edge(&[stack]),
-                is_doubtful: self.ways.first(stack).is_doubtful,
+                is_order_unknown: self.paths.first(stack).is_order_unknown,
             };
         }
+        // Depths count from the bottom of the old window, which is 0. Segments that were read have negative depths.
         let exits = self.found.exits.iter();
-        let mut columns: Vec<Vec<Entry>> = exits.map(|&(stack, _)| self.entries(stack)).collect();
+        let mut exit_stacks: Vec<Vec<RankedEntry>> =
+            exits.map(|&(stack, _)| self.entries(stack)).collect();
         let reads_token = exit != Exit::Pause;
         let lowest_known = self.found.segment_depths.last().copied().unwrap_or(0);
         let needed = if reads_token {
-            self.lowest_needed(&columns, lowest_known)
+            self.lowest_needed(&exit_stacks, lowest_known)
         } else {
             lowest_known
         };
         // A segment that lies wholly under what is needed stays where it is.
         let tops = std::iter::once(&0).chain(&self.found.segment_depths);
-        let pulled = tops.take_while(|&&depth| depth > needed).count();
-        let lowest = pulled
+        let popped = tops.take_while(|&&depth| depth > needed).count();
+        let lowest = popped
             .checked_sub(1)
             .map_or(0, |last| self.found.segment_depths[last]);
-        let bottom = if needed - lowest >= LEAST_SEGMENT {
+        // The new window starts at `bottom`. The entries from `lowest` up to there go to the shared stack.
+        let bottom = if needed - lowest >= MIN_SEGMENT_LENGTH {
             needed
         } else {
             lowest
         };
         let index_of = |depth: i32| (depth - lowest_known) as usize;
-        let pushed = self.spill(&columns[0][index_of(lowest)..index_of(bottom)]);
-        for column in &mut columns {
-            column.drain(..index_of(bottom));
+        let pushed = self.spill(&exit_stacks[0][index_of(lowest)..index_of(bottom)]);
+        for entries in &mut exit_stacks {
+            entries.drain(..index_of(bottom));
         }
-        let (threads, exits): (Vec<Thread>, Vec<Stack>) =
-            self.threads(&columns).into_iter().unzip();
+        let (threads, exits): (Vec<Thread>, Vec<StackId>) =
+            self.threads(&exit_stacks).into_iter().unzip();
         Action::Move(Move {
-            pulled: pulled as u32,
+            popped: popped as u32,
             pushed,
             target: self.automaton.row_of(&threads),
             edge: self.edge(&exits),
@@ -121,34 +128,36 @@ impl Maker<'_> {
         })
     }
 
-    /// The entries of a stack, from the lowest that is known.
-    fn entries(&self, stack: Stack) -> Vec<Entry> {
-        let below =
-            |&entry: &Entry| Some(self.ways.below(entry)).filter(|e| e.stack != Stack::NONE);
-        let top = self.ways.top_entry(stack);
-        let mut entries: Vec<Entry> = std::iter::successors(Some(top), below).collect();
+    /// Returns the entries of a stack, from the lowest that is known.
+    fn entries(&self, stack: StackId) -> Vec<RankedEntry> {
+        let below = |&entry: &RankedEntry| {
+            Some(self.paths.below(entry)).filter(|e| e.stack != StackId::NONE)
+        };
+        let top = self.paths.top_entry(stack);
+        let mut entries: Vec<RankedEntry> = std::iter::successors(Some(top), below).collect();
         entries.reverse();
         entries
     }
 
-    /// The depth from which entries stay in the window: all threads share that entry, and the step looked no lower.
-    fn lowest_needed(&self, columns: &[Vec<Entry>], lowest_known: i32) -> i32 {
-        let shared_with_first = |column: &Vec<Entry>| {
-            let pairs = column.iter().zip(&columns[0]);
-            pairs.take_while(|(one, other)| one == other).count()
+    /// Returns the depth from which entries must stay in the window: all threads share that entry, and the step looked
+    /// no lower.
+    fn lowest_needed(&self, exit_stacks: &[Vec<RankedEntry>], lowest_known: i32) -> i32 {
+        let shared_with_first = |entries: &Vec<RankedEntry>| {
+            let pairs = entries.iter().zip(&exit_stacks[0]);
+            pairs.take_while(|(a, b)| a == b).count()
         };
-        let shared = columns.iter().map(shared_with_first).min().unwrap_or(1);
-        let for_the_dying = self.ways.lowest_touched - MOST_KEPT_FOR_THE_DYING;
-        let touched = self.found.lowest_touched.max(for_the_dying);
+        let shared = exit_stacks.iter().map(shared_with_first).min().unwrap_or(1);
+        let for_failed_stacks = self.paths.lowest_touched - MAX_DEPTH_FOR_FAILED_STACKS;
+        let touched = self.found.lowest_touched.max(for_failed_stacks);
         touched.min(lowest_known + shared as i32 - 1)
     }
 
-    /// Names the segments that hold some entries.
-    fn spill(&mut self, entries: &[Entry]) -> Pushed {
-        let state_of = |entry: &Entry| self.found.stacks.top(entry.stack).state;
+    /// Interns the segments that hold `entries`.
+    fn spill(&mut self, entries: &[RankedEntry]) -> Pushed {
+        let state_of = |entry: &RankedEntry| self.found.stacks.top(entry.stack).state;
         let states: Vec<LrState> = entries.iter().map(state_of).collect();
         let intern = |states| Segment::from_index(self.automaton.segments.intern(states));
-        let segments: Vec<Segment> = states.chunks(MOST_SEGMENT).map(intern).collect();
+        let segments: Vec<Segment> = states.chunks(MAX_SEGMENT_LENGTH).map(intern).collect();
         match segments[..] {
             [] => Pushed::Nothing,
             [only] => Pushed::One(only),
@@ -156,31 +165,38 @@ impl Maker<'_> {
         }
     }
 
-    /// The threads after the step, sorted, each with the stack that it comes from.
-    fn threads(&self, columns: &[Vec<Entry>]) -> Vec<(Thread, Stack)> {
-        let mut all: Vec<Entry> = columns.concat();
+    /// Returns the threads after the step, sorted, each with the stack that it comes from.
+    fn threads(&self, exit_stacks: &[Vec<RankedEntry>]) -> Vec<(Thread, StackId)> {
+        let mut all: Vec<RankedEntry> = exit_stacks.concat();
         all.sort_unstable();
         all.dedup();
-        let earlier = |stack: Stack, rank: u32| {
+        // Ranks are renumbered from 0, so that windows which differ only in absolute positions are the same state.
+        let earlier = |stack: StackId, rank: u32| {
             let first = all.partition_point(|other| other.stack < stack);
-            (all.partition_point(|&other| other < Entry { stack, rank }) - first) as u32
+            (all.partition_point(|&other| other < RankedEntry { stack, rank }) - first) as u32
         };
-        let slot_of = |entry: &Entry| Slot {
+        let stack_entry_of = |entry: &RankedEntry| StackEntry {
             state: self.found.stacks.top(entry.stack).state,
             rank: earlier(entry.stack, entry.rank),
         };
-        let thread_of = |(column, &(stack, exit)): (&Vec<Entry>, &(Stack, Exit))| {
-            let mut slots: Vec<Slot> = column.iter().map(slot_of).collect();
+        let thread_of = |(entries, &(stack, exit)): (&Vec<RankedEntry>, &(StackId, Exit))| {
+            let mut entries: Vec<StackEntry> = entries.iter().map(stack_entry_of).collect();
             if let Exit::Shift(state) = exit {
                 // An older token can stand on the same states, in a thread that has gone further.
                 let older = self.found.stacks.find(stack, state);
                 let rank = older.map_or(0, |older| earlier(older, LATEST));
-                slots.push(Slot { state, rank });
+                entries.push(StackEntry { state, rank });
             }
-            let is_doubtful = self.ways.first(stack).is_doubtful;
-            (Thread { slots, is_doubtful }, stack)
+            let is_order_unknown = self.paths.first(stack).is_order_unknown;
+            (
+                Thread {
+                    entries,
+                    is_order_unknown,
+                },
+                stack,
+            )
         };
-        let mut threads: Vec<_> = columns
+        let mut threads: Vec<_> = exit_stacks
             .iter()
             .zip(&self.found.exits)
             .map(thread_of)
@@ -189,22 +205,23 @@ impl Maker<'_> {
         threads
     }
 
-    fn edge(&mut self, exits: &[Stack]) -> Edge {
-        let origin_of = |&stack: &Stack| {
+    /// Interns the edge whose new threads come from the stacks `exits`.
+    fn edge(&mut self, exits: &[StackId]) -> EdgeId {
+        let predecessor_of = |&stack: &StackId| {
             let original = |rule| self.rules.grammar.original_rule(rule);
-            let rules: Vec<RuleId> = self.ways.rules(stack).map(original).collect();
-            let way = self.ways.first(stack);
-            Origin {
-                source: way.source,
-                piece: match rules[..] {
-                    [] => Piece::NONE,
-                    _ => Piece::from_index(self.automaton.pieces.intern(&rules)),
+            let rules: Vec<RuleId> = self.paths.rules(stack).map(original).collect();
+            let path = self.paths.first(stack);
+            Predecessor {
+                source: path.source,
+                reductions: match rules[..] {
+                    [] => ReductionsId::NONE,
+                    _ => ReductionsId::from_index(self.automaton.reduction_lists.intern(&rules)),
                 },
-                is_merged: way.is_merged,
-                ways: self.automaton.ways.intern(self.ways.counts(stack)) as u32,
+                is_merged: path.is_merged,
+                paths: self.automaton.paths.intern(self.paths.counts(stack)) as u32,
             }
         };
-        let origins: Vec<Origin> = exits.iter().map(origin_of).collect();
-        Edge::from_index(self.automaton.edges.intern(&origins))
+        let predecessors: Vec<Predecessor> = exits.iter().map(predecessor_of).collect();
+        EdgeId::from_index(self.automaton.edges.intern(&predecessors))
     }
 }

@@ -15,7 +15,7 @@ const BYTES_PER_STATE: usize = 64;
 const BYTES_PER_KERNEL_ITEM: usize = 12;
 const BYTES_PER_RELATION: u64 = 64;
 
-/// Each field has a list for each state.
+/// The LR(0) automaton. Each field has a list for each state.
 #[derive(Debug)]
 pub(crate) struct Lr0 {
     pub(crate) kernels: Lists<Item>,
@@ -26,7 +26,7 @@ pub(crate) struct Lr0 {
 }
 
 impl Lr0 {
-    /// `bytes_per_state` is what the caller will need beside the automaton, so that it is refused early.
+    /// Builds all states. `bytes_per_state` is what the caller will need besides, so that a large one is refused early.
     pub(crate) fn new(
         items: &Items,
         bytes_per_state: usize,
@@ -42,6 +42,7 @@ impl Lr0 {
         let mut branches = Vec::new();
         let mut ending_rules = Vec::new();
         let mut next_kernel = Vec::new();
+        // States are expanded in the order of their numbers, and interning a kernel may append a new one.
         while moves.len() < kernels.lists.len() {
             let state = moves.len();
             let kernel = &kernels.lists[state];
@@ -80,7 +81,7 @@ impl Lr0 {
         })
     }
 
-    /// The state after a symbol.
+    /// Returns the state after a symbol: the textbook's GOTO.
     #[inline]
     pub(crate) fn target(&self, state: LrState, symbol: Symbol) -> Option<LrState> {
         let moves = &self.moves[state.index()];
@@ -90,7 +91,7 @@ impl Lr0 {
         Some(moves[index].1)
     }
 
-    /// The rules that end in a state, each with the index of its reduction among those of all states.
+    /// Returns the rules that end in a state, each with the index of its reduction among those of all states.
     pub(crate) fn numbered_reductions(
         &self,
         state: usize,
@@ -101,7 +102,7 @@ impl Lr0 {
             .zip(self.reductions.offset(state)..)
     }
 
-    /// The index of a move among those of all states, and its target. The move must exist.
+    /// Returns the index of a move among those of all states, and its target. The move must exist.
     fn find_move(&self, state: LrState, symbol: Symbol) -> (usize, LrState) {
         let moves = &self.moves[state.index()];
         let index = moves.partition_point(|&(other, _)| other < symbol);
@@ -109,7 +110,7 @@ impl Lr0 {
         (self.moves.offset(state.index()) + index, moves[index].1)
     }
 
-    /// The index of a reduction among those of all states. The reduction must exist.
+    /// Returns the index of a reduction among those of all states. The reduction must exist.
     fn find_reduction(&self, state: LrState, rule: RuleId) -> usize {
         let rules = &self.reductions[state.index()];
         let index = rules.partition_point(|&other| other < rule);
@@ -118,7 +119,7 @@ impl Lr0 {
     }
 }
 
-/// For each reduction of an automaton, the terminals before which it is made.
+/// The LALR(1) lookahead set of each reduction of an automaton.
 #[derive(Debug)]
 pub(crate) struct Lalr {
     /// The terminals of each vertex of the graph of [`relations`].
@@ -130,7 +131,8 @@ pub(crate) struct Lalr {
 }
 
 impl Lalr {
-    /// Each state starts with the terminals that it shifts, and the graph is closed once.
+    /// Computes the sets. Each state starts with the terminals that it shifts, and they are propagated along the
+    /// relations.
     pub(crate) fn new(items: &Items, lr0: &Lr0, meter: &mut Meter) -> Result<Self, LimitExceeded> {
         let Relations { vertices, edges } = relations(items, lr0, meter)?;
         let end = items.terminals;
@@ -155,14 +157,15 @@ impl Lalr {
         })
     }
 
-    /// The terminals of a reduction, given by its index among those of all states; `None` is the end of the input.
-    pub(crate) fn of(&self, reduction: usize) -> impl Iterator<Item = Option<Terminal>> {
+    /// Returns the lookaheads of a reduction, given by its index among those of all states. `None` is the end of the
+    /// input.
+    pub(crate) fn lookaheads(&self, reduction: usize) -> impl Iterator<Item = Option<Terminal>> {
         let columns = self.sets.members(self.first_reduction + reduction);
         columns.map(|column| (column != self.end).then_some(Terminal::from_index(column)))
     }
 }
 
-/// A graph in which each vertex has the terminals of all that it has an edge to.
+/// A graph in which each vertex inherits the terminals of its successors.
 struct Relations {
     vertices: usize,
     edges: Vec<(usize, u32)>,

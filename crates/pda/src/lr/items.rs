@@ -32,7 +32,7 @@ pub(crate) struct Items {
     /// By item: whether a rule can end after it without another token.
     can_end: Vec<bool>,
     /// By [`column`](Self::column): the items that have read just that symbol.
-    pub(crate) openings: Lists<Item>,
+    pub(crate) initial_items: Lists<Item>,
 }
 
 impl Items {
@@ -47,16 +47,16 @@ impl Items {
             accept: Item::from_index(count),
             parents: Vec::new(),
             can_end: vec![false; count + 1],
-            openings: Lists::default(),
+            initial_items: Lists::default(),
             trie,
         };
         let mut parents = vec![Item::NONE; count];
-        let mut openings = Vec::new();
+        let mut initial_items = Vec::new();
         for item in items.trie.state_ids().rev() {
             for (symbol, target) in items.branches(item) {
                 parents[target.index()] = item;
                 if items.is_root(item) {
-                    openings.push((items.column(symbol), target));
+                    initial_items.push((items.column(symbol), target));
                 }
             }
             let calls = items.trie.calls(item);
@@ -66,7 +66,7 @@ impl Items {
             items.can_end[item.index()] = ends_later || items.trie.state(item).rule.is_some();
         }
         items.parents = parents;
-        items.openings = Lists::grouped(items.nonterminals + items.terminals, openings);
+        items.initial_items = Lists::grouped(items.nonterminals + items.terminals, initial_items);
         items
     }
 
@@ -82,7 +82,7 @@ impl Items {
         Nonterminal::from_index(root.index())
     }
 
-    /// The item before the last symbol of one that has read some.
+    /// Returns the item with the dot one symbol earlier. `item` must have read a symbol.
     #[inline]
     pub(crate) fn parent(&self, item: Item) -> Item {
         debug_assert!(!self.is_root(item));
@@ -95,19 +95,19 @@ impl Items {
         self.can_end[item.index()]
     }
 
-    /// Whether a nonterminal derives nothing by its useful rules.
+    /// Whether a nonterminal derives the empty string by its useful rules.
     #[inline]
     pub(crate) fn is_nullable(&self, nonterminal: Nonterminal) -> bool {
         self.can_end(Item::root(nonterminal))
     }
 
-    /// A dense number for a symbol: nonterminals first.
+    /// Returns a dense index for a symbol, with the nonterminals first.
     #[inline]
     pub(crate) fn column(&self, symbol: Symbol) -> usize {
         column(self.nonterminals, symbol)
     }
 
-    /// The symbols that can come next, each with the item after it.
+    /// Returns the symbols that can come next, each with the item after it.
     pub(crate) fn branches(&self, item: Item) -> impl Iterator<Item = (Symbol, Item)> {
         let calls = self
             .trie
@@ -123,7 +123,7 @@ impl Items {
     }
 
     /// The textbook's closure: appends to `roots` the root item of each nonterminal that a kernel predicts. `is_new`
-    /// must say yes just once for each nonterminal.
+    /// must return `true` only once for each nonterminal.
     pub(crate) fn predict(
         &self,
         kernel: &[Item],
@@ -151,7 +151,7 @@ impl Items {
     }
 }
 
-/// The states so far. A state is known by its *kernel*: its items that have read a symbol, in order.
+/// The states so far. A state is identified by its *kernel*: its items that have read a symbol, sorted.
 #[derive(Debug, Default)]
 pub(crate) struct Kernels {
     /// By state.
@@ -160,7 +160,7 @@ pub(crate) struct Kernels {
 }
 
 impl Kernels {
-    /// The state with a kernel, which gets the next number if it is new.
+    /// Returns the state with a kernel. A new kernel gets the next number.
     pub(crate) fn intern(&mut self, kernel: &[Item]) -> LrState {
         debug_assert!(kernel.is_sorted());
         *self.states.entry_ref(kernel).or_insert_with(|| {

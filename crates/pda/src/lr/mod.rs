@@ -31,7 +31,7 @@ pub struct Automaton {
 }
 
 impl Automaton {
-    /// Builds all states. There can be exponentially many, so the limits on work and memory hold.
+    /// Builds all states. There can be exponentially many, so it is subject to the limits on work and memory.
     ///
     /// # Errors
     /// If the automaton takes more work or memory than `limits` allow, or the job is cancelled.
@@ -46,7 +46,7 @@ impl Automaton {
         })
     }
 
-    /// The states, in the order of their numbers: breadth first from the start.
+    /// Returns the states, in the order of their numbers: breadth first from the start.
     pub fn states(&self) -> impl ExactSizeIterator<Item = State<'_>> {
         (0..self.lr0.kernels.len()).map(|index| State {
             automaton: self,
@@ -54,7 +54,7 @@ impl Automaton {
         })
     }
 
-    /// The state with a number.
+    /// Returns the state with a number, or `None` if there is none.
     pub fn state(&self, index: usize) -> Option<State<'_>> {
         (index < self.lr0.kernels.len()).then_some(State {
             automaton: self,
@@ -62,7 +62,7 @@ impl Automaton {
         })
     }
 
-    /// Each state and lookahead with more than one LALR(1) action, in that order.
+    /// Returns each state and lookahead with more than one LALR(1) action, sorted by state and then by lookahead.
     pub fn conflicts(&self) -> Vec<Conflict> {
         let mut conflicts = Vec::new();
         for state in self.states() {
@@ -99,12 +99,12 @@ pub struct State<'a> {
 }
 
 impl State<'_> {
-    /// Its number.
+    /// Returns its number.
     pub fn index(self) -> usize {
         self.index
     }
 
-    /// Its kernel: each rule that is under way, with the number of its symbols that are read. In order.
+    /// Returns its kernel, sorted: each partly read rule, with the number of its symbols that have been read.
     pub fn kernel(self) -> Vec<(RuleId, usize)> {
         let items = &self.automaton.items;
         let mut kernel = Vec::new();
@@ -118,6 +118,7 @@ impl State<'_> {
                 above = items.parent(above);
                 dot += 1;
             }
+            // An item of the trie stands for every rule that ends at or below it.
             let mut below = vec![item];
             while let Some(item) = below.pop() {
                 if let Some(rule) = items.trie.state(item).rule {
@@ -130,24 +131,24 @@ impl State<'_> {
         kernel
     }
 
-    /// The symbols that lead on, each with the number of the next state.
+    /// Returns its transitions: each symbol with the number of the next state.
     pub fn moves(self) -> impl Iterator<Item = (Symbol, usize)> {
         self.automaton.lr0.moves[self.index]
             .iter()
             .map(|&(symbol, target)| (symbol, target.index()))
     }
 
-    /// The number of the state after a symbol.
+    /// Returns the number of the state after a symbol, or `None` if there is no such transition.
     pub fn target(self, symbol: Symbol) -> Option<usize> {
         let state = LrState::from_index(self.index);
         self.automaton.lr0.target(state, symbol).map(LrState::index)
     }
 
-    /// The rules that end here, each with its LALR(1) lookaheads; `None` is the end of the input.
+    /// Returns the rules that end here, each with its LALR(1) lookaheads; `None` is the end of the input.
     pub fn reductions(self) -> impl Iterator<Item = (RuleId, Vec<Option<Terminal>>)> {
         let Automaton { lr0, lalr, .. } = self.automaton;
         let numbered = lr0.numbered_reductions(self.index);
-        numbered.map(|(rule, reduction)| (rule, lalr.of(reduction).collect()))
+        numbered.map(|(rule, reduction)| (rule, lalr.lookaheads(reduction).collect()))
     }
 
     /// Whether the input may end here.
@@ -166,12 +167,12 @@ pub struct Conflict {
 }
 
 impl Conflict {
-    /// The state's number.
+    /// Returns the state's number.
     pub fn state(&self) -> usize {
         self.state
     }
 
-    /// The terminal; `None` is the end of the input.
+    /// Returns the terminal; `None` is the end of the input.
     pub fn lookahead(&self) -> Option<Terminal> {
         self.lookahead
     }
@@ -181,7 +182,7 @@ impl Conflict {
         self.shifts
     }
 
-    /// The plain rules that can be reduced, in order.
+    /// Returns the plain rules that can be reduced, in order.
     pub fn rules(&self) -> &[RuleId] {
         &self.rules
     }

@@ -1,17 +1,17 @@
-//! From one way of accepting to the other.
+//! Converts between acceptance by final state and by empty stack.
 
 use cfg_core::{GrammarError, Limits};
 
 use super::{Acceptance, Pushdown, PushdownBuilder};
 
 impl Pushdown {
-    /// The same moves, judged in this way. The language may change.
+    /// Returns the same automaton with another acceptance condition. The language may change.
     #[must_use]
     pub fn judged_by(self, acceptance: Acceptance) -> Self {
         Self { acceptance, ..self }
     }
 
-    /// An automaton with the same language that accepts in this way.
+    /// Returns an automaton with the same language and this acceptance condition.
     ///
     /// # Errors
     /// [`GrammarError::Limit`] if the result is larger than `limits` allow a grammar.
@@ -37,7 +37,8 @@ impl Pushdown {
                 .collect(),
             split: self.alphabet.split(),
         };
-        // No old move can pop the new bottom, so it shows when the old stack is empty and keeps the new one from being so.
+        // No old move can pop the new bottom, so it shows when the old stack is empty and keeps the new one from being
+        // so.
         let bottom = builder.symbols.fresh("⊥");
         let below = builder.intern_symbols(&[&bottom]);
         builder.initial_stack.extend(below);

@@ -2,7 +2,7 @@
 
 use super::{Move, Pushdown, StackSymbol, State};
 
-/// A state, a place in the input and a stack.
+/// A state, a position in the input and a stack.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Configuration {
@@ -23,7 +23,7 @@ impl Configuration {
         }
     }
 
-    /// Where a move that it allows leads.
+    /// Returns the configuration after a move, which must be possible in this one.
     pub(crate) fn after(&self, step: &Move) -> Self {
         let stack = [&step.push, &self.stack[step.pop.len()..]].concat();
         Self {
@@ -42,12 +42,12 @@ pub struct Computation<'a> {
 }
 
 impl Computation<'_> {
-    /// Its moves, as indices into [`Pushdown::moves`].
+    /// Returns its moves, as indices into [`Pushdown::moves`].
     pub fn moves(&self) -> &[usize] {
         &self.moves
     }
 
-    /// The initial configuration, and the one after each move.
+    /// Returns the initial configuration, and the one after each move.
     pub fn configurations(&self) -> impl Iterator<Item = Configuration> {
         let mut moves = self.moves.iter().map(|&index| &self.automaton.moves[index]);
         std::iter::successors(Some(Configuration::initial(self.automaton)), move |last| {

@@ -6,7 +6,7 @@ use cfg_transform::Transform;
 
 use super::{Acceptance, Pushdown, PushdownBuilder};
 
-/// A way to make an automaton from a grammar.
+/// A construction of an automaton from a grammar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Construction {
@@ -15,7 +15,8 @@ pub enum Construction {
     TopDown,
     /// The same for the Greibach normal form, so that a rule's move reads its terminal: Steels' §2.3.
     Greibach,
-    /// A move that reduces for each rule, in order, and then one that shifts for each terminal. It accepts by final state.
+    /// A move that reduces for each rule, in order, and then one that shifts for each terminal. It accepts by final
+    /// state.
     ShiftReduce,
     /// The lecture's form of [`TopDown`](Self::TopDown), which starts with an empty stack and accepts by final state.
     /// `q0` pushes the start symbol on a mark, `q` expands and reads, and `qf` is entered by popping the mark.
@@ -23,7 +24,7 @@ pub enum Construction {
 }
 
 impl Pushdown {
-    /// An automaton with the language of a grammar.
+    /// Builds an automaton with the language of a grammar.
     ///
     /// # Errors
     /// [`GrammarError::Invalid`] if the grammar needs a lexer, has a part that is not context-free, or has a terminal

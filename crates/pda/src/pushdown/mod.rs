@@ -1,6 +1,6 @@
 //! Pushdown automata that always halt.
 //!
-//! One type holds the usual definitions: the stack starts with any symbols or none, and a move reads a token or
+//! One type covers the usual definitions: the stack starts with any symbols or none, and a move reads a token or
 //! nothing, pops a string and pushes a string. Stacks are written with the top first.
 //!
 //! ```
@@ -31,7 +31,7 @@ pub use from_grammar::Construction;
 pub struct State(u32);
 
 impl State {
-    /// Its place among the automaton's states.
+    /// Returns its index among the automaton's states.
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -42,7 +42,7 @@ impl State {
 pub struct StackSymbol(u32);
 
 impl StackSymbol {
-    /// Its place among the automaton's stack symbols.
+    /// Returns its index among the automaton's stack symbols.
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -91,27 +91,27 @@ pub struct Pushdown {
 }
 
 impl Pushdown {
-    /// The start state.
+    /// Returns the start state.
     pub fn start(&self) -> State {
         State(0)
     }
 
-    /// The states, the start first.
+    /// Returns the states, beginning with the start state.
     pub fn states(&self) -> impl ExactSizeIterator<Item = State> + Clone + use<> {
         (0..self.is_final.len() as u32).map(State)
     }
 
-    /// The stack symbols.
+    /// Returns the stack symbols.
     pub fn stack_symbols(&self) -> impl ExactSizeIterator<Item = StackSymbol> + Clone + use<> {
         (0..self.symbols.list().len() as u32).map(StackSymbol)
     }
 
-    /// A state's name.
+    /// Returns a state's name.
     pub fn name(&self, state: State) -> &str {
         &self.states.list()[state.index()]
     }
 
-    /// A stack symbol's name.
+    /// Returns a stack symbol's name.
     pub fn symbol_name(&self, symbol: StackSymbol) -> &str {
         &self.symbols.list()[symbol.index()]
     }
@@ -121,17 +121,17 @@ impl Pushdown {
         self.is_final[state.index()]
     }
 
-    /// The stack at the start, the top first.
+    /// Returns the initial stack, the top first.
     pub fn initial_stack(&self) -> &[StackSymbol] {
         &self.initial_stack
     }
 
-    /// How it accepts.
+    /// Returns the acceptance condition.
     pub fn acceptance(&self) -> Acceptance {
         self.acceptance
     }
 
-    /// The moves, in the order written.
+    /// Returns the moves, in the order written.
     pub fn moves(&self) -> &[Move] {
         &self.moves
     }
@@ -150,17 +150,17 @@ impl Pushdown {
         }
     }
 
-    /// The grammar to make an [`Input`](cfg_core::Input) with. Only its terminals mean anything.
+    /// Returns the grammar to make an [`Input`](cfg_core::Input) with. Only its terminals are meaningful.
     pub fn alphabet(&self) -> &Grammar {
         &self.alphabet
     }
 
-    /// What a terminal of a move matches.
+    /// Returns what a terminal of a move matches.
     pub fn definition(&self, terminal: Terminal) -> &TerminalDef {
         self.alphabet.plain().definition(terminal)
     }
 
-    /// The pairs of moves that some configuration allows both of. It is deterministic if there is none.
+    /// Returns the pairs of moves that are both possible in some configuration. It is deterministic if there is none.
     pub fn clashes(&self) -> impl Iterator<Item = (&Move, &Move)> {
         let pairs = self.states().flat_map(move |state| {
             let moves = self.moves_from(state).enumerate();
@@ -197,7 +197,7 @@ pub struct PushdownBuilder {
 }
 
 impl PushdownBuilder {
-    /// An automaton with only its start state and an empty stack, whose input is split in this way.
+    /// Starts an automaton that has only its start state and an empty stack. `split` says how its input is tokenized.
     pub fn new(start: &str, acceptance: Acceptance, split: Split) -> Self {
         let mut states = Names::default();
         let symbols = Names::default();

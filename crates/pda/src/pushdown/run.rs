@@ -1,17 +1,18 @@
-//! Running any automaton in polynomial time.
+//! Runs any automaton in polynomial time.
 //!
-//! A move is cut into single pops and pushes. What happens above a pushed symbol does not depend on what lies below
-//! it, so it is worked out once, as a *level*, for all stacks that push that symbol at the same point and position.
-//! There are finitely many levels and points, so an automaton that pushes for ever only comes back to a known level.
+//! A move is split into single pops and pushes. What happens above a pushed symbol does not depend on what lies below
+//! it, so it is computed once, as a *frame*, for all stacks that push that symbol at the same control point and
+//! position. There are finitely many frames and points, so an automaton that pushes for ever only comes back to a known
+//! frame.
 
 use cfg_core::{Input, LimitExceeded, Limits, Meter, ParseError};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Computation, Pushdown, StackSymbol, State};
 
-/// Where control is.
+/// A control point: a state, or a point inside a move.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Point {
+enum ControlPoint {
     At(State),
     /// In a move, after this many of its pops and pushes. The index past the last move pushes the initial stack.
     Within {
@@ -20,9 +21,9 @@ enum Point {
     },
 }
 
-/// How an item was first reached.
+/// How an item was first reached. `before` and `last` are indices of items, and `step` is the index of a move.
 #[derive(Clone, Copy)]
-enum Way {
+enum BackPointer {
     Start,
     Move {
         before: u32,
@@ -38,26 +39,29 @@ enum Way {
     },
 }
 
+/// A control point that is reached at a position, within a frame.
 #[derive(Clone, Copy)]
 struct Item {
-    level: u32,
-    point: Point,
+    frame: u32,
+    point: ControlPoint,
     position: u32,
-    way: Way,
+    back_pointer: BackPointer,
 }
 
-struct Level {
-    /// None for the empty stack.
+/// The computations above one pushed symbol. Each pair of a pusher and a popper yields an item of the pusher's frame.
+struct Frame {
+    /// `None` for the empty stack.
     top: Option<StackSymbol>,
+    /// The items that push the top.
     pushers: Vec<u32>,
     /// The items that pop the top, each with the point after that.
-    poppers: Vec<(u32, Point)>,
+    poppers: Vec<(u32, ControlPoint)>,
 }
 
 struct Search<'a> {
     automaton: &'a Pushdown,
     items: Vec<Item>,
-    seen: FxHashSet<(u32, Point, u32)>,
+    seen: FxHashSet<(u32, ControlPoint, u32)>,
     meter: Meter,
 }
 
@@ -71,7 +75,7 @@ impl<'a> Search<'a> {
         })
     }
 
-    /// What a move pops and pushes, and where it goes.
+    /// Returns what a move pops and pushes, and its target state.
     fn effect(&self, step: u32) -> (&'a [StackSymbol], &'a [StackSymbol], State) {
         match self.automaton.moves.get(step as usize) {
             Some(step) => (&step.pop, &step.push, step.to),
@@ -79,44 +83,49 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn point(&self, step: u32, done: u32) -> Point {
+    fn point(&self, step: u32, done: u32) -> ControlPoint {
         let (pop, push, to) = self.effect(step);
         if done as usize == pop.len() + push.len() {
-            Point::At(to)
+            ControlPoint::At(to)
         } else {
-            Point::Within { step, done }
+            ControlPoint::Within { step, done }
         }
     }
 
     fn add(
         &mut self,
-        level: u32,
-        point: Point,
+        frame: u32,
+        point: ControlPoint,
         position: u32,
-        way: Way,
+        back_pointer: BackPointer,
     ) -> Result<(), LimitExceeded> {
         self.meter.work(25)?;
-        if self.seen.insert((level, point, position)) {
+        if self.seen.insert((frame, point, position)) {
             self.meter.hold(3 * size_of::<Item>() as u64)?;
             self.items.push(Item {
-                level,
+                frame,
                 point,
                 position,
-                way,
+                back_pointer,
             });
         }
         Ok(())
     }
 
-    fn pop(&mut self, before: u32, (last, point): (u32, Point)) -> Result<(), LimitExceeded> {
-        let level = self.items[before as usize].level;
+    fn pop(
+        &mut self,
+        before: u32,
+        (last, point): (u32, ControlPoint),
+    ) -> Result<(), LimitExceeded> {
+        let frame = self.items[before as usize].frame;
         let position = self.items[last as usize].position;
-        self.add(level, point, position, Way::Pop { before, last })
+        self.add(frame, point, position, BackPointer::Pop { before, last })
     }
 
+    /// Searches breadth-first, and returns the index of the first item that accepts the input.
     fn accepting_item(&mut self, input: &Input) -> Result<Option<u32>, LimitExceeded> {
         let automaton = self.automaton;
-        let mut levels = vec![Level {
+        let mut frames = vec![Frame {
             top: None,
             pushers: vec![],
             poppers: vec![],
@@ -126,25 +135,25 @@ impl<'a> Search<'a> {
             0,
             self.point(automaton.moves.len() as u32, 0),
             0,
-            Way::Start,
+            BackPointer::Start,
         )?;
         let mut before = 0;
         while let Some(&Item {
-            level,
+            frame,
             point,
             position,
             ..
         }) = self.items.get(before as usize)
         {
-            let top = levels[level as usize].top;
+            let top = frames[frame as usize].top;
             match point {
-                Point::At(state)
+                ControlPoint::At(state)
                     if position as usize == input.len()
                         && automaton.is_accepting(state, top.is_none()) =>
                 {
                     return Ok(Some(before));
                 }
-                Point::At(state) => {
+                ControlPoint::At(state) => {
                     self.meter
                         .work(2 * automaton.outgoing[state.index()].len() as u64)?;
                     for &index in &automaton.outgoing[state.index()] {
@@ -160,22 +169,22 @@ impl<'a> Search<'a> {
                         {
                             let position = position + u32::from(candidate.read.is_some());
                             self.add(
-                                level,
+                                frame,
                                 self.point(step, 0),
                                 position,
-                                Way::Move { before, step },
+                                BackPointer::Move { before, step },
                             )?;
                         }
                     }
                 }
-                Point::Within { step, done } => {
+                ControlPoint::Within { step, done } => {
                     let (pop, push, _) = self.effect(step);
                     let next = self.point(step, done + 1);
                     match pop.get(done as usize) {
                         Some(&wanted) if top == Some(wanted) => {
-                            let level = &mut levels[level as usize];
-                            level.poppers.push((before, next));
-                            level
+                            let frame = &mut frames[frame as usize];
+                            frame.poppers.push((before, next));
+                            frame
                                 .pushers
                                 .iter()
                                 .try_for_each(|&pusher| self.pop(pusher, (before, next)))?;
@@ -185,18 +194,23 @@ impl<'a> Search<'a> {
                             let symbol = push[pop.len() + push.len() - 1 - done as usize];
                             let above = *known
                                 .entry((symbol, next, position))
-                                .or_insert(levels.len());
-                            if above == levels.len() {
-                                self.meter.hold(4 * size_of::<Level>() as u64)?;
-                                levels.push(Level {
+                                .or_insert(frames.len());
+                            if above == frames.len() {
+                                self.meter.hold(4 * size_of::<Frame>() as u64)?;
+                                frames.push(Frame {
                                     top: Some(symbol),
                                     pushers: vec![],
                                     poppers: vec![],
                                 });
-                                self.add(above as u32, next, position, Way::Push { before })?;
+                                self.add(
+                                    above as u32,
+                                    next,
+                                    position,
+                                    BackPointer::Push { before },
+                                )?;
                             }
-                            levels[above].pushers.push(before);
-                            levels[above]
+                            frames[above].pushers.push(before);
+                            frames[above]
                                 .poppers
                                 .iter()
                                 .try_for_each(|&popper| self.pop(before, popper))?;
@@ -209,21 +223,22 @@ impl<'a> Search<'a> {
         Ok(None)
     }
 
+    /// Follows the back pointers from an accepting item, and returns the moves that lead to it.
     fn moves_to(&mut self, mut item: u32) -> Result<Vec<usize>, LimitExceeded> {
         let mut moves = Vec::new();
         let mut pushers = Vec::new();
         loop {
             self.meter.work(10)?;
-            item = match self.items[item as usize].way {
-                Way::Start => break,
-                Way::Move { before, step } => {
+            item = match self.items[item as usize].back_pointer {
+                BackPointer::Start => break,
+                BackPointer::Move { before, step } => {
                     self.meter.hold(2 * size_of::<usize>() as u64)?;
                     moves.push(step as usize);
                     before
                 }
                 // A symbol that is never popped may have been pushed by anyone, so the first will do.
-                Way::Push { before } => pushers.pop().unwrap_or(before),
-                Way::Pop { before, last } => {
+                BackPointer::Push { before } => pushers.pop().unwrap_or(before),
+                BackPointer::Pop { before, last } => {
                     pushers.push(before);
                     last
                 }
@@ -256,7 +271,7 @@ impl Pushdown {
         Ok(Search::new(self, input)?.accepting_item(input)?.is_some())
     }
 
-    /// One computation that accepts the input, if there is any.
+    /// Returns one computation that accepts the input, or `None` if there is none.
     ///
     /// # Errors
     /// As [`accepts_input`](Self::accepts_input).

@@ -35,8 +35,13 @@ fn symbols(words: &[Word]) -> Vec<&str> {
         .collect()
 }
 
-/// The errors for words such as `AZ` that are surely two symbols, and for states and symbols that are surely misspelt.
-fn slips(moves: &[MoveWords<'_>], stack: &[Word], named_states: &[&Word]) -> Vec<Diagnostic> {
+/// Reports likely mistakes: words such as `AZ` that are surely two symbols, and states and symbols that are surely
+/// misspelt.
+fn likely_mistakes(
+    moves: &[MoveWords<'_>],
+    stack: &[Word],
+    named_states: &[&Word],
+) -> Vec<Diagnostic> {
     let pushed: HashSet<_> = moves
         .iter()
         .flat_map(|step| symbols(step.push))
@@ -91,7 +96,7 @@ impl Pushdown {
     /// Reads a `.pda` file. [`str::parse`] does the same under the default limits.
     ///
     /// # Errors
-    /// [`GrammarError::Invalid`], with the place of each fault, if the text is no such file; [`GrammarError::Limit`] if
+    /// [`GrammarError::Invalid`], with the position of each error, if the text is malformed; [`GrammarError::Limit`] if
     /// it is larger than `limits` allow a grammar.
     pub fn read_within(text: &str, limits: &Limits) -> Result<Self, GrammarError> {
         let rows = Rows::read(text, limits)?;
@@ -153,7 +158,7 @@ impl Pushdown {
                     .into(),
             );
         };
-        errors = slips(
+        errors = likely_mistakes(
             &moves,
             stack.unwrap_or(&[]),
             &finals.iter().copied().chain(start).collect::<Vec<_>>(),
@@ -205,7 +210,7 @@ impl Pushdown {
         }
     }
 
-    /// A move as a row of a `.pda` file.
+    /// Formats a move as a row of a `.pda` file.
     pub fn spell(&self, step: &Move) -> String {
         let read = step.read.map_or("ε".into(), |read| {
             spell_terminal(self.definition(read), false)

@@ -1,4 +1,4 @@
-//! How the dense LALR(1) table lies in memory.
+//! The memory layout of the dense LALR(1) table.
 //!
 //! The textbook's ACTION and GOTO tables are one array of 32-bit *cells*, with a row for each state:
 //!
@@ -10,7 +10,7 @@
 //!
 //! Three things differ from the textbook, all to shorten the chain of loads in the table walk.
 //!
-//! - A shift or a goto holds the next state's [`Row`], the place where its cells start, and not its number. So finding
+//! - A shift or a goto holds the next state's [`Row`], the offset where its cells start, and not its number. So finding
 //!   a cell takes no multiplication.
 //! - The columns are *kinds* of token, not terminals. A kind is a set of terminals that one token can match at once,
 //!   such as a letter and the classes that hold it. Its cell merges the actions of them all.
@@ -22,19 +22,19 @@ use cfg_core::{Nonterminal, RuleId, Terminal, TokenKind};
 
 use crate::lr::items::LrState;
 
-/// The cells of a row's head, and the place of each.
+// The number of cells in a row's head, and the index of each.
 const HEAD: usize = 4;
 const STATE: usize = 0;
 const USUAL_ACTION: usize = 1;
 const USUAL_LENGTH: usize = 2;
 const USUAL_GOTO: usize = 3;
 
-/// A state, as the place where its cells start.
+/// A state, as the offset where its cells start.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Row(u32);
 
 impl Row {
-    /// The row of a state, in a table with `width` cells to a row.
+    /// Returns the row of a state, in a table with `width` cells to a row.
     #[inline]
     pub(super) fn new(state: LrState, width: usize) -> Self {
         Self((state.index() * width) as u32)
@@ -46,13 +46,13 @@ impl Row {
     }
 }
 
-/// A place in a row, after its head.
+/// An index into a row, after its head.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Column(u32);
 
 impl Column {
-    /// The column of a token of some kind, or with no kind that of the end of the input, which is `end`. A kind that
-    /// the grammar did not foresee has none.
+    /// Returns the column of a token kind, or `end` if `kind` is `None`. A kind that a lexer has added to the grammar's
+    /// own has no column.
     #[inline]
     pub(crate) fn of_token(kind: Option<&TokenKind>, end: Self) -> Option<Self> {
         let Some(&kind) = kind else { return Some(end) };
@@ -71,7 +71,7 @@ impl Column {
         Self((HEAD + terminal.index()) as u32)
     }
 
-    /// The column of the end of the input, for a grammar with this many kinds of token.
+    /// Returns the column of the end of the input, for a grammar with this many token kinds.
     pub(super) fn of_end(kinds: usize) -> Self {
         Self((HEAD + kinds) as u32)
     }
@@ -127,20 +127,20 @@ impl Action {
         self.0.wrapping_sub(1) < Self::FIRST_REDUCTION - 1
     }
 
-    /// Where a shift leads.
+    /// Returns the target of a shift.
     #[inline]
     pub(crate) fn target(self) -> Row {
         debug_assert!(self.is_shift());
         Row(self.0)
     }
 
-    /// The rule of a reduction. For any other action it is an index that no grammar has, being 2³⁰ or more.
+    /// Returns the rule of a reduction. For any other action it is an index that no grammar has, being 2³⁰ or more.
     #[inline]
     pub(crate) fn rule(self) -> RuleId {
         RuleId::from_index(self.0.wrapping_sub(Self::FIRST_REDUCTION) as usize)
     }
 
-    /// What a cell with this action holds once it gets another.
+    /// Returns the content of a cell that has both actions.
     #[inline]
     pub(super) fn merge(self, other: Self) -> Self {
         match (self, other) {
@@ -163,13 +163,13 @@ pub(crate) struct Reduction {
 
 /// A state's usual reduction. The other fields mean something only once `action` has matched a token's cell.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Usual {
+pub(crate) struct UsualReduction {
     pub(crate) action: Action,
     pub(crate) length: usize,
     pub(crate) goto_column: Column,
 }
 
-/// A way to read the cells of a table. It is a bare slice, so that a loop can keep it in registers.
+/// A read-only view of a table's cells. It is a bare slice, so that a loop can keep it in registers.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cells<'t>(pub(super) &'t [u32]);
 
@@ -180,9 +180,9 @@ impl Cells<'_> {
     }
 
     #[inline]
-    pub(crate) fn usual(self, row: Row) -> Usual {
+    pub(crate) fn usual(self, row: Row) -> UsualReduction {
         let head = &self.0[row.index()..row.index() + HEAD];
-        Usual {
+        UsualReduction {
             action: Action(head[USUAL_ACTION]),
             length: head[USUAL_LENGTH] as usize,
             goto_column: Column(head[USUAL_GOTO]),
@@ -194,14 +194,14 @@ impl Cells<'_> {
         Action(self.0[row.index() + column.index()])
     }
 
-    /// The row after a nonterminal. The state must have a move on it, as each has that a reduction uncovers.
+    /// Returns the row after a nonterminal. The state must have a move on it, as any that a reduction uncovers does.
     #[inline]
     pub(crate) fn goto(self, row: Row, column: Column) -> Row {
         // Adding in 32 bits spares the hot loop an instruction.
         Action(self.0[(row.0 + column.0) as usize]).target()
     }
 
-    /// The action before a token that matches several terminals.
+    /// Returns the action for a token that matches several terminals.
     #[inline]
     pub(crate) fn action_of_terminals(self, row: Row, terminals: &[Terminal]) -> Action {
         let mut merged = Action::ERROR;

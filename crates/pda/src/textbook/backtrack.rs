@@ -12,7 +12,7 @@ pub enum Event {
     Expand(RuleId),
     /// Pops the terminal on top, and reads it.
     Match,
-    /// The stack and the input are both used up.
+    /// The stack and the input are both exhausted.
     Accept,
     /// Skips a rule that would make the stack longer than the rest of the input (lemma 2.2).
     TooLong(RuleId),
@@ -36,7 +36,7 @@ pub struct Step {
     pub event: Event,
 }
 
-/// Stacks share their lower cells, so going back costs nothing. A stack is the index of its top cell.
+/// A stack entry. Stacks share their lower cells, so backtracking costs nothing. A stack is the index of its top cell.
 #[derive(Clone, Copy)]
 struct Cell {
     symbol: Symbol,
@@ -44,14 +44,15 @@ struct Cell {
     height: usize,
 }
 
+/// A stack, which is `None` if empty, and a position in the input.
 #[derive(Clone, Copy)]
-struct Place {
+struct Configuration {
     top: Option<usize>,
     position: usize,
 }
 
 /// A row of the algorithm's own matrix B: a nonterminal that is being expanded, and how far its rules are tried.
-struct Choice {
+struct ChoicePoint {
     nonterminal: Nonterminal,
     top: usize,
     position: usize,
@@ -63,11 +64,11 @@ pub(super) struct Search<'m> {
     pub matrices: &'m Matrices,
     pub input: Input,
     cells: Vec<Cell>,
-    choices: Vec<Choice>,
+    choices: Vec<ChoicePoint>,
     /// Where the branch goes on, unless it has ended.
-    next: Option<Place>,
+    next: Option<Configuration>,
     /// Where the last event happened.
-    last: Place,
+    last: Configuration,
 }
 
 impl<'m> Search<'m> {
@@ -77,7 +78,7 @@ impl<'m> Search<'m> {
             below: None,
             height: 1,
         }];
-        let last = Place {
+        let last = Configuration {
             top: Some(0),
             position: 0,
         };
@@ -91,13 +92,14 @@ impl<'m> Search<'m> {
         }
     }
 
+    /// Takes one step, and returns what happened, or `None` once the search is over.
     pub fn next(&mut self, meter: &mut Meter) -> Result<Option<Event>, LimitExceeded> {
         meter.work(15)?;
         meter.fits(2 * (size_of_val(&self.cells[..]) + size_of_val(&self.choices[..])) as u64)?;
-        let Some(place @ Place { top, position }) = self.next.take() else {
+        let Some(configuration @ Configuration { top, position }) = self.next.take() else {
             return self.next_rule(meter);
         };
-        self.last = place;
+        self.last = configuration;
         let Some(top) = top else {
             return Ok(Some(if position == self.input.len() {
                 Event::Accept
@@ -107,7 +109,7 @@ impl<'m> Search<'m> {
         };
         match self.cells[top].symbol {
             Symbol::Terminal(terminal) if self.input.matches(position, terminal) => {
-                self.next = Some(Place {
+                self.next = Some(Configuration {
                     top: self.cells[top].below,
                     position: position + 1,
                 });
@@ -124,7 +126,7 @@ impl<'m> Search<'m> {
                 if !can_begin && !self.input.is_empty() {
                     return Ok(Some(Event::CannotBegin));
                 }
-                self.choices.push(Choice {
+                self.choices.push(ChoicePoint {
                     nonterminal,
                     top,
                     position,
@@ -136,6 +138,7 @@ impl<'m> Search<'m> {
         }
     }
 
+    /// Tries the next rule of the latest choice that has one left.
     fn next_rule(&mut self, meter: &mut Meter) -> Result<Option<Event>, LimitExceeded> {
         while let Some(choice) = self.choices.last_mut() {
             let Some(rule) = self
@@ -150,7 +153,7 @@ impl<'m> Search<'m> {
             choice.tried += 1;
             meter.work((choice.tried + 3 * rule.rhs().len()) as u64)?;
             self.cells.truncate(choice.cells);
-            self.last = Place {
+            self.last = Configuration {
                 top: Some(choice.top),
                 position: choice.position,
             };
@@ -168,7 +171,7 @@ impl<'m> Search<'m> {
                 });
                 below = Some(self.cells.len() - 1);
             }
-            self.next = Some(Place {
+            self.next = Some(Configuration {
                 top: below,
                 position: choice.position,
             });
@@ -177,9 +180,9 @@ impl<'m> Search<'m> {
         Ok(None)
     }
 
-    /// The rules on the present branch.
+    /// Returns the rules on the present branch.
     pub fn derivation(&self) -> Vec<RuleId> {
-        let rule = |choice: &Choice| {
+        let rule = |choice: &ChoicePoint| {
             self.matrices
                 .grammar()
                 .rules_of(choice.nonterminal)
@@ -192,7 +195,7 @@ impl<'m> Search<'m> {
             .collect()
     }
 
-    /// The last event, with its configuration.
+    /// Returns the last event, with its configuration.
     pub fn step(&self, event: Event, meter: &mut Meter) -> Result<Step, LimitExceeded> {
         let cells = std::iter::successors(self.last.top, |&cell| self.cells[cell].below);
         let mut stack: Vec<_> = cells.map(|cell| self.cells[cell].symbol).collect();

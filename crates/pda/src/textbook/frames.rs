@@ -17,6 +17,7 @@ fn spaced(words: impl Iterator<Item = String>) -> String {
     if text.is_empty() { "ε".into() } else { text }
 }
 
+/// Adds the frames with the rules and the matrices.
 pub(super) fn grammar(
     matrices: &Matrices,
     is_changed: bool,
@@ -74,7 +75,7 @@ pub(super) fn grammar(
     frames.push("The rows of the matrices", &text, meter)
 }
 
-/// Adds a frame for each branch, and says whether one of them accepts.
+/// Adds a frame for each branch, and returns whether one of them accepts.
 pub(super) fn search(
     mut search: Search<'_>,
     frames: &mut Frames,

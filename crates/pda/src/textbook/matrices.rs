@@ -11,7 +11,7 @@ pub struct Matrices {
 }
 
 impl Matrices {
-    pub(super) fn of(grammar: &Grammar) -> Result<Self, LimitExceeded> {
+    pub(super) fn new(grammar: &Grammar) -> Result<Self, LimitExceeded> {
         let rows = grammar.nonterminal_count();
         let columns = grammar.terminal_count() + 1;
         Limits::default()
@@ -31,7 +31,7 @@ impl Matrices {
         })
     }
 
-    /// The grammar that they are about.
+    /// Returns the grammar that the matrices refer to.
     pub fn grammar(&self) -> &Grammar {
         &self.grammar
     }

@@ -1,4 +1,4 @@
-//! Two published ways to parse with a pushdown automaton.
+//! Two published methods of parsing with a pushdown automaton.
 //!
 //! [`Machine`] is the backtracking algorithm of Carvalho's *On the Use of Pushdown Automata for the Parsing of
 //! Sentences of Context-Free Languages*, and [`tasks`] is example 2.4 of Steels' *Parsing Systems for Regular and
@@ -42,27 +42,28 @@ impl Machine {
     /// [`GrammarError::Limit`] if the rewritten grammar or its matrices are larger than the default limits allow.
     pub fn new(grammar: &Grammar) -> Result<Self, GrammarError> {
         let plain = grammar.plain();
-        let is_unfit = plain
+        let needs_proper_form = plain
             .nonterminals()
             .any(|symbol| plain.is_cyclic(symbol) || plain.is_nullable(symbol));
-        let normal = if is_unfit {
+        let normal = if needs_proper_form {
             Transform::Proper
         } else {
             Transform::Useless
         }
         .prepare(grammar)?;
         Ok(Self {
-            matrices: Matrices::of(normal.grammar())?,
+            matrices: Matrices::new(normal.grammar())?,
             normal,
         })
     }
 
-    /// The matrices, and the grammar that they and the steps are about.
+    /// Returns the matrices, with the grammar that they and the steps refer to.
     pub fn matrices(&self) -> &Matrices {
         &self.matrices
     }
 
-    /// Every step of the search. Carvalho's algorithm ends at the first [`Event::Accept`]; this goes on to the last.
+    /// Returns every step of the search. Carvalho's algorithm ends at the first [`Event::Accept`]; this goes on to the
+    /// last.
     ///
     /// # Errors
     /// [`ParseError::OtherGrammar`] if the input was made for another grammar, and [`ParseError::Limit`] past the

@@ -1,10 +1,11 @@
-//! Steels' task parser, with a pushdown automaton as its driver.
+//! Steels' task parser, with a pushdown automaton as its driver. A *task* is one step of the search, and its *anchor*
+//! is the task that it was made from.
 
 use cfg_core::{Input, ParseError};
 
 use crate::pushdown::{Configuration, Pushdown};
 
-/// A configuration that the automaton can reach. Its number is its place in the list, from 1.
+/// A configuration that the automaton can reach. Tasks are numbered in the order of their list, from 1.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Task {
@@ -16,7 +17,7 @@ pub struct Task {
     pub is_valid_end: bool,
 }
 
-/// Every task, breadth first. An automaton that can move for ever without reading makes tasks up to the input's
+/// Returns every task, breadth first. An automaton that can move for ever without reading makes tasks up to the input's
 /// limits; [`Pushdown::run`] halts on those too.
 ///
 /// # Errors

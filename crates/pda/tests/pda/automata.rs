@@ -93,7 +93,7 @@ fn the_grammar_has_only_useful_triples() {
 }
 
 #[test]
-fn slips_are_errors() {
+fn likely_mistakes_are_errors() {
     for (rows, message) in [
         (
             "%final q\n%stack Z\nq a Z -> q AZ\nq b A -> q",

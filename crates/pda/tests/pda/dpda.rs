@@ -1,7 +1,7 @@
 //! The deterministic automaton alone, on inputs that are long enough to need its stack, its pauses and its probes.
 
 use pda::cfg_core::{Count, Input, Limits};
-use pda::internal::Shortcut;
+use pda::internal::LazyDpda;
 use pda::{Engine, Grammar};
 
 /// The count, if the automaton finds it with little credit: its states must not grow with the input.
@@ -9,7 +9,7 @@ fn count(rules: &str, text: &str) -> Option<Count> {
     let grammar: Grammar = format!("%split chars\n{rules}").parse().unwrap();
     let input = Input::from_text(&grammar, text, &Limits::default()).unwrap();
     let credit = 1_000_000 + 50 * text.len() as u64;
-    Shortcut::new(&grammar)
+    LazyDpda::new(&grammar)
         .count(&input, credit, &mut input.meter().unwrap())
         .unwrap()
 }

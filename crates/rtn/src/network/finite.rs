@@ -18,7 +18,8 @@ impl Network {
         }
     }
 
-    /// The pairs of arcs that leave one state and may both be taken: one reads nothing, or a token matches both.
+    /// Returns the pairs of arcs that leave one state and may both be taken: one reads nothing, or a token matches
+    /// both.
     pub fn clashes(&self) -> impl Iterator<Item = (Arc, Arc)> {
         let pairs = self.states().flat_map(move |state| {
             let arcs = self.arcs_from(state).enumerate();
@@ -41,7 +42,7 @@ impl Network {
             && self.clashes().next().is_none()
     }
 
-    /// These states and all that empty arcs lead to, in order.
+    /// Returns the ε-closure of some states, sorted.
     pub(super) fn closure(
         &self,
         mut pending: Vec<State>,
@@ -61,7 +62,7 @@ impl Network {
         Ok(closed.into_iter().collect())
     }
 
-    /// The deterministic automaton whose states are the sets of states that this one can be in.
+    /// The subset construction: returns the deterministic automaton whose states are sets of this one's states.
     /// Each terminal counts as a symbol of its own, even where two sets of characters overlap.
     ///
     /// # Errors
@@ -119,7 +120,7 @@ impl Network {
         builder.build_within(limits)
     }
 
-    /// The deterministic automaton with the fewest states, named `q0`, `q1` and so on. It has no trap state.
+    /// Returns the minimal deterministic automaton, with states named `q0`, `q1` and so on. It has no trap state.
     ///
     /// # Errors
     /// As [`determinize`](Self::determinize).
@@ -156,7 +157,7 @@ impl Network {
         builder.build_within(limits)
     }
 
-    /// For each state, whether a final state can be reached from it.
+    /// Returns, for each state, whether a final state can be reached from it.
     fn live_states(&self) -> Vec<bool> {
         let backwards = Reversed(&self.graph);
         let mut live = vec![false; self.graph.node_count()];
@@ -199,7 +200,7 @@ impl Network {
                 sources
                     .entry(*edge.weight())
                     .or_default()
-                    .push(State::at(from.index()));
+                    .push(State::from_index(from.index()));
             }
             for states in sources.into_values() {
                 let mut parts: BTreeMap<usize, BTreeSet<State>> = BTreeMap::new();

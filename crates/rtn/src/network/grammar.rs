@@ -9,8 +9,18 @@ use cfg_core::{
 
 use super::{Label, Network, NetworkBuilder, State};
 
+/// An arc that the search in [`Network::to_grammar`] has yet to follow.
+struct PendingArc {
+    /// The number of symbols on the path before it.
+    length: usize,
+    label: Label,
+    to: State,
+    /// Whether it is the dummy arc into the state where the search starts.
+    is_head: bool,
+}
+
 impl Network {
-    /// One network for each nonterminal, with the states `A/1`, `A/2` and so on. Rules share their prefixes.
+    /// Builds one network for each nonterminal, with the states `A/1`, `A/2` and so on. Rules share their prefixes.
     ///
     /// # Errors
     /// [`GrammarError::Invalid`] if the grammar needs a lexer, has a part that is not context-free, or has a terminal
@@ -43,21 +53,26 @@ impl Network {
         builder.build_within(limits)
     }
 
-    /// The finite automaton of a grammar whose rules all have a nonterminal only at the end, or all only at the start.
+    /// Builds the finite automaton of a right-linear or left-linear grammar: one whose rules all have a nonterminal
+    /// only at the end, or all only at the start.
     ///
     /// # Errors
     /// [`GrammarError::Invalid`] if the rules have neither form, and else as [`from_grammar`](Self::from_grammar).
     pub fn from_regular_grammar(grammar: &Grammar, limits: &Limits) -> Result<Self, GrammarError> {
         let plain = convertible(grammar)?;
-        let has_inner =
+        let has_nonterminal =
             |symbols: &[Symbol]| symbols.iter().any(|symbol| symbol.nonterminal().is_some());
-        let not_right = plain
-            .useful_rules()
-            .find(|rule| rule.rhs().split_last().is_some_and(|end| has_inner(end.1)));
-        let not_left = plain
-            .useful_rules()
-            .find(|rule| rule.rhs().split_first().is_some_and(|end| has_inner(end.1)));
-        if let Some((rule, _)) = not_right.zip(not_left) {
+        let not_right_linear = plain.useful_rules().find(|rule| {
+            rule.rhs()
+                .split_last()
+                .is_some_and(|end| has_nonterminal(end.1))
+        });
+        let not_left_linear = plain.useful_rules().find(|rule| {
+            rule.rhs()
+                .split_first()
+                .is_some_and(|end| has_nonterminal(end.1))
+        });
+        if let Some((rule, _)) = not_right_linear.zip(not_left_linear) {
             let error = Diagnostic::error(format!(
                 "the grammar is not regular in form, because of `{rule}`"
             ));
@@ -68,11 +83,11 @@ impl Network {
         for nonterminal in plain.nonterminals() {
             names.intern(plain.name(nonterminal));
         }
-        let is_left = not_right.is_some();
+        let is_left_linear = not_right_linear.is_some();
         let start = plain.name(plain.start());
-        let extra = names.fresh(if is_left { "begin" } else { "end" });
+        let extra = names.fresh(if is_left_linear { "begin" } else { "end" });
         let mut builder =
-            NetworkBuilder::new(if is_left { &extra } else { start }, grammar.split());
+            NetworkBuilder::new(if is_left_linear { &extra } else { start }, grammar.split());
         for rule in plain.useful_rules() {
             let other = rule
                 .rhs()
@@ -80,7 +95,11 @@ impl Network {
                 .find_map(|symbol| symbol.nonterminal())
                 .map_or(&*extra, |n| plain.name(n));
             let own = plain.name(rule.lhs());
-            let (from, to) = if is_left { (other, own) } else { (own, other) };
+            let (from, to) = if is_left_linear {
+                (other, own)
+            } else {
+                (own, other)
+            };
             let mut reads: Vec<_> = rule
                 .rhs()
                 .iter()
@@ -95,7 +114,7 @@ impl Network {
             }
             builder.arc(last.cloned(), &from, to);
         }
-        builder.state(if is_left { start } else { &extra }, true);
+        builder.state(if is_left_linear { start } else { &extra }, true);
         builder.build_within(limits)
     }
 
@@ -105,7 +124,7 @@ impl Network {
         builder
     }
 
-    /// A finite automaton as rules `A -> a B` and `A -> a`, and an empty rule for the start if it needs one.
+    /// Converts a finite automaton into rules `A -> a B` and `A -> a`, and an empty rule for the start if it needs one.
     ///
     /// # Errors
     /// [`GrammarError::Invalid`] if the network has calls, and [`GrammarError::Limit`] if the result, or the work of
@@ -132,7 +151,7 @@ impl Network {
                 meter.hold(4 * closures[state.index()].len() as u64)?;
             }
         }
-        let ends: Vec<_> = closures
+        let can_end: Vec<_> = closures
             .iter()
             .map(|set| set.iter().any(|&state| self.is_final(state)))
             .collect();
@@ -141,7 +160,7 @@ impl Network {
                 .iter()
                 .flat_map(|&member| self.arcs_from(member))
         };
-        let goes_on: Vec<_> = self
+        let can_read: Vec<_> = self
             .states()
             .map(|state| arcs_of(state).any(|arc| arc.label != Label::Empty))
             .collect();
@@ -156,28 +175,28 @@ impl Network {
                 };
                 let read = Symbol::from(builder.terminal(self.definition(terminal).clone()));
                 let to = arc.to.index();
-                if goes_on[to] && written.insert((terminal, Some(to))) {
+                if can_read[to] && written.insert((terminal, Some(to))) {
                     builder.rule(own[state.index()], [read, own[to].into()]);
                     if reached.insert(arc.to) {
                         order.push(arc.to);
                     }
                 }
                 // An empty rule of the start would give the same word a second derivation.
-                if ends[to] && !(to == 0 && goes_on[0]) && written.insert((terminal, None)) {
+                if can_end[to] && !(to == 0 && can_read[0]) && written.insert((terminal, None)) {
                     builder.rule(own[state.index()], [read]);
                 }
                 limits.check(Resource::GrammarSize, builder.size() as u64)?;
             }
             next += 1;
         }
-        if ends[0] {
+        if can_end[0] {
             builder.rule(own[0], []);
         }
         builder.build_within(limits)
     }
 
-    /// A grammar with a nonterminal for each called network, and a rule for each path through it. Where paths join or
-    /// loop, the state becomes a helper, so that trees show the networks alone.
+    /// Returns a grammar with a nonterminal for each called network, and a rule for each path through it. A state where
+    /// paths join or loop becomes a helper, so that trees show only the networks.
     ///
     /// # Errors
     /// [`GrammarError::Limit`] if the result, or the work of making it, passes `limits`.
@@ -209,11 +228,22 @@ impl Network {
         let mut helpers: HashMap<State, Nonterminal> = HashMap::new();
         let mut next = 0;
         while let Some(&(head, lhs)) = heads.get(next) {
-            // Each arc waits with the length of the path before it.
+            // A depth-first search, which writes a rule for each path that ends in a final state or at a join.
             let mut path = Vec::<Symbol>::new();
-            let mut pending = vec![(0, Label::Empty, head, true)];
+            let mut pending = vec![PendingArc {
+                length: 0,
+                label: Label::Empty,
+                to: head,
+                is_head: true,
+            }];
             let mut written = HashSet::new();
-            while let Some((length, label, state, is_head)) = pending.pop() {
+            while let Some(arc) = pending.pop() {
+                let PendingArc {
+                    length,
+                    label,
+                    to: state,
+                    is_head,
+                } = arc;
                 path.truncate(length);
                 path.extend(match label {
                     Label::Empty => None,
@@ -246,7 +276,12 @@ impl Network {
                         .iter()
                         .rev()
                         .map(|&index| self.arc(index));
-                    pending.extend(arcs.map(|arc| (path.len(), arc.label, arc.to, false)));
+                    pending.extend(arcs.map(|arc| PendingArc {
+                        length: path.len(),
+                        label: arc.label,
+                        to: arc.to,
+                        is_head: false,
+                    }));
                 }
                 if let Some(rhs) = rhs.filter(|rhs| written.insert(rhs.clone())) {
                     builder.rule(lhs, rhs);

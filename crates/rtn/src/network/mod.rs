@@ -1,6 +1,6 @@
 //! Transition networks, as in Steels' *Parsing Systems for Regular and Context-Free Languages*.
 //!
-//! One type holds them all. A network without calls is a finite automaton; with calls it is a recursive one.
+//! One type represents them all. A network without calls is a finite automaton; with calls it is a recursive one.
 //!
 //! ```
 //! use rtn::network::Network;
@@ -28,12 +28,12 @@ pub use run::Step;
 pub struct State(pub(crate) u32);
 
 impl State {
-    /// Its place among the network's states.
+    /// Returns its index among the network's states.
     pub fn index(self) -> usize {
         self.0 as usize
     }
 
-    pub(crate) fn at(index: usize) -> Self {
+    pub(crate) fn from_index(index: usize) -> Self {
         Self(index as u32)
     }
 
@@ -45,7 +45,7 @@ impl State {
 /// The condition on an arc.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Label {
-    /// None: the arc reads nothing.
+    /// No condition: the arc reads nothing.
     Empty,
     /// A token that matches this terminal of the [alphabet](Network::alphabet).
     Read(Terminal),
@@ -77,17 +77,17 @@ pub struct Network {
 }
 
 impl Network {
-    /// The start state.
+    /// Returns the start state.
     pub fn start(&self) -> State {
         State(0)
     }
 
-    /// The states, the start first.
+    /// Returns the states, beginning with the start state.
     pub fn states(&self) -> impl ExactSizeIterator<Item = State> + Clone + use<> {
-        (0..self.graph.node_count()).map(State::at)
+        (0..self.graph.node_count()).map(State::from_index)
     }
 
-    /// A state's name.
+    /// Returns a state's name.
     pub fn name(&self, state: State) -> &str {
         &self.names.list()[state.index()]
     }
@@ -97,7 +97,7 @@ impl Network {
         self.graph[state.node()]
     }
 
-    /// The arcs, in the order written. An arc's number is its place here, from 1.
+    /// Returns the arcs, in the order written. They are numbered in this order, from 1.
     pub fn arcs(&self) -> impl ExactSizeIterator<Item = Arc> + Clone + '_ {
         (0..self.graph.edge_count()).map(|index| self.arc(index))
     }
@@ -106,8 +106,8 @@ impl Network {
         let edge = &self.graph.raw_edges()[index];
         Arc {
             label: edge.weight,
-            from: State::at(edge.source().index()),
-            to: State::at(edge.target().index()),
+            from: State::from_index(edge.source().index()),
+            to: State::from_index(edge.target().index()),
         }
     }
 
@@ -117,12 +117,12 @@ impl Network {
             .map(|&index| self.arc(index))
     }
 
-    /// The grammar to make an [`Input`](cfg_core::Input) with. Only its terminals mean anything.
+    /// Returns the grammar to make an [`Input`](cfg_core::Input) with. Only its terminals are meaningful.
     pub fn alphabet(&self) -> &Grammar {
         &self.alphabet
     }
 
-    /// What a terminal on an arc matches.
+    /// Returns what a terminal on an arc matches.
     pub fn definition(&self, terminal: Terminal) -> &TerminalDef {
         self.alphabet.plain().definition(terminal)
     }
@@ -150,7 +150,7 @@ pub struct NetworkBuilder {
 }
 
 impl NetworkBuilder {
-    /// A network with only its start state, whose input is split in this way.
+    /// Starts a network that has only its start state. `split` says how its input is tokenized.
     pub fn new(start: &str, split: Split) -> Self {
         let mut names = Names::default();
         names.intern(start);
@@ -178,7 +178,7 @@ impl NetworkBuilder {
 
     /// Adds an arc that calls the network that starts at `called`.
     pub fn call(&mut self, called: &str, from: &str, to: &str) -> &mut Self {
-        let called = State::at(self.names.intern(called));
+        let called = State::from_index(self.names.intern(called));
         self.add(Condition::Call(called), from, to)
     }
 

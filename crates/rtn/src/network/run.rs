@@ -1,4 +1,4 @@
-//! Running a network in polynomial time: each state is visited once for each position and each call that is open.
+//! Runs a network in polynomial time: each state is visited once for each position and each open call.
 
 use cfg_core::{Input, LimitExceeded, Limits, Meter, ParseError};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -14,14 +14,14 @@ pub enum Step {
     Return,
 }
 
-/// How an item was first reached.
+/// How an item was first reached. `before` and `last` are indices of items, and `arc` is the index of an arc.
 #[derive(Clone, Copy)]
-enum Way {
+enum BackPointer {
+    /// It is the first item of a call.
     Entry,
-    Arc {
-        before: usize,
-        arc: usize,
-    },
+    /// From the item `before`, over an arc that is not a call.
+    Arc { before: usize, arc: usize },
+    /// From the item `before`, over a call that ended in the item `last`.
     Call {
         before: usize,
         arc: usize,
@@ -29,12 +29,13 @@ enum Way {
     },
 }
 
+/// A state that is reached at a position, within a call. Call 0 is the outermost network.
 #[derive(Clone, Copy)]
 struct Item {
     call: usize,
     state: State,
     position: usize,
-    way: Way,
+    back_pointer: BackPointer,
 }
 
 /// One network, called at one position.
@@ -59,7 +60,7 @@ impl Search<'_> {
         call: usize,
         state: State,
         position: usize,
-        way: Way,
+        back_pointer: BackPointer,
     ) -> Result<(), LimitExceeded> {
         self.meter.work(25)?;
         if self.seen.insert((call, state, position)) {
@@ -68,28 +69,30 @@ impl Search<'_> {
                 call,
                 state,
                 position,
-                way,
+                back_pointer,
             });
         }
         Ok(())
     }
 
+    /// Continues a caller after its call has reached the final item `last`.
     fn resume(&mut self, (before, arc): (usize, usize), last: usize) -> Result<(), LimitExceeded> {
-        let way = Way::Call { before, arc, last };
+        let back_pointer = BackPointer::Call { before, arc, last };
         self.add(
             self.items[before].call,
             self.network.arc(arc).to,
             self.items[last].position,
-            way,
+            back_pointer,
         )
     }
 
+    /// Searches breadth-first, and returns the index of the first item that accepts the input.
     fn accepting_item(&mut self, input: &Input) -> Result<Option<usize>, LimitExceeded> {
         let network = self.network;
         let mut calls = vec![Call::default()];
         let mut called = FxHashMap::default();
         let mut ended = FxHashSet::default();
-        self.add(0, network.start(), 0, Way::Entry)?;
+        self.add(0, network.start(), 0, BackPointer::Entry)?;
         let mut before = 0;
         while let Some(&Item {
             call,
@@ -110,18 +113,18 @@ impl Search<'_> {
             }
             for &arc in &network.outgoing[state.index()] {
                 let Arc { label, to, .. } = network.arc(arc);
-                let way = Way::Arc { before, arc };
+                let back_pointer = BackPointer::Arc { before, arc };
                 match label {
-                    Label::Empty => self.add(call, to, position, way)?,
+                    Label::Empty => self.add(call, to, position, back_pointer)?,
                     Label::Read(terminal) if input.matches(position, terminal) => {
-                        self.add(call, to, position + 1, way)?
+                        self.add(call, to, position + 1, back_pointer)?
                     }
                     Label::Read(_) => self.meter.work(3)?,
                     Label::Call(entry) => {
                         self.meter.hold(2 * size_of::<Call>() as u64)?;
                         let inner = *called.entry((entry, position)).or_insert(calls.len());
                         calls.resize_with(calls.len().max(inner + 1), Call::default);
-                        self.add(inner, entry, position, Way::Entry)?;
+                        self.add(inner, entry, position, BackPointer::Entry)?;
                         calls[inner].callers.push((before, arc));
                         calls[inner]
                             .ends
@@ -135,20 +138,21 @@ impl Search<'_> {
         Ok(None)
     }
 
+    /// Follows the back pointers from an accepting item, and returns the path to it.
     fn path(&mut self, mut item: usize) -> Result<Vec<Step>, LimitExceeded> {
         let mut steps = Vec::new();
         let mut open = Vec::new();
         loop {
             self.meter.hold(2 * size_of::<Step>() as u64)?;
-            let (before, arc) = match self.items[item].way {
-                Way::Arc { before, arc } => (before, arc),
-                Way::Call { before, arc, last } => {
+            let (before, arc) = match self.items[item].back_pointer {
+                BackPointer::Arc { before, arc } => (before, arc),
+                BackPointer::Call { before, arc, last } => {
                     steps.push(Step::Return);
                     open.push((before, arc));
                     item = last;
                     continue;
                 }
-                Way::Entry => match open.pop() {
+                BackPointer::Entry => match open.pop() {
                     Some(caller) => caller,
                     None => break,
                 },
@@ -193,7 +197,7 @@ impl Network {
         Ok(self.search(input)?.accepting_item(input)?.is_some())
     }
 
-    /// One path that accepts the input, if there is any.
+    /// Returns one path that accepts the input, or `None` if there is none.
     ///
     /// # Errors
     /// As [`accepts_input`](Self::accepts_input).

@@ -16,10 +16,10 @@ struct Triple {
     ends_final: bool,
 }
 
-/// Takes off what Steels prints around a triple: its number, its brackets, and the arrow of a final state.
+/// Reads a row, without what Steels prints around a triple: its number, its brackets, and the arrow of a final state.
 fn triple(mut row: Row) -> Result<Triple, Diagnostic> {
     let help = "a row is a label, a state and the next state, as in `a q0 q1`; a comma as a label needs quotes";
-    let fault = row[0].error("this row is not a triple").with_help(help);
+    let not_a_triple = row[0].error("this row is not a triple").with_help(help);
     if row.len() > 3
         && row[0]
             .bare()
@@ -46,7 +46,7 @@ fn triple(mut row: Row) -> Result<Triple, Diagnostic> {
         row[0].text.remove(0);
     }
     let ends_final = strip_last(&mut row, '↑');
-    let [label, from, to] = <[Word; 3]>::try_from(row).map_err(|_| fault)?;
+    let [label, from, to] = <[Word; 3]>::try_from(row).map_err(|_| not_a_triple)?;
     if from.bare().is_some_and(|text| text.ends_with('↑')) {
         return Err(from.error("`↑` marks the state that an arc enters"));
     }
@@ -172,7 +172,7 @@ fn read(text: &str, has_calls: bool, limits: &Limits) -> Result<Network, Grammar
 }
 
 impl Network {
-    /// An arc as a row of a table.
+    /// Formats an arc as a row of a table.
     pub fn spell(&self, arc: Arc) -> String {
         let name = |state| spell(self.name(state), false);
         let label = match arc.label {
@@ -204,7 +204,7 @@ impl Network {
     /// Reads an `.rtn` file, where a label that names a state is a call. [`str::parse`] does the same.
     ///
     /// # Errors
-    /// [`GrammarError::Invalid`], with the place of each fault, if the text is no such file; [`GrammarError::Limit`] if
+    /// [`GrammarError::Invalid`], with the position of each error, if the text is malformed; [`GrammarError::Limit`] if
     /// it is larger than `limits` allow a grammar.
     pub fn read_within(text: &str, limits: &Limits) -> Result<Self, GrammarError> {
         read(text, true, limits)

@@ -6,11 +6,11 @@ use std::fmt;
 use super::{Path, Tasks};
 use crate::network::Label;
 
-/// What an arc has passed over.
+/// What an arc has consumed.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Taken<'a, R> {
-    /// The token that it read, or nothing.
+    /// The token that it read, or the empty string.
     pub word: &'a str,
     /// For a call, the registers with which the called network ended.
     pub inner: Option<&'a R>,
@@ -54,7 +54,7 @@ pub struct Augmented<R> {
 }
 
 impl<R: Default> Augmented<R> {
-    /// No condition and no action.
+    /// Creates a filter with no conditions and no actions.
     pub fn new() -> Self {
         Self::default()
     }
@@ -90,13 +90,14 @@ impl<R: Default> Augmented<R> {
         self
     }
 
-    /// The valid paths on which every condition holds, each with its last registers.
+    /// Returns the valid paths on which every condition holds, each with its final registers.
     pub fn filter<'t>(&'t self, tasks: &'t Tasks) -> impl Iterator<Item = (Path<'t>, R)> {
         tasks
             .paths()
             .filter_map(|path| Some((path, self.follow(path)?)))
     }
 
+    /// Runs the conditions and actions along a path. Returns the final registers, or `None` if a condition fails.
     fn follow(&self, path: Path<'_>) -> Option<R> {
         let table = &path.tasks.table;
         let input = &path.tasks.input;

@@ -5,19 +5,20 @@ use std::collections::{BTreeSet, HashMap};
 use cfg_core::{LimitExceeded, Meter};
 
 use super::Tasks;
-use super::tasks::{Focus, Record};
+use super::tasks::{Focus, TaskRecord};
 use crate::network::{Label, State};
 
-/// What meets at one network and one position.
+/// The callers and the completions of one network at one position. Each pair of them makes a new task.
 #[derive(Default)]
-struct Meeting {
+struct ChartEntry {
     /// Tasks that end here, each with an arc that calls the network.
     waiting: Vec<(usize, usize)>,
     /// Tasks that have gone through the network from here.
     finished: Vec<usize>,
 }
 
-pub(super) struct Constituents(HashMap<(State, usize), Meeting>);
+/// The chart of the bottom-up parser, by the start state of a network and the position where it begins.
+pub(super) struct Constituents(HashMap<(State, usize), ChartEntry>);
 
 impl Constituents {
     /// Starts every called network at every position. The first task is there already.
@@ -34,7 +35,7 @@ impl Constituents {
             for &state in &called {
                 if (state, position) != (tasks.table.start, 0) {
                     tasks.add(
-                        Record::entering(state, position, tasks.records.len()),
+                        TaskRecord::entering(state, position, tasks.records.len()),
                         meter,
                     )?;
                 }
@@ -43,6 +44,7 @@ impl Constituents {
         Ok(Self(HashMap::new()))
     }
 
+    /// Applies N to one task: completes its network if its state is final, and follows the arcs of that state.
     pub fn execute(
         &mut self,
         tasks: &mut Tasks,
@@ -50,7 +52,7 @@ impl Constituents {
         meter: &mut Meter,
     ) -> Result<(), LimitExceeded> {
         let table = tasks.table.clone();
-        let Record {
+        let TaskRecord {
             position,
             focus,
             entry,
@@ -59,7 +61,7 @@ impl Constituents {
         let (Focus::State(state), Focus::State(name)) = (focus, tasks.records[entry].focus) else {
             return Ok(());
         };
-        if table.place(state).is_final {
+        if table.state_info(state).is_final {
             if entry == 0 && position == tasks.input.len() {
                 // Its path is charged here, as it may be far longer than the list of tasks.
                 let length = tasks.records[task].arcs_taken as u64;
@@ -68,12 +70,12 @@ impl Constituents {
                     .and_then(|()| meter.fits(length.saturating_mul(100)))?;
                 tasks.ends.push(task);
             }
-            let meeting = self
+            let chart_entry = self
                 .0
                 .entry((name, tasks.records[entry].position))
                 .or_default();
-            meeting.finished.push(task);
-            for &(before, arc) in &meeting.waiting {
+            chart_entry.finished.push(task);
+            for &(before, arc) in &chart_entry.waiting {
                 advance(tasks, before, arc, position, Some(task), meter)?;
             }
         }
@@ -86,10 +88,10 @@ impl Constituents {
                 }
                 Label::Read(_) => {}
                 Label::Call(called) => {
-                    meter.hold(2 * size_of::<Meeting>() as u64)?;
-                    let meeting = self.0.entry((called, position)).or_default();
-                    meeting.waiting.push((task, arc));
-                    for &last in &meeting.finished {
+                    meter.hold(2 * size_of::<ChartEntry>() as u64)?;
+                    let chart_entry = self.0.entry((called, position)).or_default();
+                    chart_entry.waiting.push((task, arc));
+                    for &last in &chart_entry.finished {
                         advance(
                             tasks,
                             task,
@@ -106,6 +108,8 @@ impl Constituents {
     }
 }
 
+/// Adds the task that follows `before` over `arc`, and ends at `position`. For a call, `constituent` is the task that
+/// finished the called network.
 fn advance(
     tasks: &mut Tasks,
     before: usize,
@@ -114,7 +118,7 @@ fn advance(
     constituent: Option<usize>,
     meter: &mut Meter,
 ) -> Result<(), LimitExceeded> {
-    let start = Record::entering(
+    let start = TaskRecord::entering(
         tasks.table.arcs[arc].to,
         position,
         tasks.records[before].entry,
@@ -125,7 +129,7 @@ fn advance(
         .saturating_add(below)
         .saturating_add(1);
     tasks.add(
-        Record {
+        TaskRecord {
             anchor: Some(before),
             arc: Some(arc),
             takes_arc: true,

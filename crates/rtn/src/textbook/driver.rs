@@ -1,4 +1,4 @@
-//! Every kind of driver, as one table of states and arcs.
+//! Represents every kind of driver as one table of states and arcs.
 
 use std::sync::Arc as Shared;
 
@@ -10,7 +10,7 @@ use crate::network::{Arc, Label, Network, State};
 
 /// Which of Steels' parsers runs, and so which tasks there are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum DriverKind {
     /// Examples 1.7 to 1.12: a task for each state reached.
     Automaton,
     /// Example 1.13: the same, with nonterminals as states.
@@ -21,21 +21,22 @@ pub(super) enum Kind {
     Grammar,
 }
 
+/// What the parser needs to know of a state.
 #[derive(Debug)]
-pub(super) struct Place {
+pub(super) struct StateInfo {
     pub name: String,
     pub is_final: bool,
-    /// At least this many tokens lie between it and a final state.
-    pub owed: usize,
+    /// A lower bound on the number of tokens between it and a final state.
+    pub min_tokens_left: usize,
     /// In a grammar, the symbols of its rule that come before it.
     pub dot: usize,
 }
 
 #[derive(Debug)]
-pub(super) struct Table {
-    pub kind: Kind,
+pub(super) struct DriverTable {
+    pub kind: DriverKind,
     pub start: State,
-    pub places: Vec<Place>,
+    pub states: Vec<StateInfo>,
     pub arcs: Vec<Arc>,
     /// For each arc, its own number or that of its rule.
     pub numbers: Vec<usize>,
@@ -43,9 +44,9 @@ pub(super) struct Table {
     pub alphabet: Grammar,
 }
 
-impl Table {
-    pub fn place(&self, state: State) -> &Place {
-        &self.places[state.index()]
+impl DriverTable {
+    pub fn state_info(&self, state: State) -> &StateInfo {
+        &self.states[state.index()]
     }
 
     pub fn label(&self, label: Label) -> String {
@@ -54,34 +55,34 @@ impl Table {
             Label::Read(terminal) => {
                 spell_terminal(self.alphabet.plain().definition(terminal), false)
             }
-            Label::Call(state) => self.place(state).name.clone(),
+            Label::Call(state) => self.state_info(state).name.clone(),
         }
     }
 }
 
 /// What the parser consults: a finite automaton, a regular grammar, a recursive network or a grammar.
 #[derive(Clone, Debug)]
-pub struct Driver(pub(super) Shared<Table>);
+pub struct Driver(pub(super) Shared<DriverTable>);
 
 impl Driver {
     fn new(
-        kind: Kind,
+        kind: DriverKind,
         start: State,
-        places: Vec<Place>,
+        states: Vec<StateInfo>,
         arcs: Vec<(Arc, usize)>,
         alphabet: &Grammar,
     ) -> Self {
         let outgoing = Lists::grouped(
-            places.len(),
+            states.len(),
             arcs.iter()
                 .enumerate()
                 .map(|(at, arc)| (arc.0.from.index(), at)),
         );
         let (arcs, numbers) = arcs.into_iter().unzip();
-        Self(Shared::new(Table {
+        Self(Shared::new(DriverTable {
             kind,
             start,
-            places,
+            states,
             arcs,
             numbers,
             outgoing,
@@ -89,31 +90,31 @@ impl Driver {
         }))
     }
 
-    /// A finite automaton or a recursive network. Its inputs are made with the network's alphabet.
+    /// Makes a driver of a finite automaton or a recursive network. Its inputs are made with the network's alphabet.
     pub fn network(network: &Network) -> Self {
         let can_end = can_end_without_reading(network);
-        let places = network.states().map(|state| Place {
+        let states = network.states().map(|state| StateInfo {
             name: network.name(state).into(),
             is_final: network.is_final(state),
-            owed: (!can_end[state.index()]).into(),
+            min_tokens_left: (!can_end[state.index()]).into(),
             dot: 0,
         });
         let kind = if network.is_finite() {
-            Kind::Automaton
+            DriverKind::Automaton
         } else {
-            Kind::Recursive
+            DriverKind::Recursive
         };
         Self::new(
             kind,
             network.start(),
-            places.collect(),
+            states.collect(),
             network.arcs().zip(1..).collect(),
             network.alphabet(),
         )
     }
 
-    /// A grammar, with the rule numbers of its plain form. If all its rules are `A -> a B` or `A -> a`, it gets the
-    /// parser for regular grammars.
+    /// Makes a driver of a grammar, with the rule numbers of its plain form. If all its rules are `A -> a B` or `A ->
+    /// a`, it gets the parser for regular grammars.
     pub fn grammar(grammar: &Grammar) -> Self {
         let plain = grammar.plain();
         let is_regular = plain.rules().all(|rule| {
@@ -122,33 +123,33 @@ impl Driver {
                 [Symbol::Terminal(_)] | [Symbol::Terminal(_), Symbol::Nonterminal(_)]
             )
         });
-        let named = plain.nonterminals().map(|n| Place {
+        let named = plain.nonterminals().map(|n| StateInfo {
             name: plain.name(n).into(),
             is_final: false,
-            owed: 0,
+            min_tokens_left: 0,
             dot: 0,
         });
-        let mut places: Vec<_> = named.collect();
+        let mut states: Vec<_> = named.collect();
         let mut arcs = Vec::new();
-        let end = State::at(places.len());
-        places.push(Place {
+        let end = State::from_index(states.len());
+        states.push(StateInfo {
             name: "λ".into(),
             is_final: true,
-            owed: 0,
+            min_tokens_left: 0,
             dot: 0,
         });
         let label = |symbol: Symbol| match symbol {
             Symbol::Terminal(terminal) => Label::Read(terminal),
-            Symbol::Nonterminal(nonterminal) => Label::Call(State::at(nonterminal.index())),
+            Symbol::Nonterminal(nonterminal) => Label::Call(State::from_index(nonterminal.index())),
         };
         for rule in plain.rules() {
-            let mut from = State::at(rule.lhs().index());
+            let mut from = State::from_index(rule.lhs().index());
             let rhs = rule.rhs();
             if is_regular || rhs.is_empty() {
                 let to = rhs
                     .get(1)
                     .and_then(|next| next.nonterminal())
-                    .map_or(end, |next| State::at(next.index()));
+                    .map_or(end, |next| State::from_index(next.index()));
                 arcs.push((
                     Arc {
                         label: rhs.first().map_or(Label::Empty, |&s| label(s)),
@@ -159,17 +160,17 @@ impl Driver {
                 ));
                 continue;
             }
-            let mut owed = rhs
+            let mut min_tokens_left = rhs
                 .iter()
                 .filter(|&&symbol| !plain.is_nullable(symbol))
                 .count();
             for (dot, &symbol) in (1..).zip(rhs) {
-                owed -= usize::from(!plain.is_nullable(symbol));
-                let to = State::at(places.len());
-                places.push(Place {
+                min_tokens_left -= usize::from(!plain.is_nullable(symbol));
+                let to = State::from_index(states.len());
+                states.push(StateInfo {
                     name: format!("{}.{dot}", rule.number()),
                     is_final: dot == rhs.len(),
-                    owed,
+                    min_tokens_left,
                     dot,
                 });
                 arcs.push((
@@ -184,20 +185,21 @@ impl Driver {
             }
         }
         let kind = if is_regular {
-            Kind::RegularGrammar
+            DriverKind::RegularGrammar
         } else {
-            Kind::Grammar
+            DriverKind::Grammar
         };
         Self::new(
             kind,
-            State::at(plain.start().index()),
-            places,
+            State::from_index(plain.start().index()),
+            states,
             arcs,
             grammar,
         )
     }
 }
 
+/// Returns, for each state, whether a final state can be reached from it without reading a token.
 fn can_end_without_reading(network: &Network) -> Vec<bool> {
     let needs = |arc: Arc| match arc.label {
         Label::Read(_) => None,

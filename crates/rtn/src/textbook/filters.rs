@@ -3,7 +3,7 @@
 use cfg_core::{LimitExceeded, Meter};
 
 use super::Tasks;
-use super::driver::Kind;
+use super::driver::DriverKind;
 use crate::network::{Label, State};
 
 /// A filter whose answer can be shown as text.
@@ -23,7 +23,7 @@ pub enum Filter {
 }
 
 impl Filter {
-    /// A title, and the lines of its answer.
+    /// Returns a title, and the lines of the filter's answer.
     #[doc(hidden)]
     pub fn show(
         self,
@@ -69,18 +69,18 @@ impl Tasks {
         !self.ends.is_empty()
     }
 
-    /// Whether there is more than one.
+    /// Whether there is more than one valid end task.
     pub fn is_ambiguous(&self) -> bool {
         self.ends.len() > 1
     }
 
-    /// The valid path of each valid end task. A filter of your own starts here, or at [`iter`](Self::iter).
+    /// Returns the valid path of each valid end task. A filter of your own starts here, or at [`iter`](Self::iter).
     pub fn paths(&self) -> impl ExactSizeIterator<Item = Path<'_>> {
         self.ends.iter().map(|&end| Path { tasks: self, end })
     }
 }
 
-/// One way to accept the input.
+/// A valid path: a sequence of tasks that accepts the input.
 #[derive(Clone, Copy, Debug)]
 pub struct Path<'t> {
     pub(super) tasks: &'t Tasks,
@@ -88,14 +88,14 @@ pub struct Path<'t> {
 }
 
 impl<'t> Path<'t> {
-    /// The numbers of its tasks, from the valid end task along the anchors.
+    /// Returns the numbers of its tasks, from the valid end task back along the anchors.
     pub fn tasks(&self) -> Vec<usize> {
         std::iter::successors(Some(self.end), |&task| self.tasks.records[task].anchor)
             .map(|task| task + 1)
             .collect()
     }
 
-    /// The arcs in the order taken, with a `None` for each return from a call.
+    /// Returns the arcs in the order taken, with a `None` for each return from a call.
     pub(super) fn steps(&self) -> Vec<Option<usize>> {
         let mut steps = Vec::new();
         let mut open = Vec::new();
@@ -126,7 +126,7 @@ impl<'t> Path<'t> {
         steps
     }
 
-    /// The states that it goes through. For a regular grammar they are the nonterminals, and then `λ`.
+    /// Returns the states that it goes through. For a regular grammar they are the nonterminals, and then `λ`.
     pub fn states(&self) -> Vec<&'t str> {
         let table = &*self.tasks.table;
         let mut states = vec![table.start];
@@ -145,24 +145,24 @@ impl<'t> Path<'t> {
         }
         states
             .into_iter()
-            .map(|state| &*table.place(state).name)
+            .map(|state| &*table.state_info(state).name)
             .collect()
     }
 
-    /// The numbers of its arcs, or for a grammar the rules of the leftmost derivation.
+    /// Returns the numbers of its arcs, or for a grammar the rules of the leftmost derivation.
     pub fn derivation(&self) -> Vec<usize> {
         let table = &self.tasks.table;
         let arcs = self.steps().into_iter().flatten();
-        arcs.filter(|&arc| table.place(table.arcs[arc].from).dot == 0)
+        arcs.filter(|&arc| table.state_info(table.arcs[arc].from).dot == 0)
             .map(|arc| table.numbers[arc])
             .collect()
     }
 
-    /// The input with a labelled pair of brackets for each network or nonterminal, such as `[S a [S a b] b]`.
+    /// Returns the input with a labelled pair of brackets for each network or nonterminal, such as `[S a [S a b] b]`.
     pub fn bracketing(&self) -> String {
         let table = &self.tasks.table;
         let name = |state: State| {
-            let name = &table.place(state).name;
+            let name = &table.state_info(state).name;
             name.strip_suffix("/1").unwrap_or(name)
         };
         let mut text = format!("[{}", name(table.start));
@@ -188,7 +188,7 @@ impl<'t> Path<'t> {
                     position += 1;
                 }
             }
-            if table.kind == Kind::RegularGrammar && !table.place(arc.to).is_final {
+            if table.kind == DriverKind::RegularGrammar && !table.state_info(arc.to).is_final {
                 text += &format!(" [{}", name(arc.to));
                 open += 1;
             }

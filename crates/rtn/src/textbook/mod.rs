@@ -1,8 +1,12 @@
 //! Steels' parser ⟨A, t₁, N, F⟩, from *Parsing Systems for Regular and Context-Free Languages*.
 //!
-//! A [`Driver`] is his A: a network or a grammar. Running it makes numbered [`Tasks`], each from the task that is its
-//! anchor, and the methods of `Tasks` and [`Path`] are the filters F. No two tasks are merged, so there may be
-//! exponentially many. [`Machine`] is the same parser as an [`Engine`], for any grammar.
+//! The module keeps Steels' terms. A [`Driver`] is his A: the network or grammar that the parser consults. A *task* is
+//! one step of the search, and t₁ is the first. The function N makes new numbered [`Tasks`] from a task, which is
+//! called their *anchor*. A *valid end task* accepts the whole input, and its chain of anchors is a *valid path*. The
+//! *filters* F compute answers from the tasks; they are the methods of `Tasks` and [`Path`].
+//!
+//! No two tasks are merged, so there may be exponentially many. [`Machine`] is the same parser as an [`Engine`], for
+//! any grammar.
 //!
 //! ```
 //! use rtn::network::Network;
@@ -80,7 +84,7 @@ impl Machine {
         Self { filters, ..self }
     }
 
-    /// Every task for an input, whether or not it is a sentence.
+    /// Returns every task for an input, whether or not it is a sentence.
     ///
     /// # Errors
     /// [`ParseError::OtherGrammar`] if the input was made for another grammar, and [`ParseError::Limit`] past the

@@ -5,7 +5,7 @@ use std::sync::Arc as Shared;
 
 use cfg_core::{Input, LimitExceeded, Meter};
 
-use super::driver::{Driver, Kind, Table};
+use super::driver::{Driver, DriverKind, DriverTable};
 use crate::network::{Label, State};
 
 /// The order of the tasks. It changes their numbers, and never the valid paths.
@@ -20,6 +20,7 @@ pub enum Order {
     BottomUp,
 }
 
+/// What a task works on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Focus {
     /// Consults the arcs of a state.
@@ -28,9 +29,9 @@ pub(super) enum Focus {
     Arc(usize),
 }
 
-/// Tasks refer to each other by index, which is one less than their number.
+/// The data of one task. Tasks refer to each other by index, which is one less than their number.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Record {
+pub(super) struct TaskRecord {
     pub position: usize,
     pub focus: Focus,
     pub anchor: Option<usize>,
@@ -42,17 +43,17 @@ pub(super) struct Record {
     pub returns: usize,
     /// The task that entered the present network.
     pub entry: usize,
-    /// For such a task, the one that entered the calling network.
+    /// In a task that enters a network: the task that entered the calling network.
     pub outer: Option<usize>,
-    /// For such a task, the tokens that its callers need after it.
-    pub owed: usize,
-    /// Bottom up, the finished task that its arc passed over.
+    /// In a task that enters a network: a lower bound on the tokens that its callers need after it returns.
+    pub min_tokens_left: usize,
+    /// In bottom-up order: the task that finished the network which its arc calls.
     pub constituent: Option<usize>,
-    /// Bottom up, the length of its path.
+    /// In bottom-up order: the length of its path.
     pub arcs_taken: usize,
 }
 
-impl Record {
+impl TaskRecord {
     pub fn entering(state: State, position: usize, entry: usize) -> Self {
         let focus = Focus::State(state);
         Self {
@@ -64,7 +65,7 @@ impl Record {
             returns: 0,
             entry,
             outer: None,
-            owed: 0,
+            min_tokens_left: 0,
             constituent: None,
             arcs_taken: 0,
         }
@@ -74,17 +75,17 @@ impl Record {
 /// All tasks for one input.
 #[derive(Clone, Debug)]
 pub struct Tasks {
-    pub(super) table: Shared<Table>,
+    pub(super) table: Shared<DriverTable>,
     pub(super) input: Input,
     pub(super) order: Order,
-    pub(super) records: Vec<Record>,
+    pub(super) records: Vec<TaskRecord>,
     /// The valid end tasks.
     pub(super) ends: Vec<usize>,
 }
 
 impl Tasks {
     pub(super) fn new(driver: &Driver, input: Input, order: Order) -> Self {
-        let records = vec![Record::entering(driver.0.start, 0, 0)];
+        let records = vec![TaskRecord::entering(driver.0.start, 0, 0)];
         Self {
             table: driver.0.clone(),
             input,
@@ -94,31 +95,35 @@ impl Tasks {
         }
     }
 
-    pub(super) fn add(&mut self, record: Record, meter: &mut Meter) -> Result<(), LimitExceeded> {
+    pub(super) fn add(
+        &mut self,
+        record: TaskRecord,
+        meter: &mut Meter,
+    ) -> Result<(), LimitExceeded> {
         meter.work(40)?;
-        meter.hold(3 * size_of::<Record>() as u64)?;
+        meter.hold(3 * size_of::<TaskRecord>() as u64)?;
         self.records.push(record);
         Ok(())
     }
 
-    /// The tasks, by number.
+    /// Returns the tasks, in the order of their numbers.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Task<'_>> {
         (0..self.records.len()).map(|index| Task { tasks: self, index })
     }
 
-    /// The names of the members of a task, as it prints.
+    /// Returns the names of the members of a task's printed tuple.
     pub fn legend(&self) -> &'static str {
         match self.table.kind {
             _ if self.order == Order::BottomUp => {
                 "⟨from, to, name, state, anchor, rule, constituent⟩"
             }
-            Kind::Automaton | Kind::RegularGrammar => "⟨position, state, anchor, rule⟩",
-            Kind::Recursive => "⟨position, state or label, mode, anchor, rule, call⟩",
-            Kind::Grammar => "⟨position, symbol, next place, mode, anchor, rule, call⟩",
+            DriverKind::Automaton | DriverKind::RegularGrammar => "⟨position, state, anchor, rule⟩",
+            DriverKind::Recursive => "⟨position, state or label, mode, anchor, rule, call⟩",
+            DriverKind::Grammar => "⟨position, symbol, next place, mode, anchor, rule, call⟩",
         }
     }
 
-    /// The tasks and the valid paths as text, each on a line.
+    /// Returns the tasks and the valid paths as two texts, with one on each line.
     #[doc(hidden)]
     pub fn listing(&self, meter: &mut Meter) -> Result<(String, String), LimitExceeded> {
         let spaced = |numbers: Vec<usize>| {
@@ -167,21 +172,21 @@ pub struct Task<'t> {
 }
 
 impl Task<'_> {
-    fn record(&self) -> &Record {
+    fn record(&self) -> &TaskRecord {
         &self.tasks.records[self.index]
     }
 
-    /// Its number, from 1.
+    /// Returns its number, from 1.
     pub fn number(&self) -> usize {
         self.index + 1
     }
 
-    /// The position to be read next, from 1.
+    /// Returns the position to be read next, from 1.
     pub fn position(&self) -> usize {
         self.record().position + 1
     }
 
-    /// The state or symbol that it is about.
+    /// Returns the state or symbol that it works on.
     pub fn subject(&self) -> String {
         let table = &self.tasks.table;
         table.label(match self.record().focus {
@@ -190,12 +195,12 @@ impl Task<'_> {
         })
     }
 
-    /// The number of the task that made it, or 0.
+    /// Returns the number of the task that made it, or 0 if there is none.
     pub fn anchor(&self) -> usize {
         self.record().anchor.map_or(0, |anchor| anchor + 1)
     }
 
-    /// The number of the arc or rule that was consulted to make it, or 0.
+    /// Returns the number of the arc or rule that was consulted to make it, or 0 if there is none.
     pub fn rule(&self) -> usize {
         self.record()
             .arc
@@ -219,7 +224,7 @@ impl fmt::Display for Task<'_> {
         let call = record.entry + 1;
         let mode = match record.focus {
             Focus::Arc(_) => 0,
-            Focus::State(state) => 1 + usize::from(table.place(state).is_final),
+            Focus::State(state) => 1 + usize::from(table.state_info(state).is_final),
         };
         write!(f, "t{} = ⟨", self.number())?;
         match table.kind {
@@ -236,20 +241,20 @@ impl fmt::Display for Task<'_> {
                     entry.subject()
                 )
             }
-            Kind::Automaton | Kind::RegularGrammar => {
+            DriverKind::Automaton | DriverKind::RegularGrammar => {
                 write!(f, "{position}, {subject}, {anchor}, {rule}⟩")
             }
-            Kind::Recursive => write!(
+            DriverKind::Recursive => write!(
                 f,
                 "{position}, {subject}, {mode}, {anchor}, {rule}, {call}⟩"
             ),
-            Kind::Grammar => {
-                let place = 1 + record
+            DriverKind::Grammar => {
+                let next_place = 1 + record
                     .arc
-                    .map_or(0, |arc| table.place(table.arcs[arc].to).dot);
+                    .map_or(0, |arc| table.state_info(table.arcs[arc].to).dot);
                 write!(
                     f,
-                    "{position}, {subject}, {place}, {mode}, {anchor}, {rule}, {call}⟩"
+                    "{position}, {subject}, {next_place}, {mode}, {anchor}, {rule}, {call}⟩"
                 )
             }
         }

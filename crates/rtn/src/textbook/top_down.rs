@@ -3,14 +3,15 @@
 use cfg_core::{LimitExceeded, Meter};
 
 use super::Tasks;
-use super::driver::Kind;
-use super::tasks::{Focus, Record};
+use super::driver::DriverKind;
+use super::tasks::{Focus, TaskRecord};
 use crate::network::{Label, State};
 
 impl Tasks {
+    /// Applies N to one task. Below, `next` is the record of the task that is being made from it.
     pub(super) fn execute(&mut self, task: usize, meter: &mut Meter) -> Result<(), LimitExceeded> {
         let table = self.table.clone();
-        let next = Record {
+        let next = TaskRecord {
             anchor: Some(task),
             takes_arc: false,
             returns: 0,
@@ -23,7 +24,7 @@ impl Tasks {
                     .iter()
                     .try_for_each(|&arc| self.consult(task, arc, next, meter))?;
                 match table
-                    .place(state)
+                    .state_info(state)
                     .is_final
                     .then(|| self.leave(task, next))
                     .flatten()
@@ -35,24 +36,28 @@ impl Tasks {
         }
     }
 
+    /// Makes the task for taking `arc`: one that enters the called network, or one that tries or reads its label.
     fn consult(
         &mut self,
         task: usize,
         arc: usize,
-        next: Record,
+        next: TaskRecord,
         meter: &mut Meter,
     ) -> Result<(), LimitExceeded> {
-        let next = Record {
+        let next = TaskRecord {
             arc: Some(arc),
             takes_arc: true,
             ..next
         };
         match (self.table.arcs[arc].label, self.table.kind) {
             (Label::Call(called), _) => {
-                let owed =
-                    self.records[next.entry].owed + self.table.place(self.table.arcs[arc].to).owed;
+                let min_tokens_left = self.records[next.entry].min_tokens_left
+                    + self
+                        .table
+                        .state_info(self.table.arcs[arc].to)
+                        .min_tokens_left;
                 // Left recursion would go on for ever, so it stops once the callers need more tokens than are left.
-                if next.position + owed > self.input.len()
+                if next.position + min_tokens_left > self.input.len()
                     && self.is_open_here(called, &next, meter)?
                 {
                     return Ok(());
@@ -60,19 +65,21 @@ impl Tasks {
                 let entry = self.records.len();
                 let outer = Some(next.entry);
                 self.add(
-                    Record {
+                    TaskRecord {
                         focus: Focus::State(called),
                         entry,
                         outer,
-                        owed,
+                        min_tokens_left,
                         ..next
                     },
                     meter,
                 )
             }
-            (_, Kind::Automaton | Kind::RegularGrammar) => self.scan(task, arc, next, meter),
+            (_, DriverKind::Automaton | DriverKind::RegularGrammar) => {
+                self.scan(task, arc, next, meter)
+            }
             _ => self.add(
-                Record {
+                TaskRecord {
                     focus: Focus::Arc(arc),
                     ..next
                 },
@@ -85,7 +92,7 @@ impl Tasks {
     fn is_open_here(
         &self,
         called: State,
-        next: &Record,
+        next: &TaskRecord,
         meter: &mut Meter,
     ) -> Result<bool, LimitExceeded> {
         let mut entry = Some(next.entry);
@@ -100,11 +107,12 @@ impl Tasks {
         Ok(false)
     }
 
+    /// Moves over an arc that is empty or matches the next token. Any other arc makes no task.
     fn scan(
         &mut self,
         task: usize,
         arc: usize,
-        mut next: Record,
+        mut next: TaskRecord,
         meter: &mut Meter,
     ) -> Result<(), LimitExceeded> {
         meter.work(3)?;
@@ -117,24 +125,25 @@ impl Tasks {
         self.arrive(task, self.table.arcs[arc].to, next, meter)
     }
 
-    /// The grammar parser has no task for a state inside a rule: it goes straight on to the next symbol.
+    /// Makes the task for reaching `state`. The grammar parser has none for a state inside a rule, and goes straight on
+    /// to the next symbol.
     fn arrive(
         &mut self,
         task: usize,
         mut state: State,
-        mut next: Record,
+        mut next: TaskRecord,
         meter: &mut Meter,
     ) -> Result<(), LimitExceeded> {
-        if self.table.kind != Kind::Grammar {
+        if self.table.kind != DriverKind::Grammar {
             return self.add(
-                Record {
+                TaskRecord {
                     focus: Focus::State(state),
                     ..next
                 },
                 meter,
             );
         }
-        while self.table.place(state).is_final {
+        while self.table.state_info(state).is_final {
             meter.work(5)?;
             let Some(outside) = self.leave(task, next) else {
                 return Ok(());
@@ -144,8 +153,9 @@ impl Tasks {
         self.consult(task, self.table.outgoing[state.index()][0], next, meter)
     }
 
-    /// Where a final state returns to. In the outermost network, `task` may be a valid end task instead.
-    fn leave(&mut self, task: usize, next: Record) -> Option<(State, Record)> {
+    /// Returns from a final state to the caller's next state. In the outermost network it returns `None`, and records
+    /// `task` as a valid end task if the input is exhausted.
+    fn leave(&mut self, task: usize, next: TaskRecord) -> Option<(State, TaskRecord)> {
         let Some((entry, arc)) = self.records[next.entry]
             .outer
             .zip(self.records[next.entry].arc)
@@ -157,7 +167,7 @@ impl Tasks {
         };
         Some((
             self.table.arcs[arc].to,
-            Record {
+            TaskRecord {
                 entry,
                 arc: Some(arc),
                 returns: next.returns + 1,

@@ -115,7 +115,7 @@ fn odd_names_and_symbols_read_back() {
 }
 
 #[test]
-fn slips_are_errors_with_their_lines() {
+fn errors_are_reported_with_their_lines() {
     for (rows, message, line) in [
         ("a p q↑\nb q", "not a triple", 2),
         ("%final z\na p q", "no arc has the state `z`", 1),

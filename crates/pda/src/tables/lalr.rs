@@ -1,10 +1,10 @@
-//! The whole LALR(1) table, built beforehand. [`cells`](super::cells) says how it lies in memory.
+//! The whole LALR(1) table, built in advance. [`cells`](super::cells) describes its memory layout.
 //!
 //! The states are the textbook's LR(0) states, and the lookaheads are DeRemer and Pennello's. No conflict is ever
 //! resolved: a cell with two actions says [`Action::CONFLICT`], and the parser then tries both on its graph.
 //!
-//! The table walk relies on one promise: **following the cells that hold one action always comes to a shift or a stop.**
-//! Two sorts of reduction could break it, so their cells say `CONFLICT` even where they are the only action:
+//! The table walk relies on one invariant: **following the cells that hold one action always reaches a shift or a
+//! stop.** Two sorts of reduction could break it, so their cells say `CONFLICT` even where they are the only action:
 //!
 //! - one to a nonterminal that can derive itself, which could repeat for ever over the same tokens;
 //! - one by an empty rule, in a grammar that [hides left recursion](has_hidden_left_recursion).
@@ -12,8 +12,8 @@
 use cfg_core::internal::{Components, Lists};
 use cfg_core::{Grammar, LimitExceeded, Limits, Meter, Nonterminal, Rule, Symbol, TokenKind};
 
+use super::automaton::{LrAutomaton, NextToken};
 use super::cells::{Action, Cells, Column, Reduction, Row, RowMut};
-use super::moves::{Moves, Token};
 use crate::lr::build::{Lalr, Lr0};
 use crate::lr::items::{Item, Items, LrState};
 
@@ -22,16 +22,17 @@ const CELLS_PER_STEP: usize = 2;
 
 /// The LALR(1) table.
 #[derive(Debug)]
-pub(crate) struct Whole {
+pub(crate) struct LalrTable {
     /// A row for each state.
     cells: Vec<u32>,
     /// The cells in a row.
     width: usize,
-    /// The columns of the foreseen kinds of token are those before this one.
+    /// The column of the end of the input. Those of the grammar's token kinds come before it.
     pub(crate) end_column: Column,
     /// By rule.
     pub(crate) reductions: Vec<Reduction>,
-    /// By state: whether the symbol that leads to it is a nonterminal. In an LR automaton that symbol is always the same.
+    /// By state: whether the symbol that leads to it is a nonterminal. In an LR automaton that symbol is always the
+    /// same.
     follows_nonterminal: Vec<bool>,
     /// For the graph: the kernels, and the shifts that a `CONFLICT` hides.
     lr0: Lr0,
@@ -39,8 +40,8 @@ pub(crate) struct Whole {
     nullable_moves: Lists<Nonterminal>,
 }
 
-impl Whole {
-    /// The table, unless it would take more work or memory than `budget` allows.
+impl LalrTable {
+    /// Builds the table, and fails if it would take more work or memory than `budget` allows.
     pub(crate) fn new(
         grammar: &Grammar,
         items: &Items,
@@ -108,7 +109,7 @@ impl Whole {
             if self.lr0.kernels[state].last() == Some(&items.accept) {
                 row.add(self.end_column, Action::ACCEPT);
             }
-            let mut most_columns = 0;
+            let mut max_columns = 0;
             for (rule, reduction) in self.lr0.numbered_reductions(state) {
                 let is_left_to_graph = may_repeat(plain.rule(rule));
                 let action = if is_left_to_graph {
@@ -117,16 +118,16 @@ impl Whole {
                     Action::reduce(rule)
                 };
                 let mut columns = 0;
-                for terminal in lalr.of(reduction) {
+                for terminal in lalr.lookaheads(reduction) {
                     row.add(
                         terminal.map_or(self.end_column, Column::of_terminal),
                         action,
                     );
                     columns += 1;
                 }
-                if !is_left_to_graph && columns > most_columns {
+                if !is_left_to_graph && columns > max_columns {
                     row.set_usual(rule, self.reductions[rule.index()]);
-                    most_columns = columns;
+                    max_columns = columns;
                 }
             }
             for kind in mixed_kinds.clone() {
@@ -194,7 +195,7 @@ fn has_hidden_left_recursion(plain: &Grammar) -> bool {
     })
 }
 
-impl Moves for &Whole {
+impl LrAutomaton for &LalrTable {
     #[inline(always)]
     fn target(&mut self, _: &Items, state: LrState, symbol: Symbol) -> Option<LrState> {
         let cells = self.cells();
@@ -216,7 +217,7 @@ impl Moves for &Whole {
     }
 
     #[inline]
-    fn has_action(&self, _: &Items, state: LrState, token: Token<'_>) -> bool {
+    fn has_action(&self, _: &Items, state: LrState, token: NextToken<'_>) -> bool {
         token
             .column
             .is_none_or(|column| self.cells().action(self.row(state), column) != Action::ERROR)

@@ -8,30 +8,30 @@ use cfg_core::{Grammar, Nonterminal, Symbol};
 use crate::guard::Guard;
 use crate::state::{StateId, TrieState};
 
-/// How a state that is no root is reached.
+/// The edge into a state that is not a root.
 #[derive(Clone, Copy)]
-pub(crate) struct Arrival {
+pub(crate) struct ParentEdge {
     pub(crate) parent: StateId,
     pub(crate) symbol: Symbol,
 }
 
 /// A trie whose states know only their parents.
-pub(crate) struct Spelling {
+pub(crate) struct Skeleton {
     /// Their guards are not set yet.
     pub(crate) states: Vec<TrieState>,
     /// One for each state after the roots.
-    pub(crate) arrivals: Vec<Arrival>,
+    pub(crate) parent_edges: Vec<ParentEdge>,
     /// By nonterminal.
     pub(crate) is_nullable: Vec<bool>,
 }
 
-pub(crate) fn spell_rules(plain: &Grammar) -> Spelling {
-    let most_arrivals = plain.size() - plain.rule_count();
-    let mut states = Vec::with_capacity(plain.nonterminal_count() + most_arrivals);
+pub(crate) fn insert_rules(plain: &Grammar) -> Skeleton {
+    let max_edges = plain.size() - plain.rule_count();
+    let mut states = Vec::with_capacity(plain.nonterminal_count() + max_edges);
     states.extend(plain.nonterminals().map(root));
-    let mut spelling = Spelling {
+    let mut skeleton = Skeleton {
         states,
-        arrivals: Vec::with_capacity(most_arrivals),
+        parent_edges: Vec::with_capacity(max_edges),
         is_nullable: plain
             .nonterminals()
             .map(|symbol| plain.is_nullable(symbol))
@@ -56,16 +56,17 @@ pub(crate) fn spell_rules(plain: &Grammar) -> Spelling {
             path.truncate(shared + 1);
             for (dot, &symbol) in rhs.iter().enumerate().skip(shared) {
                 let can_split = dot > first_call && is_call(&symbol);
-                path.push(spelling.add_state(path[dot], symbol, can_split));
+                path.push(skeleton.add_state(path[dot], symbol, can_split));
             }
-            let end = &mut spelling.states[path[rhs.len()].index()];
-            // Empty rules that are alike would both end in the root. The parsers take empty phrases from the grammar.
+            let end = &mut skeleton.states[path[rhs.len()].index()];
+            // Duplicate empty rules would both end in the root. That is harmless, as the parsers take empty
+            // derivations from the grammar.
             debug_assert!(end.rule.is_none() || rhs.is_empty());
             end.rule = Some(rule);
             previous = rhs;
         }
     }
-    spelling
+    skeleton
 }
 
 fn root(lhs: Nonterminal) -> TrieState {
@@ -79,15 +80,15 @@ fn root(lhs: Nonterminal) -> TrieState {
     }
 }
 
-/// How many first symbols of `rhs` go through the states of the rule before it. The last one never does: rewriting
-/// precedence into rules can make two rules alike, and each needs a state of its own to end in.
+/// Returns how many leading symbols of `rhs` reuse the states of the previous rule. The last symbol never does:
+/// rewriting precedence into rules can produce duplicates, and each needs a state of its own to end in.
 #[inline]
 fn shared_symbols(previous: &[Symbol], rhs: &[Symbol]) -> usize {
-    let alike = previous.iter().zip(rhs).take_while(|(a, b)| a == b).count();
-    alike.min(rhs.len().saturating_sub(1))
+    let common = previous.iter().zip(rhs).take_while(|(a, b)| a == b).count();
+    common.min(rhs.len().saturating_sub(1))
 }
 
-impl Spelling {
+impl Skeleton {
     #[inline]
     fn add_state(&mut self, parent: StateId, symbol: Symbol, can_split: bool) -> StateId {
         let id = StateId::from_index(self.states.len());
@@ -103,7 +104,7 @@ impl Spelling {
             ..root(above.lhs)
         };
         self.states.push(state);
-        self.arrivals.push(Arrival { parent, symbol });
+        self.parent_edges.push(ParentEdge { parent, symbol });
         id
     }
 }

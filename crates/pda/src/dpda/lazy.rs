@@ -7,27 +7,27 @@ use cfg_core::{Count, Grammar, Input, Meter, ParseError, Rejection};
 
 use super::automaton::Automaton;
 use super::log::Log;
-use super::run::{MOST_BYTES, Outcome, Run};
-use super::stacks::Rules;
-use super::{count, trace};
+use super::run::{MAX_BYTES, Outcome, Run};
+use super::stacks::PreparedGrammar;
+use super::{count, derivation};
 
-/// The automaton of [`dpda`](crate::dpda), with no parser behind it.
+/// The automaton of [`dpda`](crate::dpda), with no fallback parser.
 ///
-/// Each method takes a *credit*: the work that it may spend on making states. It gives nothing if that is not enough,
-/// or if too many stacks are alive. What it has made is kept either way.
+/// Each method takes a *credit*: the work that it may spend on building states. It returns `None` if that is not
+/// enough, or if too many stacks are alive. The states that it has built are kept either way.
 #[derive(Debug)]
-pub struct Shortcut {
-    rules: Rules,
-    /// A parse borrows one of these, so that threads never wait for each other.
+pub struct LazyDpda {
+    rules: PreparedGrammar,
+    /// A pool from which each parse borrows, so that parallel parses never wait for each other.
     idle: Mutex<Vec<(Automaton, Log)>>,
 }
 
-impl Shortcut {
+impl LazyDpda {
     /// Prepares a grammar.
     pub fn new(grammar: &Grammar) -> Self {
         let _span = tracing::debug_span!("prepare", engine = "dpda").entered();
         Self {
-            rules: Rules::new(grammar),
+            rules: PreparedGrammar::new(grammar),
             idle: Mutex::default(),
         }
     }
@@ -49,7 +49,7 @@ impl Shortcut {
         self.run::<false, _>(input, credit, meter, |_, _| Ok(Some(())))
     }
 
-    /// The number of an input's derivations.
+    /// Returns the number of an input's derivations.
     ///
     /// # Errors
     /// If it is rejected, or goes over a limit.
@@ -64,7 +64,7 @@ impl Shortcut {
         })
     }
 
-    /// An input's first derivation. With `must_be_only`, nothing if it has another.
+    /// Returns an input's first derivation. With `must_be_only`, it returns `None` if there is another.
     ///
     /// # Errors
     /// If it is rejected, or goes over a limit.
@@ -78,11 +78,13 @@ impl Shortcut {
         self.run::<true, _>(input, credit, meter, |run, meter| {
             meter.work(input.len() as u64)?;
             meter.fits(2 * run.log.bytes())?;
-            let first = (!run.is_doubtful).then(|| trace::first_derivation(run.automaton, run.log));
+            let first = (!run.is_order_unknown)
+                .then(|| derivation::first_derivation(run.automaton, run.log));
             Ok(first.filter(|first| !(must_be_only && first.is_ambiguous)))
         })
     }
 
+    /// Runs an automaton from the pool over the input, and calls `answer` if it accepts.
     fn run<const LOG: bool, T>(
         &self,
         input: &Input,
@@ -97,11 +99,11 @@ impl Shortcut {
         let outcome =
             Run::<LOG>::new(&self.rules, &mut automaton, &mut log, input, credit).finish(meter);
         let answer = match outcome {
-            Ok(Outcome::Accepted { is_doubtful }) => {
+            Ok(Outcome::Accepted { is_order_unknown }) => {
                 let run = Accepted {
                     automaton: &automaton,
                     log: &log,
-                    is_doubtful,
+                    is_order_unknown,
                 };
                 answer(run, meter)
             }
@@ -109,7 +111,7 @@ impl Shortcut {
             Ok(Outcome::GaveUp) => Ok(None),
             Err(limit) => Err(limit.into()),
         };
-        if automaton.bytes() < MOST_BYTES {
+        if automaton.bytes() < MAX_BYTES {
             log.clear();
             idle().push((automaton, log));
         }
@@ -121,5 +123,5 @@ impl Shortcut {
 struct Accepted<'a> {
     automaton: &'a Automaton,
     log: &'a Log,
-    is_doubtful: bool,
+    is_order_unknown: bool,
 }

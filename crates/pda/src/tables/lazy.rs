@@ -1,27 +1,27 @@
-//! LR(0) states and moves that are made when first asked for.
+//! LR(0) states and moves that are built lazily.
 //!
 //! A wide-coverage grammar of English has far too many states to build, but its sentences reach few of them. LALR(1)
 //! lookaheads need the whole automaton, so the lookahead here is SLR(1): the guards of the rule trie.
 //!
-//! A state's closure is never written out, as it can hold most of the grammar. The state keeps one bit for each
-//! nonterminal that it predicts. A move on a symbol takes the kernel's items that go on with it, and from the grammar's
-//! list of items that *open* with that symbol, those whose left side is predicted.
+//! A state's closure is never stored, as it can hold most of the grammar. The state keeps one bit for each
+//! nonterminal that it predicts. A move on a symbol advances the kernel's items that continue with it, and adds those
+//! of the rules that begin with that symbol whose left side is predicted.
 
-use cfg_chart::{has, insert, row_words};
+use cfg_chart::{row_contains, row_insert, row_words};
 use cfg_core::internal::Lists;
 use cfg_core::{Nonterminal, Symbol};
 use rustc_hash::FxHashMap;
 
-use super::moves::{Moves, Token};
+use super::automaton::{LrAutomaton, NextToken};
 use crate::lr::items::{Item, Items, Kernels, LrState};
 
 /// An item of a kernel is kept twice: in the list of kernels, and in the map that finds a kernel's state.
 const BYTES_PER_KERNEL_ITEM: usize = 2 * size_of::<Item>();
 const BYTES_PER_MOVE: usize = 16;
 
-/// The part of the automaton that is made so far. It only grows, and serves one parse after another.
+/// The part of the automaton that has been built so far. It only grows, and is reused from one parse to the next.
 #[derive(Debug)]
-pub(crate) struct OnDemand {
+pub(crate) struct LazyLr0 {
     kernels: Kernels,
     /// By state: a bit for each nonterminal that it predicts. The row is empty if it predicts none.
     predicted: Lists<u64>,
@@ -32,7 +32,7 @@ pub(crate) struct OnDemand {
     targets: FxHashMap<(LrState, u32), LrState>,
 }
 
-impl OnDemand {
+impl LazyLr0 {
     pub(crate) fn new(items: &Items) -> Self {
         let mut automaton = Self {
             kernels: Kernels::default(),
@@ -45,14 +45,14 @@ impl OnDemand {
         automaton
     }
 
-    /// The memory that it takes, with room to double.
+    /// Returns the memory in use, doubled to allow for growth.
     pub(crate) fn bytes(&self) -> usize {
         let kernels = BYTES_PER_KERNEL_ITEM * self.kernels.lists.items().len();
         let moves = BYTES_PER_MOVE * self.targets.len();
         2 * (size_of_val(self.predicted.items()) + kernels + moves)
     }
 
-    /// The state with a sorted kernel, which is made if it is new.
+    /// Returns the state with a sorted kernel, and creates it if it is new.
     pub(crate) fn state_of(&mut self, items: &Items, kernel: &[Item]) -> LrState {
         let state = self.kernels.intern(kernel);
         if state.index() < self.predicted.len() {
@@ -62,7 +62,7 @@ impl OnDemand {
         let mut roots = Vec::new();
         items.predict(kernel, &mut roots, |called| {
             row.resize(row_words(items.nonterminals), 0);
-            insert(&mut row, called)
+            row_insert(&mut row, called)
         });
         self.predicted.push(row);
         let called = roots.into_iter().map(Items::nonterminal_of_root);
@@ -74,18 +74,20 @@ impl OnDemand {
     #[inline]
     fn predicts(&self, state: LrState, nonterminal: Nonterminal) -> bool {
         let row = &self.predicted[state.index()];
-        !row.is_empty() && has(row, nonterminal)
+        !row.is_empty() && row_contains(row, nonterminal)
     }
 
+    /// Computes and caches the target of a move.
     #[cold]
     fn make_move(&mut self, items: &Items, state: LrState, symbol: Symbol) -> LrState {
         let column = items.column(symbol);
         let mut kernel = Vec::new();
         let predicted = &self.predicted[state.index()];
         if !predicted.is_empty() {
-            let is_predicted =
-                |&&item: &&Item| has(predicted, Items::nonterminal_of_root(items.parent(item)));
-            kernel.extend(items.openings[column].iter().filter(is_predicted));
+            let is_predicted = |&&item: &&Item| {
+                row_contains(predicted, Items::nonterminal_of_root(items.parent(item)))
+            };
+            kernel.extend(items.initial_items[column].iter().filter(is_predicted));
         }
         for &item in &self.kernels.lists[state.index()] {
             if item == items.accept {
@@ -117,7 +119,7 @@ impl OnDemand {
     }
 }
 
-impl Moves for &mut OnDemand {
+impl LrAutomaton for &mut LazyLr0 {
     #[inline]
     fn target(&mut self, items: &Items, state: LrState, symbol: Symbol) -> Option<LrState> {
         if let Symbol::Nonterminal(called) = symbol
@@ -143,7 +145,7 @@ impl Moves for &mut OnDemand {
     }
 
     #[inline]
-    fn has_action(&self, items: &Items, state: LrState, token: Token<'_>) -> bool {
+    fn has_action(&self, items: &Items, state: LrState, token: NextToken<'_>) -> bool {
         let can_go_on = |&item: &Item| {
             item == items.accept || token.lookahead.allows(items.trie.state(item).guard)
         };

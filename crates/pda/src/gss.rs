@@ -1,4 +1,4 @@
-//! The graph-structured stack: many stacks, with their common parts shared.
+//! The graph-structured stack (GSS): many stacks, with their common parts shared.
 //!
 //! As in Tomita's parser, a *node* is an LR state at a position, and an *edge* is the symbol that led to it. Each path
 //! from a node down to the start is a stack.
@@ -7,7 +7,7 @@
 //! it. So, unlike Tomita's, an edge leads down to a whole level and not to a node, and is stored once however many
 //! nodes it could lead to. That keeps a grammar with thousands of states within reach.
 //!
-//! Nodes are only ever added, level by level, so the nodes of a level lie side by side. Only the latest level changes.
+//! Nodes are only ever added, level by level, so the nodes of a level are contiguous. Only the latest level changes.
 
 use cfg_chart::index_type;
 use cfg_core::NodeId;
@@ -15,13 +15,13 @@ use cfg_core::NodeId;
 use crate::lr::items::LrState;
 
 /// Levels up to this size are searched anew for each phrase.
-const SMALL_LEVEL: usize = 8;
+const MAX_SMALL_LEVEL: usize = 8;
 /// With more nodes or edges than this, 32-bit indices are about to run out.
-const MOST_ENTRIES: usize = 3 << 30;
+const MAX_ENTRIES: usize = 3 << 30;
 
 index_type! {
     /// A node of the graph-structured stack. A `NodeId` is one of the forest.
-    pub(crate) struct StackId;
+    pub(crate) struct GssNodeId;
 }
 
 index_type! {
@@ -30,20 +30,20 @@ index_type! {
 }
 
 index_type! {
-    /// A place among the edges that are not their node's first.
+    /// An index into the edges that are not their node's first.
     struct Link;
 }
 
 /// A symbol on the stack. It leads down to the level where the symbol starts: its own, if the symbol is empty.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Edge {
+pub(crate) struct GssEdge {
     pub(crate) level: Level,
     /// The symbol's node in the forest. It is `NodeId::NONE` for a terminal, and wherever no forest is built.
     pub(crate) label: NodeId,
 }
 
-impl Edge {
-    /// What the start state has for an edge.
+impl GssEdge {
+    /// The dummy edge of the start state.
     pub(crate) const NONE: Self = Self {
         level: Level::NONE,
         label: NodeId::NONE,
@@ -59,52 +59,52 @@ impl Edge {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct StackNode {
+pub(crate) struct GssNode {
     pub(crate) state: LrState,
     pub(crate) position: u32,
     pub(crate) level: Level,
-    /// The node below, if there is just one: then the table walk can pop this one. Else `StackId::NONE`.
-    pub(crate) below: StackId,
+    /// The node below, if there is exactly one, so that the table walk can pop this one. Otherwise `GssNodeId::NONE`.
+    pub(crate) below: GssNodeId,
     /// Its first edge. Most nodes have no other.
-    pub(crate) edge: Edge,
+    pub(crate) edge: GssEdge,
     more_edges: Link,
 }
 
 /// A state that is yet to be pushed, with the edge that leads to it.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Arrival {
+pub(crate) struct PendingPush {
     pub(crate) state: LrState,
-    /// The node that it is pushed on, or `StackId::NONE` if several nodes of the edge's level lead to this state.
-    pub(crate) below: StackId,
-    pub(crate) edge: Edge,
+    /// The node that it is pushed on, or `GssNodeId::NONE` if several nodes of the edge's level lead to this state.
+    pub(crate) below: GssNodeId,
+    pub(crate) edge: GssEdge,
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Stacks {
-    nodes: Vec<StackNode>,
-    /// Each with the place of its node's next.
-    more_edges: Vec<(Edge, Link)>,
+pub(crate) struct Gss {
+    nodes: Vec<GssNode>,
+    /// Linked lists of the edges after each node's first. Each has the index of the next.
+    more_edges: Vec<(GssEdge, Link)>,
 }
 
-impl Stacks {
+impl Gss {
     #[inline]
-    pub(crate) fn node(&self, node: StackId) -> &StackNode {
+    pub(crate) fn node(&self, node: GssNodeId) -> &GssNode {
         &self.nodes[node.index()]
     }
 
-    /// Nothing for `StackId::NONE`.
+    /// Returns `None` for `GssNodeId::NONE`.
     #[inline]
-    pub(crate) fn get(&self, node: StackId) -> Option<&StackNode> {
+    pub(crate) fn get(&self, node: GssNodeId) -> Option<&GssNode> {
         self.nodes.get(node.index())
     }
 
-    /// The node that will be pushed next.
+    /// Returns the id of the node that will be pushed next.
     #[inline]
-    pub(crate) fn next_node(&self) -> StackId {
-        StackId::from_index(self.nodes.len())
+    pub(crate) fn next_node(&self) -> GssNodeId {
+        GssNodeId::from_index(self.nodes.len())
     }
 
-    /// The level that the next node will start, if it is at a new position.
+    /// Returns the level that the next node will start, if it is at a new position.
     #[inline]
     pub(crate) fn next_level(&self) -> Level {
         Level::from_index(self.nodes.len())
@@ -116,29 +116,29 @@ impl Stacks {
     }
 
     #[inline]
-    pub(crate) fn level(&self, level: Level) -> impl Iterator<Item = (StackId, &StackNode)> {
-        let ids = (level.index()..).map(StackId::from_index);
+    pub(crate) fn level(&self, level: Level) -> impl Iterator<Item = (GssNodeId, &GssNode)> {
+        let ids = (level.index()..).map(GssNodeId::from_index);
         let from_first = ids.zip(&self.nodes[level.index()..]);
         from_first.take_while(move |(_, node)| node.level == level)
     }
 
-    /// The number of nodes in a level that is not small.
+    /// Returns the number of nodes in a level, or `None` if it has at most [`MAX_SMALL_LEVEL`].
     #[inline]
     pub(crate) fn size_if_large(&self, level: Level) -> Option<usize> {
         let from_first = &self.nodes[level.index()..];
-        let is_large = from_first.get(SMALL_LEVEL)?.level == level;
+        let is_large = from_first.get(MAX_SMALL_LEVEL)?.level == level;
         is_large.then(|| from_first.partition_point(|node| node.level == level))
     }
 
     #[inline]
-    pub(crate) fn edges(&self, node: &StackNode) -> impl Iterator<Item = Edge> {
-        let after = |&(_, link): &(Edge, Link)| self.more_edges.get(link.index()).copied();
+    pub(crate) fn edges(&self, node: &GssNode) -> impl Iterator<Item = GssEdge> {
+        let after = |&(_, link): &(GssEdge, Link)| self.more_edges.get(link.index()).copied();
         std::iter::successors(Some((node.edge, node.more_edges)), after).map(|(edge, _)| edge)
     }
 
     /// Adds a node to the latest level, or starts the next level with it.
     #[inline]
-    pub(crate) fn push(&mut self, arrival: Arrival, position: u32, level: Level) -> StackId {
+    pub(crate) fn push(&mut self, pending: PendingPush, position: u32, level: Level) -> GssNodeId {
         debug_assert!(
             level == self.next_level()
                 || self
@@ -147,30 +147,30 @@ impl Stacks {
                     .is_some_and(|last| (last.level, last.position) == (level, position))
         );
         let node = self.next_node();
-        self.nodes.push(StackNode {
-            state: arrival.state,
+        self.nodes.push(GssNode {
+            state: pending.state,
             position,
             level,
-            below: arrival.below,
-            edge: arrival.edge,
+            below: pending.below,
+            edge: pending.edge,
             more_edges: Link::NONE,
         });
         node
     }
 
-    /// Says that more than one stack has come to a node, and returns its first edge.
+    /// Marks a node as shared by several stacks, and returns its first edge.
     #[inline]
-    pub(crate) fn mark_shared(&mut self, node: StackId) -> Edge {
+    pub(crate) fn mark_shared(&mut self, node: GssNodeId) -> GssEdge {
         let node = &mut self.nodes[node.index()];
-        node.below = StackId::NONE;
+        node.below = GssNodeId::NONE;
         node.edge
     }
 
     /// Gives a shared node an edge to a level that it has none to.
     #[inline]
-    pub(crate) fn add_edge(&mut self, node: StackId, edge: Edge) {
+    pub(crate) fn add_edge(&mut self, node: GssNodeId, edge: GssEdge) {
         let node = &mut self.nodes[node.index()];
-        debug_assert_eq!(node.below, StackId::NONE);
+        debug_assert_eq!(node.below, GssNodeId::NONE);
         let next = std::mem::replace(
             &mut node.more_edges,
             Link::from_index(self.more_edges.len()),
@@ -183,6 +183,6 @@ impl Stacks {
     }
 
     pub(crate) fn is_full(&self) -> bool {
-        self.nodes.len().max(self.more_edges.len()) > MOST_ENTRIES
+        self.nodes.len().max(self.more_edges.len()) > MAX_ENTRIES
     }
 }

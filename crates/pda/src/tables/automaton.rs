@@ -1,4 +1,4 @@
-//! What the graph-structured stack asks of an automaton.
+//! The interface between the GLR parser and an LR automaton.
 
 use cfg_chart::Lookahead;
 use cfg_core::{Nonterminal, Symbol, Terminal};
@@ -8,7 +8,7 @@ use crate::lr::items::{Item, Items, LrState};
 
 /// The next token, or the end of the input, in each form that an automaton may want.
 #[derive(Clone, Copy)]
-pub(crate) struct Token<'a> {
+pub(crate) struct NextToken<'a> {
     /// The terminals that it matches.
     pub(crate) terminals: &'a [Terminal],
     pub(crate) lookahead: Lookahead<'a>,
@@ -16,17 +16,17 @@ pub(crate) struct Token<'a> {
     pub(crate) column: Option<Column>,
 }
 
-/// An LR(0) automaton, with a test that spares the graph states which the next token rules out.
-pub(crate) trait Moves {
-    /// The state after a symbol: the textbook's GOTO.
+/// An LR(0) automaton, with a test that lets the GLR parser skip states which the next token rules out.
+pub(crate) trait LrAutomaton {
+    /// Returns the state after a symbol: the textbook's GOTO.
     fn target(&mut self, items: &Items, state: LrState, symbol: Symbol) -> Option<LrState>;
 
-    /// A state's items that have read a symbol, in order.
+    /// Returns a state's items that have read a symbol, sorted.
     fn kernel(&self, state: LrState) -> &[Item];
 
-    /// The nullable nonterminals on which a state has a move.
+    /// Returns the nullable nonterminals on which a state has a move.
     fn nullable_moves(&self, state: LrState) -> &[Nonterminal];
 
-    /// False only if the state has no action before this token.
-    fn has_action(&self, items: &Items, state: LrState, token: Token<'_>) -> bool;
+    /// Returns `false` only if the state has no action for this token.
+    fn has_action(&self, items: &Items, state: LrState, token: NextToken<'_>) -> bool;
 }
