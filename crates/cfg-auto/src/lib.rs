@@ -1,4 +1,4 @@
-//! The one list of allparse's [`engines`], and `auto`: a [`Parser`] that picks among them for each input and question.
+//! The one list of allparse's [`engines`](engines()), and `auto`: a [`Parser`] that picks among them for each input and question.
 //!
 //! ```
 //! use cfg_auto::cfg_core::{Engine, Grammar};

@@ -2,7 +2,7 @@
 
 use cfg_core::Limits;
 
-/// The options of [`transform`](crate::transform).
+/// The options of [`transform`](crate::transform()).
 #[derive(Clone, Debug)]
 pub struct Options {
     pub(crate) textbook: bool,

@@ -2,7 +2,7 @@
 
 use crate::draft::Draft;
 
-/// This adds no rule, so it needs no stage in the inverse mapping.
+/// Drops the useless rules. It adds no rule, so it needs no stage in the inverse mapping.
 pub(crate) fn remove(draft: &mut Draft) {
     let useful = draft.useful();
     for nonterminal in 0..draft.nonterminal_count() {

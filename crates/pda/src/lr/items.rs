@@ -76,7 +76,7 @@ impl Items {
         item.index() < self.nonterminals
     }
 
-    /// The left side of an item that has read no symbol.
+    /// Returns the left side of an item that has read no symbol.
     #[inline]
     pub(crate) fn nonterminal_of_root(root: Item) -> Nonterminal {
         Nonterminal::from_index(root.index())

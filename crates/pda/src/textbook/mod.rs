@@ -1,7 +1,7 @@
 //! Two published methods of parsing with a pushdown automaton.
 //!
 //! [`Machine`] is the backtracking algorithm of Carvalho's *On the Use of Pushdown Automata for the Parsing of
-//! Sentences of Context-Free Languages*, and [`tasks`] is example 2.4 of Steels' *Parsing Systems for Regular and
+//! Sentences of Context-Free Languages*, and [`tasks()`] is example 2.4 of Steels' *Parsing Systems for Regular and
 //! Context-Free Languages*. Both may take exponential time.
 //!
 //! ```
