@@ -60,6 +60,8 @@ pub fn check_reader_and_native_tree(notation: Notation, bytes: &[u8]) {
             && let Ok(picked) = forest.native_tree()
         {
             assert_eq!(tree.to_string(), picked.to_string());
+            // A forest returns Lark's stored derivation as it is, so that needs an oracle of its own.
+            cfg_crosscheck::lark::check_tree(&tree, allparse::Parser::new).unwrap();
         }
     });
 }

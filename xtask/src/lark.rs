@@ -1,16 +1,19 @@
 //! `cargo xtask lark`: our trees and rejections beside real Lark's, under each of its parsers and lexers.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
 use std::process::{Command, ExitCode, Stdio};
 
-use allparse::{Language, Notation};
+use allparse::cfg_core::Position;
+use allparse::cfg_lark::Failure;
+use allparse::{Engine, Error, ErrorKind, Language, Notation};
 use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use crate::corpus::lark::{Case, check, options};
+use crate::corpus::lark::{Case, check, larks_position, options};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -113,21 +116,67 @@ fn compare(trial: &Trial, counts: &mut Counts) -> Result<()> {
     };
     let language = read?;
     let converted: Language = language.grammar().to_string().parse().context("as .cfg")?;
-    // Lark reads on into a rule that derives nothing, and so places a rejection later.
-    let grammar = language.grammar();
-    let has_places = grammar.nonterminals().all(|one| grammar.is_productive(one));
     for case in cases {
         let outcome =
             check(&language, case).and_then(|()| check(&converted, case).context("as .cfg"));
         match (outcome, case.error) {
             (Ok(()), None) => counts.trees += 1,
             (Ok(()), Some(_)) => counts.rejections += 1,
-            (Err(_), Some(_)) if !has_places && language.parse(&*case.text).is_err() => {
-                counts.rejections += 1
-            }
-            (Err(_), Some(_)) if !conflicts.is_empty() => counts.lost_to_conflicts += 1,
-            (Err(difference), _) => return Err(difference.context(format!("{:?}", case.text))),
+            (Err(difference), _) => match known_difference(&language, case) {
+                Some(KnownDifference::UnproductiveRule) => counts.rejections += 1,
+                Some(KnownDifference::Conflict) => counts.lost_to_conflicts += 1,
+                None => return Err(difference.context(format!("{:?}", case.text))),
+            },
         }
     }
     Ok(())
+}
+
+/// Why our rejection may lie elsewhere than Lark's. The manual lists both causes.
+enum KnownDifference {
+    /// Lark reads on into a rule that derives nothing, and so rejects later than we do.
+    UnproductiveRule,
+    /// Lark's LALR parser rejects a prefix of a sentence, which only a conflict on its path can make it do.
+    Conflict,
+}
+
+/// Explains a mismatch on a text that Lark rejects. Our model of Lark's parser must stop exactly where the real one
+/// does, so that only the engines' verdict differs, and only in the direction that the cause allows.
+fn known_difference(language: &Language, case: &Case) -> Option<KnownDifference> {
+    let (grammar, text) = (language.grammar(), &*case.text);
+    let parser = language.lexer().lark()?;
+    let input = language.tokenize(text, language.limits()).ok()?;
+    let larks_offset = match parser
+        .derive(text, grammar.start(), language.limits())
+        .err()?
+    {
+        Failure::Characters { at, .. } => at,
+        Failure::Token(token, _) => token.start as usize,
+        Failure::End(_) => text.len(),
+        _ => return None,
+    };
+    let position = match larks_offset == text.len() {
+        true => larks_position(language, &input, input.len()).ok()?,
+        false => Position::of_offset(text, larks_offset).into(),
+    };
+    if Some(position) != case.error {
+        return None;
+    }
+    // The offset of the first token that no sentence can have; or for a sentence, one past the end.
+    let our_offset = match language.parse(text).as_ref().map_err(Error::kind) {
+        Ok(_) => text.len() + 1,
+        Err(ErrorKind::Rejected(rejection)) => match rejection.token()? {
+            token if token == input.len() => text.len(),
+            token => input.byte_span(token..token + 1)?.start,
+        },
+        Err(_) => return None,
+    };
+    let has_unproductive_rule = grammar
+        .nonterminals()
+        .any(|nonterminal| !grammar.is_productive(nonterminal));
+    match our_offset.cmp(&larks_offset) {
+        Ordering::Less if has_unproductive_rule => Some(KnownDifference::UnproductiveRule),
+        Ordering::Greater if !parser.conflicts().is_empty() => Some(KnownDifference::Conflict),
+        _ => None,
+    }
 }

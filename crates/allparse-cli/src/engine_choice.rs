@@ -73,8 +73,13 @@ impl EngineOptions {
         }))
     }
 
-    /// The tuned parser of the engine with this name.
-    pub fn parser(&self, name: &str, loaded: &GrammarFile) -> Result<Box<dyn Engine>, Failure> {
+    /// Prepares the parser of the engine with this name. Returns `None` for `auto`, which leaves the choice to the
+    /// language.
+    pub fn parser(
+        &self,
+        name: &str,
+        loaded: &GrammarFile,
+    ) -> Result<Option<Box<dyn Engine>>, Failure> {
         if self.prevent.is_some() {
             return Err(Failure::invalid(
                 "--prevent needs --engine glennie --textbook",
@@ -85,11 +90,12 @@ impl EngineOptions {
                 allparse::algebraic_semiring::Parser::with_division(&loaded.grammar, &division)
                     .map(|p| Box::new(p) as _)
             }
+            None if name == "auto" => return Ok(None),
             None => allparse::find_engine(name)
                 .ok_or_else(|| no_such("parser", name))?
                 .prepare(&loaded.grammar),
         };
-        prepared.map_err(|error| loaded.failure(error))
+        prepared.map(Some).map_err(|error| loaded.failure(error))
     }
 
     /// Its textbook machine.

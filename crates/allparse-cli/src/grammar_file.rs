@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use allparse::cfg_core::{Grammar, GrammarError, Source, Split};
-use allparse::explain::{doubt_of_start, doubt_of_words};
+use allparse::explain::{start_symbol_warning, unmatchable_word_warning};
 use allparse::files::Description;
 use allparse::{Language, LanguageBuilder, LarkOptions, Notation};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -88,7 +88,10 @@ impl GrammarArgs {
     /// The same for a command that splits text into the grammar's words, which warns of those that it cannot find.
     pub fn load_for_input(&self, settings: &Settings) -> Result<GrammarFile, Failure> {
         let loaded = self.load(settings)?;
-        settings.warn(doubt_of_words(&loaded.grammar).as_slice(), loaded.file());
+        settings.warn(
+            unmatchable_word_warning(&loaded.grammar).as_slice(),
+            loaded.file(),
+        );
         Ok(loaded)
     }
 }
@@ -161,7 +164,10 @@ impl GrammarOptions {
         let loaded = self.load(path, settings)?;
         loaded.language()?;
         if self.start.is_none() && !settings.quiet {
-            settings.warn(doubt_of_start(&loaded.grammar).as_slice(), loaded.file());
+            settings.warn(
+                start_symbol_warning(&loaded.grammar).as_slice(),
+                loaded.file(),
+            );
         }
         Ok(loaded)
     }
@@ -174,9 +180,7 @@ impl GrammarFile {
 
     /// Compiles the grammar's token patterns. No engine is prepared until it is used.
     pub fn language(&self) -> Result<Language, Failure> {
-        Ok(self
-            .builder
-            .prepare(&self.grammar, Some(&self.description))?)
+        Ok(self.builder.prepare(&self.description)?)
     }
 
     /// An error in preparing this grammar, shown in its file.

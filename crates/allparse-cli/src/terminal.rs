@@ -2,8 +2,8 @@
 
 use std::io::Write;
 
-pub use allparse::cfg_core::internal::printable;
 use allparse::cfg_core::{Diagnostic, Report, Source};
+pub use allparse::explain::printable;
 
 /// Writes to standard error. If that is closed, no one is there to be told.
 pub fn tell(text: &str) {

@@ -127,8 +127,8 @@ pub fn generate(
             meter.hold(100 + 2 * text.len() as u64)?;
             Ok(text)
         };
-        let mut readable = Readable::new(&language.0, true);
-        readable.among(sentences).take(count).map(text).collect()
+        let mut readable = Readable::new(&language.0);
+        readable.filter(sentences).take(count).map(text).collect()
     })
 }
 

@@ -6,8 +6,8 @@ use allparse::cfg_core::Position;
 use allparse::cfg_repair::{Options, Repair};
 use allparse::explain::describe_repair;
 use allparse::{
-    Engine, Grammar, Input, LanguageBuilder, Limits, Notation, ParseError, Pick, Report, Source,
-    Split,
+    Engine, Error, Grammar, Input, LanguageBuilder, Limits, Notation, Outcome, ParseError, Pick,
+    Report, Source, Split,
 };
 use pyo3::prelude::*;
 use rayon::prelude::*;
@@ -130,50 +130,47 @@ impl Language {
         Ok(Input::from_words(self.grammar(), words, limits)?)
     }
 
-    /// Runs a job on the tokens of a sentence, and returns both.
-    fn attempt<T>(
+    /// Runs a query on a text or a list of words, and has `finish` take the answer from its outcome.
+    fn query<T, U>(
         &self,
         sentence: &Sentence,
         limits: &Limits,
-        job: impl Fn(&Input) -> Result<T, ParseError>,
-    ) -> Result<(Input, Result<T, ParseError>), Failure> {
-        match sentence {
-            Sentence::Text(text) => Ok(self.0.lexer().tokenize_for(text, limits, job)?),
+        query: impl Fn(&Input) -> Result<T, ParseError>,
+        finish: impl FnOnce(Outcome<'_, T>) -> Result<U, Error>,
+    ) -> Result<U, Failure> {
+        let language = self.0.with_limits(limits.clone());
+        let result = match sentence {
+            Sentence::Text(text) => finish(language.query(text, query)),
             Sentence::Words(words) => {
-                let input = self.words(words, limits)?;
-                let outcome = job(&input);
-                Ok((input, outcome))
+                finish(language.query_input(&self.words(words, limits)?, query))
             }
-        }
+        };
+        result.map_err(|error| self.failure(error))
     }
 
-    fn explained(&self, error: ParseError, input: &Input) -> Failure {
-        let source = Source::from(input.text().unwrap_or_default());
-        Failure::in_grammar(self.0.explain(error, input, &source), self.grammar())
+    fn failure(&self, error: Error) -> Failure {
+        Failure::in_grammar(error, self.grammar())
     }
 
+    /// Runs a query, for which a rejection is an error.
     fn answer<T>(
         &self,
         sentence: &Sentence,
-        job: impl Fn(&Input) -> Result<T, ParseError>,
+        query: impl Fn(&Input) -> Result<T, ParseError>,
     ) -> Result<T, Failure> {
-        let (input, outcome) = self.attempt(sentence, self.0.limits(), job)?;
-        outcome.map_err(|error| self.explained(error, &input))
+        self.query(sentence, self.0.limits(), query, |outcome| {
+            outcome.into_result()
+        })
     }
 
-    /// Nothing for a sentence that is rejected, which spares finding its place.
+    /// Runs a query, and returns `None` for a rejected sentence, which spares locating the error.
     fn answer_if_accepted<T>(
         &self,
         sentence: &Sentence,
         limits: &Limits,
-        job: impl Fn(&Input) -> Result<T, ParseError>,
+        query: impl Fn(&Input) -> Result<T, ParseError>,
     ) -> Result<Option<T>, Failure> {
-        match self.attempt(sentence, limits, job)? {
-            (_, Err(ParseError::Rejected(_))) => Ok(None),
-            (input, outcome) => outcome
-                .map(Some)
-                .map_err(|error| self.explained(error, &input)),
-        }
+        self.query(sentence, limits, query, |outcome| outcome.into_accepted())
     }
 
     fn count_of(&self, sentence: &Sentence, limits: &Limits) -> Result<allparse::Count, Failure> {
@@ -251,8 +248,7 @@ impl Language {
                 Sentence::Text(text) => self.0.tree(&**text),
                 Sentence::Words(words) => self.0.tree_input(&self.words(words, self.0.limits())?),
             };
-            tree.map(Tree)
-                .map_err(|error| Failure::in_grammar(error, self.grammar()))
+            tree.map(Tree).map_err(|error| self.failure(error))
         })
     }
 
@@ -315,24 +311,18 @@ impl Language {
     /// The terminals that can follow the start of a sentence, and whether it can end there.
     fn expected(&self, py: Python<'_>, start: Sentence) -> PyResult<(Vec<String>, bool)> {
         jobs::run(py, || {
-            let limits = self.0.limits();
-            let prefix = match &start {
-                Sentence::Text(text) => self.0.lexer().prefix(text, limits)?,
-                Sentence::Words(_) => None,
+            let expected = match &start {
+                Sentence::Text(text) => self.0.expected(text).into_result(),
+                Sentence::Words(words) => self
+                    .0
+                    .expected_input(&self.words(words, self.0.limits())?)
+                    .into_result(),
             };
-            let follow = |input: &Input| {
-                let mut stream = self.0.stream(limits);
-                stream.feed_input(input)?;
-                Ok((stream.expected()?, stream.is_sentence()?))
-            };
-            let (terminals, can_end) =
-                match prefix.as_ref().map(|prefix| (prefix, prefix.expected())) {
-                    Some((prefix, Some(expected))) => (expected.to_vec(), prefix.can_end()),
-                    Some((prefix, None)) => follow(prefix.input())
-                        .map_err(|error| self.explained(error, prefix.input()))?,
-                    None => self.answer(&start, follow)?,
-                };
-            Ok((names(self.grammar(), &terminals), can_end))
+            let expected = expected.map_err(|error| self.failure(error))?;
+            Ok((
+                names(self.grammar(), expected.terminals()),
+                expected.can_end(),
+            ))
         })
     }
 
@@ -347,11 +337,13 @@ impl Language {
         jobs::run(py, || {
             let options = Options::default().with_max_repairs(max_repairs);
             let options = max_edits.into_iter().fold(options, Options::with_max_edits);
-            let (input, _) = self.attempt(&sentence, self.0.limits(), |input| {
-                self.0.parse_input(input)
-            })?;
-            let repairs = self.0.repair_input(&input, options);
-            let repairs = repairs.map_err(|error| Failure::in_grammar(error, self.grammar()))?;
+            let repairs = match &sentence {
+                Sentence::Text(text) => self.0.repair(text, options),
+                Sentence::Words(words) => self
+                    .0
+                    .repair_input(&self.words(words, self.0.limits())?, options),
+            };
+            let repairs = repairs.map_err(|error| self.failure(error))?;
             Ok((
                 repairs.edits(),
                 repairs.is_minimal(),

@@ -49,13 +49,12 @@ impl Error {
         Self(Box::new((kind, Report::new(&[cause], source))))
     }
 
-    /// The errors of a grammar, or of another file, each with its line of `source`.
-    #[doc(hidden)]
+    /// Words the errors of a grammar, or of another file, each with its line of `source`.
     pub fn in_file(error: GrammarError, source: &Source<'_>) -> Self {
-        Self::of_grammar(error, Some(source))
+        Self::from_grammar_error(error, Some(source))
     }
 
-    pub(crate) fn of_grammar(error: GrammarError, source: Option<&Source<'_>>) -> Self {
+    pub(crate) fn from_grammar_error(error: GrammarError, source: Option<&Source<'_>>) -> Self {
         if let GrammarError::Limit(limit) = error {
             let name = source.map_or("the grammar", Source::name);
             return Self::over_limit(&format!("{name} is "), limit);
@@ -64,8 +63,8 @@ impl Error {
         Self(Box::new((ErrorKind::Grammar, report)))
     }
 
-    /// A limit, with the flag that sets it. `subject` is the start of a sentence that ends "over the limit".
-    #[doc(hidden)]
+    /// Words an exceeded limit, and says how to raise it. `subject` is the start of a sentence that ends "over the
+    /// limit", such as `"the transform is "`.
     pub fn over_limit(subject: &str, limit: LimitExceeded) -> Self {
         let flag = match limit.resource() {
             Resource::Work => Some("--max-work"),
@@ -82,8 +81,7 @@ impl Error {
         Self::new(ErrorKind::Limit(limit), cause, None)
     }
 
-    /// An error about a text as a whole. [`Language::explain`](crate::Language::explain) says more, given its tokens.
-    #[doc(hidden)]
+    /// Words an error about a text as a whole. [`Language::explain`](crate::Language::explain) says more, given its tokens.
     pub fn in_input(error: ParseError, source: &Source<'_>) -> Self {
         if let ParseError::Limit(limit) = error {
             let subject = match source.first_line() {
@@ -106,7 +104,7 @@ impl Error {
         &self.0.0
     }
 
-    /// The message as data, with its places. It can also be shown in colour.
+    /// The message as data, with its positions. It can also be shown in colour.
     pub fn report(&self) -> &Report {
         &self.0.1
     }
@@ -136,7 +134,7 @@ impl std::error::Error for Error {}
 
 impl From<GrammarError> for Error {
     fn from(error: GrammarError) -> Self {
-        Self::of_grammar(error, None)
+        Self::from_grammar_error(error, None)
     }
 }
 

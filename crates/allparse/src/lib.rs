@@ -51,7 +51,7 @@
 //!
 //! | feature | adds |
 //! |---|---|
-//! | `language` | `Language`, `files`, `explain`, `cfg_lexer` and `cfg_repair` |
+//! | `language` | `Language`, `files`, `explain`, `cfg_lexer`, `cfg_lark` and `cfg_repair` |
 //! | `inspect` | `cfg_inspect`: checks, the ambiguity search, comparison and generation |
 //! | `transform` | `cfg_transform`: normal forms, with a way back |
 //! | `draw` | `cfg_draw`: pictures |
@@ -66,7 +66,6 @@ pub mod files;
 #[cfg(feature = "language")]
 mod language;
 #[cfg(all(feature = "language", feature = "inspect"))]
-#[doc(hidden)]
 pub mod readable;
 pub mod train;
 
@@ -79,7 +78,7 @@ pub use cfg_formats::{LarkOptions, Notation};
 #[cfg(feature = "language")]
 pub use error::{Error, ErrorKind};
 #[cfg(feature = "language")]
-pub use language::{Language, LanguageBuilder, Pick, Recovered};
+pub use language::{Expected, Language, LanguageBuilder, Outcome, Pick, Recovered};
 pub use rtn::{Checkpoint, StaleCheckpoint, Stream};
 
 #[cfg(feature = "draw")]
@@ -87,7 +86,6 @@ pub use cfg_draw;
 #[cfg(feature = "inspect")]
 pub use cfg_inspect;
 #[cfg(feature = "language")]
-#[doc(hidden)]
 pub use cfg_lark;
 #[cfg(feature = "language")]
 pub use cfg_lexer;

@@ -1,45 +1,44 @@
-//! The generated sentences whose text reads back. It serves the command and the Python package, and may change.
+//! Filters generated sentences, keeping those whose text the language accepts.
 
 use cfg_core::{Engine, LimitExceeded};
 use cfg_inspect::Sentence;
 
 use crate::Language;
 
-/// After so many sentences in a row that do not read back, no more are tried.
-const LONGEST_DROUGHT: usize = 2_000;
+/// After this many rejected sentences in a row, the filter gives up.
+const MAX_CONSECUTIVE_REJECTIONS: usize = 2_000;
 
-/// A sentence is made of tokens. Under modes, look-around or priorities, the lexer may cut their text into others.
+/// A filter for generated sentences.
+///
+/// A sentence is generated as tokens. Under lexer modes, look-around or priorities, its text may be tokenized
+/// differently, and then be rejected.
 #[derive(Debug)]
 pub struct Readable<'l> {
-    /// Nothing, if every sentence passes.
-    language: Option<&'l Language>,
-    left_out: usize,
+    language: &'l Language,
+    rejected: usize,
     has_given_up: bool,
 }
 
 impl<'l> Readable<'l> {
-    /// Without `wants_text`, the tokens are enough and every sentence passes.
-    pub fn new(language: &'l Language, wants_text: bool) -> Self {
+    /// Makes a filter for the sentences of a language.
+    pub fn new(language: &'l Language) -> Self {
         Self {
-            language: (wants_text && language.grammar().needs_lexer()).then_some(language),
-            left_out: 0,
+            language,
+            rejected: 0,
             has_given_up: false,
         }
     }
 
-    /// Those sentences whose text is not rejected.
-    pub fn among(
+    /// Keeps the sentences whose text is not rejected. It ends early after 2,000 rejections in a row.
+    pub fn filter(
         &mut self,
         mut sentences: impl Iterator<Item = Result<Sentence, LimitExceeded>>,
     ) -> impl Iterator<Item = Result<Sentence, LimitExceeded>> {
         std::iter::from_fn(move || {
-            for _ in 0..LONGEST_DROUGHT {
-                let sentence = sentences.next()?;
-                match (self.language, &sentence) {
-                    (Some(language), Ok(one)) if language.recognize(&one.text()) == Ok(false) => {
-                        self.left_out += 1;
-                    }
-                    _ => return Some(sentence),
+            for _ in 0..MAX_CONSECUTIVE_REJECTIONS {
+                match sentences.next()? {
+                    Ok(sentence) if self.is_rejected(&sentence) => self.rejected += 1,
+                    other => return Some(other),
                 }
             }
             self.has_given_up = true;
@@ -47,15 +46,21 @@ impl<'l> Readable<'l> {
         })
     }
 
-    /// What a user is told of the sentences that have not passed, if there are any.
+    fn is_rejected(&self, sentence: &Sentence) -> bool {
+        // With no lexer, the text of some tokens always splits into the same tokens.
+        self.language.grammar().needs_lexer()
+            && self.language.recognize(&sentence.text()) == Ok(false)
+    }
+
+    /// Returns a note on how many sentences were dropped, or `None` if none was.
     pub fn note(&self) -> Option<String> {
-        let count = self.left_out;
-        let more = if self.has_given_up {
+        let count = self.rejected;
+        let ending = if self.has_given_up {
             ", and no more were tried"
         } else {
             ""
         };
         (count > 0)
-            .then(|| format!("{count} left out, since the lexer cuts their text otherwise{more}"))
+            .then(|| format!("{count} left out, since their text is tokenized differently{ending}"))
     }
 }

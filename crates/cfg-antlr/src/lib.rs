@@ -2,46 +2,48 @@
 //!
 //! **This crate serves allparse's own crates, and the stability promise does not cover it.**
 //!
-//! ANTLR's tree is the derivation whose choices come first, and a search that tries the ways of each choice in order
-//! finds that one first. `Forest::native_tree` picks the same tree from all of them, and the two check each other.
+//! ANTLR's tree is the derivation whose choices come first, so a depth-first search that tries the alternatives of each
+//! choice in order finds that one first. `Forest::native_tree` picks the same tree from all derivations, and the two
+//! check each other.
 //!
 //! | module | its job |
 //! |---|---|
-//! | `program` | the rules as instructions, with left recursion as loops |
-//! | `sets` | the tokens that can come next at each instruction |
-//! | `predict` | which ways of a choice the next few tokens leave open |
-//! | `search` | trying those ways in order |
-//! | `memo` | what keeps the search from doing anything twice, and so polynomial |
-//! | `trail` | the choices that were made, and the derivation that they come to |
+//! | `program` | compiles the rules to instructions, with left recursion as loops |
+//! | `sets` | FIRST and FOLLOW sets of the instructions |
+//! | `predict` | which alternatives of a choice the next few tokens leave viable |
+//! | `search` | tries those alternatives in order |
+//! | `memo` | memoizes calls and failures, which keeps the search polynomial |
+//! | `log` | records the choices that were made, and turns them into a derivation |
 
 #![doc(hidden)]
 
+mod log;
 mod memo;
 mod predict;
 mod program;
 mod search;
 mod sets;
-mod trail;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::{Mutex, PoisonError};
 
 use cfg_core::internal::antlr::{tree_of_valid_rules, with_end_tokens};
-use cfg_core::{Grammar, Input, LimitExceeded, ParseError, Tool, Tree};
+use cfg_core::{Grammar, Input, LimitExceeded, ParseError, RuleId, Tool, Tree};
+use log::Derivation;
 use program::Program;
 use search::Search;
 use sets::Sets;
-use trail::Derivation;
 
-/// A search that has taken more memory than this is not kept for the next input.
-const MOST_KEPT_BYTES: u64 = 256 << 20;
+/// A search whose buffers have grown past this is dropped, and not reused for the next input.
+const MAX_POOLED_BYTES: u64 = 256 << 20;
 
 /// The parser for one grammar. Threads may share it.
 pub struct Descent {
     grammar: Grammar,
     program: Program,
     sets: Sets,
-    /// One for each thread that is at work at one time, with all that it has predicted so far.
+    /// A pool, with one search for each thread that parses at one time. Each keeps the lookahead DFAs that it has built.
     searches: Mutex<Vec<Search>>,
 }
 
@@ -54,20 +56,13 @@ impl fmt::Debug for Descent {
 }
 
 impl Descent {
-    /// Nothing for a grammar that is not ANTLR's, has no lexer or has predicates; nor for one that ANTLR refuses
-    /// because a descent could go on for ever without reading.
+    /// Returns `None` for a grammar that is not ANTLR's or has no lexer, and for one whose lookahead sets are too large.
     pub fn new(grammar: &Grammar) -> Option<Self> {
-        if grammar.native_tool() != Tool::Antlr
-            || !grammar.needs_lexer()
-            || grammar.is_approximate()
-        {
+        if grammar.native_tool() != Tool::Antlr || !grammar.needs_lexer() {
             return None;
         }
         let _span = tracing::debug_span!("prepare descent").entered();
         let program = Program::new(grammar);
-        if !program.always_reads() {
-            return None;
-        }
         Some(Self {
             grammar: grammar.clone(),
             sets: Sets::new(&program)?,
@@ -76,44 +71,57 @@ impl Descent {
         })
     }
 
-    /// ANTLR's tree of an input. Its input has as many tokens for the end as ANTLR matches, however many were given.
+    /// Returns ANTLR's tree of an input. The tree's input has as many `EOF` tokens as ANTLR matches, however many were
+    /// given.
     ///
-    /// There is none if the input is rejected, or if the search takes so long that an engine would do better.
+    /// Returns `None` if the search cannot decide: the input is rejected, the first derivation passes a predicate, the
+    /// search enters a loop that reads no token, or it takes so long that an engine would do better. A predicate or such
+    /// a loop elsewhere in the grammar does not matter.
     ///
     /// # Errors
     ///
     /// Past a limit, or if the input was made for another grammar.
     pub fn tree(&self, input: &Input) -> Result<Option<Tree>, ParseError> {
-        let Some(derivation) = self.derive(input)? else {
+        let derivation = self.derive(input)?;
+        let Some(derivation) = derivation.filter(|found| !self.has_predicate(&found.rules)) else {
             return Ok(None);
         };
         let input = with_end_tokens(input, derivation.end_tokens);
         Ok(Some(tree_of_valid_rules(&input, derivation.rules)?))
     }
 
-    /// The input with as many tokens for its end as ANTLR's tree has, so that its forest holds that tree.
+    /// The search takes every predicate as true. If the derivation that it finds has none, then all earlier ones fail
+    /// whatever the predicates say, and so that derivation is ANTLR's.
+    fn has_predicate(&self, rules: &[RuleId]) -> bool {
+        let grammar = &self.grammar;
+        let is_predicate =
+            |&rule: &RuleId| grammar.approximation(grammar.rule(rule).lhs()).is_some();
+        grammar.is_approximate() && rules.iter().any(is_predicate)
+    }
+
+    /// Returns the input with as many `EOF` tokens as ANTLR's tree has, so that an engine's forest holds that tree.
     ///
     /// # Errors
     ///
     /// As for [`tree`](Self::tree).
-    pub fn ended(&self, input: &Input) -> Result<Input, ParseError> {
-        let derivation = match self.program.has_one_ending {
-            true => None,
-            false => self.derive(input)?,
-        };
-        Ok(match derivation {
-            Some(derivation) => with_end_tokens(input, derivation.end_tokens),
-            None => input.clone(),
+    pub fn with_native_ending<'i>(&self, input: &'i Input) -> Result<Cow<'i, Input>, ParseError> {
+        if self.program.has_fixed_end_count {
+            return Ok(Cow::Borrowed(input));
+        }
+        Ok(match self.derive(input)? {
+            Some(derivation) => Cow::Owned(with_end_tokens(input, derivation.end_tokens)),
+            None => Cow::Borrowed(input),
         })
     }
 
+    /// Returns the first derivation with every predicate taken as true, or `None` if the search finds none.
     fn derive(&self, input: &Input) -> Result<Option<Derivation>, ParseError> {
         let _span = tracing::debug_span!("descend", tokens = input.len()).entered();
         let meter = input.meter_for(&self.grammar)?;
         let searches = || self.searches.lock().unwrap_or_else(PoisonError::into_inner);
         let mut search = searches().pop().unwrap_or_default();
         let found: Result<_, LimitExceeded> = search.run(&self.program, &self.sets, input, meter);
-        if search.bytes() <= MOST_KEPT_BYTES {
+        if search.bytes() <= MAX_POOLED_BYTES {
             searches().push(search);
         }
         Ok(found?)

@@ -1,99 +1,99 @@
 //! What a search has tried already.
 //!
-//! Two things keep backtracking polynomial. Once a call has been backtracked out of, all the places where it can end are
-//! known, so a later call of the same kind at the same place just takes them in turn. And of two paths that come to one
-//! point of one call at one token, the later is cut off, since the earlier has failed from there.
+//! Two tables keep backtracking polynomial. Once the search has backtracked out of a call, all positions where that call
+//! can end are known, so a later call of the same callee at the same position just takes them in turn. And if two paths
+//! reach the same instruction of one call at the same token, the later one is pruned, since the earlier has failed.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::program::{Address, ChoiceId};
 
-/// An index among the ends.
-pub(crate) type EndId = u32;
-pub(crate) const NO_END: EndId = EndId::MAX;
+/// An index into [`Memo::returns`].
+pub(crate) type ReturnId = u32;
+pub(crate) const NO_RETURN: ReturnId = ReturnId::MAX;
 
-/// One way in which a call has returned.
+/// One return of a call. A call's returns form a linked list, in the order in which they were found.
 #[derive(Clone, Copy)]
-pub(crate) struct End {
+pub(crate) struct Return {
     pub token: u32,
-    /// The length that the trail had then.
-    pub trail: u32,
-    /// The way in which it returned next.
-    pub next: EndId,
+    /// The length of the event log at the return.
+    pub log: u32,
+    /// The call's next return, or [`NO_RETURN`].
+    pub next: ReturnId,
 }
 
-/// All that a call came to.
+/// All returns of one call.
 #[derive(Clone, Copy)]
-pub(crate) struct Outcome {
-    /// The length that the trail had at its start.
-    pub trail: u32,
-    pub first_end: EndId,
+pub(crate) struct CallResult {
+    /// The length of the event log at the start of the call.
+    pub log: u32,
+    pub first_return: ReturnId,
 }
 
 #[derive(Default)]
 pub(crate) struct Memo {
-    ends: Vec<End>,
-    /// By the rounds of the callee, and its first token.
-    outcomes: FxHashMap<(ChoiceId, u32), Outcome>,
-    /// No outcome starts at this token or later.
-    horizon: usize,
-    /// A call by the length of the trail at its start, an address in it, and a token.
+    returns: Vec<Return>,
+    /// Keyed by the callee's loop choice, which identifies it, and its first token.
+    results: FxHashMap<(ChoiceId, u32), CallResult>,
+    /// No memoized call starts at this token or later, so a search that has never backtracked does no lookup.
+    first_unmemoized_token: usize,
+    /// Each is a call (identified by the log's length at its start), an address in it, and a token.
     visited: FxHashSet<(u32, Address, u32)>,
 }
 
 impl Memo {
     pub fn clear(&mut self) {
         /// Clearing a table takes as long as it is large, which a short input should not pay for.
-        const MOST_KEPT: usize = 1 << 14;
-        self.ends.clear();
-        self.outcomes.clear();
-        self.outcomes.shrink_to(MOST_KEPT);
+        const MAX_KEPT_CAPACITY: usize = 1 << 14;
+        self.returns.clear();
+        self.results.clear();
+        self.results.shrink_to(MAX_KEPT_CAPACITY);
         self.visited.clear();
-        self.visited.shrink_to(MOST_KEPT);
-        self.horizon = 0;
+        self.visited.shrink_to(MAX_KEPT_CAPACITY);
+        self.first_unmemoized_token = 0;
     }
 
     pub fn bytes(&self) -> usize {
-        self.ends.capacity() * size_of::<End>()
-            + self.outcomes.capacity() * size_of::<(ChoiceId, u32, Outcome)>()
+        self.returns.capacity() * size_of::<Return>()
+            + self.results.capacity() * size_of::<(ChoiceId, u32, CallResult)>()
             + self.visited.capacity() * size_of::<(u32, Address, u32)>()
     }
 
     #[inline]
-    pub fn end(&self, id: EndId) -> End {
-        self.ends[id as usize]
+    pub fn get_return(&self, id: ReturnId) -> Return {
+        self.returns[id as usize]
     }
 
-    /// Adds an end after a call's `last` one, and returns the new last. Ending at the same token again leads nowhere
-    /// new, so that gives nothing.
+    /// Appends a return after a call's `last` one, and returns its id. Returns `None` if the last one was at the same
+    /// token, since the caller has then been tried from there.
     #[inline]
-    pub fn add_end(&mut self, last: EndId, token: u32, trail: u32) -> Option<EndId> {
-        let id = self.ends.len() as EndId;
-        if let Some(earlier) = self.ends.get_mut(last as usize) {
+    pub fn add_return(&mut self, last: ReturnId, token: u32, log: u32) -> Option<ReturnId> {
+        let id = self.returns.len() as ReturnId;
+        if let Some(earlier) = self.returns.get_mut(last as usize) {
             if earlier.token == token {
                 return None;
             }
             earlier.next = id;
         }
-        let next = NO_END;
-        self.ends.push(End { token, trail, next });
+        let next = NO_RETURN;
+        self.returns.push(Return { token, log, next });
         Some(id)
     }
 
-    pub fn remember(&mut self, rounds: ChoiceId, token: u32, outcome: Outcome) {
-        self.outcomes.insert((rounds, token), outcome);
-        self.horizon = self.horizon.max(token as usize + 1);
+    pub fn memoize(&mut self, loop_choice: ChoiceId, token: u32, result: CallResult) {
+        self.results.insert((loop_choice, token), result);
+        self.first_unmemoized_token = self.first_unmemoized_token.max(token as usize + 1);
     }
 
     #[inline]
-    pub fn outcome(&self, rounds: ChoiceId, token: usize) -> Option<Outcome> {
-        if token >= self.horizon {
+    pub fn result(&self, loop_choice: ChoiceId, token: usize) -> Option<CallResult> {
+        if token >= self.first_unmemoized_token {
             return None;
         }
-        self.outcomes.get(&(rounds, token as u32)).copied()
+        self.results.get(&(loop_choice, token as u32)).copied()
     }
 
-    /// Notes that a path has come to a point, and tells whether it is the first to be noted there.
+    /// Records that a path has reached an instruction of a call at a token. Returns `true` if none was recorded before.
     pub fn visit(&mut self, call: u32, address: Address, token: usize) -> bool {
         self.visited.insert((call, address, token as u32))
     }

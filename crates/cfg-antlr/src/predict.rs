@@ -1,37 +1,37 @@
-//! Which ways of a choice the next few tokens leave open.
+//! Predicts which alternatives of a choice are viable, given the next few tokens.
 //!
-//! Each choice has a lookahead automaton whose states are built as they are met, as in ANTLR's ALL(*) (Parr, Harwell and
-//! Fisher, 2014). Unlike there, it need not decide: the search tries in order whatever is left. So it looks only a few
-//! tokens ahead and never at the callers, and all that it works out holds for every later input.
+//! Each choice has a lookahead DFA whose states are built on demand, as in ANTLR's ALL(*) (Parr, Harwell and Fisher,
+//! 2014). Unlike ANTLR's, it need not decide, since the search tries in order whatever is left. So it looks only a few
+//! tokens ahead and never at the call stack, and every state that it builds is valid for later inputs too.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::program::{Address, ChoiceId, Instruction, Program, Token, WayId};
+use crate::program::{Address, AlternativeId, ChoiceId, Instruction, Program, Token};
 use crate::sets::Sets;
 
 /// The most tokens that a prediction looks at.
 pub(crate) const LOOKAHEAD: usize = 3;
-/// A state with more threads than this costs more to build than it saves.
-const MOST_THREADS: usize = 400;
-/// Past this, predictions go by the states that there are, and the next input starts with none.
-const MOST_BYTES: usize = 96 << 20;
+/// A state with more configurations than this costs more to build than it saves.
+const MAX_CONFIGURATIONS: usize = 400;
+/// Past this size no state is added, and the next input starts with empty DFAs.
+const MAX_BYTES: usize = 96 << 20;
 
-/// Ends a list of ways.
-pub(crate) const NO_WAY: WayId = WayId::MAX;
+/// Ends a list of alternatives.
+pub(crate) const NO_ALTERNATIVE: AlternativeId = AlternativeId::MAX;
 
-/// The ways that are left, in order.
+/// The viable alternatives, in order.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Prediction {
-    One(WayId),
-    /// None or several: where they start in [`Predictor::way`].
+    One(AlternativeId),
+    /// None or several: the index of the first, for [`Predictor::alternative`].
     List(u32),
 }
 
-/// A transition: a tag in the two low bits, and a number above them. It is 0 until it is built.
+/// A DFA transition: a tag in the two low bits, and a number above them. It is 0 until it is built.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Entry(u32);
+struct Transition(u32);
 
-impl Entry {
+impl Transition {
     const UNBUILT: Self = Self(0);
     const ONE: u32 = 1;
     const LIST: u32 = 2;
@@ -43,74 +43,83 @@ impl Entry {
     }
 }
 
-/// An index among the stacks of return addresses.
+/// An interned stack of return addresses.
 type Stack = u32;
-/// Its return leaves the nonterminal of the choice.
+/// A return on this stack leaves the nonterminal of the choice.
 const EMPTY_STACK: Stack = 0;
 
-/// One path along which a way can go on.
+/// One path along which an alternative can go on. ANTLR calls this an ATN configuration.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Thread {
-    /// The place of its way among those of the choice.
+struct Configuration {
+    /// The index of its alternative among those of the choice.
     rank: u32,
     address: Address,
     stack: Stack,
 }
 
-/// The address of a thread that has left the nonterminal of the choice. No later token rules its way out.
+/// The address of a configuration that has left the nonterminal of the choice. No later token can eliminate it.
 const OUTSIDE: Address = Address::MAX;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct State {
     choice: ChoiceId,
-    /// The tokens that have been read.
+    /// The number of tokens that have been read.
     depth: usize,
-    /// In order.
-    threads: Vec<Thread>,
+    /// Sorted.
+    configurations: Vec<Configuration>,
+}
+
+/// The configurations after a token.
+struct Successors {
+    /// Sorted.
+    configurations: Vec<Configuration>,
+    /// If not, there is still one configuration for each viable alternative, but no DFA state can be made of them.
+    is_complete: bool,
 }
 
 #[derive(Default)]
 pub(crate) struct Predictor {
-    /// For each choice, the row of its first state. Row 0 stays unbuilt, and stands for any that has none yet.
+    /// For each choice, the row of its start state. Row 0 is never built, and stands for any choice that has none yet.
     roots: Vec<u32>,
     /// A row for each state, with an entry for each token.
-    table: Vec<Entry>,
-    /// By the numbers of their rows, from 1.
+    table: Vec<Transition>,
+    /// The state of each row, from row 1 on.
     states: Vec<State>,
     rows: FxHashMap<State, u32>,
-    lists: Vec<WayId>,
-    list_ids: FxHashMap<Vec<WayId>, u32>,
-    /// The top address and the rest of each stack, from 1.
+    /// Lists of alternatives, end to end, each closed by [`NO_ALTERNATIVE`].
+    lists: Vec<AlternativeId>,
+    list_ids: FxHashMap<Vec<AlternativeId>, u32>,
+    /// The top address and the rest of each stack, from stack 1 on.
     stacks: Vec<(Address, Stack)>,
     stack_ids: FxHashMap<(Address, Stack), Stack>,
-    thread_count: usize,
+    configuration_count: usize,
 }
 
 impl Predictor {
     pub fn begin_input(&mut self, program: &Program) {
-        if self.roots.is_empty() || self.bytes() > MOST_BYTES {
+        if self.roots.is_empty() || self.bytes() > MAX_BYTES {
             *self = Self {
                 roots: vec![0; program.choices.len()],
-                table: vec![Entry::UNBUILT; program.token_count],
+                table: vec![Transition::UNBUILT; program.token_count],
                 ..Self::default()
             };
         }
     }
 
-    /// Roughly.
+    /// An estimate of the memory that the DFAs take.
     pub fn bytes(&self) -> usize {
         size_of_val(&self.table[..])
-            + 2 * size_of::<Thread>() * self.thread_count
+            + 2 * size_of::<Configuration>() * self.configuration_count
             + 4 * size_of_val(&self.stacks[..])
     }
 
-    /// The way at a place of a [list](Prediction::List), or [`NO_WAY`] at its end.
+    /// Returns the alternative at an index of a [list](Prediction::List), or [`NO_ALTERNATIVE`] at its end.
     #[inline]
-    pub fn way(&self, place: u32) -> WayId {
-        self.lists[place as usize]
+    pub fn alternative(&self, index: u32) -> AlternativeId {
+        self.lists[index as usize]
     }
 
-    /// `tokens` must go on for [`LOOKAHEAD`] from `at`.
+    /// Runs the DFA of a choice from token `at`. There must be at least [`LOOKAHEAD`] tokens from there on.
     #[inline(always)]
     pub fn predict(
         &mut self,
@@ -121,13 +130,13 @@ impl Predictor {
     ) -> Prediction {
         let mut row = self.roots[choice as usize];
         loop {
-            let Entry(entry) = self.table[(row + tokens[at]) as usize];
+            let Transition(entry) = self.table[(row + tokens[at]) as usize];
             let (tag, number) = (entry & 3, entry >> 2);
-            if tag == Entry::ONE {
+            if tag == Transition::ONE {
                 return Prediction::One(number);
-            } else if tag == Entry::STATE {
+            } else if tag == Transition::STATE {
                 (row, at) = (number, at + 1);
-            } else if tag == Entry::LIST {
+            } else if tag == Transition::LIST {
                 return Prediction::List(number);
             } else {
                 row = self.build(program, sets, (choice, row), tokens[at]);
@@ -146,85 +155,109 @@ impl Predictor {
         token: Token,
     ) -> u32 {
         if row == 0 {
-            let threads = (0..)
-                .zip(program.starts(choice))
-                .map(|(rank, address)| Thread {
-                    rank,
-                    address,
-                    stack: EMPTY_STACK,
-                });
+            let configurations =
+                (0..)
+                    .zip(program.starts(choice))
+                    .map(|(rank, address)| Configuration {
+                        rank,
+                        address,
+                        stack: EMPTY_STACK,
+                    });
             let root = State {
                 choice,
                 depth: 0,
-                threads: threads.collect(),
+                configurations: configurations.collect(),
             };
             row = self.row_of(program, root);
             self.roots[choice as usize] = row;
         }
         let state = &self.states[row as usize / program.token_count - 1];
-        let is_alive = |thread: &&Thread| {
-            thread.address == OUTSIDE
-                || sets.can_read(thread.address, token)
-                || sets.can_return(thread.address)
+        let is_alive = |configuration: &&Configuration| {
+            configuration.address == OUTSIDE
+                || sets.can_read(configuration.address, token)
+                || sets.can_return(configuration.address)
         };
-        let alive = state.threads.iter().filter(is_alive).copied().collect();
+        let alive = state
+            .configurations
+            .iter()
+            .filter(is_alive)
+            .copied()
+            .collect();
         let depth = state.depth + 1;
-        let is_last = depth == LOOKAHEAD || self.bytes() > MOST_BYTES;
-        let (threads, is_whole) = self.step(program, sets, choice, alive, token, is_last);
+        let is_last = depth == LOOKAHEAD || self.bytes() > MAX_BYTES;
+        let Successors {
+            configurations,
+            is_complete,
+        } = self.step(program, sets, choice, alive, token, is_last);
 
-        let mut ranks: Vec<u32> = threads.iter().map(|thread| thread.rank).collect();
+        let mut ranks: Vec<u32> = configurations
+            .iter()
+            .map(|configuration| configuration.rank)
+            .collect();
         ranks.dedup();
-        let ways = &program.choices[choice as usize];
-        let ways: Vec<WayId> = ranks.iter().map(|&rank| ways[rank as usize]).collect();
-        let is_first_outside =
-            (threads.iter()).any(|thread| thread.rank == ranks[0] && thread.address == OUTSIDE);
-        self.table[(row + token) as usize] = match ways[..] {
-            [only] => Entry::new(Entry::ONE, only),
-            [_, _, ..] if is_whole && !is_first_outside => {
+        let alternatives = &program.choices[choice as usize];
+        let alternatives: Vec<AlternativeId> = ranks
+            .iter()
+            .map(|&rank| alternatives[rank as usize])
+            .collect();
+        // Once the first alternative has left the nonterminal, more lookahead cannot change what is tried first.
+        let is_first_outside = (configurations.iter()).any(|configuration| {
+            configuration.rank == ranks[0] && configuration.address == OUTSIDE
+        });
+        self.table[(row + token) as usize] = match alternatives[..] {
+            [only] => Transition::new(Transition::ONE, only),
+            [_, _, ..] if is_complete && !is_first_outside => {
                 let next = State {
                     choice,
                     depth,
-                    threads,
+                    configurations,
                 };
-                Entry::new(Entry::STATE, self.row_of(program, next))
+                Transition::new(Transition::STATE, self.row_of(program, next))
             }
-            _ => Entry::new(Entry::LIST, self.list_of(ways)),
+            _ => Transition::new(Transition::LIST, self.list_of(alternatives)),
         };
         row
     }
 
-    /// The threads after a token, and whether they are all there. If not, there is still one for each way that is left.
+    /// Advances configurations over a token, through any calls and returns before it. With `needs_only_viability`, it stops
+    /// following a configuration as soon as its alternative is known to be viable. It switches to that by itself when
+    /// there are too many configurations, which also bounds the work on indirect left recursion.
     fn step(
         &mut self,
         program: &Program,
         sets: &Sets,
         choice: ChoiceId,
-        mut pending: Vec<Thread>,
+        mut pending: Vec<Configuration>,
         token: Token,
-        mut needs_only_ways: bool,
-    ) -> (Vec<Thread>, bool) {
+        mut needs_only_viability: bool,
+    ) -> Successors {
         let (mut after, mut seen) = (Vec::new(), FxHashSet::default());
-        let is_alone = |threads: &[Thread]| threads.iter().all(|one| one.rank == threads[0].rank);
-        needs_only_ways |= is_alone(&pending);
-        while let Some(thread) = pending.pop() {
-            needs_only_ways |= after.len() > MOST_THREADS || seen.len() > 8 * MOST_THREADS;
-            let Thread { address, stack, .. } = thread;
-            if address == OUTSIDE || (needs_only_ways && sets.can_read(address, token)) {
-                after.push(thread);
+        let have_one_alternative = |configurations: &[Configuration]| {
+            configurations
+                .iter()
+                .all(|other| other.rank == configurations[0].rank)
+        };
+        needs_only_viability |= have_one_alternative(&pending);
+        while let Some(configuration) = pending.pop() {
+            needs_only_viability |=
+                after.len() > MAX_CONFIGURATIONS || seen.len() > 8 * MAX_CONFIGURATIONS;
+            let Configuration { address, stack, .. } = configuration;
+            if address == OUTSIDE || (needs_only_viability && sets.can_read(address, token)) {
+                after.push(configuration);
                 continue;
             }
-            if !seen.insert(thread) {
+            if !seen.insert(configuration) {
                 continue;
             }
-            let at = |address, stack| Thread {
+            let at = |address, stack| Configuration {
                 address,
                 stack,
-                ..thread
+                ..configuration
             };
-            let readers = |choice| {
+            let viable_starts = |choice| {
                 program
                     .starts(choice)
-                    .filter(|&one| sets.can_read(one, token))
+                    .filter(|&other| sets.can_read(other, token))
             };
             let instruction = program.instructions[address as usize];
             match instruction {
@@ -237,11 +270,12 @@ impl Predictor {
                     }
                     if sets.can_start(callee.primaries, token) {
                         let inner = self.push(program, address + 1, stack);
-                        pending.extend(readers(callee.primaries).map(|start| at(start, inner)));
+                        pending
+                            .extend(viable_starts(callee.primaries).map(|start| at(start, inner)));
                     }
                 }
-                Instruction::Loop(rounds) => {
-                    pending.extend(readers(rounds).map(|start| at(start, stack)));
+                Instruction::Loop(loop_choice) => {
+                    pending.extend(viable_starts(loop_choice).map(|start| at(start, stack)));
                 }
                 _ => {}
             }
@@ -249,17 +283,20 @@ impl Predictor {
                 if stack != EMPTY_STACK {
                     let (address, rest) = self.stacks[stack as usize - 1];
                     pending.push(at(address, rest));
-                } else if sets.can_follow(program.choosers[choice as usize], token) {
+                } else if sets.can_follow(program.choice_owners[choice as usize], token) {
                     after.push(at(OUTSIDE, EMPTY_STACK));
                 }
             }
         }
         after.sort_unstable();
         after.dedup();
-        (after, !needs_only_ways)
+        Successors {
+            configurations: after,
+            is_complete: !needs_only_viability,
+        }
     }
 
-    /// A last call needs no return, which lets more threads be the same.
+    /// Pushes a return address. A tail call pushes none, which lets more configurations be equal.
     fn push(&mut self, program: &Program, address: Address, rest: Stack) -> Stack {
         if matches!(program.instructions[address as usize], Instruction::Return) {
             return rest;
@@ -270,21 +307,28 @@ impl Predictor {
         })
     }
 
+    /// Returns the row of a state, and adds the state if it is new.
     fn row_of(&mut self, program: &Program, state: State) -> u32 {
         *self.rows.entry(state).or_insert_with_key(|state| {
             let row = self.table.len();
-            self.table.resize(row + program.token_count, Entry::UNBUILT);
-            self.thread_count += state.threads.len();
+            self.table
+                .resize(row + program.token_count, Transition::UNBUILT);
+            self.configuration_count += state.configurations.len();
             self.states.push(state.clone());
             row as u32
         })
     }
 
-    fn list_of(&mut self, ways: Vec<WayId>) -> u32 {
-        *self.list_ids.entry(ways).or_insert_with_key(|ways| {
-            let start = self.lists.len() as u32;
-            self.lists.extend(ways.iter().chain(&[NO_WAY]));
-            start
-        })
+    /// Returns the index of a list of alternatives, and adds the list if it is new.
+    fn list_of(&mut self, alternatives: Vec<AlternativeId>) -> u32 {
+        *self
+            .list_ids
+            .entry(alternatives)
+            .or_insert_with_key(|alternatives| {
+                let start = self.lists.len() as u32;
+                self.lists
+                    .extend(alternatives.iter().chain(&[NO_ALTERNATIVE]));
+                start
+            })
     }
 }

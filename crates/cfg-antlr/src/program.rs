@@ -1,8 +1,8 @@
-//! A grammar's rules as instructions.
+//! Compiles a grammar's rules to instructions for the search.
 //!
-//! A rule that starts with its own left side is a *round* of that nonterminal's loop, and its first symbol has no
-//! instruction. Any other rule is a *primary*. A *choice* is among the primaries of a nonterminal, or among the rounds of
-//! a loop and its exit.
+//! A left-recursive rule is an *iteration* of its nonterminal's loop, and its first symbol has no instruction. Any other
+//! rule is a *primary*. A *choice* is either among the primaries of a nonterminal, or among the iterations of a loop and
+//! its exit. Each option of a choice is an *alternative*.
 
 use cfg_core::internal::antlr::{
     RulePrecedence, is_lazy, is_left_recursive, iteration_order, rule_precedences,
@@ -12,81 +12,91 @@ use cfg_core::internal::{Components, Lists};
 use cfg_core::{Grammar, Nonterminal, Rule, Symbol, Terminal};
 use rustc_hash::FxHashMap;
 
-use crate::trail::Event;
+use crate::log::Event;
 
-/// An index among the instructions.
+/// An index into the instructions.
 pub(crate) type Address = u32;
-/// A terminal's index; or that of the end of the input, or of a token that no rule takes.
+/// A terminal's index. Two more values stand for the end of the input, and for a token that no rule takes.
 pub(crate) type Token = u32;
-/// An index among the choices. That of a nonterminal's primaries is the nonterminal's own.
+/// An index into the choices. The choice among a nonterminal's primaries has that nonterminal's index.
 pub(crate) type ChoiceId = u32;
-/// An index among the ways. That of a rule is the rule's own.
-pub(crate) type WayId = u32;
+/// An index into the alternatives. A rule's alternative has that rule's index, and the loop exit comes last.
+pub(crate) type AlternativeId = u32;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Instruction {
+    /// Matches one token.
     Read(Token),
-    /// Matches at the end of the input, and stays there.
+    /// Matches `EOF`: succeeds at the end of the input, and does not advance.
     ReadEnd,
     Call(Callee),
-    /// Ends a rule of a nonterminal that has a loop. The choice has all its rounds.
+    /// Ends a rule of a nonterminal that has a loop. The choice has all of the loop's iterations; the search uses the
+    /// subset that the caller's minimum precedence allows.
     Loop(ChoiceId),
     Return,
     /// Follows the start symbol.
     Finish,
+    /// Stops the search with no answer. It takes the place of an alternative that could recurse without reading a token.
+    Decline,
 }
 
-/// A nonterminal, with the rounds that its place lets it take.
+/// A nonterminal, with the loop iterations that the minimum precedence at the call site allows.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Callee {
     pub primaries: ChoiceId,
-    /// The same as `primaries`, if it has no loop. So this alone tells callees apart.
-    pub rounds: ChoiceId,
+    /// Equal to `primaries` if the nonterminal has no loop. So this field alone identifies the callee.
+    pub loop_choice: ChoiceId,
 }
 
-/// One way to go on at a choice.
+/// One option of a choice.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Way {
+pub(crate) struct Alternative {
+    /// What the search logs when it takes this alternative.
     pub event: Event,
+    /// Its first instruction.
     pub start: Address,
-    pub shape: Shape,
+    /// Where the search enters it: `start`, or else the [`Instruction::Decline`].
+    pub entry: Address,
+    pub fast_path: FastPath,
 }
 
-/// Prediction has checked all there is to the simplest primaries, so they need no frame.
+/// The primaries that the search can take with no stack frame, since prediction has checked all there is to them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Shape {
-    /// It returns after no token or one.
+pub(crate) enum FastPath {
+    /// It returns after `width` tokens, which is 0 or 1.
     Trivial {
         width: u8,
     },
     /// It goes straight to its loop, as that of `x*` does.
     BareLoop,
-    Other,
+    None,
 }
 
 #[derive(Debug)]
 pub(crate) struct Program {
     pub instructions: Vec<Instruction>,
-    /// For each instruction, the nonterminal whose rule it is of.
+    /// For each instruction, the nonterminal whose rule it belongs to.
     pub owners: Vec<ChoiceId>,
-    pub ways: Vec<Way>,
-    /// The ways of each choice, in the order in which they are tried.
-    pub choices: Lists<WayId>,
+    pub alternatives: Vec<Alternative>,
+    /// The alternatives of each choice, in the order in which they are tried.
+    pub choices: Lists<AlternativeId>,
     /// For each choice, its nonterminal.
-    pub choosers: Vec<ChoiceId>,
+    pub choice_owners: Vec<ChoiceId>,
     pub nonterminal_count: usize,
-    /// The token that stands at the end of the input, and for ever after.
+    /// The token that stands at the end of the input, and at every position after it.
     pub end: Token,
-    /// Tokens are below this. The last is the one that no rule takes.
+    /// The number of token values. The last one is the token that no rule takes.
     pub token_count: usize,
-    /// Whether all sentences have the same number of tokens for the end.
-    pub has_one_ending: bool,
+    /// Whether all sentences have the same number of `EOF` tokens.
+    pub has_fixed_end_count: bool,
 }
 
-/// Calls the start symbol.
+/// The instruction that calls the start symbol.
 pub(crate) const ENTRY: Address = 0;
-/// Where a loop's exit goes on.
+/// The `Return` that a loop's exit leads to.
 const EXIT: Address = 2;
+/// The one `Decline`.
+const DECLINE: Address = 3;
 
 impl Program {
     pub fn new(grammar: &Grammar) -> Self {
@@ -100,68 +110,79 @@ impl Program {
             program: Self {
                 instructions: Vec::with_capacity(grammar.size()),
                 owners: Vec::with_capacity(grammar.size()),
-                ways: Vec::with_capacity(grammar.rule_count() + 1),
+                alternatives: Vec::with_capacity(grammar.rule_count() + 1),
                 choices: Lists::default(),
-                choosers: (0..grammar.nonterminal_count() as u32).collect(),
+                choice_owners: (0..grammar.nonterminal_count() as u32).collect(),
                 nonterminal_count: grammar.nonterminal_count(),
                 end: end.map_or(grammar.terminal_count(), Terminal::index) as Token,
                 token_count: grammar.terminal_count() + 2,
-                has_one_ending: end.is_none_or(|end| has_one_ending(grammar, end)),
+                has_fixed_end_count: end.is_none_or(|end| has_fixed_end_count(grammar, end)),
             },
         };
         compiler.compile();
-        compiler.program
+        let mut program = compiler.program;
+        program.guard_endless_recursion();
+        program
     }
 
-    /// The way that leaves any loop.
+    /// The alternative that exits any loop.
     #[inline]
-    pub fn exit(&self) -> WayId {
-        self.ways.len() as WayId - 1
+    pub fn exit(&self) -> AlternativeId {
+        self.alternatives.len() as AlternativeId - 1
     }
 
+    /// The first instruction of each alternative of a choice.
     pub fn starts(&self, choice: ChoiceId) -> impl Iterator<Item = Address> {
-        let ways = self.choices[choice as usize].iter();
-        ways.map(|&way| self.ways[way as usize].start)
+        let alternatives = self.choices[choice as usize].iter();
+        alternatives.map(|&alternative| self.alternatives[alternative as usize].start)
     }
 
-    /// For each instruction, whether it can get to the end of its rule without reading; and then, for each nonterminal,
-    /// whether it can be empty.
-    pub fn vanishing(&self, counts_end: bool) -> Vec<bool> {
+    /// Returns, for each instruction, whether it can reach the end of its rule without reading a token; and after those,
+    /// for each nonterminal, whether it is nullable. With `counts_end`, matching `EOF` counts as reading.
+    pub fn nullability(&self, counts_end: bool) -> Vec<bool> {
         let first_nonterminal = self.instructions.len();
-        // What each waits for: how many of its conditions are still to be met, and who waits for it in turn.
+        // A worklist algorithm. `missing` counts each entry's unmet conditions, and `dependents` pairs a condition with an
+        // entry that depends on it. A call needs both its callee and the rest of its rule; a nonterminal, any one rule.
         let mut missing = vec![1u8; first_nonterminal + self.nonterminal_count];
-        let (mut waiters, mut met) = (Vec::new(), Vec::new());
+        let (mut dependents, mut met) = (Vec::new(), Vec::new());
         for (address, instruction) in self.instructions.iter().enumerate() {
             match instruction {
-                Instruction::ReadEnd if !counts_end => waiters.push((address + 1, address as u32)),
+                Instruction::ReadEnd if !counts_end => {
+                    dependents.push((address + 1, address as u32))
+                }
                 Instruction::Call(callee) => {
                     missing[address] = 2;
                     let called = first_nonterminal + callee.primaries as usize;
-                    waiters.extend([(called, address as u32), (address + 1, address as u32)]);
+                    dependents.extend([(called, address as u32), (address + 1, address as u32)]);
                 }
                 Instruction::Loop(_) | Instruction::Return => met.push(address as u32),
-                Instruction::Read(_) | Instruction::ReadEnd | Instruction::Finish => {}
+                Instruction::Read(_)
+                | Instruction::ReadEnd
+                | Instruction::Finish
+                | Instruction::Decline => {}
             }
         }
         for nonterminal in 0..self.nonterminal_count {
-            let waiter = (first_nonterminal + nonterminal) as u32;
+            let dependent = (first_nonterminal + nonterminal) as u32;
             let starts = self.starts(nonterminal as ChoiceId);
-            waiters.extend(starts.map(|start| (start as usize, waiter)));
+            dependents.extend(starts.map(|start| (start as usize, dependent)));
         }
-        let waiters = Lists::grouped(missing.len(), waiters);
+        let dependents = Lists::grouped(missing.len(), dependents);
         while let Some(index) = met.pop() {
             let count = &mut missing[index as usize];
             if *count == 1 {
-                met.extend(&waiters[index as usize]);
+                met.extend(&dependents[index as usize]);
             }
             *count = count.saturating_sub(1);
         }
         missing.into_iter().map(|count| count == 0).collect()
     }
 
-    /// Whether a descent reads a token before it comes to the same instruction again.
-    pub fn always_reads(&self) -> bool {
-        let vanishing = self.vanishing(false);
+    /// Redirects to [`Instruction::Decline`] each alternative that can lead back to itself without reading a token:
+    /// indirect left recursion, or a loop whose body is nullable. ANTLR refuses such a grammar, and the engines parse it.
+    fn guard_endless_recursion(&mut self) {
+        // The graph has a vertex for each instruction and each choice, and an edge for each move that reads nothing.
+        let nullability = self.nullability(false);
         let first_choice = self.instructions.len();
         let mut successors = Lists::default();
         for (next, instruction) in (1..).zip(&self.instructions) {
@@ -169,12 +190,15 @@ impl Program {
             match *instruction {
                 Instruction::ReadEnd => successors.push([next]),
                 Instruction::Call(callee) => {
-                    let can_pass = vanishing[first_choice + callee.primaries as usize];
+                    let can_pass = nullability[first_choice + callee.primaries as usize];
                     let passed = can_pass.then_some(next);
                     successors.push(passed.into_iter().chain([of_choice(callee.primaries)]));
                 }
-                Instruction::Loop(rounds) => successors.push([of_choice(rounds)]),
-                Instruction::Read(_) | Instruction::Return | Instruction::Finish => {
+                Instruction::Loop(loop_choice) => successors.push([of_choice(loop_choice)]),
+                Instruction::Read(_)
+                | Instruction::Return
+                | Instruction::Finish
+                | Instruction::Decline => {
                     successors.push([]);
                 }
             }
@@ -183,12 +207,18 @@ impl Program {
             successors.push(self.starts(choice as ChoiceId));
         }
         let components = Components::of(&successors);
-        (0..components.count()).all(|component| !components.is_cyclic(component))
+        for alternative in &mut self.alternatives {
+            if components.is_cyclic(components.component_of(alternative.start as usize)) {
+                alternative.entry = DECLINE;
+                alternative.fast_path = FastPath::None;
+            }
+        }
     }
 }
 
-/// That is so if the end stands only once in each rule of the start symbol, which no rule uses; or in no rule.
-fn has_one_ending(grammar: &Grammar, end: Terminal) -> bool {
+/// Whether all sentences have the same number of `end` tokens. This test is sufficient, not necessary: either no rule
+/// has one, or only the start symbol's rules do, once each, and no rule uses the start symbol.
+fn has_fixed_end_count(grammar: &Grammar, end: Terminal) -> bool {
     let start = grammar.start();
     let count = |rule: Rule<'_>, wanted: Symbol| {
         let symbols = rule.rhs().iter();
@@ -206,7 +236,7 @@ struct Compiler<'g> {
     grammar: &'g Grammar,
     rule_precedences: Vec<Option<RulePrecedence>>,
     end: Option<Terminal>,
-    /// The choice of each loop, by its floor.
+    /// The choice of each loop, by its nonterminal and minimum precedence.
     loops: FxHashMap<(Nonterminal, u32), ChoiceId>,
     has_loop: Vec<bool>,
     program: Program,
@@ -222,20 +252,27 @@ impl Compiler<'_> {
                     .filter(|rule| grammar.is_useful(rule.id()))
             };
             let primaries = useful().filter(|&rule| !is_left_recursive(rule));
-            self.program.choices.push(primaries.map(way_of));
+            self.program.choices.push(primaries.map(alternative_of));
             self.has_loop[nonterminal.index()] = useful().any(is_left_recursive);
         }
         let start = Instruction::Call(self.callee(grammar.start(), 0));
-        for instruction in [start, Instruction::Finish, Instruction::Return] {
+        // These four are at the fixed addresses from `ENTRY` to `DECLINE`.
+        for instruction in [
+            start,
+            Instruction::Finish,
+            Instruction::Return,
+            Instruction::Decline,
+        ] {
             self.push(instruction, grammar.start());
         }
         for rule in grammar.rules() {
             self.add_rule(rule);
         }
-        self.program.ways.push(Way {
+        self.program.alternatives.push(Alternative {
             event: Event::EXIT,
             start: EXIT,
-            shape: Shape::Other,
+            entry: EXIT,
+            fast_path: FastPath::None,
         });
     }
 
@@ -249,32 +286,33 @@ impl Compiler<'_> {
         let (start, has_loop) = (self.program.instructions.len(), self.has_loop[lhs.index()]);
         // No choice leads to a useless rule.
         if self.grammar.is_useful(rule.id()) {
-            for (place, &symbol) in rhs
+            for (index, &symbol) in rhs
                 .iter()
                 .enumerate()
                 .skip(usize::from(is_left_recursive(rule)))
             {
-                let instruction = self.instruction(rule, symbol, place + 1 == rhs.len());
+                let instruction = self.instruction(rule, symbol, index + 1 == rhs.len());
                 self.push(instruction, lhs);
             }
         }
         let last = match has_loop {
-            true => Instruction::Loop(self.callee(lhs, 0).rounds),
+            true => Instruction::Loop(self.callee(lhs, 0).loop_choice),
             false => Instruction::Return,
         };
         self.push(last, lhs);
-        self.program.ways.push(Way {
+        self.program.alternatives.push(Alternative {
             event: match (is_left_recursive(rule), has_loop) {
-                (true, _) => Event::round(rule.id()),
+                (true, _) => Event::iteration(rule.id()),
                 (false, true) => Event::looping(rule.id()),
                 (false, false) => Event::plain(rule.id()),
             },
             start: start as Address,
-            shape: match self.program.instructions[start..] {
-                [Instruction::Return] => Shape::Trivial { width: 0 },
-                [Instruction::Read(_), Instruction::Return] => Shape::Trivial { width: 1 },
-                [Instruction::Loop(_)] => Shape::BareLoop,
-                _ => Shape::Other,
+            entry: start as Address,
+            fast_path: match self.program.instructions[start..] {
+                [Instruction::Return] => FastPath::Trivial { width: 0 },
+                [Instruction::Read(_), Instruction::Return] => FastPath::Trivial { width: 1 },
+                [Instruction::Loop(_)] => FastPath::BareLoop,
+                _ => FastPath::None,
             },
         });
     }
@@ -284,48 +322,59 @@ impl Compiler<'_> {
             Symbol::Terminal(terminal) if Some(terminal) == self.end => Instruction::ReadEnd,
             Symbol::Terminal(terminal) => Instruction::Read(terminal.index() as Token),
             Symbol::Nonterminal(called) => {
-                let rank = self.rule_precedences[rule.id().index()].filter(|_| is_last);
-                let floor = rank.and_then(|rank| rank.operand_min_precedence);
-                Instruction::Call(self.callee(called, floor.unwrap_or(0)))
+                let precedence = self.rule_precedences[rule.id().index()].filter(|_| is_last);
+                let min_precedence =
+                    precedence.and_then(|precedence| precedence.operand_min_precedence);
+                Instruction::Call(self.callee(called, min_precedence.unwrap_or(0)))
             }
         }
     }
 
-    fn callee(&mut self, nonterminal: Nonterminal, floor: u32) -> Callee {
+    /// Returns the callee for a nonterminal under a minimum precedence, and compiles its loop if that is new.
+    fn callee(&mut self, nonterminal: Nonterminal, min_precedence: u32) -> Callee {
         let primaries = nonterminal.index() as ChoiceId;
-        let rounds = match self.loops.get(&(nonterminal, floor)) {
+        let loop_choice = match self.loops.get(&(nonterminal, min_precedence)) {
             Some(&known) => known,
-            None if self.has_loop[nonterminal.index()] => self.add_loop(nonterminal, floor),
+            None if self.has_loop[nonterminal.index()] => {
+                self.add_loop(nonterminal, min_precedence)
+            }
             None => primaries,
         };
-        Callee { primaries, rounds }
+        Callee {
+            primaries,
+            loop_choice,
+        }
     }
 
-    fn add_loop(&mut self, nonterminal: Nonterminal, floor: u32) -> ChoiceId {
+    /// Adds the choice among a loop's exit and those of its iterations that bind at least as tightly as `min_precedence`.
+    fn add_loop(&mut self, nonterminal: Nonterminal, min_precedence: u32) -> ChoiceId {
         let grammar = self.grammar;
         let is_allowed = |&rule: &Rule<'_>| {
-            let rank = self.rule_precedences[rule.id().index()];
+            let precedence = self.rule_precedences[rule.id().index()];
             is_left_recursive(rule)
                 && grammar.is_useful(rule.id())
-                && rank.is_none_or(|rank| rank.level >= floor)
+                && precedence.is_none_or(|precedence| precedence.level >= min_precedence)
         };
-        let mut rounds: Vec<_> = grammar.rules_of(nonterminal).filter(is_allowed).collect();
-        rounds.sort_by_key(|&rule| iteration_order(rule));
-        let mut ways: Vec<WayId> = rounds.into_iter().map(way_of).collect();
-        let exit_place = if is_lazy(grammar, nonterminal) {
+        let mut iterations: Vec<_> = grammar.rules_of(nonterminal).filter(is_allowed).collect();
+        iterations.sort_by_key(|&rule| iteration_order(rule));
+        let mut alternatives: Vec<AlternativeId> =
+            iterations.into_iter().map(alternative_of).collect();
+        let exit_index = if is_lazy(grammar, nonterminal) {
             0
         } else {
-            ways.len()
+            alternatives.len()
         };
-        ways.insert(exit_place, grammar.rule_count() as WayId);
+        alternatives.insert(exit_index, grammar.rule_count() as AlternativeId);
         let choice = self.program.choices.len() as ChoiceId;
-        self.program.choices.push(ways);
-        self.program.choosers.push(nonterminal.index() as ChoiceId);
-        self.loops.insert((nonterminal, floor), choice);
+        self.program.choices.push(alternatives);
+        self.program
+            .choice_owners
+            .push(nonterminal.index() as ChoiceId);
+        self.loops.insert((nonterminal, min_precedence), choice);
         choice
     }
 }
 
-fn way_of(rule: Rule<'_>) -> WayId {
-    rule.id().index() as WayId
+fn alternative_of(rule: Rule<'_>) -> AlternativeId {
+    rule.id().index() as AlternativeId
 }

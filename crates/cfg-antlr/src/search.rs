@@ -1,40 +1,41 @@
 //! The depth-first search for the first derivation.
 //!
-//! Where a prediction leaves several ways, the first is taken and a *fork* keeps the others. A fork stays after its
-//! phrase has ended, since any later failure may have to come back to it. As in Warren's abstract machine, frames lie
-//! in one array, and one is given up on return only if no fork can lead back into it.
+//! Where prediction leaves several alternatives, the first is taken and a *choice point* keeps the others. A choice point
+//! outlives the call that made it, since any later failure may have to backtrack to it. As in Warren's abstract machine,
+//! frames lie in one array, and a frame is popped on return only if no choice point can lead back into it.
 
 use cfg_core::{Input, LimitExceeded, Meter, Resource};
 
-use crate::memo::{EndId, Memo, NO_END, Outcome};
-use crate::predict::{LOOKAHEAD, NO_WAY, Prediction, Predictor};
+use crate::log::{self, Derivation, Event, EventLog};
+use crate::memo::{CallResult, Memo, NO_RETURN, ReturnId};
+use crate::predict::{LOOKAHEAD, NO_ALTERNATIVE, Prediction, Predictor};
 use crate::program::{
-    Address, Callee, ChoiceId, ENTRY, Instruction, Program, Shape, Token, Way, WayId,
+    Address, Alternative, AlternativeId, Callee, ChoiceId, ENTRY, FastPath, Instruction, Program,
+    Token,
 };
 use crate::sets::Sets;
-use crate::trail::{self, Derivation, Event, Trail};
 
-/// A search that adds more events than this for each token is left to an engine. Real grammars take 2 to 100.
-const MOST_EVENTS_PER_TOKEN: usize = 2_000;
+/// A search that logs more events than this for each token is left to an engine. Real grammars take 2 to 100.
+const MAX_EVENTS_PER_TOKEN: usize = 2_000;
 const FREE_EVENTS: usize = 100_000;
 const EVENTS_BETWEEN_CHECKS: u32 = 1 << 12;
 const STEPS_PER_EVENT: u64 = 4;
-/// What a rule of the derivation takes, here and in the tree.
+/// The memory that one rule of the derivation takes, here and in the tree.
 const BYTES_PER_RULE: u64 = 48;
-/// A call that has added fewer events than this is as soon made again as looked up.
-const FEWEST_REMEMBERED_EVENTS: u32 = 16;
+/// A call that has logged fewer events than this is cheaper to repeat than to memoize.
+const MIN_MEMOIZED_EVENTS: u32 = 16;
 
 /// A call of a nonterminal.
 #[derive(Clone, Copy)]
 struct Frame {
     caller: u32,
     return_address: Address,
-    rounds: ChoiceId,
+    loop_choice: ChoiceId,
     first_token: u32,
-    /// The length of the trail at its start. No other call has the same.
-    trail: u32,
-    first_end: EndId,
-    last_end: EndId,
+    /// The length of the event log at the start of the call. It identifies the call, since the log only grows.
+    log: u32,
+    first_return: ReturnId,
+    last_return: ReturnId,
 }
 
 /// Where the search is.
@@ -45,22 +46,22 @@ struct Point {
     token: usize,
 }
 
-/// What is still to be tried from a point.
+/// What a choice point has left to try.
 #[derive(Clone, Copy)]
-enum Rest {
-    /// The ways from this place of their list on.
-    Ways(u32),
-    /// The ends of a remembered call, after which the point's address comes.
-    Ends(Outcome),
+enum Untried {
+    /// The alternatives of a predicted list, from this index on.
+    Alternatives(u32),
+    /// The remaining returns of a memoized call. The search goes on at the point's address after each.
+    Returns(CallResult),
 }
 
 #[derive(Clone, Copy)]
-struct Fork {
+struct ChoicePoint {
     point: Point,
-    rest: Rest,
-    /// The lengths of the frames and of the trail.
+    untried: Untried,
+    /// The lengths of the frame array and of the event log when it was made.
     frames: u32,
-    trail: u32,
+    log: u32,
 }
 
 /// Why a search stops without a derivation.
@@ -70,25 +71,26 @@ enum Stop {
     Limit(LimitExceeded),
 }
 
-/// All that a search needs. It is kept for the next input.
+/// The buffers of one search. They are reused for the next input.
 #[derive(Default)]
 pub(crate) struct Search {
     predictor: Predictor,
-    /// Those of the input, and then the end as far as a prediction can look.
+    /// The input's tokens without `EOF`, padded with [`LOOKAHEAD`] end tokens so that prediction needs no bounds check.
     tokens: Vec<Token>,
     frames: Vec<Frame>,
-    forks: Vec<Fork>,
-    trail: Trail,
+    choice_points: Vec<ChoicePoint>,
+    log: EventLog,
     memo: Memo,
-    /// The frames below this have seen a fork, so they are kept when they return.
+    /// The frames below this index are older than some choice point, so they are not popped when they return.
     kept_frames: u32,
-    /// The frames below this were there when the search last went back. Only they can have seen a second path.
+    /// The frames below this index existed when the search last backtracked. Only they can be reached by a second path.
     revisited_frames: u32,
-    /// The length of the trail when the limits were last checked.
+    /// The length of the event log when the limits were last checked.
     checked: u32,
 }
 
 impl Search {
+    /// Returns the first derivation of an input, or `None` if the search gives up.
     pub fn run(
         &mut self,
         program: &Program,
@@ -96,14 +98,14 @@ impl Search {
         input: &Input,
         mut meter: Meter,
     ) -> Result<Option<Derivation>, LimitExceeded> {
-        self.begin(program, input);
+        self.reset(program, input);
         match self.descend((program, sets), &mut meter) {
             Ok(()) => {
-                meter.work(STEPS_PER_EVENT * u64::from(self.trail.len() - self.checked))?;
-                let most_rules = meter.limits().get(Resource::Memory) / BYTES_PER_RULE;
+                meter.work(STEPS_PER_EVENT * u64::from(self.log.len() - self.checked))?;
+                let max_rules = meter.limits().get(Resource::Memory) / BYTES_PER_RULE;
                 Ok(self
-                    .trail
-                    .derivation(most_rules.try_into().unwrap_or(usize::MAX)))
+                    .log
+                    .derivation(max_rules.try_into().unwrap_or(usize::MAX)))
             }
             Err(Stop::GivenUp) => Ok(None),
             Err(Stop::Limit(limit)) => Err(limit),
@@ -113,13 +115,14 @@ impl Search {
     pub fn bytes(&self) -> u64 {
         let own = self.tokens.capacity() * size_of::<Token>()
             + self.frames.capacity() * size_of::<Frame>()
-            + self.forks.capacity() * size_of::<Fork>();
-        (own + self.trail.bytes() + self.memo.bytes() + self.predictor.bytes()) as u64
+            + self.choice_points.capacity() * size_of::<ChoicePoint>();
+        (own + self.log.bytes() + self.memo.bytes() + self.predictor.bytes()) as u64
     }
 
-    fn begin(&mut self, program: &Program, input: &Input) {
+    fn reset(&mut self, program: &Program, input: &Input) {
         self.predictor.begin_input(program);
-        // A token of several terminals has a kind beyond theirs, and is taken for one of none.
+        // A token that matches several terminals has a kind beyond theirs. It is treated as matching none, so the search
+        // fails and leaves the input to an engine.
         let (terminal_count, unknown) = (program.token_count - 2, program.token_count - 1);
         let tokens = input.kinds().iter().map(|kind| match kind.index() {
             terminal if terminal < terminal_count => terminal as Token,
@@ -130,22 +133,23 @@ impl Search {
         while self.tokens.pop_if(|last| *last == program.end).is_some() {}
         self.tokens.extend([program.end; LOOKAHEAD]);
         self.frames.clear();
-        self.forks.clear();
-        self.trail.clear();
+        self.choice_points.clear();
+        self.log.clear();
         self.memo.clear();
         // The frame from which the start symbol is called.
         self.frames.push(Frame {
             caller: 0,
             return_address: ENTRY,
-            rounds: 0,
+            loop_choice: 0,
             first_token: 0,
-            trail: u32::MAX,
-            first_end: NO_END,
-            last_end: NO_END,
+            log: u32::MAX,
+            first_return: NO_RETURN,
+            last_return: NO_RETURN,
         });
         (self.kept_frames, self.revisited_frames, self.checked) = (0, 0, 0);
     }
 
+    /// The interpreter loop. It returns `Ok` as soon as the start symbol has matched the whole input.
     fn descend(&mut self, tables: (&Program, &Sets), meter: &mut Meter) -> Result<(), Stop> {
         let (program, length) = (tables.0, self.tokens.len() - LOOKAHEAD);
         let mut point = Point {
@@ -156,52 +160,56 @@ impl Search {
         loop {
             let instruction = program.instructions[point.address as usize];
             point.address += 1;
-            let goes_on = match instruction {
+            let succeeds = match instruction {
                 Instruction::Read(token) => {
                     point.token += 1;
                     self.tokens[point.token - 1] == token
                 }
                 Instruction::Call(callee) => {
-                    self.keep_to_limits(meter)?;
+                    self.check_limits_if_due(meter)?;
                     self.call(tables, callee, &mut point)
                 }
                 Instruction::Return => self.leave(&mut point),
-                Instruction::Loop(_) => self.go_round(tables, &mut point),
+                Instruction::Loop(_) => self.iterate(tables, &mut point),
                 Instruction::ReadEnd => {
-                    self.trail.push(Event::END);
+                    self.log.push(Event::END);
                     point.token == length
                 }
                 Instruction::Finish if point.token == length => return Ok(()),
                 Instruction::Finish => false,
+                Instruction::Decline => return Err(Stop::GivenUp),
             };
-            if !goes_on {
-                point = self.go_back(program, meter)?;
+            if !succeeds {
+                point = self.backtrack(program, meter)?;
             }
         }
     }
 
-    /// Each of these moves the point, and tells whether its path goes on.
+    /// Executes a call. Like `iterate`, `choose` and `leave`, it moves `point`, and returns `false` if the path fails.
     #[inline(always)]
     fn call(&mut self, tables: (&Program, &Sets), callee: Callee, point: &mut Point) -> bool {
         let prediction =
             (self.predictor).predict(tables, callee.primaries, &self.tokens, point.token);
-        if let Prediction::One(way) = prediction {
-            let Way { event, shape, .. } = tables.0.ways[way as usize];
-            if let Shape::Trivial { width } = shape {
-                self.trail.push(event);
+        // The two commonest kinds of call need no frame: a rule of at most one token, and a loop that exits at once.
+        if let Prediction::One(alternative) = prediction {
+            let Alternative {
+                event, fast_path, ..
+            } = tables.0.alternatives[alternative as usize];
+            if let FastPath::Trivial { width } = fast_path {
+                self.log.push(event);
                 point.token += usize::from(width);
                 return true;
             }
-            if shape == Shape::BareLoop
-                && (self.predictor).predict(tables, callee.rounds, &self.tokens, point.token)
+            if fast_path == FastPath::BareLoop
+                && (self.predictor).predict(tables, callee.loop_choice, &self.tokens, point.token)
                     == Prediction::One(tables.0.exit())
             {
-                self.trail.push(event.without_rounds());
+                self.log.push(event.with_immediate_exit());
                 return true;
             }
         }
-        if let Some(outcome) = self.memo.outcome(callee.rounds, point.token) {
-            let resumed = self.take_end(outcome, *point);
+        if let Some(result) = self.memo.result(callee.loop_choice, point.token) {
+            let resumed = self.take_return(result, *point);
             *point = resumed.unwrap_or(*point);
             return resumed.is_some();
         }
@@ -209,44 +217,47 @@ impl Search {
         self.frames.push(Frame {
             caller,
             return_address: point.address,
-            rounds: callee.rounds,
+            loop_choice: callee.loop_choice,
             first_token: point.token as u32,
-            trail: self.trail.len(),
-            first_end: NO_END,
-            last_end: NO_END,
+            log: self.log.len(),
+            first_return: NO_RETURN,
+            last_return: NO_RETURN,
         });
         self.choose(tables.0, prediction, point)
     }
 
+    /// Executes the end of a looping rule: chooses another iteration or the exit.
     #[inline(always)]
-    fn go_round(&mut self, tables: (&Program, &Sets), point: &mut Point) -> bool {
+    fn iterate(&mut self, tables: (&Program, &Sets), point: &mut Point) -> bool {
         if !self.is_new(*point) {
             return false;
         }
-        let rounds = self.frames[point.frame as usize].rounds;
-        let prediction = (self.predictor).predict(tables, rounds, &self.tokens, point.token);
+        let loop_choice = self.frames[point.frame as usize].loop_choice;
+        let prediction = (self.predictor).predict(tables, loop_choice, &self.tokens, point.token);
         if prediction == Prediction::One(tables.0.exit()) {
-            self.trail.push(Event::EXIT);
+            self.log.push(Event::EXIT);
             return self.leave(point);
         }
         self.choose(tables.0, prediction, point)
     }
 
+    /// Enters the first alternative that a prediction leaves.
     #[inline(always)]
     fn choose(&mut self, program: &Program, prediction: Prediction, point: &mut Point) -> bool {
-        let way = match prediction {
-            Prediction::One(way) => way,
-            Prediction::List(place) => match self.take_way(place, *point) {
-                NO_WAY => return false,
-                way => way,
+        let alternative = match prediction {
+            Prediction::One(alternative) => alternative,
+            Prediction::List(index) => match self.take_alternative(index, *point) {
+                NO_ALTERNATIVE => return false,
+                alternative => alternative,
             },
         };
-        let way = &program.ways[way as usize];
-        self.trail.push(way.event);
-        point.address = way.start;
+        let alternative = &program.alternatives[alternative as usize];
+        self.log.push(alternative.event);
+        point.address = alternative.entry;
         true
     }
 
+    /// Executes a return.
     #[inline(always)]
     fn leave(&mut self, point: &mut Point) -> bool {
         let index = point.frame;
@@ -256,87 +267,93 @@ impl Search {
             self.frames.truncate(index as usize);
             return true;
         }
-        let end = (self.memo).add_end(frame.last_end, point.token as u32, self.trail.len());
+        // The search may backtrack into this call, so its returns are recorded for the memo.
+        let end = (self.memo).add_return(frame.last_return, point.token as u32, self.log.len());
         let Some(end) = end else { return false };
-        frame.first_end = frame.first_end.min(end);
-        frame.last_end = end;
+        frame.first_return = frame.first_return.min(end);
+        frame.last_return = end;
         self.is_new(*point)
     }
 
-    /// Whether no path is known to have failed from a point. The first is never noted, so each is passed twice at most.
+    /// Whether no path is known to have failed from a point. The first visit is not recorded, which keeps the common case
+    /// free of hashing, so each point is passed at most twice.
     #[inline(always)]
     fn is_new(&mut self, point: Point) -> bool {
         point.frame >= self.revisited_frames || {
-            let call = self.frames[point.frame as usize].trail;
+            let call = self.frames[point.frame as usize].log;
             self.memo.visit(call, point.address, point.token)
         }
     }
 
     #[inline]
-    fn fork(&mut self, point: Point, rest: Rest) {
+    fn push_choice_point(&mut self, point: Point, untried: Untried) {
         self.kept_frames = self.frames.len() as u32;
-        self.forks.push(Fork {
+        self.choice_points.push(ChoicePoint {
             point,
-            rest,
+            untried,
             frames: self.kept_frames,
-            trail: self.trail.len(),
+            log: self.log.len(),
         });
     }
 
-    /// The way at a place of a list. Those after it get a fork.
+    /// Returns the alternative at an index of a predicted list, and makes a choice point for those after it.
     #[inline]
-    fn take_way(&mut self, place: u32, point: Point) -> WayId {
-        let way = self.predictor.way(place);
-        if way != NO_WAY && self.predictor.way(place + 1) != NO_WAY {
-            self.fork(point, Rest::Ways(place + 1));
+    fn take_alternative(&mut self, index: u32, point: Point) -> AlternativeId {
+        let alternative = self.predictor.alternative(index);
+        if alternative != NO_ALTERNATIVE && self.predictor.alternative(index + 1) != NO_ALTERNATIVE
+        {
+            self.push_choice_point(point, Untried::Alternatives(index + 1));
         }
-        way
+        alternative
     }
 
-    /// The point after the first end of a remembered call. The later ends get a fork.
-    fn take_end(&mut self, outcome: Outcome, point: Point) -> Option<Point> {
-        if outcome.first_end == NO_END {
+    /// Returns the point after the first return of a memoized call, and makes a choice point for the later returns.
+    /// Returns `None` if the call never returns, or if the search has already failed from there.
+    fn take_return(&mut self, result: CallResult, point: Point) -> Option<Point> {
+        if result.first_return == NO_RETURN {
             return None;
         }
-        let end = self.memo.end(outcome.first_end);
-        if end.next != NO_END {
-            let first_end = end.next;
-            self.fork(
+        let end = self.memo.get_return(result.first_return);
+        if end.next != NO_RETURN {
+            let first_return = end.next;
+            self.push_choice_point(
                 point,
-                Rest::Ends(Outcome {
-                    first_end,
-                    ..outcome
+                Untried::Returns(CallResult {
+                    first_return,
+                    ..result
                 }),
             );
         }
-        self.trail.reuse(outcome.trail..end.trail);
+        self.log.reuse(result.log..end.log);
         let token = end.token as usize;
         Some(Point { token, ..point }).filter(|&after| self.is_new(after))
     }
 
-    /// The next point to go on from, by the latest fork.
-    fn go_back(&mut self, program: &Program, meter: &mut Meter) -> Result<Point, Stop> {
+    /// Resumes at the latest choice point that has something left to try.
+    fn backtrack(&mut self, program: &Program, meter: &mut Meter) -> Result<Point, Stop> {
         loop {
-            self.keep_to_limits(meter)?;
-            let fork = self.forks.pop().ok_or(Stop::GivenUp)?;
-            // No fork leads back into the calls that were made since, so all their ends are known.
-            for frame in self.frames.drain(fork.frames as usize..) {
-                if self.trail.len() - frame.trail >= FEWEST_REMEMBERED_EVENTS {
+            self.check_limits_if_due(meter)?;
+            let choice_point = self.choice_points.pop().ok_or(Stop::GivenUp)?;
+            debug_assert!(choice_point.frames as usize <= self.frames.len());
+            // No choice point leads back into the calls that were made since, so all their returns are known.
+            for frame in self.frames.drain(choice_point.frames as usize..) {
+                if self.log.len() - frame.log >= MIN_MEMOIZED_EVENTS {
                     let Frame {
-                        trail, first_end, ..
+                        log, first_return, ..
                     } = frame;
-                    let outcome = Outcome { trail, first_end };
-                    self.memo.remember(frame.rounds, frame.first_token, outcome);
+                    let result = CallResult { log, first_return };
+                    self.memo
+                        .memoize(frame.loop_choice, frame.first_token, result);
                 }
             }
-            (self.kept_frames, self.revisited_frames) = (fork.frames, fork.frames);
-            self.trail.go_back_to(fork.trail);
-            let mut point = fork.point;
-            let resumed = match fork.rest {
-                Rest::Ways(place) => self
-                    .choose(program, Prediction::List(place), &mut point)
+            (self.kept_frames, self.revisited_frames) = (choice_point.frames, choice_point.frames);
+            self.log.backtrack_to(choice_point.log);
+            let mut point = choice_point.point;
+            let resumed = match choice_point.untried {
+                Untried::Alternatives(index) => self
+                    .choose(program, Prediction::List(index), &mut point)
                     .then_some(point),
-                Rest::Ends(outcome) => self.take_end(outcome, point),
+                Untried::Returns(result) => self.take_return(result, point),
             };
             if let Some(point) = resumed {
                 return Ok(point);
@@ -345,8 +362,8 @@ impl Search {
     }
 
     #[inline(always)]
-    fn keep_to_limits(&mut self, meter: &mut Meter) -> Result<(), Stop> {
-        match self.trail.len() - self.checked < EVENTS_BETWEEN_CHECKS {
+    fn check_limits_if_due(&mut self, meter: &mut Meter) -> Result<(), Stop> {
+        match self.log.len() - self.checked < EVENTS_BETWEEN_CHECKS {
             true => Ok(()),
             false => self.check_limits(meter),
         }
@@ -354,14 +371,14 @@ impl Search {
 
     #[cold]
     fn check_limits(&mut self, meter: &mut Meter) -> Result<(), Stop> {
-        let events = self.trail.len() - std::mem::replace(&mut self.checked, self.trail.len());
+        let events = self.log.len() - std::mem::replace(&mut self.checked, self.log.len());
         (meter.work(STEPS_PER_EVENT * u64::from(events))).map_err(Stop::Limit)?;
-        let most_events = FREE_EVENTS + MOST_EVENTS_PER_TOKEN * self.tokens.len();
-        // Between two checks, a loop that calls nothing may add an event for each token.
-        let room = trail::LONGEST.saturating_sub(2 * self.tokens.len() + FREE_EVENTS);
+        let max_events = FREE_EVENTS + MAX_EVENTS_PER_TOKEN * self.tokens.len();
+        // Between two checks, a loop that calls nothing may log an event for each token.
+        let room = log::MAX_LENGTH.saturating_sub(2 * self.tokens.len() + FREE_EVENTS);
         // Each array may double.
         let fits = meter.fits(2 * self.bytes()).is_ok();
-        match fits && (self.trail.len() as usize) < most_events.min(room) {
+        match fits && (self.log.len() as usize) < max_events.min(room) {
             true => Ok(()),
             false => Err(Stop::GivenUp),
         }

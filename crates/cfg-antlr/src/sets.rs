@@ -1,6 +1,7 @@
-//! FIRST and FOLLOW, for instructions and with left recursion as loops.
+//! FIRST and FOLLOW sets, for instructions and with left recursion as loops.
 //!
-//! The grammar's own FOLLOW would not do: there a list is followed by its own items, so no token would rule out its exit.
+//! The grammar's own FOLLOW sets would not do: there a list is followed by its own items, so no token would rule out the
+//! exit of its loop.
 
 use cfg_core::internal::{BitMatrix, ClosedSets, Lists};
 
@@ -9,19 +10,19 @@ use crate::program::{Address, ChoiceId, Instruction, Program, Token};
 /// A grammar whose sets would take more than this is left to the engines.
 const MAX_BYTES: u64 = 256 << 20;
 
-/// The sets are the vertices of a graph, and each holds all that it has an edge to. First come those of the
-/// instructions, then those of the choices, and then what follows each nonterminal.
+/// The sets are the vertices of a graph, and each includes every set that it has an edge to. The FIRST sets of the
+/// instructions come first, then those of the choices, and then the FOLLOW sets of the nonterminals.
 #[derive(Debug)]
 pub(crate) struct Sets {
     sets: ClosedSets,
     first_choice: usize,
     first_follow: usize,
-    /// As [`Program::vanishing`] gives it.
-    vanishing: Vec<bool>,
+    /// As [`Program::nullability`] gives it.
+    nullability: Vec<bool>,
 }
 
 impl Sets {
-    /// Nothing, if they are too large.
+    /// Returns `None` if the sets are too large.
     pub fn new(program: &Program) -> Option<Self> {
         let first_choice = program.instructions.len();
         let first_follow = first_choice + program.choices.len();
@@ -29,7 +30,7 @@ impl Sets {
         if BitMatrix::bytes_for(count, program.token_count) > MAX_BYTES {
             return None;
         }
-        let vanishing = program.vanishing(true);
+        let nullability = program.nullability(true);
         let (mut edges, mut members) = (Vec::new(), Vec::new());
         let mut add_edge = |from: usize, to: usize| edges.push((from, to as u32));
         for (address, instruction) in program.instructions.iter().enumerate() {
@@ -39,17 +40,19 @@ impl Sets {
                 Instruction::Call(callee) => {
                     let called = callee.primaries as usize;
                     add_edge(address, first_choice + called);
-                    if vanishing[first_choice + called] {
+                    if nullability[first_choice + called] {
                         add_edge(address, address + 1);
                     }
                     add_edge(first_follow + called, address + 1);
-                    if vanishing[address + 1] {
+                    if nullability[address + 1] {
                         let owner = program.owners[address] as usize;
                         add_edge(first_follow + called, first_follow + owner);
                     }
                 }
-                Instruction::Loop(rounds) => add_edge(address, first_choice + rounds as usize),
-                Instruction::Return => {}
+                Instruction::Loop(loop_choice) => {
+                    add_edge(address, first_choice + loop_choice as usize)
+                }
+                Instruction::Return | Instruction::Decline => {}
             }
         }
         for choice in 0..program.choices.len() {
@@ -65,7 +68,7 @@ impl Sets {
             sets: ClosedSets::new(&successors, program.token_count, seeds),
             first_choice,
             first_follow,
-            vanishing,
+            nullability,
         })
     }
 
@@ -73,18 +76,18 @@ impl Sets {
         self.sets.contains(set, token as usize)
     }
 
-    /// Whether the rest of a rule, with the rounds after it, can start with a token.
+    /// Whether the rest of a rule, with the loop iterations after it, can start with a token.
     pub fn can_read(&self, address: Address, token: Token) -> bool {
         self.contains(address as usize, token)
     }
 
     /// Whether the rest of a rule can be empty.
     pub fn can_return(&self, address: Address) -> bool {
-        self.vanishing[address as usize]
+        self.nullability[address as usize]
     }
 
     pub fn can_be_empty(&self, nonterminal: ChoiceId) -> bool {
-        self.vanishing[self.first_choice + nonterminal as usize]
+        self.nullability[self.first_choice + nonterminal as usize]
     }
 
     pub fn can_start(&self, choice: ChoiceId, token: Token) -> bool {

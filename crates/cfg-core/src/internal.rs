@@ -60,7 +60,7 @@ pub mod lark {
         grammar_limits, notes,
     };
     pub use crate::input::native::{NativeParse, native_parse, with_native_parse};
-    pub use crate::tree::lark::placeholders;
+    pub use crate::tree::lark::{indenter_text, node_shape, placeholders, root_token};
     pub use crate::tree::native::known_native_tree;
 }
 

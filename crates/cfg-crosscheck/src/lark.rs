@@ -36,10 +36,16 @@ pub fn check_tree<E: Engine>(
     let forest = match engine.parse_input(&input) {
         Ok(forest) => forest,
         Err(ParseError::Limit(_)) => return Ok(()),
-        Err(error) => return Err(format!("an engine does not accept the tokens of Lark's tree: {error}")),
+        Err(error) => {
+            return Err(format!(
+                "an engine does not accept the tokens of Lark's tree: {error}"
+            ));
+        }
     };
     if let Err(error @ ParseError::BadDerivation { .. }) = Tree::from_rules(&input, tree.rules()) {
-        return Err(format!("Lark's tree is no derivation of its tokens: {error}"));
+        return Err(format!(
+            "Lark's tree is no derivation of its tokens: {error}"
+        ));
     }
     if !forest.is_ambiguous() {
         return expect_rules(tree, forest.first_tree().ok(), "the only derivation");
@@ -73,9 +79,9 @@ fn bare_rules(grammar: &Grammar) -> Result<Grammar, GrammarError> {
 
 fn expect_rules(tree: &Tree, expected: Option<Tree>, description: &str) -> Result<(), String> {
     match expected {
-        Some(expected) if expected.rules() != tree.rules() => {
-            Err(format!("Lark's tree is {tree}, but {description} is {expected}"))
-        }
+        Some(expected) if expected.rules() != tree.rules() => Err(format!(
+            "Lark's tree is {tree}, but {description} is {expected}"
+        )),
         _ => Ok(()),
     }
 }
@@ -85,17 +91,29 @@ fn check_shift_preference(tree: &Tree, lark: &Lark, forest: &Forest) -> Result<(
     if lark.rules().iter().any(|rule| rule.priority.is_some()) {
         return Ok(());
     }
-    expect_rules(tree, forest.native_tree().ok(), "the tree that prefers shifts")
+    expect_rules(
+        tree,
+        forest.native_tree().ok(),
+        "the tree that prefers shifts",
+    )
 }
 
 /// At each node, Lark's Earley parser prefers a rule that is not empty, then the greatest sum of priorities, and then
 /// the earliest rule. It breaks the remaining ties, between splits of one rule, by its order of work.
 fn check_priorities(tree: &Tree, lark: &Lark, forest: &Forest) -> Result<(), String> {
-    let mut priorities = Priorities { lark, best: HashMap::new() };
-    if priorities.match_preferred(forest.root(), tree.rules()).is_some() {
+    let mut priorities = Priorities {
+        lark,
+        best: HashMap::new(),
+    };
+    if priorities
+        .match_preferred(forest.root(), tree.rules())
+        .is_some()
+    {
         Ok(())
     } else {
-        Err(format!("Lark's tree is {tree}, but its priorities and order of rules prefer another"))
+        Err(format!(
+            "Lark's tree is {tree}, but its priorities and order of rules prefer another"
+        ))
     }
 }
 
@@ -111,7 +129,9 @@ impl<'f> Priorities<'f> {
         if let Some(&known) = self.best.get(&node) {
             return known;
         }
-        let sums = node.alternatives().map(|alternative| self.sum(&alternative));
+        let sums = node
+            .alternatives()
+            .map(|alternative| self.sum(&alternative));
         let best = sums.max().expect("a node has an alternative");
         self.best.insert(node, best);
         best
@@ -129,7 +149,11 @@ impl<'f> Priorities<'f> {
             .alternatives()
             .map(|alternative| {
                 let rule = alternative.rule();
-                let rank = (!rule.rhs().is_empty(), self.sum(&alternative), Reverse(rule.id()));
+                let rank = (
+                    !rule.rhs().is_empty(),
+                    self.sum(&alternative),
+                    Reverse(rule.id()),
+                );
                 (rank, alternative)
             })
             .collect();
@@ -139,14 +163,18 @@ impl<'f> Priorities<'f> {
             .iter()
             .filter(|(rank, alternative)| Some(*rank) == best && alternative.rule().id() == rule)
             .find_map(|(_, alternative)| {
-                child_nodes(alternative).try_fold(rest, |rest, child| self.match_preferred(child, rest))
+                child_nodes(alternative)
+                    .try_fold(rest, |rest, child| self.match_preferred(child, rest))
             })
     }
 }
 
 fn child_nodes<'a, 'f>(alternative: &'a Alternative<'f>) -> impl Iterator<Item = Node<'f>> + 'a {
-    alternative.children().iter().filter_map(|child| match child {
-        Child::Node(node) => Some(*node),
-        Child::Leaf(_) => None,
-    })
+    alternative
+        .children()
+        .iter()
+        .filter_map(|child| match child {
+            Child::Node(node) => Some(*node),
+            Child::Leaf(_) => None,
+        })
 }

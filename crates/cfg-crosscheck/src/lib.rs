@@ -17,6 +17,8 @@
 
 mod compare;
 mod generate;
+#[doc(hidden)]
+pub mod lark;
 mod oracle;
 mod report;
 mod run;

@@ -2,9 +2,9 @@
 
 use std::fmt::Write;
 
-use cfg_core::internal::lark::{notes, placeholders};
+use cfg_core::internal::lark::{indenter_text, node_shape, notes, placeholders, root_token};
 use cfg_core::internal::lexicon::lexicon;
-use cfg_core::{Child, Cursor, Leaf, Tree};
+use cfg_core::{Child, Cursor, Tree};
 
 /// A tree as one line of JSON.
 ///
@@ -27,7 +27,7 @@ pub fn tree_to_json(tree: &Tree) -> String {
     let is_larks = notes(tree.grammar()).is_some();
     let mut json = String::new();
     let mut cursor = tree.cursor();
-    if gives_way_to_token(tree) {
+    if root_token(tree).is_some() {
         cursor.goto_first_child();
         open(&mut json, &cursor, tree);
         add_skipped(&mut json, tree);
@@ -74,15 +74,6 @@ fn separate(json: &mut String) {
     if !json.is_empty() && !json.ends_with('[') {
         json.push(',');
     }
-}
-
-/// Whether the root is a `?rule` of Lark's whose only child is a token.
-fn gives_way_to_token(tree: &Tree) -> bool {
-    let root = tree.root();
-    let shape = notes(tree.grammar()).map(|lark| &lark.rules()[root.rule().id().index()]);
-    shape.is_some_and(|shape| shape.is_collapsible)
-        && matches!(root.children().next(), Some(Child::Leaf(_)))
-        && placeholders(root) == [0, 0]
 }
 
 /// A tree on one line, as ANTLR's `toStringTree` prints it.
@@ -149,7 +140,7 @@ fn open(json: &mut String, cursor: &Cursor<'_>, tree: &Tree) {
     let tokens = match child {
         Child::Node(node) => {
             // Lark calls a node by its alias, which is the label here.
-            let shape = notes(tree.grammar()).map(|lark| &lark.rules()[node.rule().id().index()]);
+            let shape = node_shape(node, tree);
             field(
                 json,
                 "rule",
@@ -163,7 +154,7 @@ fn open(json: &mut String, cursor: &Cursor<'_>, tree: &Tree) {
             field(json, "token", Some(&leaf.name()));
             field(json, "name", cursor.name());
             let text = if tree.input().text().is_some() {
-                indentation(leaf, tree).unwrap_or(child.text()).into()
+                indenter_text(leaf, tree).unwrap_or(child.text()).into()
             } else {
                 leaf.text()
             };
@@ -181,19 +172,6 @@ fn open(json: &mut String, cursor: &Cursor<'_>, tree: &Tree) {
     };
     // Writing to a string cannot fail.
     let _ = write!(json, r#""span":[{},{}]{end}"#, span.start, span.end);
-}
-
-/// The text that Lark's indenter gives a token that it makes: the last line of the line end before it.
-fn indentation<'t>(leaf: Leaf<'t>, tree: &'t Tree) -> Option<&'t str> {
-    let made = notes(tree.grammar()).and(lexicon(tree.grammar()).indentation)?;
-    let (input, token) = (tree.input(), leaf.span().start);
-    let is_made = |token| input.matches(token, made.indent) || input.matches(token, made.dedent);
-    let cause = (0..token).rfind(|&earlier| !is_made(earlier));
-    let line_end = cause.filter(|&cause| is_made(token) && input.matches(cause, made.newline))?;
-    let text = input
-        .text()?
-        .get(input.byte_span(line_end..line_end + 1)?)?;
-    Some(text.rsplit_once('\n')?.1)
 }
 
 fn field(json: &mut String, key: &str, value: Option<&str>) {

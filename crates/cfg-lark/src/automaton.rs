@@ -5,11 +5,12 @@
 
 use std::cmp::Reverse;
 
+use cfg_core::internal::lark::notes;
 use cfg_core::internal::{Lalr, LalrOptions};
 use cfg_core::{Grammar, LimitExceeded, Meter, Nonterminal, RuleId, Symbol};
 use rustc_hash::FxHashSet;
 
-use crate::{Kind, lark_of};
+use crate::token::TokenType;
 
 /// The work charged for each cell of the table.
 const STEPS_PER_CELL: u64 = 2;
@@ -24,12 +25,13 @@ pub(crate) enum Action {
 
 /// Two actions of one state on one token, which no priority tells apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Conflict {
     /// The token.
-    pub kind: Kind,
+    pub kind: TokenType,
     /// The rule that is not reduced.
     pub loser: RuleId,
-    /// The rule that is; or nothing, if the token is shifted. Lark refuses a grammar with two rules in conflict.
+    /// The rule that is reduced, or `None` if the token is shifted. Lark refuses a grammar with two rules in conflict.
     pub winner: Option<RuleId>,
 }
 
@@ -38,7 +40,7 @@ pub(crate) struct Automaton {
     /// For each state, a cell for each terminal, for the end, and for each nonterminal.
     cells: Vec<Option<Action>>,
     width: usize,
-    end: Kind,
+    end: TokenType,
     /// The start symbols. The state that starts each has its index.
     pub starts: Vec<Nonterminal>,
     pub conflicts: Vec<Conflict>,
@@ -63,7 +65,7 @@ impl Automaton {
         let mut automaton = Self {
             cells: vec![None; lalr.states().len() * width],
             width,
-            end: grammar.terminal_count() as Kind,
+            end: grammar.terminal_count() as TokenType,
             starts,
             conflicts: Vec::new(),
         };
@@ -77,7 +79,8 @@ impl Automaton {
             reductions.clear();
             for reduction in lalr.reductions(lalr_state) {
                 for token in lalr.lookaheads(reduction) {
-                    let kind = token.map_or(automaton.end, |terminal| terminal.index() as Kind);
+                    let kind =
+                        token.map_or(automaton.end, |terminal| terminal.index() as TokenType);
                     reductions.push((kind, reduction.rule));
                 }
                 meter.work(u64::from(automaton.end))?;
@@ -100,7 +103,7 @@ impl Automaton {
     }
 
     #[inline]
-    pub fn action(&self, state: State, kind: Kind) -> Option<Action> {
+    pub fn action(&self, state: State, kind: TokenType) -> Option<Action> {
         (kind <= self.end).then(|| self.cells[state as usize * self.width + kind as usize])?
     }
 
@@ -127,9 +130,10 @@ impl Automaton {
         &mut self,
         grammar: &Grammar,
         state: State,
-        reductions: &mut [(Kind, RuleId)],
+        reductions: &mut [(TokenType, RuleId)],
     ) {
-        let priority = |rule: RuleId| lark_of(grammar).rules()[rule.index()].priority.unwrap_or(0);
+        let lark = notes(grammar).expect("only a grammar with notes gets a table");
+        let priority = |rule: RuleId| lark.rules()[rule.index()].priority.unwrap_or(0);
         reductions.sort_unstable_by_key(|&(kind, rule)| (kind, Reverse(priority(rule)), rule));
         for same_token in reductions.chunk_by(|left, right| left.0 == right.0) {
             let (kind, best) = same_token[0];

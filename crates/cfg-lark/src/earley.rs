@@ -11,8 +11,9 @@ use cfg_core::internal::{DottedRuleId, DottedRules};
 use cfg_core::{Grammar, LimitExceeded, Meter, Nonterminal, RuleId, Symbol, Terminal};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::packed::{Child, Family, NodeId, Packed};
-use crate::{Failure, Kind, Machine, Token};
+use crate::parser::Parser;
+use crate::sppf::{Child, Family, NodeId, Sppf};
+use crate::token::{Failure, Token, TokenType};
 use cfg_scan::matching::Scanner;
 use cfg_scan::table::{LexerRuleId, ModeId};
 
@@ -51,7 +52,7 @@ struct Chart<'a> {
     rules: &'a Rules,
     start: Nonterminal,
     meter: &'a mut Meter,
-    packed: Packed,
+    sppf: Sppf,
     /// The items of the earlier columns that wait for a nonterminal, column by column and sorted by it.
     waiting: Vec<(Nonterminal, Item)>,
     columns: Vec<Range<usize>>,
@@ -72,13 +73,13 @@ struct Chart<'a> {
 }
 
 impl<'a> Chart<'a> {
-    fn new(machine: &'a Machine, start: Nonterminal, meter: &'a mut Meter) -> Self {
-        let count = machine.grammar.nonterminal_count();
+    fn new(parser: &'a Parser, start: Nonterminal, meter: &'a mut Meter) -> Self {
+        let count = parser.grammar.nonterminal_count();
         let mut chart = Self {
-            rules: &machine.rules,
+            rules: &parser.rules,
             start,
             meter,
-            packed: Packed::default(),
+            sppf: Sppf::default(),
             waiting: Vec::new(),
             columns: Vec::new(),
             to_scan: Vec::new(),
@@ -158,7 +159,7 @@ impl<'a> Chart<'a> {
         *self
             .nodes
             .entry((item.origin, label))
-            .or_insert_with(|| self.packed.add_node(is_whole))
+            .or_insert_with(|| self.sppf.add_node(is_whole))
     }
 
     /// Moves an item over a child. Only an empty child can be offered to an item twice.
@@ -173,8 +174,8 @@ impl<'a> Chart<'a> {
             left: item.node,
             right: Some(child),
         };
-        if !(is_empty && self.packed.has_family(node, family)) {
-            self.packed.add_family(node, family);
+        if !(is_empty && self.sppf.has_family(node, family)) {
+            self.sppf.add_family(node, family);
         }
         next.node = Some(node);
         self.add(next);
@@ -184,7 +185,7 @@ impl<'a> Chart<'a> {
         let item = self.items[index];
         let node = item.node.unwrap_or_else(|| {
             let (node, rule) = (self.node_of(item), self.rule(item));
-            self.packed.add_family(
+            self.sppf.add_family(
                 node,
                 Family {
                     rule,
@@ -243,7 +244,7 @@ impl<'a> Chart<'a> {
         let waiting = self.waiting.capacity() * size_of::<(Nonterminal, Item)>();
         let arriving = 2 * on_the_way * size_of::<(Item, Option<Child>)>();
         self.meter
-            .fits((waiting + arriving + self.packed.bytes()) as u64)
+            .fits((waiting + arriving + self.sppf.bytes()) as u64)
     }
 
     /// Starts an empty column, and returns the items of the last that stand before a terminal.
@@ -270,34 +271,34 @@ impl<'a> Chart<'a> {
         items.filter(|&item| self.next_symbol(item).is_none() && self.lhs(item) == self.start)
     }
 
-    fn finish(self) -> Result<Packed, Failure> {
+    fn finish(self) -> Result<Sppf, Failure> {
         let root = self
             .sentences()
             .find(|item| item.origin == 0)
             .and_then(|item| item.node);
         match root {
-            Some(root) => Ok(self.packed.rooted_at(root)),
+            Some(root) => Ok(self.sppf.rooted_at(root)),
             None => Err(Failure::End(kinds(&self.to_scan))),
         }
     }
 }
 
-fn kinds(to_scan: &[(Terminal, Item)]) -> Vec<Kind> {
+fn kinds(to_scan: &[(Terminal, Item)]) -> Vec<TokenType> {
     let mut seen = FxHashSet::default();
-    let kinds = to_scan.iter().map(|one| one.0.index() as Kind);
+    let kinds = to_scan.iter().map(|one| one.0.index() as TokenType);
     kinds.filter(|&kind| seen.insert(kind)).collect()
 }
 
 pub(crate) fn parse_tokens(
-    machine: &Machine,
+    parser: &Parser,
     start: Nonterminal,
     meter: &mut Meter,
-    mut next_token: impl FnMut() -> Result<Option<Token>, Failure>,
-) -> Result<Packed, Failure> {
-    let mut chart = Chart::new(machine, start, meter);
+    next_token: &mut dyn FnMut() -> Result<Option<Token>, Failure>,
+) -> Result<Sppf, Failure> {
+    let mut chart = Chart::new(parser, start, meter);
     chart.close()?;
     while let Some(token) = next_token()? {
-        let (to_scan, child) = (chart.open(), chart.packed.add_token(token, 0));
+        let (to_scan, child) = (chart.open(), chart.sppf.add_token(token, 0));
         for &(_, item) in to_scan
             .iter()
             .filter(|one| one.0.index() == token.kind as usize)
@@ -314,7 +315,7 @@ pub(crate) fn parse_tokens(
 
 /// The matches at one place, which are found as they are asked for.
 struct Matches<'s, 'a> {
-    machine: &'s Machine,
+    parser: &'s Parser,
     scanner: &'s mut Scanner<'a>,
     at: usize,
     scanned: Vec<ModeId>,
@@ -330,7 +331,7 @@ impl Matches<'_, '_> {
 
     /// Where the matches of a lexeme end.
     fn ends(&mut self, lexeme: LexerRuleId) -> Result<impl Iterator<Item = usize>, LimitExceeded> {
-        let mode = self.machine.words.own_modes[lexeme as usize];
+        let mode = self.parser.lexer.own_modes[lexeme as usize];
         if !self.scanned.contains(&mode) {
             self.scanned.push(mode);
             self.scanner.scan(mode, self.at)?;
@@ -371,21 +372,21 @@ impl Matches<'_, '_> {
 
 /// The dynamic lexer: each item's terminal is matched where the item stands, and items are carried over what is ignored.
 pub(crate) fn parse_text(
-    machine: &Machine,
+    parser: &Parser,
     start: Nonterminal,
     meter: &mut Meter,
     scanner: &mut Scanner<'_>,
-) -> Result<Packed, Failure> {
-    let (words, length) = (&machine.words, scanner.text.len());
-    let notes = &machine.lark().notes.tokens;
+) -> Result<Sppf, Failure> {
+    let (lexer, length) = (&parser.lexer, scanner.text.len());
+    let notes = &parser.lark().notes.tokens;
     let (ignored, found): (Vec<LexerRuleId>, Vec<LexerRuleId>) =
-        (0..notes.len() as LexerRuleId).partition(|&one| words.is_ignored(one));
-    let mut lexemes = vec![None; machine.end() as usize];
+        (0..notes.len() as LexerRuleId).partition(|&one| lexer.is_ignored(one));
+    let mut lexemes = vec![None; parser.end() as usize];
     for lexeme in found {
-        lexemes[words.kind(lexeme) as usize] = Some(lexeme);
+        lexemes[lexer.kind(lexeme) as usize] = Some(lexeme);
     }
     let mut matches = Matches {
-        machine,
+        parser,
         scanner,
         at: 0,
         scanned: Vec::new(),
@@ -394,7 +395,7 @@ pub(crate) fn parse_text(
     // By where they arrive: items, each with the token that it passes unless it is only carried.
     let mut arriving: BTreeMap<usize, Vec<(Item, Option<Child>)>> = BTreeMap::new();
     let mut on_the_way = 0;
-    let mut chart = Chart::new(machine, start, meter);
+    let mut chart = Chart::new(parser, start, meter);
     chart.close()?;
     while matches.at < length {
         let (at, sentences) = (matches.at, chart.sentences().collect::<Vec<_>>());
@@ -404,10 +405,8 @@ pub(crate) fn parse_text(
                 continue;
             };
             for end in matches.ends(lexeme)? {
-                let token = Token::new(words.kind(lexeme), at..end);
-                let child = chart
-                    .packed
-                    .add_token(token, notes[lexeme as usize].priority);
+                let token = Token::new(lexer.kind(lexeme), at..end);
+                let child = chart.sppf.add_token(token, notes[lexeme as usize].priority);
                 arriving.entry(end).or_default().push((item, Some(child)));
                 on_the_way += 1;
             }

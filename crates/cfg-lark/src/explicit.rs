@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use cfg_core::{LimitExceeded, Meter, RuleId, Symbol};
+use cfg_core::{LimitExceeded, Meter, RuleId};
 use rustc_hash::FxHashMap;
 
-use crate::packed::{Child, FamilyId, NodeId, Packed};
-use crate::{Machine, Token};
+use crate::parser::Parser;
+use crate::sppf::{Child, FamilyId, NodeId, Sppf};
+use crate::token::Token;
 
 const STEPS_PER_VALUE: u64 = 200;
 /// About what a child takes in a tree of Python's.
@@ -62,25 +63,25 @@ struct Frame<V> {
 }
 
 struct Walk<'a, B: TreeBuilder> {
-    machine: &'a Machine,
+    parser: &'a Parser,
     builder: &'a mut B,
     meter: &'a mut Meter,
     of_nodes: FxHashMap<NodeId, Ways<B::Value>>,
     of_families: FxHashMap<FamilyId, Ways<B::Value>>,
 }
 
-impl Packed {
+impl Sppf {
     /// The tree of all derivations that have no cycle.
     ///
     /// # Errors
     /// The builder's, and past a limit.
     pub fn explicit<B: TreeBuilder>(
         &self,
-        machine: &Machine,
+        parser: &Parser,
         builder: &mut B,
         meter: &mut Meter,
     ) -> Result<B::Value, B::Error> {
-        let weights = self.weights(machine, meter)?;
+        let weights = self.weights(parser, meter)?;
         let frame_of = |node| Frame {
             node,
             families: self.ranked(node, &weights),
@@ -89,7 +90,7 @@ impl Packed {
             is_cut_short: false,
         };
         let mut walk = Walk {
-            machine,
+            parser,
             builder,
             meter,
             of_nodes: FxHashMap::default(),
@@ -132,7 +133,7 @@ impl<B: TreeBuilder> Walk<'_, B> {
     /// Goes on with a family, and returns a node that must be done first.
     fn step(
         &mut self,
-        packed: &Packed,
+        sppf: &Sppf,
         frame: &mut Frame<B::Value>,
         id: FamilyId,
         is_above: &[bool],
@@ -142,10 +143,10 @@ impl<B: TreeBuilder> Walk<'_, B> {
             frame.families.pop();
             return Ok(None);
         }
-        let family = packed.family(id);
+        let family = sppf.family(id);
         match family.children().nth(frame.children.len()) {
             Some(Child::Token(token)) => {
-                let value = self.builder.token(packed.token(token))?;
+                let value = self.builder.token(sppf.token(token))?;
                 frame.children.push(Rc::new(vec![vec![value]]));
             }
             Some(Child::Node(node)) if is_above[node as usize] => frame.give_up_family(),
@@ -155,7 +156,7 @@ impl<B: TreeBuilder> Walk<'_, B> {
             },
             None => {
                 let mut ways = self.product(&std::mem::take(&mut frame.children))?;
-                if packed.is_whole(frame.node) {
+                if sppf.is_whole(frame.node) {
                     ways = self
                         .readings_of(family.rule, ways)?
                         .into_iter()
@@ -171,14 +172,14 @@ impl<B: TreeBuilder> Walk<'_, B> {
     /// Nothing, if every family was given up.
     fn ways_of(
         &mut self,
-        packed: &Packed,
+        sppf: &Sppf,
         frame: &mut Frame<B::Value>,
     ) -> Result<Option<Ways<B::Value>>, B::Error> {
         let mut ways = std::mem::take(&mut frame.ways);
         if ways.is_empty() {
             return Ok(None);
         }
-        if packed.is_whole(frame.node) {
+        if sppf.is_whole(frame.node) {
             ways = vec![vec![self.one_of(ways.concat())?]];
         }
         let ways = Rc::new(ways);
@@ -225,31 +226,22 @@ impl<B: TreeBuilder> Walk<'_, B> {
         })
     }
 
-    /// An ambiguous child that is inlined has no place for its `_ambig`, so its parent is made once for each reading.
-    /// In a rule that keeps all tokens, Lark does that for every child.
+    /// Builds the node of a rule: once, or once for each derivation of the children whose ambiguity it expands.
     fn node(&mut self, rule: RuleId, children: Vec<B::Value>) -> Result<B::Value, B::Error> {
-        let grammar = &self.machine.grammar;
-        let keeps_all_tokens = self.machine.lark().rules()[rule.index()].keeps_all_tokens;
-        let is_spread = |symbol: &Symbol| {
-            keeps_all_tokens
-                || symbol
-                    .nonterminal()
-                    .is_some_and(|one| grammar.name(one).starts_with('_'))
-        };
-        let rhs = grammar.rule(rule).rhs();
-        if !rhs.iter().any(is_spread) {
+        let shape = self.parser.shape(rule).0;
+        let symbol_slots = shape.slots.iter().filter(|slot| slot.is_symbol());
+        let expands = symbol_slots.map(|&slot| shape.expands_ambiguity(slot));
+        if !expands.clone().any(|expands| expands) {
             return self.builder.node(rule, children);
         }
         let mut parts = Vec::new();
-        for (symbol, child) in rhs.iter().zip(children) {
+        for (expands, child) in expands.zip(children) {
             let readings = self
                 .builder
                 .readings(&child)
                 .map(|readings| self.flattened(readings));
             parts.push(Rc::new(match readings {
-                Some(readings) if is_spread(symbol) => {
-                    readings.into_iter().map(|one| vec![one]).collect()
-                }
+                Some(readings) if expands => readings.into_iter().map(|one| vec![one]).collect(),
                 Some(readings) => vec![vec![self.builder.ambiguity(readings)?]],
                 None => vec![vec![child]],
             }));

@@ -3,11 +3,12 @@
 use cfg_core::{LimitExceeded, Limits, Meter, Nonterminal, Resource, RuleId};
 
 use crate::automaton::{Action, Automaton, State};
-use crate::tokens::Tokens;
-use crate::{Failure, Kind, Machine, Step};
+use crate::parser::Parser;
+use crate::token::{DerivationStep, Failure, Token, TokenType};
+use crate::token_stream::TokenStream;
 
 /// A text has about as many steps as bytes, so a short one never has to move its steps.
-const MOST_ROOM_AT_FIRST: usize = 4096;
+const MAX_INITIAL_CAPACITY: usize = 4096;
 const STEPS_PER_ACTION: u64 = 10;
 /// The reductions that one token may cause beyond one for each rule and each state on the stack. A table whose
 /// conflicts were settled by force may reduce in a circle.
@@ -31,16 +32,16 @@ impl Stack {
 
 /// What came of a token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Fed {
+pub enum FeedResult {
     /// It is on the stack.
     Shifted,
     /// It is the end, and all before it is a sentence.
     Accepted,
     /// The state on top has no action for it.
-    Refused,
+    Rejected,
 }
 
-impl Machine {
+impl Parser {
     /// The stack before the first token. Nothing, if the parser is Earley's or this is none of the start symbols.
     pub fn stack(&self, start: Nonterminal) -> Option<Stack> {
         let state = self
@@ -68,20 +69,20 @@ impl Machine {
     pub fn feed(
         &self,
         Stack(states): &mut Stack,
-        kind: Kind,
+        kind: TokenType,
         meter: &mut Meter,
         mut reduced: impl FnMut(RuleId),
-    ) -> Result<Fed, LimitExceeded> {
+    ) -> Result<FeedResult, LimitExceeded> {
         let automaton = self.automaton();
         let most =
             SPARE_REDUCTIONS.saturating_add(states.len().saturating_mul(self.grammar.rule_count()));
         for _ in 0..most {
             meter.work(STEPS_PER_ACTION)?;
             let rule = match automaton.action(states[states.len() - 1], kind) {
-                None => return Ok(Fed::Refused),
+                None => return Ok(FeedResult::Rejected),
                 Some(Action::Shift(next)) => {
                     states.push(next);
-                    return Ok(Fed::Shifted);
+                    return Ok(FeedResult::Shifted);
                 }
                 Some(Action::Reduce(rule)) => self.grammar.rule(rule),
             };
@@ -95,7 +96,7 @@ impl Machine {
                 && states.len() == 2
                 && automaton.starts[states[0] as usize] == rule.lhs()
             {
-                return Ok(Fed::Accepted);
+                return Ok(FeedResult::Accepted);
             }
         }
         Err(LimitExceeded::new(
@@ -105,41 +106,70 @@ impl Machine {
     }
 
     /// The kinds that the state on top has an action for.
-    pub fn expected(&self, stack: &Stack) -> Vec<Kind> {
-        let has_action = |&kind: &Kind| self.automaton().action(stack.state(), kind).is_some();
+    pub fn expected(&self, stack: &Stack) -> Vec<TokenType> {
+        let has_action = |&kind: &TokenType| self.automaton().action(stack.state(), kind).is_some();
         (0..=self.end()).filter(has_action).collect()
     }
 
     /// Those of them that are not refused after some reductions.
-    pub fn accepted(&self, stack: &Stack, limits: &Limits) -> Vec<Kind> {
+    pub fn accepted(&self, stack: &Stack, limits: &Limits) -> Vec<TokenType> {
         let mut kinds = self.expected(stack);
         kinds.retain(|&kind| {
-            let fed = self.feed(&mut stack.clone(), kind, &mut limits.meter(), |_| {});
-            matches!(fed, Ok(Fed::Shifted | Fed::Accepted))
+            let result = self.feed(&mut stack.clone(), kind, &mut limits.meter(), |_| {});
+            matches!(result, Ok(FeedResult::Shifted | FeedResult::Accepted))
         });
         kinds
     }
 
-    pub(crate) fn run(
+    /// Parses a text. The contextual lexer finds each token in the state that the parser is in.
+    pub(crate) fn run_lalr(
         &self,
         mut stack: Stack,
-        tokens: &mut Tokens<'_, '_>,
-    ) -> Result<Vec<Step>, Failure> {
-        let mut steps = Vec::with_capacity(tokens.scanner.text.len().min(MOST_ROOM_AT_FIRST));
+        tokens: &mut TokenStream<'_, '_>,
+    ) -> Result<Vec<DerivationStep>, Failure> {
+        let mut steps = Vec::with_capacity(tokens.scanner.text.len().min(MAX_INITIAL_CAPACITY));
         loop {
-            let token = tokens.next(self.words.context(stack.state()))?;
-            let kind = token.map_or(self.end(), |token| token.kind);
-            let meter = &mut tokens.scanner.meter;
-            let fed = self.feed(&mut stack, kind, meter, |rule| {
-                steps.push(Step::Reduce(rule))
-            })?;
-            match (fed, token) {
-                (Fed::Shifted, Some(token)) => steps.push(Step::Shift(token)),
-                (Fed::Accepted, _) => return Ok(steps),
-                (_, Some(token)) => return Err(Failure::Token(token, self.expected(&stack))),
-                (_, None) => return Err(Failure::End(self.expected(&stack))),
+            let token = tokens.next(self.lexer.context(stack.state()))?;
+            self.advance(&mut stack, token, &mut steps, &mut tokens.scanner.meter)?;
+            if token.is_none() {
+                return Ok(steps);
             }
-            meter.fits((steps.capacity() * size_of::<Step>()) as u64)?;
         }
+    }
+
+    /// Parses tokens that were made elsewhere.
+    pub(crate) fn run_lalr_on_tokens(
+        &self,
+        mut stack: Stack,
+        tokens: impl Iterator<Item = Token>,
+        meter: &mut Meter,
+    ) -> Result<Vec<DerivationStep>, Failure> {
+        let mut steps = Vec::new();
+        for token in tokens.map(Some).chain([None]) {
+            self.advance(&mut stack, token, &mut steps, meter)?;
+        }
+        Ok(steps)
+    }
+
+    /// Feeds a token, or with `None` the end of the input, and appends the steps that it causes.
+    #[inline(always)]
+    fn advance(
+        &self,
+        stack: &mut Stack,
+        token: Option<Token>,
+        steps: &mut Vec<DerivationStep>,
+        meter: &mut Meter,
+    ) -> Result<(), Failure> {
+        let kind = token.map_or(self.end(), |token| token.kind);
+        let result = self.feed(stack, kind, meter, |rule| {
+            steps.push(DerivationStep::Reduce(rule))
+        })?;
+        match (result, token) {
+            (FeedResult::Shifted, Some(token)) => steps.push(DerivationStep::Shift(token)),
+            (FeedResult::Accepted, _) => return Ok(()),
+            (_, Some(token)) => return Err(Failure::Token(token, self.expected(stack))),
+            (_, None) => return Err(Failure::End(self.expected(stack))),
+        }
+        Ok(meter.fits((steps.capacity() * size_of::<DerivationStep>()) as u64)?)
     }
 }

@@ -11,7 +11,7 @@ use crate::greedy::Output;
 use crate::layout::Token;
 use crate::search::{Outlooks, Rules, Search, is_in_every_sentence};
 use crate::steps::{State, Stepper};
-use cfg_lark::Machine;
+use cfg_lark::Parser as LarkParser;
 use cfg_scan::matching::{Dfa, Scanner};
 use cfg_scan::survey::Survey;
 use cfg_scan::table::Table;
@@ -23,7 +23,7 @@ pub struct Lexer {
     /// Nothing for a grammar that splits its text by itself.
     table: Option<Table>,
     /// It cuts the texts of a grammar that was written for Lark.
-    lark: Option<Box<Machine>>,
+    lark: Option<Box<LarkParser>>,
     /// Whether every sentence has the terminal for the end of the input.
     needs_end_token: bool,
     /// Laid out for the first search.
@@ -88,7 +88,7 @@ impl Lexer {
         Ok(Self {
             grammar: grammar.clone(),
             table,
-            lark: Machine::new(grammar, &[], grammar_limits(grammar))?.map(Box::new),
+            lark: LarkParser::new(grammar, &[], grammar_limits(grammar))?.map(Box::new),
             needs_end_token: end.is_some_and(|end| is_in_every_sentence(grammar, end)),
             rules: OnceLock::new(),
             caches: Mutex::default(),
@@ -109,8 +109,8 @@ impl Lexer {
     /// # Errors
     /// [`ParseError::Limit`] past a limit.
     pub fn tokenize(&self, text: &str, limits: &Limits) -> Result<Input, ParseError> {
-        if let Some(machine) = &self.lark
-            && let Some(input) = machine.tokenize(text, limits)?
+        if let Some(lark) = &self.lark
+            && let Some(input) = lark.tokenize(text, limits)?
         {
             return Ok(input);
         }
@@ -217,7 +217,7 @@ impl Lexer {
 
     /// What follows Lark's parser, if the grammar was written for that.
     #[doc(hidden)]
-    pub fn lark(&self) -> Option<&Machine> {
+    pub fn lark(&self) -> Option<&LarkParser> {
         self.lark.as_deref()
     }
 

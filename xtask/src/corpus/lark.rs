@@ -5,7 +5,7 @@ use std::path::Path;
 use allparse::cfg_core::Position;
 use allparse::cfg_core::internal::lexicon::lexicon;
 use allparse::cfg_lark::Failure;
-use allparse::{Engine, ErrorKind, Input, Language, LarkOptions, Rejection, Tree};
+use allparse::{Engine, ErrorKind, Input, Language, LarkOptions, Tree};
 use anyhow::{Context, Result, bail, ensure};
 use cfg_formats::tree_to_json;
 use serde::Deserialize;
@@ -28,6 +28,15 @@ pub struct Case {
 pub struct Place {
     line: i64,
     column: i64,
+}
+
+impl From<Position> for Place {
+    fn from(position: Position) -> Self {
+        Self {
+            line: position.line() as i64,
+            column: position.column() as i64,
+        }
+    }
 }
 
 /// Arguments of `lark.Lark`, and attributes of its indenter.
@@ -89,10 +98,11 @@ pub fn check(language: &Language, case: &Case) -> Result<()> {
     let ErrorKind::Rejected(rejection) = error.kind() else {
         return Err(error.into());
     };
-    let place = larks_place(
+    let token = rejection.token().context("the rejection has no position")?;
+    let place = larks_position(
         language,
         &language.tokenize(&case.text, language.limits())?,
-        rejection,
+        token,
     )?;
     ensure!(
         place == expected,
@@ -101,22 +111,14 @@ pub fn check(language: &Language, case: &Case) -> Result<()> {
     Ok(())
 }
 
-/// The tree must be Lark's, and a derivation of tokens that an engine accepts.
+/// The tree must be Lark's. An engine's forest must bear it out.
 fn check_tree(language: &Language, case: &Case) -> Result<()> {
     let tree = language.tree(&*case.text)?;
     let ours = as_lark_prints(&tree)?;
     if ours != case.tree {
         bail!("we have {ours} where Lark has {}", case.tree);
     }
-    ensure!(
-        Tree::from_rules(tree.input(), tree.rules())? == tree,
-        "it is no derivation"
-    );
-    ensure!(
-        language.parse(&*case.text)?.native_tree()? == tree,
-        "the forest picks another"
-    );
-    Ok(())
+    cfg_crosscheck::lark::check_tree(&tree, allparse::Parser::new).map_err(anyhow::Error::msg)
 }
 
 fn as_lark_prints(tree: &Tree) -> Result<Value> {
@@ -133,11 +135,11 @@ fn as_lark_prints(tree: &Tree) -> Result<Value> {
     Ok(convert(&serde_json::from_str(&tree_to_json(tree))?))
 }
 
-/// Lark's LALR parser gives the end the place of the last token, and its Earley parser gives it none.
-fn larks_place(language: &Language, input: &Input, rejection: &Rejection) -> Result<Place> {
+/// Returns the position that Lark reports for an error at a token. Its LALR parser gives the end of the input the
+/// position of the last token, and its Earley parser gives it none.
+pub fn larks_position(language: &Language, input: &Input, mut token: usize) -> Result<Place> {
     let (grammar, text) = (language.grammar(), input.text().unwrap_or_default());
     let machine = language.lexer().lark().context("it is no Lark grammar")?;
-    let mut token = rejection.token().context("the rejection has no place")?;
     if token == input.len() && machine.stack(grammar.start()).is_none() {
         return Ok(Place {
             line: -1,
@@ -169,6 +171,5 @@ fn larks_place(language: &Language, input: &Input, rejection: &Rejection) -> Res
             .and_then(|one| input.position(one))
             .unwrap_or(position);
     }
-    let (line, column) = (position.line() as i64, position.column() as i64);
-    Ok(Place { line, column })
+    Ok(position.into())
 }

@@ -77,8 +77,7 @@ impl Generate {
         }
         let grammar = exact.as_ref().unwrap_or(grammar);
         let language = loaded.language()?;
-        // Tokens are right as they are, and only their text can be cut otherwise.
-        let mut readable = Readable::new(&language, self.output.is_none());
+        let mut readable = Readable::new(&language);
         if let Some(rounds) = self.rounds {
             write_rounds(grammar, rounds, limits, &output)?;
         } else if let Some((count, length)) = self.random.zip(self.length) {
@@ -96,7 +95,7 @@ impl Generate {
                     },
                     other => other.into(),
                 })?;
-            self.write(readable.among(sentences).take(count), &output)?;
+            self.write(sentences, count, &mut readable, &output)?;
         } else {
             let mut sentences = Sentences::new(grammar, limits)?
                 .with_max_length(self.max_length.unwrap_or(usize::MAX));
@@ -107,7 +106,7 @@ impl Generate {
             let count =
                 self.max_sentences
                     .unwrap_or(if is_bounded { usize::MAX } else { USUAL_COUNT });
-            self.write(readable.among(&mut sentences).take(count), &output)?;
+            self.write(&mut sentences, count, &mut readable, &output)?;
             if !is_bounded && sentences.next().is_some() {
                 note("these are the first 100; --max-length N or --max-sentences N lists more");
             }
@@ -119,9 +118,23 @@ impl Generate {
         Ok(Status::Success)
     }
 
+    /// Writes the first `count` sentences. Tokens are right as they are, so only text passes through `readable`.
     fn write(
         &self,
         sentences: impl Iterator<Item = Result<Sentence, LimitExceeded>>,
+        count: usize,
+        readable: &mut Readable<'_>,
+        output: &Output,
+    ) -> Result<(), Failure> {
+        match self.output {
+            Some(ReportKind::Json) => self.write_all(&mut sentences.take(count), output),
+            None => self.write_all(&mut readable.filter(sentences).take(count), output),
+        }
+    }
+
+    fn write_all(
+        &self,
+        sentences: &mut dyn Iterator<Item = Result<Sentence, LimitExceeded>>,
         output: &Output,
     ) -> Result<(), Failure> {
         let mut length = 0;

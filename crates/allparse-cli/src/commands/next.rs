@@ -1,9 +1,6 @@
 //! `allparse next`
 
-use allparse::Language;
-use allparse::Source;
-use allparse::cfg_core::{Engine, Input, Limits, ParseError, Rejection, Terminal};
-
+use allparse::{Error, ErrorKind, Expected, Language, Limits, Source};
 use clap::Args;
 
 use crate::batch::{self, Answer, Answerer, StatusArgs};
@@ -57,13 +54,6 @@ struct Predictor {
     quiet: bool,
 }
 
-/// How a prefix can go on.
-enum Outlook {
-    /// With these terminals, and perhaps with nothing.
-    Viable(Vec<Terminal>, bool),
-    Rejected(Rejection, Input),
-}
-
 /// A terminal's name on one line: a tab or a line end in it is written as an escape.
 fn on_one_line(name: &str) -> String {
     name.chars()
@@ -78,37 +68,29 @@ fn on_one_line(name: &str) -> String {
 }
 
 impl Predictor {
-    fn outlook(&self, text: &str, limits: &Limits) -> Result<Outlook, ParseError> {
-        let prefix = self.language.lexer().prefix(text, limits)?;
-        let input = match &prefix {
-            Some(prefix) => match prefix.expected() {
-                Some(expected) => return Ok(Outlook::Viable(expected.to_vec(), prefix.can_end())),
-                None => prefix.input().clone(),
-            },
-            None => self.language.tokenize(text, limits)?,
-        };
-        let mut stream = self.language.stream(limits);
-        match stream.feed_input(&input) {
-            Ok(()) => Ok(Outlook::Viable(stream.expected()?, stream.is_sentence()?)),
-            Err(ParseError::Rejected(rejection)) => Ok(Outlook::Rejected(rejection, input)),
-            Err(error) => Err(error),
-        }
-    }
-
-    fn predict(&self, source: &Source<'_>, limits: &Limits) -> Result<Answer, ParseError> {
-        let mut answer = Answer::default();
-        let (terminals, can_end) = match self.outlook(source.text(), limits)? {
-            Outlook::Viable(terminals, can_end) => (terminals, can_end),
-            Outlook::Rejected(rejection, input) => {
-                answer.status = Status::Rejected;
-                if !self.is_batch && !self.is_json {
-                    let error = self.language.explain(rejection.into(), &input, source);
+    fn predict(&self, source: &Source<'_>, limits: &Limits) -> Result<Answer, Error> {
+        let language = self.language.with_limits(limits.clone());
+        let (outcome, mut answer) = (language.expected(source), Answer::default());
+        // Only a person with one prefix is told why it is rejected.
+        let expected = if self.is_batch || self.is_json {
+            outcome.into_accepted()?
+        } else {
+            match outcome.into_result() {
+                Err(error) if matches!(error.kind(), ErrorKind::Rejected(_)) => {
                     answer.remarks = Failure::from(error).text;
+                    None
                 }
-                (Vec::new(), false)
+                result => Some(result?),
             }
         };
-        let names = names(self.language.grammar(), &terminals);
+        if expected.is_none() {
+            answer.status = Status::Rejected;
+        }
+        let can_end = expected.as_ref().is_some_and(Expected::can_end);
+        let names = names(
+            language.grammar(),
+            expected.as_ref().map_or(&[], Expected::terminals),
+        );
         if self.is_json {
             let is_prefix = answer.status == Status::Success;
             let names = serde_json::json!(names);
@@ -132,7 +114,7 @@ impl Predictor {
 impl Answerer for Predictor {
     fn answer(&self, source: &Source<'_>, limits: &Limits) -> Answer {
         self.predict(source, limits)
-            .unwrap_or_else(|error| self.failed(source, error))
+            .unwrap_or_else(|error| self.unanswered(error))
     }
 
     fn is_json(&self) -> bool {

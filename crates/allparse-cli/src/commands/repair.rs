@@ -2,10 +2,10 @@
 
 use std::num::NonZeroUsize;
 
-use allparse::cfg_core::{Engine, Limits};
+use allparse::cfg_core::Limits;
 use allparse::cfg_repair::{Options, Repair as OneRepair, Repairs};
 use allparse::explain::{describe_repair, errors_of};
-use allparse::{Error, ErrorKind, Language, Source};
+use allparse::{ErrorKind, Language, Source};
 use clap::Args;
 use serde_json::Value;
 
@@ -51,7 +51,7 @@ impl Repair {
         let language = self.grammar.load_for_input(settings)?.language()?;
         let inputs = self.input.open(&self.grammar.grammar, settings)?;
         let output = self.out.open()?;
-        let mender = Mender {
+        let repairer = InputRepairer {
             language,
             options: Options::default()
                 .with_max_repairs(self.max_repairs.get())
@@ -59,27 +59,18 @@ impl Repair {
             is_json: self.output.is_some(),
             has_colour: output.has_colour(),
         };
-        batch::run(inputs, mender, output, settings).map(|status| self.status.apply(status))
+        batch::run(inputs, repairer, output, settings).map(|status| self.status.apply(status))
     }
 }
 
-struct Mender {
+struct InputRepairer {
     language: Language,
     options: Options,
     is_json: bool,
     has_colour: bool,
 }
 
-impl Mender {
-    fn repairs(&self, source: &Source<'_>, limits: &Limits) -> Result<Repairs, Error> {
-        let input = self
-            .language
-            .tokenize(source.text(), limits)
-            .map_err(|error| Error::in_input(error, source))?;
-        self.language
-            .repair_input(&input.named_after(source), self.options)
-    }
-
+impl InputRepairer {
     fn account(&self, repairs: &Repairs) -> String {
         if repairs.edits() == 0 {
             return "accepted: there is nothing to repair".into();
@@ -128,9 +119,10 @@ impl Mender {
     }
 }
 
-impl Answerer for Mender {
+impl Answerer for InputRepairer {
     fn answer(&self, source: &Source<'_>, limits: &Limits) -> Answer {
-        let (text, status) = match self.repairs(source, limits) {
+        let language = self.language.with_limits(limits.clone());
+        let (text, status) = match language.repair(source, self.options) {
             Ok(repairs) => (
                 if self.is_json {
                     self.json(&repairs)

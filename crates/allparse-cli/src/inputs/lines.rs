@@ -57,8 +57,8 @@ impl Lines {
             .fill_buf()
             .map_err(|error| cannot_read(&name, &error))?;
         let decoder = Decoder::new(&name, head, settings.encoding)?;
-        reader.consume(decoder.mark_length());
-        let longest = TextReader::new(None, &settings.limits()).longest_text();
+        reader.consume(decoder.bom_length());
+        let longest = TextReader::new(None, &settings.limits()).max_text_bytes();
         let longest = usize::try_from(longest).unwrap_or(usize::MAX);
         let settings = settings.clone();
         Ok(Self {

@@ -5,9 +5,8 @@
 
 use std::sync::Arc;
 
-use allparse::cfg_core::internal::lark::{RuleShape, Slot};
-use allparse::cfg_lark::{self as lark, Step, Token, TreeBuilder};
-use allparse::{Limits, RuleId, Symbol};
+use allparse::cfg_lark::{self as lark, DerivationStep, Shape, ShapedChild, Token, TreeBuilder};
+use allparse::{Limits, RuleId};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString, PyType};
@@ -34,7 +33,7 @@ struct Action {
 /// The classes and the callbacks that one `Lark` makes its values with.
 #[pyclass(frozen, module = "allparse._native")]
 pub struct Builder {
-    pub(super) machine: Arc<lark::Machine>,
+    pub(super) machine: Arc<lark::Parser>,
     pub(super) limits: Limits,
     token_class: TokenClass,
     tree_class: Class,
@@ -45,8 +44,6 @@ pub struct Builder {
     actions: Vec<Action>,
     /// By rule: whether it only hands a value on, as most rules of an expression's ladder do.
     hands_on: Vec<bool>,
-    /// By nonterminal.
-    is_inlined: Vec<bool>,
     /// By kind.
     token_callbacks: Vec<Option<Py<PyAny>>>,
     /// It is given the readings, in place of making an `_ambig` tree.
@@ -59,7 +56,7 @@ pub struct Builder {
 impl Builder {
     /// The classes are `Token`, `Tree` and `Meta`.
     pub(super) fn of(
-        machine: Arc<lark::Machine>,
+        machine: Arc<lark::Parser>,
         [token, tree, meta]: [Bound<'_, PyType>; 3],
         callbacks: &Bound<'_, PyAny>,
         has_positions: bool,
@@ -70,17 +67,6 @@ impl Builder {
             Option<_>,
         ) = callbacks.extract()?;
         let (py, grammar) = (callbacks.py(), machine.grammar());
-        let is_inlined: Vec<bool> = grammar
-            .nonterminals()
-            .map(|one| grammar.name(one).starts_with('_'))
-            .collect();
-        let hands_on = |(rule, shape): (allparse::Rule<'_>, &RuleShape)| {
-            shape.is_collapsible
-                && shape.slots == [Slot::Kept]
-                && !rule.rhs()[0]
-                    .nonterminal()
-                    .is_some_and(|one| is_inlined[one.index()])
-        };
         Ok(Self {
             has_callbacks: (actions
                 .iter()
@@ -91,16 +77,14 @@ impl Builder {
             tree_class: Class::of(tree, &py.get_type::<PyAny>())?,
             meta_class: Class::of(meta, &py.get_type::<PyAny>())?,
             token_types: machine
-                .names()
+                .type_names()
                 .iter()
                 .map(|name| PyString::intern(py, name).unbind())
                 .collect(),
             hands_on: grammar
                 .rules()
-                .zip(machine.lark().rules())
-                .map(hands_on)
+                .map(|rule| machine.shape(rule.id()).is_pass_through())
                 .collect(),
-            is_inlined,
             machine,
             limits: crate::jobs::limits(),
             actions,
@@ -159,13 +143,15 @@ pub struct Work<'a, 'py> {
 }
 
 impl<'py> Work<'_, 'py> {
-    pub fn replay(&self, steps: &[Step]) -> PyResult<Bound<'py, PyAny>> {
+    pub fn replay(&self, steps: &[DerivationStep]) -> PyResult<Bound<'py, PyAny>> {
         let (mut values, mut children) = (Vec::with_capacity(ROOM), Vec::with_capacity(ROOM));
         for some in steps.chunks(STEPS_BETWEEN_SIGNALS) {
             for &step in some {
                 match step {
-                    Step::Shift(token) => values.push(self.shift(token)?),
-                    Step::Reduce(rule) => self.reduce(rule, &mut values, &mut children)?,
+                    DerivationStep::Shift(token) => values.push(self.shift(token)?),
+                    DerivationStep::Reduce(rule) => {
+                        self.reduce(rule, &mut values, &mut children)?
+                    }
                 }
             }
             self.py.check_signals()?;
@@ -192,7 +178,7 @@ impl<'py> Work<'_, 'py> {
         })
     }
 
-    pub fn shift_object(&self, kind: lark::Kind, token: Bound<'py, PyAny>) -> PyResult<Value> {
+    pub fn shift_object(&self, kind: lark::TokenType, token: Bound<'py, PyAny>) -> PyResult<Value> {
         match &self.builder.token_callbacks[kind as usize] {
             Some(callback) => self.adopt(callback.bind(self.py).call1((token,))?),
             None => self.adopt(token),
@@ -274,41 +260,26 @@ impl<'py> Work<'_, 'py> {
         children: &mut Vec<Value>,
     ) -> PyResult<()> {
         let machine = &self.builder.machine;
-        let (rhs, shape) = (
-            machine.grammar().rule(id).rhs(),
-            &machine.lark().rules()[id.index()],
-        );
-        let first = values.len() - rhs.len();
+        let shape = machine.shape(id);
+        let first = values.len() - machine.grammar().rule(id).rhs().len();
         let mut spans = values[first..].iter().filter_map(|value| value.span);
         let span = spans.next().map(|first| Span {
             end: spans.next_back().unwrap_or(first).end,
             ..first
         });
-        let mut symbols = values.drain(first..).zip(rhs);
-        for slot in &shape.slots {
-            match (slot, slot.is_symbol().then(|| symbols.next()).flatten()) {
-                (Slot::Kept, Some((value, &symbol))) if self.is_inlined(symbol) => {
-                    self.splice(value, children)?
-                }
-                (Slot::Kept, Some((value, _))) => children.push(value),
-                (Slot::Placeholder, _) => children.push(Value {
+        for child in shape.children(values.drain(first..)) {
+            match child {
+                ShapedChild::Kept(value) => children.push(value),
+                ShapedChild::Inlined(value) => self.splice(value, children)?,
+                ShapedChild::Placeholder => children.push(Value {
                     item: Item::Placeholder,
                     span: None,
                 }),
-                _ => {}
             }
         }
-        drop(symbols);
         let value = self.node(id, shape, children)?;
         values.push(self.placed(value, span)?);
         Ok(())
-    }
-
-    #[inline]
-    fn is_inlined(&self, symbol: Symbol) -> bool {
-        symbol
-            .nonterminal()
-            .is_some_and(|one| self.builder.is_inlined[one.index()])
     }
 
     fn splice(&self, inlined: Value, children: &mut Vec<Value>) -> PyResult<()> {
@@ -327,12 +298,12 @@ impl<'py> Work<'_, 'py> {
         Ok(())
     }
 
-    fn node(&self, rule: RuleId, shape: &RuleShape, children: &mut Vec<Value>) -> PyResult<Value> {
+    fn node(&self, rule: RuleId, shape: Shape<'_>, children: &mut Vec<Value>) -> PyResult<Value> {
         let action = &self.builder.actions[rule.index()];
-        if shape.is_collapsible && children.len() == 1 {
+        if shape.collapses(children.len()) {
             return Ok(children.remove(0));
         }
-        if shape.is_inlined && action.callback.is_none() {
+        if shape.is_inlined() && action.callback.is_none() {
             let item = Item::Inlined(rule, Arc::new(std::mem::take(children)));
             return Ok(Value { item, span: None });
         }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use allparse::cfg_formats::{ImportError, Imported, Imports};
-use allparse::cfg_lark::{self as lark, Kind, Packed, Step, Token};
-use allparse::{Error, LarkOptions, Nonterminal, Source};
+use allparse::cfg_lark::{self as lark, DerivationStep, Sppf, TokenType};
+use allparse::{Error, LarkOptions, Nonterminal, Rule, Source};
 use pyo3::prelude::*;
 use pyo3::types::PyType;
 
@@ -16,13 +16,13 @@ use crate::errors::Failure;
 use crate::jobs;
 
 /// A terminal's name, its priority, whether it is a string, its pattern, its flags, and whether it is ignored.
-type TerminalRow = (String, i32, bool, String, String, bool);
+type TerminalRow<'p> = (&'p str, i32, bool, &'p str, &'p str, bool);
 
 /// What Lark's parser stopped at, the byte or the token, and what it expected.
-type Stop<'py> = (&'static str, Option<Bound<'py, PyAny>>, Vec<Kind>);
+type Stop<'py> = (&'static str, Option<Bound<'py, PyAny>>, Vec<TokenType>);
 
 #[pyclass(frozen, module = "allparse._native")]
-pub struct Machine(Arc<lark::Machine>);
+pub struct Machine(Arc<lark::Parser>);
 
 /// Asks a function of Python's for each import. That gives a file's number, its name and its text.
 struct Loader<'py> {
@@ -79,7 +79,7 @@ impl Machine {
                     .map_err(Failure::of_grammar)?
                     .read(text, &jobs::limits(), &mut loader);
             match grammar
-                .and_then(|grammar| lark::Machine::new(&grammar, &always_accepted, &jobs::limits()))
+                .and_then(|grammar| lark::Parser::new(&grammar, &always_accepted, &jobs::limits()))
             {
                 Ok(machine) => machine
                     .map(|machine| Self(Arc::new(machine)))
@@ -98,29 +98,29 @@ impl Machine {
 
     /// The name of each kind of token.
     fn names(&self) -> Vec<String> {
-        self.0.names().to_vec()
+        self.0.type_names().to_vec()
     }
 
     /// For each rule, the name of its nonterminal or its template, its alias, and whether it is inlined.
     fn rules(&self) -> Vec<(&str, Option<&str>, bool)> {
-        let rules = self.0.grammar().rules().zip(self.0.lark().rules());
-        rules
-            .map(|(rule, shape)| (shape.name.as_str(), rule.label(), shape.is_inlined))
-            .collect()
+        let row = |rule| {
+            let shape = self.0.shape(Rule::id(rule));
+            (shape.name(), rule.label(), shape.is_inlined())
+        };
+        self.0.grammar().rules().map(row).collect()
     }
 
-    fn terminals(&self) -> Vec<TerminalRow> {
-        let lexemes = &allparse::cfg_core::internal::lexicon::lexicon(self.0.grammar()).rules;
-        let notes = self.0.lark().notes.tokens.iter().cloned().zip(lexemes);
-        notes
-            .map(|(note, lexeme)| {
+    fn terminals(&self) -> Vec<TerminalRow<'_>> {
+        let terminals = self.0.terminals();
+        terminals
+            .map(|info| {
                 (
-                    note.name,
-                    note.priority,
-                    note.text.is_some(),
-                    note.source.0,
-                    note.flags,
-                    lexeme.terminal().is_none(),
+                    info.name,
+                    info.priority,
+                    info.is_string,
+                    info.pattern,
+                    info.flags,
+                    info.is_ignored,
                 )
             })
             .collect()
@@ -133,7 +133,7 @@ impl Machine {
         conflicts
             .filter_map(|one| {
                 Some((
-                    self.0.names()[one.kind as usize].as_str(),
+                    self.0.type_names()[one.kind as usize].as_str(),
                     spelled(one.winner?),
                     spelled(one.loser),
                 ))
@@ -152,8 +152,8 @@ impl Machine {
 }
 
 enum Derived {
-    One(Vec<Step>),
-    All(Packed),
+    One(Vec<DerivationStep>),
+    All(Sppf),
 }
 
 impl Builder {
@@ -180,6 +180,7 @@ impl Builder {
             }
             lark::Failure::End(expected) => ("end", None, expected),
             lark::Failure::Dedent(_) => ("dedent", None, Vec::new()),
+            other => return Err(Failure::other(format!("Lark's parser fails: {other:?}")).into()),
         })
     }
 
@@ -210,7 +211,7 @@ impl Builder {
         text: &Text,
         start: &str,
         is_explicit: bool,
-        tokens: Option<(Vec<Bound<'py, PyAny>>, Vec<Kind>)>,
+        tokens: Option<(Vec<Bound<'py, PyAny>>, Vec<TokenType>)>,
     ) -> PyResult<(Option<Bound<'py, PyAny>>, Option<Stop<'py>>)> {
         let (machine, (given, kinds)) = (&*self.machine, tokens.unzip());
         let derived = jobs::run(py, || {
@@ -220,14 +221,7 @@ impl Builder {
                     return Ok(machine.derive(&text.text, start, limits).map(Derived::One));
                 }
                 None => machine.forest(&text.text, start, limits),
-                Some(kinds) => {
-                    let tokens = (0..).zip(kinds).map(|(start, kind)| Token {
-                        kind,
-                        start,
-                        ..Token::default()
-                    });
-                    machine.forest_of(&tokens.collect::<Vec<_>>(), start, limits)
-                }
+                Some(kinds) => machine.forest_of_tokens(&kinds, start, limits),
             };
             Ok(match packed {
                 Ok(packed) if !is_explicit => Ok(Derived::One(
@@ -267,13 +261,22 @@ impl Builder {
         mut at: usize,
         run: Option<PyRef<'py, Run>>,
         wants_ignored: bool,
-    ) -> PyResult<(Option<Bound<'py, PyAny>>, bool, usize, Option<Vec<Kind>>)> {
+    ) -> PyResult<(
+        Option<Bound<'py, PyAny>>,
+        bool,
+        usize,
+        Option<Vec<TokenType>>,
+    )> {
         let (stack, limits) = (run.as_ref().map(|run| run.stack()), &self.limits);
         Ok(jobs::guarded(|| {
             while at < text.text.len() {
-                match self.machine.piece(&text.text, at, stack, limits) {
-                    Ok((token, true)) if !wants_ignored => at = token.end as usize,
-                    Ok((token, is_ignored)) => {
+                match self.machine.lexeme_at(&text.text, at, stack, limits) {
+                    Ok(lexeme) if lexeme.is_ignored && !wants_ignored => {
+                        at = lexeme.token.end as usize
+                    }
+                    Ok(lark::Lexeme {
+                        token, is_ignored, ..
+                    }) => {
                         return Ok((
                             Some(self.token(py, token, text)?),
                             is_ignored,

@@ -1,6 +1,6 @@
 //! Lark's LALR parser, given its tokens one by one.
 
-use allparse::cfg_lark::{Fed, Kind, Stack};
+use allparse::cfg_lark::{FeedResult, Stack, TokenType};
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 
@@ -45,7 +45,7 @@ fn work<'a, 'py>(py: Python<'py>, builder: &'a Py<Builder>, text: &'a Py<Text>) 
 #[pymethods]
 impl Run {
     /// Whether the parser takes a token.
-    fn feed(&mut self, kind: Kind, token: Bound<'_, PyAny>) -> PyResult<bool> {
+    fn feed(&mut self, kind: TokenType, token: Bound<'_, PyAny>) -> PyResult<bool> {
         let work = work(token.py(), &self.builder, &self.text);
         Ok(jobs::guarded(|| {
             let (mut rules, mut meter) = (Vec::new(), work.builder.limits.meter());
@@ -57,10 +57,10 @@ impl Run {
             for rule in rules {
                 work.reduce(rule, &mut self.values, &mut children)?;
             }
-            if fed == Fed::Shifted {
+            if fed == FeedResult::Shifted {
                 self.values.push(work.shift_object(kind, token)?);
             }
-            Ok(fed != Fed::Refused)
+            Ok(fed != FeedResult::Rejected)
         })?)
     }
 
@@ -78,11 +78,11 @@ impl Run {
         (self.stack.state(), self.stack.depth())
     }
 
-    fn expected(&self) -> Vec<Kind> {
+    fn expected(&self) -> Vec<TokenType> {
         self.builder.get().machine.expected(&self.stack)
     }
 
-    fn accepted(&self) -> Vec<Kind> {
+    fn accepted(&self) -> Vec<TokenType> {
         let builder = self.builder.get();
         builder.machine.accepted(&self.stack, &builder.limits)
     }

@@ -10,10 +10,11 @@ use cfg_core::{
 use super::expectation::quoted;
 
 /// A longer word is not searched for terminals that lack spaces between them.
-const LONGEST_RUN: usize = 200;
+const MAX_WORD_BYTES: usize = 200;
 
-/// A warning of the first terminal that no input can match, because input splits at the white space in it.
-pub fn doubt_of_words(grammar: &Grammar) -> Option<Diagnostic> {
+/// Returns a warning about the first terminal that holds white space, if input is split at white space: no input can
+/// match that terminal.
+pub fn unmatchable_word_warning(grammar: &Grammar) -> Option<Diagnostic> {
     if grammar.split() != Split::Words || grammar.needs_lexer() {
         return None;
     }
@@ -21,7 +22,7 @@ pub fn doubt_of_words(grammar: &Grammar) -> Option<Diagnostic> {
         let text = grammar.definition(terminal).text()?;
         text.contains(char::is_whitespace).then_some(text)
     };
-    // The terminals are far fewer than their uses.
+    // The terminals are far fewer than their uses, so look among them before looking through the rules.
     grammar.terminals().find_map(with_space)?;
     let in_rule = |rule: Rule<'_>| {
         let mut terminals = rule.rhs().iter().filter_map(|symbol| symbol.terminal());
@@ -33,7 +34,8 @@ pub fn doubt_of_words(grammar: &Grammar) -> Option<Diagnostic> {
     Some(Diagnostic::warning(message).at(position).with_help(help))
 }
 
-/// A program may never have shown the grammar's warnings, and the fault is then sought in the input.
+/// Points out a reachable nonterminal with no rule. A program may never have shown the grammar's warnings, and its user
+/// would then look for the error in the input.
 pub(super) fn undefined_name(grammar: &Grammar) -> Option<String> {
     let mut undefined = grammar
         .warnings()
@@ -44,13 +46,15 @@ pub(super) fn undefined_name(grammar: &Grammar) -> Option<String> {
             }
             _ => None,
         });
-    let (nonterminal, line) = undefined.find(|&(one, _)| grammar.is_reachable(one))?;
+    let (nonterminal, line) =
+        undefined.find(|&(nonterminal, _)| grammar.is_reachable(nonterminal))?;
     let name = grammar.name(nonterminal);
     Some(format!(
-        "the fault may be the grammar's: `{name}` on its line {line} has no rule"
+        "the error may be the grammar's: `{name}` on its line {line} has no rule"
     ))
 }
 
+/// Suggests Lark's indenter for a grammar that seems to have a token for indentation, but nothing to produce it.
 pub(super) fn missing_indenter(grammar: &Grammar) -> Option<String> {
     if grammar.native_tool() != Tool::Lark || lexicon(grammar).indentation.is_some() {
         return None;
@@ -67,7 +71,8 @@ pub(super) fn missing_indenter(grammar: &Grammar) -> Option<String> {
     ))
 }
 
-pub(super) fn near_miss(grammar: &Grammar, rejection: &Rejection) -> Option<String> {
+/// Suggests an expected word whose spelling is close to that of the rejected token.
+pub(super) fn spelling_suggestion(grammar: &Grammar, rejection: &Rejection) -> Option<String> {
     let found = rejection.found()?;
     let may_be_misspelled = grammar.needs_lexer() || rejection.unknown_word() == Some(found);
     if grammar.split() != Split::Words || !may_be_misspelled {
@@ -137,15 +142,16 @@ pub(super) fn layout_advice(
     Some(advice.into())
 }
 
+/// Whether a word is a concatenation of the grammar's literals.
 fn is_made_of_terminals(grammar: &Grammar, word: &str) -> bool {
-    let mut reached = vec![0];
-    for end in (1..=word.len().min(LONGEST_RUN)).filter(|&end| word.is_char_boundary(end)) {
-        if reached
+    let mut boundaries = vec![0];
+    for end in (1..=word.len().min(MAX_WORD_BYTES)).filter(|&end| word.is_char_boundary(end)) {
+        if boundaries
             .iter()
             .any(|&start| grammar.find_literal(&word[start..end]).is_some())
         {
-            reached.push(end);
+            boundaries.push(end);
         }
     }
-    reached.last() == Some(&word.len())
+    boundaries.last() == Some(&word.len())
 }

@@ -1,4 +1,4 @@
-//! The edits of a repair for a person: each run of them as an error, with the edit as its suggestion.
+//! Wording a repair: each run of adjacent edits is one error, with those edits as its suggestion.
 
 use std::ops::Range;
 
@@ -9,29 +9,29 @@ use cfg_repair::{Change, Repair};
 
 use super::expectation::quoted;
 
-/// Finding a place takes a pass over the text, so more errors than this are only counted.
-const MOST_ERRORS: usize = 1_000;
-/// Of more inserted tokens in a row, only the first are named.
-const MOST_NAMED: usize = 20;
+/// Finding a line and column takes a pass over the text, so more errors than this are only counted.
+const MAX_ERRORS: usize = 1_000;
+/// A message names at most this many inserted tokens in a row, or this many errors on one line.
+const MAX_NAMED: usize = 20;
 
-/// The errors that a repair mends, each with its line and its edit. Edits side by side are one error.
+/// Returns the errors that a repair fixes, each with its line and its edit. Adjacent edits are one error.
 pub fn errors_of(repair: &Repair) -> Report {
-    let mut runs = runs(repair);
-    let errors: Vec<Diagnostic> = runs
+    let mut edit_runs = edit_runs(repair);
+    let errors: Vec<Diagnostic> = edit_runs
         .by_ref()
-        .take(MOST_ERRORS)
+        .take(MAX_ERRORS)
         .map(|run| run.diagnose())
         .collect();
-    long_report(&errors, runs.count(), repair.input().source().as_ref())
+    long_report(&errors, edit_runs.count(), repair.input().source().as_ref())
 }
 
-/// What a repair does, on one line, such as "insert ')' at 1:5".
+/// Describes a repair on one line, such as "insert ')' at 1:5".
 pub fn describe_repair(repair: &Repair) -> String {
     let first_line = repair
         .input()
         .source()
         .map_or(1, |source| source.first_line());
-    let describe = |run: Run<'_>| match run.position() {
+    let describe = |run: EditRun<'_>| match run.position() {
         Some(at) => format!(
             "{} at {}:{}",
             run.instruction(),
@@ -40,22 +40,22 @@ pub fn describe_repair(repair: &Repair) -> String {
         ),
         None => format!("{} at token {}", run.instruction(), run.deleted.start),
     };
-    let mut runs = runs(repair);
-    let mut parts: Vec<String> = runs.by_ref().take(MOST_NAMED).map(describe).collect();
-    parts.extend(
-        Some(runs.count())
-            .filter(|&more| more > 0)
-            .map(|more| format!("{more} more")),
-    );
+    let mut edit_runs = edit_runs(repair);
+    let mut parts: Vec<String> = edit_runs.by_ref().take(MAX_NAMED).map(describe).collect();
+    match edit_runs.count() {
+        0 => {}
+        more => parts.push(format!("{more} more")),
+    }
     parts.join(", and ")
 }
 
-fn runs(repair: &Repair) -> impl Iterator<Item = Run<'_>> {
+/// Groups a repair's edits into runs of adjacent ones.
+fn edit_runs(repair: &Repair) -> impl Iterator<Item = EditRun<'_>> {
     let end = |change: &Change| change.token() + usize::from(change.deletes());
-    let side_by_side = repair
+    let adjacent = repair
         .changes()
         .chunk_by(move |before, after| end(before) == after.token());
-    side_by_side.map(move |changes| Run {
+    adjacent.map(move |changes| EditRun {
         input: repair.input(),
         deleted: changes[0].token()..end(&changes[changes.len() - 1]),
         inserted: changes
@@ -66,13 +66,14 @@ fn runs(repair: &Repair) -> impl Iterator<Item = Run<'_>> {
 }
 
 /// Edits with no kept token between them.
-struct Run<'a> {
+struct EditRun<'a> {
     input: &'a Input,
     deleted: Range<usize>,
     inserted: Vec<Terminal>,
 }
 
-impl Run<'_> {
+impl EditRun<'_> {
+    /// The error that these edits fix.
     fn diagnose(&self) -> Diagnostic {
         let (input, first) = (self.input, self.deleted.start);
         let message = if self.deleted.is_empty() {
@@ -100,6 +101,7 @@ impl Run<'_> {
         suggesting(error, !deleted.is_empty(), text)
     }
 
+    /// The edits as an instruction, such as "replace 'a' with 'b'".
     fn instruction(&self) -> String {
         match (self.deleted.is_empty(), self.inserted.is_empty()) {
             (true, _) => format!("insert {}", self.inserted_names()),
@@ -112,7 +114,8 @@ impl Run<'_> {
         }
     }
 
-    /// What is missing belongs right after the token before it, and not on the line of the next.
+    /// The bytes that the edits replace. A pure insertion goes right after the token before it, since the next token may
+    /// be on another line.
     fn bytes(&self) -> Option<Range<usize>> {
         match self.deleted.start.checked_sub(1) {
             Some(before) if self.deleted.is_empty() => {
@@ -156,9 +159,9 @@ impl Run<'_> {
             Some(text) => quoted(text),
             None => self.definition(terminal).to_string(),
         };
-        let mut names: Vec<String> = self.inserted.iter().take(MOST_NAMED).map(name).collect();
-        if self.inserted.len() > MOST_NAMED {
-            names.push(format!("and {} more", self.inserted.len() - MOST_NAMED));
+        let mut names: Vec<String> = self.inserted.iter().take(MAX_NAMED).map(name).collect();
+        if self.inserted.len() > MAX_NAMED {
+            names.push(format!("and {} more", self.inserted.len() - MAX_NAMED));
         }
         names.join(" ")
     }
@@ -178,7 +181,7 @@ impl Run<'_> {
                 .text()
                 .map_or_else(|| other.to_string(), str::to_owned),
         };
-        let words: Vec<String> = self.inserted.iter().take(MOST_NAMED).map(spell).collect();
+        let words: Vec<String> = self.inserted.iter().take(MAX_NAMED).map(spell).collect();
         if grammar.split() == Split::Chars {
             return words.concat();
         }

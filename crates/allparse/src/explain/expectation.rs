@@ -1,4 +1,4 @@
-//! What could have stood where an input goes wrong.
+//! Wording the terminals that were expected at a rejection.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -6,16 +6,17 @@ use std::collections::{BTreeMap, BTreeSet};
 use cfg_core::internal::printable;
 use cfg_core::{Grammar, Nonterminal, Rejection, Terminal, TerminalDef};
 
-const MOST_NAMED: usize = 12;
-/// A rule stands for its terminals when they are at least this many.
-pub(super) const MANY: usize = 3;
-/// No more terminals than this are listed beside the rules that stand for them.
-const FEW_ENOUGH_TO_LIST: usize = 8;
-const LONGEST_QUOTE: usize = 60;
+/// A message names at most this many choices, and counts the others.
+const MAX_CHOICES: usize = 12;
+/// A nonterminal's name replaces its first terminals if they are at least this many.
+pub(super) const MIN_TERMINALS_PER_RULE: usize = 3;
+/// If no more terminals than this are expected, the message also lists those behind each nonterminal.
+const MAX_LISTED_TERMINALS: usize = 8;
+const MAX_QUOTED_CHARS: usize = 60;
 
 /// A word of the input or of the grammar, in quotes and with its control characters escaped.
 pub(super) fn quoted(text: &str) -> String {
-    let start: String = text.chars().take(LONGEST_QUOTE).collect();
+    let start: String = text.chars().take(MAX_QUOTED_CHARS).collect();
     let escaped = start.escape_debug().to_string();
     let escaped = escaped.replace("\\\"", "\"").replace("\\'", "'");
     let quote = if text.contains('\'') { '"' } else { '\'' };
@@ -23,7 +24,7 @@ pub(super) fn quoted(text: &str) -> String {
     format!("{quote}{escaped}{more}{quote}")
 }
 
-fn shown(grammar: &Grammar, terminal: Terminal) -> String {
+fn terminal_name(grammar: &Grammar, terminal: Terminal) -> String {
     match grammar.plain().definition(terminal) {
         TerminalDef::Literal(text) | TerminalDef::Caseless(text) => quoted(text),
         other => other.to_string(),
@@ -31,17 +32,20 @@ fn shown(grammar: &Grammar, terminal: Terminal) -> String {
 }
 
 /// "a, b or c"
-fn either(choices: &[String]) -> String {
+fn join_with_or(choices: &[String]) -> String {
     match choices {
-        [most @ .., last] if !most.is_empty() => format!("{} or {last}", most.join(", ")),
+        [others @ .., last] if !others.is_empty() => format!("{} or {last}", others.join(", ")),
         _ => choices.concat(),
     }
 }
 
-fn sorted<'a>(grammar: &Grammar, terminals: impl IntoIterator<Item = &'a Terminal>) -> Vec<String> {
+fn sorted_names<'a>(
+    grammar: &Grammar,
+    terminals: impl IntoIterator<Item = &'a Terminal>,
+) -> Vec<String> {
     let mut names: Vec<_> = terminals
         .into_iter()
-        .map(|&one| shown(grammar, one))
+        .map(|&terminal| terminal_name(grammar, terminal))
         .collect();
     names.sort_unstable();
     names.dedup();
@@ -65,7 +69,8 @@ fn with_article(name: &str) -> String {
     )
 }
 
-/// Takes from `rest` the terminals that the fewest predicted nonterminals can stand for, and gives those nonterminals.
+/// Greedy set cover: chooses a few predicted nonterminals whose first terminals cover much of `rest`, and removes the
+/// covered terminals from `rest`.
 fn cover(
     grammar: &Grammar,
     is_at_start: bool,
@@ -73,24 +78,24 @@ fn cover(
     predictions: &BTreeMap<Nonterminal, BTreeSet<Terminal>>,
 ) -> Vec<Nonterminal> {
     let mut chosen = Vec::new();
-    while chosen.len() < MOST_NAMED {
-        // Of equals, one that must appear says more than one that may not, and any says more than the whole input.
-        // After that the outermost is best, which most often is the one that is written first.
-        let merit = |(&nonterminal, first): (&Nonterminal, &BTreeSet<Terminal>)| {
+    while chosen.len() < MAX_CHOICES {
+        // Among those that cover equally many, prefer one that is not nullable, and then any over the start symbol.
+        // After that prefer the outermost, which is most often the one that is written first.
+        let rank = |(&nonterminal, first): (&Nonterminal, &BTreeSet<Terminal>)| {
             let first_rule = grammar.rules_of(nonterminal).next().map(|rule| rule.id());
-            let says_more = (
+            let specificity = (
                 !grammar.is_nullable(nonterminal),
                 !(is_at_start && nonterminal == grammar.start()),
             );
             (
                 first.intersection(rest).count(),
-                says_more,
+                specificity,
                 Reverse(first_rule),
                 nonterminal,
             )
         };
-        match predictions.iter().map(merit).max() {
-            Some((covered, .., best)) if covered >= MANY => {
+        match predictions.iter().map(rank).max() {
+            Some((covered, .., best)) if covered >= MIN_TERMINALS_PER_RULE => {
                 rest.retain(|terminal| !predictions[&best].contains(terminal));
                 chosen.push(best);
             }
@@ -100,7 +105,7 @@ fn cover(
     chosen
 }
 
-/// A line or more. Nothing, if the rejection does not know what was expected.
+/// Returns the "expected …" note of a rejection, or `None` if the rejection does not know what was expected.
 pub(super) fn expectation(
     grammar: &Grammar,
     rejection: &Rejection,
@@ -118,9 +123,9 @@ pub(super) fn expectation(
         .iter()
         .map(|&rule| with_article(grammar.name(rule)))
         .collect();
-    choices.extend(sorted(grammar, &rest));
-    if choices.len() > MOST_NAMED + 1 {
-        let more = choices.split_off(MOST_NAMED).len();
+    choices.extend(sorted_names(grammar, &rest));
+    if choices.len() > MAX_CHOICES + 1 {
+        let more = choices.split_off(MAX_CHOICES).len();
         choices.push(format!("{more} more"));
     }
     if rejection.expects_end() {
@@ -129,16 +134,19 @@ pub(super) fn expectation(
     if choices.is_empty() {
         return Some("the grammar has no sentence at all; `allparse check` says why".into());
     }
-    let mut text = format!("expected {}", either(&choices));
+    let mut text = format!("expected {}", join_with_or(&choices));
     for rule in rules
         .iter()
-        .filter(|_| expected.len() <= FEW_ENOUGH_TO_LIST)
+        .filter(|_| expected.len() <= MAX_LISTED_TERMINALS)
     {
         let first = predictions[rule]
             .iter()
             .filter(|terminal| expected.contains(terminal));
         let name = with_article(grammar.name(*rule));
-        text += &format!("\n{name} starts with {}", either(&sorted(grammar, first)));
+        text += &format!(
+            "\n{name} starts with {}",
+            join_with_or(&sorted_names(grammar, first))
+        );
     }
     Some(text)
 }

@@ -1,4 +1,4 @@
-//! Where the lexer is the likely cause of a rejection.
+//! Advice for a rejection whose likely cause is the lexer.
 
 use cfg_core::internal::lexicon::{LexicalErrorKind, Matching, Strategy, lexical_errors, lexicon};
 use cfg_core::{Grammar, Input, LexerOption, Limits, Position, Rejection, Source};
@@ -6,10 +6,10 @@ use cfg_lexer::Lexer;
 
 /// The lexer that a grammar would have under `%lexer contextual`.
 #[derive(Debug)]
-pub(super) struct Contextual(Lexer);
+pub(super) struct ContextualLexer(Lexer);
 
-impl Contextual {
-    /// Nothing, if the grammar has no lexer, has that one already, or follows another tool's.
+impl ContextualLexer {
+    /// Returns `None` if the grammar has no lexer, has that one already, or follows another tool's.
     pub(super) fn new(grammar: &Grammar) -> Option<Self> {
         let declared = lexicon(grammar);
         if !grammar.needs_lexer()
@@ -27,16 +27,16 @@ impl Contextual {
     }
 }
 
-/// A comment that never closes may have been read as tokens, which then go wrong further on.
+/// Points out a comment that never closes. Its text was read as tokens, which may be what is rejected further on.
 pub(super) fn unclosed_comment(
     rejection: &Rejection,
     input: &Input,
     source: &Source<'_>,
 ) -> Option<String> {
     let token = rejection.token()?;
-    let place = input.byte_span(token..token)?.start;
+    let offset = input.byte_span(token..token)?.start;
     let comment = (lexical_errors(input).iter()).find(|lexical_error| {
-        lexical_error.kind == LexicalErrorKind::Unclosed(None) && lexical_error.byte <= place
+        lexical_error.kind == LexicalErrorKind::Unclosed(None) && lexical_error.byte <= offset
     })?;
     let before = input.text()?[..comment.byte].trim_start_matches('\u{feff}');
     let start = Position::of_offset(before, before.len());

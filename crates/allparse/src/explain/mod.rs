@@ -1,21 +1,28 @@
-//! The wording of what a person is told, for a program that lays out its own messages.
+//! The wording of errors and warnings, for a program that formats its own messages.
 //!
 //! An [`Error`](crate::Error) uses all of this already.
 
 mod advice;
+mod ambiguity;
 mod edits;
 mod expectation;
 mod lexing;
-mod places;
 mod predictions;
 mod rejection;
 mod start_symbol;
 
-#[doc(hidden)]
-pub use advice::doubt_of_words;
+pub use advice::unmatchable_word_warning;
+pub use ambiguity::describe_ambiguities;
+pub(crate) use ambiguity::diagnose_ambiguity;
 pub use edits::{describe_repair, errors_of};
-pub use places::describe_ambiguities;
-pub(crate) use places::diagnose_ambiguity;
 pub(crate) use rejection::Explainer;
-#[doc(hidden)]
-pub use start_symbol::doubt_of_start;
+pub use start_symbol::start_symbol_warning;
+
+/// Makes a user's text safe to show: each character that a terminal would act on is replaced by a visible one.
+///
+/// ```
+/// assert_eq!(allparse::explain::printable("a\u{1b}[2J".chars()), "a␛[2J");
+/// ```
+pub fn printable(text: impl IntoIterator<Item = char>) -> String {
+    cfg_core::internal::printable(text)
+}

@@ -1,7 +1,7 @@
-//! Which nonterminals could start where an input goes wrong.
+//! Finds the nonterminals that could start where an input is rejected.
 //!
 //! FIRST sets cannot tell: after `2 *` a Factor is expected, though an Expr starts with the same tokens. So each
-//! nonterminal gets one more rule, whose right side is a marker of its own, which no input holds. The input goes wrong
+//! nonterminal gets one more rule, whose right side is a marker of its own, which no input holds. The input is rejected
 //! at the same token under that grammar, and the markers that are expected there name the nonterminals.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -17,7 +17,7 @@ pub(super) struct Predictor {
 }
 
 impl Predictor {
-    /// Nothing, if the grammar is too large for it.
+    /// Returns `None` if the grammar is too large.
     pub(super) fn new(grammar: &Grammar) -> Option<Self> {
         let plain = grammar.plain();
         let first = plain.first_sets().ok()?;
@@ -46,7 +46,7 @@ impl Predictor {
         Some(Self { marked, meanings })
     }
 
-    /// The nonterminals that could start at the place of an input's rejection, and the terminals that each starts with.
+    /// Returns the nonterminals that could start where an input is rejected, each with its FIRST set.
     pub(super) fn at_rejection(&self, input: &Input) -> BTreeMap<Nonterminal, BTreeSet<Terminal>> {
         let rejection = self
             .marked

@@ -1,4 +1,4 @@
-//! A rejection for a person: the place, what could stand there, and the likely cause.
+//! Wording a rejection: its position, what was expected there, and the likely cause.
 
 use std::sync::OnceLock;
 
@@ -11,23 +11,23 @@ use cfg_core::{
 
 use cfg_repair::{Options, RepairError, Repairer};
 
-use super::advice::{layout_advice, missing_indenter, near_miss, undefined_name};
+use super::advice::{layout_advice, missing_indenter, spelling_suggestion, undefined_name};
 use super::edits::describe_repair;
-use super::expectation::{MANY, expectation, quoted};
-use super::lexing::{Contextual, unclosed_comment};
+use super::expectation::{MIN_TERMINALS_PER_RULE, expectation, quoted};
+use super::lexing::{ContextualLexer, unclosed_comment};
 use super::predictions::Predictor;
-use super::start_symbol::{reach, roots};
+use super::start_symbol::{reachable_count, start_candidates};
 
 /// A guess at the start symbol or at the lexer is not worth more work than this.
-const GUESS_WORK: u64 = 500_000_000;
+const MAX_GUESS_WORK: u64 = 500_000_000;
 
-/// A rejection offers a repair only if it takes no more work than this to find, and no more edits.
-const OFFER_WORK: u64 = 10_000_000;
-const OFFER_EDITS: usize = 2;
+/// A rejection suggests a repair only if it takes no more work than this to find, and no more edits.
+const MAX_SUGGESTION_WORK: u64 = 10_000_000;
+const MAX_SUGGESTION_EDITS: usize = 2;
 
 fn guess_limits(input: &Input) -> Limits {
     let limits = input.limits().clone();
-    let work = limits.get(Resource::Work).min(GUESS_WORK);
+    let work = limits.get(Resource::Work).min(MAX_GUESS_WORK);
     limits.with_work(work)
 }
 
@@ -42,7 +42,7 @@ pub(crate) struct Explainer {
     /// A parser for each other start symbol that is worth a try.
     other_starts: OnceLock<Vec<Parser>>,
     predictor: OnceLock<Option<Predictor>>,
-    contextual: OnceLock<Option<Contextual>>,
+    contextual: OnceLock<Option<ContextualLexer>>,
     repairer: OnceLock<Result<Repairer, RepairError>>,
 }
 
@@ -59,7 +59,7 @@ impl Explainer {
         }
     }
 
-    /// It is made when it is first needed, so a program whose inputs are right never pays for it.
+    /// Returns the repairer. It is built on first use, so a program whose inputs are all valid never pays for it.
     pub(crate) fn repairer(&self) -> Result<&Repairer, RepairError> {
         let repairer = self
             .repairer
@@ -67,8 +67,8 @@ impl Explainer {
         repairer.as_ref().map_err(Clone::clone)
     }
 
-    /// The tokens of a rejected text stop short of the one for its end, and adding that is no edit.
-    pub(crate) fn to_repair(&self, input: &Input) -> Input {
+    /// Adds the end-of-input token to a rejected input that lacks it, so that a repair does not count that as an edit.
+    pub(crate) fn with_end_token(&self, input: &Input) -> Input {
         let last = input.len().checked_sub(1);
         let is_ended =
             (last.zip(lexicon(&self.grammar).end)).is_some_and(|(at, end)| input.matches(at, end));
@@ -78,6 +78,7 @@ impl Explainer {
         }
     }
 
+    /// Words a located rejection of `input`, with any advice that applies.
     pub(crate) fn diagnose(
         &self,
         rejection: &Rejection,
@@ -96,7 +97,7 @@ impl Explainer {
                 .at(rejection.position())
                 .with_width(first_word.map_or(1, |word| word.chars().count()));
         }
-        // Where the rules choose the tokens, those after the fault are only a guess.
+        // Where the rules choose the tokens, those after the error are only a guess.
         let later_word = rejection
             .unknown_word()
             .filter(|_| lexicon(grammar).strategy == Strategy::Alone)
@@ -105,22 +106,22 @@ impl Explainer {
             undefined_name(grammar),
             missing_indenter(grammar),
             unclosed_comment(rejection, input, source),
-            self.other_lexer(input),
-            near_miss(grammar, rejection),
+            self.suggest_contextual_lexer(input),
+            spelling_suggestion(grammar, rejection),
             later_word.map(|word| format!("the grammar also lacks {}", quoted(word))),
             layout_advice(grammar, rejection, input, source),
-            self.other_start(input),
+            self.suggest_start_symbol(input),
         ];
         let mut advice: Vec<String> = advice.into_iter().flatten().collect();
         if advice.is_empty() {
-            advice.extend(self.quick_repair(input, source));
+            advice.extend(self.suggest_repair(input, source));
         }
         let mut diagnostic = Diagnostic::new(Severity::Rejection, self.cause(rejection, input))
             .at(rejection.position())
             .with_width(rejection.found().map_or(1, |found| found.chars().count()));
         let has_many = rejection
             .expected()
-            .is_some_and(|expected| expected.len() >= MANY);
+            .is_some_and(|expected| expected.len() >= MIN_TERMINALS_PER_RULE);
         let predictor = has_many.then(|| {
             self.predictor
                 .get_or_init(|| Predictor::new(grammar))
@@ -138,6 +139,7 @@ impl Explainer {
         diagnostic
     }
 
+    /// The first line of the message.
     fn cause(&self, rejection: &Rejection, input: &Input) -> String {
         let is_unknown_word = self.grammar.split() == Split::Words
             && rejection.token() == input.first_unknown_token();
@@ -153,40 +155,41 @@ impl Explainer {
         }
     }
 
-    fn quick_repair(&self, input: &Input, source: &Source<'_>) -> Option<String> {
-        let work = input.limits().get(Resource::Work).min(OFFER_WORK);
+    fn suggest_repair(&self, input: &Input, source: &Source<'_>) -> Option<String> {
+        let work = input.limits().get(Resource::Work).min(MAX_SUGGESTION_WORK);
         let input = self
-            .to_repair(input)
+            .with_end_token(input)
             .with_limits(input.limits().clone().with_work(work))
             .named_after(source);
         let options = Options::default()
             .with_max_repairs(1)
-            .with_max_edits(OFFER_EDITS);
+            .with_max_edits(MAX_SUGGESTION_EDITS);
         let repairs = self.repairer().ok()?.repair(&input, options).ok()?;
-        (repairs.edits() > 0).then(|| format!("to mend it, {}", describe_repair(repairs.best())))
+        (repairs.edits() > 0).then(|| format!("to repair it, {}", describe_repair(repairs.best())))
     }
 
-    fn other_lexer(&self, input: &Input) -> Option<String> {
+    fn suggest_contextual_lexer(&self, input: &Input) -> Option<String> {
         // A `.g4` file has no way to ask for it.
         if self.grammar.native_tool() == cfg_core::Tool::Antlr {
             return None;
         }
         let contextual = self
             .contextual
-            .get_or_init(|| Contextual::new(&self.grammar));
-        let advice = "with `%lexer contextual` in the grammar, the input is cut into other tokens, and accepted";
+            .get_or_init(|| ContextualLexer::new(&self.grammar));
+        let advice = "with `%lexer contextual` in the grammar, the input is tokenized differently, and accepted";
         (contextual
             .as_ref()?
             .accepts(input.text()?, &guess_limits(input)))
         .then(|| advice.into())
     }
 
-    fn other_start(&self, input: &Input) -> Option<String> {
+    /// Suggests a start symbol under which the input is accepted, or else one that reaches more of the grammar.
+    fn suggest_start_symbol(&self, input: &Input) -> Option<String> {
         if !self.may_guess_start {
             return None;
         }
         let parsers = self.other_starts.get_or_init(|| {
-            let variants = roots(&self.grammar)
+            let variants = start_candidates(&self.grammar)
                 .into_iter()
                 .map(|root| self.grammar.with_start(self.grammar.name(root)));
             variants
@@ -211,11 +214,11 @@ impl Explainer {
         let reached = self
             .grammar
             .nonterminals()
-            .filter(|&one| self.grammar.is_reachable(one))
+            .filter(|&nonterminal| self.grammar.is_reachable(nonterminal))
             .count();
-        let wider = parsers
-            .first()
-            .filter(|parser| reach(parser.grammar(), parser.grammar().start()) > reached)?;
+        let wider = parsers.first().filter(|parser| {
+            reachable_count(parser.grammar(), parser.grammar().start()) > reached
+        })?;
         let start = self.grammar.name(self.grammar.start());
         Some(format!(
             "many rules cannot be reached from `{start}`; did you mean --start {}?",

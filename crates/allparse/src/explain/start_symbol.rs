@@ -3,14 +3,16 @@
 use cfg_core::{Diagnostic, Grammar, Nonterminal};
 
 /// How many other start symbols are worth a try.
-const MOST_STARTS: usize = 8;
+const MAX_CANDIDATES: usize = 8;
 
-/// A warning if some nonterminal leads to more of the grammar than its start symbol does.
-pub fn doubt_of_start(grammar: &Grammar) -> Option<Diagnostic> {
-    let wider = roots(grammar)
+/// Returns a warning if some nonterminal reaches more of the grammar than its start symbol does.
+pub fn start_symbol_warning(grammar: &Grammar) -> Option<Diagnostic> {
+    let wider = start_candidates(grammar)
         .into_iter()
         .next()
-        .filter(|&root| reach(grammar, root) > reach(grammar, grammar.start()))?;
+        .filter(|&root| {
+            reachable_count(grammar, root) > reachable_count(grammar, grammar.start())
+        })?;
     let (start, wider) = (grammar.name(grammar.start()), grammar.name(wider));
     let warning = Diagnostic::warning(format!(
         "this answer is about `{start}`, from which many rules cannot be reached"
@@ -20,8 +22,8 @@ pub fn doubt_of_start(grammar: &Grammar) -> Option<Diagnostic> {
     )))
 }
 
-/// How many nonterminals a nonterminal leads to, with itself.
-pub(super) fn reach(grammar: &Grammar, root: Nonterminal) -> usize {
+/// Counts the nonterminals that `root` reaches, itself included.
+pub(super) fn reachable_count(grammar: &Grammar, root: Nonterminal) -> usize {
     let mut seen = std::collections::HashSet::from([root]);
     let mut pending = vec![root];
     while let Some(next) = pending.pop() {
@@ -34,10 +36,11 @@ pub(super) fn reach(grammar: &Grammar, root: Nonterminal) -> usize {
     seen.len()
 }
 
-/// The nonterminals that the start symbol does not reach, those that reach most first.
-pub(super) fn roots(grammar: &Grammar) -> Vec<Nonterminal> {
+/// Returns the likeliest other start symbols: nonterminals that the start symbol does not reach. Those that no rule
+/// uses come first, and then those that reach the most.
+pub(super) fn start_candidates(grammar: &Grammar) -> Vec<Nonterminal> {
     /// Each candidate costs a walk of the grammar.
-    const MOST_STEPS: usize = 20_000_000;
+    const MAX_STEPS: usize = 20_000_000;
     let mut is_used = vec![false; grammar.nonterminal_count()];
     for rule in grammar.rules() {
         let others = rule
@@ -47,14 +50,20 @@ pub(super) fn roots(grammar: &Grammar) -> Vec<Nonterminal> {
             .filter(|&used| used != rule.lhs());
         others.for_each(|used| is_used[used.index()] = true);
     }
-    let is_candidate = |&one: &Nonterminal| {
-        !grammar.is_reachable(one) && !grammar.is_helper(one) && grammar.rules_of(one).len() > 0
+    let is_candidate = |&nonterminal: &Nonterminal| {
+        !grammar.is_reachable(nonterminal)
+            && !grammar.is_helper(nonterminal)
+            && grammar.rules_of(nonterminal).len() > 0
     };
     let mut candidates: Vec<_> = grammar.nonterminals().filter(is_candidate).collect();
     candidates.sort_by_key(|candidate| is_used[candidate.index()]);
-    candidates.truncate(MOST_STEPS / grammar.size().max(1));
-    candidates
-        .sort_by_cached_key(|&one| (is_used[one.index()], std::cmp::Reverse(reach(grammar, one))));
-    candidates.truncate(MOST_STARTS.min(1 + MOST_STEPS / 100 / grammar.size().max(1)));
+    candidates.truncate(MAX_STEPS / grammar.size().max(1));
+    candidates.sort_by_cached_key(|&nonterminal| {
+        (
+            is_used[nonterminal.index()],
+            std::cmp::Reverse(reachable_count(grammar, nonterminal)),
+        )
+    });
+    candidates.truncate(MAX_CANDIDATES.min(1 + MAX_STEPS / 100 / grammar.size().max(1)));
     candidates
 }

@@ -5,42 +5,42 @@ use cfg_core::{GrammarError, Limits, Source};
 use crate::automata::{Automaton, Network, Pushdown};
 
 #[derive(Clone, Copy)]
-enum Table {
+enum TableKind {
     Finite,
     Recursive,
     Pushdown,
 }
 
-/// The automaton of a table file. Nothing, if the file is no such table.
+/// Reads the automaton of a table file. Returns `None` if the file is no such table.
 pub(super) fn read_table(
     source: &Source<'_>,
     limits: &Limits,
 ) -> Option<Result<Automaton, GrammarError>> {
     let text = source.text();
-    let table = by_extension(source.name()).or_else(|| by_directives(text))?;
-    Some(match table {
-        Table::Finite => Network::read_finite_within(text, limits).map(Automaton::Network),
-        Table::Recursive => Network::read_within(text, limits).map(Automaton::Network),
-        Table::Pushdown => Pushdown::read_within(text, limits).map(Automaton::Pushdown),
+    let kind = detect_by_extension(source.name()).or_else(|| detect_by_directives(text))?;
+    Some(match kind {
+        TableKind::Finite => Network::read_finite_within(text, limits).map(Automaton::Network),
+        TableKind::Recursive => Network::read_within(text, limits).map(Automaton::Network),
+        TableKind::Pushdown => Pushdown::read_within(text, limits).map(Automaton::Pushdown),
     })
 }
 
-fn by_extension(name: &str) -> Option<Table> {
+fn detect_by_extension(name: &str) -> Option<TableKind> {
     let name = name.to_lowercase();
     let (_, extension) = name
         .strip_suffix(".txt")
         .unwrap_or(&name)
         .rsplit_once('.')?;
     match extension {
-        "fa" => Some(Table::Finite),
-        "rtn" => Some(Table::Recursive),
-        "pda" => Some(Table::Pushdown),
+        "fa" => Some(TableKind::Finite),
+        "rtn" => Some(TableKind::Recursive),
+        "pda" => Some(TableKind::Pushdown),
         _ => None,
     }
 }
 
-/// A table has a directive that no grammar has. A grammar costs one search for `%`.
-fn by_directives(text: &str) -> Option<Table> {
+/// Detects a table by a directive that no grammar has. For a grammar this costs only a search for `%`.
+fn detect_by_directives(text: &str) -> Option<TableKind> {
     let mut has_final = false;
     for (at, _) in text.match_indices('%') {
         let is_indent = |c: char| c.is_whitespace() && c != '\n' && c != '\r';
@@ -49,7 +49,7 @@ fn by_directives(text: &str) -> Option<Table> {
             continue;
         }
         match text[at..].split_whitespace().next() {
-            Some("%accept" | "%stack") => return Some(Table::Pushdown),
+            Some("%accept" | "%stack") => return Some(TableKind::Pushdown),
             Some("%final") => has_final = true,
             _ => {}
         }
@@ -58,10 +58,10 @@ fn by_directives(text: &str) -> Option<Table> {
     if !has_final {
         None
     } else if text.split_whitespace().any(is_arrow) {
-        Some(Table::Pushdown)
+        Some(TableKind::Pushdown)
     } else if text.contains("/1") {
-        Some(Table::Recursive)
+        Some(TableKind::Recursive)
     } else {
-        Some(Table::Finite)
+        Some(TableKind::Finite)
     }
 }

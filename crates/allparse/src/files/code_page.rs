@@ -1,4 +1,4 @@
-//! Bytes that are not Unicode. Nothing in them says what they mean, so the user does, or else gets a warning.
+//! Legacy encodings. Nothing in a file's bytes names one, so the user does, or else gets a warning.
 
 use std::borrow::Cow;
 use std::str::FromStr;
@@ -21,7 +21,7 @@ impl CodePage {
     /// Each byte of an input is the character with its number, as a grammar of octets wants.
     pub const BYTES: Self = Self(None);
 
-    /// The text, or why there is none. The bytes start on `first_line` of their file.
+    /// Decodes bytes that start on `first_line` of their file. The error names the first line that is not valid.
     pub(super) fn decode(self, bytes: &[u8], first_line: usize) -> Result<String, String> {
         let Some(encoding) = self.0 else {
             return Ok(bytes.iter().copied().map(char::from).collect());
@@ -29,8 +29,8 @@ impl CodePage {
         let decoded = |bytes| encoding.decode_without_bom_handling_and_without_replacement(bytes);
         decoded(bytes).map(Cow::into_owned).ok_or_else(|| {
             let lines = bytes.split(|&byte| byte == b'\n');
-            let sound = lines.take_while(|line| decoded(line).is_some()).count();
-            let line = first_line + sound;
+            let valid_lines = lines.take_while(|line| decoded(line).is_some()).count();
+            let line = first_line + valid_lines;
             format!("line {line} is not {} text", encoding.name())
         })
     }

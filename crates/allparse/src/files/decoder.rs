@@ -16,7 +16,7 @@ pub struct TextFile {
     origin: Option<Origin>,
 }
 
-/// Where a file was opened and how it was decoded, which the files that it imports go by.
+/// Where a file was opened and how it was decoded. The files that it imports are found and decoded likewise.
 #[derive(Clone, Debug)]
 pub(super) struct Origin {
     pub(super) path: PathBuf,
@@ -38,17 +38,17 @@ impl TextFile {
         &self.source
     }
 
-    /// The same, to keep.
+    /// Returns the text with the name of the file, by value.
     pub fn into_source(self) -> Source<'static> {
         self.source
     }
 
-    /// For a text that was taken for Latin-1, a warning at its first character beyond ASCII.
+    /// If the text was guessed to be Latin-1, returns a warning at its first character beyond ASCII.
     pub fn warning(&self) -> Option<Diagnostic> {
         self.warning_where(|_| true)
     }
 
-    /// The same for a grammar, in whose comments the encoding does not matter.
+    /// As [`warning`](Self::warning), but it ignores comment lines, where a grammar's encoding does not matter.
     pub(super) fn grammar_warning(&self) -> Option<Diagnostic> {
         self.warning_where(|line| {
             let line = line.trim_start();
@@ -56,7 +56,7 @@ impl TextFile {
         })
     }
 
-    /// The same, of the lines whose encoding `matters`.
+    /// As [`warning`](Self::warning), but only for the lines whose encoding `matters`.
     fn warning_where(&self, matters: impl Fn(&str) -> bool) -> Option<Diagnostic> {
         if !self.is_guessed {
             return None;
@@ -83,26 +83,26 @@ impl<'a, S: Into<Source<'a>>> From<S> for TextFile {
     }
 }
 
-/// Decodes one file piece by piece, for a program that streams its lines.
+/// Decodes one file in chunks, for a program that streams its lines.
 #[derive(Clone, Debug)]
 pub struct Decoder {
     name: String,
     encoding: Encoding,
-    mark_length: usize,
+    bom_length: usize,
     code_page: Option<CodePage>,
     /// The file has proved not to be UTF-8.
     is_legacy: bool,
 }
 
 impl Decoder {
-    /// The decoder for a file that starts with `head`. The code page is for bytes that are not Unicode.
+    /// Makes the decoder for a file that starts with `head`. The code page is for bytes that are not Unicode.
     ///
     /// # Errors
     ///
     /// If the bytes are binary data.
     pub fn new(name: &str, head: &[u8], code_page: Option<CodePage>) -> Result<Self, Error> {
         let is_raw = code_page == Some(CodePage::BYTES);
-        let (encoding, mark_length) = if is_raw {
+        let (encoding, bom_length) = if is_raw {
             (Encoding::Utf8OrLatin1, 0)
         } else {
             Encoding::detect(head).map_err(|error| Error::cannot_read(name, error))?
@@ -110,7 +110,7 @@ impl Decoder {
         Ok(Self {
             name: name.to_owned(),
             encoding,
-            mark_length,
+            bom_length,
             code_page,
             is_legacy: is_raw,
         })
@@ -121,39 +121,40 @@ impl Decoder {
         self.encoding
     }
 
-    /// The bytes of the file's byte-order mark, which the caller passes over.
-    pub fn mark_length(&self) -> usize {
-        self.mark_length
+    /// The length in bytes of the file's byte-order mark, which the caller must skip.
+    pub fn bom_length(&self) -> usize {
+        self.bom_length
     }
 
-    /// Decodes whole characters that start on `first_line`. Only the first piece to need a guess has a warning.
+    /// Decodes a chunk of whole characters that starts on `first_line`. Only the first chunk whose encoding has to be
+    /// guessed has a warning.
     ///
     /// # Errors
     ///
     /// If a character is damaged.
     pub fn decode(&mut self, mut bytes: Vec<u8>, first_line: usize) -> Result<TextFile, Error> {
-        let is_narrow = self.encoding == Encoding::Utf8OrLatin1;
-        let is_unmarked = is_narrow && self.mark_length == 0;
-        let code_page = self.code_page.filter(|_| is_unmarked);
+        let is_byte_based = self.encoding == Encoding::Utf8OrLatin1;
+        let lacks_bom = is_byte_based && self.bom_length == 0;
+        let code_page = self.code_page.filter(|_| lacks_bom);
         let file = |text: String, is_guessed| TextFile {
             source: Source::new(self.name.clone(), text).with_first_line(first_line),
             is_guessed,
             origin: None,
         };
         // A short line in a code page can be valid UTF-8 by chance.
-        if is_narrow && !(self.is_legacy && code_page.is_some()) {
+        if is_byte_based && !(self.is_legacy && code_page.is_some()) {
             match String::from_utf8(bytes) {
                 Ok(text) => return Ok(file(text, false)),
                 Err(error) => bytes = error.into_bytes(),
             }
         }
-        let is_first_guess = is_narrow && code_page.is_none() && !self.is_legacy;
-        self.is_legacy = is_narrow;
+        let is_first_guess = is_byte_based && code_page.is_none() && !self.is_legacy;
+        self.is_legacy = is_byte_based;
         let text = match code_page {
             Some(code_page) => code_page.decode(&bytes, first_line),
             None => match self.encoding.decode(&bytes) {
                 Ok(text) => Ok(text.into_owned()),
-                Err(error) => Err(cause_of(error, first_line, is_unmarked)),
+                Err(error) => Err(describe_error(error, first_line, lacks_bom)),
             },
         };
         match text {
@@ -163,7 +164,8 @@ impl Decoder {
     }
 }
 
-fn cause_of(error: DecodeError, first_line: usize, may_be_code_page: bool) -> String {
+/// Words a decoding error of a chunk that starts on `first_line`.
+fn describe_error(error: DecodeError, first_line: usize, may_be_code_page: bool) -> String {
     let DecodeError::Damaged { encoding, line, .. } = error else {
         return error.to_string();
     };

@@ -8,7 +8,7 @@ use cfg_formats::jflap::{self, Structure};
 
 use super::automaton::read_table;
 use super::decoder::TextFile;
-use super::imports::Neighbours;
+use super::imports::FileImports;
 use super::options::GrammarOptions;
 use crate::automata::Automaton;
 use crate::error::Error;
@@ -35,15 +35,15 @@ enum Content {
 impl Description {
     pub(crate) fn read(file: TextFile, options: &GrammarOptions) -> Result<Self, Error> {
         let mut warnings = Vec::from_iter(file.grammar_warning());
-        let mut neighbours = Neighbours::of(&file, options);
+        let mut imports = FileImports::new(&file, options);
         let source = file.into_source();
         let notation = options
             .notation
             .unwrap_or_else(|| Notation::detect(source.name(), source.text()));
-        let content = read_content(&source, notation, options, &mut neighbours, &mut warnings);
-        let (imports, of_imports) = neighbours.finish();
-        warnings.extend(of_imports);
-        let source = source.with_imports(imports);
+        let content = read_content(&source, notation, options, &mut imports, &mut warnings);
+        let (imported, import_warnings) = imports.finish();
+        warnings.extend(import_warnings);
+        let source = source.with_imports(imported);
         Ok(Self {
             content: content.map_err(|error| Error::in_file(error, &source))?,
             source,
@@ -63,7 +63,7 @@ impl Description {
         self.notation
     }
 
-    /// What was doubtful about the file's encoding or its automaton. A grammar has [its own](Grammar::warnings).
+    /// The warnings about the file's encoding or its automaton. A grammar has [its own](Grammar::warnings).
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
@@ -92,11 +92,12 @@ impl Description {
     }
 }
 
+/// Reads a grammar or an automaton, and adds to `warnings` those of an automaton.
 fn read_content(
     source: &Source<'_>,
     notation: Notation,
     options: &GrammarOptions,
-    neighbours: &mut Neighbours,
+    imports: &mut FileImports,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Content, GrammarError> {
     let limits = &options.limits;
@@ -108,9 +109,7 @@ fn read_content(
         return Err(error.with_help("if it is one, add --notation lark").into());
     }
     let grammar = if notation == Notation::Lark {
-        options
-            .for_lark()?
-            .read(source.text(), limits, neighbours)?
+        options.for_lark()?.read(source.text(), limits, imports)?
     } else if notation == Notation::Jflap {
         match jflap::read_within(source.text(), limits)? {
             Structure::Automaton(drawn) => {
@@ -124,7 +123,7 @@ fn read_content(
     } else if is_guessed && let Some(automaton) = read_table(source, limits) {
         return Ok(Content::Automaton(Box::new(automaton?)));
     } else {
-        let read = notation.read_with_imports(source.text(), limits, neighbours);
+        let read = notation.read_with_imports(source.text(), limits, imports);
         read.map_err(|error| match (&error, foreign_notation(source.name())) {
             (GrammarError::Invalid(_), Some(foreign)) if is_guessed => foreign.into(),
             _ => error,
@@ -133,7 +132,7 @@ fn read_content(
     options.apply(grammar, notation).map(Content::Grammar)
 }
 
-/// One error in place of one for each line, if the file's extension is that of a notation that is not read.
+/// If the file's extension is that of an unsupported notation, returns one error to replace those for each line.
 fn foreign_notation(name: &str) -> Option<Diagnostic> {
     let extension = Path::new(name).extension()?.to_str()?.to_lowercase();
     let kind = match extension.as_str() {

@@ -1,4 +1,4 @@
-//! The files beside a grammar's own, for a reader that meets an import.
+//! Opens the files that a grammar imports, relative to the grammar's own file.
 
 use std::collections::HashMap;
 use std::path::{Component, Path, PathBuf};
@@ -20,31 +20,31 @@ fn is_named_as_grammar(path: &Path) -> bool {
 }
 
 /// Opens each imported file once, and decodes it as the grammar's own was.
-pub(super) struct Neighbours {
+pub(super) struct FileImports {
     reader: TextReader,
     /// Why no file may be opened, if none may.
     refusal: Option<&'static str>,
     /// By number, so the grammar's own is the first.
-    files: Vec<Neighbour>,
+    files: Vec<OpenedFile>,
     /// The number of each file, by its path with all links followed.
     numbers: HashMap<PathBuf, usize>,
     warnings: Vec<Diagnostic>,
 }
 
-struct Neighbour {
+struct OpenedFile {
     path: PathBuf,
     source: Source<'static>,
 }
 
-impl Neighbours {
-    pub(super) fn of(file: &TextFile, options: &GrammarOptions) -> Self {
+impl FileImports {
+    pub(super) fn new(file: &TextFile, options: &GrammarOptions) -> Self {
         let limits = &options.limits;
         let refusal = match file.origin() {
             _ if options.forbids_imports => Some("imports are turned off"),
             None => Some("a grammar that is not read from a file has no files beside it"),
             Some(_) => None,
         };
-        let own = file.origin().map(|origin| Neighbour {
+        let own = file.origin().map(|origin| OpenedFile {
             path: origin.path.clone(),
             source: file.source().clone(),
         });
@@ -64,7 +64,7 @@ impl Neighbours {
         (imported.collect(), self.warnings)
     }
 
-    /// The number of the file at a path, which is read if it is new.
+    /// Returns the number of the file at a path, and reads the file if it is new.
     fn number_of(&mut self, path: PathBuf) -> Result<usize, ImportError> {
         let name = path.display().to_string();
         let Ok(target) = path.canonicalize() else {
@@ -96,13 +96,13 @@ impl Neighbours {
             warning.at(position)
         }));
         let source = file.into_source();
-        self.files.push(Neighbour { path, source });
+        self.files.push(OpenedFile { path, source });
         self.numbers.insert(target, number);
         Ok(number)
     }
 }
 
-impl Imports for Neighbours {
+impl Imports for FileImports {
     fn open(&mut self, importer: usize, path: &str) -> Result<Imported, ImportError> {
         let refused = |reason: &str| ImportError::Refused(path.to_owned(), reason.to_owned());
         if let Some(reason) = self.refusal {

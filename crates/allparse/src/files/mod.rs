@@ -21,9 +21,7 @@ mod options;
 mod text;
 
 pub use code_page::{CodePage, UnknownCodePage};
-#[doc(hidden)]
-pub use decoder::Decoder;
-pub use decoder::TextFile;
+pub use decoder::{Decoder, TextFile};
 pub use description::Description;
 pub(crate) use options::GrammarOptions;
 pub use text::TextReader;

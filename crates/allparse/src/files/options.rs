@@ -6,8 +6,8 @@ use cfg_core::{
 };
 use cfg_formats::{LarkOptions, Notation};
 
-/// How many names are offered for one that is like none.
-const FEW_NAMES: usize = 5;
+/// How many names an error lists when none is close to the wanted one.
+const MAX_LISTED_NAMES: usize = 5;
 
 /// How to read a grammar's file, and what to change in its grammar.
 #[derive(Clone, Debug, Default)]
@@ -25,7 +25,7 @@ pub(crate) struct GrammarOptions {
 }
 
 impl GrammarOptions {
-    /// Lark keeps only what the start symbol needs, so its reader is told of that.
+    /// Returns the options for Lark's reader. Lark keeps only what the start symbol needs, so they include the start.
     pub(crate) fn for_lark(&self) -> Result<LarkOptions, GrammarError> {
         let lark = self.lark.clone().unwrap_or_default();
         match &self.start {
@@ -35,7 +35,7 @@ impl GrammarOptions {
         }
     }
 
-    /// `notation` is the one that the grammar was read from.
+    /// Applies the options to a grammar. `notation` is the one that it was read from.
     pub(crate) fn apply(
         &self,
         mut grammar: Grammar,
@@ -81,9 +81,9 @@ impl GrammarOptions {
     }
 }
 
-/// A nonterminal, a token or a literal by its name or its text, or else some help.
+/// Finds a nonterminal, a token or a literal by its name or its text. The error is a help line.
 fn find_symbol(wanted: &str, grammar: &Grammar, notation: Notation) -> Result<Symbol, String> {
-    let is_it = |&terminal: &Terminal| match grammar.definition(terminal) {
+    let is_wanted = |&terminal: &Terminal| match grammar.definition(terminal) {
         TerminalDef::Token { name, .. } => name == wanted,
         other => other.text() == Some(wanted),
     };
@@ -92,23 +92,23 @@ fn find_symbol(wanted: &str, grammar: &Grammar, notation: Notation) -> Result<Sy
         .or_else(|help| {
             grammar
                 .terminals()
-                .find(is_it)
+                .find(is_wanted)
                 .map(Symbol::from)
                 .ok_or(help)
         })
 }
 
-/// A nonterminal that has a rule, or else some help.
+/// Finds a nonterminal that has a rule. The error is a help line.
 fn find_rule(wanted: &str, grammar: &Grammar, notation: Notation) -> Result<Nonterminal, String> {
     let defined = grammar
         .nonterminals()
         .filter(|&nonterminal| grammar.rules_of(nonterminal).len() > 0);
     let ignores_case = notation == Notation::Abnf;
-    let is_it = |&nonterminal: &Nonterminal| {
+    let is_wanted = |&nonterminal: &Nonterminal| {
         let name = grammar.name(nonterminal);
         name == wanted || (ignores_case && name.eq_ignore_ascii_case(wanted))
     };
-    if let Some(found) = defined.clone().find(is_it) {
+    if let Some(found) = defined.clone().find(is_wanted) {
         return Ok(found);
     }
     let is_token = |terminal| matches!(grammar.definition(terminal), TerminalDef::Token { name, .. } if name == wanted);
@@ -120,7 +120,7 @@ fn find_rule(wanted: &str, grammar: &Grammar, notation: Notation) -> Result<Nont
     Err(match nearest(wanted, names.clone()) {
         Some(near) => format!("did you mean `{near}`?"),
         None => {
-            let first: Vec<_> = names.take(FEW_NAMES).collect();
+            let first: Vec<_> = names.take(MAX_LISTED_NAMES).collect();
             format!("its first nonterminals are {}", first.join(", "))
         }
     })

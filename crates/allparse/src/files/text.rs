@@ -10,8 +10,8 @@ use super::code_page::CodePage;
 use super::decoder::{Decoder, Origin, TextFile};
 use crate::error::Error;
 
-/// A file of this size is always read, so that a small memory limit is met by the work that it was meant for.
-const SMALL_FILE: u64 = 16 << 20;
+/// A file of this size is always read, so that a small memory limit stops the parse and not the reading.
+const MIN_READABLE_BYTES: u64 = 16 << 20;
 /// Decoding a text may need twice as much memory again as its bytes do.
 const MEMORY_PER_BYTE: u64 = 3;
 
@@ -33,9 +33,8 @@ impl TextReader {
         }
     }
 
-    /// The most bytes of text that fit the memory limit.
-    #[doc(hidden)]
-    pub fn longest_text(&self) -> u64 {
+    /// The size in bytes of the largest text that fits the memory limit.
+    pub fn max_text_bytes(&self) -> u64 {
         self.limits.get(Resource::Memory) / MEMORY_PER_BYTE
     }
 
@@ -64,22 +63,22 @@ impl TextReader {
         self.read_sized(name, reader, 0)
     }
 
-    /// `size` is the least that the stream is known to hold.
+    /// `size` is a lower bound on the length of the stream.
     fn read_sized(&self, name: &str, reader: impl Read, size: u64) -> Result<TextFile, Error> {
-        let longest = self.longest_text().max(SMALL_FILE);
+        let max_bytes = self.max_text_bytes().max(MIN_READABLE_BYTES);
         let mut bytes = Vec::new();
-        if size <= longest {
+        if size <= max_bytes {
             bytes.reserve_exact(size as usize + 1);
-            let read = reader.take(longest + 1).read_to_end(&mut bytes);
+            let read = reader.take(max_bytes + 1).read_to_end(&mut bytes);
             read.map_err(|error| Error::cannot_read(name, error))?;
         }
-        if size.max(bytes.len() as u64) > longest {
+        if size.max(bytes.len() as u64) > max_bytes {
             let limit = LimitExceeded::new(Resource::Memory, self.limits.get(Resource::Memory));
             let subject = format!("reading {name} would go ");
             return Err(Error::over_limit(&subject, limit));
         }
         let mut decoder = Decoder::new(name, &bytes, self.code_page)?;
-        bytes.drain(..decoder.mark_length());
+        bytes.drain(..decoder.bom_length());
         decoder.decode(bytes, 1)
     }
 }

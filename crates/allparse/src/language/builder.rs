@@ -1,16 +1,16 @@
 //! The options of a language.
 
 use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::Arc;
 
-use cfg_auto::{Parser, engines, find_engine};
+use cfg_auto::{engines, find_engine};
 use cfg_core::{Diagnostic, Engine, Grammar, GrammarError, Limits, Report, Source, Split};
 use cfg_formats::{LarkOptions, Notation};
-use cfg_lexer::Lexer;
 
+use super::plan::Plan;
 use super::{Language, Pick};
 use crate::error::Error;
-use crate::explain::{Explainer, doubt_of_words};
+use crate::explain::{Explainer, unmatchable_word_warning};
 use crate::files::{CodePage, Description, GrammarOptions, TextFile, TextReader};
 
 /// Makes a [`Language`]. Each option does what the command's flag of that name does.
@@ -35,7 +35,7 @@ pub struct LanguageBuilder {
 }
 
 impl LanguageBuilder {
-    /// Sets the grammar's notation. By default it is told by the file's extension, else by the text.
+    /// Sets the grammar's notation. By default it is detected from the file's extension, or else from the text.
     #[must_use]
     pub fn notation(mut self, notation: Notation) -> Self {
         self.options.notation = Some(notation);
@@ -147,20 +147,19 @@ impl LanguageBuilder {
     ///
     /// # Errors
     ///
-    /// If the grammar is wrong or over a limit, or an option names something that there is not.
+    /// If the grammar is wrong or over a limit, or an option names something that does not exist.
     pub fn read(&self, text: impl Into<TextFile>) -> Result<Language, Error> {
-        let description = self.describe(text)?;
-        self.prepare(&description.to_grammar()?, Some(&description))
+        self.prepare(&self.describe(text)?)
     }
 
     /// Takes a grammar that is read or built already.
     ///
     /// # Errors
     ///
-    /// If a token pattern is wrong, or an option names something that there is not.
+    /// If a token pattern is wrong, or an option names something that does not exist.
     pub fn build(&self, grammar: &Grammar) -> Result<Language, Error> {
         let notation = self.options.notation.unwrap_or(Notation::Cfg);
-        self.prepare(&self.options.apply(grammar.clone(), notation)?, None)
+        self.prepare_grammar(&self.options.apply(grammar.clone(), notation)?, None)
     }
 
     /// Reads a grammar or an automaton, and prepares nothing. This is the way to inspect or convert a file.
@@ -172,39 +171,42 @@ impl LanguageBuilder {
         Description::read(text.into(), &self.options)
     }
 
-    /// Prepares the grammar that a description [gave](Description::to_grammar), so that errors show its file.
+    /// Prepares the language of a file that [`describe`](Self::describe) has read.
     ///
     /// # Errors
     ///
-    /// If a token pattern is wrong, or there is no engine of the name that was set.
-    #[doc(hidden)]
-    pub fn prepare(
+    /// As for [`Description::to_grammar`]; or if a token pattern is wrong, or the engine that was named does not exist.
+    pub fn prepare(&self, description: &Description) -> Result<Language, Error> {
+        self.prepare_grammar(&description.to_grammar()?, Some(description))
+    }
+
+    /// With a `description`, errors and warnings show the lines of its file.
+    fn prepare_grammar(
         &self,
         grammar: &Grammar,
         description: Option<&Description>,
     ) -> Result<Language, Error> {
         let source: Option<&Source<'_>> = description.map(Description::source);
-        let in_file = |error| Error::of_grammar(error, source);
+        let in_file = |error| Error::from_grammar_error(error, source);
         let mut warnings = description.map_or(Vec::new(), |file| file.warnings().to_vec());
         warnings.extend_from_slice(grammar.warnings());
-        warnings.extend(doubt_of_words(grammar));
-        let lexer = Lexer::new(grammar).map_err(in_file)?;
+        warnings.extend(unmatchable_word_warning(grammar));
+        let mut plan = Plan::new(grammar).map_err(in_file)?;
+        if let Some(engine) = self.named_engine(grammar).map_err(in_file)? {
+            plan = plan.with_engine(engine.into());
+        }
+        let may_guess_start = self.options.start.is_none();
+        let explainer = Explainer::new(grammar, may_guess_start, plan.lexer().needs_end_token());
         Ok(Language {
-            auto: Parser::new(grammar).map_err(in_file)?,
-            named_engine: self.named_engine(grammar).map_err(in_file)?,
-            descent: OnceLock::new(),
-            explainer: Explainer::new(
-                grammar,
-                self.options.start.is_none(),
-                lexer.needs_end_token(),
-            ),
-            lexer,
+            plan,
+            explainer: Arc::new(explainer),
+            warnings: Arc::new(Report::new(&warnings, source)),
             pick: self.pick.or(Pick::default_for(grammar)),
             limits: self.options.limits.clone(),
-            warnings: Report::new(&warnings, source),
         })
     }
 
+    /// Prepares the engine that the user named. Returns `None` for `auto`, which leaves the choice to the plan.
     fn named_engine(&self, grammar: &Grammar) -> Result<Option<Box<dyn Engine>>, GrammarError> {
         let Some(name) = self.engine.as_deref().filter(|&name| name != "auto") else {
             return Ok(None);

@@ -1,29 +1,33 @@
-//! The front door: a grammar, its lexer and an engine, prepared once.
+//! [`Language`]: a grammar, its lexer and its parsers, prepared once.
+//!
+//! The methods here take texts and word errors. How a text is parsed is decided in `plan` alone.
 
+mod as_engine;
 mod builder;
-mod one_tree;
+mod expected;
+mod outcome;
 mod pick;
+mod plan;
 mod recovery;
 
 use std::path::Path;
 use std::str::FromStr;
-use std::sync::OnceLock;
+use std::sync::Arc;
 
 pub use builder::LanguageBuilder;
-use cfg_antlr::Descent;
-use cfg_auto::Parser;
-use cfg_core::internal::Derivation;
 use cfg_core::{
-    Count, Diagnostic, Engine, Forest, Grammar, Input, Limits, Meter, ParseError, Rejection,
-    Report, Source, WeightedTree,
+    Diagnostic, Engine, Forest, Grammar, Input, Limits, ParseError, Report, Source, Tree,
 };
 use cfg_lexer::Lexer;
+pub use expected::Expected;
+pub use outcome::Outcome;
 pub use pick::Pick;
+use plan::{OneTree, Plan, Queried};
 pub use recovery::Recovered;
 use rtn::Stream;
 
 use crate::error::{Error, ErrorKind};
-use crate::explain::Explainer;
+use crate::explain::{Explainer, diagnose_ambiguity};
 
 /// A grammar that is ready to parse text. Make one once, and share it among threads.
 ///
@@ -41,20 +45,16 @@ use crate::explain::Explainer;
 /// ```
 #[derive(Debug)]
 pub struct Language {
-    lexer: Lexer,
-    /// It parses unless another engine is named, and it places the rejections of any.
-    auto: Parser,
-    named_engine: Option<Box<dyn Engine>>,
-    /// For a grammar of ANTLR's, once it is needed.
-    descent: OnceLock<Option<Descent>>,
-    explainer: Explainer,
+    plan: Plan,
+    explainer: Arc<Explainer>,
+    warnings: Arc<Report>,
     pick: Option<Pick>,
     limits: Limits,
-    warnings: Report,
 }
 
 impl Language {
-    /// Reads a grammar's file, in any notation and encoding. The notation is told by the extension, else by the text.
+    /// Reads a grammar file, in any notation and encoding. The notation is detected from the extension, or else from
+    /// the text.
     ///
     /// # Errors
     ///
@@ -63,23 +63,35 @@ impl Language {
         Self::builder().open(path)
     }
 
-    /// A builder, to set the start symbol, the engine, the limits and more.
+    /// Returns a builder, which sets the start symbol, the engine, the limits and more.
     pub fn builder() -> LanguageBuilder {
         LanguageBuilder::default()
     }
 
-    /// The same language, parsed by an engine that you have prepared for its [`grammar`](Self::grammar).
+    /// Returns the same language, parsed by an engine that you have prepared for its [`grammar`](Self::grammar).
     #[must_use]
     pub fn with_engine(self, engine: impl Engine + 'static) -> Self {
         Self {
-            named_engine: Some(Box::new(engine)),
+            plan: self.plan.with_engine(Arc::new(engine)),
             ..self
+        }
+    }
+
+    /// Returns the same language with other limits on each input. This is cheap, since the two share all their tables.
+    #[must_use]
+    pub fn with_limits(&self, limits: Limits) -> Self {
+        Self {
+            plan: self.plan.clone(),
+            explainer: Arc::clone(&self.explainer),
+            warnings: Arc::clone(&self.warnings),
+            pick: self.pick,
+            limits,
         }
     }
 
     /// The grammar, as the builder's options have changed it.
     pub fn grammar(&self) -> &Grammar {
-        self.auto.grammar()
+        self.plan.grammar()
     }
 
     /// The limits on each input.
@@ -87,58 +99,130 @@ impl Language {
         &self.limits
     }
 
-    /// What was doubtful in the grammar or its file.
+    /// The warnings about the grammar and its file.
     pub fn warnings(&self) -> &Report {
         &self.warnings
     }
 
-    /// A parser that takes an input token by token, and says what can follow.
+    /// Returns a parser that takes an input token by token, and says what can follow.
     pub fn stream(&self, limits: &Limits) -> Stream<'_> {
-        self.auto.stream(limits)
+        self.plan.stream(limits)
     }
 
-    /// The lexer, which can also cut a [prefix](Lexer::prefix) of a text for a [`stream`](Self::stream).
+    /// The lexer, which can also tokenize a [prefix](Lexer::prefix) of a text for a [`stream`](Self::stream).
     pub fn lexer(&self) -> &Lexer {
-        &self.lexer
+        self.plan.lexer()
     }
 
-    /// The pick that [`tree`](Self::tree) goes by, if there is one.
+    /// The pick that [`tree`](Self::tree) uses, if there is one.
     pub fn pick(&self) -> Option<Pick> {
         self.pick
     }
 
-    /// All derivations of a text. Give it a [`Source`], and errors name the file.
+    /// Returns all derivations of a text. Given a [`Source`], errors name its file.
     ///
     /// # Errors
     ///
     /// If the text is rejected, goes over a limit, or depends on what a context-free grammar cannot say.
     pub fn parse<'t>(&self, text: impl Into<Source<'t>>) -> Result<Forest, Error> {
+        self.query(&text.into(), |input| self.parse_input(input))
+            .into_result()
+    }
+
+    /// Returns the tree of a text. Given a [`Source`], errors name its file.
+    ///
+    /// # Errors
+    ///
+    /// As for [`parse`](Self::parse). It never chooses silently: unless a [pick](LanguageBuilder::pick) is set, an
+    /// ambiguous text is an error that shows where its derivations differ.
+    pub fn tree<'t>(&self, text: impl Into<Source<'t>>) -> Result<Tree, Error> {
         let source = text.into();
-        let (input, forest) = self.cut_for(&source, |input| self.parse_input(input))?;
-        forest.map_err(|error| self.explain(error, &input, &source))
+        let found = self.query(&source, |input| self.plan.one_tree(input, self.pick));
+        require_one(found.into_result()?, &source)
     }
 
-    /// A text's tokens, and what a job makes of them. The job also tells the lexer whether they are a sentence.
-    fn cut_for<T>(
-        &self,
-        source: &Source<'_>,
-        job: impl Fn(&Input) -> Result<T, ParseError>,
-    ) -> Result<(Input, Result<T, ParseError>), Error> {
-        let on_named = |input: &Input| job(&input.clone().named_after(source));
-        let outcome = self
-            .lexer
-            .tokenize_for(source.text(), &self.limits, on_named);
-        outcome.map_err(|error| Error::in_input(error, source))
+    /// [`tree`](Self::tree) for an [`Input`], such as a list of words.
+    ///
+    /// # Errors
+    ///
+    /// As for [`tree`](Self::tree), or if the input was made for another grammar.
+    pub fn tree_input(&self, input: &Input) -> Result<Tree, Error> {
+        let found = self.query_input(input, |input| self.plan.one_tree(input, self.pick));
+        require_one(found.into_result()?, &source_of(input))
     }
 
-    /// A rejection with its place and the expected terminals, unless finding them goes over a limit.
-    #[doc(hidden)]
-    pub fn locate(&self, rejection: Rejection, input: &Input) -> Rejection {
-        if rejection.expected().is_some() {
-            return rejection;
+    /// Returns the tree that `pick` chooses, whatever the language's own pick is. Like the `_input` methods of
+    /// [`Engine`], it can serve as a [`query`](Self::query).
+    ///
+    /// # Errors
+    ///
+    /// As for [`Engine::parse_input`].
+    pub fn pick_input(&self, input: &Input, pick: Pick) -> Result<Tree, ParseError> {
+        match self.plan.one_tree(input, Some(pick))? {
+            OneTree::Found(tree) => Ok(tree),
+            OneTree::Ambiguous(_) => unreachable!("a pick chooses among any number of trees"),
         }
-        let located = self.auto.explain(input).ok().flatten();
-        located.unwrap_or(rejection)
+    }
+
+    /// Finds the terminals that can follow the start of a text. The text is rejected if no sentence starts with it.
+    ///
+    /// ```
+    /// let language: allparse::Language = "S -> 'go' | 'go' 'home'".parse()?;
+    /// let expected = language.expected("go").into_result()?;
+    /// assert_eq!(expected.terminals(), language.grammar().plain().find_literal("home").as_slice());
+    /// assert!(expected.can_end());
+    /// assert_eq!(language.expected("home").into_accepted()?, None);
+    /// # Ok::<(), allparse::Error>(())
+    /// ```
+    pub fn expected<'a>(&'a self, prefix: impl Into<Source<'a>>) -> Outcome<'a, Expected> {
+        let source = prefix.into();
+        let queried = self.plan.expected_after_text(source.text(), &self.limits);
+        Outcome::new(self, source, queried)
+    }
+
+    /// [`expected`](Self::expected) for an [`Input`].
+    pub fn expected_input<'a>(&'a self, prefix: &'a Input) -> Outcome<'a, Expected> {
+        self.query_input(prefix, |input| self.plan.expected_after_tokens(input))
+    }
+
+    /// Tokenizes a text, and asks any question about its tokens.
+    ///
+    /// `query` must fail with [`ParseError::Rejected`] exactly if its input is no sentence. Where the rules decide among
+    /// several tokenizations, the lexer then calls it again with another.
+    ///
+    /// ```
+    /// use allparse::{Engine, Language};
+    ///
+    /// let language: Language = "%token N /[0-9]+/\nSum -> Sum '+' Sum [0.5] | N [0.5]".parse()?;
+    /// let best = language.query("1 + 2", |input| language.best_input(input)).into_result()?;
+    /// assert_eq!(best.tree().to_string(), "(Sum (Sum 1) + (Sum 2))");
+    ///
+    /// let outcome = language.query("1 + +", |input| language.best_input(input));
+    /// assert_eq!(outcome.rejection().and_then(|rejection| rejection.token()), Some(2));
+    /// # Ok::<(), allparse::Error>(())
+    /// ```
+    pub fn query<'a, T>(
+        &'a self,
+        text: impl Into<Source<'a>>,
+        query: impl Fn(&Input) -> Result<T, ParseError>,
+    ) -> Outcome<'a, T> {
+        let source = text.into();
+        let on_named = |input: &Input| query(&input.clone().named_after(&source));
+        let queried = self.plan.query(source.text(), &self.limits, on_named);
+        Outcome::new(self, source, queried)
+    }
+
+    /// [`query`](Self::query) for an [`Input`].
+    pub fn query_input<'a, T>(
+        &'a self,
+        input: &'a Input,
+        query: impl FnOnce(&Input) -> Result<T, ParseError>,
+    ) -> Outcome<'a, T> {
+        let queried = Queried {
+            result: query(input),
+            input: input.clone(),
+        };
+        Outcome::new(self, source_of(input), Ok(queried))
     }
 
     /// Words the error that an [`Engine`] method gave for an input, which was made from `source`.
@@ -146,7 +230,7 @@ impl Language {
         let (kind, cause) = match error {
             ParseError::Limit(_) => return Error::in_input(error, source),
             ParseError::Rejected(rejection) => {
-                let rejection = self.locate(rejection, input);
+                let rejection = self.plan.locate(rejection, input);
                 let cause = self.explainer.diagnose(&rejection, input, source);
                 (ErrorKind::Rejected(rejection), cause)
             }
@@ -170,19 +254,20 @@ impl Language {
         };
         Error::new(kind, cause, Some(source))
     }
+}
 
-    fn descent(&self) -> Option<&Descent> {
-        let descent = self.descent.get_or_init(|| Descent::new(self.grammar()));
-        descent.as_ref()
-    }
-
-    /// ANTLR matches the end of the input wherever it can, and a lexer only as often as it must.
-    fn ended(&self, input: &Input) -> Result<Input, ParseError> {
-        (self.descent()).map_or_else(|| Ok(input.clone()), |descent| descent.ended(input))
-    }
-
-    fn engine(&self) -> &dyn Engine {
-        self.named_engine.as_deref().unwrap_or(&self.auto)
+/// Turns an ambiguity that no pick resolves into an error.
+fn require_one(found: OneTree, source: &Source<'_>) -> Result<Tree, Error> {
+    match found {
+        OneTree::Found(tree) => Ok(tree),
+        OneTree::Ambiguous(forest) => {
+            let cause = diagnose_ambiguity(&forest);
+            Err(Error::new(
+                ErrorKind::Ambiguous(forest),
+                cause,
+                Some(source),
+            ))
+        }
     }
 }
 
@@ -198,61 +283,5 @@ impl FromStr for Language {
     fn from_str(grammar: &str) -> Result<Self, Error> {
         let builder = Self::builder().notation(cfg_formats::Notation::Cfg);
         builder.read(Source::new("<grammar>", grammar))
-    }
-}
-
-/// The methods that take text work under the language's own limits.
-impl Engine for Language {
-    fn name(&self) -> &str {
-        self.engine().name()
-    }
-
-    fn grammar(&self) -> &Grammar {
-        Self::grammar(self)
-    }
-
-    fn default_limits(&self) -> Limits {
-        self.limits.clone()
-    }
-
-    fn tokenize(&self, text: &str, limits: &Limits) -> Result<Input, ParseError> {
-        self.lexer.tokenize_with(&self.auto, text, limits)
-    }
-
-    fn parse(&self, text: &str) -> Result<Forest, ParseError> {
-        let parse = |input: &Input| self.parse_input(input);
-        self.lexer.tokenize_for(text, &self.limits, parse)?.1
-    }
-
-    fn run_recognize(&self, input: &Input, meter: &mut Meter) -> Result<(), ParseError> {
-        self.engine().run_recognize(input, meter)
-    }
-
-    fn run_parse(&self, input: &Input, meter: &mut Meter) -> Result<Forest, ParseError> {
-        self.engine().run_parse(&self.ended(input)?, meter)
-    }
-
-    fn run_count(&self, input: &Input, meter: &mut Meter) -> Result<Count, ParseError> {
-        self.engine().run_count(&self.ended(input)?, meter)
-    }
-
-    fn run_first(
-        &self,
-        input: &Input,
-        must_be_only: bool,
-        meter: &mut Meter,
-    ) -> Result<Option<Derivation>, ParseError> {
-        if self.ended(input)?.len() != input.len() {
-            return Ok(None);
-        }
-        self.engine().run_first(input, must_be_only, meter)
-    }
-
-    fn run_best(&self, input: &Input, meter: &mut Meter) -> Result<WeightedTree, ParseError> {
-        self.engine().run_best(input, meter)
-    }
-
-    fn run_inside(&self, input: &Input, meter: &mut Meter) -> Result<f64, ParseError> {
-        self.engine().run_inside(input, meter)
     }
 }

@@ -14,12 +14,12 @@ pub enum Pick {
 }
 
 impl Pick {
-    /// A grammar of ANTLR's or Lark's is written for the one tree that its tool builds, so it has a pick unasked.
+    /// A grammar of ANTLR's or Lark's is written for the one tree that its tool builds, so it has a pick by default.
     pub(super) fn default_for(grammar: &Grammar) -> Option<Self> {
         (grammar.native_tool() != Tool::Bison).then_some(Self::Native)
     }
 
-    /// This pick's tree of a forest.
+    /// Returns the tree that this pick chooses from a forest.
     ///
     /// # Errors
     ///

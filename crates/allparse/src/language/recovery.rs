@@ -1,14 +1,14 @@
-//! Going on after errors: the repairs of a text, and its tree all the same.
+//! Error recovery: the repairs of a rejected text, and the tree of the repaired text.
 
 use cfg_core::{Diagnostic, Engine, Forest, Input, ParseError, Rejection, Report, Source, Tree};
 use cfg_repair::{Options, RepairError, Repairs};
 
-use super::one_tree::only_tree;
-use super::{Language, Pick, source_of};
+use super::plan::OneTree;
+use super::{Language, Outcome, Pick, require_one, source_of};
 use crate::error::{Error, ErrorKind};
 use crate::explain::errors_of;
 
-/// A text that was parsed whatever its errors.
+/// A text that was parsed in spite of any errors.
 #[derive(Clone, Debug)]
 pub struct Recovered {
     forest: Forest,
@@ -17,7 +17,7 @@ pub struct Recovered {
 }
 
 impl Recovered {
-    /// Each error with its line and the edit that mends it, or nothing if the text is a sentence.
+    /// Returns each error with its line and the edit that repairs it, or `None` if the text is a sentence.
     pub fn errors(&self) -> Option<&Report> {
         self.errors.as_ref()
     }
@@ -30,7 +30,12 @@ impl Recovered {
     ///
     /// As for [`Language::tree`], if the repaired text is ambiguous or its tree is over a limit.
     pub fn tree(&self) -> Result<Tree, Error> {
-        only_tree(&self.forest, self.pick)
+        let source = source_of(self.forest.input());
+        let found = OneTree::from_forest(self.forest.clone(), self.pick);
+        require_one(
+            found.map_err(|error| Error::in_input(error, &source))?,
+            &source,
+        )
     }
 
     /// All derivations of the repaired text.
@@ -58,32 +63,34 @@ impl Language {
     /// If the language is empty, or the text goes over a limit or depends on what a context-free grammar cannot say.
     pub fn recover<'t>(&self, text: impl Into<Source<'t>>) -> Result<Recovered, Error> {
         let source = text.into();
-        let (input, forest) = self.cut_for(&source, |input| self.parse_input(input))?;
-        let (forest, errors) = match forest {
-            Err(ParseError::Rejected(_)) => {
-                let repairs = self.repair_input(
-                    &input.named_after(&source),
-                    Options::default().with_max_repairs(1),
-                )?;
-                let repaired = repairs.best().repaired();
-                let forest = self
-                    .parse_input(&repaired)
-                    .map_err(|error| self.explain(error, &repaired, &source));
-                (forest, Some(errors_of(repairs.best())))
-            }
-            other => (
-                other.map_err(|error| self.explain(error, &input, &source)),
-                None,
-            ),
-        };
+        let outcome = self.query_with_recovery(&source, |input| self.parse_input(input));
         Ok(Recovered {
-            forest: forest?,
+            errors: outcome.repairs().map(|repairs| errors_of(repairs.best())),
+            forest: outcome.into_result()?,
             pick: self.pick,
-            errors,
         })
     }
 
-    /// The repairs of a text with the fewest edits, the best first. Those of a sentence have no edit.
+    /// As [`query`](Self::query), but if the text is rejected, the query runs again on its best repair.
+    ///
+    /// ```
+    /// use allparse::{Language, Pick};
+    ///
+    /// let language: Language = "S -> '(' 'a' ')'".parse()?;
+    /// let outcome = language.query_with_recovery("( a", |input| language.pick_input(input, Pick::First));
+    /// assert_eq!(outcome.repairs().map(|repairs| repairs.edits()), Some(1));
+    /// assert_eq!(outcome.into_result()?.to_string(), "(S -LRB- a (MISSING -RRB-))");
+    /// # Ok::<(), allparse::Error>(())
+    /// ```
+    pub fn query_with_recovery<'a, T>(
+        &'a self,
+        text: impl Into<Source<'a>>,
+        query: impl Fn(&Input) -> Result<T, ParseError>,
+    ) -> Outcome<'a, T> {
+        self.query(text, &query).recover(&query)
+    }
+
+    /// Returns the repairs of a text with the fewest edits, the best first. Those of a sentence have no edit.
     ///
     /// # Errors
     ///
@@ -107,7 +114,7 @@ impl Language {
     /// As for [`repair`](Self::repair).
     pub fn repair_input(&self, input: &Input, options: Options) -> Result<Repairs, Error> {
         let source = source_of(input);
-        // The search leaves out what is approximate, and would offer edits where the input may be right.
+        // The search leaves out what is approximate, and would propose edits where the input may be right.
         if self.grammar().is_approximate() {
             self.recognize_input(input)
                 .map_err(|error| self.explain(error, input, &source))?;
@@ -115,12 +122,12 @@ impl Language {
         let repairs = self
             .explainer
             .repairer()
-            .and_then(|repairer| repairer.repair(&self.explainer.to_repair(input), options));
+            .and_then(|repairer| repairer.repair(&self.explainer.with_end_token(input), options));
         repairs.map_err(|error| match error {
             RepairError::Limit(limit) => Error::in_input(limit.into(), &source),
             RepairError::OtherGrammar => ParseError::OtherGrammar.into(),
             RepairError::TooManyEdits { .. } => {
-                let rejection = self.locate(Rejection::new(input), input);
+                let rejection = self.plan.locate(Rejection::new(input), input);
                 let cause = Diagnostic::error(error.to_string())
                     .at(rejection.position())
                     .with_help("the parser stops here; --max-edits allows more");

@@ -1,12 +1,12 @@
-//! A derivation as an LR parser finds it, with its repeats folded up; and the tree of it, with no forest between.
+//! A run-length encoded rightmost derivation, as an LR parser finds it, and the tree that is built from it directly.
 
 use super::{Syntax, Tree, lay_out, lay_out_backwards};
 use crate::{Grammar, Input, LimitExceeded, Lists, RuleId};
 
-/// A debug build lays out a tree of so many tokens both ways, and compares.
-const MOST_CHECKED_TOKENS: usize = 1_000;
+/// Up to this many tokens, a debug build also builds the tree from the leftmost derivation, and compares the two.
+const MAX_CHECKED_TOKENS: usize = 1_000;
 
-/// A piece of a [`Derivation`], so many times in a row.
+/// One segment of a [`Derivation`], and how many times it repeats in a row.
 #[derive(Clone, Copy, Debug)]
 pub struct SegmentRun(u32);
 
@@ -15,7 +15,7 @@ impl SegmentRun {
     /// A longer run is written as several.
     pub const MAX_REPEATS: u32 = (1 << Self::TIMES_BITS) - 1;
 
-    /// `segment` is an index among the pieces, below 2²⁴.
+    /// `segment` is an index into [`Derivation::segments`], below 2²⁴.
     #[inline]
     pub fn new(segment: u32, times: u32) -> Self {
         debug_assert!(times <= Self::MAX_REPEATS && segment.leading_zeros() >= Self::TIMES_BITS);
@@ -39,7 +39,7 @@ impl SegmentRun {
 pub struct Derivation {
     /// Sequences of the user's rules.
     pub segments: Lists<RuleId>,
-    /// The derivation, piece by piece.
+    /// The derivation, as runs of segments.
     pub runs: Vec<SegmentRun>,
     /// Whether the plain rules give the input another derivation.
     pub is_ambiguous: bool,
@@ -60,7 +60,7 @@ impl Derivation {
         grammar.are_exact(self.segments.items())
     }
 
-    /// The same derivation in leftmost order. That is the order in which the rules end here, backwards.
+    /// Returns the same derivation in leftmost order, which is the reverse of the order in which its rules end.
     pub(super) fn leftmost(&self, grammar: &Grammar) -> Vec<RuleId> {
         let mut ended = Vec::new();
         // Each rule that has begun, with how many of its nonterminals have not ended.
@@ -91,7 +91,7 @@ impl Tree {
         }
         let (entries, names) = lay_out_backwards::lay_out(input, &derivation)?;
         debug_assert!(
-            input.len() > MOST_CHECKED_TOKENS || {
+            input.len() > MAX_CHECKED_TOKENS || {
                 let forwards =
                     lay_out::lay_out(grammar, &derivation.leftmost(grammar), input.len());
                 forwards.0 == entries && forwards.1 == names

@@ -6,12 +6,11 @@ mod person;
 mod recovery;
 mod selection;
 
-use allparse::Language;
-use allparse::Source;
 use allparse::cfg_core::{
-    Diagnostic, Engine, Forest, Input, Limits, ParseError, Rejection, Resource, Tree,
+    Diagnostic, Engine, Forest, Input, Limits, ParseError, Position, Rejection, Resource, Tree,
 };
 use allparse::cfg_formats::{tree_to_antlr, tree_to_json};
+use allparse::{Error, ErrorKind, Language, Source};
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use serde_json::{Value, json};
@@ -27,6 +26,9 @@ use crate::settings::Settings;
 use crate::terminal;
 use kind::Kind;
 use selection::{Selection, SelectionArgs, exact_count};
+
+/// In a batch, the heading of an input quotes at most this much of it.
+const MAX_QUOTED_CHARS: usize = 200;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -95,12 +97,13 @@ impl Parse {
 
     fn prepare(&self, loaded: &GrammarFile) -> Result<Language, Failure> {
         let language = loaded.language()?;
-        let engine: Box<dyn Engine> = if self.textbook {
-            self.tuning.machine(&self.engine, loaded)?
-        } else {
-            self.tuning.parser(&self.engine, loaded)?
-        };
-        Ok(language.with_engine(engine))
+        if self.textbook {
+            return Ok(language.with_engine(self.tuning.machine(&self.engine, loaded)?));
+        }
+        Ok(match self.tuning.parser(&self.engine, loaded)? {
+            Some(engine) => language.with_engine(engine),
+            None => language,
+        })
     }
 }
 
@@ -122,37 +125,62 @@ fn joined(trees: &[Tree], show: impl Fn(&Tree) -> String) -> String {
     trees.iter().map(show).collect::<Vec<_>>().join("\t")
 }
 
+/// What the query for one kind of output gives for an accepted input.
+enum Accepted {
+    /// The whole result, without its line end.
+    Line(String),
+    /// The forest, whose presentation depends on whether the input was repaired.
+    Forest(Forest),
+    /// The weights have no bound. The position is that of the input's start.
+    Diverges(Option<Position>),
+}
+
 impl InputParser {
-    /// The results for an input that is accepted, without the last line end.
-    fn accepted(&self, input: &Input) -> Result<String, ParseError> {
+    /// The query for `--output`: it does only the work that this kind of output needs.
+    fn query(&self, input: &Input) -> Result<Accepted, ParseError> {
+        let kind = match self.kind {
+            None | Some(Kind::Json) => {
+                return self.language.parse_input(input).map(Accepted::Forest);
+            }
+            Some(kind) => kind,
+        };
+        match self.line(kind, input) {
+            Err(ParseError::Diverges) if matches!(kind, Kind::Best | Kind::Inside) => {
+                Ok(Accepted::Diverges(input.position(0)))
+            }
+            line => line.map(Accepted::Line),
+        }
+    }
+
+    fn line(&self, kind: Kind, input: &Input) -> Result<String, ParseError> {
         let engine = &self.language;
         let rejected = || Err(Rejection::default().into());
         let weighed = |tree: &Tree| format!("{}\t{tree}", rounded(tree.ln_weight()));
-        match self.kind {
-            Some(Kind::Accept) => {
+        match kind {
+            Kind::Accept => {
                 if engine.recognize_input(input)? {
                     Ok("yes".into())
                 } else {
                     rejected()
                 }
             }
-            Some(Kind::Count) => match engine.count_input(input)? {
+            Kind::Count => match engine.count_input(input)? {
                 count if count.is_zero() => rejected(),
                 count => Ok(count.to_string()),
             },
-            Some(Kind::Inside) => match engine.inside_input(input)? {
+            Kind::Inside => match engine.inside_input(input)? {
                 // A sentence whose derivations all weigh 0 is still a sentence.
                 f64::NEG_INFINITY if !engine.recognize_input(input)? => rejected(),
                 weight => Ok(rounded(weight).to_string()),
             },
-            Some(Kind::Best) if self.selection == Selection::Best(1) => {
+            Kind::Best if self.selection == Selection::Best(1) => {
                 Ok(weighed(engine.best_input(input)?.tree()))
             }
-            Some(Kind::Best) => Ok(joined(&self.trees(input)?, weighed)),
-            Some(Kind::Tree) => Ok(joined(&self.trees(input)?, Tree::to_string)),
-            Some(Kind::TreeJson) => Ok(joined(&self.trees(input)?, tree_to_json)),
-            Some(Kind::Antlr) => Ok(joined(&self.trees(input)?, tree_to_antlr)),
-            Some(Kind::Derivation) => {
+            Kind::Best => Ok(joined(&self.trees(input)?, weighed)),
+            Kind::Tree => Ok(joined(&self.trees(input)?, Tree::to_string)),
+            Kind::TreeJson => Ok(joined(&self.trees(input)?, tree_to_json)),
+            Kind::Antlr => Ok(joined(&self.trees(input)?, tree_to_antlr)),
+            Kind::Derivation => {
                 let lines: Result<Vec<_>, _> = self
                     .trees(input)?
                     .iter()
@@ -160,8 +188,7 @@ impl InputParser {
                     .collect();
                 Ok(lines?.join("\t"))
             }
-            Some(Kind::Json) => self.json(&engine.parse_input(input)?),
-            None => person::account(&engine.parse_input(input)?, self.selection),
+            Kind::Json => self.json(&engine.parse_input(input)?),
         }
     }
 
@@ -189,89 +216,39 @@ impl InputParser {
         ))
     }
 
-    fn rejected(&self, rejection: Rejection, input: &Input, source: &Source<'_>) -> String {
-        match self.kind {
-            Some(Kind::Accept) => "no".into(),
-            Some(Kind::Count) => "0".into(),
-            Some(Kind::Tree | Kind::Antlr | Kind::Derivation) => String::new(),
-            Some(Kind::TreeJson) => "null".into(),
-            Some(Kind::Best | Kind::Inside) => "-inf".into(),
-            Some(Kind::Json) => {
-                let rejection = self.language.locate(rejection, input);
+    /// The result for a rejected input. `rejection` is needed only for JSON.
+    fn rejected(&self, kind: Kind, rejection: Option<Rejection>, source: &Source<'_>) -> String {
+        match kind {
+            Kind::Accept => "no".into(),
+            Kind::Count => "0".into(),
+            Kind::Tree | Kind::Antlr | Kind::Derivation => String::new(),
+            Kind::TreeJson => "null".into(),
+            Kind::Best | Kind::Inside => "-inf".into(),
+            Kind::Json => {
+                let rejection = rejection.unwrap_or_default();
+                let position = rejection.position();
                 let token = json!(rejection.token());
-                let line = json!(
-                    rejection
-                        .position()
-                        .map(|position| source.first_line() + position.line() - 1)
-                );
-                let column = json!(rejection.position().map(|position| position.column()));
+                let line =
+                    json!(position.map(|position| source.first_line() + position.line() - 1));
+                let column = json!(position.map(|position| position.column()));
+                let grammar = self.language.grammar();
                 let expected = json!(
                     rejection
                         .expected()
-                        .map(|terminals| names(input.grammar(), terminals))
+                        .map(|terminals| names(grammar, terminals))
                 );
                 let error = format!(
                     r#"{{"token":{token},"line":{line},"column":{column},"expected":{expected}}}"#
                 );
                 format!(r#"{{"accepted":false,"count":"0","error":{error}}}"#)
             }
-            None => {
-                let error = self.language.explain(rejection.into(), input, source);
-                if self.has_colour {
-                    error.report().coloured()
-                } else {
-                    error.to_string()
-                }
-            }
         }
     }
 
-    /// The answer for an input that is neither accepted nor rejected.
-    fn without_verdict(&self, error: ParseError, input: &Input, source: &Source<'_>) -> Answer {
-        match (&error, self.kind) {
-            // The verdict takes far less than the forest, and a person wants it anyway.
-            (ParseError::Limit(limit), None)
-                if limit.resource() == Resource::Memory
-                    && self.language.recognize_input(input) == Ok(true) =>
-            {
-                let text = "accepted, but its derivations are too many to keep; --output accept skips them\n";
-                Answer {
-                    text: text.into(),
-                    ..self.failed(source, error)
-                }
-            }
-            (ParseError::Diverges, Some(Kind::Best | Kind::Inside)) => {
-                let warning = Diagnostic::warning(error.to_string()).at(input.position(0));
-                Answer {
-                    text: "inf\n".into(),
-                    remarks: terminal::render(&warning, Some(source)),
-                    ..Answer::default()
-                }
-            }
-            _ => self.unanswered(self.language.explain(error, input, source)),
-        }
-    }
-}
-
-impl Answerer for InputParser {
-    fn answer(&self, source: &Source<'_>, limits: &Limits) -> Answer {
-        let (lexer, job) = (self.language.lexer(), |input: &Input| self.accepted(input));
-        let (input, outcome) = match lexer.tokenize_for(source.text(), limits, job) {
-            Ok(parsed) => parsed,
-            Err(error) => return self.failed(source, error),
-        };
-        let (mut text, status) = match outcome {
-            Ok(text) => (text, Status::Success),
-            Err(ParseError::Rejected(rejection)) if self.recovers => {
-                return self.recovered(rejection, &input.named_after(source), source);
-            }
-            Err(ParseError::Rejected(rejection)) => {
-                (self.rejected(rejection, &input, source), Status::Rejected)
-            }
-            Err(error) => return self.without_verdict(error, &input, source),
-        };
+    /// Ends a result's line. In a batch, a person also gets a heading that quotes the input.
+    fn finish(&self, mut text: String, status: Status, source: &Source<'_>) -> Answer {
         if self.kind.is_none() && self.is_batch {
-            let line = terminal::printable(source.text().chars().take(200));
+            let line = terminal::printable(source.text().chars().take(MAX_QUOTED_CHARS));
             text = format!(
                 "{}:{}: {line}\n{text}\n",
                 source.name(),
@@ -283,6 +260,89 @@ impl Answerer for InputParser {
             text,
             status,
             ..Answer::default()
+        }
+    }
+
+    fn try_answer(&self, language: &Language, source: &Source<'_>) -> Result<Answer, Error> {
+        let query = |input: &Input| self.query(input);
+        let outcome = match self.recovers {
+            true => language.query_with_recovery(source, query),
+            false => language.query(source, query),
+        };
+        let repairs = outcome.repairs().cloned();
+        // Locating a rejection can cost a second parse, so it is done only for the outputs that show the position.
+        let rejection = match self.kind {
+            Some(Kind::Json) => outcome.rejection(),
+            _ => None,
+        };
+        let rejected = |kind| self.rejected(kind, rejection.clone(), source);
+        let accepted = match self.kind {
+            None => outcome.into_result()?,
+            Some(kind) => match outcome.into_accepted()? {
+                Some(accepted) => accepted,
+                None => return Ok(self.finish(rejected(kind), Status::Rejected, source)),
+            },
+        };
+        let result = match accepted {
+            Accepted::Diverges(position) => return Ok(diverges(position, source)),
+            // Recovery does not change the verdict.
+            Accepted::Line(_) if repairs.is_some() && self.kind == Some(Kind::Accept) => {
+                rejected(Kind::Accept)
+            }
+            Accepted::Line(line) => line,
+            Accepted::Forest(forest) => match (self.kind, &repairs) {
+                (None, None) => person::account(&forest, self.selection),
+                (None, Some(repairs)) => self.describe_recovery(&forest, repairs),
+                (Some(_), None) => self.json(&forest),
+                (Some(kind), Some(repairs)) => {
+                    self.recovery_as_json(&forest, repairs, rejected(kind))
+                }
+            }
+            .map_err(|error| language.explain(error, forest.input(), source))?,
+        };
+        Ok(match &repairs {
+            Some(repairs) => self.with_errors(&result, repairs),
+            None => self.finish(result, Status::Success, source),
+        })
+    }
+}
+
+/// The answer for an input whose weights have no bound.
+fn diverges(position: Option<Position>, source: &Source<'_>) -> Answer {
+    let warning = Diagnostic::warning(ParseError::Diverges.to_string()).at(position);
+    Answer {
+        text: "inf\n".into(),
+        remarks: terminal::render(&warning, Some(source)),
+        ..Answer::default()
+    }
+}
+
+impl Answerer for InputParser {
+    fn answer(&self, source: &Source<'_>, limits: &Limits) -> Answer {
+        let language = self.language.with_limits(limits.clone());
+        let error = match self.try_answer(&language, source) {
+            Ok(answer) => return answer,
+            Err(error) => error,
+        };
+        match (error.kind(), self.kind) {
+            (ErrorKind::Rejected(_), None) if self.has_colour => {
+                self.finish(error.report().coloured(), Status::Rejected, source)
+            }
+            (ErrorKind::Rejected(_), None) => {
+                self.finish(error.to_string(), Status::Rejected, source)
+            }
+            // The verdict takes far less memory than the forest, and a person wants it anyway.
+            (ErrorKind::Limit(limit), None)
+                if limit.resource() == Resource::Memory
+                    && language.recognize(source.text()) == Ok(true) =>
+            {
+                let text = "accepted, but its derivations are too many to keep; --output accept skips them\n";
+                Answer {
+                    text: text.into(),
+                    ..self.unanswered(error)
+                }
+            }
+            _ => self.unanswered(error),
         }
     }
 

@@ -106,8 +106,8 @@ impl Selection {
     /// The trees of an input. One tree often needs no forest.
     pub fn parse(self, language: &Language, input: &Input) -> Result<Vec<Tree>, ParseError> {
         match self {
-            Self::Picked(pick) => Ok(vec![language.picked_tree(pick, input)?]),
-            Self::First(1) => Ok(vec![language.picked_tree(Pick::First, input)?]),
+            Self::Picked(pick) => Ok(vec![language.pick_input(input, pick)?]),
+            Self::First(1) => Ok(vec![language.pick_input(input, Pick::First)?]),
             _ => self.trees(&language.parse_input(input)?),
         }
     }

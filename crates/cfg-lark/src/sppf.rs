@@ -5,7 +5,8 @@
 
 use cfg_core::{LimitExceeded, Meter, RuleId};
 
-use crate::{Machine, Step, Token};
+use crate::parser::Parser;
+use crate::token::{DerivationStep, Token};
 
 const STEPS_PER_VISIT: u64 = 20;
 
@@ -42,7 +43,7 @@ struct Node {
 
 /// All derivations that Lark's Earley parser finds of one text.
 #[derive(Debug, Default)]
-pub struct Packed {
+pub struct Sppf {
     nodes: Vec<Node>,
     /// Each with the one that its node had before it.
     families: Vec<(Family, Option<FamilyId>)>,
@@ -71,7 +72,7 @@ struct Choice {
     lengths: (usize, usize),
 }
 
-impl Packed {
+impl Sppf {
     pub(crate) fn add_node(&mut self, is_whole: bool) -> NodeId {
         self.nodes.push(Node {
             is_whole,
@@ -146,12 +147,12 @@ impl Packed {
     /// Lark weighs each node once, depth first. So a family that leads back to a node above it weighs minus infinity.
     pub(crate) fn weights(
         &self,
-        machine: &Machine,
+        parser: &Parser,
         meter: &mut Meter,
     ) -> Result<Weights, LimitExceeded> {
-        let (lark, unweighed) = (machine.lark(), Weights(Vec::new()));
+        let (lark, unweighed) = (parser.lark(), Weights(Vec::new()));
         let of_tokens =
-            machine.is_dynamic() && lark.notes.tokens.iter().any(|note| note.priority != 0);
+            parser.is_dynamic() && lark.notes.tokens.iter().any(|note| note.priority != 0);
         if !of_tokens
             && lark
                 .notes
@@ -211,25 +212,25 @@ impl Packed {
     /// Past a limit.
     pub fn preferred(
         &self,
-        machine: &Machine,
+        parser: &Parser,
         meter: &mut Meter,
-    ) -> Result<Vec<Step>, LimitExceeded> {
-        let weights = self.weights(machine, meter)?;
+    ) -> Result<Vec<DerivationStep>, LimitExceeded> {
+        let weights = self.weights(parser, meter)?;
         let mut is_above = vec![false; self.nodes.len()];
         let (mut steps, mut choices) = (Vec::new(), Vec::<Choice>::new());
         let mut tasks = vec![Task::Enter(Child::Node(self.root))];
         while let Some(task) = tasks.pop() {
             meter.work(STEPS_PER_VISIT)?;
-            meter.fits((self.bytes() + steps.capacity() * size_of::<Step>()) as u64)?;
+            meter.fits((self.bytes() + steps.capacity() * size_of::<DerivationStep>()) as u64)?;
             let (node, mut others) = match task {
                 Task::Enter(Child::Token(token)) => {
-                    steps.push(Step::Shift(self.token(token)));
+                    steps.push(DerivationStep::Shift(self.token(token)));
                     continue;
                 }
                 Task::Leave(node, family) => {
                     steps.extend(
                         self.is_whole(node)
-                            .then(|| Step::Reduce(self.family(family).rule)),
+                            .then(|| DerivationStep::Reduce(self.family(family).rule)),
                     );
                     is_above[node as usize] = false;
                     choices.pop_if(|choice| choice.node == node);

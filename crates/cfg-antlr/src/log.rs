@@ -1,32 +1,33 @@
-//! The choices that a search has made.
+//! The log of the choices that a search has made.
 //!
-//! The trail only grows, so that a phrase which was parsed on a failed path can be used again on another. Going back
-//! adds a jump, and the derivation is read off backwards by following the jumps.
+//! The log only grows, so that a phrase which was parsed on a failed path can be reused on another. Backtracking appends
+//! a jump, and the derivation is read backwards by following the jumps.
 
 use std::ops::Range;
 
 use cfg_core::RuleId;
 
-/// A tag in the three low bits, and a rule or a place of the trail above them.
+/// A tag in the three low bits, and a rule or an index into the log above them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Event(u32);
 
-/// A primary that neither a round nor an exit follows.
+/// A primary rule of a nonterminal with no loop, or whose loop exits at once.
 const PLAIN: u32 = 0;
-/// A primary, which rounds and an exit follow.
+/// A primary rule, which any number of iterations and an exit follow.
 const LOOPING: u32 = 1;
-const ROUND: u32 = 2;
+/// A left-recursive rule.
+const ITERATION: u32 = 2;
 const EXIT: u32 = 3;
 /// The end of the input was matched.
 const END: u32 = 4;
-/// What came before this is what comes before a place.
+/// The search backtracked: the events from the given index up to here are not part of the derivation.
 const JUMP: u32 = 5;
-/// A phrase whose events end at a place. They start at that of the event before this.
+/// Two of these in a row stand for a reused phrase. They give the indexes where its events start and end.
 const REUSE: u32 = 6;
 const TAG_BITS: u32 = 3;
 
-/// No place of a trail is beyond this.
-pub(crate) const LONGEST: usize = 1 << (u32::BITS - TAG_BITS);
+/// The largest index that fits an event.
+pub(crate) const MAX_LENGTH: usize = 1 << (u32::BITS - TAG_BITS);
 
 impl Event {
     pub const EXIT: Self = Self(EXIT);
@@ -44,12 +45,12 @@ impl Event {
         Self::new(LOOPING, rule.index() as u32)
     }
 
-    pub fn round(rule: RuleId) -> Self {
-        Self::new(ROUND, rule.index() as u32)
+    pub fn iteration(rule: RuleId) -> Self {
+        Self::new(ITERATION, rule.index() as u32)
     }
 
-    /// For a primary whose loop is left at once, one event in place of its own and the exit's.
-    pub fn without_rounds(self) -> Self {
+    /// For a primary whose loop exits at once, returns one event to replace its own and the exit's.
+    pub fn with_immediate_exit(self) -> Self {
         Self::new(PLAIN, self.0 >> TAG_BITS)
     }
 
@@ -70,9 +71,9 @@ pub(crate) struct Derivation {
 }
 
 #[derive(Default)]
-pub(crate) struct Trail(Vec<Event>);
+pub(crate) struct EventLog(Vec<Event>);
 
-impl Trail {
+impl EventLog {
     pub fn clear(&mut self) {
         self.0.clear();
     }
@@ -91,32 +92,32 @@ impl Trail {
         self.0.push(event);
     }
 
-    /// Takes back all that was pushed since the trail had this length.
+    /// Discards from the derivation all that was pushed since the log had this length.
     #[inline]
-    pub fn go_back_to(&mut self, length: u32) {
+    pub fn backtrack_to(&mut self, length: u32) {
         self.push(Event::new(JUMP, length));
     }
 
-    /// Adds a phrase again, by the lengths that the trail had at its start and at its end.
+    /// Appends a phrase that was logged before, given the range of its events.
     pub fn reuse(&mut self, phrase: Range<u32>) {
         self.push(Event::new(REUSE, phrase.start));
         self.push(Event::new(REUSE, phrase.end));
     }
 
-    /// Nothing, if it has more than so many rules.
+    /// Returns the derivation that the log stands for, or `None` if it has more than `max_rules` rules.
     ///
-    /// In a leftmost derivation a loop's rounds come before its primary, the last round first. So each waits on a stack
-    /// until the backward walk gets to that primary.
-    pub fn derivation(&self, most_rules: usize) -> Option<Derivation> {
+    /// In a leftmost derivation a loop's iterations come before its primary rule, the last iteration first. So each
+    /// iteration waits on a stack until the backward walk reaches that primary. `None` on that stack ends one loop.
+    pub fn derivation(&self, max_rules: usize) -> Option<Derivation> {
         let mut backwards = Vec::with_capacity(self.0.len());
         let (mut waiting, mut end_tokens) = (Vec::new(), 0);
-        // The stretches of the trail that are left to walk, the innermost last.
-        let mut stretches = vec![(0, self.0.len())];
-        while let Some((start, mut at)) = stretches.pop() {
+        // The ranges of the log that are left to walk, the innermost last.
+        let mut ranges = vec![(0, self.0.len())];
+        while let Some((start, mut at)) = ranges.pop() {
             while at > start {
                 at -= 1;
                 let event = self.0[at];
-                // Most are, and a branch is sooner taken than a jump through a table.
+                // Most events are plain, and this branch is cheaper than a jump table.
                 if event.tag() == PLAIN {
                     backwards.push(RuleId::from_index(event.number()));
                     continue;
@@ -124,22 +125,22 @@ impl Trail {
                 match event.tag() {
                     LOOPING => {
                         backwards.push(RuleId::from_index(event.number()));
-                        while let Some(Some(round)) = waiting.pop() {
-                            backwards.push(round);
+                        while let Some(Some(iteration)) = waiting.pop() {
+                            backwards.push(iteration);
                         }
                     }
-                    ROUND => waiting.push(Some(RuleId::from_index(event.number()))),
+                    ITERATION => waiting.push(Some(RuleId::from_index(event.number()))),
                     EXIT => waiting.push(None),
                     END => end_tokens += 1,
                     JUMP => at = event.number(),
                     _ => {
                         let phrase = (self.0[at - 1].number(), event.number());
-                        stretches.extend([(start, at - 1), phrase]);
+                        ranges.extend([(start, at - 1), phrase]);
                         break;
                     }
                 }
             }
-            if backwards.len() > most_rules {
+            if backwards.len() > max_rules {
                 return None;
             }
         }

@@ -6,30 +6,30 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use cfg_core::internal::lark::TokenNote;
+use cfg_core::internal::lark::{Lark, TokenNote, notes};
 use cfg_core::internal::lexicon::{LexerAction, Strategy};
 use cfg_core::{LimitExceeded, Limits, Resource, TerminalDef};
 use rustc_hash::FxHashMap;
 
 use crate::automaton::{Automaton, State};
-use crate::{Failure, Kind, Token, lark_of};
+use crate::token::{Failure, Lexeme, Token, TokenType};
 use cfg_scan::matching::{Dfa, Scanner};
 use cfg_scan::table::{LexerRuleId, Mode, ModeId, Table};
 
 /// The context of all lexemes.
-pub(crate) const ALL: Context = Context(0);
+pub(crate) const BASIC_CONTEXT: Context = Context(0);
 
 /// An index among the contexts.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Context(usize);
 
 #[derive(Debug)]
-pub(crate) struct Words {
+pub(crate) struct Lexer {
     pub table: Table,
     /// By kind.
     pub names: Vec<String>,
     /// By lexeme, as are the next two.
-    kinds: Vec<Kind>,
+    kinds: Vec<TokenType>,
     keywords: Vec<Keywords>,
     /// For a dynamic lexer, the mode in which it is tried.
     pub own_modes: Vec<ModeId>,
@@ -49,7 +49,7 @@ struct Keywords {
     caseless: FxHashMap<String, Vec<LexerRuleId>>,
 }
 
-impl Words {
+impl Lexer {
     pub fn new(
         mut table: Table,
         automaton: Option<&Automaton>,
@@ -62,9 +62,9 @@ impl Words {
         }
         let end = table.grammar.terminal_count();
         let kinds = (table.lexemes.iter().enumerate()).map(|(index, lexeme)| {
-            lexeme.terminal().map_or(end + 1 + index, |one| one.index()) as Kind
+            lexeme.terminal().map_or(end + 1 + index, |one| one.index()) as TokenType
         });
-        let mut words = Self {
+        let mut lexer = Self {
             names: names(&table),
             kinds: kinds.collect(),
             keywords: Vec::new(),
@@ -74,14 +74,14 @@ impl Words {
             caches: Mutex::default(),
             table,
         };
-        words.keywords = words.find_keywords(limits)?;
-        words.add_context(vec![true; words.kinds.len()]);
-        match (automaton, words.table.lexicon.strategy) {
+        lexer.keywords = lexer.find_keywords(limits)?;
+        lexer.add_context(vec![true; lexer.kinds.len()]);
+        match (automaton, lexer.table.lexicon.strategy) {
             (_, Strategy::Alone) => {}
-            (Some(automaton), _) => words.add_contexts_of(automaton, always_accepted),
-            (None, _) => words.add_own_modes(),
+            (Some(automaton), _) => lexer.add_contexts_of(automaton, always_accepted),
+            (None, _) => lexer.add_own_modes(),
         }
-        Ok(words)
+        Ok(lexer)
     }
 
     fn notes(&self) -> &[TokenNote] {
@@ -221,10 +221,13 @@ impl Words {
     }
 
     pub fn context(&self, state: State) -> Context {
-        self.of_states.get(state as usize).copied().unwrap_or(ALL)
+        self.of_states
+            .get(state as usize)
+            .copied()
+            .unwrap_or(BASIC_CONTEXT)
     }
 
-    pub fn kind(&self, lexeme: LexerRuleId) -> Kind {
+    pub fn kind(&self, lexeme: LexerRuleId) -> TokenType {
         self.kinds[lexeme as usize]
     }
 
@@ -234,12 +237,12 @@ impl Words {
 
     /// The piece at a place before the end of the text, and whether it is ignored.
     #[inline]
-    pub fn piece(
+    pub fn lexeme_at(
         &self,
         scanner: &mut Scanner<'_>,
         context: Context,
         at: usize,
-    ) -> Result<(Token, bool), Failure> {
+    ) -> Result<Lexeme, Failure> {
         let (mode, members) = &self.contexts[context.0];
         let Some(offer) = scanner.first_offer(*mode, at)? else {
             let tried = self
@@ -253,10 +256,10 @@ impl Words {
         };
         let (found, bytes) = (offer.first.lexeme, at..offer.first.end);
         let keyword = self.keywords[found as usize].find(&scanner.text[bytes.clone()], members);
-        Ok((
-            Token::new(self.kind(keyword.unwrap_or(found)), bytes),
-            self.is_ignored(found),
-        ))
+        Ok(Lexeme {
+            token: Token::new(self.kind(keyword.unwrap_or(found)), bytes),
+            is_ignored: self.is_ignored(found),
+        })
     }
 }
 
@@ -289,4 +292,8 @@ fn names(table: &Table) -> Vec<String> {
         .chain(["$END".into()])
         .chain(of_lexemes)
         .collect()
+}
+
+fn lark_of(grammar: &cfg_core::Grammar) -> &Lark {
+    notes(grammar).expect("only a grammar with notes gets a lexer")
 }
