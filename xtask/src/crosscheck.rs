@@ -16,16 +16,21 @@ const DEFAULT_GRAMMARS: u64 = 2_000;
 const DEFAULT_ROUNDS_OF_ONE_GRAMMAR: u64 = 20;
 const TRANSFORMS: &str = "transforms";
 const AUTOMATA: &str = "automata";
-const FORMS: &str = "forms";
-const FORMATS: &str = "formats";
-const DIFFERENCES: &str = "differences";
-const LEXER: &str = "lexer";
-const REPAIR: &str = "repair";
 /// One automaton is generated for this many grammars.
 const GRAMMARS_PER_AUTOMATON: u64 = 2;
 
 /// Checks the grammars of a seed that have these numbers, and says whether all passed.
 type SeriesCheck = fn(u64, std::ops::Range<u64>) -> bool;
+
+/// The parts that generate grammars of their own, by name.
+const SERIES_CHECKS: [(&str, SeriesCheck); 6] = [
+    ("forms", crate::forms::check),
+    ("formats", crate::formats::check),
+    ("differences", crate::differences::check),
+    ("lexer", crate::lexing::check),
+    ("repair", crate::repair::check),
+    ("routes", crate::routes::check),
+];
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -41,7 +46,7 @@ pub struct Args {
     /// Stop after about this long
     #[arg(long, value_name = "N")]
     seconds: Option<u64>,
-    /// Check only these: an engine, NAME-textbook, `parsers`, `textbook`, `auto`, `transforms`, `automata`, `forms`, `formats`, `differences`, `lexer` or `repair`
+    /// Check only these: an engine, NAME-textbook, `parsers`, `textbook`, `auto`, `transforms`, `automata`, `forms`, `formats`, `differences`, `lexer`, `repair` or `routes`
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     engine: Vec<String>,
     /// Generate inputs for this `.cfg` file, in place of generating grammars
@@ -108,15 +113,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
         .iter()
         .flat_map(|(names, _)| names)
         .map(String::as_str)
-        .chain([
-            TRANSFORMS,
-            AUTOMATA,
-            FORMS,
-            FORMATS,
-            DIFFERENCES,
-            LEXER,
-            REPAIR,
-        ])
+        .chain([TRANSFORMS, AUTOMATA])
+        .chain(SERIES_CHECKS.map(|(name, _)| name))
         .collect();
     known.sort_unstable();
     known.dedup();
@@ -167,7 +165,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
         && args
             .engine
             .iter()
-            .all(|name| [AUTOMATA, FORMS, FORMATS, DIFFERENCES, LEXER, REPAIR].contains(&&**name));
+            .all(|name| name == AUTOMATA || SERIES_CHECKS.iter().any(|(part, _)| part == name));
     if is_sound && report.passed() == 0 && !(has_only_other_checks && args.grammar.is_none()) {
         bail!("no case was answered, so nothing is shown");
     }
@@ -182,14 +180,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
         ..args
             .first
             .saturating_add(args.grammars.unwrap_or(DEFAULT_GRAMMARS));
-    let checks: [(&str, SeriesCheck); 5] = [
-        (FORMS, crate::forms::check),
-        (FORMATS, crate::formats::check),
-        (DIFFERENCES, crate::differences::check),
-        (LEXER, crate::lexing::check),
-        (REPAIR, crate::repair::check),
-    ];
-    for (name, check) in checks {
+    for (name, check) in SERIES_CHECKS {
         if is_chosen(name) && args.grammar.is_none() {
             is_sound &= check(args.seed, numbers.clone());
         }

@@ -20,6 +20,7 @@ mod packages;
 mod picks;
 mod python_tokens;
 mod repair;
+mod routes;
 mod spark;
 mod tally;
 mod tools;

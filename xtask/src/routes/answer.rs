@@ -56,7 +56,9 @@ impl Answer {
         if self == other || [self, other].contains(&&Self::OverLimit) {
             Ok(())
         } else {
-            Err(format!("`tree` gives\n  {self:?}\nbut {route} gives\n  {other:?}"))
+            Err(format!(
+                "`tree` gives\n  {self:?}\nbut {route} gives\n  {other:?}"
+            ))
         }
     }
 }

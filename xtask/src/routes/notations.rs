@@ -88,7 +88,8 @@ impl GrammarFile {
 
     /// A builder with all options, to read `text` with.
     pub fn builder(&self) -> LanguageBuilder {
-        self.builder_without_leaves().leaves(self.leaves.iter().copied())
+        self.builder_without_leaves()
+            .leaves(self.leaves.iter().copied())
     }
 
     pub fn builder_without_leaves(&self) -> LanguageBuilder {
@@ -101,7 +102,11 @@ impl GrammarFile {
 
     /// What stands between two tokens of a text: a space, unless the grammar reads characters.
     pub fn separator(&self) -> &'static str {
-        if reads_characters(self.notation) { "" } else { " " }
+        if reads_characters(self.notation) {
+            ""
+        } else {
+            " "
+        }
     }
 
     /// Whether a text gives tokens by their names, as one for a Yacc file does.
@@ -111,7 +116,10 @@ impl GrammarFile {
 }
 
 fn reads_characters(notation: Notation) -> bool {
-    matches!(notation, Notation::Abnf | Notation::Ebnf | Notation::Bnf | Notation::Gbnf)
+    matches!(
+        notation,
+        Notation::Abnf | Notation::Ebnf | Notation::Bnf | Notation::Gbnf
+    )
 }
 
 struct Writer<'a> {
@@ -275,7 +283,7 @@ impl Writer<'_> {
                         text += &format!(" # {name}Label{index}");
                     }
                 }
-                Notation::Lark if has_labels && self.one_in(2) => {
+                Notation::Lark if has_labels && index % 2 == 0 => {
                     text += &format!(" -> alias{index}");
                 }
                 _ => {}

@@ -95,7 +95,10 @@ impl<'f> Languages<'f> {
     fn check_rewritten(&self, text: &str, answer: &Answer) -> Result<(), String> {
         let shown = answer.clone().without_rules();
         for (description, language) in &self.rewritten {
-            shown.expect_same(&Answer::new(&language.tree(text)).without_rules(), description)?;
+            shown.expect_same(
+                &Answer::new(&language.tree(text)).without_rules(),
+                description,
+            )?;
         }
         if let Some(language) = &self.without_leaves
             && language.pick() == Some(Pick::Native)
@@ -172,14 +175,20 @@ impl<'f> Languages<'f> {
             Err(_) => return Ok(()),
         };
         if self.default.recognize(text) == Ok(!can_end) {
-            return Err(format!("`expected` says that it can end: {can_end}, but `recognize` disagrees"));
+            return Err(format!(
+                "`expected` says that it can end: {can_end}, but `recognize` disagrees"
+            ));
         }
         match tree.as_ref().map_err(Error::kind) {
             Ok(tree) => self.check_tokens_are_expected(text, tree.input()),
-            Err(ErrorKind::Ambiguous(forest)) => self.check_tokens_are_expected(text, forest.input()),
+            Err(ErrorKind::Ambiguous(forest)) => {
+                self.check_tokens_are_expected(text, forest.input())
+            }
             Err(ErrorKind::Rejected(rejection)) => {
                 let input = self.default.tokenize(text, self.default.limits());
-                let (Ok(input), Some(token), Some(of_parser)) = (input, rejection.token(), rejection.expected()) else {
+                let (Ok(input), Some(token), Some(of_parser)) =
+                    (input, rejection.token(), rejection.expected())
+                else {
                     return Ok(());
                 };
                 let Some(prefix) = self.prefix_before(text, &input, token) else {
@@ -191,12 +200,18 @@ impl<'f> Languages<'f> {
                 let terminals = expected.as_ref().map_or(&[][..], Expected::terminals);
                 // Where the rules choose among tokenizations, `expected` covers all, and a rejection only one.
                 let agrees = match lexicon(input.grammar()).strategy {
-                    Strategy::Alone if lexicon(input.grammar()).end.is_none() => terminals == of_parser,
-                    _ => of_parser.iter().all(|terminal| terminals.contains(terminal)),
+                    Strategy::Alone if lexicon(input.grammar()).end.is_none() => {
+                        terminals == of_parser
+                    }
+                    _ => of_parser
+                        .iter()
+                        .all(|terminal| terminals.contains(terminal)),
                 };
                 match agrees {
                     true => Ok(()),
-                    false => Err(format!("after {prefix:?} the parser expects {of_parser:?}, and `expected` {terminals:?}")),
+                    false => Err(format!(
+                        "after {prefix:?} the parser expects {of_parser:?}, and `expected` {terminals:?}"
+                    )),
                 }
             }
             Err(_) => Ok(()),
@@ -209,8 +224,13 @@ impl<'f> Languages<'f> {
                 && let Ok(expected) = self.expected(prefix)
             {
                 let terminals = expected.as_ref().map_or(&[][..], Expected::terminals);
-                if !terminals.iter().any(|&terminal| input.matches(token, terminal)) {
-                    return Err(format!("after {prefix:?}, `expected` lacks the next token: {terminals:?}"));
+                if !terminals
+                    .iter()
+                    .any(|&terminal| input.matches(token, terminal))
+                {
+                    return Err(format!(
+                        "after {prefix:?}, `expected` lacks the next token: {terminals:?}"
+                    ));
                 }
             }
         }
@@ -246,7 +266,9 @@ impl<'f> Languages<'f> {
 /// The terminals of each token, without those for the end of the input.
 fn terminals(input: &Input) -> Vec<&[Terminal]> {
     let end = lexicon(input.grammar()).end;
-    let mut terminals: Vec<_> = (0..input.len()).map(|token| input.terminals_at(token)).collect();
+    let mut terminals: Vec<_> = (0..input.len())
+        .map(|token| input.terminals_at(token))
+        .collect();
     while terminals.pop_if(|last| *last == end.as_slice()).is_some() {}
     terminals
 }
