@@ -1,8 +1,9 @@
 //! What allparse's own crates share with this one. **The stability promise does not cover it**: any release may change
 //! it, which is why those crates ask for this crate's exact version.
 //!
-//! An item is here only if `cfg-core` itself needs it, or if it reaches into a public type. Whatever else the engines
-//! share is in the crates `cfg-chart` and `cfg-automata`.
+//! An item is here only if `cfg-core` itself needs it, or if it needs the private fields of a public type, or if
+//! crates other than the engines share it. Whatever else the engines share is in the crates `cfg-chart` and
+//! `cfg-automata`.
 //!
 //! | item | what it is |
 //! |---|---|
@@ -14,13 +15,13 @@
 //! | [`HugePages`] | asking the kernel for huge pages |
 //! | [`Version`] | the first field of a serde form |
 //! | [`TrialBudget`], [`TrialMeter`] | running an engine on trial, with a [`Meter`](crate::Meter) |
-//! | [`BuilderTuning`] | quicker ways to fill a [`ForestBuilder`](crate::ForestBuilder) |
-//! | [`TrailTuning`], [`forest_from_trail`] | quicker ways to fill and read a [`Trail`](crate::chart::Trail) |
+//! | [`BuilderTuning`] | faster methods to fill a [`ForestBuilder`](crate::ForestBuilder) |
+//! | [`TrailTuning`], [`forest_from_trail`] | faster methods to fill and read a [`Trail`](crate::chart::Trail) |
 //! | [`disambiguate`] | applying precedence and leaves to a forest that no [`Engine`](crate::Engine) method gave |
 //! | [`Derivation`], [`SegmentRun`], [`direct_tree`], [`count_of`] | a tree or a count with no forest |
 //! | [`apply_edits`], [`suggesting`], [`long_report`] | a repaired input, and its errors with their edits |
-//! | [`antlr`] | what rules and levels mean under `%native antlr` |
-//! | [`lexicon`] | a grammar's declarations for its lexer, and the flaws that the lexer finds |
+//! | [`antlr`] | what rules and precedence levels mean under `%native antlr` |
+//! | [`lexicon`] | a grammar's declarations for its lexer, and the errors that the lexer finds |
 //! | [`lark`] | what a grammar for Lark says beyond its rules, and the derivation that Lark gives an input |
 //! | [`lines`], [`printable`], `nearest` | a user's text in a message, and "did you mean" |
 
@@ -44,7 +45,7 @@ pub use crate::grammar::lalr::{Lalr, LalrOptions, LalrReduction, LalrState};
 pub use crate::input::edits::apply_edits;
 pub use crate::tree::rightmost::{Derivation, SegmentRun};
 
-/// What rules and levels mean under `%native antlr`.
+/// What rules and precedence levels mean under `%native antlr`.
 pub mod antlr {
     pub use crate::grammar::antlr::{
         RulePrecedence, is_lazy, is_left_recursive, iteration_order, rule_precedences,
@@ -75,7 +76,7 @@ pub mod lexicon {
     };
     pub use crate::input::tuning::InputTuning;
 
-    /// The declarations of a grammar.
+    /// Returns the declarations of a grammar.
     pub fn lexicon(grammar: &crate::Grammar) -> &Lexicon {
         &grammar.0.lexicon
     }

@@ -14,7 +14,7 @@
 //!
 //! # Writing an engine
 //!
-//! Implement [`Engine`], report to the [`Meter`], and hand over the derivations through [`ForestBuilder`] or the parts
+//! Implement [`Engine`], report to the [`Meter`], and deliver the derivations through a [`ForestBuilder`] or the types
 //! in [`chart`]. [`analysis`] describes what a grammar knows about its symbols.
 
 // The modules form layers, and each imports only from lower ones: `base`; `grammar` and `semiring`; `notation` and

@@ -14,10 +14,10 @@ pub struct Components {
 }
 
 impl Components {
-    /// The components of the graph in which list `v` holds the successors of vertex `v`.
+    /// Computes the components of the graph in which list `v` holds the successors of vertex `v`.
     ///
     /// # Panics
-    /// If a successor has no list.
+    /// Panics if a successor has no list.
     pub fn of(successors: &Lists<u32>) -> Self {
         let count = successors.len();
         let mut components = Self {
@@ -34,7 +34,7 @@ impl Components {
                 graph.add_edge(NodeIndex::new(vertex), successor.into(), ());
             }
         }
-        // Kosaraju's, since petgraph's Tarjan recurses on the depth of the graph.
+        // Use Kosaraju's algorithm, since petgraph's version of Tarjan's recurses as deeply as the graph is long.
         for (index, members) in kosaraju_scc(&graph).into_iter().enumerate() {
             let first = members[0].index();
             components
@@ -50,24 +50,24 @@ impl Components {
         components
     }
 
-    /// The number of components.
+    /// Returns the number of components.
     pub fn count(&self) -> usize {
         self.members.len()
     }
 
-    /// The vertices of a component.
+    /// Returns the vertices of a component.
     #[inline]
     pub fn members(&self, component: usize) -> &[u32] {
         &self.members[component]
     }
 
-    /// The component of a vertex.
+    /// Returns the component of a vertex.
     #[inline]
     pub fn component_of(&self, vertex: usize) -> usize {
         self.component_of[vertex] as usize
     }
 
-    /// Whether a component holds a cycle.
+    /// Returns whether a component holds a cycle.
     #[inline]
     pub fn is_cyclic(&self, component: usize) -> bool {
         self.cyclic[component]

@@ -35,27 +35,27 @@ impl Count {
     /// Infinitely many.
     pub const INFINITE: Self = Self(Amount::Infinite);
 
-    /// Whether it is infinite.
+    /// Returns whether it is infinite.
     pub fn is_infinite(&self) -> bool {
         self.0 == Amount::Infinite
     }
 
-    /// Whether it is 0.
+    /// Returns whether it is 0.
     pub fn is_zero(&self) -> bool {
         self.finite() == Some(&BigUint::ZERO)
     }
 
-    /// The number, if it fits.
+    /// Returns the number, or `None` if it is infinite, unknown or too large for a `u64`.
     pub fn to_u64(&self) -> Option<u64> {
         self.finite()?.try_into().ok()
     }
 
-    /// The number, if it fits.
+    /// Returns the number, or `None` if it is infinite, unknown or too large for a `u128`.
     pub fn to_u128(&self) -> Option<u128> {
         self.finite()?.try_into().ok()
     }
 
-    /// The limit that stopped the counting, if one did. The number is then finite, and unknown.
+    /// Returns the limit that stopped the counting, if one did. The number is then finite, and unknown.
     pub fn limit_exceeded(&self) -> Option<LimitExceeded> {
         match self.0 {
             Amount::OverLimit(limit) => Some(limit),
@@ -63,6 +63,7 @@ impl Count {
         }
     }
 
+    /// Returns the number, or `None` if it is infinite or unknown.
     pub(crate) fn finite(&self) -> Option<&BigUint> {
         match &self.0 {
             Amount::Finite(number) => Some(number),
@@ -71,7 +72,7 @@ impl Count {
     }
 }
 
-/// A number as a count. It is no `From`, so that the type of the number stays out of the public interface.
+/// Converts a number to a count. This is not a `From` impl, so that `BigUint` stays out of the public interface.
 pub fn count_of(number: BigUint) -> Count {
     Count(Amount::Finite(number))
 }
@@ -116,7 +117,7 @@ impl fmt::Display for Count {
     }
 }
 
-/// A text is not a [`Count`].
+/// The error of parsing a text that is not a [`Count`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("a count is decimal digits or `infinite`")]
 #[non_exhaustive]

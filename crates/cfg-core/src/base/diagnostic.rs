@@ -1,10 +1,10 @@
-//! Errors and warnings about a grammar or another file, placed in its text.
+//! Errors and warnings about a grammar or another file, with their positions in its text.
 
 use std::fmt;
 
 use crate::{LimitExceeded, Nonterminal};
 
-/// A place in a text. Both numbers count from 1, and a column counts characters.
+/// A line and a column in a text. Both count from 1, and a column counts characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Position {
     file: u32,
@@ -13,7 +13,7 @@ pub struct Position {
 }
 
 impl Position {
-    /// The place at this line and column.
+    /// Creates the position at this line and column.
     pub fn new(line: usize, column: usize) -> Self {
         let narrow = |number: usize| u32::try_from(number).unwrap_or(u32::MAX);
         Self {
@@ -23,7 +23,7 @@ impl Position {
         }
     }
 
-    /// The place of a byte offset in `text`, whose lines end with LF, CRLF or CR.
+    /// Returns the position of a byte offset in `text`, whose lines end with LF, CRLF or CR.
     pub fn of_offset(text: &str, offset: usize) -> Self {
         let (mut line, mut column) = (1, 1);
         for (at, character) in text.char_indices().take_while(|&(at, _)| at < offset) {
@@ -36,7 +36,7 @@ impl Position {
         Self::new(line, column)
     }
 
-    /// The same line and column in the file with this [number](Self::file).
+    /// Returns the same line and column in the file with this [number](Self::file).
     #[doc(hidden)]
     #[must_use]
     pub fn in_file(self, file: usize) -> Self {
@@ -44,17 +44,18 @@ impl Position {
         Self { file, ..self }
     }
 
-    /// 0 in the text itself, and else the number of a file that it [imports](crate::Source::file).
+    /// Returns 0 for a position in the text itself, or else the number of a file that it
+    /// [imports](crate::Source::file).
     pub fn file(self) -> usize {
         self.file as usize
     }
 
-    /// The line, from 1.
+    /// Returns the line, from 1.
     pub fn line(self) -> usize {
         self.line as usize
     }
 
-    /// The column, from 1.
+    /// Returns the column, from 1.
     pub fn column(self) -> usize {
         self.column as usize
     }
@@ -76,11 +77,11 @@ pub enum Severity {
     Warning,
     /// An input is not in the language.
     Rejection,
-    /// Nothing is wrong, but the result needs a remark.
+    /// Nothing is wrong, but the user should know something about the result.
     Note,
 }
 
-/// What a [`Diagnostic`] is about, for a program that treats some apart.
+/// What a [`Diagnostic`] is about, for a program that handles some diagnostics specially.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 #[doc(hidden)]
@@ -91,26 +92,27 @@ pub enum DiagnosticKind {
     Repeated(Nonterminal),
 }
 
-/// One error or warning: its cause, its place, and what to do.
+/// One error or warning: its cause, its position, and advice on what to do.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     severity: Severity,
     message: String,
     position: Option<Position>,
     width: usize,
-    /// An error should be small to return.
+    /// Boxed, so that a `Result` with a diagnostic stays small.
     details: Box<Details>,
 }
 
 /// The edit that a diagnostic's help describes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Suggestion {
-    /// Whether the text takes the place of what is marked. Else it goes before that.
+    /// Whether `text` replaces the marked characters. Otherwise it is inserted before them.
     pub(crate) replaces: bool,
     pub(crate) text: String,
 }
 
-/// The diagnostic with an edit, which a report shows below its help.
+/// Adds an edit to a diagnostic, which a report shows below its help. If `replaces` is set, `text` replaces the marked
+/// characters; otherwise it is inserted before them.
 pub fn suggesting(mut diagnostic: Diagnostic, replaces: bool, text: String) -> Diagnostic {
     diagnostic.details.suggestion = Some(Suggestion { replaces, text });
     diagnostic
@@ -125,7 +127,7 @@ struct Details {
 }
 
 impl Diagnostic {
-    /// A diagnostic with no place yet.
+    /// Creates a diagnostic with no position.
     pub fn new(severity: Severity, message: impl Into<String>) -> Self {
         Self {
             severity,
@@ -141,17 +143,17 @@ impl Diagnostic {
         self.details.suggestion.as_ref()
     }
 
-    /// An error with no place yet.
+    /// Creates an error with no position.
     pub fn error(message: impl Into<String>) -> Self {
         Self::new(Severity::Error, message)
     }
 
-    /// A warning with no place yet.
+    /// Creates a warning with no position.
     pub fn warning(message: impl Into<String>) -> Self {
         Self::new(Severity::Warning, message)
     }
 
-    /// Places it.
+    /// Sets its position.
     #[must_use]
     pub fn at(self, position: impl Into<Option<Position>>) -> Self {
         Self {
@@ -186,38 +188,38 @@ impl Diagnostic {
         self
     }
 
-    /// What it is about, if that is one of the kinds that a program can tell apart.
+    /// Returns its kind, if it is one that a program can tell apart.
     #[doc(hidden)]
     pub fn kind(&self) -> Option<DiagnosticKind> {
         self.details.kind
     }
 
-    /// A further fact.
+    /// Returns the note that [`with_note`](Self::with_note) added.
     pub fn note(&self) -> Option<&str> {
         self.details.note.as_deref()
     }
 
-    /// How much it matters.
+    /// Returns its severity.
     pub fn severity(&self) -> Severity {
         self.severity
     }
 
-    /// The cause.
+    /// Returns the cause.
     pub fn message(&self) -> &str {
         &self.message
     }
 
-    /// The place, if it has one.
+    /// Returns its position, if it has one.
     pub fn position(&self) -> Option<Position> {
         self.position
     }
 
-    /// How many characters it is about.
+    /// Returns how many characters it is about.
     pub fn width(&self) -> usize {
         self.width
     }
 
-    /// What to do.
+    /// Returns the advice on what to do.
     pub fn help(&self) -> Option<&str> {
         self.details.help.as_deref()
     }
@@ -252,7 +254,7 @@ pub enum GrammarError {
 }
 
 impl GrammarError {
-    /// The errors of an invalid grammar; none if it is over a limit.
+    /// Returns the errors of an invalid grammar. The slice is empty if the grammar is over a limit instead.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         match self {
             Self::Invalid(diagnostics) => diagnostics,

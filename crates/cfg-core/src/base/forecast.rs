@@ -1,8 +1,8 @@
-//! Refusing a job early, when its cost can be foreseen.
+//! Refusing a job early, when its cost can be predicted.
 //!
-//! An engine says how many tokens it has read. If its work has grown as a power of that number, and the whole input is
-//! like the part that is read, the power tells what the whole will cost. A job that comes out far over the limit is
-//! refused there and then. That is a limit like any other: it says nothing about the input.
+//! An engine reports how many tokens it has read. If its work has grown as a power of that number, and the whole input
+//! looks like the part that is read, then the exponent predicts the total cost. A job whose prediction is far over the
+//! limit is refused at once. Like any exceeded limit, that says nothing about the input.
 
 use std::sync::Arc;
 
@@ -11,23 +11,23 @@ use rustc_hash::FxHashSet;
 use super::kinds::Kinds;
 use crate::TokenKind;
 
-/// A job is judged only after it has spent one part in so many of the limit. By default that is a quarter of a second.
-const PARTS_OF_LIMIT_AS_EVIDENCE: u64 = 256;
-/// Growth is measured between two places, of which the later is at least so many times as far.
-const LEAST_STRIDE: f64 = 1.25;
-/// A lower power than this may be the noise of a start, and no engine has a higher one than that.
-const LEAST_POWER: f64 = 1.5;
-const MOST_POWER: f64 = 3.0;
-/// The forecast must be so many times the limit.
+/// A job is judged only after it has spent the limit divided by this. By default that is a quarter of a second.
+const EVIDENCE_DIVISOR: u64 = 256;
+/// Growth is measured between two samples, of which the later has read at least this many times as many tokens.
+const MIN_SAMPLE_RATIO: f64 = 1.25;
+/// A lower exponent than the minimum may be start-up noise, and no engine is worse than cubic.
+const MIN_EXPONENT: f64 = 1.5;
+const MAX_EXPONENT: f64 = 3.0;
+/// A job is refused only if its predicted cost is this many times the limit.
 const MARGIN: f64 = 2.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Forecast {
     kinds: Arc<Kinds>,
-    /// The tokens that were read at the last look, and the steps that were spent by then.
+    /// The tokens that were read at the last sample, and the steps that were spent by then.
     read: usize,
     spent: u64,
-    /// The steps of the engines that went before, which `spent` leaves out.
+    /// The steps spent by earlier engines on the same meter, which `spent` leaves out.
     spent_before: u64,
 }
 
@@ -41,36 +41,38 @@ impl Forecast {
         }
     }
 
-    /// Says that the next progress is another engine's.
-    pub(crate) fn start_again(&mut self, spent: u64) {
+    /// Forgets the samples, because another engine takes over. `spent` is the meter's count so far.
+    pub(crate) fn restart(&mut self, spent: u64) {
         (self.read, self.spent, self.spent_before) = (0, 0, spent);
     }
 
-    /// Takes the progress of a job, and says whether it is sure enough to pass the limit.
-    pub(crate) fn is_hopeless(&mut self, read: usize, spent: u64, limit: u64) -> bool {
-        let (stride, spent) = (
+    /// Records that `read` tokens have cost `spent` steps, and returns whether the job is predicted to exceed `limit`.
+    pub(crate) fn predicts_excess(&mut self, read: usize, spent: u64, limit: u64) -> bool {
+        let (ratio, spent) = (
             read as f64 / self.read.max(1) as f64,
             spent - self.spent_before,
         );
-        // Where `read` has fallen, the engine has started again.
-        if (1.0..LEAST_STRIDE).contains(&stride) {
+        // The sample is too close to the last one. A ratio below 1 means that the engine has restarted, and is
+        // recorded.
+        if (1.0..MIN_SAMPLE_RATIO).contains(&ratio) {
             return false;
         }
-        let power = (spent as f64 / self.spent.max(1) as f64).ln() / stride.ln();
-        let is_measured = self.spent > 0 && stride >= LEAST_STRIDE && power >= LEAST_POWER;
+        let exponent = (spent as f64 / self.spent.max(1) as f64).ln() / ratio.ln();
+        let is_measured = self.spent > 0 && ratio >= MIN_SAMPLE_RATIO && exponent >= MIN_EXPONENT;
         (self.read, self.spent) = (read, spent);
         let kinds = &self.kinds.of_tokens;
-        let whole = spent as f64 * (kinds.len() as f64 / read as f64).powf(power.min(MOST_POWER));
+        let predicted =
+            spent as f64 * (kinds.len() as f64 / read as f64).powf(exponent.min(MAX_EXPONENT));
         is_measured
             && read < kinds.len()
-            && spent >= limit / PARTS_OF_LIMIT_AS_EVIDENCE
-            && whole > MARGIN * limit as f64
+            && spent >= limit / EVIDENCE_DIVISOR
+            && predicted > MARGIN * limit as f64
             && is_uniform(kinds, read)
     }
 }
 
-/// Whether each pair of neighbours in an input also stands among its first `length` tokens, and among its last. One
-/// separator anywhere could end what makes the work grow.
+/// Returns whether each pair of adjacent tokens in an input also occurs among its first `length` tokens, and among its
+/// last. Otherwise a single separator somewhere could end whatever makes the work grow.
 fn is_uniform(kinds: &[TokenKind], length: usize) -> bool {
     let pairs = |kinds: &[TokenKind]| {
         let pairs = kinds.windows(2).map(|pair| (pair[0], pair[1]));

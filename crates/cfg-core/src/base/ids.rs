@@ -7,14 +7,14 @@ macro_rules! id {
         pub struct $name(pub(crate) u32);
 
         impl $name {
-            /// The id with this index. A grammar's ids are dense and count from 0; asking it about an id that it
-            /// lacks panics, as indexing a slice does.
+            /// Creates the id with this index. A grammar's ids are dense and count from 0. Its methods panic on an id
+            /// that it lacks, as indexing a slice does.
             #[inline]
             pub const fn from_index(index: usize) -> Self {
                 Self(index as u32)
             }
 
-            /// The index, from 0.
+            /// Returns the index, from 0.
             #[inline]
             pub const fn index(self) -> usize {
                 self.0 as usize
@@ -42,7 +42,7 @@ id! {
 }
 
 impl RuleId {
-    /// The rule's number as people count: from 1, in the order written.
+    /// Returns the rule's number as people count: from 1, in the order written.
     pub const fn number(self) -> usize {
         self.0 as usize + 1
     }

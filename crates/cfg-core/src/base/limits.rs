@@ -1,4 +1,4 @@
-//! Bounds on work and memory, in counted units so that results repeat.
+//! Limits on work and memory. Work is counted in steps and not timed, so that results are reproducible.
 
 use std::fmt;
 use std::sync::Arc;
@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use crate::base::forecast::Forecast;
 use crate::base::trial::Trial;
 
-/// What one grammar or one input may cost.
+/// Limits on what one grammar or one input may cost.
 ///
 /// ```
 /// use cfg_core::{Limits, Resource};
@@ -39,8 +39,8 @@ impl Default for Limits {
 }
 
 impl Limits {
-    /// Tokens, symbols and rules have 32-bit ids, with room left for marks.
-    const LARGEST_ID: u64 = 1 << 29;
+    /// Tokens, symbols and rules have 32-bit ids, whose top bits are kept free for tags.
+    const MAX_ID: u64 = 1 << 29;
 
     /// Sets the steps that one input may take. A step is about two nanoseconds; the default is about a minute.
     #[must_use]
@@ -60,20 +60,21 @@ impl Limits {
         }
     }
 
-    /// Sets the most tokens in an input: 50 million by default, and never above 2²⁹.
+    /// Sets the maximum number of tokens in an input: 50 million by default, and never above 2²⁹.
     #[must_use]
     pub fn with_input_length(self, tokens: u64) -> Self {
         Self {
-            input_length: tokens.min(Self::LARGEST_ID),
+            input_length: tokens.min(Self::MAX_ID),
             ..self
         }
     }
 
-    /// Sets the largest grammar, as its rules plus their right-side symbols: 5 million by default, never above 2²⁹.
+    /// Sets the maximum size of a grammar, counted as its rules plus their right-side symbols: 5 million by default,
+    /// and never above 2²⁹.
     #[must_use]
     pub fn with_grammar_size(self, size: u64) -> Self {
         Self {
-            grammar_size: size.min(Self::LARGEST_ID),
+            grammar_size: size.min(Self::MAX_ID),
             ..self
         }
     }
@@ -96,7 +97,7 @@ impl Limits {
         }
     }
 
-    /// The limit on a resource.
+    /// Returns the limit on a resource.
     pub fn get(&self, resource: Resource) -> u64 {
         match resource {
             Resource::Work => self.work,
@@ -112,7 +113,7 @@ impl Limits {
     ///
     /// # Errors
     ///
-    /// If the amount is over its limit.
+    /// Returns an error if the amount is over its limit.
     pub fn check(&self, resource: Resource, amount: u64) -> Result<(), LimitExceeded> {
         let limit = self.get(resource);
         if amount > limit {
@@ -122,7 +123,7 @@ impl Limits {
         }
     }
 
-    /// A fresh count of work and memory against these limits.
+    /// Creates a meter that counts work and memory against these limits, starting from zero.
     pub fn meter(&self) -> Meter {
         Meter {
             limits: self.clone(),
@@ -135,31 +136,31 @@ impl Limits {
     }
 }
 
-/// A switch that stops every parse whose [`Limits`] hold a clone of it.
+/// A cancellation flag, which stops every parse whose [`Limits`] hold a clone of it.
 #[derive(Clone, Debug, Default)]
 pub struct Cancel {
-    is_thrown: Arc<AtomicBool>,
+    is_set: Arc<AtomicBool>,
     poll: Option<fn() -> bool>,
 }
 
 impl Cancel {
-    /// A switch that is not thrown.
+    /// Creates a flag that is not set.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Throws the switch, for good.
+    /// Sets the flag. It cannot be cleared again.
     pub fn cancel(&self) {
-        self.is_thrown.store(true, Ordering::Relaxed);
+        self.is_set.store(true, Ordering::Relaxed);
     }
 
-    /// Whether it is thrown.
+    /// Returns whether the flag is set.
     pub fn is_cancelled(&self) -> bool {
-        self.is_thrown.load(Ordering::Relaxed) || self.poll.is_some_and(|poll| poll())
+        self.is_set.load(Ordering::Relaxed) || self.poll.is_some_and(|poll| poll())
     }
 
-    /// A switch that also counts as thrown while `poll` says so. A job asks now and then, on its own threads. Like
-    /// [`internal`](crate::internal), it is for allparse's own crates.
+    /// Creates a flag that also counts as set while `poll` returns `true`. A job calls `poll` periodically, on its own
+    /// threads. Like [`internal`](crate::internal), this is for allparse's own crates.
     #[doc(hidden)]
     pub fn polling(poll: fn() -> bool) -> Self {
         Self {
@@ -169,26 +170,28 @@ impl Cancel {
     }
 }
 
-/// Counts what one job spends. Engines report to it as they go.
+/// Counts the work and memory of one job against its [`Limits`]. Engines report to it as they go.
 #[derive(Clone, Debug)]
 pub struct Meter {
     limits: Limits,
     spent: u64,
+    /// The value of `spent` at which the work limit and the cancellation flag are next checked.
     next_check: u64,
+    /// The bytes that are reserved for the rest of the job.
     pub(crate) held: u64,
     pub(crate) trial: Trial,
-    /// Only an engine that parses an input has one.
+    /// Set only while an engine parses an input.
     pub(crate) forecast: Option<Forecast>,
 }
 
 impl Meter {
     const STEPS_BETWEEN_CHECKS: u64 = 1 << 16;
 
-    /// Spends steps.
+    /// Charges steps of work.
     ///
     /// # Errors
     ///
-    /// Past the work limit, or soon after a cancellation.
+    /// Returns an error past the work limit, or soon after a cancellation.
     #[inline]
     pub fn work(&mut self, steps: u64) -> Result<(), LimitExceeded> {
         self.spent = self.spent.saturating_add(steps);
@@ -220,34 +223,35 @@ impl Meter {
         Ok(())
     }
 
-    /// Takes bytes for the rest of the job. Call it before allocating them.
+    /// Charges bytes for the rest of the job. Call it before allocating them.
     ///
     /// # Errors
     ///
-    /// If all the bytes that are held go over the memory limit.
+    /// Returns an error if the total of the bytes charged so far is over the memory limit.
     #[inline]
     pub fn hold(&mut self, bytes: u64) -> Result<(), LimitExceeded> {
         self.held = self.held.saturating_add(bytes);
         self.fits(0)
     }
 
-    /// Checks that `bytes`, the present size of whatever grows, fit beside those held.
+    /// Checks that `bytes`, the current size of the structures that still grow, fit the memory limit together with the
+    /// bytes that [`hold`](Self::hold) has charged. It charges nothing.
     ///
     /// # Errors
     ///
-    /// If they do not.
+    /// Returns an error if they do not fit.
     #[inline]
     pub fn fits(&self, bytes: u64) -> Result<(), LimitExceeded> {
         self.limits
             .check(Resource::Memory, self.held.saturating_add(bytes))
     }
 
-    /// The steps spent so far.
+    /// Returns the steps spent so far.
     pub fn spent(&self) -> u64 {
         self.spent
     }
 
-    /// The limits that it counts against.
+    /// Returns the limits that it counts against.
     pub fn limits(&self) -> &Limits {
         &self.limits
     }
@@ -267,11 +271,11 @@ pub enum Resource {
     GrammarSize,
     /// Depth of groups in a grammar file.
     Nesting,
-    /// The caller's patience: a [`Cancel`] was thrown.
+    /// The job was stopped through a [`Cancel`].
     Cancelled,
 }
 
-/// The job was given up. This says nothing about whether the input is in the language.
+/// A job was abandoned at a limit. This says nothing about whether the input is in the language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct LimitExceeded {
     resource: Resource,
@@ -279,17 +283,17 @@ pub struct LimitExceeded {
 }
 
 impl LimitExceeded {
-    /// The error for going past `limit` units of a resource.
+    /// Creates the error for exceeding `limit` units of a resource.
     pub fn new(resource: Resource, limit: u64) -> Self {
         Self { resource, limit }
     }
 
-    /// What ran out.
+    /// Returns the resource that ran out.
     pub fn resource(&self) -> Resource {
         self.resource
     }
 
-    /// The limit that was passed.
+    /// Returns the limit that was exceeded.
     pub fn limit(&self) -> u64 {
         self.limit
     }

@@ -31,23 +31,23 @@ impl<T> Lists<T> {
         self.starts.push(self.items.len() as u32);
     }
 
-    /// The number of lists.
+    /// Returns the number of lists.
     #[inline]
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }
 
-    /// Whether there is no list.
+    /// Returns whether there is no list.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
-    /// The items of all lists, end to end.
+    /// Returns the items of all lists, end to end.
     pub fn items(&self) -> &[T] {
         &self.items
     }
 
-    /// Where a list begins among [`items`](Self::items).
+    /// Returns the index among [`items`](Self::items) at which a list begins.
     #[inline]
     pub fn offset(&self, list: usize) -> usize {
         self.starts[list] as usize
@@ -58,7 +58,7 @@ impl<T: Copy> Lists<T> {
     /// Makes `count` lists from pairs of a list's index and an item. Items keep their order within a list.
     ///
     /// # Panics
-    /// If an index is `count` or more.
+    /// Panics if an index is `count` or more.
     pub fn grouped(count: usize, pairs: impl IntoIterator<Item = (usize, T)>) -> Self {
         let pairs: Vec<(u32, T)> = pairs
             .into_iter()
@@ -67,10 +67,10 @@ impl<T: Copy> Lists<T> {
         Self::from_pairs(count, &pairs)
     }
 
-    /// As [`grouped`](Self::grouped), with no copy of the pairs.
+    /// Does the same as [`grouped`](Self::grouped), without copying the pairs.
     ///
     /// # Panics
-    /// If an index is `count` or more.
+    /// Panics if an index is `count` or more.
     pub fn from_pairs(count: usize, pairs: &[(u32, T)]) -> Self {
         let mut lengths = vec![0u32; count];
         for &(list, _) in pairs {
@@ -90,13 +90,14 @@ impl<T: Copy> Lists<T> {
     }
 }
 
-/// Lists of known lengths, each filled from its end.
+/// Builds [`Lists`] whose lengths are known in advance. Each list is filled from its end.
 #[derive(Debug)]
 pub struct Filling<T>(Lists<T>);
 
 impl<T: Copy> Filling<T> {
-    /// Lists of these lengths. `filler` stands in each place until an item is put there.
+    /// Allocates lists of these lengths. `filler` is the initial value of every item.
     pub fn new(mut lengths: Vec<u32>, filler: T) -> Self {
+        // Each entry of `starts` begins as the end of its list, and reaches the start when the list is full.
         let mut total = 0;
         lengths.push(0);
         for length in &mut lengths {
@@ -116,13 +117,13 @@ impl<T: Copy> Filling<T> {
         self.0.items[self.0.starts[list] as usize] = item;
     }
 
-    /// A list that is full, as the one after it must be.
+    /// Returns a list. Both it and the list after it must be full.
     #[inline]
     pub fn full(&self, list: usize) -> &[T] {
         &self.0[list]
     }
 
-    /// The lists, which must all be full.
+    /// Returns the lists, which must all be full.
     pub fn finish(self) -> Lists<T> {
         self.0
     }

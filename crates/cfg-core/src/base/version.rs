@@ -1,10 +1,10 @@
-//! The format version of a serde form.
+//! The format version of a serialized value.
 
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize};
 
-/// A version from 1 to `NEWEST`. It comes first in a form, so that a newer form is refused by its version and not by a
-/// changed field. A form is written in the oldest version that can hold it.
+/// A version from 1 to `NEWEST`. It is the first field of a serialized value, so that a value from a newer release is
+/// refused for its version and not for a changed field. A value is written in the oldest version that can hold it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(transparent)]
 pub struct Version<const NEWEST: u32 = 1>(u32);

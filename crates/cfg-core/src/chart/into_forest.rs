@@ -1,28 +1,28 @@
-//! The *harvest*: building a forest from the part of a [trail](super::trail) that the root reaches.
+//! Building a forest from the part of a [trail](super::trail) that the root reaches.
 //!
-//! Each phrase that is reached becomes a node, and each of its ways an edge. To find an edge's children, the harvest
-//! reads the rule from right to left, and follows the steps backwards beside it. A terminal takes one token; a
-//! nonterminal takes the phrase of the step in hand, which says where it starts.
+//! Each phrase that is reached becomes a node, and each of its links an edge. To find an edge's children, the rule is
+//! read from right to left, while its steps are followed backwards. A terminal takes one token. A nonterminal takes the
+//! phrase of the current step, which says where it starts.
 //!
-//! Most steps have one way, and then leave no trace in the forest. A step with several ways is a place where the rule
-//! can divide its tokens differently. If it is the rule's last step, the phrase's node gets an edge for each of its
-//! ways. If it is an earlier one, it gets a *prefix node* of its own, which stands for the rule's symbols up to there.
-//! So there is at most one edge for each way on the trail, and the forest is at most cubic.
+//! Most steps have one link, and then leave no trace in the forest. A step with several links is a point at which the
+//! rule can divide its tokens differently. If it is the rule's last step, the phrase's node gets an edge for each of
+//! its links. If it is an earlier one, it gets a *prefix node* of its own, which stands for the rule's symbols up to
+//! there. So there is at most one edge for each link on the trail, and the forest is at most cubic.
 //!
 //! A node is made when it is first reached, and gets its edges later from a list of pending nodes. So nothing recurses,
-//! and cycles need no care. Each node gets all its edges at once and in the forest's order, which is the quickest for
-//! the builder.
+//! and cycles need no special case. Each node gets all its edges at once and in the forest's order, which is the
+//! fastest for the builder.
 
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::trail::{Phrase, PhraseWay, Step, StepWay, Trail};
+use super::trail::{Phrase, PhraseLink, Step, StepLink, Trail};
 use crate::forest::BuilderTuning;
 use crate::{Forest, ForestBuilder, Grammar, Input, LimitExceeded, Meter, NodeId, RuleId, Symbol};
 
-/// Room is made for as many nodes as the trail has phrases, but for no more than this for each token.
-const MOST_RESERVED_NODES_PER_TOKEN: usize = 32;
-/// The harvest counts the symbols that it visits, and tells the meter after this many.
+/// Room is reserved for as many nodes as the trail has phrases, but for no more than this for each token.
+const MAX_RESERVED_NODES_PER_TOKEN: usize = 32;
+/// The symbols that are visited are charged to the meter in batches of this many.
 const SYMBOLS_BETWEEN_REPORTS: usize = 1 << 10;
 const WORK_PER_SYMBOL: u64 = 6;
 
@@ -30,10 +30,10 @@ impl Trail {
     /// Builds the forest below `root`, the start symbol's phrase over the whole input.
     ///
     /// # Errors
-    /// If the forest takes the meter past its limit on work or memory, or the job is cancelled.
+    /// Returns an error if the forest takes the meter past its limit on work or memory, or the job is cancelled.
     ///
     /// # Panics
-    /// It may, if what `root` reaches does not spell derivations of `input` by its plain grammar.
+    /// It may panic if what `root` reaches is not a set of derivations of `input` by its plain grammar.
     pub fn into_forest(
         self,
         input: &Input,
@@ -44,11 +44,11 @@ impl Trail {
     }
 }
 
-/// As [`Trail::into_forest`], for a trail on which some ways were put off. `on_phrase` sees each phrase that is
-/// reached, with its end, just before its ways are read, and may add to the trail.
+/// Does the same as [`Trail::into_forest`], for a trail on which some alternatives were deferred. `on_phrase` is called
+/// with each phrase that is reached and its end, just before its alternatives are read, and may add to the trail.
 ///
 /// # Errors
-/// As [`Trail::into_forest`].
+/// Fails as [`Trail::into_forest`] does.
 pub fn forest_from_trail(
     trail: Trail,
     input: &Input,
@@ -60,8 +60,8 @@ pub fn forest_from_trail(
     let plain = input.grammar().plain();
     let likely_nodes = trail
         .phrase_bound()
-        .min(MOST_RESERVED_NODES_PER_TOKEN * input.len());
-    let mut harvest = Harvest {
+        .min(MAX_RESERVED_NODES_PER_TOKEN * input.len());
+    let mut assembler = ForestAssembler {
         plain,
         trail,
         builder: ForestBuilder::new(input),
@@ -69,25 +69,25 @@ pub fn forest_from_trail(
         prefix_nodes: Vec::new(),
         pending: Vec::new(),
         children: Vec::new(),
-        step_ways: Vec::new(),
+        step_links: Vec::new(),
     };
-    harvest.builder.reserve(likely_nodes, likely_nodes, meter);
+    assembler.builder.reserve(likely_nodes, likely_nodes, meter);
     let root = match root {
-        Phrase::EMPTY => harvest.builder.empty(plain.start(), 0),
-        root => harvest.phrase_node(root, input.len()),
+        Phrase::EMPTY => assembler.builder.empty(plain.start(), 0),
+        root => assembler.phrase_node(root, input.len()),
     };
-    let mut phrase_ways = Vec::new();
+    let mut phrase_links = Vec::new();
     let mut symbols_visited = 0;
-    while let Some((node, source)) = harvest.pending.pop() {
-        let end = harvest.builder.span(node).end;
+    while let Some((node, source)) = assembler.pending.pop() {
+        let end = assembler.builder.span(node).end;
         symbols_visited += match source {
-            Source::Phrase(phrase) => {
-                on_phrase(&mut harvest.trail, phrase, end as u32);
-                harvest.add_ways_of_phrase(node, phrase, end, &mut phrase_ways)
+            NodeSource::Phrase(phrase) => {
+                on_phrase(&mut assembler.trail, phrase, end as u32);
+                assembler.add_links_of_phrase(node, phrase, end, &mut phrase_links)
             }
-            Source::Prefix { step, rule, dot } => {
+            NodeSource::Prefix { step, rule, dot } => {
                 let symbols = &plain.rule(rule).rhs()[..dot as usize];
-                harvest.add_ways_of_step(
+                assembler.add_links_of_step(
                     node,
                     None,
                     Prefix {
@@ -99,20 +99,22 @@ pub fn forest_from_trail(
                 )
             }
         };
-        if symbols_visited > SYMBOLS_BETWEEN_REPORTS || harvest.pending.is_empty() {
+        if symbols_visited > SYMBOLS_BETWEEN_REPORTS || assembler.pending.is_empty() {
             meter.work(WORK_PER_SYMBOL * symbols_visited as u64)?;
-            harvest.builder.check(2 * harvest.trail.bytes(), meter)?;
+            assembler
+                .builder
+                .check(2 * assembler.trail.bytes(), meter)?;
             symbols_visited = 0;
         }
     }
-    Ok(harvest.builder.build(root))
+    Ok(assembler.builder.build(root))
 }
 
 /// What a node that has no edges yet stands for.
 #[derive(Clone, Copy)]
-enum Source {
+enum NodeSource {
     Phrase(Phrase),
-    /// A step with several ways, over the first `dot` symbols of `rule`.
+    /// A step with several links, over the first `dot` symbols of `rule`.
     Prefix {
         step: Step,
         rule: RuleId,
@@ -131,24 +133,26 @@ struct Prefix<'g> {
     end: usize,
 }
 
-struct Harvest<'g> {
+/// The state of building a forest from a trail.
+struct ForestAssembler<'g> {
     plain: &'g Grammar,
     trail: Trail,
     builder: ForestBuilder,
-    /// By phrase: its node, or `NodeId::NONE`. It stays empty if the trail has no choice: nothing is reached twice then.
+    /// For each phrase, its node or `NodeId::NONE`. It stays empty if the trail has no choice, since nothing is then
+    /// reached twice.
     phrase_nodes: Vec<NodeId>,
-    /// By step: its prefix node, or `NodeId::NONE`.
+    /// For each step, its prefix node or `NodeId::NONE`.
     prefix_nodes: Vec<NodeId>,
     /// The nodes that have no edges yet.
-    pending: Vec<(NodeId, Source)>,
-    /// The children of the edge in the making, last first. It is empty between edges.
+    pending: Vec<(NodeId, NodeSource)>,
+    /// The children of the edge that is being built, last first. It is empty between edges.
     children: Vec<NodeId>,
-    /// Room to sort the ways of a step, each with the start of its phrase.
-    step_ways: Vec<(u32, StepWay)>,
+    /// A buffer for sorting the links of a step, each with the start of its phrase.
+    step_links: Vec<(u32, StepLink)>,
 }
 
-impl<'g> Harvest<'g> {
-    /// The node of a phrase that is not empty.
+impl<'g> ForestAssembler<'g> {
+    /// Returns the node of a phrase that is not empty. A new node is queued to get its edges.
     #[inline(always)]
     fn phrase_node(&mut self, phrase: Phrase, end: usize) -> NodeId {
         if self.trail.has_choice() && self.phrase_nodes.len() <= phrase.index() {
@@ -162,17 +166,17 @@ impl<'g> Harvest<'g> {
             debug_assert_eq!(self.builder.span(node).end, end, "a phrase has one end");
             return node;
         }
-        let start = self.trail.first_way_of_phrase(phrase).start as usize;
+        let start = self.trail.first_link_of_phrase(phrase).start as usize;
         debug_assert!(start < end, "a recorded phrase covers a token");
         let node = self.builder.node(start..end);
         if let Some(known) = known {
             *known = node;
         }
-        self.pending.push((node, Source::Phrase(phrase)));
+        self.pending.push((node, NodeSource::Phrase(phrase)));
         node
     }
 
-    /// The node of a step with several ways, over the first `dot` symbols of `rule`.
+    /// Returns the prefix node of a step with several links, over the first `dot` symbols of `rule`.
     fn prefix_node(&mut self, step: Step, rule: RuleId, dot: usize, span: Range<usize>) -> NodeId {
         self.prefix_nodes
             .resize(self.trail.step_bound(), NodeId::NONE);
@@ -181,49 +185,50 @@ impl<'g> Harvest<'g> {
             *node = self.builder.node(span);
             let dot = dot as u32;
             self.pending
-                .push((*node, Source::Prefix { step, rule, dot }));
+                .push((*node, NodeSource::Prefix { step, rule, dot }));
         }
         *node
     }
 
-    /// Gives a phrase's node its edges, in the order of their rules. `ways` is room to sort them. Like the next two
-    /// methods, it returns the number of symbols visited.
+    /// Gives a phrase's node its edges, in the order of their rules. `links` is a buffer for sorting them. Like the
+    /// next two methods, it returns the number of symbols visited.
     #[inline(always)]
-    fn add_ways_of_phrase(
+    fn add_links_of_phrase(
         &mut self,
         node: NodeId,
         phrase: Phrase,
         end: usize,
-        ways: &mut Vec<PhraseWay>,
+        links: &mut Vec<PhraseLink>,
     ) -> usize {
-        let first = self.trail.first_way_of_phrase(phrase);
+        let first = self.trail.first_link_of_phrase(phrase);
         if first.is_only() {
             debug_assert!(
                 !first.is_placeholder(),
-                "a phrase that was put off got no way"
+                "a deferred phrase got no alternative"
             );
-            return self.add_way_of_phrase(node, first, end);
+            return self.add_link_of_phrase(node, first, end);
         }
-        ways.extend(self.trail.ways_of_phrase(phrase));
-        ways.sort_unstable_by_key(|way| way.rule);
-        ways.drain(..)
-            .map(|way| self.add_way_of_phrase(node, way, end))
+        links.extend(self.trail.links_of_phrase(phrase));
+        links.sort_unstable_by_key(|link| link.rule);
+        links
+            .drain(..)
+            .map(|link| self.add_link_of_phrase(node, link, end))
             .sum()
     }
 
     /// Gives a phrase's node the edges of one rule.
     #[inline(always)]
-    fn add_way_of_phrase(&mut self, node: NodeId, way: PhraseWay, end: usize) -> usize {
-        let PhraseWay { rule, step, .. } = way;
+    fn add_link_of_phrase(&mut self, node: NodeId, link: PhraseLink, end: usize) -> usize {
+        let PhraseLink { rule, step, .. } = link;
         let rhs = self.plain.rule(rule).rhs();
         match rhs {
             // The first two cases are only for speed: they are most nodes of a programming language's forest.
             [Symbol::Nonterminal(_)] => {
-                let child = self.phrase_node(self.trail.first_way_of_step(step).phrase, end);
+                let child = self.phrase_node(self.trail.first_link_of_step(step).phrase, end);
                 self.builder.add(node, Some(rule), &[child]);
             }
             [Symbol::Terminal(_)] => self.builder.add(node, Some(rule), &[]),
-            _ if self.trail.has_several_ways(step) => {
+            _ if self.trail.has_several_links(step) => {
                 let is_terminal = |symbol: &&Symbol| symbol.terminal().is_some();
                 let last_terminals = rhs.iter().rev().take_while(is_terminal).count();
                 let prefix = Prefix {
@@ -232,7 +237,7 @@ impl<'g> Harvest<'g> {
                     step,
                     end: end - last_terminals,
                 };
-                return self.add_ways_of_step(node, Some(rule), prefix);
+                return self.add_links_of_step(node, Some(rule), prefix);
             }
             symbols => self.finish_edge(
                 node,
@@ -248,9 +253,9 @@ impl<'g> Harvest<'g> {
         1 + rhs.len()
     }
 
-    /// Gives a node an edge for each way of the step of `prefix`, which ends with a nonterminal. The edges have the
+    /// Gives a node an edge for each link of the step of `prefix`, which ends with a nonterminal. The edges have the
     /// rule `label`, or none if the node is a prefix node.
-    fn add_ways_of_step(
+    fn add_links_of_step(
         &mut self,
         node: NodeId,
         label: Option<RuleId>,
@@ -260,16 +265,19 @@ impl<'g> Harvest<'g> {
         else {
             return 0;
         };
-        let mut ways = std::mem::take(&mut self.step_ways);
-        for way in self.trail.ways_of_step(prefix.step) {
-            let start = self.trail.start_of(way.phrase).unwrap_or(prefix.end as u32);
-            ways.push((start, way));
+        let mut links = std::mem::take(&mut self.step_links);
+        for link in self.trail.links_of_step(prefix.step) {
+            let start = self
+                .trail
+                .start_of(link.phrase)
+                .unwrap_or(prefix.end as u32);
+            links.push((start, link));
         }
         // The forest's order: the later the last child starts, the earlier the edge.
-        ways.sort_by_key(|&(start, _)| Reverse(start));
-        let symbols_visited = ways.len() * prefix.symbols.len();
-        for (start, way) in ways.drain(..) {
-            let last_child = match way.phrase {
+        links.sort_by_key(|&(start, _)| Reverse(start));
+        let symbols_visited = links.len() * prefix.symbols.len();
+        for (start, link) in links.drain(..) {
+            let last_child = match link.phrase {
                 Phrase::EMPTY => self.builder.empty(last, prefix.end),
                 phrase => self.phrase_node(phrase, prefix.end),
             };
@@ -277,16 +285,16 @@ impl<'g> Harvest<'g> {
             let earlier = Prefix {
                 rule: prefix.rule,
                 symbols: earlier_symbols,
-                step: way.before,
+                step: link.before,
                 end: start as usize,
             };
             self.finish_edge(node, label, earlier);
         }
-        self.step_ways = ways;
+        self.step_links = links;
         symbols_visited
     }
 
-    /// Puts the children for `prefix` before those that the edge in the making has so far, and adds the edge.
+    /// Completes the current edge with the children for `prefix`, and adds it to `node`.
     #[inline(always)]
     fn finish_edge(&mut self, node: NodeId, label: Option<RuleId>, prefix: Prefix<'g>) {
         let Prefix {
@@ -300,24 +308,24 @@ impl<'g> Harvest<'g> {
                 end -= 1;
                 continue;
             };
-            let way = self.trail.first_way_of_step(step);
-            if !way.is_only() {
+            let link = self.trail.first_link_of_step(step);
+            if !link.is_only() {
                 // One prefix node stands for this symbol and all before it.
                 let span = self.builder.span(node).start..end;
                 let child = self.prefix_node(step, rule, index + 1, span);
                 self.children.push(child);
                 break;
             }
-            let child = match way.phrase {
+            let child = match link.phrase {
                 Phrase::EMPTY => self.builder.empty(nonterminal, end),
                 phrase => {
                     let child = self.phrase_node(phrase, end);
-                    end = self.trail.first_way_of_phrase(phrase).start as usize;
+                    end = self.trail.first_link_of_phrase(phrase).start as usize;
                     child
                 }
             };
             self.children.push(child);
-            step = way.before;
+            step = link.before;
         }
         // With the length known to the compiler, the two short cases are much quicker.
         match self.children[..] {

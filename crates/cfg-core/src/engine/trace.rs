@@ -1,4 +1,4 @@
-//! A textbook machine's work, as text for people.
+//! Traces: a textbook machine's work, as text for people.
 
 use std::fmt;
 
@@ -7,7 +7,7 @@ use crate::{Engine, Grammar, Input, LimitExceeded, Meter, ParseError};
 
 /// An engine that follows a published algorithm, and can show its work.
 pub trait Textbook: Engine {
-    /// The grammar that its steps are in: the plain one, or a rewrite of that if the algorithm needs one.
+    /// Returns the grammar that its steps refer to: the plain one, or a rewrite of that if the algorithm needs one.
     fn running_grammar(&self) -> &Grammar {
         self.grammar().plain()
     }
@@ -15,8 +15,8 @@ pub trait Textbook: Engine {
     /// Runs the machine, and adds a frame for each step.
     ///
     /// # Errors
-    /// [`ParseError::Rejected`] for an input outside the language, and [`ParseError::Limit`] if the meter stops the
-    /// machine.
+    /// Returns [`ParseError::Rejected`] for an input outside the language, and [`ParseError::Limit`] if the meter stops
+    /// the machine.
     fn run_trace(
         &self,
         input: &Input,
@@ -24,7 +24,7 @@ pub trait Textbook: Engine {
         frames: &mut Frames,
     ) -> Result<(), ParseError>;
 
-    /// The machine's work on an input. If it is stopped, the frames up to there are kept.
+    /// Runs the machine on an input, and returns its trace. If a limit stops it, the frames up to there are kept.
     fn trace(&self, input: &Input) -> Trace {
         let mut frames = Frames(Vec::new());
         let run = input
@@ -55,26 +55,26 @@ pub struct Frame {
 }
 
 impl Frame {
-    /// What the step is, in one line.
+    /// Returns a one-line description of the step.
     pub fn title(&self) -> &str {
         &self.title
     }
 
-    /// Its lines, with no line end after the last. There may be none.
+    /// Returns its lines, with no line end after the last. There may be none.
     pub fn text(&self) -> &str {
         &self.text
     }
 }
 
-/// Where a machine puts its frames.
+/// The frames that a machine has produced so far.
 #[derive(Debug)]
 pub struct Frames(Vec<Frame>);
 
 impl Frames {
-    /// Adds a frame with the numbered rules of the grammar that the steps are in.
+    /// Adds a frame with the numbered rules of the grammar that the steps refer to.
     ///
     /// # Errors
-    /// As [`push`](Self::push).
+    /// Fails as [`push`](Self::push) does.
     #[doc(hidden)]
     pub fn push_rules(
         &mut self,
@@ -92,7 +92,7 @@ impl Frames {
     /// Adds a frame, and charges the meter for it.
     ///
     /// # Errors
-    /// If the frame takes the meter past its limit on work or memory, or the job is cancelled.
+    /// Returns an error if the frame takes the meter past its limit on work or memory, or the job is cancelled.
     pub fn push(
         &mut self,
         title: impl Into<String>,
@@ -104,7 +104,7 @@ impl Frames {
             text: text.trim_end_matches('\n').to_owned(),
         };
         let bytes = (frame.title.len() + frame.text.len() + 2 * size_of::<Frame>()) as u64;
-        // Whoever shows the frames copies them, into text that grows by doubling.
+        // Displaying the frames copies them into text that grows by doubling, so charge several times their size.
         meter.hold(5 * bytes)?;
         meter.work(5 * bytes)?;
         self.0.push(frame);
@@ -120,16 +120,17 @@ pub struct Trace {
 }
 
 impl Trace {
-    /// The frames, in order.
+    /// Returns the frames, in order.
     pub fn frames(&self) -> &[Frame] {
         &self.frames
     }
 
-    /// Whether the input was accepted, or why the machine stopped short of an answer.
+    /// Returns whether the input was accepted, or why the machine stopped before it knew.
     ///
     /// # Errors
-    /// [`ParseError::Limit`] if the machine was stopped, [`ParseError::OtherGrammar`] if the input was made for another
-    /// grammar, and [`ParseError::Undecidable`] if the answer hangs on a part of the grammar that is not context-free.
+    /// Returns [`ParseError::Limit`] if the machine was stopped, [`ParseError::OtherGrammar`] if the input was made for
+    /// another grammar, and [`ParseError::Undecidable`] if the answer depends on a part of the grammar that is not
+    /// context-free.
     pub fn verdict(&self) -> Result<bool, ParseError> {
         self.verdict.clone()
     }

@@ -1,8 +1,9 @@
-//! Trees from the heaviest down.
+//! The k best trees: enumerating trees from the heaviest down.
 //!
-//! Lawler's method: once a tree is given, the rest of its part of the forest splits into one part for each of its
-//! choices, in which the choices before are kept and that one is changed. The best weight of every node is known, so
-//! a part's best tree is known without building it.
+//! This is Lawler's method. The trees not yet returned are partitioned into subsets, which wait in a priority queue.
+//! Once the best tree of a subset is returned, the rest of that subset splits into one subset for each edge that could
+//! replace one of the tree's choices, with the choices before it kept. The best weight of every node is known, so the
+//! weight of a subset's best tree is known without building that tree.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -23,17 +24,17 @@ pub struct WeightedTree {
 }
 
 impl WeightedTree {
-    /// The tree.
+    /// Returns the tree.
     pub fn tree(&self) -> &Tree {
         &self.tree
     }
 
-    /// The tree, by value.
+    /// Returns the tree, and drops the weight.
     pub fn into_tree(self) -> Tree {
         self.tree
     }
 
-    /// The natural logarithm of the product of its rules' weights.
+    /// Returns the natural logarithm of the product of its rules' weights.
     pub fn ln_weight(&self) -> f64 {
         self.ln_weight
     }
@@ -49,10 +50,10 @@ impl From<Tree> for WeightedTree {
 }
 
 impl Forest {
-    /// The heaviest tree, and of those the first.
+    /// Returns the heaviest tree. A tie goes to the first.
     ///
     /// # Errors
-    /// As [`best_trees`](Self::best_trees).
+    /// Fails as [`best_trees`](Self::best_trees) does.
     pub fn best(&self) -> Result<WeightedTree, ParseError> {
         let best = if self.0.has_choice {
             self.best_trees()?.advance()?
@@ -62,11 +63,12 @@ impl Forest {
         Ok(best.map_or_else(|| self.first_tree(), Ok)?.into())
     }
 
-    /// The trees from the heaviest down, lazily: take k of them for the k best. Ties keep the order of
+    /// Returns the trees from the heaviest down, lazily: take k of them for the k best. Ties keep the order of
     /// [`trees`](Self::trees).
     ///
     /// # Errors
-    /// [`ParseError::Diverges`] if a cycle makes ever heavier trees, and [`ParseError::Limit`] past the input's limits.
+    /// Returns [`ParseError::Diverges`] if a cycle makes ever heavier trees, and [`ParseError::Limit`] past the input's
+    /// limits.
     pub fn best_trees(&self) -> Result<BestTrees<'_>, ParseError> {
         let best = self.closed_values(|rule| Viterbi(rule.weight().ln()))?;
         let weight = best.of_nodes[self.0.root.index()];
@@ -77,28 +79,28 @@ impl Forest {
             best.through(edge).ties_with(best.of_nodes[node.index()])
         };
         let heights = if self.is_infinite() {
-            self.least_heights(is_best)
+            self.min_heights(is_best)
         } else {
             Vec::new()
         };
         let height = heights.get(self.0.root.index()).copied().unwrap_or(0);
-        let whole = Part {
+        let whole = TreeSubset {
             weight,
             height,
             model: Arc::default(),
             kept: 0,
             changed: None,
         };
-        let parts = (weight != Viterbi::zero())
-            .then_some(whole)
-            .into_iter()
-            .collect();
+        let mut subsets = BinaryHeap::new();
+        if weight != Viterbi::zero() {
+            subsets.push(whole);
+        }
         Ok(BestTrees {
             forest: self,
             best,
             heights,
-            parts,
-            given: None,
+            subsets,
+            last_returned: None,
             held: 0,
             weightless: None,
             stopped: None,
@@ -108,8 +110,8 @@ impl Forest {
 
 /// The trees that share the first `kept` choices of `model`, and then take the edge `changed`.
 #[derive(Debug)]
-struct Part {
-    /// Of its first tree.
+struct TreeSubset {
+    /// The weight of its best tree, and that tree's height.
     weight: Viterbi,
     height: u32,
     /// The indexes of a tree's edges, in preorder.
@@ -118,7 +120,8 @@ struct Part {
     changed: Option<u32>,
 }
 
-impl Part {
+impl TreeSubset {
+    /// Returns the choices that all its trees share, from the one at index `start` on.
     fn choices_from(&self, start: usize) -> impl Iterator<Item = u32> {
         self.model[start..self.kept]
             .iter()
@@ -127,8 +130,8 @@ impl Part {
     }
 }
 
-/// The greater part is the one whose first tree comes sooner.
-impl Ord for Part {
+/// The greater subset is the one whose best tree comes sooner.
+impl Ord for TreeSubset {
     fn cmp(&self, other: &Self) -> Ordering {
         if !self.weight.ties_with(other.weight) {
             return self.weight.0.total_cmp(&other.weight.0);
@@ -145,27 +148,27 @@ impl Ord for Part {
     }
 }
 
-impl PartialOrd for Part {
+impl PartialOrd for TreeSubset {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl PartialEq for Part {
+impl PartialEq for TreeSubset {
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl Eq for Part {}
+impl Eq for TreeSubset {}
 
-/// One choice of the tree that was given last.
+/// One choice of the tree that was returned last.
 #[derive(Clone, Copy, Debug)]
-struct Step {
+struct BestTreeChoice {
     node: NodeId,
     edge: u32,
     depth: u32,
-    /// The least height that the choices before it, and the nodes that they left open, allow.
+    /// The minimum height that the choices before it, and the nodes that they left open, allow.
     height_around: u32,
 }
 
@@ -173,18 +176,20 @@ struct Step {
 pub struct BestTrees<'f> {
     forest: &'f Forest,
     best: Values<Viterbi>,
-    /// The least height of each node's best trees; empty in a finite forest, where height does not matter.
+    /// The minimum height of each node's best trees. It is empty in a finite forest, where height does not matter.
     heights: Vec<u32>,
-    parts: BinaryHeap<Part>,
-    given: Option<(Part, Vec<Step>)>,
-    /// The bytes that the parts have taken.
+    subsets: BinaryHeap<TreeSubset>,
+    /// The subset whose best tree was returned last, with that tree's choices. It is split before the next tree.
+    last_returned: Option<(TreeSubset, Vec<BestTreeChoice>)>,
+    /// The bytes of the models that the subsets refer to.
     held: u64,
+    /// Set once all trees of positive weight are returned: the enumeration that finds the trees of weight 0.
     weightless: Option<Trees<'f>>,
     stopped: Option<LimitExceeded>,
 }
 
 impl BestTrees<'_> {
-    /// The limit that ended the iteration before the last tree, if one did.
+    /// Returns the limit that ended the iteration before the last tree, if one did.
     pub fn limit_exceeded(&self) -> Option<LimitExceeded> {
         self.stopped
             .or_else(|| self.weightless.as_ref()?.limit_exceeded())
@@ -198,29 +203,29 @@ impl BestTrees<'_> {
         }
     }
 
-    /// The next tree that weighs more than 0.
+    /// Returns the next tree that weighs more than 0.
     fn advance(&mut self) -> Result<Option<Tree>, LimitExceeded> {
-        if let Some((part, steps)) = self.given.take() {
-            self.split(part, &steps)?;
+        if let Some((subset, choices)) = self.last_returned.take() {
+            self.split(subset, &choices)?;
         }
-        let Some(part) = self.parts.pop() else {
+        let Some(subset) = self.subsets.pop() else {
             return Ok(None);
         };
         let store = self.forest.store();
         let meter = self.forest.input().meter()?;
-        let mut steps = Vec::new();
+        let mut choices = Vec::new();
         let mut rules = Vec::new();
         let mut height = 0;
-        // With each open node: its depth, and the least height that it and the open nodes after it allow.
+        // Each open node has its depth, and the minimum height that it and the open nodes after it allow.
         let mut open = vec![(self.forest.0.root, 0, 0)];
-        let mut fixed = part.choices_from(0);
+        let mut fixed = subset.choices_from(0);
         while let Some((node, depth, _)) = open.pop() {
-            Tree::check_size(steps.len() + open.len(), &meter)?;
+            Tree::check_size(choices.len() + open.len(), &meter)?;
             let is_first_best = |&(_, edge): &(usize, Edge<'_>)| {
                 self.best
                     .through(edge)
                     .ties_with(self.best.of_nodes[node.index()])
-                    && self.height_through(edge, depth) <= part.height
+                    && self.height_through(edge, depth) <= subset.height
             };
             let mut edges = store.edges(node).enumerate();
             let chosen = match fixed.next() {
@@ -231,7 +236,7 @@ impl BestTrees<'_> {
                 return Ok(None);
             };
             let mut after = open.last().map_or(0, |&(_, _, height)| height);
-            steps.push(Step {
+            choices.push(BestTreeChoice {
                 node,
                 edge: index as u32,
                 depth,
@@ -250,36 +255,44 @@ impl BestTrees<'_> {
             }
         }
         drop(fixed);
-        self.given = Some((part, steps));
+        self.last_returned = Some((subset, choices));
         Tree::from_plain_rules(self.forest.input(), rules).map(Some)
     }
 
-    /// Replaces a part by the parts that hold all its trees but the first.
-    fn split(&mut self, part: Part, steps: &[Step]) -> Result<(), LimitExceeded> {
+    /// Replaces a subset by the subsets that hold all its trees but the best.
+    fn split(
+        &mut self,
+        subset: TreeSubset,
+        choices: &[BestTreeChoice],
+    ) -> Result<(), LimitExceeded> {
         let meter = self.forest.input().meter()?;
-        let model: Arc<[u32]> = steps.iter().map(|step| step.edge).collect();
+        let model: Arc<[u32]> = choices.iter().map(|choice| choice.edge).collect();
         self.held += size_of_val(&*model) as u64;
-        for (kept, step) in steps.iter().enumerate().skip(part.choices_from(0).count()) {
-            let best_here = self.best.of_nodes[step.node.index()];
+        for (kept, choice) in choices
+            .iter()
+            .enumerate()
+            .skip(subset.choices_from(0).count())
+        {
+            let best_here = self.best.of_nodes[choice.node.index()];
             for (edge, index) in self
                 .forest
                 .store()
-                .edges(step.node)
+                .edges(choice.node)
                 .zip(0..)
-                .filter(|&(_, i)| i != step.edge)
+                .filter(|&(_, i)| i != choice.edge)
             {
                 let through = self.best.through(edge);
                 if through != Viterbi::zero() {
-                    let regret = if through.ties_with(best_here) {
+                    let loss = if through.ties_with(best_here) {
                         0.0
                     } else {
                         best_here.0 - through.0
                     };
-                    let height = step
+                    let height = choice
                         .height_around
-                        .max(self.height_through(edge, step.depth));
-                    let weight = Viterbi(part.weight.0 - regret);
-                    self.parts.push(Part {
+                        .max(self.height_through(edge, choice.depth));
+                    let weight = Viterbi(subset.weight.0 - loss);
+                    self.subsets.push(TreeSubset {
                         weight,
                         height,
                         model: model.clone(),
@@ -288,7 +301,7 @@ impl BestTrees<'_> {
                     });
                 }
             }
-            meter.fits(self.held + (2 * self.parts.len() * size_of::<Part>()) as u64)?;
+            meter.fits(self.held + (2 * self.subsets.len() * size_of::<TreeSubset>()) as u64)?;
         }
         Ok(())
     }

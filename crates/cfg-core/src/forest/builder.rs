@@ -1,12 +1,13 @@
-//! How an engine hands over its derivations.
+//! The interface through which an engine builds a forest.
 //!
-//! The builder stands between an engine and the [store](super::store), and sees to three things.
+//! The builder sits between an engine and the [store](super::store), and takes care of three things.
 //!
 //! - **Order.** Trees come in one order from every engine, because each node's edges are sorted. A new edge is compared
-//!   only with the one before it. If it is out of order, the node is noted and sorted once, at the end. So an engine
-//!   that hands over edges in order never pays for a sort.
-//! - **Empty phrases.** How a nonterminal derives nothing depends on the grammar alone, so the builder makes those nodes.
-//! - **Memory.** It tells the meter how large the forest is, and refuses one that 32-bit ids could not name.
+//!   only with the one before it. If it is out of order, the node is recorded and sorted once, at the end. So an engine
+//!   that adds edges in order never pays for a sort.
+//! - **Empty derivations.** How a nonterminal derives the empty string depends on the grammar alone, so the builder
+//!   makes those nodes.
+//! - **Memory.** It reports the size of the forest to the meter, and refuses one that is too large for 32-bit ids.
 
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -14,30 +15,31 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::Forest;
-use super::layout::{Form, Label, NodeData, NodeId, Tag, Word};
+use super::layout::{Label, NodeData, NodeId, Representation, Tag, Word};
 use super::store::{Edge, Store};
 use crate::base::huge_pages::HugePages;
 use crate::{Input, LimitExceeded, Meter, Nonterminal, Resource, RuleId};
 
 /// An entry of the map of empty nodes, with its share of the free slots.
 const BYTES_PER_EMPTY_NODE: usize = 16;
-/// A forest's final size, when it is guessed from its beginning, is taken to be this much larger.
-const GUESS_MARGIN: f64 = 1.25;
-/// And never more than this many nodes or words.
-const LARGEST_GUESS: f64 = 1e9;
+/// When a forest's final size is extrapolated from its beginning, the estimate is multiplied by this.
+const ESTIMATE_MARGIN: f64 = 1.25;
+/// An estimate is never more than this many nodes or words.
+const MAX_ESTIMATE: f64 = 1e9;
 
 /// Collects the nodes and edges of a [`Forest`], bottom-up or top-down.
 ///
-/// An *edge* is one way to make a node: a rule of the [plain](crate::Grammar::plain) grammar, and the nodes of that
-/// rule's nonterminals, in order. Terminals are implied. To stay cubic, an edge's first child may be a *prefix node*,
-/// which stands for the rule's first symbols; its own edges have no rule, and rules that start alike may share it.
+/// An *edge* is one alternative of a node: a rule of the [plain](crate::Grammar::plain) grammar, and the nodes of that
+/// rule's nonterminals, in order. Terminals are implied. To keep the forest cubic, an edge's first child may be a
+/// *prefix node*, which stands for the rule's first symbols. Its own edges have no rule, and rules that start alike may
+/// share it.
 ///
-/// The engine promises that, among the nodes that the root reaches:
+/// The engine must guarantee that, among the nodes that the root reaches:
 /// - each node has all its edges and at least one finite derivation (other nodes may be incomplete);
 /// - a nonterminal over a non-empty span has one node;
 /// - edges that agree in their rule and their last children agree in whether a prefix node comes before those.
 ///
-/// Edges may come in any order, and a repeated one counts once. `cfg-crosscheck` shows a broken promise.
+/// Edges may come in any order, and a repeated one counts once. `cfg-crosscheck` detects a violation of these rules.
 ///
 /// ```
 /// use cfg_core::{ForestBuilder, Grammar, Input, Limits, RuleId};
@@ -56,16 +58,16 @@ pub struct ForestBuilder {
     store: Store,
     /// The nodes that got an edge out of order, perhaps repeated. All others have their edges sorted and distinct.
     unsorted: Vec<NodeId>,
-    /// Whether some node has got a second edge.
+    /// Whether some node has been given a second edge.
     has_choice: bool,
-    /// The node of a nonterminal that derives nothing at a position.
+    /// The node for the empty derivations of a nonterminal at a position.
     empties: FxHashMap<(Nonterminal, u32), NodeId>,
     node_pages: HugePages,
     word_pages: HugePages,
 }
 
 impl ForestBuilder {
-    /// A builder with no node.
+    /// Creates a builder with no nodes.
     pub fn new(input: &Input) -> Self {
         let store = Store {
             plain: input.grammar().plain().clone(),
@@ -84,15 +86,15 @@ impl ForestBuilder {
     }
 
     /// Checks that the forest, with room to double, fits the memory limit beside the engine's `other_bytes`.
-    /// An engine calls it every so often.
+    /// An engine calls it periodically.
     ///
     /// # Errors
-    /// If it does not fit, or if it has about 1.6 billion nodes or children, whatever the limit.
+    /// Returns an error if it does not fit, or if it has about 1.6 billion nodes or children, whatever the limit.
     #[inline]
     pub fn check(&mut self, other_bytes: u64, meter: &Meter) -> Result<(), LimitExceeded> {
-        if self.store.words.len().max(self.store.nodes.len()) > Tag::MOST_WORDS {
-            let most_bytes = Tag::MOST_WORDS as u64 * size_of::<Word>() as u64;
-            return Err(LimitExceeded::new(Resource::Memory, most_bytes));
+        if self.store.words.len().max(self.store.nodes.len()) > Tag::MAX_WORDS {
+            let max_bytes = Tag::MAX_WORDS as u64 * size_of::<Word>() as u64;
+            return Err(LimitExceeded::new(Resource::Memory, max_bytes));
         }
         self.ask_for_huge_pages();
         let used = size_of_val(&self.store.nodes[..])
@@ -107,22 +109,22 @@ impl ForestBuilder {
         self.word_pages.advise(&self.store.words);
     }
 
-    /// A node over some tokens, with no edge yet.
+    /// Adds a node over some tokens, with no edge yet.
     #[inline]
     pub fn node(&mut self, span: Range<usize>) -> NodeId {
-        self.store.push_bare_node(span)
+        self.store.push_node_without_edges(span)
     }
 
-    /// A node with one edge, whose children are all of the rule's nonterminals. It can still get more edges.
+    /// Adds a node with one edge, whose children are all of the rule's nonterminals. It can still get more edges.
     #[inline]
     pub fn complete(&mut self, rule: RuleId, span: Range<usize>, children: &[NodeId]) -> NodeId {
         self.store.push_rule_node(rule, span, children)
     }
 
-    /// The tokens that a node covers.
+    /// Returns the tokens that a node covers.
     ///
     /// # Panics
-    /// If this builder has no such node.
+    /// Panics if this builder has no such node.
     #[inline]
     pub fn span(&self, node: NodeId) -> Range<usize> {
         let data = self.store.node(node);
@@ -132,10 +134,10 @@ impl ForestBuilder {
     /// Adds an edge to a node; `rule` is `None` for a prefix node.
     ///
     /// # Panics
-    /// If this builder has no such node. It may if the plain grammar has no such rule.
+    /// Panics if this builder has no such node. It may if the plain grammar has no such rule.
     #[inline(always)]
     pub fn add(&mut self, node: NodeId, rule: Option<RuleId>, children: &[NodeId]) {
-        if self.store.node(node).tag == Tag::BARE
+        if self.store.node(node).tag == Tag::NO_EDGES
             && let Some(tag) = self.tag_for_only_edge(rule, children.len())
         {
             return self.store.set_only_edge(node, tag, children);
@@ -144,21 +146,23 @@ impl ForestBuilder {
         self.add_to_runs(node, Edge { label, children });
     }
 
-    /// Nothing if the edge needs a run: a prefix node stands for several of the rule's nonterminals, so the grammar does
-    /// not know the arity.
+    /// Returns the tag for a node with just this edge, or `None` if the edge needs a run. It does when a prefix node
+    /// stands for several of the rule's nonterminals, since the arity then does not follow from the rule.
     #[inline(always)]
     fn tag_for_only_edge(&self, rule: Option<RuleId>, arity: usize) -> Option<Tag> {
         match rule {
-            None => Some(Tag::new(Form::Prefix { arity })),
-            Some(rule) if self.store.arity_of(rule) == arity => Some(Tag::new(Form::Rule(rule))),
+            None => Some(Tag::new(Representation::Prefix { arity })),
+            Some(rule) if self.store.arity_of(rule) == arity => {
+                Some(Tag::new(Representation::Rule(rule)))
+            }
             Some(_) => None,
         }
     }
 
-    /// Adds an edge, unless it repeats the node's last one. The node ends up packed if it does not.
+    /// Adds an edge to a node's runs, unless it repeats the node's last edge.
     fn add_to_runs(&mut self, node: NodeId, edge: Edge<'_>) {
         let tag = self.store.node(node).tag;
-        if tag != Tag::BARE {
+        if tag != Tag::NO_EDGES {
             let last = self.store.last_edge(node);
             match self.store.compare(last, edge) {
                 Ordering::Equal => return,
@@ -175,16 +179,16 @@ impl ForestBuilder {
         self.store.append(node, edge);
     }
 
-    /// The node for all the ways in which a nullable nonterminal derives nothing, before token `at`.
+    /// Returns the node for all empty derivations of a nullable nonterminal, before token `at`.
     ///
     /// # Panics
-    /// If the plain grammar has no such nonterminal.
+    /// Panics if the plain grammar has no such nonterminal.
     pub fn empty(&mut self, nonterminal: Nonterminal, at: usize) -> NodeId {
         debug_assert!(self.store.plain.is_nullable(nonterminal));
         let mut pending = Vec::new();
         let root = self.empty_node(nonterminal, at, &mut pending);
         let mut children = Vec::new();
-        // The loops count, since a borrow of the grammar would be one of the builder.
+        // The loops use indexes, since an iterator over the grammar would borrow the whole builder.
         while let Some((lhs, node)) = pending.pop() {
             for index in 0..self.store.plain.nullable_rules(lhs).len() {
                 let rule = self.store.plain.nullable_rules(lhs)[index];
@@ -200,7 +204,7 @@ impl ForestBuilder {
         root
     }
 
-    /// The empty node of `lhs`. One that is new and still needs its edges goes into `pending`.
+    /// Returns the empty node of `lhs`. A new one, which still needs its edges, is added to `pending`.
     fn empty_node(
         &mut self,
         lhs: Nonterminal,
@@ -221,13 +225,13 @@ impl ForestBuilder {
         node
     }
 
-    /// The forest of all that `root` reaches.
+    /// Finishes the forest of all that `root` reaches.
     pub fn build(mut self, root: NodeId) -> Forest {
         self.sort_edges();
         Forest::new(self.input, self.store, root, self.has_choice)
     }
 
-    /// Writes the edges of each unsorted node anew, in order and without repeats.
+    /// Rewrites the edges of each unsorted node, in order and without repeats.
     fn sort_edges(&mut self) {
         self.unsorted.sort_unstable();
         self.unsorted.dedup();
@@ -254,19 +258,20 @@ impl ForestBuilder {
     }
 }
 
-/// Quicker ways to fill a [`ForestBuilder`], for allparse's own engines.
+/// Faster methods to fill a [`ForestBuilder`], for allparse's own engines.
 pub trait BuilderTuning {
     /// Makes room for more nodes and children, as far as the memory limit allows.
     fn reserve(&mut self, nodes: usize, children: usize, meter: &Meter);
 
-    /// For an engine that builds from left to right: makes room for the whole input at the rate of its first
-    /// `tokens`, which spares the copies and the fresh pages of growing by steps.
+    /// Reserves room for the whole input, by extrapolating from its first `tokens`. For an engine that builds from left
+    /// to right, that saves the copies and the page faults of repeated growth.
     fn reserve_at_this_rate(&mut self, tokens: usize, meter: &Meter);
 
-    /// Adds many edges of one rule with two children each. They must be in order: the second child of each starts
-    /// before that of the one before it. This is the quick way for a node with many splits.
+    /// Adds many edges of one rule with two children each, which is faster for a node with many splits. They must be in
+    /// order: the second child of each starts before that of the previous one.
     ///
-    /// Their order is not checked here. Trees would come out of order, which the cross-check shows.
+    /// Their order is not checked here. A wrong order would make trees come out of order, which the cross-check
+    /// detects.
     fn add_splits(&mut self, node: NodeId, rule: Option<RuleId>, splits: &[[NodeId; 2]]);
 }
 
@@ -283,8 +288,8 @@ impl BuilderTuning for ForestBuilder {
 
     fn reserve_at_this_rate(&mut self, tokens: usize, meter: &Meter) {
         let tokens_left = self.input.len() - tokens;
-        let growth = tokens_left as f64 * GUESS_MARGIN / tokens.max(1) as f64;
-        let to_come = |so_far: usize| (so_far as f64 * growth).min(LARGEST_GUESS) as usize;
+        let growth = tokens_left as f64 * ESTIMATE_MARGIN / tokens.max(1) as f64;
+        let to_come = |so_far: usize| (so_far as f64 * growth).min(MAX_ESTIMATE) as usize;
         let nodes = to_come(self.store.nodes.len());
         let words = to_come(self.store.words.len());
         self.reserve(nodes, words, meter);

@@ -15,8 +15,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Forest;
-use super::shape::Stage;
 use super::store::{Edge, NodeId};
+use super::topology::Stage;
 use crate::grammar::antlr::{is_lazy, is_left_recursive, iteration_order};
 use crate::{LimitExceeded, Meter, Rule, RuleId, Tree};
 
@@ -72,10 +72,10 @@ impl Forest {
         };
         picker.find_prefix_rules();
         let heights = match self.is_infinite() {
-            true => self.least_heights(|_, _| true),
+            true => self.min_heights(|_, _| true),
             false => Vec::new(),
         };
-        for stage in self.shape().stages() {
+        for stage in self.topology().stages() {
             match stage {
                 Stage::Node(node) => picker.choose(node)?,
                 Stage::Cycle(nodes) => picker.choose_on_cycle(nodes, &heights)?,
@@ -90,7 +90,7 @@ impl<'f> Picker<'f> {
     fn find_prefix_rules(&mut self) {
         let store = self.forest.store();
         let mut first_children = Vec::new();
-        for &node in &self.forest.shape().order {
+        for &node in &self.forest.topology().order {
             for edge in store.edges(node) {
                 let Some(rule) = edge.rule() else { break };
                 first_children.extend(edge.children.first());

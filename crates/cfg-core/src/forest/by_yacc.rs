@@ -1,11 +1,11 @@
 //! The trees of a forest that Yacc's parser could build.
 //!
 //! A tree is one sequence of shifts and reductions. Whether those below a node are allowed depends on three things
-//! beside the subtree itself: the parser's state before the node, the terminal that comes after it, and, where a token
-//! matches several terminals, which of them it starts with. A node with those three is a [`Setting`].
+//! besides the subtree itself: the parser's state before the node, the terminal that comes after it, and, where a token
+//! matches several terminals, which of them it starts with. A node with those three is a [`NodeInContext`].
 //!
-//! The settings are explored from the root down, each with the edges whose own actions are allowed. Those that have a
-//! finite tree of such edges are *alive*, and they become the nodes of the new forest.
+//! These are explored from the root down, each with the edges whose own actions are allowed. Those that have a finite
+//! tree of such edges are *productive*, and they become the nodes of the new forest.
 
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
@@ -15,127 +15,132 @@ use super::{Forest, ForestBuilder};
 use crate::grammar::analysis::TerminalSets;
 use crate::grammar::lalr::LalrState;
 use crate::grammar::lower::token_width;
-use crate::grammar::yacc::{Actions, Settled};
+use crate::grammar::yacc::{Actions, Resolution};
 use crate::tree::terminal_matches;
 use crate::{Grammar, LimitExceeded, Lists, Meter, Nonterminal, Rule, RuleId, Symbol, Terminal};
 
-/// What a setting and an edge cost, with their places in the maps and in the new forest.
-const BYTES_PER_SETTING: usize = 160;
+/// The memory charged for a context and for an edge, including their entries in the maps and in the new forest.
+const BYTES_PER_CONTEXT: usize = 160;
 const BYTES_PER_EDGE: usize = 96;
 const STEPS_PER_SYMBOL: u64 = 20;
 
-/// The terminal that a tree has at some place of the input.
+/// The terminal that a tree has at some position of the input.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Look {
+enum Lookahead {
     Terminal(Terminal),
     End,
-    /// No reduction looks at that place.
+    /// No reduction looks at that position.
     Any,
 }
 
+/// A node of the forest, with all that decides which actions are allowed below it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Setting {
+struct NodeInContext {
     node: NodeId,
+    /// The parser's state before the node.
     state: LalrState,
-    first: Look,
-    next: Look,
+    /// The terminal that the node must start with.
+    first: Lookahead,
+    /// The terminal after the node.
+    next: Lookahead,
     /// For a prefix node: the user's rule, and how many of its symbols the node stands for.
     prefix_of: Option<(RuleId, usize)>,
 }
 
-/// The index of a [`Setting`] among those that are explored.
-type SettingIndex = u32;
+/// The index of a [`NodeInContext`] among those that are explored.
+type ContextIndex = u32;
 
-/// One edge of a setting's node, with a setting for each child.
+/// One edge of a node in context, whose own actions are allowed. Each child has a context too.
 #[derive(Clone, Copy)]
-struct Way<'f> {
-    parent: SettingIndex,
-    /// Its place among the edges of the node.
+struct AllowedEdge<'f> {
+    parent: ContextIndex,
+    /// Its index among the edges of the node.
     number: usize,
     edge: Edge<'f>,
 }
 
-/// The settings of some last children of an edge, from the right, and the terminal at the start of them.
-type Suffix = (Look, SmallVec<[Setting; 3]>);
+/// The terminal at the start of some last children of an edge, and the contexts of those children, from the right.
+type Suffix = (Lookahead, SmallVec<[NodeInContext; 3]>);
 
-struct Search<'f> {
+struct YaccSearch<'f> {
     forest: &'f Forest,
     grammar: &'f Grammar,
     actions: &'f Actions,
-    settled: Settled,
+    resolution: Resolution,
     first_sets: TerminalSets,
     /// The literals that cover several tokens.
     wide: Vec<Terminal>,
-    settings: Vec<Setting>,
-    indexes: FxHashMap<Setting, SettingIndex>,
+    contexts: Vec<NodeInContext>,
+    indexes: FxHashMap<NodeInContext, ContextIndex>,
     /// In the order of their parents. Each has its list in `children`.
-    ways: Vec<Way<'f>>,
-    children: Lists<SettingIndex>,
+    edges: Vec<AllowedEdge<'f>>,
+    children: Lists<ContextIndex>,
 }
 
 impl Forest {
-    /// The forest of the trees whose actions are all allowed. Nothing, if there is no such tree.
-    pub(super) fn by_yacc(&self, settled: Settled) -> Result<Option<Self>, LimitExceeded> {
+    /// Returns the forest of the trees whose actions are all allowed, or `None` if there is no such tree.
+    pub(super) fn by_yacc(&self, resolution: Resolution) -> Result<Option<Self>, LimitExceeded> {
         let grammar = self.grammar();
         let actions = grammar.yacc_actions(&mut self.input().meter()?)?;
         let _span = tracing::debug_span!("keep Yacc's trees").entered();
-        let mut search = Search {
+        let mut search = YaccSearch {
             forest: self,
             grammar,
             actions,
-            settled,
+            resolution,
             first_sets: grammar.first_sets()?,
             wide: grammar
                 .terminals()
-                .filter(|&one| token_width(grammar, one) > 1)
+                .filter(|&terminal| token_width(grammar, terminal) > 1)
                 .collect(),
-            settings: Vec::new(),
+            contexts: Vec::new(),
             indexes: FxHashMap::default(),
-            ways: Vec::new(),
+            edges: Vec::new(),
             children: Lists::default(),
         };
         search.explore(&mut self.input().meter()?)?;
-        let is_alive = search.find_alive();
-        Ok(is_alive[0].then(|| search.build(&is_alive)))
+        let is_productive = search.find_productive();
+        Ok(is_productive[0].then(|| search.build(&is_productive)))
     }
 }
 
-impl<'f> Search<'f> {
-    fn index_of(&mut self, setting: Setting) -> SettingIndex {
-        *self.indexes.entry(setting).or_insert_with(|| {
-            self.settings.push(setting);
-            self.settings.len() as SettingIndex - 1
+impl<'f> YaccSearch<'f> {
+    fn index_of(&mut self, context: NodeInContext) -> ContextIndex {
+        *self.indexes.entry(context).or_insert_with(|| {
+            self.contexts.push(context);
+            self.contexts.len() as ContextIndex - 1
         })
     }
 
+    /// Finds all contexts that the root reaches, and their allowed edges.
     fn explore(&mut self, meter: &mut Meter) -> Result<(), LimitExceeded> {
         let forest = self.forest;
-        let root = Setting {
+        let root = NodeInContext {
             node: forest.0.root,
             state: LalrState::START,
-            first: Look::Any,
-            next: Look::End,
+            first: Lookahead::Any,
+            next: Lookahead::End,
             prefix_of: None,
         };
         self.index_of(root);
         let mut parent = 0;
-        while let Some(&setting) = self.settings.get(parent as usize) {
-            for (number, edge) in forest.store().edges(setting.node).enumerate() {
-                for (_, children) in self.expand(setting, edge, meter)? {
+        while let Some(&context) = self.contexts.get(parent as usize) {
+            for (number, edge) in forest.store().edges(context.node).enumerate() {
+                for (_, children) in self.expand(context, edge, meter)? {
                     let indexes: SmallVec<[_; 3]> = children
                         .iter()
                         .rev()
-                        .map(|&one| self.index_of(one))
+                        .map(|&child| self.index_of(child))
                         .collect();
                     self.children.push(indexes);
-                    self.ways.push(Way {
+                    self.edges.push(AllowedEdge {
                         parent,
                         number,
                         edge,
                     });
                 }
                 meter.fits(
-                    (self.settings.len() * BYTES_PER_SETTING + self.ways.len() * BYTES_PER_EDGE)
+                    (self.contexts.len() * BYTES_PER_CONTEXT + self.edges.len() * BYTES_PER_EDGE)
                         as u64,
                 )?;
             }
@@ -144,7 +149,7 @@ impl<'f> Search<'f> {
         Ok(())
     }
 
-    /// The state before each of the first symbols of a rule, and after the last. Nothing, if a shift is not allowed.
+    /// Returns the state before each of `symbols`, and after the last. Returns `None` if a shift is not allowed.
     fn states_along(
         &self,
         start: LalrState,
@@ -165,15 +170,15 @@ impl<'f> Search<'f> {
         Some(states)
     }
 
-    /// The ways to give settings to the children of an edge. There are several only where a token matches several
-    /// terminals, and none if one of the edge's own actions is not allowed.
+    /// Returns each assignment of contexts to the children of an edge. There are several only where a token matches
+    /// several terminals, and none if one of the edge's own actions is not allowed.
     fn expand(
         &self,
-        setting: Setting,
+        context: NodeInContext,
         edge: Edge<'f>,
         meter: &mut Meter,
     ) -> Result<SmallVec<[Suffix; 1]>, LimitExceeded> {
-        let (rule, length): (Rule<'_>, _) = match (edge.rule(), setting.prefix_of) {
+        let (rule, length): (Rule<'_>, _) = match (edge.rule(), context.prefix_of) {
             (Some(plain), _) => (
                 self.forest.original(plain),
                 self.forest.original(plain).rhs().len(),
@@ -183,24 +188,25 @@ impl<'f> Search<'f> {
         };
         let symbols = &rule.rhs()[..length];
         meter.work(STEPS_PER_SYMBOL * (1 + length as u64))?;
-        let Some(states) = self.states_along(setting.state, symbols) else {
+        let Some(states) = self.states_along(context.state, symbols) else {
             return Ok(SmallVec::new());
         };
-        let token = match setting.next {
-            Look::Terminal(terminal) => Some(terminal),
-            Look::End | Look::Any => None,
+        let token = match context.next {
+            Lookahead::Terminal(terminal) => Some(terminal),
+            Lookahead::End | Lookahead::Any => None,
         };
         if edge.rule().is_some()
             && !self.actions.may_reduce(
                 self.grammar,
                 (states[length], token),
                 rule.id(),
-                self.settled,
+                self.resolution,
             )
         {
             return Ok(SmallVec::new());
         }
 
+        // Go from right to left, since a child's context includes the first terminal of what follows it.
         let store = self.forest.store();
         let prefix = edge
             .children
@@ -208,103 +214,113 @@ impl<'f> Search<'f> {
             .copied()
             .filter(|&first| store.first_rule(first).is_none());
         let mut nodes = edge.children[usize::from(prefix.is_some())..].iter().rev();
-        let mut suffixes: SmallVec<[Suffix; 1]> = smallvec![(setting.next, SmallVec::new())];
+        let mut suffixes: SmallVec<[Suffix; 1]> = smallvec![(context.next, SmallVec::new())];
         let mut rest = length;
-        while let Some(place) = rest.checked_sub(1) {
-            match symbols[place] {
+        while let Some(position) = rest.checked_sub(1) {
+            match symbols[position] {
                 Symbol::Terminal(terminal) => {
-                    for (look, _) in &mut suffixes {
-                        *look = Look::Terminal(terminal);
+                    for (lookahead, _) in &mut suffixes {
+                        *lookahead = Lookahead::Terminal(terminal);
                     }
                 }
                 Symbol::Nonterminal(nonterminal) => {
                     let Some(&node) = nodes.next() else { break };
-                    let firsts = match symbols[..place].last() {
+                    // A child's first terminal matters only if a reduction comes just before it. An empty child has
+                    // none.
+                    let firsts = match symbols[..position].last() {
                         _ if store.node(node).start == store.node(node).end => None,
-                        None => Some(smallvec![setting.first]),
-                        Some(Symbol::Terminal(_)) => Some(smallvec![Look::Any]),
+                        None => Some(smallvec![context.first]),
+                        Some(Symbol::Terminal(_)) => Some(smallvec![Lookahead::Any]),
                         Some(Symbol::Nonterminal(_)) => Some(self.firsts(nonterminal, node)),
                     };
-                    suffixes = with_child(suffixes, node, states[place], firsts);
+                    suffixes = with_child(suffixes, node, states[position], firsts);
                     meter.work(STEPS_PER_SYMBOL * suffixes.len() as u64)?;
-                    meter.fits((suffixes.len() * length * size_of::<Setting>()) as u64)?;
+                    meter.fits((suffixes.len() * length * size_of::<NodeInContext>()) as u64)?;
                 }
             }
-            rest = place;
+            rest = position;
         }
         match prefix {
             Some(node) => {
                 for (next, children) in &mut suffixes {
-                    children.push(Setting {
+                    children.push(NodeInContext {
                         node,
                         next: *next,
                         prefix_of: Some((rule.id(), rest)),
-                        ..setting
+                        ..context
                     });
                 }
             }
-            None => {
-                suffixes.retain(|(look, _)| setting.first == Look::Any || *look == setting.first)
-            }
+            None => suffixes.retain(|(lookahead, _)| {
+                context.first == Lookahead::Any || *lookahead == context.first
+            }),
         }
         Ok(suffixes)
     }
 
-    /// The terminals that a node which covers some tokens may start with.
-    fn firsts(&self, nonterminal: Nonterminal, node: NodeId) -> SmallVec<[Look; 2]> {
+    /// Returns the terminals that a non-empty node may start with.
+    fn firsts(&self, nonterminal: Nonterminal, node: NodeId) -> SmallVec<[Lookahead; 2]> {
         let (grammar, input) = (self.grammar, self.forest.input());
         let at = self.forest.store().node(node).start as usize;
         let narrow = input
             .terminals_at(at)
             .iter()
-            .filter(|one| one.index() < grammar.terminal_count());
+            .filter(|terminal| terminal.index() < grammar.terminal_count());
         let wide = self
             .wide
             .iter()
-            .filter(|&&one| terminal_matches(grammar, input, one, at));
+            .filter(|&&terminal| terminal_matches(grammar, input, terminal, at));
         let possible = narrow
             .chain(wide)
-            .filter(|&&one| self.first_sets.contains(nonterminal, one));
-        possible.map(|&terminal| Look::Terminal(terminal)).collect()
+            .filter(|&&terminal| self.first_sets.contains(nonterminal, terminal));
+        possible
+            .map(|&terminal| Lookahead::Terminal(terminal))
+            .collect()
     }
 
-    /// For each setting, whether it has a finite tree.
-    fn find_alive(&self) -> Vec<bool> {
-        let ways = 0..self.ways.len();
-        let uses = ways.clone().flat_map(|way| {
-            self.children[way]
+    /// Returns for each context whether it has a finite tree.
+    fn find_productive(&self) -> Vec<bool> {
+        let edges = 0..self.edges.len();
+        let uses = edges.clone().flat_map(|edge_index| {
+            self.children[edge_index]
                 .iter()
-                .map(move |&child| (child as usize, way))
+                .map(move |&child| (child as usize, edge_index))
         });
-        let users = Lists::grouped(self.settings.len(), uses);
-        let mut waiting: Vec<usize> = ways.clone().map(|way| self.children[way].len()).collect();
-        let mut ready: Vec<usize> = ways.filter(|&way| waiting[way] == 0).collect();
-        let mut is_alive = vec![false; self.settings.len()];
-        while let Some(way) = ready.pop() {
-            let parent = self.ways[way].parent as usize;
-            if std::mem::replace(&mut is_alive[parent], true) {
+        let users = Lists::grouped(self.contexts.len(), uses);
+        let mut missing: Vec<usize> = edges
+            .clone()
+            .map(|edge_index| self.children[edge_index].len())
+            .collect();
+        let mut ready: Vec<usize> = edges
+            .filter(|&edge_index| missing[edge_index] == 0)
+            .collect();
+        let mut is_productive = vec![false; self.contexts.len()];
+        while let Some(edge_index) = ready.pop() {
+            let parent = self.edges[edge_index].parent as usize;
+            if std::mem::replace(&mut is_productive[parent], true) {
                 continue;
             }
             for &user in &users[parent] {
-                waiting[user] -= 1;
-                if waiting[user] == 0 {
+                missing[user] -= 1;
+                if missing[user] == 0 {
                     ready.push(user);
                 }
             }
         }
-        is_alive
+        is_productive
     }
 
-    fn build(&self, is_alive: &[bool]) -> Forest {
-        let is_whole = |&way: &usize| {
-            self.children[way]
+    /// Builds the forest of the productive contexts.
+    fn build(&self, is_productive: &[bool]) -> Forest {
+        let has_productive_children = |&edge_index: &usize| {
+            self.children[edge_index]
                 .iter()
-                .all(|&child| is_alive[child as usize])
+                .all(|&child| is_productive[child as usize])
         };
-        let whole = (0..self.ways.len()).filter(is_whole);
-        let ways_of = Lists::grouped(
-            self.settings.len(),
-            whole.map(|way| (self.ways[way].parent as usize, way)),
+        let usable = (0..self.edges.len()).filter(has_productive_children);
+        let edges_of = Lists::grouped(
+            self.contexts.len(),
+            usable.map(|edge_index| (self.edges[edge_index].parent as usize, edge_index)),
         );
         let mut copies = Copies {
             search: self,
@@ -312,7 +328,7 @@ impl<'f> Search<'f> {
             made: FxHashMap::default(),
             pending: Vec::new(),
         };
-        let root = copies.of(Original::Setting(0));
+        let root = copies.copy_of(Original::NodeInContext(0));
         while let Some((original, copy)) = copies.pending.pop() {
             match original {
                 Original::Node(node) => {
@@ -324,19 +340,23 @@ impl<'f> Search<'f> {
                         );
                     }
                 }
-                Original::Setting(index) => {
-                    let is_same_edge = |&one: &usize, &other: &usize| {
-                        self.ways[one].number == self.ways[other].number
+                Original::NodeInContext(index) => {
+                    let is_same_edge = |&left: &usize, &right: &usize| {
+                        self.edges[left].number == self.edges[right].number
                     };
-                    for ways in ways_of[index as usize].chunk_by(is_same_edge) {
-                        let edge = self.ways[ways[0]].edge;
-                        match ways {
+                    for edges in edges_of[index as usize].chunk_by(is_same_edge) {
+                        let edge = self.edges[edges[0]].edge;
+                        match edges {
                             [only] => copies.add(
                                 copy,
                                 edge,
-                                self.children[*only].iter().copied().map(Original::Setting),
+                                self.children[*only]
+                                    .iter()
+                                    .copied()
+                                    .map(Original::NodeInContext),
                             ),
-                            // A token that can be read as either of two terminals is nothing that Yacc knows.
+                            // The edge is allowed with several terminals for one token. Yacc has no such tokens, so keep
+                            // all trees below it.
                             _ => copies.add(
                                 copy,
                                 edge,
@@ -351,18 +371,18 @@ impl<'f> Search<'f> {
     }
 }
 
-/// Puts one more child before each suffix. `firsts` are the terminals that it may start with; nothing if it is empty.
+/// Puts one more child before each suffix. `firsts` are the terminals that it may start with, or `None` if it is empty.
 fn with_child(
     suffixes: SmallVec<[Suffix; 1]>,
     node: NodeId,
     state: LalrState,
-    firsts: Option<SmallVec<[Look; 2]>>,
+    firsts: Option<SmallVec<[Lookahead; 2]>>,
 ) -> SmallVec<[Suffix; 1]> {
     let mut longer = SmallVec::new();
     for (next, children) in suffixes {
-        for &first in firsts.as_deref().unwrap_or(&[Look::Any]) {
+        for &first in firsts.as_deref().unwrap_or(&[Lookahead::Any]) {
             let mut children = children.clone();
-            children.push(Setting {
+            children.push(NodeInContext {
                 node,
                 state,
                 first,
@@ -378,13 +398,14 @@ fn with_child(
 /// What a node of the new forest is a copy of.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Original {
-    Setting(SettingIndex),
+    NodeInContext(ContextIndex),
     /// A node with all its trees.
     Node(NodeId),
 }
 
+/// The new forest while it is being built.
 struct Copies<'s, 'f> {
-    search: &'s Search<'f>,
+    search: &'s YaccSearch<'f>,
     builder: ForestBuilder,
     made: FxHashMap<Original, NodeId>,
     /// The copies that have no edges yet.
@@ -392,10 +413,11 @@ struct Copies<'s, 'f> {
 }
 
 impl Copies<'_, '_> {
-    fn of(&mut self, original: Original) -> NodeId {
+    /// Returns the copy of a node, and queues it to get its edges if it is new.
+    fn copy_of(&mut self, original: Original) -> NodeId {
         *self.made.entry(original).or_insert_with(|| {
             let node = match original {
-                Original::Setting(index) => self.search.settings[index as usize].node,
+                Original::NodeInContext(index) => self.search.contexts[index as usize].node,
                 Original::Node(node) => node,
             };
             let data = self.search.forest.store().node(node);
@@ -406,7 +428,7 @@ impl Copies<'_, '_> {
     }
 
     fn add(&mut self, parent: NodeId, edge: Edge<'_>, children: impl Iterator<Item = Original>) {
-        let children: SmallVec<[NodeId; 4]> = children.map(|child| self.of(child)).collect();
+        let children: SmallVec<[NodeId; 4]> = children.map(|child| self.copy_of(child)).collect();
         self.builder.add(parent, edge.rule(), &children);
     }
 }

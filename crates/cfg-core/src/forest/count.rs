@@ -9,7 +9,7 @@ use crate::{Count, LimitExceeded, Meter, ParseError, Tree};
 
 /// The number of derivations of each node, as 64-bit digits, least significant first.
 pub(super) struct Counts {
-    /// 0 where the number is in `large`, since every node has a derivation.
+    /// The number, or 0 if it is in `large`. No real count is 0, since every node has a derivation.
     small: Vec<u64>,
     large: Vec<Box<[u64]>>,
 }
@@ -32,7 +32,8 @@ impl Counts {
         )
     }
 
-    /// The sum over some edges, if it and all its parts fit one digit.
+    /// Returns the number of derivations through some edges, or `None` if it or any count in it needs more than one
+    /// digit.
     #[inline]
     fn small_sum<'f>(&self, mut edges: impl Iterator<Item = Edge<'f>>) -> Option<u64> {
         edges.try_fold(0u64, |sum, edge| {
@@ -45,7 +46,8 @@ impl Counts {
     }
 }
 
-/// `sum += a * b`. A forest makes millions of these on short numbers, where allocating each product would dominate.
+/// Computes `sum += a * b`. A forest needs millions of these on short numbers, where allocating each product would
+/// dominate.
 #[inline]
 fn add_product(sum: &mut Vec<u64>, a: &[u64], b: &[u64]) {
     let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
@@ -54,15 +56,15 @@ fn add_product(sum: &mut Vec<u64>, a: &[u64], b: &[u64]) {
     }
     for (shift, &factor) in short.iter().enumerate() {
         let mut carry = 0;
-        for (place, &digit) in sum[shift..].iter_mut().zip(long) {
+        for (slot, &digit) in sum[shift..].iter_mut().zip(long) {
             let wide =
-                u128::from(factor) * u128::from(digit) + u128::from(*place) + u128::from(carry);
-            *place = wide as u64;
+                u128::from(factor) * u128::from(digit) + u128::from(*slot) + u128::from(carry);
+            *slot = wide as u64;
             carry = (wide >> 64) as u64;
         }
-        for place in &mut sum[shift + long.len()..] {
+        for slot in &mut sum[shift + long.len()..] {
             let overflowed;
-            (*place, overflowed) = place.overflowing_add(carry);
+            (*slot, overflowed) = slot.overflowing_add(carry);
             carry = overflowed.into();
             if !overflowed {
                 break;
@@ -74,6 +76,7 @@ fn add_product(sum: &mut Vec<u64>, a: &[u64], b: &[u64]) {
     }
 }
 
+/// Removes leading zero digits.
 fn trim(digits: &mut Vec<u64>) {
     digits.truncate(
         digits
@@ -84,7 +87,7 @@ fn trim(digits: &mut Vec<u64>) {
 }
 
 impl Forest {
-    /// The exact number of derivations.
+    /// Returns the exact number of derivations.
     pub fn count(&self) -> Count {
         if !self.0.has_choice {
             return 1.into();
@@ -98,12 +101,12 @@ impl Forest {
         }))
     }
 
-    /// Counts a finite forest. Unless `keep_all`, long numbers are dropped after their last use, since a long input's
-    /// would take quadratic memory.
+    /// Counts the derivations of each node of a finite forest. Unless `keep_all` is set, large numbers are dropped
+    /// after their last use, since those of a long input would take quadratic memory.
     pub(super) fn counts(&self, keep_all: bool) -> Result<Counts, LimitExceeded> {
-        const WORTH_DROPPING: u64 = 32 << 20;
+        const MIN_BYTES_TO_DROP: u64 = 32 << 20;
         let store = self.store();
-        let order = &self.shape().order;
+        let order = &self.topology().order;
         let meter = &mut self.input().meter()?;
         let mut counts = Counts {
             small: vec![0; store.nodes.len()],
@@ -120,7 +123,7 @@ impl Forest {
             counts.large[node.index()] = self.large_sum(node, &counts, meter)?.into();
             bytes += size_of_val(&*counts.large[node.index()]) as u64;
             meter.fits(bytes)?;
-            if !keep_all && last_use.is_empty() && bytes > WORTH_DROPPING {
+            if !keep_all && last_use.is_empty() && bytes > MIN_BYTES_TO_DROP {
                 last_use = vec![0; store.nodes.len()];
                 for (step, &parent) in order.iter().enumerate() {
                     for child in store.successors(parent) {
@@ -140,6 +143,7 @@ impl Forest {
         Ok(counts)
     }
 
+    /// Counts the derivations of a node with arbitrary precision.
     fn large_sum(
         &self,
         node: NodeId,
@@ -175,11 +179,11 @@ impl Forest {
         Ok(sum)
     }
 
-    /// The tree at an index of [`trees`](Self::trees), from 0; nothing past the last. In a finite forest the trees
-    /// before it are not visited.
+    /// Returns the tree at an index of [`trees`](Self::trees), from 0, or `None` past the last. In a finite forest the
+    /// trees before it are not visited.
     ///
     /// # Errors
-    /// [`ParseError::Limit`] past the input's limits.
+    /// Returns [`ParseError::Limit`] past the input's limits.
     pub fn nth_tree(&self, index: impl Into<Count>) -> Result<Option<Tree>, ParseError> {
         let index = index.into();
         if self.is_infinite() {
@@ -194,6 +198,7 @@ impl Forest {
             .transpose()?)
     }
 
+    /// Builds the tree at `index`, which must be below the root's count.
     pub(super) fn unrank(&self, index: BigUint, counts: &Counts) -> Result<Tree, LimitExceeded> {
         let mut meter = self.input().meter()?;
         let mut rules = Vec::new();
@@ -214,6 +219,7 @@ impl Forest {
                     }
                 }
                 rules.extend(edge.rule());
+                // Split the index among the children as a mixed-radix number, in which the last child varies fastest.
                 for &child in edge.children.iter().rev() {
                     let radix = if index == BigUint::ZERO {
                         1u8.into()

@@ -1,7 +1,7 @@
 //! The filters that apply to an engine's forest before a user sees it, and the tree that a grammar's own tool builds.
 
 use super::Forest;
-use crate::grammar::yacc::Settled;
+use crate::grammar::yacc::Resolution;
 use crate::tree::native::known_native_tree;
 use crate::{Grammar, LimitExceeded, Tool, Tree};
 
@@ -23,7 +23,7 @@ impl Grammar {
 pub fn disambiguate(mut forest: Forest) -> Result<Forest, LimitExceeded> {
     if forest.grammar().has_yacc_levels()
         && forest.is_ambiguous()
-        && let Some(narrowed) = forest.by_yacc(Settled::ByLevels)?
+        && let Some(narrowed) = forest.by_yacc(Resolution::ByPrecedence)?
     {
         forest = narrowed;
     }
@@ -51,7 +51,7 @@ impl Forest {
         match self.grammar().native_tool() {
             Tool::Antlr if full.is_ambiguous() => full.tree_by_antlr(),
             Tool::Bison | Tool::Lark if self.is_ambiguous() => {
-                let narrowed = full.by_yacc(Settled::ByDefaults)?;
+                let narrowed = full.by_yacc(Resolution::ByDefaults)?;
                 narrowed.as_ref().unwrap_or(self).first_tree()
             }
             _ => self.first_tree(),

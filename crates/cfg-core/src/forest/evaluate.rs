@@ -3,18 +3,19 @@
 use rustc_hash::FxHashMap;
 
 use super::Forest;
-use super::shape::Stage;
 use super::store::{Edge, NodeId};
+use super::topology::Stage;
 use crate::semiring::{ClosedSemiring, Equations, Inside, Semiring};
 use crate::{Meter, ParseError, Rule};
 
-/// The value of each node, and of each rule that was met.
+/// The value of each node, and of each rule that the forest uses.
 pub(super) struct Values<S> {
     pub(super) of_nodes: Vec<S>,
     of_rules: Vec<Option<S>>,
 }
 
 impl<S: Semiring> Values<S> {
+    /// Returns the value of an edge's rule. The edge of a prefix node has the value one.
     #[inline]
     pub(super) fn of_rule(&self, edge: Edge<'_>) -> S {
         edge.rule()
@@ -22,6 +23,7 @@ impl<S: Semiring> Values<S> {
             .unwrap_or_else(S::one)
     }
 
+    /// Returns the value of an edge: the product of its rule's value and its children's.
     #[inline]
     pub(super) fn through(&self, edge: Edge<'_>) -> S {
         edge.children
@@ -33,22 +35,22 @@ impl<S: Semiring> Values<S> {
 }
 
 impl Forest {
-    /// The sum over all derivations of the product of their rules' values, taken in leftmost order.
+    /// Returns the sum over all derivations of the product of their rules' values, taken in leftmost order.
     ///
     /// `value` is also asked about the rules of [helpers](crate::Grammar::is_helper). For an infinite forest, use
     /// [`solve`](Self::solve).
     ///
     /// # Errors
-    /// [`ParseError::Infinite`] for an infinite forest, and [`ParseError::Limit`] past the input's limits.
+    /// Returns [`ParseError::Infinite`] for an infinite forest, and [`ParseError::Limit`] past the input's limits.
     pub fn evaluate<S: Semiring>(&self, value: impl FnMut(Rule<'_>) -> S) -> Result<S, ParseError> {
         let values = self.values(value, |_, _| Err(ParseError::Infinite))?;
         Ok(values.of_nodes[self.0.root.index()].clone())
     }
 
-    /// As [`evaluate`](Self::evaluate), with cycles summed to their limit.
+    /// Does the same as [`evaluate`](Self::evaluate), and sums cycles to their limit.
     ///
     /// # Errors
-    /// [`ParseError::Limit`] past the input's limits.
+    /// Returns [`ParseError::Limit`] past the input's limits.
     pub fn solve<S: ClosedSemiring>(
         &self,
         value: impl FnMut(Rule<'_>) -> S,
@@ -56,11 +58,11 @@ impl Forest {
         Ok(self.closed_values(value)?.of_nodes[self.0.root.index()].clone())
     }
 
-    /// The natural logarithm of the summed weight of all derivations.
+    /// Returns the natural logarithm of the summed weight of all derivations.
     ///
     /// # Errors
-    /// [`ParseError::Diverges`] if the weights of a cycle's derivations add up without bound, and [`ParseError::Limit`]
-    /// past the input's limits.
+    /// Returns [`ParseError::Diverges`] if the weights of a cycle's derivations add up without bound, and
+    /// [`ParseError::Limit`] past the input's limits.
     pub fn inside(&self) -> Result<f64, ParseError> {
         Ok(self.inside_values()?.of_nodes[self.0.root.index()].0)
     }
@@ -81,6 +83,7 @@ impl Forest {
         self.values(value, |equations, meter| Ok(S::solve(equations, meter)?))
     }
 
+    /// Computes the value of each node, bottom-up. `solve` solves the equations of each cycle.
     fn values<S: Semiring>(
         &self,
         mut value: impl FnMut(Rule<'_>) -> S,
@@ -95,13 +98,18 @@ impl Forest {
             of_nodes: vec![S::zero(); store.nodes.len()],
             of_rules,
         };
-        for run in self.shape().order.iter().flat_map(|&node| store.runs(node)) {
+        for run in self
+            .topology()
+            .order
+            .iter()
+            .flat_map(|&node| store.runs(node))
+        {
             meter.work(2 + 4 * run.children.len() as u64)?;
             if let Some(rule) = run.label.rule() {
                 values.of_rules[rule.index()].get_or_insert_with(|| value(self.original(rule)));
             }
         }
-        for stage in self.shape().stages() {
+        for stage in self.topology().stages() {
             match stage {
                 Stage::Node(node) => {
                     let sum = store
@@ -121,6 +129,7 @@ impl Forest {
         Ok(values)
     }
 
+    /// Returns an equation for each node of a cycle. The values of all nodes below the cycle must be known.
     fn equations_of<S: Semiring>(&self, cycle: &[NodeId], values: &Values<S>) -> Equations<S> {
         let variables: FxHashMap<NodeId, usize> = cycle.iter().copied().zip(0..).collect();
         let mut equations = Equations::new(cycle.len());
@@ -149,12 +158,12 @@ impl Forest {
         equations
     }
 
-    /// The error for the leftmost use of an approximate nonterminal, if some derivation has one.
+    /// Returns the error for the leftmost use of an approximate nonterminal, if some derivation has one.
     pub(crate) fn first_approximation(&self) -> Option<ParseError> {
         if !self.grammar().is_approximate() {
             return None;
         }
-        let uses = self.shape().order.iter().filter_map(|&node| {
+        let uses = self.topology().order.iter().filter_map(|&node| {
             let construct = self
                 .grammar()
                 .approximation(self.original(self.store().first_rule(node)?).lhs())?;

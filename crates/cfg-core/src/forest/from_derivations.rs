@@ -7,12 +7,13 @@ use crate::tree::walk;
 use crate::{Input, ParseError, Rejection, RuleId};
 
 impl Forest {
-    /// Packs all leftmost derivations of an input, given in rules of the [plain](crate::Grammar::plain) grammar.
-    /// It suits a machine that finds them one by one. No derivation is a rejection; a repeated one counts once.
+    /// Builds a forest from all leftmost derivations of an input, given in rules of the [plain](crate::Grammar::plain)
+    /// grammar. It suits a machine that finds them one by one. An empty list is a rejection, and a repeated derivation
+    /// counts once.
     ///
     /// # Errors
-    /// [`ParseError::Rejected`] if there is no derivation, [`ParseError::BadDerivation`] if one does not derive the
-    /// input, and [`ParseError::Limit`] past the input's limits.
+    /// Returns [`ParseError::Rejected`] if there is no derivation, [`ParseError::BadDerivation`] if one does not derive
+    /// the input, and [`ParseError::Limit`] past the input's limits.
     pub fn from_derivations<D: AsRef<[RuleId]>>(
         input: &Input,
         derivations: impl IntoIterator<Item = D>,

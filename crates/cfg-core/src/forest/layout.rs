@@ -1,18 +1,19 @@
-//! How a forest lies in memory.
+//! The memory layout of a forest.
 //!
 //! A forest is a shared packed parse forest (SPPF), as in Tomita's parser and those after it:
 //!
 //! | here | in the literature | stands for |
 //! |---|---|---|
 //! | *node* | symbol node | a nonterminal over a span |
-//! | *edge* | packed node, or family | one way to make a node: a plain rule, and the nodes of its nonterminals |
-//! | *prefix node* | intermediate node | all the ways in which a rule's first symbols cover a span |
+//! | *edge* | packed node, or hyperedge | one alternative of a node: a plain rule, and the nodes of its nonterminals |
+//! | *prefix node* | intermediate node | all derivations of a rule's first symbols over a span |
 //!
 //! Terminals have no nodes, since the rule says where they are. A prefix node's edges have no rule, and it can only be
 //! the first child of an edge. The number of an edge's children is its *arity*.
 //!
-//! There are two flat arrays: the nodes, of 16 bytes each, and the *words*, of 4 bytes each. Nearly every node of a long
-//! input has one edge, so that case takes no room but for the children. A node's [`Tag`] says which [`Form`] it has:
+//! There are two flat arrays: the nodes, of 16 bytes each, and the *words*, of 4 bytes each. Nearly every node of a
+//! long input has one edge, so that case stores only the children. A node's [`Tag`] says which [`Representation`] it
+//! has:
 //!
 //! ```text
 //! one edge, one child    node: start end tag child
@@ -21,8 +22,8 @@
 //!                                                                            +---> the node's next run
 //! ```
 //!
-//! A *run* is a header and then the children of some edges that agree in their rule and arity. A node with hundreds of
-//! ways to split one rule thus takes 8 bytes for each.
+//! A *run* is a header followed by the children of some edges that have the same rule and arity. So a node with
+//! hundreds of splits for one rule takes 8 bytes for each.
 
 use crate::RuleId;
 
@@ -31,7 +32,7 @@ use crate::RuleId;
 pub struct NodeId(pub(super) u32);
 
 impl NodeId {
-    /// A value that is no node, to fill an engine's tables.
+    /// An id that no node has, to initialize an engine's tables.
     pub const NONE: Self = Self(u32::MAX);
 
     #[inline]
@@ -40,15 +41,15 @@ impl NodeId {
     }
 }
 
-/// Most words are children. So that those can be lent out as a slice, the few that are numbers have their type too.
+/// Most words are children. The few that are numbers have the same type, so that children can be borrowed as a slice.
 pub(super) type Word = NodeId;
 
-/// A place among the words.
+/// An index into the words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Offset(u32);
 
 impl Offset {
-    /// As the next run: there is none.
+    /// Marks the end of a chain of runs.
     pub(super) const NONE: Self = Self(u32::MAX);
 
     #[inline]
@@ -91,11 +92,11 @@ impl Label {
     }
 }
 
-/// How a node keeps its edges.
+/// How a node stores its edges.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Form {
+pub(super) enum Representation {
     /// It has none yet.
-    Bare,
+    NoEdges,
     /// It has one edge, whose children are all the nonterminals of this rule. The grammar knows the arity.
     Rule(RuleId),
     /// It is a prefix node with one edge.
@@ -104,55 +105,59 @@ pub(super) enum Form {
     Packed { last_run: Offset },
 }
 
-/// A [`Form`] in one word. The two highest bits tell the cases apart, and the rest hold the case's number.
+/// A [`Representation`] in one word. The two highest bits tell the cases apart, and the rest hold the case's number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Tag(u32);
 
 impl Tag {
-    pub(super) const BARE: Self = Self(u32::MAX);
+    pub(super) const NO_EDGES: Self = Self(u32::MAX);
     const FIRST_PREFIX: u32 = 1 << 30;
     const FIRST_PACKED: u32 = 1 << 31;
 
-    /// The most words, and nodes, in a forest. A tag has 31 bits for an offset, and a quarter of those numbers are left
-    /// for what an engine adds between two checks.
-    pub(super) const MOST_WORDS: usize = (Self::FIRST_PACKED / 4 * 3) as usize;
+    /// The maximum number of words, and of nodes, in a forest. A tag has 31 bits for an offset, and a quarter of that
+    /// range is kept for what an engine adds between two checks.
+    pub(super) const MAX_WORDS: usize = (Self::FIRST_PACKED / 4 * 3) as usize;
 
     #[inline]
-    pub(super) fn new(form: Form) -> Self {
-        let tag = match form {
-            Form::Bare => Self::BARE,
-            Form::Rule(rule) => Self(rule.0),
-            Form::Prefix { arity } => Self(Self::FIRST_PREFIX | arity as u32),
-            Form::Packed { last_run } => Self(Self::FIRST_PACKED | last_run.0),
+    pub(super) fn new(representation: Representation) -> Self {
+        let tag = match representation {
+            Representation::NoEdges => Self::NO_EDGES,
+            Representation::Rule(rule) => Self(rule.0),
+            Representation::Prefix { arity } => Self(Self::FIRST_PREFIX | arity as u32),
+            Representation::Packed { last_run } => Self(Self::FIRST_PACKED | last_run.0),
         };
-        debug_assert_eq!(tag.form(), form, "a number is too large for a tag");
+        debug_assert_eq!(
+            tag.representation(),
+            representation,
+            "a number is too large for a tag"
+        );
         tag
     }
 
     #[inline]
-    pub(super) fn form(self) -> Form {
+    pub(super) fn representation(self) -> Representation {
         match self.0 {
-            ..Self::FIRST_PREFIX => Form::Rule(RuleId(self.0)),
-            Self::FIRST_PREFIX..Self::FIRST_PACKED => Form::Prefix {
+            ..Self::FIRST_PREFIX => Representation::Rule(RuleId(self.0)),
+            Self::FIRST_PREFIX..Self::FIRST_PACKED => Representation::Prefix {
                 arity: (self.0 - Self::FIRST_PREFIX) as usize,
             },
-            u32::MAX => Form::Bare,
-            Self::FIRST_PACKED.. => Form::Packed {
+            u32::MAX => Representation::NoEdges,
+            Self::FIRST_PACKED.. => Representation::Packed {
                 last_run: self.last_run(),
             },
         }
     }
 
-    /// Whether the form is one of the two that have one edge and no run.
+    /// Returns whether it is one of the two representations that have one edge and no run.
     #[inline]
     pub(super) fn is_one_edge(self) -> bool {
         self.0 < Self::FIRST_PACKED
     }
 
-    /// Of a tag that is known to be packed.
+    /// Returns the offset of the last run. The tag must be that of a packed node.
     #[inline]
     pub(super) fn last_run(self) -> Offset {
-        debug_assert!(self.0 >= Self::FIRST_PACKED && self != Self::BARE);
+        debug_assert!(self.0 >= Self::FIRST_PACKED && self != Self::NO_EDGES);
         Offset(self.0 - Self::FIRST_PACKED)
     }
 }
@@ -163,31 +168,31 @@ pub(super) struct NodeData {
     pub(super) start: u32,
     pub(super) end: u32,
     pub(super) tag: Tag,
-    /// The only child of the only edge. In every other case, the offset of the children or of the first run.
+    /// The child, if the node has one edge with one child. Otherwise, the offset of the children or of the first run.
     pub(super) first: Word,
 }
 
-/// The words in the header of a run, and the place of each.
+/// The number of words in the header of a run. The next four constants are the indexes of its fields.
 pub(super) const HEADER_WORDS: usize = 4;
 const LABEL: usize = 0;
 const ARITY: usize = 1;
 const COUNT: usize = 2;
 const NEXT: usize = 3;
 
-/// Edges of one rule and arity that lie side by side. A node's only edge is seen as a run too.
+/// Consecutive edges with the same rule and arity. A node's only edge is presented as a run too.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Run<'f> {
     pub(super) label: Label,
     pub(super) arity: usize,
     /// The number of edges. It does not follow from the children, since the arity can be 0.
     pub(super) count: usize,
-    /// Those of all its edges, end to end.
+    /// The children of all its edges, end to end.
     pub(super) children: &'f [NodeId],
     pub(super) next: Offset,
 }
 
 impl<'f> Run<'f> {
-    /// The edges of a bare node.
+    /// The edges of a node that has none.
     pub(super) const EMPTY: Self = Self {
         label: Label::PREFIX,
         arity: 0,
@@ -196,7 +201,7 @@ impl<'f> Run<'f> {
         next: Offset::NONE,
     };
 
-    /// The header of a last run with no edges.
+    /// Returns the header of a last run with no edges.
     #[inline]
     pub(super) fn new_header(label: Label, arity: usize) -> [Word; HEADER_WORDS] {
         let mut header = [NodeId(0); HEADER_WORDS];
@@ -206,7 +211,7 @@ impl<'f> Run<'f> {
         header
     }
 
-    /// The run with which `words` begin.
+    /// Reads the run at the start of `words`.
     #[inline]
     pub(super) fn read(words: &'f [Word]) -> Self {
         let (header, rest) = words.split_at(HEADER_WORDS);
@@ -222,14 +227,14 @@ impl<'f> Run<'f> {
     }
 }
 
-/// A way to change the header of the run at `offset`.
+/// Mutable access to the header of the run at `offset`.
 pub(super) struct RunMut<'f> {
     pub(super) words: &'f mut [Word],
     pub(super) offset: Offset,
 }
 
 impl RunMut<'_> {
-    /// Counts more edges. Their children must come next among the words.
+    /// Adds to the count of edges. Their children must be appended to the words next.
     #[inline]
     pub(super) fn count_edges(self, more: usize) {
         self.words[self.offset.index() + COUNT].0 += more as u32;

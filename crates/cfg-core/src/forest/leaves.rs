@@ -1,11 +1,11 @@
 //! Derivations that differ only inside a leaf count once.
 //!
-//! An engine knows nothing of leaves, and hands over every derivation. The forest is then copied, and below each node
-//! of a leaf the copy keeps a single edge at every node. A node may stand both inside a leaf and outside, so it can
-//! have two copies. The kept derivation is whole, so weights, stored forms and `Tree::rules` need no special case.
+//! An engine knows nothing of leaves, and returns every derivation. The forest is then copied, and below each node of a
+//! leaf the copy keeps a single edge at every node. A node may occur both inside a leaf and outside, so it can have two
+//! copies. The kept derivation is complete, so weights, stored forms and `Tree::rules` need no special case.
 //!
-//! Of a leaf's derivations the copy keeps one that needs no approximate rule, if there is one; else a heaviest one. Of
-//! those it keeps the first, or in an infinite forest a lowest one.
+//! Of a leaf's derivations the copy keeps one that needs no approximate rule if there is one, and otherwise a heaviest
+//! one. Of those it keeps the first, or in an infinite forest a lowest one.
 
 use super::store::{Edge, NodeId};
 use super::trees::height_through;
@@ -25,12 +25,13 @@ struct Preference<'f> {
 impl<'f> Preference<'f> {
     fn new(forest: &Forest, allows: impl Fn(NodeId, Edge<'_>) -> bool + 'f) -> Self {
         Self {
-            heights: forest.least_heights(&allows),
+            heights: forest.min_heights(&allows),
             allows: Box::new(allows),
         }
     }
 
-    /// The first edge of such a tree. In an infinite forest it must be a lowest one, or the choices could go round.
+    /// Returns the first edge of such a tree. In an infinite forest the tree must be a lowest one, or the choices could
+    /// form a cycle.
     fn edge_of(&self, forest: &'f Forest, node: NodeId) -> Option<Edge<'f>> {
         let highest = match self.heights[node.index()] {
             NO_TREE => return None,
@@ -45,14 +46,14 @@ impl<'f> Preference<'f> {
 }
 
 impl Forest {
-    /// Whether a node is that of a nonterminal which shows as a leaf.
+    /// Returns whether a node is that of a nonterminal which shows as a leaf.
     pub(super) fn is_leaf(&self, node: NodeId) -> bool {
         self.grammar().has_leaves()
             && (self.store().first_rule(node))
                 .is_some_and(|rule| self.grammar().is_leaf(self.original(rule).lhs()))
     }
 
-    /// What to keep inside a leaf, the most wanted first. The last allows every tree.
+    /// Returns the criteria for what to keep inside a leaf, the most preferred first. The last allows every tree.
     fn preferences(&self) -> Vec<Preference<'_>> {
         let grammar = self.grammar();
         let mut preferences = Vec::new();
@@ -73,10 +74,11 @@ impl Forest {
         preferences
     }
 
+    /// Returns whether some leaf has more than one derivation.
     fn has_choice_in_leaf(&self) -> bool {
         let store = self.store();
         let mut is_found = vec![false; store.nodes.len()];
-        let mut pending = self.shape().order.clone();
+        let mut pending = self.topology().order.clone();
         pending.retain(|&node| self.is_leaf(node));
         while let Some(node) = pending.pop() {
             if store.edges(node).nth(1).is_some() {
@@ -88,7 +90,7 @@ impl Forest {
         false
     }
 
-    /// The same forest, with one derivation inside each leaf.
+    /// Returns the same forest, with one derivation inside each leaf.
     pub(super) fn with_one_derivation_in_leaves(self) -> Self {
         if !self.0.has_choice || !self.grammar().has_leaves() || !self.has_choice_in_leaf() {
             return self;
@@ -112,8 +114,11 @@ impl Forest {
         let root = copy_of(self.0.root, false, &mut builder, &mut pending);
         let mut children = Vec::new();
         while let Some((node, is_inside, copy)) = pending.pop() {
-            let kept =
-                is_inside.then(|| preferences.iter().find_map(|one| one.edge_of(&self, node)));
+            let kept = is_inside.then(|| {
+                preferences
+                    .iter()
+                    .find_map(|preference| preference.edge_of(&self, node))
+            });
             let all = (!is_inside).then(|| store.edges(node));
             for edge in kept.flatten().into_iter().chain(all.into_iter().flatten()) {
                 children.clear();
@@ -129,10 +134,11 @@ impl Forest {
         pruned
     }
 
-    /// The live nodes that do not lie only inside leaves. A leaf's own node is among them only as the root.
+    /// Returns the reachable nodes that do not lie only inside leaves. A leaf's own node is among them only as the
+    /// root.
     pub(super) fn nodes_outside_leaves(&self) -> Vec<NodeId> {
         if !self.grammar().has_leaves() {
-            return self.shape().order.clone();
+            return self.topology().order.clone();
         }
         let mut is_found = vec![false; self.store().nodes.len()];
         let mut found = vec![self.0.root];

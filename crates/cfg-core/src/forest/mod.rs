@@ -1,4 +1,4 @@
-//! All derivations of one input.
+//! Parse forests: all derivations of one input.
 
 mod best;
 mod builder;
@@ -12,9 +12,9 @@ mod layout;
 mod leaves;
 mod outside;
 mod sample;
-mod shape;
 mod store;
 mod stored;
+mod topology;
 mod trees;
 mod view;
 
@@ -33,10 +33,10 @@ pub use view::{Alternative, Node};
 use crate::{Grammar, Input, Rule, RuleId};
 
 /// All derivations of one input, shared and packed: at most cubic in size, and cyclic if there are infinitely many.
-/// A clone shares it.
+/// A clone shares the forest.
 ///
-/// A forest has at least one derivation. Its answers depend on the derivations alone, never on the engine, and each
-/// is worked out under the [limits](Input::limits) of its input.
+/// A forest has at least one derivation. Its results depend on the derivations alone, never on the engine, and each is
+/// computed under the [limits](Input::limits) of its input.
 #[derive(Clone)]
 pub struct Forest(Arc<ForestData>);
 
@@ -44,9 +44,9 @@ struct ForestData {
     input: Input,
     store: store::Store,
     root: NodeId,
-    /// False when no node has two edges, which spares an unambiguous input every analysis.
+    /// `false` if no node has two edges. An unambiguous input then needs no analysis at all.
     has_choice: bool,
-    shape: OnceLock<shape::Shape>,
+    topology: OnceLock<topology::Topology>,
     /// If derivations inside leaves were dropped to make this forest, the one that has them all.
     with_full_leaves: Option<Forest>,
 }
@@ -58,34 +58,34 @@ impl Forest {
             store,
             root,
             has_choice,
-            shape: OnceLock::new(),
+            topology: OnceLock::new(),
             with_full_leaves: None,
         }))
     }
 
-    /// The input that it derives.
+    /// Returns the input that it derives.
     pub fn input(&self) -> &Input {
         &self.0.input
     }
 
-    /// The grammar that it is in.
+    /// Returns the grammar of its rules.
     pub fn grammar(&self) -> &Grammar {
         self.0.input.grammar()
     }
 
-    /// Whether it has more than one derivation.
+    /// Returns whether it has more than one derivation.
     pub fn is_ambiguous(&self) -> bool {
         self.0.has_choice
             && self
-                .shape()
+                .topology()
                 .order
                 .iter()
                 .any(|&node| self.store().edges(node).nth(1).is_some())
     }
 
-    /// Whether it has infinitely many derivations.
+    /// Returns whether it has infinitely many derivations.
     pub fn is_infinite(&self) -> bool {
-        self.0.has_choice && !self.shape().cycles.is_empty()
+        self.0.has_choice && !self.topology().cycles.is_empty()
     }
 
     #[inline]
@@ -93,13 +93,14 @@ impl Forest {
         &self.0.store
     }
 
-    fn shape(&self) -> &shape::Shape {
+    /// Returns the order of its nodes and its cycles, which are computed on first use.
+    fn topology(&self) -> &topology::Topology {
         self.0
-            .shape
-            .get_or_init(|| shape::Shape::of(self.store(), self.0.root))
+            .topology
+            .get_or_init(|| topology::Topology::new(self.store(), self.0.root))
     }
 
-    /// The user's rule behind a plain one.
+    /// Returns the user's rule of which a plain rule is a copy.
     #[inline]
     fn original(&self, plain_rule: RuleId) -> Rule<'_> {
         self.grammar()

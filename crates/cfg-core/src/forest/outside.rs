@@ -6,20 +6,20 @@ use std::fmt;
 use rustc_hash::FxHashMap;
 
 use super::evaluate::Values;
-use super::shape::Stage;
 use super::store::NodeId;
+use super::topology::Stage;
 use super::view::NodeKey;
 use super::{Forest, Node};
 use crate::semiring::{ClosedSemiring, Equations, Inside, Semiring};
 use crate::{ParseError, RuleId};
 
 /// The inside and outside weights of a forest's nodes, as natural logarithms, and how often each rule is expected.
-/// A node of another forest stands in none of its derivations, so both its weights are minus infinity.
+/// A node of another forest occurs in none of its derivations, so both its weights are minus infinity.
 pub struct Marginals<'f> {
     forest: &'f Forest,
     inside: Values<Inside>,
     outside: Vec<Inside>,
-    /// An engine may make an empty node twice; users see one.
+    /// An engine may make an empty node twice, and users see one. This has the sum over the copies.
     outside_of_empty: FxHashMap<NodeKey, Inside>,
 }
 
@@ -27,7 +27,7 @@ impl Forest {
     /// Runs the inside-outside algorithm, with cycles summed to their limit.
     ///
     /// # Errors
-    /// [`ParseError::Weightless`] if every derivation weighs 0, and else as [`inside`](Self::inside).
+    /// Returns [`ParseError::Weightless`] if every derivation weighs 0, and else as [`inside`](Self::inside).
     pub fn marginals(&self) -> Result<Marginals<'_>, ParseError> {
         let inside = self.inside_values()?;
         let meter = &mut self.input().meter()?;
@@ -36,7 +36,9 @@ impl Forest {
         }
         let mut outside = vec![Inside::zero(); inside.of_nodes.len()];
         outside[self.0.root.index()] = Inside::one();
-        for stage in self.shape().stages().rev() {
+        // Go top-down. Within a cycle the outside weights depend on each other linearly, so solve for them first, and
+        // then pass them on to the children outside the cycle.
+        for stage in self.topology().stages().rev() {
             let (nodes, variables): (&[NodeId], FxHashMap<NodeId, usize>) = match &stage {
                 Stage::Node(node) => (std::slice::from_ref(node), FxHashMap::default()),
                 Stage::Cycle(nodes) => (nodes, nodes.iter().copied().zip(0..).collect()),
@@ -67,10 +69,10 @@ impl Forest {
         }
         let mut outside_of_empty = FxHashMap::default();
         for node in self
-            .shape()
+            .topology()
             .order
             .iter()
-            .filter_map(|&id| self.shown(id))
+            .filter_map(|&id| self.visible_node(id))
             .filter(|node| node.span().is_empty())
         {
             let sum = outside_of_empty.entry(node.key()).or_insert(Inside::zero());
@@ -111,14 +113,14 @@ impl Forest {
 }
 
 impl Marginals<'_> {
-    /// The summed weight of the derivations of a node. The root's is the input's.
+    /// Returns the summed weight of the derivations of a node. The root's is the input's.
     pub fn inside(&self, node: Node<'_>) -> f64 {
         self.own(node)
             .map_or(Inside::zero(), |index| self.inside.of_nodes[index])
             .0
     }
 
-    /// The summed weight of all that can surround a node.
+    /// Returns the summed weight of all that can surround a node.
     pub fn outside(&self, node: Node<'_>) -> f64 {
         let weight = |index| {
             *self
@@ -129,17 +131,18 @@ impl Marginals<'_> {
         self.own(node).map_or(Inside::zero(), weight).0
     }
 
+    /// Returns the index of a node, or `None` if it belongs to another forest.
     fn own(&self, node: Node<'_>) -> Option<usize> {
         std::sync::Arc::ptr_eq(&self.forest.0, &node.forest.0).then(|| node.id.index())
     }
 
-    /// For each rule that some derivation uses, in order, its mean number of uses in a tree drawn by weight.
-    /// It is infinite where a cycle is on the edge of diverging.
+    /// Returns each rule that some derivation uses, in order, with its mean number of uses in a tree drawn by weight.
+    /// The mean is infinite where a cycle is on the edge of diverging.
     pub fn expected_counts(&self) -> Vec<(RuleId, f64)> {
         let forest = self.forest;
         let mut counts = BTreeMap::new();
         let total = self.inside.of_nodes[forest.0.root.index()].0;
-        for &node in &forest.shape().order {
+        for &node in &forest.topology().order {
             for edge in forest.store().edges(node) {
                 if let Some(rule) = edge.rule() {
                     let weight = self.outside[node.index()].times(&self.inside.through(edge));

@@ -11,27 +11,27 @@ use crate::semiring::{Inside, Semiring};
 use crate::{LimitExceeded, ParseError, Tree};
 
 impl Forest {
-    /// Endless trees, each derivation as likely as any other.
-    /// A seed gives the same trees from every engine.
+    /// Returns an endless iterator of random trees, in which each derivation is as likely as any other. A seed gives
+    /// the same trees from every engine.
     ///
     /// # Errors
-    /// [`ParseError::Infinite`] for an infinite forest, and [`ParseError::Limit`] past the input's limits.
+    /// Returns [`ParseError::Infinite`] for an infinite forest, and [`ParseError::Limit`] past the input's limits.
     pub fn sample_uniformly(&self, seed: u64) -> Result<Samples<'_>, ParseError> {
         if self.is_infinite() {
             return Err(ParseError::Infinite);
         }
         Ok(Samples {
             forest: self,
-            law: Law::Uniform(self.counts(true)?),
+            distribution: Distribution::Uniform(self.counts(true)?),
             random: SplitMix(seed),
         })
     }
 
-    /// Endless trees, each as likely as its share of the summed weight. An infinite forest will do if that sum has a
-    /// limit.
+    /// Returns an endless iterator of random trees, each as likely as its share of the summed weight. The forest may be
+    /// infinite, if that sum has a limit.
     ///
     /// # Errors
-    /// [`ParseError::Weightless`] if every derivation weighs 0, and else as [`inside`](Self::inside).
+    /// Returns [`ParseError::Weightless`] if every derivation weighs 0, and else as [`inside`](Self::inside).
     pub fn sample_by_weight(&self, seed: u64) -> Result<Samples<'_>, ParseError> {
         let inside = self.inside_values()?;
         if inside.of_nodes[self.0.root.index()] == Inside::zero() {
@@ -39,11 +39,12 @@ impl Forest {
         }
         Ok(Samples {
             forest: self,
-            law: Law::Weighted(inside),
+            distribution: Distribution::Weighted(inside),
             random: SplitMix(seed),
         })
     }
 
+    /// Draws one tree top-down. Each edge is chosen by its share of its node's inside weight.
     fn draw_by_weight(
         &self,
         inside: &Values<Inside>,
@@ -53,8 +54,8 @@ impl Forest {
         let mut meter = self.input().meter()?;
         let mut rules = Vec::new();
         let mut pending = vec![self.0.root];
-        // A prefix node spends what is left of its parent's number, so that the trees do not depend on how an engine
-        // cut its rules. `resolution` is how much of the number is left.
+        // A prefix node reuses what is left of its parent's random number, so that the trees do not depend on how an
+        // engine binarized its rules. `resolution` is how much of the number's precision is left.
         let mut point = 0.0;
         let mut resolution = 0.0;
         while let Some(node) = pending.pop() {
@@ -86,7 +87,7 @@ impl Forest {
     }
 }
 
-/// Steele, Lea and Flood's SplitMix64. It is spelled out so that no update of a library changes what a seed gives.
+/// Steele, Lea and Flood's SplitMix64. It is written here so that no update of a library changes what a seed gives.
 struct SplitMix(u64);
 
 impl SplitMix {
@@ -97,6 +98,7 @@ impl SplitMix {
         mixed ^ (mixed >> 31)
     }
 
+    /// Returns a uniformly random number below `bound`, by rejection sampling.
     fn below(&mut self, bound: &BigUint) -> BigUint {
         let digits = bound.bits().div_ceil(32);
         loop {
@@ -109,15 +111,15 @@ impl SplitMix {
     }
 }
 
-enum Law {
+enum Distribution {
     Uniform(Counts),
     Weighted(Values<Inside>),
 }
 
-/// Random trees of a forest, without end. A drawn tree may be too large for the limits.
+/// An endless iterator over random trees of a forest. An item is an error if the tree is too large for the limits.
 pub struct Samples<'f> {
     forest: &'f Forest,
-    law: Law,
+    distribution: Distribution,
     random: SplitMix,
 }
 
@@ -125,11 +127,11 @@ impl Iterator for Samples<'_> {
     type Item = Result<Tree, LimitExceeded>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        Some(match &self.law {
-            Law::Uniform(counts) => self
+        Some(match &self.distribution {
+            Distribution::Uniform(counts) => self
                 .forest
                 .unrank(self.random.below(&counts.get(self.forest.0.root)), counts),
-            Law::Weighted(inside) => self.forest.draw_by_weight(inside, &mut self.random),
+            Distribution::Weighted(inside) => self.forest.draw_by_weight(inside, &mut self.random),
         })
     }
 }

@@ -1,27 +1,29 @@
 //! The flat arrays behind a forest: reading a node's edges, and adding to them. [`layout`](super::layout) defines the
-//! terms, and says how they lie in memory.
+//! terms, and describes the memory layout.
 //!
-//! Both arrays only grow. A run can take more edges only while it is the last thing among the words; after that its
-//! node gets a new run. So an engine that gives a node all its edges at once gets the smallest forest. Words that a
-//! node has given up are not used again.
+//! Both arrays only grow. A run can take more edges only while it is at the end of the words; after that its node gets
+//! a new run. So an engine that gives a node all its edges at once gets the smallest forest. Words that a node no
+//! longer uses are not reclaimed.
 
 use std::cmp::Ordering;
 use std::ops::Range;
 
 pub(super) use super::layout::NodeId;
-use super::layout::{Form, HEADER_WORDS, Label, NodeData, Offset, Run, RunMut, Tag, Word};
+use super::layout::{
+    HEADER_WORDS, Label, NodeData, Offset, Representation, Run, RunMut, Tag, Word,
+};
 use crate::{Grammar, RuleId};
 
 #[derive(Debug)]
 pub(super) struct Store {
     /// The grammar whose rules the edges have.
     pub(super) plain: Grammar,
-    /// By [`NodeId`]. The root need not reach them all.
+    /// Indexed by [`NodeId`]. The root need not reach them all.
     pub(super) nodes: Vec<NodeData>,
     pub(super) words: Vec<Word>,
 }
 
-/// One way to make a node.
+/// One alternative of a node: a rule and its children.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Edge<'f> {
     pub(super) label: Label,
@@ -29,18 +31,18 @@ pub(super) struct Edge<'f> {
 }
 
 impl Edge<'_> {
-    /// Nothing for the edge of a prefix node.
+    /// Returns its rule, or `None` for the edge of a prefix node.
     #[inline]
     pub(super) fn rule(self) -> Option<RuleId> {
         self.label.rule()
     }
 }
 
-/// A node's edges from some edge on.
+/// An iterator over a node's edges.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Edges<'f> {
     store: &'f Store,
-    /// What is left of the run in hand.
+    /// The rest of the current run.
     rest: Run<'f>,
 }
 
@@ -70,7 +72,7 @@ impl Store {
         self.nodes[node.index()]
     }
 
-    /// The number of nonterminals in a rule.
+    /// Returns the number of nonterminals in a rule.
     #[inline]
     pub(super) fn arity_of(&self, rule: RuleId) -> usize {
         self.plain.0.arities[rule.index()] as usize
@@ -90,11 +92,11 @@ impl Store {
     fn first_run(&self, node: NodeId) -> Run<'_> {
         let data = &self.nodes[node.index()];
         let offset = Offset::from_word(data.first);
-        let (label, arity) = match data.tag.form() {
-            Form::Rule(rule) => (Label::new(Some(rule)), self.arity_of(rule)),
-            Form::Prefix { arity } => (Label::PREFIX, arity),
-            Form::Bare => return Run::EMPTY,
-            Form::Packed { .. } => return self.run_at(offset),
+        let (label, arity) = match data.tag.representation() {
+            Representation::Rule(rule) => (Label::new(Some(rule)), self.arity_of(rule)),
+            Representation::Prefix { arity } => (Label::PREFIX, arity),
+            Representation::NoEdges => return Run::EMPTY,
+            Representation::Packed { .. } => return self.run_at(offset),
         };
         let children = if arity == 1 {
             std::slice::from_ref(&data.first)
@@ -123,11 +125,11 @@ impl Store {
         }
     }
 
-    /// The edge that a node got last. It must have one.
+    /// Returns the edge that was last added to a node, which must have one.
     #[inline]
     pub(super) fn last_edge(&self, node: NodeId) -> Edge<'_> {
         let tag = self.node(node).tag;
-        debug_assert_ne!(tag, Tag::BARE);
+        debug_assert_ne!(tag, Tag::NO_EDGES);
         let run = if tag.is_one_edge() {
             self.first_run(node)
         } else {
@@ -139,20 +141,20 @@ impl Store {
         }
     }
 
-    /// The children of all edges, with repeats.
+    /// Returns the children of all edges of a node, with repeats.
     #[inline]
     pub(super) fn successors(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
         self.runs(node).flat_map(|run| run.children.iter().copied())
     }
 
-    /// The rule of a node's first edge; nothing for a prefix node.
+    /// Returns the rule of a node's first edge, or `None` for a prefix node.
     #[inline]
     pub(super) fn first_rule(&self, node: NodeId) -> Option<RuleId> {
         self.edges(node).next()?.rule()
     }
 
-    /// The order of a node's edges: by rule, then by where the children start, from the last child, latest first.
-    /// Edges of one node that are equal in this order are the same edge.
+    /// Compares two edges of one node: by rule, and then by where the children start, from the last child backwards,
+    /// with a later start first. Edges that compare equal are the same edge.
     #[inline]
     pub(super) fn compare(&self, a: Edge<'_>, b: Edge<'_>) -> Ordering {
         let start = |child: &NodeId| self.node(*child).start;
@@ -164,20 +166,20 @@ impl Store {
     }
 }
 
-/// Writing. The order of edges is the builder's concern.
+/// Writing. The builder is responsible for the order of edges.
 impl Store {
-    /// The node that will be made next.
+    /// Returns the id that the next new node will get.
     #[inline]
     pub(super) fn next_node(&self) -> NodeId {
         NodeId(self.nodes.len() as u32)
     }
 
     #[inline]
-    pub(super) fn push_bare_node(&mut self, span: Range<usize>) -> NodeId {
-        self.push_node(span, Form::Bare, NodeId::NONE)
+    pub(super) fn push_node_without_edges(&mut self, span: Range<usize>) -> NodeId {
+        self.push_node(span, Representation::NoEdges, NodeId::NONE)
     }
 
-    /// A node with one edge, whose children are all the rule's nonterminals.
+    /// Adds a node with one edge, whose children are all the rule's nonterminals.
     #[inline]
     pub(super) fn push_rule_node(
         &mut self,
@@ -186,36 +188,41 @@ impl Store {
         children: &[NodeId],
     ) -> NodeId {
         debug_assert_eq!(children.len(), self.arity_of(rule));
-        let first = self.place_children(children);
-        self.push_node(span, Form::Rule(rule), first)
+        let first = self.store_children(children);
+        self.push_node(span, Representation::Rule(rule), first)
     }
 
     #[inline]
-    fn push_node(&mut self, span: Range<usize>, form: Form, first: Word) -> NodeId {
+    fn push_node(
+        &mut self,
+        span: Range<usize>,
+        representation: Representation,
+        first: Word,
+    ) -> NodeId {
         debug_assert!(span.start <= span.end);
         let node = self.next_node();
         self.nodes.push(NodeData {
             start: span.start as u32,
             end: span.end as u32,
-            tag: Tag::new(form),
+            tag: Tag::new(representation),
             first,
         });
         node
     }
 
-    /// Gives a bare node one of the two forms that have one edge.
+    /// Gives a node that has no edges its only edge, in one of the two representations without a run.
     #[inline(always)]
     pub(super) fn set_only_edge(&mut self, node: NodeId, tag: Tag, children: &[NodeId]) {
-        debug_assert!(self.node(node).tag == Tag::BARE && tag.is_one_edge());
-        let first = self.place_children(children);
+        debug_assert!(self.node(node).tag == Tag::NO_EDGES && tag.is_one_edge());
+        let first = self.store_children(children);
         let data = &mut self.nodes[node.index()];
         data.tag = tag;
         data.first = first;
     }
 
-    /// Stores the children of a node's only edge, and returns what the node keeps of them.
+    /// Stores the children of a node's only edge, and returns the word for the node's `first` field.
     #[inline(always)]
-    fn place_children(&mut self, children: &[NodeId]) -> Word {
+    fn store_children(&mut self, children: &[NodeId]) -> Word {
         if let [only] = *children {
             return only;
         }
@@ -235,13 +242,13 @@ impl Store {
         }
     }
 
-    /// Makes a node bare again.
+    /// Removes all edges of a node.
     #[inline]
     pub(super) fn drop_edges(&mut self, node: NodeId) {
-        self.nodes[node.index()].tag = Tag::BARE;
+        self.nodes[node.index()].tag = Tag::NO_EDGES;
     }
 
-    /// Copies a node's only edge, which has this label and arity, into a run. Then the node can take more.
+    /// Copies a node's only edge, which has this label and arity, into a run, so that the node can take more edges.
     #[inline]
     pub(super) fn pack(&mut self, node: NodeId, label: Label, arity: usize) {
         debug_assert!(self.node(node).tag.is_one_edge());
@@ -256,7 +263,7 @@ impl Store {
         }
     }
 
-    /// Adds an edge after those of a node that is bare or packed.
+    /// Appends an edge to a node that is packed or has no edges.
     #[inline]
     pub(super) fn append(&mut self, node: NodeId, edge: Edge<'_>) {
         self.open_run(node, edge.label, edge.children.len())
@@ -264,20 +271,20 @@ impl Store {
         self.push_children(edge.children);
     }
 
-    /// As [`append`](Self::append), for many edges with two children each.
+    /// Does the same as [`append`](Self::append), for many edges with two children each.
     #[inline]
     pub(super) fn append_pairs(&mut self, node: NodeId, label: Label, pairs: &[[NodeId; 2]]) {
         self.open_run(node, label, 2).count_edges(pairs.len());
         self.words.extend_from_slice(pairs.as_flattened());
     }
 
-    /// A last run for a node that is bare or packed. It has this label and arity, and it ends where the words do, so
-    /// that it can grow. The node's present last run is kept if it is such a one.
+    /// Returns a run that can take edges of this label and arity, for a node that is packed or has no edges. That is
+    /// the node's last run if it matches and is at the end of the words, and otherwise a new one.
     #[inline]
     fn open_run(&mut self, node: NodeId, label: Label, arity: usize) -> RunMut<'_> {
         let tag = self.node(node).tag;
         let end = Offset::new(self.words.len());
-        if tag == Tag::BARE {
+        if tag == Tag::NO_EDGES {
             self.nodes[node.index()].first = end.to_word();
         } else {
             let last = tag.last_run();
@@ -288,7 +295,7 @@ impl Store {
             }
             self.run_mut(last).set_next(end);
         }
-        self.nodes[node.index()].tag = Tag::new(Form::Packed { last_run: end });
+        self.nodes[node.index()].tag = Tag::new(Representation::Packed { last_run: end });
         self.words.extend_from_slice(&Run::new_header(label, arity));
         self.run_mut(end)
     }

@@ -1,4 +1,4 @@
-//! The serde form of a forest: its grammar, its input, and its live nodes.
+//! The serde form of a forest: its grammar, its input, and its reachable nodes.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::de::Error as _;
@@ -34,7 +34,7 @@ struct StoredEdge(Option<u32>, Vec<u32>);
 impl Serialize for Forest {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let store = self.store();
-        let order = &self.shape().order;
+        let order = &self.topology().order;
         let mut indexes = vec![0; store.nodes.len()];
         for (node, index) in order.iter().zip(0..) {
             indexes[node.index()] = index;
@@ -55,7 +55,7 @@ impl Serialize for Forest {
             }
         });
         let grammar = self.grammar().clone();
-        let input = StoredInput::of(self.input())?;
+        let input = StoredInput::from_input(self.input())?;
         let root = indexes[self.0.root.index()];
         StoredForest {
             version: Version::CURRENT,
@@ -73,38 +73,40 @@ impl<'de> Deserialize<'de> for Forest {
         let stored = StoredForest::deserialize(deserializer)?;
         let input = stored
             .input
-            .open(&stored.grammar)
+            .restore(&stored.grammar)
             .map_err(D::Error::custom)?;
         let grammar = input.grammar();
-        // Copies of a rule differ only in which copies of nonterminals they call, and a built forest never asks.
+        // Copies of a rule differ only in which copies of nonterminals they use. A built forest never looks at that, so
+        // any copy will do.
         let copies = grammar
             .plain()
             .rules()
             .map(|rule| (grammar.original_rule(rule.id()).0, rule.id()))
             .collect();
-        let reader = Reader {
+        let reader = ForestReader {
             input: &input,
             nodes: &stored.nodes,
             copies,
         };
         reader
-            .open(stored.root)
+            .restore(stored.root)
             .map_err(|index| D::Error::custom(format!("node {index} of the forest is not valid")))
     }
 }
 
-struct Reader<'a> {
+/// Checks the stored nodes, which may come from anywhere, and builds their forest.
+struct ForestReader<'a> {
     input: &'a Input,
     nodes: &'a [StoredNode],
     copies: FxHashMap<u32, RuleId>,
 }
 
-/// A prefix node, and the first symbols of a plain rule that it must cover.
-type Claim = (u32, RuleId, usize);
+/// A check that is still to be made: a prefix node must cover the first so many symbols of a plain rule.
+type PrefixCheck = (u32, RuleId, usize);
 
-impl Reader<'_> {
-    /// Fails with the index of a node at fault.
-    fn open(&self, root: u32) -> Result<Forest, u32> {
+impl ForestReader<'_> {
+    /// Builds the forest. The error is the index of an invalid node.
+    fn restore(&self, root: u32) -> Result<Forest, u32> {
         let whole = self
             .nodes
             .get(root as usize)
@@ -112,39 +114,44 @@ impl Reader<'_> {
         whole
             .filter(|_| self.lhs(root) == Some(self.input.grammar().start()))
             .ok_or(root)?;
-        let mut claims = Vec::new();
-        let mut claimed = FxHashSet::default();
+        let mut prefix_checks = Vec::new();
+        let mut checked = FxHashSet::default();
         let mut builder = ForestBuilder::new(self.input);
         for (index, node) in (0..).zip(self.nodes) {
-            let is_sound = node.start <= node.end
+            let is_valid = node.start <= node.end
                 && node.end as usize <= self.input.len()
                 && !node.edges.is_empty();
-            is_sound
-                .then(|| builder.node(node.start as usize..node.end as usize))
-                .ok_or(index)?;
+            if !is_valid {
+                return Err(index);
+            }
+            builder.node(node.start as usize..node.end as usize);
             for edge in &node.edges {
-                (self.lhs_of(edge) == self.lhs(index)
-                    && edge.0.is_some() == self.lhs(index).is_some())
-                .then_some(())
-                .ok_or(index)?;
+                // All edges of a node have the same left side, or none at all in a prefix node.
+                if self.lhs_of(edge) != self.lhs(index)
+                    || edge.0.is_some() != self.lhs(index).is_some()
+                {
+                    return Err(index);
+                }
                 if let Some(rule) = edge.0 {
                     let rule = *self.copies.get(&rule).ok_or(index)?;
                     let length = self.input.grammar().plain().rule(rule).rhs().len();
-                    self.check_edge(node, edge, rule, length, &mut claims)
+                    self.check_edge(node, edge, rule, length, &mut prefix_checks)
                         .ok_or(index)?;
                 }
             }
         }
-        while let Some((index, rule, length)) = claims.pop() {
+        while let Some((index, rule, length)) = prefix_checks.pop() {
             let node = &self.nodes[index as usize];
-            if claimed.insert((index, rule, length)) {
+            if checked.insert((index, rule, length)) {
                 node.edges
                     .iter()
-                    .try_for_each(|edge| self.check_edge(node, edge, rule, length, &mut claims))
+                    .try_for_each(|edge| {
+                        self.check_edge(node, edge, rule, length, &mut prefix_checks)
+                    })
                     .ok_or(index)?;
             }
         }
-        let prefixes: FxHashSet<u32> = claimed.into_iter().map(|claim| claim.0).collect();
+        let prefixes: FxHashSet<u32> = checked.into_iter().map(|check| check.0).collect();
         for (index, node) in (0..)
             .zip(self.nodes)
             .filter(|(i, _)| self.lhs(*i).is_some() || prefixes.contains(i))
@@ -159,9 +166,10 @@ impl Reader<'_> {
             }
         }
         let forest = builder.build(NodeId(root));
-        let heights = forest.least_heights(|_, _| true);
+        // Every node needs a finite derivation.
+        let heights = forest.min_heights(|_, _| true);
         if let Some(endless) = forest
-            .shape()
+            .topology()
             .order
             .iter()
             .find(|node| heights[node.index()] == u32::MAX)
@@ -182,14 +190,15 @@ impl Reader<'_> {
         self.lhs_of(self.nodes.get(node as usize)?.edges.first()?)
     }
 
-    /// Checks, from the right, that an edge spells the first `length` symbols of a rule over its node's span.
+    /// Checks, from the right, that an edge derives the first `length` symbols of a rule over its node's span. Returns
+    /// `None` if it does not.
     fn check_edge(
         &self,
         node: &StoredNode,
         edge: &StoredEdge,
         rule: RuleId,
         length: usize,
-        claims: &mut Vec<Claim>,
+        prefix_checks: &mut Vec<PrefixCheck>,
     ) -> Option<()> {
         let grammar = self.input.grammar();
         let rhs = &grammar.plain().rule(rule).rhs()[..length];
@@ -216,8 +225,8 @@ impl Reader<'_> {
                     .map(|prefix| (prefix.start, prefix.end))
                     == Some((node.start, at))
             {
-                // A prefix node's own prefix is shorter, or the claims would go round.
-                claims.push((prefix, rule, index + 1));
+                // A prefix node's own prefix must be shorter, or the checks could form a cycle.
+                prefix_checks.push((prefix, rule, index + 1));
                 return (edge.0.is_some() || index + 1 < length).then_some(());
             }
             match symbol {

@@ -1,7 +1,8 @@
-//! Trees one by one, in the fixed order.
+//! Enumerating the trees of a forest, in a fixed order.
 //!
-//! A tree is its choices of edges in preorder, and the order of trees is the lexicographic order of those. So the
-//! next tree comes as on an odometer: change the last choice that can change, and make first choices after it.
+//! A tree is its choices of edges in preorder, and trees are ordered lexicographically by those. So the next tree comes
+//! by backtracking: advance the last choice that has a later edge, and take first edges after it. An infinite forest is
+//! enumerated by iterative deepening on the height.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -9,13 +10,14 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 
 use super::Forest;
-use super::shape::Stage;
 use super::store::{Edge, Edges, NodeId, Store};
+use super::topology::Stage;
 use crate::{LimitExceeded, Tree};
 
+/// Marks the end of a list of [`Pending`] nodes.
 const END: u32 = u32::MAX;
 
-/// The least height of a tree through an edge. Prefix nodes add no level.
+/// Returns the minimum height of a tree through an edge. Prefix nodes add no height.
 #[inline]
 pub(super) fn height_through(edge: Edge<'_>, heights: &[u32]) -> u32 {
     let below = edge
@@ -28,30 +30,32 @@ pub(super) fn height_through(edge: Edge<'_>, heights: &[u32]) -> u32 {
 }
 
 impl Forest {
-    /// The trees, lazily and in an order that depends on the derivations alone.
+    /// Returns the trees, lazily and in an order that depends on the derivations alone.
     ///
-    /// At a node: by rule number; then by where the last child starts, latest first; then by the children before it,
-    /// in the same way; then by the last child's own trees. An infinite forest goes by height first, so every tree
-    /// comes in the end. A tree too large for the limits ends the iteration; [`Trees::limit_exceeded`] tells.
+    /// At a node, the order is by rule number; then by where the last child starts, latest first; then by the children
+    /// before it, in the same way; then by the last child's own trees. An infinite forest is ordered by height first,
+    /// so that every tree is reached eventually. A tree that is too large for the limits ends the iteration, and
+    /// [`Trees::limit_exceeded`] reports that.
     pub fn trees(&self) -> Trees<'_> {
         let heights = if self.is_infinite() {
-            self.least_heights(|_, _| true)
+            self.min_heights(|_, _| true)
         } else {
             Vec::new()
         };
         let bound = heights.get(self.0.root.index()).copied().unwrap_or(0);
-        let odometer = Odometer::new(self.store(), self.0.root, heights, bound);
+        let enumerator = ChoiceEnumerator::new(self.store(), self.0.root, heights, bound);
         Trees {
             forest: self,
-            odometer,
+            enumerator,
             stopped: None,
         }
     }
 
-    /// The first of the [`trees`](Self::trees).
+    /// Returns the first of the [`trees`](Self::trees).
     ///
     /// # Errors
-    /// If the tree passes the input's limits. Empty phrases can make it far larger than the forest.
+    /// Returns an error if the tree exceeds the input's limits. Empty derivations can make it far larger than the
+    /// forest.
     pub fn first_tree(&self) -> Result<Tree, LimitExceeded> {
         if self.is_infinite()
             && let Some(tree) = self.trees().skip_to(0)?
@@ -71,8 +75,8 @@ impl Forest {
         Tree::from_plain_rules(self.input(), rules)
     }
 
-    /// The height of each node's lowest tree of `allowed` edges; the greatest number if it has none.
-    pub(super) fn least_heights(&self, allowed: impl Fn(NodeId, Edge<'_>) -> bool) -> Vec<u32> {
+    /// Returns the height of each node's lowest tree of `allowed` edges, or `u32::MAX` if it has none.
+    pub(super) fn min_heights(&self, allowed: impl Fn(NodeId, Edge<'_>) -> bool) -> Vec<u32> {
         let store = self.store();
         let edges = |node: NodeId| {
             store
@@ -81,7 +85,7 @@ impl Forest {
                 .collect::<Vec<_>>()
         };
         let mut heights = vec![u32::MAX; store.nodes.len()];
-        for stage in self.shape().stages() {
+        for stage in self.topology().stages() {
             match stage {
                 Stage::Node(node) => {
                     let usable = store.edges(node).filter(|&edge| allowed(node, edge));
@@ -90,15 +94,16 @@ impl Forest {
                         .min()
                         .unwrap_or(u32::MAX);
                 }
-                Stage::Cycle(nodes) => settle_cycle(nodes, edges, &mut heights),
+                Stage::Cycle(nodes) => min_heights_in_cycle(nodes, edges, &mut heights),
             }
         }
         heights
     }
 }
 
-/// Knuth's form of Dijkstra's algorithm: an edge is ready once its children within the cycle are settled.
-fn settle_cycle<'f>(
+/// Computes the minimum heights of the nodes of a cycle, by Knuth's generalization of Dijkstra's algorithm: an edge is
+/// ready once the heights of its children within the cycle are final.
+fn min_heights_in_cycle<'f>(
     nodes: &[NodeId],
     edges_of: impl Fn(NodeId) -> Vec<Edge<'f>>,
     heights: &mut [u32],
@@ -115,7 +120,7 @@ fn settle_cycle<'f>(
                 .filter_map(|child| users.get_mut(child).map(|u| u.push(edges.len())));
             match inner.count() {
                 0 => ready.push(Reverse((height_through(edge, heights), node))),
-                waiting => edges.push((node, edge, waiting)),
+                missing => edges.push((node, edge, missing)),
             }
         }
     }
@@ -125,16 +130,16 @@ fn settle_cycle<'f>(
         };
         heights[node.index()] = height;
         for user in users {
-            let (parent, edge, waiting) = &mut edges[user];
-            *waiting -= 1;
-            if *waiting == 0 {
+            let (parent, edge, missing) = &mut edges[user];
+            *missing -= 1;
+            if *missing == 0 {
                 ready.push(Reverse((height_through(*edge, heights), *parent)));
             }
         }
     }
 }
 
-/// A node that still needs a choice, in a list that later choices leave intact.
+/// A node that still needs a choice. These form a persistent linked list, which later choices leave intact.
 #[derive(Clone, Copy, Debug)]
 struct Pending {
     node: NodeId,
@@ -142,32 +147,34 @@ struct Pending {
     next: u32,
 }
 
+/// The edge that is chosen at one node of the current tree, with what is needed to backtrack to it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Choice<'f> {
+pub(super) struct EdgeChoice<'f> {
     pub(super) edge: Edge<'f>,
     later_edges: Edges<'f>,
     at: Pending,
     pending_before: u32,
-    /// The height of the tree up to and with this choice.
+    /// The height of the tree up to and including this choice.
     height: u32,
 }
 
-/// Steps through the ways to choose an edge at the root and at every node below it that is open.
+/// Enumerates the combinations of edges at the root, and at every node below it that the caller wants expanded.
 #[derive(Debug)]
-pub(super) struct Odometer<'f> {
+pub(super) struct ChoiceEnumerator<'f> {
     store: &'f Store,
     root: NodeId,
-    pub(super) choices: Vec<Choice<'f>>,
+    pub(super) choices: Vec<EdgeChoice<'f>>,
     pending: Vec<Pending>,
     is_started: bool,
-    /// Empty if heights do not matter.
+    /// The minimum height of each node. It is empty if heights do not matter.
     heights: Vec<u32>,
+    /// The maximum height of a tree in the current pass.
     bound: u32,
-    /// The least height that the bound has kept out.
+    /// The minimum height that the bound has excluded.
     next_bound: u32,
 }
 
-impl<'f> Odometer<'f> {
+impl<'f> ChoiceEnumerator<'f> {
     pub(super) fn new(store: &'f Store, root: NodeId, heights: Vec<u32>, bound: u32) -> Self {
         let choices = Vec::new();
         let pending = Vec::new();
@@ -183,7 +190,8 @@ impl<'f> Odometer<'f> {
         }
     }
 
-    /// Moves to the next way, and says whether there was one. `on_choice` is told the size at each step.
+    /// Moves to the next combination, and returns whether there was one. A choice is made at each node that satisfies
+    /// `is_open`. `on_choice` is called before each with the size so far, and can stop the search.
     pub(super) fn advance<E>(
         &mut self,
         is_open: impl Fn(NodeId) -> bool,
@@ -201,6 +209,7 @@ impl<'f> Odometer<'f> {
                 &is_open,
             );
         }
+        // Backtrack to the last choice that has a later edge.
         while head.is_none() {
             let Some(last) = self.choices.pop() else {
                 return Ok(false);
@@ -208,6 +217,7 @@ impl<'f> Odometer<'f> {
             self.pending.truncate(last.pending_before as usize);
             head = self.choose(last.at, last.later_edges, &is_open);
         }
+        // Take the first edge at each node that is still pending.
         while let Some(at) = head.and_then(|head| self.pending.get(head as usize).copied()) {
             on_choice(self.pending.len())?;
             head = self.choose(at, self.store.edges(at.node), &is_open);
@@ -215,7 +225,8 @@ impl<'f> Odometer<'f> {
         Ok(true)
     }
 
-    /// Takes the first of `edges` within the bound, and returns the new head of the pending list.
+    /// Chooses the first of `edges` within the bound, and returns the new head of the pending list. Returns `None` if
+    /// no edge is within the bound.
     fn choose(
         &mut self,
         at: Pending,
@@ -239,7 +250,7 @@ impl<'f> Odometer<'f> {
             .last()
             .map_or(0, |choice| choice.height)
             .max(depth);
-        self.choices.push(Choice {
+        self.choices.push(EdgeChoice {
             edge,
             later_edges: edges,
             at,
@@ -263,40 +274,40 @@ impl<'f> Odometer<'f> {
 #[derive(Debug)]
 pub struct Trees<'f> {
     forest: &'f Forest,
-    odometer: Odometer<'f>,
+    enumerator: ChoiceEnumerator<'f>,
     stopped: Option<LimitExceeded>,
 }
 
 impl Trees<'_> {
-    /// The limit that ended the iteration before the last tree, if one did.
+    /// Returns the limit that ended the iteration before the last tree, if one did.
     pub fn limit_exceeded(&self) -> Option<LimitExceeded> {
         self.stopped
     }
 
-    /// Passes over some trees without building them, and builds the next.
+    /// Skips some trees without building them, and builds the next.
     pub(super) fn skip_to(&mut self, mut skipped: u64) -> Result<Option<Tree>, LimitExceeded> {
         let mut meter = self.forest.input().meter()?;
-        let odometer = &mut self.odometer;
+        let enumerator = &mut self.enumerator;
         loop {
             meter.work(10)?;
             let on_choice = |size| {
                 meter
                     .work(10)
-                    .and_then(|()| meter.fits((size * 2 * size_of::<Choice<'_>>()) as u64))
+                    .and_then(|()| meter.fits((size * 2 * size_of::<EdgeChoice<'_>>()) as u64))
             };
-            let has_next = odometer.advance(|_| true, on_choice)?;
-            if !has_next && odometer.heights.is_empty() {
+            let has_next = enumerator.advance(|_| true, on_choice)?;
+            if !has_next && enumerator.heights.is_empty() {
                 return Ok(None);
             }
             if !has_next {
-                // Each pass goes through all trees within its bound, and keeps those that reach it.
-                odometer.bound = std::mem::replace(&mut odometer.next_bound, u32::MAX);
-                odometer.is_started = false;
-            } else if odometer.heights.is_empty()
-                || odometer
+                // Each pass enumerates all trees within its bound, and keeps those whose height equals the bound.
+                enumerator.bound = std::mem::replace(&mut enumerator.next_bound, u32::MAX);
+                enumerator.is_started = false;
+            } else if enumerator.heights.is_empty()
+                || enumerator
                     .choices
                     .last()
-                    .is_some_and(|c| c.height == odometer.bound)
+                    .is_some_and(|c| c.height == enumerator.bound)
             {
                 let Some(fewer) = skipped.checked_sub(1) else {
                     break;
@@ -304,7 +315,7 @@ impl Trees<'_> {
                 skipped = fewer;
             }
         }
-        let rules = odometer
+        let rules = enumerator
             .choices
             .iter()
             .filter_map(|choice| choice.edge.rule())

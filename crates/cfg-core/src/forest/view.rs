@@ -8,12 +8,12 @@ use std::ops::Range;
 
 use super::Forest;
 use super::store::NodeId;
-use super::trees::Odometer;
+use super::trees::ChoiceEnumerator;
 use crate::grammar::lower::token_width;
 use crate::{Child, Leaf, Nonterminal, Rule, Symbol, Terminal};
 
 impl Forest {
-    /// The start symbol over the whole input.
+    /// Returns the start symbol over the whole input.
     pub fn root(&self) -> Node<'_> {
         Node {
             forest: self,
@@ -22,26 +22,27 @@ impl Forest {
         }
     }
 
-    /// Every node that stands in some derivation: by start, then the longest first, then by nonterminal.
+    /// Returns every node that occurs in some derivation, sorted by start, then the longest first, then by nonterminal.
     pub fn nodes(&self) -> Vec<Node<'_>> {
         self.sorted(self.nodes_outside_leaves().into_iter())
     }
 
-    /// The [`nodes`](Self::nodes) that have more than one alternative: where the derivations part.
+    /// Returns the [`nodes`](Self::nodes) that have more than one alternative, which is where the derivations differ.
     pub fn ambiguities(&self) -> Vec<Node<'_>> {
         if !self.0.has_choice {
             return Vec::new();
         }
         let store = self.store();
         let mut has_choice = vec![None; store.nodes.len()];
-        let mut pending = self.shape().order.clone();
-        // The hidden nodes below a node form no cycle, so this ends.
+        let mut pending = self.topology().order.clone();
+        // A node has a choice if it has two edges, or if a hidden node below it has one. Hidden nodes form no cycle, so
+        // this search ends.
         while let Some(&node) = pending.last() {
             if has_choice[node.index()].is_none() && store.edges(node).nth(1).is_none() {
                 let hidden = || {
                     store
                         .successors(node)
-                        .filter(|&child| self.shown(child).is_none())
+                        .filter(|&child| self.visible_node(child).is_none())
                 };
                 let before = pending.len();
                 pending.extend(hidden().filter(|child| has_choice[child.index()].is_none()));
@@ -55,7 +56,7 @@ impl Forest {
             pending.pop();
         }
         self.sorted(
-            self.shape()
+            self.topology()
                 .order
                 .iter()
                 .copied()
@@ -63,8 +64,9 @@ impl Forest {
         )
     }
 
+    /// Returns the visible nodes among `ids`, each once, in the order of [`nodes`](Self::nodes).
     fn sorted(&self, ids: impl Iterator<Item = NodeId>) -> Vec<Node<'_>> {
-        let mut nodes: Vec<_> = ids.filter_map(|id| self.shown(id)).collect();
+        let mut nodes: Vec<_> = ids.filter_map(|id| self.visible_node(id)).collect();
         let plain_lhs = |node: &Node<'_>| {
             self.store()
                 .first_rule(node.id)
@@ -82,8 +84,8 @@ impl Forest {
         nodes
     }
 
-    /// Nothing for a prefix node, or for a helper that can be spliced out.
-    pub(super) fn shown(&self, id: NodeId) -> Option<Node<'_>> {
+    /// Returns the node that users see for `id`, or `None` for a prefix node and for a helper that can be spliced out.
+    pub(super) fn visible_node(&self, id: NodeId) -> Option<Node<'_>> {
         let nonterminal = self.original(self.store().first_rule(id)?).lhs();
         let is_hidden = self.grammar().is_helper(nonterminal)
             && !self.grammar().is_cyclic(nonterminal)
@@ -96,10 +98,10 @@ impl Forest {
     }
 }
 
-/// A nonterminal over a span, which stands in some derivation of the input.
+/// A nonterminal over a span, which occurs in some derivation of the input.
 ///
 /// Helpers are spliced out, except one that derives itself, since that would give a node endless alternatives.
-/// Under precedence, one nonterminal and span may be several nodes, each with what its place allows.
+/// Under precedence, one nonterminal and span may be several nodes, each with the derivations that its context allows.
 #[derive(Clone, Copy)]
 pub struct Node<'f> {
     pub(super) forest: &'f Forest,
@@ -107,10 +109,11 @@ pub struct Node<'f> {
     nonterminal: Nonterminal,
 }
 
+/// The identity of a node for users. An engine may make several empty nodes for one nonterminal and position.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum NodeKey {
     Empty(Nonterminal, usize),
-    Filled(NodeId),
+    NonEmpty(NodeId),
 }
 
 impl<'f> Node<'f> {
@@ -119,32 +122,32 @@ impl<'f> Node<'f> {
         if span.is_empty() {
             NodeKey::Empty(self.nonterminal, span.start)
         } else {
-            NodeKey::Filled(self.id)
+            NodeKey::NonEmpty(self.id)
         }
     }
 
-    /// Its nonterminal.
+    /// Returns its nonterminal.
     pub fn nonterminal(self) -> Nonterminal {
         self.nonterminal
     }
 
-    /// Its nonterminal's name.
+    /// Returns its nonterminal's name.
     pub fn name(self) -> &'f str {
         self.forest.grammar().name(self.nonterminal)
     }
 
-    /// The tokens that it covers.
+    /// Returns the tokens that it covers.
     pub fn span(self) -> Range<usize> {
         let data = self.forest.store().node(self.id);
         data.start as usize..data.end as usize
     }
 
-    /// The bytes of the text that it covers.
+    /// Returns the bytes of the text that it covers.
     pub fn byte_span(self) -> Option<Range<usize>> {
         self.forest.input().byte_span(self.span())
     }
 
-    /// The rules of its alternatives, each once and in order.
+    /// Returns the rules of its alternatives, each once and in order.
     pub fn rules(self) -> Vec<Rule<'f>> {
         let runs = self.forest.store().runs(self.id);
         let mut rules: Vec<_> = runs
@@ -155,15 +158,15 @@ impl<'f> Node<'f> {
         rules
     }
 
-    /// The ways to make it, lazily and in the order of the trees.
+    /// Returns its alternatives, lazily and in the order of the trees.
     pub fn alternatives(self) -> impl Iterator<Item = Alternative<'f>> {
-        let mut odometer = Odometer::new(self.forest.store(), self.id, Vec::new(), 0);
+        let mut enumerator = ChoiceEnumerator::new(self.forest.store(), self.id, Vec::new(), 0);
         std::iter::from_fn(move || {
-            let Ok(has_next) = odometer.advance(
-                |id| self.forest.shown(id).is_none(),
+            let Ok(has_next) = enumerator.advance(
+                |id| self.forest.visible_node(id).is_none(),
                 |_| Ok::<(), Infallible>(()),
             );
-            has_next.then(|| self.spell_out(&odometer))?
+            has_next.then(|| self.current_alternative(&enumerator))?
         })
     }
 
@@ -175,11 +178,12 @@ impl<'f> Node<'f> {
         Child::Leaf(Leaf::new(self.forest.input(), stand_in, self.span()))
     }
 
-    /// The alternative that the odometer is at.
-    fn spell_out(self, odometer: &Odometer<'f>) -> Option<Alternative<'f>> {
+    /// Returns the alternative that the enumerator has currently chosen.
+    fn current_alternative(self, enumerator: &ChoiceEnumerator<'f>) -> Option<Alternative<'f>> {
         let forest = self.forest;
-        let mut edges = odometer.choices.iter().map(|choice| choice.edge);
-        // Takes the next rule off the choices, with the nodes of its nonterminals from last to first.
+        let mut edges = enumerator.choices.iter().map(|choice| choice.edge);
+        // Takes the next rule from the choices, with the nodes of its nonterminals from last to first. A prefix node is
+        // replaced by the children of its own chosen edge.
         let mut open_rule = || {
             let mut edge = edges.next()?;
             let rule = forest.original(edge.rule()?);
@@ -209,7 +213,7 @@ impl<'f> Node<'f> {
                     children.push(Child::Leaf(Leaf::new(forest.input(), terminal, at..end)));
                     at = end;
                 }
-                Some(Symbol::Nonterminal(_)) => match forest.shown(nodes.pop()?) {
+                Some(Symbol::Nonterminal(_)) => match forest.visible_node(nodes.pop()?) {
                     None => open.push(open_rule()?),
                     Some(node) => {
                         at = node.span().end;
@@ -242,7 +246,7 @@ impl fmt::Debug for Node<'_> {
     }
 }
 
-/// One way to make a [`Node`].
+/// One alternative of a [`Node`]: a rule and its children.
 #[derive(Clone, Debug)]
 pub struct Alternative<'f> {
     rule: Rule<'f>,
@@ -250,12 +254,12 @@ pub struct Alternative<'f> {
 }
 
 impl<'f> Alternative<'f> {
-    /// The rule.
+    /// Returns the rule.
     pub fn rule(&self) -> Rule<'f> {
         self.rule
     }
 
-    /// The children, in order.
+    /// Returns the children, in order.
     pub fn children(&self) -> &[Child<'f, Node<'f>>] {
         &self.children
     }

@@ -9,17 +9,19 @@ use super::class::after;
 use super::{Terminal, TerminalDef, TokenKind};
 use crate::{LimitExceeded, Limits, Lists, Resource};
 
-/// The kinds of token that a grammar can tell apart: one for each terminal, one that matches nothing, and one for
-/// each way in which terminals overlap.
+/// The kinds of token that a grammar can tell apart: one for each terminal, one that matches nothing, and one for each
+/// set of terminals that match a common character.
 #[derive(Debug)]
 pub(crate) struct Alphabet {
+    /// For each kind, the terminals that it matches.
     pub(crate) matches: Lists<Terminal>,
+    /// The kind that matches no terminal.
     pub(crate) unknown: TokenKind,
     /// Whether every terminal is one character.
     pub(crate) single_characters: bool,
     ascii: [TokenKind; 128],
-    /// Each kind holds from its character up to the next entry's.
-    steps: Vec<(char, TokenKind)>,
+    /// The kinds of all characters. Each entry applies from its character up to that of the next entry.
+    ranges: Vec<(char, TokenKind)>,
     /// Caseless literals of several characters, by their lower case.
     pub(crate) caseless: HashMap<String, Vec<Terminal>>,
     /// Literals that are not in NFC, by their NFC.
@@ -28,14 +30,15 @@ pub(crate) struct Alphabet {
     pub(crate) curly: HashMap<String, Terminal>,
 }
 
-/// A word with straight quotes for its curly ones, if it has any.
+/// Replaces the curly quotes of a word by straight ones. Returns `None` if it has none.
 pub(crate) fn straightened(word: &str) -> Option<String> {
     word.contains(['‘', '’', '“', '”'])
         .then(|| word.replace(['‘', '’'], "'").replace(['“', '”'], "\""))
 }
 
 impl Alphabet {
-    /// `level_names` only name a precedence, as `UMINUS` does, so they do not decide how words split.
+    /// Computes the kinds. The terminals in `level_names` only name a precedence level, as `UMINUS` does, so they do
+    /// not decide how words are split.
     pub(crate) fn new(
         terminals: &[TerminalDef],
         level_names: &BTreeSet<Terminal>,
@@ -47,7 +50,7 @@ impl Alphabet {
             unknown,
             single_characters: true,
             ascii: [unknown; 128],
-            steps: vec![('\0', unknown)],
+            ranges: vec![('\0', unknown)],
             caseless: HashMap::default(),
             denormal: HashMap::default(),
             curly: HashMap::default(),
@@ -100,42 +103,44 @@ impl Alphabet {
         Ok(alphabet)
     }
 
-    /// Walks the characters in order; at each boundary a terminal starts or stops matching.
+    /// Fills `ranges` by a sweep over the characters in order. At each boundary a terminal starts or stops matching.
     fn sweep(
         &mut self,
         mut boundaries: Vec<(char, Terminal)>,
         limits: &Limits,
     ) -> Result<(), LimitExceeded> {
         boundaries.sort_unstable();
-        let mut open = BTreeSet::new();
+        let mut matching = BTreeSet::new();
         let mut overlaps: HashMap<Vec<Terminal>, TokenKind> = HashMap::default();
         let mut size = 0;
         for changes in boundaries.chunk_by(|a, b| a.0 == b.0) {
             for (_, terminal) in changes {
-                if !open.remove(terminal) {
-                    open.insert(*terminal);
+                if !matching.remove(terminal) {
+                    matching.insert(*terminal);
                 }
             }
-            let kind = if open.len() < 2 {
-                open.first()
+            let kind = if matching.len() < 2 {
+                matching
+                    .first()
                     .map_or(self.unknown, |terminal| TokenKind(terminal.0))
             } else {
-                size += open.len() as u64;
+                size += matching.len() as u64;
                 limits.check(Resource::GrammarSize, size)?;
                 *overlaps
-                    .entry(open.iter().copied().collect())
+                    .entry(matching.iter().copied().collect())
                     .or_insert_with(|| {
-                        self.matches.push(open.iter().copied());
+                        self.matches.push(matching.iter().copied());
                         TokenKind::from_index(self.matches.len() - 1)
                     })
             };
-            self.steps.push((changes[0].0, kind));
+            self.ranges.push((changes[0].0, kind));
         }
         Ok(())
     }
 
+    /// Finds the kind of a character by binary search.
     fn search(&self, character: char) -> TokenKind {
-        self.steps[self.steps.partition_point(|&(from, _)| from <= character) - 1].1
+        self.ranges[self.ranges.partition_point(|&(from, _)| from <= character) - 1].1
     }
 
     #[inline]

@@ -1,4 +1,4 @@
-//! Making a grammar rule by rule.
+//! Building a grammar rule by rule.
 
 use std::collections::BTreeSet;
 use std::hash::BuildHasher;
@@ -39,17 +39,18 @@ pub struct GrammarBuilder {
     skips: Vec<String>,
     pub(crate) precedence: Vec<PrecedenceLevel>,
     warnings: Vec<Diagnostic>,
-    /// What to say of these nonterminals if they have no rule, where a reader knows better than the builder.
+    /// Warnings to use if these nonterminals end up with no rule. A reader can give better advice than the builder.
     pub(crate) undefined_warnings: HashMap<Nonterminal, Diagnostic>,
+    /// For each stem given to `fresh_nonterminal`, the last suffix that was tried.
     fresh_suffixes: HashMap<String, usize>,
     pub(crate) lexicon: Lexicon,
-    pub(crate) pattern_places: HashMap<String, SourceLocation>,
+    pub(crate) pattern_locations: HashMap<String, SourceLocation>,
     pub(crate) lark: Option<Notes>,
     /// Set for a plain grammar, which is not lowered again and whose rules keep their ids.
     pub(crate) is_plain: bool,
 }
 
-/// What a rule has beside its right side. [`GrammarBuilder::rule`] returns it, to be filled in.
+/// The properties of a rule other than its right side. [`GrammarBuilder::rule`] returns them, to be filled in.
 #[derive(Clone, Debug)]
 pub struct RuleOptions {
     pub(crate) lhs: Nonterminal,
@@ -66,7 +67,7 @@ impl RuleOptions {
         self
     }
 
-    /// Says where the rule stands in its file.
+    /// Sets the rule's position in its file.
     pub fn at(&mut self, position: impl Into<Option<Position>>) -> &mut Self {
         self.position = position.into();
         self
@@ -80,12 +81,13 @@ impl RuleOptions {
 }
 
 impl GrammarBuilder {
-    /// A builder with no symbol and no rule.
+    /// Creates a builder with no symbols and no rules.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// A builder with a grammar's symbols (under the same ids), start, splitting, lexer and precedence, and no rule.
+    /// Creates a builder with a grammar's symbols (under the same ids), start symbol, split mode, lexer and precedence,
+    /// but no rules.
     pub fn with_symbols_of(grammar: &Grammar) -> Self {
         let data = &grammar.0;
         Self {
@@ -94,28 +96,28 @@ impl GrammarBuilder {
             split: data.split,
             skips: data.skips.clone(),
             lexicon: data.lexicon.clone(),
-            pattern_places: data.pattern_places.clone(),
+            pattern_locations: data.pattern_locations.clone(),
             precedence: data.precedence.clone(),
             ..Self::default()
         }
     }
 
-    /// The nonterminal with this name, made if it is new.
+    /// Returns the nonterminal with this name, and creates it if it is new.
     pub fn nonterminal(&mut self, name: &str) -> Nonterminal {
         self.symbols.intern_nonterminal(name)
     }
 
-    /// The nonterminal with this name, if there is one yet.
+    /// Returns the nonterminal with this name, if there is one yet.
     pub fn find_nonterminal(&self, name: &str) -> Option<Nonterminal> {
         self.symbols.find_nonterminal(name)
     }
 
-    /// A nonterminal's name.
+    /// Returns a nonterminal's name.
     pub fn name(&self, nonterminal: Nonterminal) -> &str {
         self.symbols.name(nonterminal)
     }
 
-    /// A new nonterminal, named `stem` if that is free so far, and else `stem_2`, `stem_3` and so on.
+    /// Creates a nonterminal, named `stem` if that name is still free, and otherwise `stem_2`, `stem_3` and so on.
     pub fn fresh_nonterminal(&mut self, stem: &str) -> Nonterminal {
         let mut name = stem.to_owned();
         while self.symbols.find_nonterminal(&name).is_some() {
@@ -126,27 +128,27 @@ impl GrammarBuilder {
         self.nonterminal(&name)
     }
 
-    /// Makes a nonterminal a helper: trees show its children in its place, and its rules are numbered last.
+    /// Makes a nonterminal a helper: trees show its children instead of a node for it, and its rules are numbered last.
     pub fn mark_helper(&mut self, nonterminal: Nonterminal) {
         self.symbols.helper[nonterminal.index()] = true;
     }
 
-    /// Says that a nonterminal stands for something that no context-free grammar can say, and that its rules derive
-    /// a superset of it. An answer that depends on it becomes an error that quotes `description`.
+    /// Marks a nonterminal as approximate: it stands for something that no context-free grammar can express, and its
+    /// rules derive a superset of that. A result that depends on it becomes an error that quotes `description`.
     pub fn mark_approximate(&mut self, nonterminal: Nonterminal, description: impl Into<String>) {
         self.symbols
             .approximations
             .insert(nonterminal, description.into());
     }
 
-    /// The terminal for this text, made if it is new. The empty literal stands for nothing in a rule.
+    /// Returns the terminal for this text, and creates it if it is new. The empty literal is dropped from rules.
     pub fn literal(&mut self, text: &str) -> Terminal {
         self.symbols
             .find_literal(text)
             .unwrap_or_else(|| self.terminal(TerminalDef::Literal(text.to_owned())))
     }
 
-    /// The terminal with this definition, made if it is new.
+    /// Returns the terminal with this definition, and creates it if it is new.
     pub fn terminal(&mut self, definition: TerminalDef) -> Terminal {
         self.symbols.intern_terminal(definition)
     }
@@ -158,11 +160,11 @@ impl GrammarBuilder {
         rhs: impl IntoIterator<Item = Symbol>,
     ) -> &mut RuleOptions {
         let terminals = &self.symbols.terminals;
-        let is_nothing =
+        let is_empty_literal =
             |t: Terminal| terminals.get(t.index()).and_then(TerminalDef::text) == Some("");
         self.right_sides.push(
             rhs.into_iter()
-                .filter(|symbol| !symbol.terminal().is_some_and(is_nothing)),
+                .filter(|symbol| !symbol.terminal().is_some_and(is_empty_literal)),
         );
         let index = self.rules.len();
         self.rules.push(RuleOptions {
@@ -175,12 +177,12 @@ impl GrammarBuilder {
         &mut self.rules[index]
     }
 
-    /// The rules plus their right-side symbols so far: what the limit on grammar size counts.
+    /// Returns the number of rules and right-side symbols so far, which is what the limit on grammar size counts.
     pub fn size(&self) -> usize {
         self.rules.len() + self.right_sides.items().len()
     }
 
-    /// Sets the start symbol. The default is the first left side that is no helper.
+    /// Sets the start symbol. The default is the first left side that is not a helper.
     pub fn start(&mut self, start: Nonterminal) {
         self.start = Some(start);
     }
@@ -201,7 +203,7 @@ impl GrammarBuilder {
         self.skips.push(pattern.into());
     }
 
-    /// Adds a level of operators that bind more tightly than those before.
+    /// Adds a precedence level, whose operators bind more tightly than those of the earlier levels.
     pub fn precedence_level(
         &mut self,
         associativity: Associativity,
@@ -213,7 +215,7 @@ impl GrammarBuilder {
         });
     }
 
-    /// The nonterminals that have no rule so far.
+    /// Returns the nonterminals that have no rule so far.
     pub(crate) fn undefined(&self) -> Vec<Nonterminal> {
         let mut has_rule = vec![false; self.symbols.nonterminal_count()];
         for rule in &self.rules {
@@ -232,7 +234,7 @@ impl GrammarBuilder {
     ///
     /// # Errors
     ///
-    /// With every fault of the grammar, such as a bad weight or no rule at all; or if it is over a limit.
+    /// Returns all errors of the grammar, such as a bad weight or no rule at all, or the limit that it exceeds.
     pub fn build(self) -> Result<Grammar, GrammarError> {
         self.build_within(&Limits::default())
     }
@@ -241,7 +243,7 @@ impl GrammarBuilder {
     ///
     /// # Errors
     ///
-    /// As for [`build`](Self::build).
+    /// Fails as [`build`](Self::build) does.
     pub fn build_within(mut self, limits: &Limits) -> Result<Grammar, GrammarError> {
         let _span = tracing::debug_span!("build grammar", rules = self.rules.len()).entered();
         limits.check(Resource::GrammarSize, self.size() as u64)?;
@@ -270,7 +272,7 @@ impl GrammarBuilder {
             split: self.split,
             skips: self.skips,
             lexicon: self.lexicon,
-            pattern_places: self.pattern_places,
+            pattern_locations: self.pattern_locations,
             precedence: self.precedence,
             warnings: self.warnings,
             limits: limits.clone(),
@@ -295,7 +297,7 @@ impl GrammarBuilder {
         Ok(grammar)
     }
 
-    /// The terminals that have a precedence and stand in no rule.
+    /// Returns the terminals that have a precedence but occur in no rule.
     fn level_names(&self) -> BTreeSet<Terminal> {
         let mut names: BTreeSet<_> = self
             .precedence
@@ -314,7 +316,7 @@ impl GrammarBuilder {
         names
     }
 
-    /// Returns the start symbol, or every error.
+    /// Checks the grammar, and returns its start symbol or all its errors.
     fn validate(&self) -> Result<Nonterminal, GrammarError> {
         let is_known = |symbol: Symbol| match symbol {
             Symbol::Nonterminal(nonterminal) => {
@@ -363,9 +365,9 @@ impl GrammarBuilder {
         }
         errors.extend(self.misplaced_names());
         errors.extend(self.lexicon.errors(&self.symbols.terminals));
-        let mut ranked = vec![false; self.symbols.terminals.len()];
+        let mut has_precedence = vec![false; self.symbols.terminals.len()];
         for operator in self.precedence.iter().flat_map(|level| &level.terminals) {
-            if std::mem::replace(&mut ranked[operator.index()], true) {
+            if std::mem::replace(&mut has_precedence[operator.index()], true) {
                 let name = &self.symbols.terminals[operator.index()];
                 errors.push(Diagnostic::error(format!(
                     "`{name}` is given a precedence twice"
@@ -399,29 +401,31 @@ impl GrammarBuilder {
         Err(GrammarError::Invalid(errors))
     }
 
+    /// Returns an error for each rule that has an empty label or name, or names a child past its end.
     fn misplaced_names(&self) -> impl Iterator<Item = Diagnostic> {
         self.rules.iter().enumerate().filter_map(|(index, rule)| {
             let naming = rule.naming.as_ref()?;
             let is_past_end = naming
                 .children
                 .keys()
-                .any(|&place| place >= self.right_sides[index].len());
+                .any(|&position| position >= self.right_sides[index].len());
             let is_empty = naming
                 .children
                 .values()
                 .chain(&naming.label)
                 .any(String::is_empty);
-            let fault = match (is_past_end, is_empty) {
+            let problem = match (is_past_end, is_empty) {
                 (true, _) => "names a child that it does not have",
                 (_, true) => "has an empty label or name",
                 _ => return None,
             };
-            let message = format!("a rule of `{}` {fault}", self.name(rule.lhs));
+            let message = format!("a rule of `{}` {problem}", self.name(rule.lhs));
             Some(Diagnostic::error(message).at(rule.position))
         })
     }
 
-    /// The rules in the order of their numbers: each once, and those of helpers last.
+    /// Returns the rules in the order of their numbers, with those of helpers last. A repeated rule is merged into its
+    /// first occurrence, with a warning.
     fn numbered_rules(
         &mut self,
         weighted: bool,
@@ -468,14 +472,16 @@ impl GrammarBuilder {
     }
 }
 
+/// Creates the default warning for a nonterminal that is used but has no rule.
 pub(crate) fn undefined_warning(nonterminal: Nonterminal, name: &str) -> Diagnostic {
     Diagnostic::warning(format!("`{name}` has no rule, so it derives nothing"))
         .with_kind(DiagnosticKind::Undefined(nonterminal))
         .with_help("give it a rule, or put it in quotes to make it a terminal")
 }
 
-fn warn_of_undefined_symbols(data: &mut GrammarData, mut worded: HashMap<Nonterminal, Diagnostic>) {
-    let mut told = vec![false; data.symbols.nonterminal_count()];
+/// Warns once for each nonterminal that is used but has no rule. A warning in `custom` replaces the default one.
+fn warn_of_undefined_symbols(data: &mut GrammarData, mut custom: HashMap<Nonterminal, Diagnostic>) {
+    let mut is_reported = vec![false; data.symbols.nonterminal_count()];
     let uses = data.rules.iter().enumerate().flat_map(|(id, rule)| {
         data.right_sides[id]
             .iter()
@@ -484,10 +490,10 @@ fn warn_of_undefined_symbols(data: &mut GrammarData, mut worded: HashMap<Nonterm
     });
     for (used, position) in uses.chain([(data.start, None)]) {
         if data.rules_of[used.index()].is_empty()
-            && !std::mem::replace(&mut told[used.index()], true)
+            && !std::mem::replace(&mut is_reported[used.index()], true)
         {
             let plain = || undefined_warning(used, data.symbols.name(used)).at(position);
-            let warning = worded.remove(&used).unwrap_or_else(plain);
+            let warning = custom.remove(&used).unwrap_or_else(plain);
             data.warnings.push(warning);
         }
     }

@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 use std::ops::RangeInclusive;
 
-/// A set of characters, kept as ranges, so that all of Unicode is as small as one letter.
+/// A set of characters. It is stored as ranges, so all of Unicode takes no more room than one letter.
 ///
 /// ```
 /// use cfg_core::CharClass;
@@ -17,7 +17,7 @@ pub struct CharClass {
     ranges: Vec<(char, char)>,
 }
 
-/// The next character, across the gap of the surrogates.
+/// Returns the next character, skipping the surrogates, or `None` after the last.
 pub(crate) fn after(character: char) -> Option<char> {
     (character..=char::MAX).nth(1)
 }
@@ -27,7 +27,7 @@ fn before(character: char) -> Option<char> {
 }
 
 impl CharClass {
-    /// The union of some ranges, in any order.
+    /// Creates the union of some ranges, given in any order.
     pub fn new(ranges: impl IntoIterator<Item = RangeInclusive<char>>) -> Self {
         let mut sorted: Vec<_> = ranges
             .into_iter()
@@ -47,6 +47,7 @@ impl CharClass {
         Self { ranges }
     }
 
+    /// Creates the class of a character in both ASCII cases.
     pub(crate) fn either_case(character: char) -> Self {
         Self::new(
             [
@@ -57,12 +58,12 @@ impl CharClass {
         )
     }
 
-    /// The ranges, in order and as few as possible.
+    /// Returns the ranges, in order and as few as possible.
     pub fn ranges(&self) -> impl ExactSizeIterator<Item = RangeInclusive<char>> + '_ {
         self.ranges.iter().map(|&(low, high)| low..=high)
     }
 
-    /// Whether it holds a character.
+    /// Returns whether it holds a character.
     pub fn contains(&self, character: char) -> bool {
         let candidate = self.ranges.partition_point(|&(_, high)| high < character);
         self.ranges
@@ -70,12 +71,12 @@ impl CharClass {
             .is_some_and(|&(low, _)| low <= character)
     }
 
-    /// Whether it holds no character.
+    /// Returns whether it holds no character.
     pub fn is_empty(&self) -> bool {
         self.ranges.is_empty()
     }
 
-    /// Every other character.
+    /// Returns the class of all other characters.
     #[must_use]
     pub fn complement(&self) -> Self {
         let lows = [Some('\0')]
@@ -89,13 +90,13 @@ impl CharClass {
         Self::new(lows.zip(highs).filter_map(|(low, high)| Some(low?..=high?)))
     }
 
-    /// The characters of either.
+    /// Returns the characters that are in either class.
     #[must_use]
     pub fn union(&self, other: &Self) -> Self {
         Self::new(self.ranges().chain(other.ranges()))
     }
 
-    /// The characters of this class that `other` lacks.
+    /// Returns the characters of this class that `other` lacks.
     #[must_use]
     pub fn difference(&self, other: &Self) -> Self {
         self.complement().union(other).complement()

@@ -1,4 +1,5 @@
-//! The grammar: immutable, and cheap to clone.
+//! Grammars: their symbols and rules, and everything that is computed from a grammar alone. A grammar is immutable, and
+//! cheap to clone.
 
 pub(crate) mod alphabet;
 pub mod analysis;
@@ -45,6 +46,7 @@ use crate::{
 #[derive(Clone)]
 pub struct Grammar(pub(crate) Arc<GrammarData>);
 
+/// The contents of a [`Grammar`]. The `OnceLock`s are set once, during the build or on first use.
 pub(crate) struct GrammarData {
     pub(crate) symbols: symbol_table::SymbolTable,
     pub(crate) alphabet: alphabet::Alphabet,
@@ -58,11 +60,12 @@ pub(crate) struct GrammarData {
     split: Split,
     skips: Vec<String>,
     pub(crate) lexicon: lexicon::Lexicon,
-    /// Where the patterns of definitions and of `skips` are written. Those of the lexicon know their own places.
-    pub(crate) pattern_places: hashbrown::HashMap<String, lexicon::SourceLocation>,
+    /// Where the patterns of token definitions and of `skips` are written. Those in the lexicon carry their own
+    /// locations.
+    pub(crate) pattern_locations: hashbrown::HashMap<String, lexicon::SourceLocation>,
     precedence: Vec<PrecedenceLevel>,
     warnings: Vec<Diagnostic>,
-    /// The limits that it was built under, which its variants keep.
+    /// The limits that it was built under. Grammars derived from it are built under the same ones.
     limits: Limits,
     /// Set while the grammar is built, if it was written for Lark.
     pub(crate) lark: OnceLock<lark::Lark>,
@@ -73,51 +76,51 @@ pub(crate) struct GrammarData {
 }
 
 impl Grammar {
-    /// The start symbol.
+    /// Returns the start symbol.
     pub fn start(&self) -> Nonterminal {
         self.0.start
     }
 
-    /// The further start symbols that its file names, as Bison's `%start` can. They change no answer, and are neither
-    /// printed nor stored: they say which rules are there for [`with_start`](Self::with_start).
+    /// Returns the additional start symbols that its file names, as Bison's `%start` can. They change no result, and
+    /// are neither printed nor stored. They only show which rules exist for use with [`with_start`](Self::with_start).
     #[doc(hidden)]
     pub fn other_starts(&self) -> impl Iterator<Item = Nonterminal> {
         let named = self.0.symbols.other_starts.iter().copied();
         named.filter(|&other| other != self.start())
     }
 
-    /// The number of rules.
+    /// Returns the number of rules.
     pub fn rule_count(&self) -> usize {
         self.0.rules.len()
     }
 
-    /// The number of nonterminals.
+    /// Returns the number of nonterminals.
     pub fn nonterminal_count(&self) -> usize {
         self.0.symbols.nonterminal_count()
     }
 
-    /// The number of terminals.
+    /// Returns the number of terminals.
     pub fn terminal_count(&self) -> usize {
         self.0.symbols.terminals.len()
     }
 
-    /// The rules plus their right-side symbols.
+    /// Returns the number of rules plus the number of their right-side symbols.
     pub fn size(&self) -> usize {
         self.rule_count() + self.0.right_sides.items().len()
     }
 
-    /// One rule.
+    /// Returns the rule with this id.
     #[inline]
     pub fn rule(&self, id: RuleId) -> Rule<'_> {
         Rule { grammar: self, id }
     }
 
-    /// The rules, in the order of their numbers.
+    /// Returns the rules, in the order of their numbers.
     pub fn rules(&self) -> impl ExactSizeIterator<Item = Rule<'_>> + DoubleEndedIterator + Clone {
         (0..self.rule_count()).map(|index| self.rule(RuleId::from_index(index)))
     }
 
-    /// The rules with this left side, in the order of their numbers.
+    /// Returns the rules with this left side, in the order of their numbers.
     #[inline]
     pub fn rules_of(
         &self,
@@ -126,24 +129,24 @@ impl Grammar {
         self.0.rules_of[lhs.index()].iter().map(|&id| self.rule(id))
     }
 
-    /// All nonterminals.
+    /// Returns all nonterminals.
     pub fn nonterminals(&self) -> impl ExactSizeIterator<Item = Nonterminal> + Clone + use<> {
         (0..self.nonterminal_count()).map(Nonterminal::from_index)
     }
 
-    /// All terminals.
+    /// Returns all terminals.
     pub fn terminals(&self) -> impl ExactSizeIterator<Item = Terminal> + Clone + use<> {
         (0..self.terminal_count()).map(Terminal::from_index)
     }
 
-    /// A nonterminal's name.
+    /// Returns a nonterminal's name.
     #[inline]
     pub fn name(&self, nonterminal: Nonterminal) -> &str {
         self.0.symbols.name(nonterminal)
     }
 
-    /// What a terminal matches. For the terminal of a [nonterminal's leaf](crate::Leaf::nonterminal), that is a token
-    /// with the nonterminal's name and no pattern.
+    /// Returns what a terminal matches. For the terminal of a [nonterminal's leaf](crate::Leaf::nonterminal), that is a
+    /// token with the nonterminal's name and no pattern.
     #[inline]
     pub fn definition(&self, terminal: Terminal) -> &TerminalDef {
         match terminal.stands_in_for() {
@@ -152,28 +155,28 @@ impl Grammar {
         }
     }
 
-    /// The nonterminal with this name.
+    /// Returns the nonterminal with this name.
     pub fn find_nonterminal(&self, name: &str) -> Option<Nonterminal> {
         self.0.symbols.find_nonterminal(name)
     }
 
-    /// The literal with exactly this text.
+    /// Returns the literal with exactly this text.
     pub fn find_literal(&self, text: &str) -> Option<Terminal> {
         self.0.symbols.find_literal(text)
     }
 
-    /// The terminal with this definition.
+    /// Returns the terminal with this definition.
     pub fn find_terminal(&self, definition: &TerminalDef) -> Option<Terminal> {
         self.0.symbols.find_terminal(definition)
     }
 
-    /// Whether trees show this nonterminal's children in its place.
+    /// Returns whether a nonterminal is a helper: trees show its children instead of a node for it.
     #[inline]
     pub fn is_helper(&self, nonterminal: Nonterminal) -> bool {
         self.0.symbols.helper[nonterminal.index()]
     }
 
-    /// What a nonterminal stands for, if it is [approximate](GrammarBuilder::mark_approximate).
+    /// Returns what a nonterminal stands for, if it is [approximate](GrammarBuilder::mark_approximate).
     pub fn approximation(&self, nonterminal: Nonterminal) -> Option<&str> {
         self.0
             .symbols
@@ -182,27 +185,27 @@ impl Grammar {
             .map(String::as_str)
     }
 
-    /// Whether some nonterminal is [approximate](GrammarBuilder::mark_approximate).
+    /// Returns whether some nonterminal is [approximate](GrammarBuilder::mark_approximate).
     pub fn is_approximate(&self) -> bool {
         !self.0.symbols.approximations.is_empty()
     }
 
-    /// Whether its rules have weights.
+    /// Returns whether its rules have weights.
     pub fn is_weighted(&self) -> bool {
         self.0.weighted
     }
 
-    /// How text becomes tokens.
+    /// Returns how text becomes tokens.
     pub fn split(&self) -> Split {
         self.0.split
     }
 
-    /// The regular expressions for text between tokens that [`GrammarBuilder::skip`] or a plain `%skip` gave.
+    /// Returns the regular expressions for text between tokens that [`GrammarBuilder::skip`] or a plain `%skip` gave.
     pub fn skip_patterns(&self) -> &[String] {
         &self.0.skips
     }
 
-    /// Whether it has patterns or other declarations for a lexer, so that its text must go through `cfg-lexer`.
+    /// Returns whether it has patterns or other declarations for a lexer, so that its text must go through `cfg-lexer`.
     pub fn needs_lexer(&self) -> bool {
         *self.0.analyses.needs_lexer.get_or_init(|| {
             !self.0.skips.is_empty()
@@ -216,19 +219,20 @@ impl Grammar {
         })
     }
 
-    /// The levels of operators, from the loosest to the tightest.
+    /// Returns the precedence levels, from the loosest to the tightest.
     pub fn precedence_levels(&self) -> &[PrecedenceLevel] {
         &self.0.precedence
     }
 
-    /// What was doubtful when it was read or built, in the order of its text.
+    /// Returns the warnings from reading or building it, in the order of its text.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.0.warnings
     }
 
-    /// The grammar that engines see: each terminal is one token, and precedence is rewritten into rules.
+    /// Returns the grammar that engines see: each terminal is one token, and precedence is rewritten into rules.
     ///
-    /// Every symbol of this grammar has the same id there, and more may follow. Most grammars are their own plain one.
+    /// Every symbol of this grammar has the same id there, and more symbols may follow. Most grammars are already
+    /// plain.
     #[inline]
     pub fn plain(&self) -> &Grammar {
         self.0
@@ -237,7 +241,7 @@ impl Grammar {
             .map_or(self, |lowering| &lowering.plain)
     }
 
-    /// The rule of this grammar that a rule of the [plain](Self::plain) one is a copy of.
+    /// Returns the rule of this grammar from which a rule of the [plain](Self::plain) grammar was copied.
     #[inline]
     pub fn original_rule(&self, plain_rule: RuleId) -> RuleId {
         self.0.lowering.get().map_or(plain_rule, |lowering| {
@@ -245,23 +249,23 @@ impl Grammar {
         })
     }
 
-    /// The number of token kinds that the grammar itself foresees. A lexer may add more to an input.
+    /// Returns the number of token kinds that the grammar itself defines. A lexer may add more to an input.
     pub fn kind_count(&self) -> usize {
         self.plain().0.alphabet.matches.len()
     }
 
-    /// The plain terminals that tokens of a foreseen kind match, in order.
+    /// Returns the plain terminals that tokens of one of the grammar's own kinds match, in order.
     #[inline]
     pub fn terminals_of_kind(&self, kind: TokenKind) -> &[Terminal] {
         &self.plain().0.alphabet.matches[kind.index()]
     }
 
-    /// The limits that it was built under.
+    /// Returns the limits that it was built under.
     pub(crate) fn limits(&self) -> &Limits {
         &self.0.limits
     }
 
-    /// A builder that holds this grammar, to be extended.
+    /// Returns a builder that holds this grammar, to be extended.
     pub fn to_builder(&self) -> GrammarBuilder {
         let mut builder = GrammarBuilder::with_symbols_of(self);
         for rule in self.rules() {
@@ -274,6 +278,7 @@ impl Grammar {
         self.0.lark.get().map(|lark| &lark.notes)
     }
 
+    /// Builds a copy of this grammar with a change applied. The copy keeps the warnings and the limits.
     fn variant(&self, change: impl FnOnce(&mut GrammarBuilder)) -> Result<Grammar, GrammarError> {
         let mut builder = self.to_builder();
         builder.lark = self.lark_notes().cloned();
@@ -285,11 +290,12 @@ impl Grammar {
         Ok(variant)
     }
 
-    /// The same grammar with another start symbol, which must have a rule.
+    /// Returns the same grammar with another start symbol, which must have a rule.
     ///
     /// # Errors
     ///
-    /// If the symbol has no rule or is a helper, or the grammar goes over the limits that it was built under.
+    /// Returns an error if the symbol has no rule or is a helper, or the grammar goes over the limits that it was built
+    /// under.
     pub fn with_start(&self, name: &str) -> Result<Grammar, GrammarError> {
         match self
             .find_nonterminal(name)
@@ -304,26 +310,28 @@ impl Grammar {
         }
     }
 
-    /// The same grammar with another way of splitting text.
+    /// Returns the same grammar with another [`Split`] mode.
     ///
     /// # Errors
     ///
-    /// If building it again goes over the limits that it was built under.
+    /// Returns an error if building it again goes over the limits that it was built under.
     pub fn with_split(&self, split: Split) -> Result<Grammar, GrammarError> {
         self.variant(|builder| builder.split(split))
     }
 
-    /// The same grammar, in which every predicate holds. A predicate is an [approximate](Self::approximation)
-    /// nonterminal whose only rule is empty. The warnings that stand at predicates are dropped.
+    /// Returns the same grammar with every predicate taken as true. A predicate is an
+    /// [approximate](Self::approximation) nonterminal whose only rule is empty. The warnings about predicates are
+    /// dropped.
     ///
     /// # Errors
     ///
-    /// If building it again goes over the limits that it was built under.
+    /// Returns an error if building it again goes over the limits that it was built under.
     #[doc(hidden)]
     pub fn with_true_predicates(&self) -> Result<Grammar, GrammarError> {
         let is_predicate = |rule: &Rule<'_>| {
             let lhs = rule.lhs();
-            self.approximation(lhs).is_some() && self.rules_of(lhs).all(|one| one.rhs().is_empty())
+            self.approximation(lhs).is_some()
+                && self.rules_of(lhs).all(|rule| rule.rhs().is_empty())
         };
         let predicates: Vec<Rule<'_>> = self.rules().filter(is_predicate).collect();
         let mut variant = self.variant(|builder| {
@@ -331,29 +339,32 @@ impl Grammar {
                 builder.symbols.approximations.remove(&predicate.lhs());
             }
         })?;
-        let places: BTreeSet<_> = predicates.iter().filter_map(|one| one.position()).collect();
+        let positions: BTreeSet<_> = predicates
+            .iter()
+            .filter_map(|rule| rule.position())
+            .collect();
         if let Some(data) = Arc::get_mut(&mut variant.0) {
             (data.warnings)
-                .retain(|warning| warning.position().is_none_or(|at| !places.contains(&at)));
+                .retain(|warning| warning.position().is_none_or(|at| !positions.contains(&at)));
         }
         Ok(variant)
     }
 
-    /// The same grammar with all the derivations that precedence would remove.
+    /// Returns the same grammar with all the derivations that precedence would remove.
     ///
     /// # Errors
     ///
-    /// If building it again goes over the limits that it was built under.
+    /// Returns an error if building it again goes over the limits that it was built under.
     pub fn without_precedence(&self) -> Result<Grammar, GrammarError> {
         self.variant(|builder| builder.precedence.clear())
     }
 }
 
-/// Grammars are equal when they have the same symbols and rules under the same ids, wherever these stood in a file.
+/// Grammars are equal when they have the same symbols and rules under the same ids. Positions in a file do not count.
 impl PartialEq for Grammar {
     fn eq(&self, other: &Self) -> bool {
         let (a, b) = (&*self.0, &*other.0);
-        fn essence(rule: &RuleOptions) -> impl PartialEq {
+        fn without_position(rule: &RuleOptions) -> impl PartialEq {
             (rule.lhs, rule.weight, rule.precedence, &rule.naming)
         }
         Arc::ptr_eq(&self.0, &other.0)
@@ -362,7 +373,10 @@ impl PartialEq for Grammar {
                 && a.lexicon == b.lexicon
                 && self.lark_notes() == other.lark_notes()
                 && a.right_sides == b.right_sides
-                && a.rules.iter().map(essence).eq(b.rules.iter().map(essence))
+                && a.rules
+                    .iter()
+                    .map(without_position)
+                    .eq(b.rules.iter().map(without_position))
                 && a.symbols.terminals == b.symbols.terminals
                 && a.symbols.tool == b.symbols.tool
                 && a.symbols.helper == b.symbols.helper
@@ -374,7 +388,7 @@ impl PartialEq for Grammar {
     }
 }
 
-/// No weight is NaN.
+/// Equality is reflexive, since no weight is NaN.
 impl Eq for Grammar {}
 
 impl fmt::Debug for Grammar {
@@ -400,41 +414,41 @@ impl<'g> Rule<'g> {
         &self.grammar.0.rules[self.id.index()]
     }
 
-    /// Its id.
+    /// Returns its id.
     #[inline]
     pub fn id(self) -> RuleId {
         self.id
     }
 
-    /// Its number, from 1.
+    /// Returns its number, from 1.
     pub fn number(self) -> usize {
         self.id.number()
     }
 
-    /// Its left side.
+    /// Returns its left side.
     #[inline]
     pub fn lhs(self) -> Nonterminal {
         self.options().lhs
     }
 
-    /// Its right side.
+    /// Returns its right side.
     #[inline]
     pub fn rhs(self) -> &'g [Symbol] {
         &self.grammar.0.right_sides[self.id.index()]
     }
 
-    /// Its weight: 1 in an unweighted grammar.
+    /// Returns its weight: 1 in an unweighted grammar.
     #[inline]
     pub fn weight(self) -> f64 {
         self.options().weight.unwrap_or(1.0)
     }
 
-    /// Where it stands in its file.
+    /// Returns its position in its file.
     pub fn position(self) -> Option<Position> {
         self.options().position
     }
 
-    /// The terminal whose precedence it was given by name.
+    /// Returns the terminal whose precedence it was given by `%prec`.
     pub fn precedence(self) -> Option<Terminal> {
         self.options().precedence
     }

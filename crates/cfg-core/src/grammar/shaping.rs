@@ -1,4 +1,4 @@
-//! What a grammar says about the look of its trees, beyond its rules: labels, names, forms, leaves and hidden symbols.
+//! What a grammar says about the shape of its trees, beyond its rules: labels, names, forms, leaves and hidden symbols.
 //!
 //! Engines see none of this.
 
@@ -9,19 +9,19 @@ use super::{
 };
 use crate::GrammarError;
 
-/// What a helper stands for. Trees show its children in its place either way, but `deserialize` and the names of
-/// children go by its form.
+/// The EBNF construct that a helper implements. Trees show a helper's children instead of the helper whatever its form,
+/// but `deserialize` and the names of children depend on the form.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Form {
     /// `( a | b c )`: one value, made of its children.
     Group,
-    /// `x?`: nothing where its rule is empty, and else one value.
+    /// `x?`: no value if its rule is empty, and one value otherwise.
     Option,
     /// `x*` or `x+`: a sequence. A rule may start with the helper itself, and the rest of the rule is one more item.
     List,
-    /// `x ++ sep`: a list in which a rule may start with a separated list, and then a separator, which is no part of
-    /// an item.
+    /// `x ++ sep`: a list whose rules may start with a separated list followed by a separator. The separator is not
+    /// part of an item.
     SeparatedList,
 }
 
@@ -29,27 +29,29 @@ pub enum Form {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Naming {
     pub(crate) label: Option<String>,
-    /// By their places on the right side.
+    /// The names of the children, by their positions on the right side.
     pub(crate) children: BTreeMap<usize, String>,
 }
 
+/// The forms, leaves and hidden symbols of a grammar.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Shaping {
     pub(crate) forms: BTreeMap<Nonterminal, Form>,
-    /// Each nonterminal that shows as a leaf, and the definition of the terminal that stands in for it there.
+    /// Each nonterminal that shows as a leaf, with the definition of the stand-in terminal that its leaves have.
     pub(crate) leaves: BTreeMap<Nonterminal, TerminalDef>,
     pub(crate) hidden: BTreeSet<Symbol>,
 }
 
-/// Set in the id of a terminal that stands in for a nonterminal. No grammar has this many terminals.
+/// The bit that marks the id of a stand-in terminal. No grammar has this many real terminals.
 const STAND_IN: u32 = 1 << 30;
 
 impl Terminal {
-    /// The terminal of the leaves that a nonterminal shows as.
+    /// Returns the stand-in terminal for the leaves that a nonterminal shows as.
     pub(crate) fn standing_in_for(nonterminal: Nonterminal) -> Self {
         Self(STAND_IN | nonterminal.0)
     }
 
+    /// Returns the nonterminal of a stand-in terminal, or `None` for a real terminal.
     pub(crate) fn stands_in_for(self) -> Option<Nonterminal> {
         (self.0 & STAND_IN != 0).then_some(Nonterminal(self.0 & !STAND_IN))
     }
@@ -62,10 +64,10 @@ impl RuleOptions {
         self
     }
 
-    /// Names a child, as `name:x` does. Its place counts the symbols of the right side from 0.
-    pub fn name_child(&mut self, place: usize, name: impl Into<String>) -> &mut Self {
+    /// Names a child, as `name:x` does. `position` counts the symbols of the right side from 0.
+    pub fn name_child(&mut self, position: usize, name: impl Into<String>) -> &mut Self {
         let naming = self.naming.get_or_insert_default();
-        naming.children.insert(place, name.into());
+        naming.children.insert(position, name.into());
         self
     }
 }
@@ -86,7 +88,7 @@ impl GrammarBuilder {
         self.symbols.shaping.leaves.insert(nonterminal, stand_in);
     }
 
-    /// Leaves a symbol out of trees, with all below it. The root of a tree is always shown.
+    /// Leaves a symbol and its whole subtree out of trees. The root of a tree is always shown.
     pub fn mark_hidden(&mut self, symbol: impl Into<Symbol>) {
         self.symbols.shaping.hidden.insert(symbol.into());
     }
@@ -106,12 +108,12 @@ impl Grammar {
         &self.0.symbols.shaping
     }
 
-    /// What a helper stands for, if that was said.
+    /// Returns the form of a helper, or `None` if it has none.
     pub fn form(&self, nonterminal: Nonterminal) -> Option<Form> {
         self.shaping().forms.get(&nonterminal).copied()
     }
 
-    /// Whether a nonterminal shows as [one leaf](GrammarBuilder::mark_leaf).
+    /// Returns whether a nonterminal shows as [one leaf](GrammarBuilder::mark_leaf).
     pub fn is_leaf(&self, nonterminal: Nonterminal) -> bool {
         self.shaping().leaves.contains_key(&nonterminal)
     }
@@ -120,21 +122,21 @@ impl Grammar {
         !self.shaping().leaves.is_empty()
     }
 
-    /// Whether a symbol is [left out](GrammarBuilder::mark_hidden) of trees.
+    /// Returns whether a symbol is [left out](GrammarBuilder::mark_hidden) of trees.
     pub fn is_hidden(&self, symbol: impl Into<Symbol>) -> bool {
         self.shaping().hidden.contains(&symbol.into())
     }
 
-    /// Whether it has any label, name, form, leaf or hidden symbol.
+    /// Returns whether it has any label, name, form, leaf or hidden symbol.
     pub(crate) fn is_shaped(&self) -> bool {
         *self.shaping() != Shaping::default() || self.rules().any(|rule| rule.naming().is_some())
     }
 
-    /// The same grammar, in which these nonterminals show as leaves too, and these symbols are hidden too.
+    /// Returns the same grammar with additional leaves and hidden symbols.
     ///
     /// # Errors
     ///
-    /// If building it again goes over the limits that it was built under, or a symbol is not its own.
+    /// Returns an error if building it again goes over the limits that it was built under, or a symbol is not its own.
     #[doc(hidden)]
     pub fn with_shown(
         &self,
@@ -158,21 +160,21 @@ impl<'g> Rule<'g> {
         self.options().naming.as_deref()
     }
 
-    /// The name of this alternative, as `=> Label` gives it.
+    /// Returns the name of this alternative, as `=> Label` gives it.
     #[inline]
     pub fn label(self) -> Option<&'g str> {
         self.naming()?.label.as_deref()
     }
 
-    /// The name of the symbol at a place of the right side, as `name:x` gives it. Places count from 0.
-    pub fn child_name(self, place: usize) -> Option<&'g str> {
-        self.naming()?.children.get(&place).map(String::as_str)
+    /// Returns the name of the symbol at a position of the right side, as `name:x` gives it. Positions count from 0.
+    pub fn child_name(self, position: usize) -> Option<&'g str> {
+        self.naming()?.children.get(&position).map(String::as_str)
     }
 
-    /// Whether the symbol at a place of the right side carries a value for `deserialize`. A literal carries none
-    /// unless it is named, nor does a group, an option or a list that has only such literals, nor a hidden symbol.
+    /// Returns whether the symbol at a position of the right side carries a value for `deserialize`. An unnamed literal
+    /// does not, nor does a group, an option or a list that has only such literals, nor a hidden symbol.
     #[doc(hidden)]
-    pub fn carries_value(self, place: usize) -> bool {
-        super::tree_layout::carries_value(self, place)
+    pub fn carries_value(self, position: usize) -> bool {
+        super::tree_layout::carries_value(self, position)
     }
 }

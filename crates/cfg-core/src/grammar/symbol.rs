@@ -5,7 +5,7 @@ use std::fmt;
 use super::CharClass;
 use crate::{Nonterminal, Terminal};
 
-/// What stands on the right side of a rule.
+/// A symbol on the right side of a rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Symbol {
     /// A symbol that rules rewrite.
@@ -15,7 +15,7 @@ pub enum Symbol {
 }
 
 impl Symbol {
-    /// The nonterminal, if it is one.
+    /// Returns the nonterminal, if it is one.
     #[inline]
     pub fn nonterminal(self) -> Option<Nonterminal> {
         match self {
@@ -24,7 +24,7 @@ impl Symbol {
         }
     }
 
-    /// The terminal, if it is one.
+    /// Returns the terminal, if it is one.
     #[inline]
     pub fn terminal(self) -> Option<Terminal> {
         match self {
@@ -50,7 +50,7 @@ impl From<Terminal> for Symbol {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum TerminalDef {
-    /// This word; by character, these characters in a row.
+    /// Exactly this word; or under [`Split::Chars`], this sequence of characters.
     Literal(String),
     /// A literal whose ASCII letters match in either case.
     Caseless(String),
@@ -66,7 +66,7 @@ pub enum TerminalDef {
 }
 
 impl TerminalDef {
-    /// The text of a literal, caseless or not.
+    /// Returns the text of a literal, caseless or not.
     pub fn text(&self) -> Option<&str> {
         match self {
             Self::Literal(text) | Self::Caseless(text) => Some(text),
@@ -74,7 +74,7 @@ impl TerminalDef {
         }
     }
 
-    /// The characters that it matches, if it matches exactly one character at a time.
+    /// Returns the characters that it matches, if it matches exactly one character at a time.
     pub(crate) fn single_characters(&self) -> Option<CharClass> {
         let only = |text: &str| text.parse::<char>().ok();
         match self {
@@ -101,10 +101,11 @@ impl fmt::Display for TerminalDef {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Split {
-    /// At white space, compared in NFC. If every terminal is one character, each other character is a token.
+    /// Split at white space, and compare in NFC. If every terminal is one character, each character that is not white
+    /// space is a token.
     #[default]
     Words,
-    /// Each character is a token, exactly as it stands.
+    /// Each character is a token, exactly as it appears.
     Chars,
 }
 
@@ -118,7 +119,7 @@ pub enum Associativity {
     Right,
     /// `a < b < c` is rejected.
     NonAssociative,
-    /// The level ranks its operators against other levels only, as Bison's `%precedence` does.
+    /// The level only orders its operators relative to other levels, as Bison's `%precedence` does.
     Unspecified,
 }
 
@@ -130,12 +131,12 @@ pub struct PrecedenceLevel {
 }
 
 impl PrecedenceLevel {
-    /// How they group.
+    /// Returns how they group.
     pub fn associativity(&self) -> Associativity {
         self.associativity
     }
 
-    /// The operators.
+    /// Returns the operators.
     pub fn terminals(&self) -> &[Terminal] {
         &self.terminals
     }

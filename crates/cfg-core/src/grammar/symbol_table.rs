@@ -10,6 +10,7 @@ use super::{Nonterminal, Terminal, TerminalDef, Tool};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct SymbolTable {
+    /// The names of all nonterminals, end to end. `name_ends` has the offset at which each ends.
     names: String,
     name_ends: Vec<usize>,
     nonterminal_ids: HashTable<(u32, Nonterminal)>,
@@ -17,7 +18,7 @@ pub(crate) struct SymbolTable {
     pub(crate) approximations: BTreeMap<Nonterminal, String>,
     pub(crate) shaping: Shaping,
     pub(crate) tool: Tool,
-    /// The nonterminals that the grammar's file also names as starts.
+    /// The additional start symbols that the grammar's file names.
     pub(crate) other_starts: Vec<Nonterminal>,
     pub(crate) terminals: Vec<TerminalDef>,
     terminal_ids: HashTable<Terminal>,
@@ -29,7 +30,7 @@ fn spread(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
-/// A literal hashes as its text, so that a word is looked up without being copied.
+/// Hashes a terminal. A literal hashes as its text, so that a word can be looked up without being copied.
 fn hash_terminal(hasher: &DefaultHashBuilder, definition: &TerminalDef) -> u64 {
     match definition {
         TerminalDef::Literal(text) => hasher.hash_one(text.as_str()),
@@ -61,6 +62,7 @@ impl SymbolTable {
         self.find_hashed(self.hasher.hash_one(name) as u32, name)
     }
 
+    /// Returns the nonterminal with this name, and adds it if it is new.
     pub(crate) fn intern_nonterminal(&mut self, name: &str) -> Nonterminal {
         let hash = self.hasher.hash_one(name) as u32;
         self.find_hashed(hash, name).unwrap_or_else(|| {
@@ -76,9 +78,9 @@ impl SymbolTable {
 
     #[inline]
     pub(crate) fn find_literal(&self, text: &str) -> Option<Terminal> {
-        let is_it = |id: &Terminal| matches!(&self.terminals[id.index()], TerminalDef::Literal(t) if t == text);
+        let has_text = |id: &Terminal| matches!(&self.terminals[id.index()], TerminalDef::Literal(t) if t == text);
         self.terminal_ids
-            .find(self.hasher.hash_one(text), is_it)
+            .find(self.hasher.hash_one(text), has_text)
             .copied()
     }
 
@@ -89,6 +91,7 @@ impl SymbolTable {
             .copied()
     }
 
+    /// Returns the terminal with this definition, and adds it if it is new.
     pub(crate) fn intern_terminal(&mut self, definition: TerminalDef) -> Terminal {
         self.find_terminal(&definition).unwrap_or_else(|| {
             let id = Terminal::from_index(self.terminals.len());

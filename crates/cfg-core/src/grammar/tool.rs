@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Grammar, GrammarBuilder};
 
-/// The tool whose conventions a grammar follows, as `%native` names it. It decides what levels of precedence mean, and
+/// The tool whose conventions a grammar follows, as `%native` names it. It decides what precedence levels mean, and
 /// which tree is the [native](crate::Forest::native_tree) one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -13,13 +13,14 @@ pub enum Tool {
     /// Yacc and Bison.
     #[default]
     Bison,
-    /// ANTLR 4. Only `%prec` gives a rule a level, which ranks it among the recursive rules of its own left side.
+    /// ANTLR 4. A rule has a precedence level only through `%prec`, and the level orders it among the recursive rules
+    /// of its own left side.
     Antlr,
-    /// Lark. The `%lark` lines say which of its parsers, and how its trees are shaped.
+    /// Lark. The `%lark` lines choose one of its parsers, and say how its trees are shaped.
     Lark,
 }
 
-/// What `%native` calls each tool.
+/// The name of each tool after `%native`.
 pub(crate) const TOOLS: &[(&str, Tool)] = &[
     ("bison", Tool::Bison),
     ("antlr", Tool::Antlr),
@@ -27,19 +28,19 @@ pub(crate) const TOOLS: &[(&str, Tool)] = &[
 ];
 
 impl GrammarBuilder {
-    /// Says whose conventions the grammar follows: `%native`.
+    /// Sets the tool whose conventions the grammar follows, as `%native` does.
     pub fn native_tool(&mut self, tool: Tool) {
         self.symbols.tool = tool;
     }
 }
 
 impl Grammar {
-    /// The tool whose conventions it follows.
+    /// Returns the tool whose conventions it follows.
     pub fn native_tool(&self) -> Tool {
         self.0.symbols.tool
     }
 
-    /// Whether it has levels of precedence that mean what they mean to Bison.
+    /// Returns whether it has precedence levels with Bison's meaning.
     pub(crate) fn has_yacc_levels(&self) -> bool {
         self.native_tool() != Tool::Antlr && !self.precedence_levels().is_empty()
     }

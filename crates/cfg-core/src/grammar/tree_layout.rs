@@ -1,139 +1,154 @@
-//! What each rule adds to a tree, worked out once for a grammar.
+//! What each rule adds to a tree, computed once for a grammar.
 //!
-//! Each rule becomes a short list of [`Step`]s, one for each symbol. The `tree` module follows them along a
+//! Each rule becomes a short list of [`TreeStep`]s, one for each symbol. The `tree` module follows them along a
 //! derivation, and so never has to ask the grammar whether a symbol is a helper, a leaf, hidden or named.
 
 use std::collections::HashMap;
 
-use super::entry_tags::{Kind, Name};
+use super::entry_tags::{EntryKind, EntryName};
 use crate::grammar::lower::token_width;
 use crate::{Form, Grammar, Lists, Nonterminal, Rule, Symbol, TerminalDef};
 
-/// In a [`Role`] or a [`Context`], the bit beside those of the name that says "a value".
+/// In a [`ChildRole`] or a [`NameContext`], the bit that marks a value. The other bits hold the name.
 const VALUE: u32 = 1 << 31;
 
-/// How a child stands in its parent. It is kept as bits, since every entry of a tree is [cast](Context::cast) by one.
+/// How a child gets its name and its value flag. It is kept as bit masks, since [`NameContext::resolve`] runs for every
+/// entry of a tree.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Role {
-    /// Its own name, and whether it carries a value wherever its rule is used.
+pub(crate) struct ChildRole {
+    /// The child's own name, and whether it carries a value wherever its rule is used.
     own: u32,
-    /// The bits that it takes from the context.
-    taken: u32,
+    /// The mask of the bits that it inherits from the context.
+    inherited_mask: u32,
 }
 
-impl Role {
+impl ChildRole {
     pub(crate) const ROOT: Self = Self {
         own: VALUE,
-        taken: 0,
+        inherited_mask: 0,
     };
 
-    /// A child that stands for its rule has the name of the rule's helper, unless it has its own, and is a value if
-    /// that is. Such are the children that carry a value, and the literals of a rule that has nothing else.
-    fn new(name: Name, is_value: bool, stands_for_rule: bool) -> Self {
+    /// Creates the role of a child.
+    ///
+    /// A child that *represents* its rule inherits the name of the rule's helper, unless it has its own, and is
+    /// a value if the helper is. The children that carry a value represent their rule, and so do the literals of a rule
+    /// that has nothing else.
+    fn new(name: EntryName, is_value: bool, represents_rule: bool) -> Self {
         Self {
-            own: Context::new(name, is_value).0,
-            taken: match (stands_for_rule, name) {
+            own: NameContext::new(name, is_value).0,
+            inherited_mask: match (represents_rule, name) {
                 (false, _) => 0,
-                (true, Name::NONE) => u32::MAX,
+                (true, EntryName::NONE) => u32::MAX,
                 (true, _) => VALUE,
             },
         }
     }
 }
 
-/// What a rule hands down to the children that stand for it: a name, and whether they are values.
+/// What a rule passes down to the children that represent it: a name, and whether they are values.
 #[derive(Clone, Copy)]
-pub(crate) struct Context(u32);
+pub(crate) struct NameContext(u32);
 
-impl Context {
-    /// Around the root.
-    pub(crate) const OUTSIDE: Self = Self(0);
+impl NameContext {
+    /// The context that passes nothing down, as above the root.
+    pub(crate) const EMPTY: Self = Self(0);
 
     #[inline]
-    fn new(name: Name, lends_value: bool) -> Self {
-        Self(name.bits() | if lends_value { VALUE } else { 0 })
+    fn new(name: EntryName, passes_value: bool) -> Self {
+        Self(name.bits() | if passes_value { VALUE } else { 0 })
     }
 
     #[inline]
-    pub(crate) fn name(self) -> Name {
-        Name::from_bits(self.0 & !VALUE)
+    pub(crate) fn name(self) -> EntryName {
+        EntryName::from_bits(self.0 & !VALUE)
     }
 
-    /// Inside a rule whose nonterminal has this name, and is a value or not.
+    /// Returns the context inside a rule. `name` and `is_value` are those of its nonterminal, and `inherits_value` is
+    /// what [`passes_value_to`](Self::passes_value_to) returned for it.
     #[inline]
-    pub(crate) fn of_rule(rule: RuleLayout, name: Name, is_value: bool, is_lent: bool) -> Self {
+    pub(crate) fn inside_rule(
+        rule: RuleLayout,
+        name: EntryName,
+        is_value: bool,
+        inherits_value: bool,
+    ) -> Self {
         match rule.kind {
-            Some(Kind::Node) => Self::OUTSIDE,
-            Some(kind) => Self::new(name.inherited(), matches!(kind, Kind::Option | Kind::List)),
-            None => Self::new(name, is_lent || (rule.is_lone && is_value)),
+            Some(EntryKind::Node) => Self::EMPTY,
+            Some(kind) => Self::new(
+                name.inherited(),
+                matches!(kind, EntryKind::Option | EntryKind::List),
+            ),
+            None => Self::new(name, inherits_value || (rule.is_single_symbol && is_value)),
         }
     }
 
-    /// Inside an item of this rule.
+    /// Returns the context inside an item of this rule, which is a list's or an option's.
     #[inline]
-    pub(crate) fn of_item(self) -> Self {
+    pub(crate) fn inside_item(self) -> Self {
         Self(self.0 & !VALUE)
     }
 
-    /// The name of a child, and whether it is a value.
+    /// Returns the name of a child, and whether it is a value.
     #[inline]
-    pub(crate) fn cast(self, role: Role) -> (Name, bool) {
-        let cast = Self(self.0 & role.taken | role.own);
-        (cast.name(), cast.0 & VALUE != 0)
+    pub(crate) fn resolve(self, role: ChildRole) -> (EntryName, bool) {
+        let resolve = Self(self.0 & role.inherited_mask | role.own);
+        (resolve.name(), resolve.0 & VALUE != 0)
     }
 
-    /// Whether those that stand for a child are values, if it gets no entry of its own.
+    /// Returns whether the children that represent a child are values, in case that child gets no entry of its own.
     #[inline]
-    pub(crate) fn lends_to(self, role: Role) -> bool {
-        (role.own & !VALUE) | (self.0 & role.taken & VALUE) != 0
+    pub(crate) fn passes_value_to(self, role: ChildRole) -> bool {
+        (role.own & !VALUE) | (self.0 & role.inherited_mask & VALUE) != 0
     }
 }
 
-/// With a tag of its own, it is told apart in one load.
+/// What to do for one symbol of a rule. With `repr(u32)` the variant is an explicit tag, so a `match` needs one load.
 #[repr(u32)]
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Step {
+pub(crate) enum TreeStep {
     /// A terminal that covers `width` tokens.
     Token {
         terminal: u32,
         width: u32,
-        role: Role,
+        role: ChildRole,
     },
     /// A hidden terminal.
-    Pass { width: u32 },
+    HiddenToken { width: u32 },
     /// A nonterminal that shows as a leaf.
-    Phrase { nonterminal: u32, role: Role },
+    Phrase { nonterminal: u32, role: ChildRole },
     /// A hidden nonterminal.
     Hidden,
     /// Any other nonterminal. Its rule says what entry it gets.
-    Call { role: Role },
-    /// The list itself, at the start of one of its rules. Its items join those of this rule.
-    Spine,
+    Call { role: ChildRole },
+    /// The left-recursive symbol of a list's rule. Its items join those of this rule.
+    EarlierItems,
     /// The rest of the rule is one item of a list or an option, and gets a group's entry.
     Item { rule: u32 },
     /// The end of the rule.
     Return,
 }
 
+/// The steps of one rule, and the entry that it gets.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct RuleLayout {
     pub(crate) first_step: u32,
-    /// Its [`Step::Return`].
+    /// Its [`TreeStep::Return`].
     pub(crate) last_step: u32,
-    /// Its [`Step::Item`].
+    /// Its [`TreeStep::Item`].
     pub(crate) item_step: Option<u32>,
-    /// The entry that the rule gets. With none, its children stand in its place.
-    pub(crate) kind: Option<Kind>,
-    /// It is a group's rule with one symbol, which can stand for the group.
-    pub(crate) is_lone: bool,
+    /// The kind of entry that the rule gets. With `None`, its children are spliced into its parent.
+    pub(crate) kind: Option<EntryKind>,
+    /// Whether it is a group's rule with one symbol, which can replace the group.
+    pub(crate) is_single_symbol: bool,
     /// The tokens that its own terminals cover.
     pub(crate) width: u32,
 }
 
+/// The steps of all rules of a grammar.
 #[derive(Debug)]
 pub(crate) struct Layout {
     pub(crate) rules: Vec<RuleLayout>,
-    pub(crate) steps: Vec<Step>,
+    pub(crate) steps: Vec<TreeStep>,
     /// The names of children, each once.
     pub(crate) names: Vec<String>,
     /// For each nonterminal, whether it carries a value.
@@ -141,22 +156,24 @@ pub(crate) struct Layout {
 }
 
 impl Grammar {
+    /// Returns the tree layout, which is computed on first use.
     pub(crate) fn layout(&self) -> &Layout {
-        self.0.layout.get_or_init(|| Layout::of(self))
+        self.0.layout.get_or_init(|| Layout::new(self))
     }
 }
 
-/// See [`Rule::carries_value`].
-pub(crate) fn carries_value(rule: Rule<'_>, place: usize) -> bool {
-    place < rule.rhs().len() && carries(rule, place, &rule.grammar.layout().carriers)
+/// Implements [`Rule::carries_value`].
+pub(crate) fn carries_value(rule: Rule<'_>, position: usize) -> bool {
+    position < rule.rhs().len() && carries(rule, position, &rule.grammar.layout().carriers)
 }
 
-fn carries(rule: Rule<'_>, place: usize, carriers: &[bool]) -> bool {
-    let (grammar, symbol) = (rule.grammar, rule.rhs()[place]);
-    if grammar.is_hidden(symbol) || separator(rule) == Some(place) {
+/// Does the same as [`carries_value`], given for each nonterminal whether it is known to carry a value.
+fn carries(rule: Rule<'_>, position: usize, carriers: &[bool]) -> bool {
+    let (grammar, symbol) = (rule.grammar, rule.rhs()[position]);
+    if grammar.is_hidden(symbol) || separator(rule) == Some(position) {
         return false;
     }
-    rule.child_name(place).is_some()
+    rule.child_name(position).is_some()
         || match symbol {
             Symbol::Nonterminal(list) if is_list_of_no_items(rule, list) => {
                 carriers[rule.lhs().index()]
@@ -170,21 +187,21 @@ fn carries(rule: Rule<'_>, place: usize, carriers: &[bool]) -> bool {
         }
 }
 
-/// Whether a rule is the empty one of the two that `x ** s` chooses between. It is a value just if the other is, which
-/// it is not once `x` is hidden.
+/// Returns whether a rule is the empty one of the two that `x ** s` chooses between. It is a value exactly if the other
+/// is, which it is not once `x` is hidden.
 fn is_list_of_no_items(rule: Rule<'_>, list: Nonterminal) -> bool {
     let (grammar, chooser) = (rule.grammar, rule.lhs());
-    let is_one_list = |way: Rule<'_>| matches!(way.rhs(), &[Symbol::Nonterminal(one)] if grammar.form(one) == Some(Form::SeparatedList));
+    let is_one_list = |rule: Rule<'_>| matches!(rule.rhs(), &[Symbol::Nonterminal(only)] if grammar.form(only) == Some(Form::SeparatedList));
     grammar.form(list) == Some(Form::SeparatedList)
         && grammar.is_helper(chooser)
         && grammar.form(chooser).is_none()
-        && grammar.rules_of(list).all(|way| way.rhs().is_empty())
+        && grammar.rules_of(list).all(|rule| rule.rhs().is_empty())
         && grammar.rules_of(chooser).len() == 2
         && grammar.rules_of(chooser).all(is_one_list)
 }
 
-/// Whether the rule of a list starts with its earlier items.
-fn has_spine(rule: Rule<'_>) -> bool {
+/// Returns whether a list's rule is left-recursive: it starts with the earlier items.
+fn extends_list(rule: Rule<'_>) -> bool {
     let grammar = rule.grammar;
     match (grammar.form(rule.lhs()), rule.rhs()) {
         (Some(Form::List), &[Symbol::Nonterminal(first), ..]) => first == rule.lhs(),
@@ -195,38 +212,44 @@ fn has_spine(rule: Rule<'_>) -> bool {
     }
 }
 
-/// The place of the separator in the rule of a list.
+/// Returns the position of the separator in a list's rule, if it has one.
 fn separator(rule: Rule<'_>) -> Option<usize> {
     let is_separated = rule.grammar.form(rule.lhs()) == Some(Form::SeparatedList);
-    (is_separated && has_spine(rule)).then_some(1)
+    (is_separated && extends_list(rule)).then_some(1)
 }
 
-/// A helper carries a value if one of its rules has a label, or a symbol that carries one.
+/// Returns for each nonterminal whether it carries a value. A helper does if one of its rules has a label, or a symbol
+/// that carries one.
 fn find_carriers(grammar: &Grammar) -> Vec<bool> {
     let is_empty_form = |helper: Nonterminal| {
         grammar.form(helper).is_some() && grammar.rules_of(helper).all(|rule| rule.rhs().is_empty())
     };
     // A form that is always empty is there only to be a value.
-    let is_carrier = |one| !grammar.is_helper(one) || grammar.is_leaf(one) || is_empty_form(one);
+    let is_carrier = |nonterminal| {
+        !grammar.is_helper(nonterminal)
+            || grammar.is_leaf(nonterminal)
+            || is_empty_form(nonterminal)
+    };
     let mut carriers: Vec<bool> = grammar.nonterminals().map(is_carrier).collect();
     let mut pending: Vec<Rule<'_>> = grammar.rules().collect();
     pending.retain(|rule| !carriers[rule.lhs().index()]);
     let uses = pending.iter().flat_map(|&rule| {
         let used = rule.rhs().iter().enumerate();
-        used.filter_map(move |(place, symbol)| {
-            Some((symbol.nonterminal()?.index(), (rule.id(), place)))
+        used.filter_map(move |(position, symbol)| {
+            Some((symbol.nonterminal()?.index(), (rule.id(), position)))
         })
     });
     let uses = Lists::grouped(grammar.nonterminal_count(), uses);
     pending.retain(|&rule| {
-        rule.label().is_some() || (0..rule.rhs().len()).any(|place| carries(rule, place, &carriers))
+        rule.label().is_some()
+            || (0..rule.rhs().len()).any(|position| carries(rule, position, &carriers))
     });
     while let Some(rule) = pending.pop() {
         if std::mem::replace(&mut carriers[rule.lhs().index()], true) {
             continue;
         }
-        for &(user, place) in &uses[rule.lhs().index()] {
-            if carries(grammar.rule(user), place, &carriers) {
+        for &(user, position) in &uses[rule.lhs().index()] {
+            if carries(grammar.rule(user), position, &carriers) {
                 pending.push(grammar.rule(user));
             }
         }
@@ -235,7 +258,7 @@ fn find_carriers(grammar: &Grammar) -> Vec<bool> {
 }
 
 impl Layout {
-    fn of(grammar: &Grammar) -> Self {
+    fn new(grammar: &Grammar) -> Self {
         let mut layout = Self {
             rules: Vec::with_capacity(grammar.rule_count()),
             steps: Vec::with_capacity(grammar.size()),
@@ -249,88 +272,95 @@ impl Layout {
         layout
     }
 
+    /// Appends the steps of a rule. `name_indexes` maps each name in `names` to its index.
     fn add<'g>(&mut self, rule: Rule<'g>, name_indexes: &mut HashMap<&'g str, usize>) {
         let (grammar, rhs) = (rule.grammar, rule.rhs());
         let form = grammar.form(rule.lhs());
         let first_step = self.steps.len() as u32;
-        let item_start = usize::from(has_spine(rule)) + usize::from(separator(rule).is_some());
+        let item_start = usize::from(extends_list(rule)) + usize::from(separator(rule).is_some());
         let item = rhs.get(item_start..).unwrap_or_default();
-        // One symbol that is sure to leave one entry needs no entry around it.
-        let is_lone = form.is_some()
+        // A single symbol that always produces one entry needs no entry around it.
+        let is_single_symbol = form.is_some()
             && rule.naming().is_none()
-            && matches!(item, &[only] if leaves_one_entry(grammar, only));
+            && matches!(item, &[only] if produces_one_entry(grammar, only));
         let has_items = form.is_some_and(|form| form != Form::Group);
-        let has_value = (item_start..rhs.len()).any(|place| carries(rule, place, &self.carriers));
+        let has_value =
+            (item_start..rhs.len()).any(|position| carries(rule, position, &self.carriers));
 
         let mut item_step = None;
-        for (place, &symbol) in rhs.iter().enumerate() {
-            if has_items && !is_lone && place == item_start {
+        for (position, &symbol) in rhs.iter().enumerate() {
+            if has_items && !is_single_symbol && position == item_start {
                 item_step = Some(self.steps.len() as u32);
-                self.steps.push(Step::Item { rule: rule.id().0 });
+                self.steps.push(TreeStep::Item { rule: rule.id().0 });
             }
-            let is_value = carries(rule, place, &self.carriers);
-            let name = rule.child_name(place).map_or(Name::NONE, |name| {
-                Name::own(*name_indexes.entry(name).or_insert_with(|| {
+            let is_value = carries(rule, position, &self.carriers);
+            let name = rule.child_name(position).map_or(EntryName::NONE, |name| {
+                EntryName::own(*name_indexes.entry(name).or_insert_with(|| {
                     self.names.push(name.to_owned());
                     self.names.len() - 1
                 }))
             });
-            let role = Role::new(
+            let role = ChildRole::new(
                 name,
                 is_value,
-                place >= item_start && (is_value || !has_value),
+                position >= item_start && (is_value || !has_value),
             );
             self.steps.push(match symbol {
-                _ if place == 0 && has_spine(rule) => Step::Spine,
+                _ if position == 0 && extends_list(rule) => TreeStep::EarlierItems,
                 symbol => step_for(grammar, symbol, role),
             });
         }
-        self.steps.push(Step::Return);
+        self.steps.push(TreeStep::Return);
 
         let terminals = rhs.iter().filter_map(|symbol| symbol.terminal());
-        let width: usize = terminals.map(|one| token_width(grammar, one)).sum();
+        let width: usize = terminals
+            .map(|terminal| token_width(grammar, terminal))
+            .sum();
         let kind = match form {
-            _ if !grammar.is_helper(rule.lhs()) => Some(Kind::Node),
+            _ if !grammar.is_helper(rule.lhs()) => Some(EntryKind::Node),
             None => None,
-            Some(Form::Group) => (!is_lone).then_some(Kind::Group),
-            Some(Form::Option) => Some(Kind::Option),
-            Some(Form::List | Form::SeparatedList) => Some(Kind::List),
+            Some(Form::Group) => (!is_single_symbol).then_some(EntryKind::Group),
+            Some(Form::Option) => Some(EntryKind::Option),
+            Some(Form::List | Form::SeparatedList) => Some(EntryKind::List),
         };
         self.rules.push(RuleLayout {
             first_step,
             last_step: self.steps.len() as u32 - 1,
             item_step,
             kind,
-            is_lone,
+            is_single_symbol,
             width: width as u32,
         });
     }
 }
 
-fn leaves_one_entry(grammar: &Grammar, symbol: Symbol) -> bool {
-    let is_spliced = |one| grammar.is_helper(one) && grammar.form(one).is_none();
+/// Returns whether a symbol always produces exactly one entry.
+fn produces_one_entry(grammar: &Grammar, symbol: Symbol) -> bool {
+    let is_spliced =
+        |nonterminal| grammar.is_helper(nonterminal) && grammar.form(nonterminal).is_none();
     !grammar.is_hidden(symbol) && !symbol.nonterminal().is_some_and(is_spliced)
 }
 
-fn step_for(grammar: &Grammar, symbol: Symbol, role: Role) -> Step {
+/// Returns the step for a symbol of a rule.
+fn step_for(grammar: &Grammar, symbol: Symbol, role: ChildRole) -> TreeStep {
     match symbol {
         Symbol::Terminal(terminal) => {
             let width = token_width(grammar, terminal) as u32;
             if grammar.is_hidden(symbol) {
-                Step::Pass { width }
+                TreeStep::HiddenToken { width }
             } else {
-                Step::Token {
+                TreeStep::Token {
                     terminal: terminal.0,
                     width,
                     role,
                 }
             }
         }
-        Symbol::Nonterminal(_) if grammar.is_hidden(symbol) => Step::Hidden,
-        Symbol::Nonterminal(nonterminal) if grammar.is_leaf(nonterminal) => Step::Phrase {
+        Symbol::Nonterminal(_) if grammar.is_hidden(symbol) => TreeStep::Hidden,
+        Symbol::Nonterminal(nonterminal) if grammar.is_leaf(nonterminal) => TreeStep::Phrase {
             nonterminal: nonterminal.0,
             role,
         },
-        Symbol::Nonterminal(_) => Step::Call { role },
+        Symbol::Nonterminal(_) => TreeStep::Call { role },
     }
 }

@@ -1,20 +1,21 @@
 //! Splitting a long ASCII text into words.
 //!
-//! Words are short, so a loop over their bytes spends its time on branches that it cannot foresee. Here the places where
-//! white space starts and stops come from a mask of 64 bytes at a time, and a short word is looked up as one number.
+//! Words are short, so a loop over their bytes spends its time on mispredicted branches. Here the offsets at which
+//! white space starts and stops come from a bit mask of 64 bytes at a time, and a short word is looked up in a cache as
+//! one integer.
 
 use std::ops::Range;
 
 use super::InputBuilder;
 use crate::{ParseError, TokenKind};
 
-/// A shorter text does not pay for the table of recent words.
-pub(super) const LEAST_BYTES: usize = 4096;
+/// For a shorter text, setting up the cache of recent words costs more than it saves.
+pub(super) const MIN_BYTES: usize = 4096;
 const SLOT_BITS: u32 = 10;
-/// Odd, with its bits well mixed: 2⁶⁴ over the golden ratio.
+/// The multiplier of Fibonacci hashing: 2⁶⁴ over the golden ratio.
 const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 
-/// A bit for each byte that is in a word.
+/// Returns a mask with a bit for each of up to 64 bytes that is not white space.
 fn word_bytes(block: &[u8]) -> u64 {
     let mut flags = [0; 64];
     for (flag, &byte) in flags.iter_mut().zip(block) {
@@ -27,7 +28,8 @@ fn word_bytes(block: &[u8]) -> u64 {
     eights.fold(0, |mask, eight| mask << 8 | gather(eight))
 }
 
-/// A word of up to seven bytes as a number that no other word has, and that is not 0.
+/// Packs a word of up to seven bytes into a nonzero integer that no other word has. Returns `None` for a longer word,
+/// and for one that starts within the last seven bytes of the text.
 #[inline]
 fn key_of(text: &[u8], word: &Range<usize>) -> Option<u64> {
     let eight = text[word.start..]
@@ -38,6 +40,7 @@ fn key_of(text: &[u8], word: &Range<usize>) -> Option<u64> {
 }
 
 impl InputBuilder<'_> {
+    /// Adds a token for each word of the text, which must be ASCII.
     pub(super) fn split_ascii_words(&mut self) -> Result<(), ParseError> {
         let text = self.text;
         let mut recent = vec![(0, TokenKind(0)); 1 << SLOT_BITS];
@@ -55,7 +58,7 @@ impl InputBuilder<'_> {
             };
             self.push_kind(kind, word)
         };
-        // Where the word starts that is still open.
+        // The start of the word that has not ended yet.
         let mut start = None;
         for (index, block) in text.as_bytes().chunks(64).enumerate() {
             let mask = word_bytes(block);
@@ -80,13 +83,13 @@ mod tests {
     #[test]
     fn a_long_text_splits_as_the_standard_library_splits_it() {
         let grammar: Grammar = "S -> 'a' | 'ab' | 'seven77' | 'eight888'".parse().unwrap();
-        let pieces = [
+        let fragments = [
             "a", "ab", "seven77", "eight888", "\0", "\x1c", " ", " ", " ", "\t", "\x0b", "\r\n",
         ];
         let mut random = fastrand::Rng::with_seed(1);
-        for length in super::LEAST_BYTES..super::LEAST_BYTES + 130 {
+        for length in super::MIN_BYTES..super::MIN_BYTES + 130 {
             let mut text: String = (0..length)
-                .map(|_| pieces[random.usize(..pieces.len())])
+                .map(|_| fragments[random.usize(..fragments.len())])
                 .collect();
             text.truncate(length);
             let input = Input::from_text(&grammar, &text, &Limits::default()).unwrap();

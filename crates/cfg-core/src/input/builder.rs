@@ -1,4 +1,4 @@
-//! Making an input token by token.
+//! Building an input token by token.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -6,7 +6,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::lexical_error::LexicalError;
-use super::places::Places;
+use super::offsets::TokenOffsets;
 use super::tuning::InputTuning;
 use super::{Input, Kinds, Text};
 use crate::base::huge_pages::HugePages;
@@ -14,14 +14,17 @@ use crate::{
     Grammar, LimitExceeded, Limits, Lists, Meter, ParseError, Resource, Terminal, TokenKind,
 };
 
+/// Returns whether a terminal belongs to the plain grammar, and covers exactly one token.
 pub(super) fn is_one_token(grammar: &Grammar, terminal: Terminal) -> bool {
     terminal.index() < grammar.plain().terminal_count()
         && crate::grammar::lower::token_width(grammar.plain(), terminal) == 1
 }
 
+/// Gives a token kind to each set of terminals that the tokens of an input match.
 #[derive(Debug)]
 pub(super) struct KindInterner {
-    foreseen: usize,
+    /// The number of kinds that the grammar defines. Added kinds are numbered from here.
+    predefined: usize,
     unknown: TokenKind,
     pub(super) ids: HashMap<Vec<Terminal>, TokenKind>,
     pub(super) added: Lists<Terminal>,
@@ -31,13 +34,14 @@ impl KindInterner {
     pub(super) fn new(grammar: &Grammar) -> Self {
         let unknown = grammar.plain().0.alphabet.unknown;
         Self {
-            foreseen: grammar.kind_count(),
+            predefined: grammar.kind_count(),
             unknown,
             ids: HashMap::default(),
             added: Lists::default(),
         }
     }
 
+    /// Returns the kind for a set of terminals, and adds it if it is new.
     pub(super) fn intern(&mut self, mut terminals: Vec<Terminal>) -> TokenKind {
         terminals.sort_unstable();
         terminals.dedup();
@@ -46,13 +50,13 @@ impl KindInterner {
             [only] => TokenKind(only.0),
             _ => *self.ids.entry(terminals).or_insert_with_key(|terminals| {
                 self.added.push(terminals.iter().copied());
-                TokenKind::from_index(self.foreseen + self.added.len() - 1)
+                TokenKind::from_index(self.predefined + self.added.len() - 1)
             }),
         }
     }
 }
 
-/// Makes an [`Input`] token by token, for a lexer.
+/// Builds an [`Input`] token by token, for a lexer.
 #[derive(Debug)]
 pub struct InputBuilder<'a> {
     pub(super) grammar: &'a Grammar,
@@ -69,7 +73,7 @@ impl<'a> InputBuilder<'a> {
     ///
     /// # Errors
     ///
-    /// If the text is too long, or over the memory limit.
+    /// Returns an error if the text is too long, or over the memory limit.
     pub fn new(grammar: &'a Grammar, text: &'a str, limits: &Limits) -> Result<Self, ParseError> {
         if u32::try_from(text.len()).is_err() {
             return Err(LimitExceeded::new(Resource::Memory, u32::MAX.into()).into());
@@ -87,12 +91,12 @@ impl<'a> InputBuilder<'a> {
         })
     }
 
-    /// Adds a token that matches all of `terminals` (perhaps none), over bytes of the text after the last token.
+    /// Adds a token that matches all of `terminals` (perhaps none). `bytes` must come after the last token.
     ///
     /// # Errors
     ///
-    /// If a terminal is not one token of the grammar, the bytes are out of order or not in the text, or the input
-    /// goes over a limit.
+    /// Returns an error if a terminal is not one token of the grammar, the bytes are out of order or not in the text,
+    /// or the input goes over a limit.
     #[inline]
     pub fn push(&mut self, terminals: &[Terminal], bytes: Range<usize>) -> Result<(), ParseError> {
         let in_order = self
@@ -125,7 +129,7 @@ impl<'a> InputBuilder<'a> {
         Ok(())
     }
 
-    /// Doubles the room, but never past the limit on length, so that `push_kind` needs no check of its own.
+    /// Doubles the capacity, but never past the limit on length, so that `push_kind` needs no check of its own.
     #[cold]
     fn grow(&mut self) -> Result<(), ParseError> {
         let (length, limits) = (self.kinds.len(), self.meter.limits());
@@ -142,16 +146,17 @@ impl<'a> InputBuilder<'a> {
         Ok(())
     }
 
-    /// The input.
+    /// Finishes the input.
     pub fn build(mut self) -> Input {
-        let places = Places::listed(std::mem::take(&mut self.spans));
-        self.build_with(places)
+        let offsets = TokenOffsets::listed(std::mem::take(&mut self.spans));
+        self.build_with(offsets)
     }
 
-    pub(super) fn build_with(self, places: Places) -> Input {
-        let room = Vec::with_capacity(self.text.len());
-        HugePages::default().advise(&room);
-        let mut text = String::from_utf8(room).expect("it is empty");
+    pub(super) fn build_with(self, offsets: TokenOffsets) -> Input {
+        // Huge pages must be requested before the copy touches the memory.
+        let buffer = Vec::with_capacity(self.text.len());
+        HugePages::default().advise(&buffer);
+        let mut text = String::from_utf8(buffer).expect("it is empty");
         text.push_str(self.text);
         Input {
             grammar: self.grammar.clone(),
@@ -160,11 +165,11 @@ impl<'a> InputBuilder<'a> {
                 added: self.interner.added,
             }),
             origin: None,
-            mends: None,
+            applied_edits: None,
             native: None,
             text: Some(Arc::new(Text {
                 text,
-                places,
+                offsets,
                 lexical_errors: self.lexical_errors,
             })),
             limits: self.meter.limits().clone(),

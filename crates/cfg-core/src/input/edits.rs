@@ -3,19 +3,20 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Input, Kinds, Places, Text};
+use super::{Input, Kinds, Text, TokenOffsets};
 use crate::{Terminal, TokenKind};
 
 /// How a repaired input differs from its text.
 #[derive(Debug, Default)]
-pub(crate) struct Mends {
+pub(crate) struct AppliedEdits {
     /// The tokens that were inserted, in order.
     missing: Vec<usize>,
-    /// For each token that was deleted, the token that now comes next, and the place that it had.
+    /// For each deleted token, the index of the token that now comes next, and the bytes that the deleted one covered.
     pub(crate) skipped: Vec<(usize, Range<usize>)>,
 }
 
-impl Mends {
+impl AppliedEdits {
+    /// Returns whether any of these tokens was inserted.
     pub(crate) fn has_missing(&self, tokens: Range<usize>) -> bool {
         let first = self.missing.partition_point(|&token| token < tokens.start);
         self.missing
@@ -23,7 +24,7 @@ impl Mends {
             .is_some_and(|&token| token < tokens.end)
     }
 
-    /// The first token that was inserted, or before which one was deleted.
+    /// Returns the first token that was inserted, or before which one was deleted.
     pub(crate) fn first_token(&self) -> usize {
         let after_skipped = self.skipped.first().map(|&(token, _)| token);
         self.missing
@@ -37,15 +38,16 @@ impl Mends {
 }
 
 impl Input {
-    /// Its mends, if it is the result of a repair.
+    /// Returns its edits, or `None` if it is not the result of a repair.
     #[inline]
-    pub(crate) fn mends(&self) -> Option<&Mends> {
-        self.mends.as_deref()
+    pub(crate) fn applied_edits(&self) -> Option<&AppliedEdits> {
+        self.applied_edits.as_deref()
     }
 }
 
-/// Applies edits, given from left to right as a token, whether to delete it, and a terminal to insert there. The text
-/// stays: an inserted token covers none of it, and lies at the end of the token before it.
+/// Applies edits, in order from left to right. Each is the index of a token, whether to delete that token, and a
+/// terminal to insert there. The text does not change: an inserted token covers none of it, and lies at the end of the
+/// token before it.
 pub fn apply_edits(
     input: &Input,
     edits: impl Iterator<Item = (usize, bool, Option<Terminal>)>,
@@ -54,25 +56,28 @@ pub fn apply_edits(
     if edits.peek().is_none() {
         return input.clone();
     }
-    let place = |tokens: Range<usize>| input.byte_span(tokens.clone()).unwrap_or(tokens);
-    let (mut kinds, mut spans, mut mends) = (Vec::new(), Vec::new(), Mends::default());
-    let mut end_of_last = place(0..0).start;
+    let bytes_of = |tokens: Range<usize>| input.byte_span(tokens.clone()).unwrap_or(tokens);
+    let (mut kinds, mut spans, mut applied_edits) =
+        (Vec::new(), Vec::new(), AppliedEdits::default());
+    let mut end_of_last = bytes_of(0..0).start;
     for token in 0..=input.len() {
         let mut is_kept = token < input.len();
         while let Some((_, deletes, inserts)) = edits.next_if(|edit| edit.0 == token) {
             if deletes {
                 is_kept = false;
-                end_of_last = place(token..token + 1).end;
-                mends.skipped.push((kinds.len(), place(token..token + 1)));
+                end_of_last = bytes_of(token..token + 1).end;
+                applied_edits
+                    .skipped
+                    .push((kinds.len(), bytes_of(token..token + 1)));
             }
             if let Some(terminal) = inserts {
-                mends.missing.push(kinds.len());
+                applied_edits.missing.push(kinds.len());
                 kinds.push(TokenKind(terminal.0));
                 spans.push((end_of_last as u32, end_of_last as u32));
             }
         }
         if is_kept {
-            let span = place(token..token + 1);
+            let span = bytes_of(token..token + 1);
             kinds.push(input.kinds()[token]);
             spans.push((span.start as u32, span.end as u32));
             end_of_last = span.end;
@@ -80,7 +85,7 @@ pub fn apply_edits(
     }
     let text = input.text().map(|text| Text {
         text: text.to_owned(),
-        places: Places::listed(spans),
+        offsets: TokenOffsets::listed(spans),
         lexical_errors: Vec::new(),
     });
     Input {
@@ -89,7 +94,7 @@ pub fn apply_edits(
             added: input.kinds.added.clone(),
         }),
         text: text.map(Arc::new),
-        mends: Some(Arc::new(mends)),
+        applied_edits: Some(Arc::new(applied_edits)),
         native: None,
         ..input.clone()
     }

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::places::Places;
+use super::offsets::TokenOffsets;
 use super::{Input, Kinds, Text};
 use crate::TokenKind;
 
-/// The same input with so many tokens of the grammar's `%end`, in place of those that it has.
+/// Returns the same input with exactly `count` of the grammar's `%end` tokens at its end.
 pub fn with_end_tokens(input: &Input, count: usize) -> Input {
     let Some(end) = input.grammar.0.lexicon.end.map(|end| TokenKind(end.0)) else {
         return input.clone();
@@ -22,20 +22,20 @@ pub fn with_end_tokens(input: &Input, count: usize) -> Input {
     let ended_text = input.text.as_deref().map(
         |Text {
              text,
-             places,
+             offsets,
              lexical_errors,
          }| {
             let span = |token| {
                 (
-                    places.start(text, token) as u32,
-                    places.end(text, token) as u32,
+                    offsets.start(text, token) as u32,
+                    offsets.end(text, token) as u32,
                 )
             };
             let mut spans: Vec<_> = (0..kept).map(span).collect();
             spans.resize(kept + count, (text.len() as u32, text.len() as u32));
             Arc::new(Text {
                 text: text.clone(),
-                places: Places::listed(spans),
+                offsets: TokenOffsets::listed(spans),
                 lexical_errors: lexical_errors.clone(),
             })
         },

@@ -1,30 +1,30 @@
-//! Why an input has no answer.
+//! The errors of parsing.
 
 use std::fmt;
 
 use crate::input::lexical_error::{LexicalErrorKind, lexical_error_at};
 use crate::{Input, LimitExceeded, Position, Terminal};
 
-/// Why an input has no forest, or a forest no answer.
+/// Why an input has no forest, or why a result cannot be computed from a forest.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum ParseError {
     /// The input is not in the language.
     #[error(transparent)]
     Rejected(#[from] Rejection),
-    /// The work was given up; the input may or may not be in the language.
+    /// The work was abandoned at a limit. The input may or may not be in the language.
     #[error(transparent)]
     Limit(#[from] LimitExceeded),
-    /// The answer depends on something that a context-free grammar cannot say.
+    /// The result depends on something that a context-free grammar cannot express.
     #[error("token {token} reaches {construct}, which a context-free grammar cannot decide")]
     #[non_exhaustive]
     Undecidable {
         /// What the grammar's file says there.
         construct: String,
-        /// Where it would start, from 0.
+        /// The index of the token at which it would start.
         token: usize,
     },
-    /// The question has no answer over infinitely many derivations.
+    /// The result is not defined for infinitely many derivations.
     #[error("the input has infinitely many derivations")]
     Infinite,
     /// The weights of a cycle's derivations grow or add up without bound.
@@ -45,7 +45,7 @@ pub enum ParseError {
     #[error("token {token} has a terminal or a span that does not fit the grammar and the text")]
     #[non_exhaustive]
     BadToken {
-        /// Which one, from 0.
+        /// The index of the token.
         token: usize,
     },
     /// A sequence of rules is not a leftmost derivation of the input.
@@ -61,8 +61,8 @@ pub enum ParseError {
 
 /// An input is not in the language, with as much of the reason as the engine knows.
 ///
-/// The `rtn` engine always gives the place and the expected terminals; `allparse::Parser::explain` asks it on any
-/// engine's behalf. The others name a word that the grammar lacks.
+/// The `rtn` engine always gives the position and the expected terminals, and `allparse::Parser::explain` runs it after
+/// any other engine. The other engines only name a word that the grammar lacks.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Rejection(Option<Box<Reason>>);
 
@@ -81,15 +81,16 @@ struct Reason {
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Expected {
     terminals: Vec<Terminal>,
-    /// Of the first few, for the message.
+    /// The names of the first few terminals, for the message.
     names: Vec<String>,
     end: bool,
 }
 
-const MOST_NAMED: usize = 12;
+/// A message names at most this many expected terminals.
+const MAX_NAMED_TERMINALS: usize = 12;
 
 impl Rejection {
-    /// A rejection that names the first word that the grammar lacks, if there is one, and nothing else.
+    /// Creates a rejection that names only the first word that the grammar lacks, if there is one.
     pub fn new(input: &Input) -> Self {
         Self(
             input
@@ -98,8 +99,8 @@ impl Rejection {
         )
     }
 
-    /// A rejection at the first token that no sentence can have there (or at the end of the input), with the plain
-    /// terminals that could stand there, and whether the input could have ended there.
+    /// Creates a rejection at the first token that no sentence can continue with, or at the end of the input.
+    /// `terminals` are the plain terminals that could come there, and `end` says whether the input could end there.
     pub fn expecting(input: &Input, token: usize, mut terminals: Vec<Terminal>, end: bool) -> Self {
         terminals.sort_unstable();
         terminals.dedup();
@@ -107,7 +108,7 @@ impl Rejection {
             .iter()
             .map(|&terminal| input.grammar().plain().definition(terminal).to_string());
         let expected = Some(Expected {
-            names: names.take(MOST_NAMED).collect(),
+            names: names.take(MAX_NAMED_TERMINALS).collect(),
             terminals,
             end,
         });
@@ -117,32 +118,32 @@ impl Rejection {
         })))
     }
 
-    /// The token at fault, from 0; the number of tokens if the input ends too soon.
+    /// Returns the index of the offending token, or the number of tokens if the input ends too soon.
     pub fn token(&self) -> Option<usize> {
         self.0.as_ref().map(|reason| reason.token)
     }
 
-    /// Its line and column.
+    /// Returns the line and column of the offending token.
     pub fn position(&self) -> Option<Position> {
         self.0.as_ref()?.position
     }
 
-    /// Its text; nothing at the end of the input.
+    /// Returns the text of the offending token, or `None` at the end of the input.
     pub fn found(&self) -> Option<&str> {
         self.0.as_ref()?.found.as_deref()
     }
 
-    /// The first word of the input that the grammar lacks. It is at the token at fault, or after it.
+    /// Returns the first word of the input that the grammar lacks. It is the offending token or a later one.
     pub fn unknown_word(&self) -> Option<&str> {
         self.0.as_ref()?.first_unknown.as_deref()
     }
 
-    /// Exactly the terminals of the [plain](crate::Grammar::plain) grammar that could stand there, in order.
+    /// Returns exactly the terminals of the [plain](crate::Grammar::plain) grammar that could come there, in order.
     pub fn expected(&self) -> Option<&[Terminal]> {
         Some(&self.0.as_ref()?.expected.as_ref()?.terminals)
     }
 
-    /// Whether the tokens before the one at fault are known to be a sentence.
+    /// Returns whether the tokens before the offending one are known to be a sentence.
     pub fn expects_end(&self) -> bool {
         self.0
             .as_ref()
@@ -195,14 +196,19 @@ impl fmt::Display for Rejection {
             .iter()
             .map(|name| format!("{name:?}"))
             .collect();
-        if expected.terminals.len() > MOST_NAMED {
-            choices.push(format!("{} more", expected.terminals.len() - MOST_NAMED));
+        if expected.terminals.len() > MAX_NAMED_TERMINALS {
+            choices.push(format!(
+                "{} more",
+                expected.terminals.len() - MAX_NAMED_TERMINALS
+            ));
         }
-        choices.extend(expected.end.then(|| "the end".to_owned()));
+        if expected.end {
+            choices.push("the end".to_owned());
+        }
         match &choices[..] {
             [] => f.write_str("; the language is empty"),
             [only] => write!(f, "; expected {only}"),
-            [most @ .., last] => write!(f, "; expected {} or {last}", most.join(", ")),
+            [others @ .., last] => write!(f, "; expected {} or {last}", others.join(", ")),
         }
     }
 }

@@ -1,24 +1,24 @@
-//! What a lexer found wrong with a text, beyond a word that nothing matches.
+//! Errors that a lexer finds in a text, other than a word that no pattern matches.
 
 use std::fmt;
 
 use super::Input;
 
-/// Something that explains a rejection, if there comes to be one.
+/// An error in the text. It is reported only if the input is rejected, as the explanation.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LexicalError {
-    /// Where in the text it starts.
+    /// The byte offset at which it starts.
     pub byte: usize,
-    /// What it is.
+    /// What is wrong.
     pub kind: LexicalErrorKind,
 }
 
-/// It displays as the cause of a rejection at its place.
+/// The cause of a [`LexicalError`]. It displays as the message of a rejection.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum LexicalErrorKind {
     /// A token of this name, or else a comment, starts here and is still open at the end of the text.
     Unclosed(Option<String>),
-    /// A line is indented less than the one before, but not as far as any block around it.
+    /// A line is indented less than the one before, and its indentation is that of no enclosing block.
     Dedent,
     /// A pattern leaves a mode when none was entered.
     EmptyModeStack,
@@ -35,12 +35,12 @@ impl fmt::Display for LexicalErrorKind {
     }
 }
 
-/// The flaws of an input's text.
+/// Returns the lexical errors of an input's text.
 pub fn lexical_errors(input: &Input) -> &[LexicalError] {
     input.text.as_ref().map_or(&[], |text| &text.lexical_errors)
 }
 
-/// The flaw because of which a token matches no terminal.
+/// Returns the lexical error that explains why a token matches no terminal, if there is one.
 pub fn lexical_error_at(input: &Input, token: usize) -> Option<&LexicalError> {
     let start = input.byte_span(token..token + 1)?.start;
     let lexical_error = lexical_errors(input)

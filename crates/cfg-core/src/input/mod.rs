@@ -7,7 +7,7 @@ pub(crate) mod ending;
 mod error;
 pub(crate) mod lexical_error;
 pub(crate) mod native;
-mod places;
+mod offsets;
 mod split;
 pub(crate) mod stored;
 pub(crate) mod tuning;
@@ -18,10 +18,10 @@ use std::sync::Arc;
 
 pub use builder::InputBuilder;
 use builder::{KindInterner, is_one_token};
-use edits::Mends;
+use edits::AppliedEdits;
 pub use error::{ParseError, Rejection};
 use lexical_error::LexicalError;
-use places::Places;
+use offsets::TokenOffsets;
 
 use crate::base::forecast::Forecast;
 use crate::base::kinds::Kinds;
@@ -47,7 +47,7 @@ pub struct Input {
     text: Option<Arc<Text>>,
     /// The name of the file that the text is from, and the number of its first line there.
     origin: Option<Arc<(String, usize)>>,
-    mends: Option<Arc<Mends>>,
+    applied_edits: Option<Arc<AppliedEdits>>,
     /// See [`native`].
     native: Option<Arc<native::NativeParse>>,
     limits: Limits,
@@ -56,7 +56,7 @@ pub struct Input {
 #[derive(Debug)]
 struct Text {
     text: String,
-    places: Places,
+    offsets: TokenOffsets,
     lexical_errors: Vec<LexicalError>,
 }
 
@@ -65,7 +65,7 @@ impl Input {
     ///
     /// # Errors
     ///
-    /// If the grammar has token patterns, or the text is over a limit.
+    /// Returns an error if the grammar has token patterns, or the text is over a limit.
     pub fn from_text(grammar: &Grammar, text: &str, limits: &Limits) -> Result<Self, ParseError> {
         if grammar.needs_lexer() {
             return Err(ParseError::NeedsLexer);
@@ -73,8 +73,8 @@ impl Input {
         let mut builder = InputBuilder::new(grammar, text, limits)?;
         Ok(match grammar.split() {
             Split::Chars => {
-                let places = builder.split_chars()?;
-                builder.build_with(places)
+                let offsets = builder.split_chars()?;
+                builder.build_with(offsets)
             }
             Split::Words => {
                 builder.split_words()?;
@@ -83,11 +83,11 @@ impl Input {
         })
     }
 
-    /// Takes each word as one token. Byte spans index the words joined by spaces.
+    /// Creates an input with one token for each word. Its text is the words joined by spaces.
     ///
     /// # Errors
     ///
-    /// As for [`from_text`](Self::from_text).
+    /// Fails as [`from_text`](Self::from_text) does.
     pub fn from_words<W: AsRef<str>>(
         grammar: &Grammar,
         words: &[W],
@@ -111,12 +111,12 @@ impl Input {
         Ok(builder.build())
     }
 
-    /// Takes terminals from the caller's own lexer, one for each token. Such an input has no text or byte spans;
-    /// an [`InputBuilder`] gives it those, and lets a token match several terminals.
+    /// Creates an input from the terminals of the caller's own lexer, one for each token. It has no text or byte spans.
+    /// An [`InputBuilder`] can provide those, and lets a token match several terminals.
     ///
     /// # Errors
     ///
-    /// If a terminal is not one token of the grammar, or there are too many.
+    /// Returns an error if a terminal is not one token of the grammar, or there are too many.
     pub fn from_terminals(
         grammar: &Grammar,
         terminals: &[Terminal],
@@ -142,19 +142,19 @@ impl Input {
             kinds,
             text: None,
             origin: None,
-            mends: None,
+            applied_edits: None,
             native: None,
             limits: limits.clone(),
         })
     }
 
-    /// The same tokens under other limits.
+    /// Returns the same tokens under other limits.
     #[must_use]
     pub fn with_limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
     }
 
-    /// The same tokens, whose text messages will call by the name of `source`.
+    /// Returns the same tokens, with the name and the first line of `source` for use in messages.
     #[must_use]
     pub fn named_after(self, source: &Source<'_>) -> Self {
         let origin = (source.name().to_owned(), source.first_line());
@@ -164,7 +164,7 @@ impl Input {
         }
     }
 
-    /// The text that it was made from, with its name.
+    /// Returns the text that it was made from, with its name.
     pub fn source(&self) -> Option<Source<'_>> {
         let text = self.text()?;
         Some(match self.origin.as_deref() {
@@ -173,7 +173,8 @@ impl Input {
         })
     }
 
-    /// The same tokens for another grammar, such as a transformed one. Terminals are matched by their definitions.
+    /// Returns the same tokens for another grammar, such as a transformed one. Terminals are matched by their
+    /// definitions.
     #[must_use]
     pub fn for_grammar(&self, grammar: &Grammar) -> Self {
         let mut interner = KindInterner::new(grammar);
@@ -205,49 +206,49 @@ impl Input {
         }
     }
 
-    /// The grammar that it is for.
+    /// Returns the grammar that it is for.
     pub fn grammar(&self) -> &Grammar {
         &self.grammar
     }
 
-    /// The limits on parsing it, and on the answers drawn from its forest.
+    /// Returns the limits on parsing it, and on the results computed from its forest.
     pub fn limits(&self) -> &Limits {
         &self.limits
     }
 
-    /// The number of tokens.
+    /// Returns the number of tokens.
     #[inline]
     pub fn len(&self) -> usize {
         self.kinds.of_tokens.len()
     }
 
-    /// Whether it has no token.
+    /// Returns whether it has no token.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
-    /// The kind of each token.
+    /// Returns the kind of each token.
     #[inline]
     pub fn kinds(&self) -> &[TokenKind] {
         &self.kinds.of_tokens
     }
 
-    /// The number of kinds: the [grammar's](Grammar::kind_count), then any that this input adds.
+    /// Returns the number of kinds: the [grammar's](Grammar::kind_count), then any that this input adds.
     pub fn kind_count(&self) -> usize {
         self.grammar.kind_count() + self.kinds.added.len()
     }
 
-    /// The plain terminals that tokens of a kind match, in order.
+    /// Returns the plain terminals that tokens of a kind match, in order.
     #[inline(always)]
     pub fn terminals_of_kind(&self, kind: TokenKind) -> &[Terminal] {
-        let foreseen = &self.grammar.plain().0.alphabet.matches;
-        match kind.index().checked_sub(foreseen.len()) {
-            None => &foreseen[kind.index()],
+        let predefined = &self.grammar.plain().0.alphabet.matches;
+        match kind.index().checked_sub(predefined.len()) {
+            None => &predefined[kind.index()],
             Some(added) => &self.kinds.added[added],
         }
     }
 
-    /// The plain terminals that a token matches, in order; none past the end.
+    /// Returns the plain terminals that a token matches, in order. The slice is empty past the end.
     #[inline(always)]
     pub fn terminals_at(&self, token: usize) -> &[Terminal] {
         let Some(&kind) = self.kinds().get(token) else {
@@ -256,34 +257,35 @@ impl Input {
         self.terminals_of_kind(kind)
     }
 
-    /// Whether there is a token here, and it matches a plain terminal.
+    /// Returns whether the token with this index exists, and matches a plain terminal.
     #[inline]
     pub fn matches(&self, token: usize, terminal: Terminal) -> bool {
         self.terminals_at(token).binary_search(&terminal).is_ok()
     }
 
-    /// The text that it was made from.
+    /// Returns the text that it was made from.
     #[inline]
     pub fn text(&self) -> Option<&str> {
         self.text.as_ref().map(|source| source.text.as_str())
     }
 
-    /// The bytes of the text that some tokens cover. An empty range lies where its token starts, or after the last.
+    /// Returns the bytes of the text that some tokens cover. An empty range lies where its token starts, or after the
+    /// last.
     #[inline]
     pub fn byte_span(&self, tokens: Range<usize>) -> Option<Range<usize>> {
         let source = self
             .text
             .as_ref()
             .filter(|_| tokens.start <= tokens.end && tokens.end <= self.len())?;
-        let start = source.places.start(&source.text, tokens.start);
+        let start = source.offsets.start(&source.text, tokens.start);
         Some(if tokens.is_empty() {
             start..start
         } else {
-            start..source.places.end(&source.text, tokens.end - 1)
+            start..source.offsets.end(&source.text, tokens.end - 1)
         })
     }
 
-    /// A token as people read it: its text, or else the name of its terminal. Empty past the end.
+    /// Returns a token's text, or the name of its terminal if the input has no text. The result is empty past the end.
     pub fn token_text(&self, token: usize) -> Cow<'_, str> {
         match (
             self.text().zip(self.byte_span(token..token + 1)),
@@ -300,26 +302,28 @@ impl Input {
         }
     }
 
-    /// The line and column where a token starts; for the number of tokens, where the last one ends.
+    /// Returns the line and column where a token starts. For the number of tokens, returns where the last one ends.
     pub fn position(&self, token: usize) -> Option<Position> {
         let (text, offset) = (self.text()?, self.byte_span(token..token)?.start);
-        let mark = split::mark_length(text);
+        let bom_length = split::bom_length(text);
         Some(Position::of_offset(
-            &text[mark..],
-            offset.saturating_sub(mark),
+            &text[bom_length..],
+            offset.saturating_sub(bom_length),
         ))
     }
 
-    /// The first token that matches no terminal.
+    /// Returns the first token that matches no terminal.
     pub fn first_unknown_token(&self) -> Option<usize> {
         let unknown = self.grammar.plain().0.alphabet.unknown;
         self.kinds().iter().position(|&kind| kind == unknown)
     }
 
-    /// Its [`meter`](Self::meter), if it was made for this grammar. An engine's own methods begin with it.
+    /// Returns its [`meter`](Self::meter), after checking that it was made for this grammar. Each engine method starts
+    /// with this.
     ///
     /// # Errors
-    /// [`ParseError::OtherGrammar`] if it was made for another grammar, and else as [`meter`](Self::meter).
+    /// Returns [`ParseError::OtherGrammar`] if it was made for another grammar, and otherwise fails as
+    /// [`meter`](Self::meter) does.
     #[doc(hidden)]
     pub fn meter_for(&self, grammar: &Grammar) -> Result<Meter, ParseError> {
         if self.grammar() == grammar {
@@ -331,16 +335,16 @@ impl Input {
         }
     }
 
-    /// A fresh meter under its limits, which holds the input's own memory.
+    /// Creates a meter under its limits, already charged with the input's own memory.
     ///
     /// # Errors
     ///
-    /// If the input alone is over a limit, or the work is cancelled.
+    /// Returns an error if the input alone is over a limit, or the work is cancelled.
     pub fn meter(&self) -> Result<Meter, LimitExceeded> {
         let source = self
             .text
             .as_ref()
-            .map_or(0, |source| source.text.len() + source.places.bytes());
+            .map_or(0, |source| source.text.len() + source.offsets.bytes());
         self.limits
             .check(Resource::InputLength, self.len() as u64)?;
         let mut meter = self.limits.meter();

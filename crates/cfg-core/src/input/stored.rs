@@ -17,11 +17,13 @@ pub(crate) struct StoredInput {
 struct StoredToken {
     /// Indexes among the terminals of the user's grammar.
     terminals: Vec<u32>,
-    /// Characters of longer literals, whose terminals only the plain grammar has: each as the characters it matches.
+    /// Characters of longer literals, whose terminals only the plain grammar has. Each is stored as the characters that
+    /// it matches.
     letters: Vec<String>,
     bytes: Option<(usize, usize)>,
 }
 
+/// Returns all the characters that a one-character terminal matches.
 fn letters_of(definition: &TerminalDef) -> String {
     definition
         .single_characters()
@@ -30,9 +32,9 @@ fn letters_of(definition: &TerminalDef) -> String {
 }
 
 impl StoredInput {
-    pub(crate) fn of<E: serde::ser::Error>(input: &Input) -> Result<Self, E> {
-        if input.mends().is_some() {
-            // The form has no place for the marks, and without them the text would pass for a sentence.
+    pub(crate) fn from_input<E: serde::ser::Error>(input: &Input) -> Result<Self, E> {
+        if input.applied_edits().is_some() {
+            // The stored form cannot hold the edits, and without them the text would pass for a sentence.
             return Err(E::custom(
                 "a repaired input has no stored form: store its text, and repair that again",
             ));
@@ -59,7 +61,8 @@ impl StoredInput {
         })
     }
 
-    pub(crate) fn open(&self, grammar: &Grammar) -> Result<Input, ParseError> {
+    /// Rebuilds the input, and checks its tokens against the grammar and the text.
+    pub(crate) fn restore(&self, grammar: &Grammar) -> Result<Input, ParseError> {
         let plain = grammar.plain();
         let parts = plain.terminals().skip(grammar.terminal_count());
         let parts: hashbrown::HashMap<_, _> = parts

@@ -6,18 +6,19 @@ use super::InputBuilder;
 use super::lexical_error::LexicalError;
 use crate::{ParseError, Terminal, TokenKind};
 
-/// Quicker ways to fill an [`InputBuilder`], which check nothing.
+/// Faster methods to fill an [`InputBuilder`], which do not check their arguments.
 pub trait InputTuning {
-    /// The kind of a token that matches all of these terminals of the grammar.
+    /// Returns the kind of a token that matches all of these terminals of the grammar.
     fn kind_of(&mut self, terminals: &[Terminal]) -> TokenKind;
 
-    /// Adds a token of a kind that [`kind_of`](Self::kind_of) gave, over whole characters after the last token.
+    /// Adds a token of a kind that [`kind_of`](Self::kind_of) returned. `bytes` must cover whole characters, and come
+    /// after the last token.
     ///
     /// # Errors
-    /// Past the limit on length or on memory.
+    /// Returns an error past the limit on length or on memory.
     fn push_trusted(&mut self, kind: TokenKind, bytes: Range<usize>) -> Result<(), ParseError>;
 
-    /// Keeps a flaw of the text with the input.
+    /// Stores a lexical error with the input.
     fn note(&mut self, lexical_error: LexicalError);
 }
 

@@ -1,9 +1,9 @@
-//! From the bytes of a file to its text.
+//! Decoding the bytes of a file as text.
 
 use std::borrow::Cow;
 
-/// How many leading bytes decide the encoding.
-const SAMPLE: usize = 4096;
+/// The number of leading bytes that decide the encoding.
+const SAMPLE_BYTES: usize = 4096;
 
 /// Windows' characters for the bytes 0x80 to 0x9F, where Latin-1 has controls that no one types.
 const WINDOWS_1252: [char; 32] = [
@@ -18,7 +18,7 @@ pub enum DecodeError {
     /// The bytes are not text in any encoding that is read.
     #[error("it is binary data, not text in UTF-8, UTF-16 or Latin-1")]
     Binary,
-    /// The bytes are text in this encoding, but for some that are not.
+    /// The bytes are text in this encoding, but some of them are invalid.
     #[error("it is {encoding} text with a damaged character on line {line}")]
     #[non_exhaustive]
     Damaged {
@@ -29,7 +29,7 @@ pub enum DecodeError {
     },
 }
 
-/// The encoding of a text, for a caller that decodes a stream piece by piece. See [`decode`].
+/// The encoding of a text, for a caller that decodes a stream in chunks. See [`decode`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Encoding {
@@ -53,20 +53,20 @@ pub enum Encoding {
 ///
 /// # Errors
 ///
-/// If the bytes are binary data, or a character is damaged.
+/// Returns an error if the bytes are binary data, or a character is damaged.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
-    let (encoding, mark) = Encoding::detect(bytes)?;
-    encoding.decode(&bytes[mark..])
+    let (encoding, bom_length) = Encoding::detect(bytes)?;
+    encoding.decode(&bytes[bom_length..])
 }
 
 impl Encoding {
-    /// Tells the encoding from the first bytes of a file, and the length of its byte-order mark.
+    /// Detects the encoding from the first bytes of a file. Returns it with the length of the byte-order mark.
     ///
     /// # Errors
     ///
-    /// If the bytes are binary data.
+    /// Returns an error if the bytes are binary data.
     pub fn detect(head: &[u8]) -> Result<(Self, usize), DecodeError> {
-        let head = &head[..head.len().min(SAMPLE)];
+        let head = &head[..head.len().min(SAMPLE_BYTES)];
         let found = match head {
             [0xEF, 0xBB, 0xBF, ..] => (Self::Utf8OrLatin1, 3),
             [0xFF, 0xFE, ..] => (Self::Utf16Le, 2),
@@ -84,7 +84,7 @@ impl Encoding {
                 let padding = body.iter().rev().take_while(|&&byte| byte == 0x1A).count();
                 let body = &body[..body.len() - padding];
                 let controls = body.iter().filter(|&&b| is_control(b.into())).count();
-                // A stray control character leaves valid UTF-8 a text, for a grammar to judge.
+                // Valid UTF-8 with a stray control character is still text. The grammar decides what to make of it.
                 match std::str::from_utf8(body) {
                     Err(error) if error.error_len().is_some() => {
                         body.contains(&0) || controls * 50 > body.len()
@@ -108,7 +108,7 @@ impl Encoding {
     ///
     /// # Errors
     ///
-    /// If a character is damaged.
+    /// Returns an error if a character is damaged.
     pub fn decode(self, bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
         if self == Self::Utf8OrLatin1 {
             return decode_bytes(bytes);
@@ -126,6 +126,7 @@ impl Encoding {
         Ok(Cow::Owned(text))
     }
 
+    /// Returns the UTF-16 code units in this encoding's byte order.
     fn units(self, bytes: &[u8]) -> impl Iterator<Item = u16> {
         bytes.chunks_exact(2).map(move |pair| match self {
             Self::Utf16Be => u16::from_be_bytes([pair[0], pair[1]]),
@@ -133,7 +134,8 @@ impl Encoding {
         })
     }
 
-    /// Text in any script has some ASCII, if only its spaces, and that puts zeros on one side.
+    /// Returns whether bytes without a byte-order mark look like UTF-16 in this byte order. Text in any script has some
+    /// ASCII, if only its spaces, and that puts zero bytes on one side of the units.
     fn fits_unmarked(self, head: &[u8]) -> bool {
         let units = head.len() / 2;
         let narrow = self
@@ -150,18 +152,20 @@ fn is_control(unit: u16) -> bool {
     unit < 0x20 && !matches!(unit, 0x09..=0x0D | 0x1B)
 }
 
+/// Creates the error for a damaged character. `before` is the text in front of it.
 fn damaged(encoding: &'static str, before: &[u8]) -> DecodeError {
     let line = 1 + before.iter().filter(|&&byte| byte == b'\n').count();
     DecodeError::Damaged { encoding, line }
 }
 
+/// Decodes UTF-8 if the bytes are valid as such, or else Windows-1252.
 fn decode_bytes(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
     let error = match std::str::from_utf8(bytes) {
         Ok(text) => return Ok(Cow::Borrowed(text)),
         Err(error) => error,
     };
     let mut text = String::with_capacity(bytes.len() + bytes.len() / 16);
-    let (mut sound, mut broken) = (0, 0);
+    let (mut valid_characters, mut invalid_sequences) = (0, 0);
     let widen = |&byte: &u8| match byte {
         0x80..=0x9F => WINDOWS_1252[usize::from(byte - 0x80)],
         _ => char::from(byte),
@@ -176,15 +180,15 @@ fn decode_bytes(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
         if chunk.valid().is_ascii() {
             text.push_str(chunk.valid());
         } else {
-            sound += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+            valid_characters += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
             text.extend(chunk.valid().as_bytes().iter().map(widen));
         }
-        broken += usize::from(!chunk.invalid().is_empty());
+        invalid_sequences += usize::from(!chunk.invalid().is_empty());
         text.extend(chunk.invalid().iter().map(widen));
     }
     text.push_str(std::str::from_utf8(ascii).unwrap_or_default());
     // Latin-1 is seldom valid UTF-8 by chance, and reading UTF-8 as Latin-1 would garble it.
-    if sound >= broken {
+    if valid_characters >= invalid_sequences {
         return Err(damaged("UTF-8", &bytes[..error.valid_up_to()]));
     }
     Ok(Cow::Owned(text))

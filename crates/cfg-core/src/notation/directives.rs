@@ -1,4 +1,4 @@
-//! The lines that start with `%`. They hold for the whole file, wherever they stand.
+//! The lines that start with `%`. They apply to the whole file, wherever they are.
 
 use std::borrow::Cow;
 
@@ -6,11 +6,12 @@ use hashbrown::HashSet;
 
 use super::lexicon::Declarations;
 use super::source::Source;
-use super::words::{Cursor, Fault, Word, fault, is_space};
+use super::words::{Cursor, SyntaxError, Word, is_space, syntax_error};
 use crate::grammar::lark::Notes;
 use crate::grammar::tool::TOOLS;
 use crate::{Associativity, Form, Split, Tool};
 
+/// The directives that declare a precedence level.
 pub(super) const LEVELS: [(&str, Associativity); 4] = [
     ("%left", Associativity::Left),
     ("%right", Associativity::Right),
@@ -27,6 +28,7 @@ pub(super) const FORMS: [(&str, Option<Form>); 5] = [
     ("%separated", Some(Form::SeparatedList)),
 ];
 
+/// How the rules of a file separate their symbols: by quotes, by spaces, or not at all.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Style {
     Quoted,
@@ -37,6 +39,7 @@ pub(super) enum Style {
 /// A name, and the text that spells it.
 pub(super) type Named<'t> = (Cow<'t, str>, &'t str);
 
+/// What the directives of a file say.
 #[derive(Default)]
 pub(super) struct Directives<'t> {
     pub(super) style: Option<Style>,
@@ -56,7 +59,7 @@ pub(super) struct Directives<'t> {
 }
 
 impl<'t> Directives<'t> {
-    /// Takes the directives out of the source's lines.
+    /// Removes the directives from the source's lines, and reads them.
     pub(super) fn read(source: &mut Source<'t>) -> Self {
         let lines: Vec<&str> = source
             .lines
@@ -73,28 +76,29 @@ impl<'t> Directives<'t> {
             ..Self::default()
         };
         for line in lines {
-            if let Err((part, error)) = directives.read_line(Cursor::new(line), source) {
-                source.report(part, *error);
+            if let Err(error) = directives.read_line(Cursor::new(line), source) {
+                source.report(error.part, *error.diagnostic);
             }
         }
-        directives.lexer.settle(source);
+        directives.lexer.extract_plain_rules(source);
         directives
     }
 
+    /// Reads one directive.
     fn read_line(
         &mut self,
         mut line: Cursor<'t>,
         source: &mut Source<'t>,
-    ) -> Result<(), Fault<'t>> {
+    ) -> Result<(), SyntaxError<'t>> {
         let start = line.rest;
         line.eat("%");
-        line.visible();
+        line.skip_space();
         let keyword = line.take_until(is_space);
         let directive = line.since(start);
-        let is_of_lexer =
+        let is_lexer_directive =
             (self.lexer).read_line((keyword, directive), &mut line, source, self.extended)?;
         match keyword {
-            _ if is_of_lexer => {}
+            _ if is_lexer_directive => {}
             "extended" | "ebnf" => {}
             "lark" => {
                 super::lark::read_line(self.lark.get_or_insert_default(), &mut line, directive)?
@@ -106,7 +110,7 @@ impl<'t> Directives<'t> {
                     .as_ref()
                     .is_some_and(|earlier| earlier.0 != name.0)
                 {
-                    return Err(fault(
+                    return Err(syntax_error(
                         name.1,
                         "the start symbol is given twice",
                         "keep one `%start`",
@@ -122,7 +126,7 @@ impl<'t> Directives<'t> {
                 ];
                 self.style = Some(one_of(&mut line, directive, &styles)?);
                 if self.extended && self.style != Some(Style::Quoted) {
-                    return Err(fault(
+                    return Err(syntax_error(
                         directive,
                         "`%extended` needs quoted style, and so does `%ebnf`",
                         "put the terminals in quotes",
@@ -147,9 +151,9 @@ impl<'t> Directives<'t> {
             }
             "approximate" => {
                 let name = self.name(&mut line, directive)?;
-                line.visible();
+                line.skip_space();
                 let Some(Word::Literal(description)) = line.quoted(self.extended)? else {
-                    return Err(fault(
+                    return Err(syntax_error(
                         name.1,
                         "a description in quotes must follow",
                         "say what the symbol stands for",
@@ -167,9 +171,9 @@ impl<'t> Directives<'t> {
                 None => self.level(&mut line, keyword, directive)?,
             },
         }
-        match line.is_done() {
+        match line.is_at_end() {
             true => Ok(()),
-            false => Err(fault(
+            false => Err(syntax_error(
                 line.rest.trim_end(),
                 format!("`{directive}` takes nothing more"),
                 "remove this",
@@ -177,17 +181,18 @@ impl<'t> Directives<'t> {
         }
     }
 
+    /// Reads a precedence level. Any other keyword is an error here, since all other directives have been tried.
     fn level(
         &mut self,
         line: &mut Cursor<'t>,
         keyword: &str,
         directive: &'t str,
-    ) -> Result<(), Fault<'t>> {
+    ) -> Result<(), SyntaxError<'t>> {
         let Some(&(_, associativity)) = LEVELS.iter().find(|level| level.0[1..] == *keyword) else {
             let help = "there are %start, %style, %split, %token, %skip, %left, %right, %nonassoc, %precedence, \
                         %ebnf, %leaf, %hide, %helper, %approximate, %extended, %lexer, %reserved, %priority, \
                         %indent, %brackets, %end, %declare, %more, %fragment and %native; a comment starts with #";
-            return Err(fault(
+            return Err(syntax_error(
                 directive,
                 format!("`{directive}` is not a directive"),
                 help,
@@ -198,21 +203,21 @@ impl<'t> Directives<'t> {
         Ok(())
     }
 
-    /// The rest of a line, which is one symbol or more. A message calls them `what`.
+    /// Reads the rest of a line as one or more symbols. An error message calls them `what`.
     fn symbols(
         &self,
         line: &mut Cursor<'t>,
         directive: &'t str,
         what: &str,
         example: &str,
-    ) -> Result<Vec<(Word<'t>, &'t str)>, Fault<'t>> {
+    ) -> Result<Vec<(Word<'t>, &'t str)>, SyntaxError<'t>> {
         let mut symbols = Vec::new();
-        while !line.is_done() {
+        while !line.is_at_end() {
             let start = line.rest;
             symbols.push((line.symbol(self.extended)?, line.since(start)));
         }
         if symbols.is_empty() {
-            return Err(fault(
+            return Err(syntax_error(
                 directive,
                 format!("{what} must follow"),
                 format!("such as {directive} {example}"),
@@ -221,27 +226,31 @@ impl<'t> Directives<'t> {
         Ok(symbols)
     }
 
-    /// The rest of a line, which is one name or more.
+    /// Reads the rest of a line as one or more names.
     fn names(
         &self,
         line: &mut Cursor<'t>,
         directive: &'t str,
-    ) -> Result<Vec<Named<'t>>, Fault<'t>> {
+    ) -> Result<Vec<Named<'t>>, SyntaxError<'t>> {
         let mut names = vec![self.name(line, directive)?];
-        while !line.is_done() {
+        while !line.is_at_end() {
             names.push(self.name(line, directive)?);
         }
         Ok(names)
     }
 
-    fn name(&self, line: &mut Cursor<'t>, directive: &'t str) -> Result<Named<'t>, Fault<'t>> {
-        let start = line.visible();
-        match (!line.is_done())
+    fn name(
+        &self,
+        line: &mut Cursor<'t>,
+        directive: &'t str,
+    ) -> Result<Named<'t>, SyntaxError<'t>> {
+        let start = line.skip_space();
+        match (!line.is_at_end())
             .then(|| line.symbol(self.extended))
             .transpose()?
         {
             Some(Word::Bare(name) | Word::Name(name)) => Ok((name, line.since(start))),
-            _ => Err(fault(
+            _ => Err(syntax_error(
                 directive,
                 format!("a name must follow `{directive}`"),
                 "write it without quotes",
@@ -250,12 +259,13 @@ impl<'t> Directives<'t> {
     }
 }
 
+/// Reads a word that must be among `choices`, and returns its value.
 fn one_of<'t, T: Copy>(
     line: &mut Cursor<'t>,
     directive: &'t str,
     choices: &[(&str, T)],
-) -> Result<T, Fault<'t>> {
-    line.visible();
+) -> Result<T, SyntaxError<'t>> {
+    line.skip_space();
     let word = line.take_until(is_space);
     choices
         .iter()
@@ -263,7 +273,7 @@ fn one_of<'t, T: Copy>(
         .map(|choice| choice.1)
         .ok_or_else(|| {
             let names: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
-            fault(
+            syntax_error(
                 word,
                 format!("`{directive}` cannot be `{word}`"),
                 format!("it is one of: {}", names.join(", ")),

@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 
 use super::spelling;
-use super::words::{Cursor, Fault, Word, fault, is_space};
+use super::words::{Cursor, SyntaxError, Word, is_space, syntax_error};
 use crate::grammar::lark::{Notes, Parser, RuleNote, TokenNote};
 
 const EXAMPLES: &str = "such as `%lark lalr`, `%lark token 'PLUS' text '+'` or \
@@ -14,7 +14,7 @@ pub(super) fn read_line<'t>(
     notes: &mut Notes,
     line: &mut Cursor<'t>,
     directive: &'t str,
-) -> Result<(), Fault<'t>> {
+) -> Result<(), SyntaxError<'t>> {
     let mut line = Line { line, directive };
     match line.keyword() {
         "lalr" => notes.parser = Parser::Lalr,
@@ -28,39 +28,42 @@ pub(super) fn read_line<'t>(
     Ok(())
 }
 
+/// The rest of a `%lark` line.
 struct Line<'a, 't> {
     line: &'a mut Cursor<'t>,
     directive: &'t str,
 }
 
 impl<'t> Line<'_, 't> {
-    fn malformed(&self) -> Fault<'t> {
-        fault(self.directive, "this `%lark` line is malformed", EXAMPLES)
+    fn malformed(&self) -> SyntaxError<'t> {
+        syntax_error(self.directive, "this `%lark` line is malformed", EXAMPLES)
     }
 
     fn keyword(&mut self) -> &'t str {
-        self.line.visible();
+        self.line.skip_space();
         self.line.take_until(is_space)
     }
 
-    fn text(&mut self) -> Result<String, Fault<'t>> {
-        self.line.visible();
+    /// Reads a quoted text.
+    fn text(&mut self) -> Result<String, SyntaxError<'t>> {
+        self.line.skip_space();
         match self.line.quoted(true)? {
             Some(Word::Literal(text)) => Ok(text.into_owned()),
             _ => Err(self.malformed()),
         }
     }
 
-    fn number(&mut self) -> Result<i32, Fault<'t>> {
+    fn number(&mut self) -> Result<i32, SyntaxError<'t>> {
         self.keyword().parse().map_err(|_| self.malformed())
     }
 
-    fn token(&mut self) -> Result<TokenNote, Fault<'t>> {
+    /// Reads what follows `%lark token`.
+    fn token(&mut self) -> Result<TokenNote, SyntaxError<'t>> {
         let mut note = TokenNote {
             name: self.text()?,
             ..TokenNote::default()
         };
-        while !self.line.is_done() {
+        while !self.line.is_at_end() {
             match self.keyword() {
                 "priority" => note.priority = self.number()?,
                 "text" => note.text = Some(self.text()?),
@@ -71,7 +74,8 @@ impl<'t> Line<'_, 't> {
         Ok(note)
     }
 
-    fn rule(&mut self) -> Result<RuleNote, Fault<'t>> {
+    /// Reads what follows the name in `%lark rule`.
+    fn rule(&mut self) -> Result<RuleNote, SyntaxError<'t>> {
         let mut note = RuleNote::default();
         loop {
             match self.keyword() {
@@ -83,13 +87,14 @@ impl<'t> Line<'_, 't> {
                 _ => return Err(self.malformed()),
             }
         }
-        while !self.line.is_done() {
+        while !self.line.is_at_end() {
             note.children.push(self.text()?);
         }
         Ok(note)
     }
 }
 
+/// Prints the `%lark` lines of a grammar.
 pub(super) fn write(out: &mut impl Write, notes: &Notes) -> fmt::Result {
     let quoted = |text: &str| spelling::literal(text, true);
     match notes.parser {

@@ -1,21 +1,22 @@
 //! The `.cfg` notation: NLTK's, a textbook's, and the directives that go beyond both.
 //!
-//! Reading goes: `directives` and the style of the file, then `rules` as they are written, then `textbook` if they
-//! have no quotes, then `resolve` into a grammar. `print` is the way back.
+//! A text is read in four stages: `directives` reads the `%` lines and the style of the file; `rules` reads the rules
+//! as they are written; `textbook` splits their words if they have no quotes; and `resolve` turns the words into
+//! symbols. `print` writes a grammar back.
 
+mod advice;
 mod decode;
 mod directives;
 mod ebnf;
 mod lark;
 mod lexicon;
-mod misread;
 mod print;
 mod resolve;
 mod rules;
-mod slips;
 mod source;
 mod spelling;
 mod textbook;
+mod typos;
 mod words;
 
 use std::str::FromStr;
@@ -27,11 +28,11 @@ use directives::{Directives, Style};
 use source::Source;
 
 impl Grammar {
-    /// Reads the `.cfg` notation, as [`str::parse`] does, under other limits than the default ones.
+    /// Reads the `.cfg` notation, as [`str::parse`] does, under the given limits.
     ///
     /// # Errors
     ///
-    /// With every error of the text, or if the grammar is over a limit.
+    /// Returns all errors of the text, or the limit that the grammar exceeds.
     pub fn read_within(text: &str, limits: &Limits) -> Result<Self, GrammarError> {
         let _span = tracing::debug_span!("read grammar", bytes = text.len()).entered();
         let text = source::with_line_feeds(text);
@@ -49,7 +50,7 @@ impl Grammar {
     }
 }
 
-/// Reads the `.cfg` notation. All errors are returned together; [`Grammar::warnings`] has what was doubtful.
+/// Reads the `.cfg` notation. All errors are returned together, and [`Grammar::warnings`] has the warnings.
 ///
 /// ```
 /// use cfg_core::Grammar;

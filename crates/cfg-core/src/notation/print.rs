@@ -17,8 +17,12 @@ const LINE_WIDTH: usize = 100;
 /// Prints the `.cfg` notation, which reads back with the same rules under the same numbers.
 impl fmt::Display for Grammar {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // A helper that is named by its form can be printed as that form, unless its rules or weights have changed.
-        if self.lark_notes().is_none() && self.nonterminals().any(|one| is_spelled_form(self, one))
+        // A helper that is named after its form can be printed as that form, unless its rules or weights have changed.
+        // Reading the text back shows whether they have.
+        if self.lark_notes().is_none()
+            && self
+                .nonterminals()
+                .any(|nonterminal| is_spelled_form(self, nonterminal))
         {
             let mut text = String::new();
             Printer::new(self, true).write(&mut text)?;
@@ -30,7 +34,7 @@ impl fmt::Display for Grammar {
     }
 }
 
-/// Whether a nonterminal looks like a helper that `%ebnf` makes, whose name holds the spelling of its form.
+/// Returns whether a nonterminal looks like a helper that `%ebnf` makes, whose name holds the spelling of its form.
 fn is_spelled_form(grammar: &Grammar, nonterminal: Nonterminal) -> bool {
     grammar.is_helper(nonterminal) && grammar.name(nonterminal).contains(['(', '?', '*', '+'])
 }
@@ -55,14 +59,15 @@ impl fmt::Display for Rule<'_> {
 struct Printer<'g> {
     grammar: &'g Grammar,
     extended: bool,
-    /// Names, labels or forms are printed.
+    /// Whether the output needs `%ebnf`, for names, labels or forms.
     is_ebnf: bool,
-    /// A helper of `%ebnf` is printed as its form, and not by its rules.
+    /// Whether a helper of `%ebnf` is printed as its form, and not by its rules.
     spells_forms: bool,
-    /// Tokens whose name is taken, which only a builder can make.
+    /// New names for the tokens whose own name is taken. Only a builder can make such tokens.
     renamed: HashMap<Terminal, String>,
 }
 
+/// Returns whether a terminal can be written only under `%extended`.
 fn needs_extension(definition: &TerminalDef) -> bool {
     match definition {
         TerminalDef::Literal(text) => needs_escapes(text),
@@ -108,7 +113,7 @@ impl<'g> Printer<'g> {
     fn write(&self, out: &mut impl Write) -> fmt::Result {
         self.directives(out)?;
         let (mut line, mut alternative) = (String::new(), String::new());
-        let mut line_of = None;
+        let mut line_lhs = None;
         for rule in self
             .grammar
             .rules()
@@ -117,16 +122,16 @@ impl<'g> Printer<'g> {
             alternative.clear();
             self.alternative(&mut alternative, rule)?;
             let has_room = line.len() + alternative.len() < LINE_WIDTH && rule.label().is_none();
-            if line_of == Some(rule.lhs()) && has_room {
+            if line_lhs == Some(rule.lhs()) && has_room {
                 write!(line, " |{alternative}")?;
                 continue;
             }
-            if line_of.replace(rule.lhs()).is_some() {
+            if line_lhs.replace(rule.lhs()).is_some() {
                 writeln!(out, "{line}")?;
             }
             line = format!("{} ->{alternative}", self.nonterminal(rule.lhs()));
         }
-        line_of.map_or(Ok(()), |_| writeln!(out, "{line}"))
+        line_lhs.map_or(Ok(()), |_| writeln!(out, "{line}"))
     }
 
     fn is_form(&self, nonterminal: Nonterminal) -> bool {
@@ -172,9 +177,10 @@ impl<'g> Printer<'g> {
         }
     }
 
+    /// Prints the right side of a rule, with its label, `%prec` and weight.
     fn alternative(&self, out: &mut impl Write, rule: Rule<'_>) -> fmt::Result {
-        for (place, &symbol) in rule.rhs().iter().enumerate() {
-            match rule.child_name(place) {
+        for (position, &symbol) in rule.rhs().iter().enumerate() {
+            match rule.child_name(position) {
                 Some(name) => write!(out, " {}:{}", self.name(name), self.symbol(symbol))?,
                 None => write!(out, " {}", self.symbol(symbol))?,
             }
@@ -200,7 +206,8 @@ impl<'g> Printer<'g> {
         Ok(())
     }
 
-    /// Whether the rules would read otherwise for want of a quote in them.
+    /// Returns whether the output needs `%style quoted`: its rules have no quote, and would be misread in textbook
+    /// style.
     fn needs_style(&self) -> bool {
         let grammar = self.grammar;
         let symbols = || grammar.rules().flat_map(|rule| rule.rhs());
@@ -209,26 +216,28 @@ impl<'g> Printer<'g> {
                 .terminal()
                 .is_some_and(|t| grammar.definition(t).text().is_some())
         };
-        let is_doubtful = |nonterminal: Nonterminal| {
+        let could_be_misread = |nonterminal: Nonterminal| {
             grammar.rules_of(nonterminal).len() == 0
                 || EMPTY_WORDS.contains(&grammar.name(nonterminal))
         };
         !self.extended
             && !symbols().any(is_quoted)
-            && symbols().filter_map(|s| s.nonterminal()).any(is_doubtful)
+            && symbols()
+                .filter_map(|s| s.nonterminal())
+                .any(could_be_misread)
     }
 
-    /// A directive that lists symbols, in as many lines as it takes.
+    /// Prints a directive that lists symbols, in as many lines as it takes.
     fn listing(
         &self,
         out: &mut impl Write,
         keyword: &str,
         symbols: impl Iterator<Item = Symbol>,
     ) -> fmt::Result {
-        const SYMBOLS_IN_A_LINE: usize = 6;
+        const SYMBOLS_PER_LINE: usize = 6;
         let symbols: Vec<_> = symbols.map(|symbol| self.symbol(symbol)).collect();
-        for some in symbols.chunks(SYMBOLS_IN_A_LINE) {
-            writeln!(out, "{keyword} {}", some.join(" "))?;
+        for chunk in symbols.chunks(SYMBOLS_PER_LINE) {
+            writeln!(out, "{keyword} {}", chunk.join(" "))?;
         }
         Ok(())
     }
@@ -281,7 +290,7 @@ impl<'g> Printer<'g> {
         }
         let helpers = grammar
             .nonterminals()
-            .filter(|&one| grammar.is_helper(one) && !self.is_form(one));
+            .filter(|&nonterminal| grammar.is_helper(nonterminal) && !self.is_form(nonterminal));
         for (keyword, form) in FORMS {
             let of_form = helpers
                 .clone()

@@ -1,14 +1,15 @@
-//! From written rules and directives to symbols.
+//! Resolving the words of rules and directives to symbols.
 //!
-//! Symbols get their ids in the order in which a printed grammar names them, so that it reads back equal.
+//! Symbols get their ids in the order in which a printed grammar names them, so that a printed grammar reads back
+//! equal.
 
 use hashbrown::HashSet;
 
+use super::advice;
 use super::directives::Directives;
 use super::ebnf::{Lowering, Symbols};
 use super::lexicon::Spelled;
-use super::misread;
-use super::rules::Written;
+use super::rules::WrittenRules;
 use super::source::Source;
 use super::words::{EMPTY_SIGNS, EMPTY_WORDS, Word};
 use crate::grammar::symbol_table::SymbolTable;
@@ -17,8 +18,9 @@ use crate::{
     TerminalDef,
 };
 
+/// Fills a builder with the rules and directives of a file. `quoted` says whether terminals are in quotes.
 pub(super) fn resolve<'t>(
-    written: &Written<'t>,
+    written: &WrittenRules<'t>,
     directives: &Directives<'t>,
     source: Source<'t>,
     quoted: bool,
@@ -28,7 +30,7 @@ pub(super) fn resolve<'t>(
         written
             .alternatives
             .iter()
-            .map(|one| &*one.lhs)
+            .map(|alternative| &*alternative.lhs)
             .collect::<HashSet<_>>()
     });
     let has_rule = |name: &str| defined.contains(name);
@@ -39,11 +41,11 @@ pub(super) fn resolve<'t>(
         quoted,
         has_rule: &has_rule,
     };
-    resolver.rules(written, limits)?;
-    resolver.warn_of_bare_rules(written);
-    resolver.operators(written);
-    resolver.declarations(written);
-    resolver.shown(written);
+    resolver.add_rules(written, limits)?;
+    resolver.warn_of_missing_weights(written);
+    resolver.add_precedence_levels(written);
+    resolver.apply_declarations(written);
+    resolver.apply_leaves_and_hidden(written);
     let Resolver {
         mut builder,
         mut source,
@@ -58,9 +60,9 @@ pub(super) fn resolve<'t>(
         return Err(error.with_help("write one such as S -> 'a' S 'b' |").into());
     }
     if directives.ebnf {
-        misread::warn_of_options_in_brackets(written, directives, &mut source);
+        advice::warn_of_options_in_brackets(written, directives, &mut source);
     }
-    misread::advise_on_undefined(written, directives, &mut source, &mut builder);
+    advice::advise_on_undefined(written, directives, &mut source, &mut builder);
     source
         .warnings
         .into_iter()
@@ -97,28 +99,35 @@ impl Symbols for Resolver<'_, '_> {
         (self.has_rule)(name) || self.directives.lexer.patterns.contains_key(name)
     }
 
-    fn is_ranked(&self, word: &Word<'_>) -> bool {
+    fn has_precedence(&self, word: &Word<'_>) -> bool {
         let mut operators = self.directives.levels.iter().flat_map(|level| &level.1);
         operators.any(|(operator, _)| is_same_symbol(operator, word))
     }
 }
 
-/// Whether a word of a directive and one of a rule are the same symbol.
+/// Returns whether a word in a directive and a word in a rule are the same symbol.
 fn is_same_symbol(listed: &Word<'_>, used: &Word<'_>) -> bool {
     match (listed, used) {
-        (Word::Bare(one) | Word::Name(one), Word::Bare(other) | Word::Name(other))
-        | (Word::Literal(one) | Word::Bare(one), Word::Literal(other))
-        | (Word::Caseless(one), Word::Caseless(other)) => one == other,
-        (Word::Class(one), Word::Class(other)) => one == other,
+        (Word::Bare(left) | Word::Name(left), Word::Bare(right) | Word::Name(right))
+        | (Word::Literal(left) | Word::Bare(left), Word::Literal(right))
+        | (Word::Caseless(left), Word::Caseless(right)) => left == right,
+        (Word::Class(left), Word::Class(right)) => left == right,
         _ => false,
     }
 }
 
 impl<'t> Resolver<'_, 't> {
-    fn rules(&mut self, written: &Written<'_>, limits: &Limits) -> Result<(), LimitExceeded> {
+    /// Adds the rules, those of helpers last, and then the rules of the EBNF forms that they use.
+    fn add_rules(
+        &mut self,
+        written: &WrittenRules<'_>,
+        limits: &Limits,
+    ) -> Result<(), LimitExceeded> {
         let mut in_order: Vec<_> = written.alternatives.iter().enumerate().collect();
         if !self.directives.helpers.is_empty() {
-            in_order.sort_by_key(|(_, one)| self.directives.helper_names.contains(&one.lhs));
+            in_order.sort_by_key(|(_, alternative)| {
+                self.directives.helper_names.contains(&alternative.lhs)
+            });
         }
         let mut lowering = Lowering::new(&written.forms, |word| {
             (self.directives.hidden.iter()).any(|(hidden, _)| is_same_symbol(hidden, word))
@@ -134,17 +143,19 @@ impl<'t> Resolver<'_, 't> {
                 .clone()
                 .find_map(|at| Some((at, lowering.operators(&written.words[at].0, self)?)));
             let (group_at, operators) = group.unzip();
-            // One rule, or one for each operator of a group.
-            for turn in 0..operators.as_ref().map_or(1, Vec::len) {
+            // Add one rule, or one for each operator of a group.
+            for operator_index in 0..operators.as_ref().map_or(1, Vec::len) {
                 for at in words.clone() {
                     let (mut word, mut name) = (&written.words[at].0, written.names.get(&at));
                     if let Some(operators) = operators.as_ref().filter(|_| group_at == Some(at)) {
-                        word = &operators[turn].word;
-                        name = operators[turn].name.as_ref().or(name);
+                        word = &operators[operator_index].word;
+                        name = operators[operator_index].name.as_ref().or(name);
                     }
                     if !matches!(word, Word::Literal(text) | Word::Caseless(text) if text.is_empty())
                     {
-                        names.extend(name.map(|name| (rhs.len(), name)));
+                        if let Some(name) = name {
+                            names.push((rhs.len(), name));
+                        }
                         rhs.push(lowering.symbol(word, self));
                     }
                 }
@@ -156,8 +167,8 @@ impl<'t> Resolver<'_, 't> {
                 rule.weight(alternative.weight)
                     .at(alternative.position)
                     .precedence(precedence);
-                for (place, name) in names.drain(..) {
-                    rule.name_child(place, &**name);
+                for (position, name) in names.drain(..) {
+                    rule.name_child(position, &**name);
                 }
                 if let Some(label) = written.labels.get(&index) {
                     rule.label(&**label);
@@ -168,33 +179,38 @@ impl<'t> Resolver<'_, 't> {
         lowering.add_rules(self, limits)
     }
 
-    /// A rule with no weight among weighted ones weighs 1 here, and 0 to NLTK.
-    fn warn_of_bare_rules(&mut self, written: &Written<'_>) {
+    /// Warns if only some rules have weights. A rule without one weighs 1 here, but 0 in NLTK.
+    fn warn_of_missing_weights(&mut self, written: &WrittenRules<'_>) {
         let own = || {
             (written.alternatives.iter())
-                .filter(|one| !self.directives.helper_names.contains(&one.lhs))
+                .filter(|rule| !self.directives.helper_names.contains(&rule.lhs))
         };
-        if own().any(|one| one.weight.is_some())
-            && let Some(bare) = own().find(|one| one.weight.is_none())
+        if own().any(|rule| rule.weight.is_some())
+            && let Some(unweighted) = own().find(|rule| rule.weight.is_none())
         {
-            let message = match own().filter(|one| one.weight.is_none()).count() {
-                1 => format!("a rule of `{}` has no weight, so it weighs 1", bare.lhs),
+            let message = match own().filter(|rule| rule.weight.is_none()).count() {
+                1 => format!(
+                    "a rule of `{}` has no weight, so it weighs 1",
+                    unweighted.lhs
+                ),
                 count => {
                     format!("{count} rules have no weight, so each weighs 1; this is the first")
                 }
             };
-            let warning = Diagnostic::warning(message).at(bare.position);
+            let warning = Diagnostic::warning(message).at(unweighted.position);
             self.builder.warn(
                 warning.with_help("NLTK weighs such a rule 0; write [1.0] or [0.0] after it"),
             );
         }
     }
 
+    /// Returns whether a word that is a whole alternative stands for the empty string.
     fn means_empty(&self, word: &str) -> bool {
         (EMPTY_SIGNS.contains(&word) || (!self.quoted && EMPTY_WORDS.contains(&word)))
             && !(self.has_rule)(word)
     }
 
+    /// Returns the terminal for a word, and creates it if it is new.
     fn terminal(&mut self, word: &Word<'_>) -> Terminal {
         let definition = match word {
             Word::Literal(text) => return self.builder.literal(text),
@@ -208,14 +224,15 @@ impl<'t> Resolver<'_, 't> {
             Word::Caseless(text) => TerminalDef::Caseless(text.to_string()),
             Word::Class(class) => TerminalDef::Class(class.clone()),
             Word::Form(_) => {
-                unreachable!("a form stands only on a right side, where it becomes a helper")
+                unreachable!("a form occurs only on a right side, where it becomes a helper")
             }
         };
         self.builder.terminal(definition)
     }
 
-    fn operators(&mut self, written: &Written<'_>) {
-        let mut ranked = HashSet::new();
+    /// Adds the precedence levels, and checks them and each `%prec`.
+    fn add_precedence_levels(&mut self, written: &WrittenRules<'_>) {
+        let mut listed_operators = HashSet::new();
         for (associativity, operators) in &self.directives.levels {
             let mut terminals = Vec::new();
             for (word, spelled) in operators {
@@ -227,9 +244,11 @@ impl<'t> Resolver<'_, 't> {
                     ));
                     self.source.report(
                         spelled,
-                        error.with_help("rank a new name, and end the rule with `%prec NAME`"),
+                        error.with_help(
+                            "give the precedence to a new name, and end the rule with `%prec NAME`",
+                        ),
                     );
-                } else if !ranked.insert(terminal) {
+                } else if !listed_operators.insert(terminal) {
                     let error =
                         Diagnostic::error(format!("the precedence of {spelled} is given twice"));
                     self.source.report(
@@ -243,9 +262,9 @@ impl<'t> Resolver<'_, 't> {
         for (word, spelled) in written
             .alternatives
             .iter()
-            .filter_map(|one| one.precedence.as_deref())
+            .filter_map(|alternative| alternative.precedence.as_deref())
         {
-            if !ranked.contains(&self.terminal(word)) {
+            if !listed_operators.contains(&self.terminal(word)) {
                 let warning = Diagnostic::warning(format!("{spelled} has no precedence"));
                 self.source.report(
                     spelled,
@@ -255,8 +274,8 @@ impl<'t> Resolver<'_, 't> {
         }
     }
 
-    /// `%leaf` and `%hide`. In a text of directives alone, a name is a nonterminal's.
-    fn shown(&mut self, written: &Written<'_>) {
+    /// Applies `%leaf` and `%hide`. In a text that has only directives, every name is taken as a nonterminal.
+    fn apply_leaves_and_hidden(&mut self, written: &WrittenRules<'_>) {
         let directives = self.directives;
         let has_rules = !written.alternatives.is_empty();
         let leaves = directives
@@ -294,13 +313,14 @@ impl<'t> Resolver<'_, 't> {
         }
     }
 
-    fn lexer(&mut self) {
+    /// Applies the lexer's directives.
+    fn apply_lexer_declarations(&mut self) {
         let lexer = &self.directives.lexer;
-        let mut told = HashSet::new();
+        let mut reported = HashSet::new();
         for (word, spelled) in lexer.defined.iter().chain(&lexer.declared) {
             if let Word::Bare(name) | Word::Name(name) = word
                 && (self.has_rule)(name)
-                && told.insert(name)
+                && reported.insert(name)
             {
                 let error = Diagnostic::error(format!("`{name}` is a token, and has a rule too"));
                 self.source
@@ -317,10 +337,11 @@ impl<'t> Resolver<'_, 't> {
         for pattern in &lexer.skips {
             self.builder.skip(pattern);
         }
-        self.builder.pattern_places.clone_from(&lexer.places);
+        self.builder.pattern_locations.clone_from(&lexer.locations);
     }
 
-    /// A terminal in one of the lexer's directives, where a misspelled name must not pass for a new literal.
+    /// Returns the terminal for a word in one of the lexer's directives. An unknown name is an error there, since a
+    /// misspelling must not pass for a new literal.
     fn known_terminal(&mut self, (word, spelled): &Spelled<'t>) -> Terminal {
         if let Word::Bare(name) | Word::Name(name) = word
             && !self.directives.lexer.patterns.contains_key(name)
@@ -333,9 +354,10 @@ impl<'t> Resolver<'_, 't> {
         self.terminal(word)
     }
 
-    fn declarations(&mut self, written: &Written<'_>) {
+    /// Applies the directives that are not about precedence, leaves or hidden symbols.
+    fn apply_declarations(&mut self, written: &WrittenRules<'_>) {
         let directives = self.directives;
-        self.lexer();
+        self.apply_lexer_declarations();
         self.builder.lark.clone_from(&directives.lark);
         for ((name, _), form) in &directives.helpers {
             let helper = self.builder.nonterminal(name);

@@ -5,16 +5,17 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::directives::Directives;
-use super::ebnf::{self, Forms, RightSide};
+use super::ebnf::{self, Forms, RightSide, Sequence};
 use super::source::Source;
-use super::textbook::Hashes;
+use super::textbook::CommentDetector;
 use super::words::{
-    ARROWS, Cursor, Fault, Word, closing_quotes, fault, is_space, normal_name, weight,
+    ARROWS, Cursor, SyntaxError, Word, closing_quotes, is_space, normal_name, syntax_error, weight,
 };
 use crate::{Diagnostic, LimitExceeded, Limits, Position, Resource};
 
+/// The rules of a file, before their words are resolved to symbols.
 #[derive(Default)]
-pub(super) struct Written<'t> {
+pub(super) struct WrittenRules<'t> {
     pub(super) alternatives: Vec<Alternative<'t>>,
     /// The symbols of all right sides, each with the text that spells it.
     pub(super) words: Vec<(Word<'t>, &'t str)>,
@@ -23,12 +24,12 @@ pub(super) struct Written<'t> {
     /// The labels, by the indexes of their alternatives.
     pub(super) labels: BTreeMap<usize, Cow<'t, str>>,
     pub(super) forms: Forms<'t>,
-    /// Under `%ebnf`, the text that spells each symbol, those within forms too.
+    /// Under `%ebnf`, the text that spells each symbol, including those within forms.
     symbols_of_forms: Vec<&'t str>,
 }
 
-impl<'t> Written<'t> {
-    /// The text that spells each symbol of a right side, in the order of the file.
+impl<'t> WrittenRules<'t> {
+    /// Returns the text that spells each symbol of a right side, in the order of the file.
     pub(super) fn spellings(&self) -> impl Iterator<Item = &'t str> {
         let has_forms = !self.symbols_of_forms.is_empty();
         let words = if has_forms { &[] } else { &self.words[..] };
@@ -37,6 +38,7 @@ impl<'t> Written<'t> {
     }
 }
 
+/// One alternative of a rule. `words` is a range of [`WrittenRules::words`].
 pub(super) struct Alternative<'t> {
     pub(super) lhs: Cow<'t, str>,
     pub(super) words: Range<usize>,
@@ -45,7 +47,7 @@ pub(super) struct Alternative<'t> {
     pub(super) position: Position,
 }
 
-/// Why a line may have no arrow.
+/// Returns the help text for a line that has no arrow, by guessing what the user meant.
 fn advice_without_arrow(first_word: &str, line: &str) -> &'static str {
     let extension = first_word.rsplit_once('.').map_or("", |parts| parts.1);
     if ["//", "/*", "(*", ";"]
@@ -62,7 +64,7 @@ fn advice_without_arrow(first_word: &str, line: &str) -> &'static str {
     }
 }
 
-/// Whether a quote starts a word somewhere in the rules.
+/// Returns whether a quote starts a word somewhere in the rules.
 pub(super) fn have_quotes(source: &Source<'_>) -> bool {
     // Curly quotes start with the last of these bytes.
     let may_quote = |line: &&&str| {
@@ -82,6 +84,7 @@ pub(super) fn have_quotes(source: &Source<'_>) -> bool {
     })
 }
 
+/// Returns the bytes of the first arrow in a text.
 pub(super) fn find_arrow(text: &str) -> Option<Range<usize>> {
     let mut candidates = text.match_indices(['-', '→', ':', '⟶', '–']);
     candidates.find_map(|(at, _)| {
@@ -92,30 +95,31 @@ pub(super) fn find_arrow(text: &str) -> Option<Range<usize>> {
     })
 }
 
+/// Reads the lines that are left in `source` as rules. Syntax errors are reported to `source`.
 pub(super) fn read<'t>(
     source: &mut Source<'t>,
     directives: &Directives<'t>,
     quoted: bool,
     limits: &Limits,
-) -> Result<Written<'t>, LimitExceeded> {
+) -> Result<WrittenRules<'t>, LimitExceeded> {
     let lines = std::mem::take(&mut source.lines);
     let mut reader = Reader {
-        hashes: (!quoted).then(|| Hashes::new(&lines)),
-        written: Written {
+        comment_detector: (!quoted).then(|| CommentDetector::new(&lines)),
+        written: WrittenRules {
             alternatives: Vec::with_capacity(lines.len()),
-            ..Written::default()
+            ..WrittenRules::default()
         },
         right_side: directives.ebnf.then(RightSide::default),
-        nesting: limits.get(Resource::Nesting),
+        max_nesting: limits.get(Resource::Nesting),
         source,
         extended: directives.extended,
         continues: false,
-        most: limits.get(Resource::GrammarSize),
+        max_size: limits.get(Resource::GrammarSize),
     };
     for line in lines {
-        if let Err((part, error)) = reader.line(Cursor::new(line)) {
-            reader.source.report(part, *error);
-            // What is open would only cause more errors.
+        if let Err(error) = reader.line(Cursor::new(line)) {
+            reader.source.report(error.part, *error.diagnostic);
+            // Discard the open groups, which would only cause more errors.
             if let Some(right_side) = &mut reader.right_side {
                 *right_side = RightSide::default();
             }
@@ -129,23 +133,24 @@ pub(super) fn read<'t>(
 
 struct Reader<'s, 't> {
     source: &'s mut Source<'t>,
-    written: Written<'t>,
+    written: WrittenRules<'t>,
     /// Present in textbook style.
-    hashes: Option<Hashes<'t>>,
+    comment_detector: Option<CommentDetector<'t>>,
     extended: bool,
     /// Present under `%ebnf`: the alternative that is being read.
     right_side: Option<RightSide<'t>>,
-    nesting: u64,
-    /// The line before ended with a backslash.
+    max_nesting: u64,
+    /// Whether the previous line ended with a backslash.
     continues: bool,
-    most: u64,
+    max_size: u64,
 }
 
 impl<'t> Reader<'_, 't> {
+    /// Returns the size of what has been read, for the limit on grammar size.
     fn size(&self) -> u64 {
-        /// Forms take their room in their spellings.
+        /// A form is charged by the length of its spelling, with this many bytes counted as one symbol.
         const BYTES_PER_SYMBOL: usize = 8;
-        let Written {
+        let WrittenRules {
             words,
             alternatives,
             forms,
@@ -162,21 +167,21 @@ impl<'t> Reader<'_, 't> {
         self.right_side.as_ref().is_some_and(RightSide::is_in_group)
     }
 
-    /// Whether a line starts with a name and an arrow, so that a group before it was left open by mistake.
+    /// Returns whether a line starts with a name and an arrow, so that a group before it was left open by mistake.
     fn starts_rule(mut line: Cursor<'t>) -> bool {
         !ebnf::name(&mut line).is_empty() && line.eat_arrow()
     }
 
-    /// Under `%ebnf`, moves the items of the alternative that has just ended among the words.
+    /// Under `%ebnf`, appends the items of the alternative that has just ended to the words.
     fn end_alternative(&mut self) {
         let Some(right_side) = &mut self.right_side else {
             return;
         };
-        let (items, label) = match right_side.finish() {
+        let Sequence { items, label } = match right_side.finish() {
             Ok(finished) => finished,
-            Err((part, error)) => return self.source.report(part, *error),
+            Err(error) => return self.source.report(error.part, *error.diagnostic),
         };
-        let Written {
+        let WrittenRules {
             alternatives,
             words,
             names,
@@ -187,25 +192,32 @@ impl<'t> Reader<'_, 't> {
         let Some(last) = alternatives.len().checked_sub(1) else {
             return;
         };
-        labels.extend(label.map(|label| (last, label)));
-        for item in items.into_iter().filter(|item| !forms.is_nothing(item)) {
-            names.extend(item.name.map(|name| (words.len(), name)));
+        if let Some(label) = label {
+            labels.insert(last, label);
+        }
+        for item in items.into_iter().filter(|item| !forms.is_empty_group(item)) {
+            if let Some(name) = item.name {
+                names.insert(words.len(), name);
+            }
             words.push((item.word, item.spelled));
         }
         alternatives[last].words.end = words.len();
     }
 
-    fn line(&mut self, mut line: Cursor<'t>) -> Result<(), Fault<'t>> {
-        let goes_on = std::mem::take(&mut self.continues)
+    /// Reads one line, which starts a rule or continues the last one.
+    fn line(&mut self, mut line: Cursor<'t>) -> Result<(), SyntaxError<'t>> {
+        let is_continuation = std::mem::take(&mut self.continues)
             || line.rest.starts_with('|')
             || (self.is_in_group() && !Self::starts_rule(line));
-        if !goes_on {
+        if !is_continuation {
             self.end_alternative();
             let start = line.rest;
             let lhs = self.left_side(&mut line)?;
             self.begin(lhs, start);
         }
-        while !line.visible().is_empty() && self.size() <= self.most && self.depth() <= self.nesting
+        while !line.skip_space().is_empty()
+            && self.size() <= self.max_size
+            && self.depth() <= self.max_nesting
         {
             let start = line.rest;
             if let Some(right_side) = &mut self.right_side
@@ -216,14 +228,14 @@ impl<'t> Reader<'_, 't> {
             if line.eat("|") {
                 self.end_alternative();
                 let Some(before) = self.written.alternatives.last() else {
-                    return Err(fault(
+                    return Err(syntax_error(
                         line.since(start),
                         "no rule comes before this `|`",
                         "start with `NAME ->`",
                     ));
                 };
-                let place = if line.is_done() { start } else { line.rest };
-                self.begin(before.lhs.clone(), place);
+                let first_text = if line.is_at_end() { start } else { line.rest };
+                self.begin(before.lhs.clone(), first_text);
             } else if start.starts_with('\\') && start[1..].trim().is_empty() {
                 self.continues = true;
                 break;
@@ -236,8 +248,9 @@ impl<'t> Reader<'_, 't> {
         Ok(())
     }
 
-    fn begin(&mut self, lhs: Cow<'t, str>, place: &str) {
-        let (position, next) = (self.source.position(place), self.written.words.len());
+    /// Starts an alternative at `first_text`, which must be a slice of the text.
+    fn begin(&mut self, lhs: Cow<'t, str>, first_text: &str) {
+        let (position, next) = (self.source.position(first_text), self.written.words.len());
         self.written.alternatives.push(Alternative {
             lhs,
             words: next..next,
@@ -247,19 +260,20 @@ impl<'t> Reader<'_, 't> {
         });
     }
 
-    fn left_side(&mut self, line: &mut Cursor<'t>) -> Result<Cow<'t, str>, Fault<'t>> {
+    /// Reads the left side of a rule, and its arrow.
+    fn left_side(&mut self, line: &mut Cursor<'t>) -> Result<Cow<'t, str>, SyntaxError<'t>> {
         let start = line.rest;
         let name = match line.quoted(self.extended)? {
             Some(Word::Name(name)) => name,
             Some(_) => {
-                return Err(fault(
+                return Err(syntax_error(
                     line.since(start),
                     "a left side is in quotes",
                     "only terminals have quotes",
                 ));
             }
             None => {
-                // NLTK's names may hold `->`, so a separate arrow comes first.
+                // NLTK's names may contain `->`, so an arrow that is a separate word is preferred.
                 let word = line.word();
                 let is_separate =
                     { *line }.eat_arrow() && !ARROWS.iter().any(|arrow| word.ends_with(arrow));
@@ -272,12 +286,12 @@ impl<'t> Reader<'_, 't> {
         let spelled = line.since(start);
         if !line.eat_arrow() {
             return Err(match find_arrow(line.rest) {
-                Some(arrow) => fault(
+                Some(arrow) => syntax_error(
                     start[..start.len() - line.rest.len() + arrow.start].trim_end(),
                     "the left side has more than one symbol",
                     "a context-free rule rewrites one nonterminal, whose name has no spaces",
                 ),
-                None => fault(
+                None => syntax_error(
                     line.take_until(is_space),
                     format!(
                         "the arrow is missing after `{}`",
@@ -288,7 +302,7 @@ impl<'t> Reader<'_, 't> {
             });
         }
         if name.is_empty() {
-            return Err(fault(
+            return Err(syntax_error(
                 spelled,
                 "the left side is missing",
                 "put a nonterminal before the arrow",
@@ -297,11 +311,12 @@ impl<'t> Reader<'_, 't> {
         Ok(name)
     }
 
+    /// Returns whether the `#` that starts `rest` begins a comment. In textbook style that is a guess, so it warns.
     fn is_comment(&mut self, rest: &'t str) -> bool {
-        let Some(hashes) = &self.hashes else {
+        let Some(comment_detector) = &self.comment_detector else {
             return true;
         };
-        let is_comment = hashes.starts_comment(rest);
+        let is_comment = comment_detector.starts_comment(rest);
         let warning = match is_comment {
             true => {
                 Diagnostic::warning("this `#` is read as the start of a comment, not as a terminal")
@@ -310,20 +325,21 @@ impl<'t> Reader<'_, 't> {
                 Diagnostic::warning("this `#` is read as a terminal, not as the start of a comment")
             }
         };
-        let help = "to leave no doubt, put comments on lines of their own, or terminals in quotes";
+        let help =
+            "to make it unambiguous, put comments on lines of their own, or terminals in quotes";
         self.source.report(&rest[..1], warning.with_help(help));
         is_comment
     }
 
-    /// A symbol, a weight or a `%prec`.
-    fn item(&mut self, line: &mut Cursor<'t>) -> Result<(), Fault<'t>> {
+    /// Reads a symbol, a weight or a `%prec`.
+    fn item(&mut self, line: &mut Cursor<'t>) -> Result<(), SyntaxError<'t>> {
         let start = line.rest;
         let weight = self.weight(line)?;
         let mut precedence = None;
         if weight.is_none() && start.starts_with("%prec") && start[5..].starts_with(is_space) {
             line.take(5);
-            if line.is_done() {
-                return Err(fault(
+            if line.is_at_end() {
+                return Err(syntax_error(
                     &start[..5],
                     "an operator must follow `%prec`",
                     "name one of a `%left` line",
@@ -342,9 +358,9 @@ impl<'t> Reader<'_, 't> {
         }
         if word.is_none() && self.is_in_group() {
             let help = "a weight or a `%prec` ends a whole alternative of the rule";
-            return Err(fault(
+            return Err(syntax_error(
                 line.since(start),
-                "this cannot stand inside a group",
+                "this is not allowed inside a group",
                 help,
             ));
         }
@@ -353,7 +369,7 @@ impl<'t> Reader<'_, 't> {
         };
         if alternative.weight.is_some() && precedence.is_none() {
             let help = "the weight ends its alternative; is a `|` missing?";
-            return Err(fault(
+            return Err(syntax_error(
                 line.since(start),
                 "this comes after the weight",
                 help,
@@ -377,7 +393,9 @@ impl<'t> Reader<'_, 't> {
         Ok(())
     }
 
-    fn weight(&self, line: &mut Cursor<'t>) -> Result<Option<f64>, Fault<'t>> {
+    /// Reads a weight, or returns `None` if none comes next. Brackets may also be a class, or in textbook style
+    /// terminals.
+    fn weight(&self, line: &mut Cursor<'t>) -> Result<Option<f64>, SyntaxError<'t>> {
         let start = line.rest;
         let mut after = *line;
         if !after.eat("[") {
@@ -386,31 +404,36 @@ impl<'t> Reader<'_, 't> {
         let inside = after.take_until(|c| c == ']' || c == '[');
         let number = weight(inside).filter(|_| after.eat("]"));
         let spelled = after.since(start);
-        let ends_alternative = after.is_done() || after.rest.starts_with('|');
+        let ends_alternative = after.is_at_end() || after.rest.starts_with('|');
         let number = match number {
             Some(_) if self.extended && !inside.contains('.') => {
                 if inside.len() == 1 && ends_alternative {
                     let help =
                         format!("write the weight as [{inside}.0], or the character as '{inside}'");
-                    return Err(fault(spelled, "this could be a weight or a class", help));
+                    return Err(syntax_error(
+                        spelled,
+                        "this could be a weight or a class",
+                        help,
+                    ));
                 }
                 None
             }
             // In `F -> [ 0 ]` the brackets are terminals.
             Some(_)
-                if self.hashes.is_some() && (!ends_alternative || inside.contains(is_space)) =>
+                if self.comment_detector.is_some()
+                    && (!ends_alternative || inside.contains(is_space)) =>
             {
                 None
             }
-            None if self.hashes.is_none() && !self.extended => {
+            None if self.comment_detector.is_none() && !self.extended => {
                 let help = "a weight is written [0.25]; a class such as [a-z] needs a line `%extended`; \
                             features such as [NUM=sg] are not context-free notation";
-                return Err(fault(spelled, "this is not a weight", help));
+                return Err(syntax_error(spelled, "this is not a weight", help));
             }
             number => number,
         };
         if number.is_some_and(|number| !number.is_finite() || number < 0.0) {
-            return Err(fault(
+            return Err(syntax_error(
                 spelled,
                 "this cannot be a weight",
                 "a weight is a finite number, 0 or more",
@@ -422,8 +445,9 @@ impl<'t> Reader<'_, 't> {
         Ok(number)
     }
 
-    fn symbol(&mut self, line: &mut Cursor<'t>) -> Result<Word<'t>, Fault<'t>> {
-        if self.hashes.is_some() {
+    /// Reads a symbol of a right side.
+    fn symbol(&mut self, line: &mut Cursor<'t>) -> Result<Word<'t>, SyntaxError<'t>> {
+        if self.comment_detector.is_some() {
             return Ok(Word::Bare(normal_name(self.textbook_word(line))));
         }
         if line.rest.starts_with('[') {
@@ -431,7 +455,7 @@ impl<'t> Reader<'_, 't> {
         }
         let is_ebnf = self.right_side.is_some();
         match line.quoted(self.extended)? {
-            // A sign may touch the `i`.
+            // An EBNF operator may come directly after the `i`.
             Some(Word::Literal(text)) if is_ebnf && ebnf::name(&mut { *line }) == "i" => {
                 line.eat("i");
                 return Ok(Word::Caseless(text));
@@ -446,7 +470,7 @@ impl<'t> Reader<'_, 't> {
             line.name()
         };
         if name.is_empty() {
-            return Err(fault(
+            return Err(syntax_error(
                 Cursor::new(start).word(),
                 "this is no symbol",
                 "put a terminal in quotes",
@@ -455,11 +479,12 @@ impl<'t> Reader<'_, 't> {
         if ARROWS.contains(&name) {
             let help =
                 format!("start each rule on a line of its own, or write '{name}' for a terminal");
-            return Err(fault(name, "this rule has a second arrow", help));
+            return Err(syntax_error(name, "this rule has a second arrow", help));
         }
         Ok(Word::Bare(normal_name(name)))
     }
 
+    /// Reads a word in textbook style, and warns of a `#` or an arrow inside it.
     fn textbook_word(&mut self, line: &mut Cursor<'t>) -> &'t str {
         let start = line.rest;
         let mut word = line.take_until(|c| is_space(c) || c == '|');

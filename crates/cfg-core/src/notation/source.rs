@@ -1,12 +1,12 @@
-//! A grammar's text, its lines, and what is found wrong in it.
+//! A grammar's text and its lines, with the errors and warnings found in it.
 
 use std::borrow::Cow;
 
 use super::words::Cursor;
 use crate::{Diagnostic, GrammarError, Position, Severity};
 
-/// Errors, and warnings, beyond this many are not told: the file is then something else than its reader thinks.
-const MOST_DIAGNOSTICS: usize = 100;
+/// At most this many errors, and as many warnings, are reported. A file with more is probably in another notation.
+const MAX_DIAGNOSTICS: usize = 100;
 
 pub(super) struct Source<'t> {
     text: &'t str,
@@ -14,11 +14,12 @@ pub(super) struct Source<'t> {
     pub(super) lines: Vec<&'t str>,
     pub(super) errors: Vec<Diagnostic>,
     pub(super) warnings: Vec<Diagnostic>,
-    /// The last place that was asked for, as offset, line and column. Places are asked for mostly in order.
+    /// The byte offset, line and column of the last position that was computed. Positions are mostly requested in
+    /// order, so the next search continues from here.
     last: (usize, usize, usize),
 }
 
-/// Drops a byte-order mark, and makes a lone carriage return a line feed.
+/// Drops a byte-order mark, and turns CRLF and CR into LF.
 pub(super) fn with_line_feeds(text: &str) -> Cow<'_, str> {
     let text = text.trim_start_matches('\u{feff}');
     if text.contains('\r') {
@@ -29,13 +30,14 @@ pub(super) fn with_line_feeds(text: &str) -> Cow<'_, str> {
 }
 
 impl<'t> Source<'t> {
+    /// Splits a text into lines. Returns an error if it is binary data.
     pub(super) fn new(text: &'t str) -> Result<Self, GrammarError> {
         if let Some(offset) = text.find('\0') {
             let error =
                 Diagnostic::error("this is binary data, not a grammar: it holds a zero byte");
             return Err(error.at(Position::of_offset(text, offset)).into());
         }
-        let lines = text.split('\n').map(|line| Cursor::new(line).visible());
+        let lines = text.split('\n').map(|line| Cursor::new(line).skip_space());
         let lines = lines
             .filter(|line| !line.is_empty() && !line.starts_with('#'))
             .collect();
@@ -48,7 +50,7 @@ impl<'t> Source<'t> {
         })
     }
 
-    /// The place of `part`, which is a slice of the text.
+    /// Returns the position of `part`, which must be a slice of the text.
     pub(super) fn position(&mut self, part: &str) -> Position {
         let offset = part.as_ptr() as usize - self.text.as_ptr() as usize;
         let (from, mut line, mut column) = if offset < self.last.0 {
@@ -69,24 +71,24 @@ impl<'t> Source<'t> {
         Position::new(line, column)
     }
 
-    /// Records an error or a warning about `part`, which is a slice of the text.
+    /// Records an error or a warning about `part`, which must be a slice of the text.
     pub(super) fn report(&mut self, part: &str, diagnostic: Diagnostic) {
         let is_error = diagnostic.severity() == Severity::Error;
-        if if is_error {
-            self.errors.len()
+        let reported = if is_error {
+            &self.errors
         } else {
-            self.warnings.len()
-        } >= MOST_DIAGNOSTICS
-        {
+            &self.warnings
+        };
+        if reported.len() >= MAX_DIAGNOSTICS {
             return;
         }
-        let placed = diagnostic
+        let located = diagnostic
             .at(self.position(part))
             .with_width(part.chars().count().max(1));
         if is_error {
-            self.errors.push(placed)
+            self.errors.push(located)
         } else {
-            self.warnings.push(placed)
+            self.warnings.push(located)
         }
     }
 }

@@ -5,6 +5,7 @@ use super::rules::find_arrow;
 use super::words::{Cursor, EMPTY_SIGNS, closing_quotes, is_space, normal_name, weight};
 use crate::CharClass;
 
+/// Returns whether a name can be written without backticks.
 pub(super) fn is_bare(name: &str) -> bool {
     !name.is_empty()
         && !name.starts_with(|c| closing_quotes(c).is_some() || c == '%' || c == '`')
@@ -19,10 +20,12 @@ fn is_unprintable(character: char) -> bool {
     character.is_control() || (is_space(character) && character != ' ')
 }
 
+/// Returns whether a literal can be written only with escapes, and so only under `%extended`.
 pub(super) fn needs_escapes(text: &str) -> bool {
     text.contains(is_unprintable) || (text.contains('\'') && text.contains('"'))
 }
 
+/// Puts a text between quotes, with escapes where it needs them.
 fn escaped(text: &str, quote: char) -> String {
     let mut result = String::from(quote);
     for character in text.chars() {
@@ -35,6 +38,7 @@ fn escaped(text: &str, quote: char) -> String {
     result + quote.encode_utf8(&mut [0; 4])
 }
 
+/// Spells a name, in backticks if it needs them.
 pub(super) fn name(name: &str) -> String {
     if is_bare(name) {
         name.to_owned()
@@ -43,7 +47,7 @@ pub(super) fn name(name: &str) -> String {
     }
 }
 
-/// A pattern between slashes. What would end it early is written as an escape with the same meaning.
+/// Spells a pattern between slashes. A character that would end it early is written as an equivalent escape.
 pub(super) fn pattern(pattern: &str) -> String {
     let plain = format!("/{pattern}/");
     if !pattern.contains(['\n', '\r', '\0'])
@@ -68,7 +72,7 @@ pub(super) fn pattern(pattern: &str) -> String {
     result + if after_backslash { "\\/" } else { "/" }
 }
 
-/// A name under `%ebnf`, where more signs end one.
+/// Spells a name under `%ebnf`, where the EBNF operators end a name too.
 pub(super) fn name_among_forms(text: &str) -> String {
     if is_bare(text) && ebnf::is_name(text) {
         text.to_owned()
@@ -77,7 +81,7 @@ pub(super) fn name_among_forms(text: &str) -> String {
     }
 }
 
-/// A literal in quotes, with escapes if the file has them.
+/// Spells a literal in quotes, with escapes if the file allows them.
 pub(super) fn literal(text: &str, is_extended: bool) -> String {
     let quote = if text.contains('\'') { '"' } else { '\'' };
     if is_extended {
@@ -87,7 +91,7 @@ pub(super) fn literal(text: &str, is_extended: bool) -> String {
     }
 }
 
-/// A class in brackets, which must not look like a weight.
+/// Spells a class in brackets. If it would look like a weight, its first character is escaped.
 pub(super) fn class(class: &CharClass) -> String {
     let shown = class.to_string();
     match weight(&shown[1..shown.len() - 1]) {

@@ -6,20 +6,20 @@ use std::cell::OnceCell;
 use hashbrown::HashSet;
 
 use super::directives::{Directives, Style};
-use super::rules::{Written, find_arrow};
-use super::slips;
+use super::rules::{WrittenRules, find_arrow};
 use super::source::Source;
+use super::typos;
 use super::words::{EMPTY_SIGNS, EMPTY_WORDS, Word, is_space};
 use crate::{Diagnostic, LimitExceeded, Limits, Resource};
 
 const STYLE_HELP: &str = "put spaces between all symbols, as in `( E )`; or add a line `%style spaced` if each word \
                           is one symbol, or `%style unspaced` if each character is; or put the terminals in quotes";
 
-/// Names longer than this are not looked for inside words.
-const LONGEST_INNER_NAME: usize = 64;
+/// Names longer than this many bytes are not looked for inside words.
+const MAX_INNER_NAME_BYTES: usize = 64;
 
-/// Tells a comment from a terminal `#` by what follows: a comment has words that the rules lack.
-pub(super) struct Hashes<'t> {
+/// Tells a comment from a terminal `#` by what follows it: a comment has words that the rules lack.
+pub(super) struct CommentDetector<'t> {
     lines: Vec<&'t str>,
     vocabulary: OnceCell<HashSet<&'t str>>,
 }
@@ -28,7 +28,7 @@ fn words_of(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c| is_space(c) || c == '|')
 }
 
-impl<'t> Hashes<'t> {
+impl<'t> CommentDetector<'t> {
     pub(super) fn new(lines: &[&'t str]) -> Self {
         Self {
             lines: lines.to_vec(),
@@ -36,6 +36,7 @@ impl<'t> Hashes<'t> {
         }
     }
 
+    /// Returns whether `rest`, which starts with `#`, is a comment.
     pub(super) fn starts_comment(&self, rest: &str) -> bool {
         let vocabulary = self.vocabulary.get_or_init(|| {
             let words = self
@@ -51,28 +52,28 @@ impl<'t> Hashes<'t> {
         let mut words = words_of(&rest[1..])
             .take(32)
             .filter(|word| !EMPTY_WORDS.contains(word));
-        let touching = words
+        let adjacent = words
             .next()
             .filter(|word| word.chars().all(char::is_alphabetic) && word.len() > 3);
-        touching
+        adjacent
             .into_iter()
             .chain(words)
             .any(|word| is_prose(word) && !vocabulary.contains(word))
     }
 }
 
-/// Splits the words of an unspaced file into symbols, and warns where its style is in doubt.
+/// Splits the words of an unspaced file into symbols, and warns if the file's style is uncertain.
 pub(super) fn interpret<'t>(
-    written: &mut Written<'t>,
+    written: &mut WrittenRules<'t>,
     source: &mut Source<'t>,
     directives: &Directives<'t>,
     limits: &Limits,
 ) -> Result<(), LimitExceeded> {
-    let lefts = written
+    let left_sides = written
         .alternatives
         .iter()
         .map(|alternative| alternative.lhs.clone());
-    let names: HashSet<_> = lefts
+    let names: HashSet<_> = left_sides
         .chain(directives.lexer.patterns.keys().cloned())
         .collect();
     let longest = names
@@ -80,24 +81,26 @@ pub(super) fn interpret<'t>(
         .map(|name| name.len())
         .max()
         .unwrap_or(0)
-        .min(LONGEST_INNER_NAME);
+        .min(MAX_INNER_NAME_BYTES);
     let names = Names { names, longest };
     if directives.style.is_none() {
-        slips::warn(written, source, &names);
+        typos::warn(written, source, &names);
     }
     let style = (directives.style).unwrap_or_else(|| guess_style(written, source, &names));
     if style == Style::Unspaced {
         split_words(written, &names, limits)?;
     }
-    let lefts_are_capitals = (written.alternatives.iter()).all(|one| is_one_capital(&one.lhs));
-    if directives.style.is_none() && lefts_are_capitals {
-        slips::warn_of_lone_capitals(written, source, &names);
+    let left_sides_are_capitals =
+        (written.alternatives.iter()).all(|alternative| is_one_capital(&alternative.lhs));
+    if directives.style.is_none() && left_sides_are_capitals {
+        typos::warn_of_lone_capitals(written, source, &names);
     }
     Ok(())
 }
 
+/// Splits each word into the names that it contains, and single characters.
 fn split_words<'t>(
-    written: &mut Written<'t>,
+    written: &mut WrittenRules<'t>,
     names: &Names<'t>,
     limits: &Limits,
 ) -> Result<(), LimitExceeded> {
@@ -111,14 +114,14 @@ fn split_words<'t>(
                 symbols.push((word.clone(), *spelled));
                 continue;
             }
-            for piece in names.split(text) {
-                // A literal, so that the `λ` of `λx.E` and of `λ` alone stay apart.
-                let kind = if names.has(piece) {
+            for part in names.split(text) {
+                // Make it a literal, so that the `λ` of `λx.E` is not taken for the empty string.
+                let kind = if names.has(part) {
                     Word::Bare
                 } else {
                     Word::Literal
                 };
-                symbols.push((kind(piece.to_owned().into()), *spelled));
+                symbols.push((kind(part.to_owned().into()), *spelled));
                 limits.check(Resource::GrammarSize, symbols.len() as u64)?;
             }
         }
@@ -128,10 +131,12 @@ fn split_words<'t>(
     Ok(())
 }
 
+/// Returns whether a word is one of the spellings of the empty string.
 pub(super) fn is_empty_word(word: &str) -> bool {
     EMPTY_SIGNS.contains(&word) || EMPTY_WORDS.contains(&word)
 }
 
+/// The names of a file's nonterminals and tokens.
 pub(super) struct Names<'t> {
     names: HashSet<Cow<'t, str>>,
     longest: usize,
@@ -146,28 +151,29 @@ impl Names<'_> {
         self.names.contains(name)
     }
 
-    /// The longest names, and single characters between them.
+    /// Splits a word into names, the longest first, and single characters between them.
     pub(super) fn split<'w>(&self, mut word: &'w str) -> impl Iterator<Item = &'w str> {
         std::iter::from_fn(move || {
             let first = word.chars().next()?.len_utf8();
             let mut lengths = (first..=self.longest.min(word.len())).rev();
             let length =
                 lengths.find(|&length| word.get(..length).is_some_and(|name| self.has(name)));
-            let piece;
-            (piece, word) = word.split_at(length.unwrap_or(first));
-            Some(piece)
+            let part;
+            (part, word) = word.split_at(length.unwrap_or(first));
+            Some(part)
         })
     }
 
-    fn are_inside(&self, word: &str) -> bool {
-        self.split(word).any(|piece| self.has(piece))
+    /// Returns whether a word contains a name.
+    fn occur_in(&self, word: &str) -> bool {
+        self.split(word).any(|part| self.has(part))
     }
 
-    /// Whether a word that holds a nonterminal may do so by chance, as `Stop` and `PLUS` hold `S`.
+    /// Returns whether a word that contains a nonterminal may do so by chance, as `Stop` and `PLUS` contain `S`.
     fn may_be_chance(&self, word: &str) -> bool {
         let has_other_capital = self
             .split(word)
-            .any(|piece| piece.starts_with(char::is_uppercase) && !self.has(piece));
+            .any(|part| part.starts_with(char::is_uppercase) && !self.has(part));
         let tail = word.trim_start_matches(char::is_uppercase);
         let is_spelled = tail.len() >= 2
             && tail.chars().all(char::is_lowercase)
@@ -177,13 +183,19 @@ impl Names<'_> {
     }
 }
 
+/// Returns whether a name is one capital letter, perhaps followed by primes or digits.
 fn is_one_capital(name: &str) -> bool {
     let mut characters = name.chars();
     characters.next().is_some_and(char::is_uppercase)
         && characters.all(|c| c == '\'' || c.is_numeric())
 }
 
-fn guess_style<'t>(written: &Written<'t>, source: &mut Source<'t>, names: &Names<'t>) -> Style {
+/// Guesses whether each word is one symbol or a run of symbols, and reports the words that make the guess uncertain.
+fn guess_style<'t>(
+    written: &WrittenRules<'t>,
+    source: &mut Source<'t>,
+    names: &Names<'t>,
+) -> Style {
     let long_words = || {
         let bare = written
             .words
@@ -196,7 +208,7 @@ fn guess_style<'t>(written: &Written<'t>, source: &mut Source<'t>, names: &Names
             text.chars().nth(1).is_some() && !names.has(text) && !is_empty_word(text)
         })
     };
-    let mut doubt =
+    let mut report =
         |(word, spelled): (&str, &str), diagnostic: fn(String) -> Diagnostic, finding: &str| {
             source.report(
                 spelled,
@@ -204,24 +216,25 @@ fn guess_style<'t>(written: &Written<'t>, source: &mut Source<'t>, names: &Names
             );
         };
     let hides_name = "is read as one terminal, though it holds the name of a nonterminal";
+    // Only a file whose nonterminals are all single capitals can be unspaced.
     if !written
         .alternatives
         .iter()
         .all(|alternative| is_one_capital(&alternative.lhs))
     {
-        let is_glued = |word: &str| {
+        let is_concatenation = |word: &str| {
             let mut parts = word.split(|c: char| !c.is_alphanumeric() && !"_'<>-".contains(c));
-            parts.any(|part| names.has(part)) || names.split(word).all(|piece| names.has(piece))
+            parts.any(|part| names.has(part)) || names.split(word).all(|part| names.has(part))
         };
         long_words()
-            .filter(|word| is_glued(word.0))
-            .for_each(|word| doubt(word, Diagnostic::warning, hides_name));
-        if let Some(word) = slips::holder_of_unused_name(
+            .filter(|word| is_concatenation(word.0))
+            .for_each(|word| report(word, Diagnostic::warning, hides_name));
+        if let Some(word) = typos::word_with_unused_name(
             written,
             names,
-            long_words().filter(|word| !is_glued(word.0)),
+            long_words().filter(|word| !is_concatenation(word.0)),
         ) {
-            doubt(word, Diagnostic::warning, hides_name);
+            report(word, Diagnostic::warning, hides_name);
         }
         return Style::Spaced;
     }
@@ -229,21 +242,21 @@ fn guess_style<'t>(written: &Written<'t>, source: &mut Source<'t>, names: &Names
         .alternatives
         .iter()
         .any(|alternative| alternative.words.len() > 1);
-    let holder = long_words().find(|word| names.are_inside(word.0));
-    let sure_holder =
-        long_words().find(|word| names.are_inside(word.0) && !names.may_be_chance(word.0));
-    match (has_spaces, holder, sure_holder) {
+    let word_with_name = long_words().find(|word| names.occur_in(word.0));
+    let word_with_certain_name =
+        long_words().find(|word| names.occur_in(word.0) && !names.may_be_chance(word.0));
+    match (has_spaces, word_with_name, word_with_certain_name) {
         (true, _, Some(word)) => {
-            doubt(
+            report(
                 word,
                 Diagnostic::error,
                 "has no spaces between its symbols, but other alternatives do",
             );
         }
-        (true, Some(word), None) => doubt(word, Diagnostic::warning, hides_name),
-        (false, Some(word), sure) => {
-            if sure.is_none() {
-                doubt(
+        (true, Some(word), None) => report(word, Diagnostic::warning, hides_name),
+        (false, Some(word), certain) => {
+            if certain.is_none() {
+                report(
                     word,
                     Diagnostic::warning,
                     "is read as one symbol for each character, though it may be a word",
@@ -253,7 +266,7 @@ fn guess_style<'t>(written: &Written<'t>, source: &mut Source<'t>, names: &Names
         }
         (false, None, _) => {
             if let Some(word) = long_words().next() {
-                doubt(
+                report(
                     word,
                     Diagnostic::warning,
                     "is read as one terminal, not as one for each character",

@@ -1,4 +1,4 @@
-//! The pieces of one line: names, quoted text, classes, weights and patterns.
+//! Scanning one line: names, quoted text, classes, weights and patterns.
 
 use std::borrow::Cow;
 
@@ -11,20 +11,27 @@ pub(super) const ARROWS: [&str; 6] = ["-->", "->", "→", "::=", "⟶", "–>"];
 pub(super) const EMPTY_SIGNS: [&str; 4] = ["ε", "ϵ", "λ", "Λ"];
 pub(super) const EMPTY_WORDS: [&str; 3] = ["eps", "epsilon", "lambda"];
 
-/// An error, and the slice of the text that it is about.
-pub(super) type Fault<'t> = (&'t str, Box<Diagnostic>);
+/// An error in one line of the notation.
+pub(super) struct SyntaxError<'t> {
+    /// The slice of the text that it is about.
+    pub(super) part: &'t str,
+    pub(super) diagnostic: Box<Diagnostic>,
+}
 
-pub(super) fn fault<'t>(
+/// Creates an error about `part`, which must be a slice of the text.
+pub(super) fn syntax_error<'t>(
     part: &'t str,
     message: impl Into<String>,
     help: impl Into<String>,
-) -> Fault<'t> {
-    (part, Box::new(Diagnostic::error(message).with_help(help)))
+) -> SyntaxError<'t> {
+    let diagnostic = Box::new(Diagnostic::error(message).with_help(help));
+    SyntaxError { part, diagnostic }
 }
 
 /// One symbol as it is written.
 #[derive(Clone, Debug)]
 pub(super) enum Word<'t> {
+    /// A word with no quotes. It may be a name or, in a file without quotes, a terminal.
     Bare(Cow<'t, str>),
     /// A name in backticks.
     Name(Cow<'t, str>),
@@ -35,12 +42,13 @@ pub(super) enum Word<'t> {
     Form(FormId),
 }
 
-/// White space, and the invisible marks that come with pasted text.
+/// Returns whether a character is white space, or one of the invisible marks that come with pasted text.
 pub(super) fn is_space(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}' | '\u{1a}')
 }
 
-/// The quotes that end a terminal that `open` starts. Word processors curl them, not always the right way.
+/// Returns the quotes that can end a terminal that starts with `open`, or `None` if `open` is not a quote. Word
+/// processors curl quotes, and not always in the right direction.
 pub(super) fn closing_quotes(open: char) -> Option<&'static [char]> {
     match open {
         '\'' => Some(&['\'']),
@@ -51,7 +59,7 @@ pub(super) fn closing_quotes(open: char) -> Option<&'static [char]> {
     }
 }
 
-/// A name in NFC, with its primes straight.
+/// Normalizes a name to NFC, and replaces its curly primes by straight ones.
 pub(super) fn normal_name(name: &str) -> Cow<'_, str> {
     if name.is_ascii() || (is_nfc(name) && !name.contains(['’', '′'])) {
         return name.into();
@@ -61,7 +69,7 @@ pub(super) fn normal_name(name: &str) -> Cow<'_, str> {
         .collect()
 }
 
-/// The number in `[0.25]`.
+/// Parses the text between the brackets of a weight such as `[0.25]`.
 pub(super) fn weight(inside: &str) -> Option<f64> {
     let inside = inside.trim();
     inside
@@ -70,7 +78,7 @@ pub(super) fn weight(inside: &str) -> Option<f64> {
         .then(|| inside.parse().ok())?
 }
 
-/// What is left of a line.
+/// The unread part of a line.
 #[derive(Clone, Copy)]
 pub(super) struct Cursor<'t> {
     pub(super) rest: &'t str,
@@ -81,28 +89,30 @@ impl<'t> Cursor<'t> {
         Self { rest }
     }
 
-    /// Passes white space, and returns what is left.
-    pub(super) fn visible(&mut self) -> &'t str {
+    /// Skips white space, and returns the rest of the line.
+    pub(super) fn skip_space(&mut self) -> &'t str {
         self.rest = self.rest.trim_start_matches(is_space);
         self.rest
     }
 
-    /// Whether only white space or a comment is left.
-    pub(super) fn is_done(&mut self) -> bool {
-        self.visible().is_empty() || self.rest.starts_with('#')
+    /// Skips white space, and returns whether nothing but a comment is left.
+    pub(super) fn is_at_end(&mut self) -> bool {
+        self.skip_space().is_empty() || self.rest.starts_with('#')
     }
 
+    /// Consumes `length` bytes.
     pub(super) fn take(&mut self, length: usize) -> &'t str {
         let taken;
         (taken, self.rest) = self.rest.split_at(length);
         taken
     }
 
+    /// Consumes the text up to the first character that satisfies `ends`.
     pub(super) fn take_until(&mut self, ends: impl Fn(char) -> bool) -> &'t str {
         self.take(self.rest.find(ends).unwrap_or(self.rest.len()))
     }
 
-    /// The text up to the next white space.
+    /// Consumes the text up to the next white space.
     pub(super) fn word(&mut self) -> &'t str {
         let start = self.rest;
         self.take(start.bytes().take_while(u8::is_ascii_graphic).count());
@@ -110,6 +120,7 @@ impl<'t> Cursor<'t> {
         self.since(start)
     }
 
+    /// Consumes `prefix` if it comes next, and returns whether it did.
     pub(super) fn eat(&mut self, prefix: &str) -> bool {
         self.rest
             .strip_prefix(prefix)
@@ -117,8 +128,9 @@ impl<'t> Cursor<'t> {
             .is_some()
     }
 
+    /// Consumes white space and then an arrow, and returns whether there was an arrow.
     pub(super) fn eat_arrow(&mut self) -> bool {
-        self.visible();
+        self.skip_space();
         ARROWS.iter().any(|arrow| self.eat(arrow))
     }
 
@@ -128,12 +140,12 @@ impl<'t> Cursor<'t> {
         Some(character)
     }
 
-    /// What was passed since the cursor stood at `start`.
+    /// Returns the text that was consumed since `rest` was `start`.
     pub(super) fn since(&self, start: &'t str) -> &'t str {
         &start[..start.len() - self.rest.len()]
     }
 
-    /// A name in quoted style.
+    /// Consumes a name in quoted style.
     pub(super) fn name(&mut self) -> &'t str {
         let start = self.rest;
         let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
@@ -154,14 +166,15 @@ impl<'t> Cursor<'t> {
             self.take(if is_terminal { 0 } else { tail.len() });
         }
         let name = self.since(start);
+        // A backslash at the end of the line continues the rule, and is not part of the name.
         if name.len() > 1 && name.ends_with('\\') && self.rest.trim().is_empty() {
             self.rest = &start[name.len() - 1..];
         }
         self.since(start)
     }
 
-    /// Quoted text, or a name in backticks, if one comes next.
-    pub(super) fn quoted(&mut self, extended: bool) -> Result<Option<Word<'t>>, Fault<'t>> {
+    /// Consumes quoted text, or a name in backticks. Returns `None` if neither comes next.
+    pub(super) fn quoted(&mut self, extended: bool) -> Result<Option<Word<'t>>, SyntaxError<'t>> {
         let start = self.rest;
         let open = start.chars().next().unwrap_or(' ');
         let is_name = extended && open == '`';
@@ -171,16 +184,20 @@ impl<'t> Cursor<'t> {
         self.bump();
         let mut text = Cow::Borrowed("");
         loop {
-            let piece = self.take_until(|c| closers.contains(&c) || (extended && c == '\\'));
+            let fragment = self.take_until(|c| closers.contains(&c) || (extended && c == '\\'));
             if text.is_empty() {
-                text = piece.into()
+                text = fragment.into()
             } else {
-                text.to_mut().push_str(piece)
+                text.to_mut().push_str(fragment)
             }
             match self.rest.chars().next() {
                 None => {
                     let help = format!("close it with {} on the same line", closers[0]);
-                    return Err(fault(start.trim_end(), "this quote is never closed", help));
+                    return Err(syntax_error(
+                        start.trim_end(),
+                        "this quote is never closed",
+                        help,
+                    ));
                 }
                 Some('\\') => text.to_mut().push(self.character()?),
                 Some(close) => {
@@ -209,8 +226,8 @@ impl<'t> Cursor<'t> {
         }))
     }
 
-    /// One character, or an escape for one.
-    fn character(&mut self) -> Result<char, Fault<'t>> {
+    /// Consumes one character, or an escape for one.
+    fn character(&mut self) -> Result<char, SyntaxError<'t>> {
         let start = self.rest;
         let from_hex = |digits: &str| {
             let code = u32::from_str_radix(digits, 16)
@@ -233,18 +250,18 @@ impl<'t> Cursor<'t> {
         };
         let help =
             r"the escapes are \n, \r, \t, \x7F, \u{1F600}, and a backslash before punctuation";
-        character.ok_or_else(|| fault(self.since(start), "this is not an escape", help))
+        character.ok_or_else(|| syntax_error(self.since(start), "this is not an escape", help))
     }
 
-    /// A class such as `[^a-z]`, whose bracket comes next.
-    pub(super) fn class(&mut self) -> Result<Word<'t>, Fault<'t>> {
+    /// Consumes a class such as `[^a-z]`. Its opening bracket must come next.
+    pub(super) fn class(&mut self) -> Result<Word<'t>, SyntaxError<'t>> {
         let start = self.rest;
         self.bump();
         let negated = self.eat("^");
         let mut ranges = Vec::new();
         while !self.eat("]") {
             if self.rest.is_empty() {
-                return Err(fault(
+                return Err(syntax_error(
                     start.trim_end(),
                     "this class is never closed",
                     "close it with ] on the same line",
@@ -255,7 +272,7 @@ impl<'t> Cursor<'t> {
             let is_range = self.rest.len() > 1 && !self.rest.starts_with("-]") && self.eat("-");
             let high = if is_range { self.character()? } else { low };
             if high < low {
-                return Err(fault(
+                return Err(syntax_error(
                     self.since(from),
                     "this range ends before it starts",
                     "swap its ends",
@@ -271,8 +288,8 @@ impl<'t> Cursor<'t> {
         }))
     }
 
-    /// A symbol in a directive.
-    pub(super) fn symbol(&mut self, extended: bool) -> Result<Word<'t>, Fault<'t>> {
+    /// Consumes a symbol in a directive.
+    pub(super) fn symbol(&mut self, extended: bool) -> Result<Word<'t>, SyntaxError<'t>> {
         if extended && self.rest.starts_with('[') {
             return self.class();
         }
@@ -281,9 +298,9 @@ impl<'t> Cursor<'t> {
             .unwrap_or_else(|| Word::Bare(normal_name(self.take_until(is_space)))))
     }
 
-    /// A regular expression between slashes. The slash that ends it is the first one that ends the line.
-    pub(super) fn pattern(&mut self) -> Result<String, Fault<'t>> {
-        let start = self.visible();
+    /// Consumes a regular expression between slashes. The closing slash is the first one that ends the line.
+    pub(super) fn pattern(&mut self) -> Result<String, SyntaxError<'t>> {
+        let start = self.skip_space();
         if self.eat("/") {
             let inside = self.rest;
             while let Some(character) = self.bump() {
@@ -291,7 +308,7 @@ impl<'t> Cursor<'t> {
                 let caseless = after.eat("i");
                 let is_last = character == '/'
                     && (after.rest.is_empty()
-                        || (after.rest.starts_with(is_space) && after.is_done()));
+                        || (after.rest.starts_with(is_space) && after.is_at_end()));
                 if character == '\\' {
                     self.bump();
                 } else if is_last {
@@ -305,7 +322,7 @@ impl<'t> Cursor<'t> {
                 }
             }
         }
-        Err(fault(
+        Err(syntax_error(
             start.trim_end(),
             "a regular expression between slashes must come here",
             "such as /[0-9]+/",

@@ -27,7 +27,7 @@ pub struct Equations<S> {
 }
 
 impl<S: Semiring> Equations<S> {
-    /// Equations for variables numbered from 0, each with no term yet.
+    /// Creates equations for variables numbered from 0, each with no term yet.
     pub fn new(variables: usize) -> Self {
         Self {
             variables,
@@ -36,12 +36,12 @@ impl<S: Semiring> Equations<S> {
         }
     }
 
-    /// The number of variables.
+    /// Returns the number of variables.
     pub fn len(&self) -> usize {
         self.variables
     }
 
-    /// Whether there is no variable.
+    /// Returns whether there is no variable.
     pub fn is_empty(&self) -> bool {
         self.variables == 0
     }
@@ -57,7 +57,7 @@ impl<S: Semiring> Equations<S> {
         self.factors.push(factors);
     }
 
-    /// Each term as its variable, its coefficient and its factors.
+    /// Returns each term as its variable, its coefficient and its factors.
     pub fn terms(&self) -> impl Iterator<Item = (usize, &S, &[usize])> {
         self.terms
             .iter()
@@ -65,7 +65,7 @@ impl<S: Semiring> Equations<S> {
             .map(|(term, (variable, coefficient))| (*variable, coefficient, &self.factors[term]))
     }
 
-    /// The same equations with other coefficients.
+    /// Returns the same equations with other coefficients.
     pub fn map<T>(&self, convert: impl Fn(&S) -> T) -> Equations<T> {
         let terms = self
             .terms
@@ -79,11 +79,11 @@ impl<S: Semiring> Equations<S> {
         }
     }
 
-    /// Solves by raising the variables from zero until nothing changes, for a semiring in which `x.plus(x)` is `x`.
-    /// A variable that still changes once every derivation without a cycle has been seen gets `infinity`.
+    /// Solves by fixed-point iteration from zero, for a semiring in which `x.plus(x)` is `x`. A variable that still
+    /// changes once every derivation without a cycle has been seen gets `infinity`.
     ///
     /// # Errors
-    /// If the meter passes its limit on work or memory, or the job is cancelled.
+    /// Returns an error if the meter passes its limit on work or memory, or the job is cancelled.
     pub fn iterate(&self, infinity: S, meter: &mut Meter) -> Result<Vec<S>, LimitExceeded>
     where
         S: PartialEq,
@@ -93,8 +93,9 @@ impl<S: Semiring> Equations<S> {
             .unwrap_or_default())
     }
 
-    /// Bellman and Ford's rounds, on the terms whose factors changed. With no `infinity` to assign, it gives up at the
-    /// first variable that would need it.
+    /// Runs the Bellman-Ford iteration, on just the terms whose factors have changed. A derivation without a cycle is
+    /// no deeper than the number of variables, so a variable that changes in a later iteration diverges. It then gets
+    /// `infinity`; or if that is `None`, the result is `None`.
     pub(super) fn relax(
         &self,
         same: impl Fn(&S, &S) -> bool,
@@ -104,18 +105,19 @@ impl<S: Semiring> Equations<S> {
         let in_term = |term: usize| self.factors[term].iter().map(move |&factor| (factor, term));
         let uses = Lists::grouped(self.variables, (0..self.terms.len()).flat_map(in_term));
         let mut values = vec![S::zero(); self.variables];
-        // A term waits until each factor has had a value, so that a long one is not multiplied out once for each.
-        let mut waiting: Vec<usize> = (0..self.terms.len())
+        // A term is not evaluated until each factor has had a value, so that a long term is not multiplied out once for
+        // each.
+        let mut missing: Vec<usize> = (0..self.terms.len())
             .map(|term| self.factors[term].len())
             .collect();
         let mut has_value = vec![false; self.variables];
-        let mut due: Vec<usize> = (0..self.terms.len())
-            .filter(|&term| waiting[term] == 0)
+        let mut worklist: Vec<usize> = (0..self.terms.len())
+            .filter(|&term| missing[term] == 0)
             .collect();
-        let mut round = 0;
-        while !due.is_empty() {
-            round += 1;
-            for term in std::mem::take(&mut due) {
+        let mut iteration = 0;
+        while !worklist.is_empty() {
+            iteration += 1;
+            for term in std::mem::take(&mut worklist) {
                 meter.work(4 + 2 * self.factors[term].len() as u64)?;
                 let (variable, coefficient) = &self.terms[term];
                 let product = self.factors[term]
@@ -126,20 +128,20 @@ impl<S: Semiring> Equations<S> {
                     continue;
                 }
                 values[*variable] = match &infinity {
-                    _ if round <= self.variables => sum,
+                    _ if iteration <= self.variables => sum,
                     Some(infinity) => infinity.clone(),
                     None => return Ok(None),
                 };
                 let is_first = !std::mem::replace(&mut has_value[*variable], true);
                 for &user in &uses[*variable] {
-                    waiting[user] -= usize::from(is_first);
-                    if waiting[user] == 0 {
-                        due.push(user);
+                    missing[user] -= usize::from(is_first);
+                    if missing[user] == 0 {
+                        worklist.push(user);
                     }
                 }
             }
-            due.sort_unstable();
-            due.dedup();
+            worklist.sort_unstable();
+            worklist.dedup();
         }
         Ok(Some(values))
     }
@@ -152,6 +154,7 @@ impl<S: Semiring> Equations<S> {
         meter: &mut Meter,
         solve_cycle: impl Fn(&Self, &mut Meter) -> Result<Vec<S>, LimitExceeded>,
     ) -> Result<Vec<S>, LimitExceeded> {
+        // Drop the terms that are zero, since they would join components that do not really depend on each other.
         let nonzero = self
             .map(|coefficient| !is_zero(coefficient))
             .iterate(true, meter)?;
@@ -175,6 +178,7 @@ impl<S: Semiring> Equations<S> {
         let components = Components::of(&graph);
         let mut values = vec![S::zero(); self.variables];
         let mut local = vec![0; self.variables];
+        // A component depends only on earlier ones, whose values are known and become part of its coefficients.
         for component in 0..components.count() {
             let members = components
                 .members(component)

@@ -1,6 +1,7 @@
-//! Semirings: ways to add up derivations.
+//! Semirings, for computing a value over all derivations.
 //!
-//! A derivation is worth the product of its rules' values, in leftmost order, and a forest the sum of its derivations.
+//! The value of a derivation is the product of its rules' values, in leftmost order, and that of a forest is the sum
+//! over its derivations.
 //! [`Forest::evaluate`](crate::Forest::evaluate) takes any [`Semiring`];
 //! [`Forest::solve`](crate::Forest::solve) takes infinite forests too, and needs a [`ClosedSemiring`].
 
@@ -12,7 +13,7 @@ pub use equations::Equations;
 use crate::base::count::Amount;
 use crate::{Count, LimitExceeded, Meter};
 
-/// Values with a sum, for choices, and a product, for parts in a row. The product need not commute.
+/// Values with a sum, for alternatives, and a product, for sequences. The product need not commute.
 ///
 /// ```
 /// use cfg_core::Semiring;
@@ -29,26 +30,26 @@ use crate::{Count, LimitExceeded, Meter};
 /// }
 /// ```
 pub trait Semiring: Clone {
-    /// The value of no derivation.
+    /// Returns the value of an empty set of derivations.
     fn zero() -> Self;
-    /// The value of an empty product.
+    /// Returns the value of an empty product.
     fn one() -> Self;
-    /// One or the other.
+    /// Returns the sum, which is the value of two alternatives.
     #[must_use]
     fn plus(&self, other: &Self) -> Self;
-    /// One, then the other.
+    /// Returns the product, which is the value of `self` followed by `other`.
     #[must_use]
     fn times(&self, other: &Self) -> Self;
 }
 
 /// A commutative semiring that can solve the equations of a cycle, non-linear ones too.
 pub trait ClosedSemiring: Semiring {
-    /// The least solution. A variable that has no limit gets the semiring's infinity.
+    /// Returns the least solution. A variable that has no limit gets the semiring's infinity.
     ///
-    /// A semiring in which going round a cycle never changes a sum can return [`Equations::iterate`].
+    /// A semiring in which traversing a cycle never changes a sum can return [`Equations::iterate`].
     ///
     /// # Errors
-    /// If the meter passes its limit on work or memory, or the job is cancelled.
+    /// Returns an error if the meter passes its limit on work or memory, or the job is cancelled.
     fn solve(equations: &Equations<Self>, meter: &mut Meter) -> Result<Vec<Self>, LimitExceeded>;
 }
 
@@ -106,7 +107,7 @@ impl ClosedSemiring for Count {
     }
 }
 
-/// The product of two weights given as logarithms, in which 0 wins over infinity.
+/// Returns the product of two weights given as logarithms, in which 0 wins over infinity.
 #[inline]
 fn ln_product(a: f64, b: f64) -> f64 {
     let product = a + b;
@@ -122,7 +123,7 @@ fn ln_product(a: f64, b: f64) -> f64 {
 pub struct Viterbi(pub f64);
 
 impl Viterbi {
-    /// Whether two weights differ by no more than rounding can explain. Such weights are a tie.
+    /// Returns whether two weights differ by no more than rounding can explain. Such weights are a tie.
     #[inline]
     pub fn ties_with(self, other: Self) -> bool {
         let gap = (self.0 - other.0).abs();
@@ -156,8 +157,8 @@ impl ClosedSemiring for Viterbi {
             |weight| *weight == Self::zero(),
             meter,
             |cycle, meter| {
-                let settled = cycle.relax(|old, new| old.ties_with(*new), None, meter)?;
-                Ok(settled.unwrap_or_else(|| vec![Self(f64::INFINITY); cycle.len()]))
+                let converged = cycle.relax(|old, new| old.ties_with(*new), None, meter)?;
+                Ok(converged.unwrap_or_else(|| vec![Self(f64::INFINITY); cycle.len()]))
             },
         )
     }

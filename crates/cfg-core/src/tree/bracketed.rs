@@ -1,4 +1,4 @@
-//! Trees as one line of brackets.
+//! Printing a tree as one line of brackets.
 
 use std::fmt::{self, Write};
 
@@ -25,28 +25,31 @@ fn write_escaped(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
 
 impl fmt::Display for Subtree<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // For each open node, the index after its last entry.
         let mut ends = Vec::new();
         let input = &self.tree.input;
-        let all_skipped = input.mends().map_or(&[][..], |mends| &mends.skipped);
+        let all_skipped = input
+            .applied_edits()
+            .map_or(&[][..], |applied_edits| &applied_edits.skipped);
         let mut skipped = all_skipped
             .iter()
             .skip_while(|(token, _)| *token < self.span().start)
             .peekable();
         let mut write_skipped = |f: &mut fmt::Formatter<'_>, before: usize| {
-            while let Some((_, place)) = skipped.next_if(|(token, _)| *token < before) {
+            while let Some((_, bytes)) = skipped.next_if(|(token, _)| *token < before) {
                 f.write_str(" (SKIPPED ")?;
                 write_escaped(
                     f,
                     input
                         .text()
-                        .and_then(|text| text.get(place.clone()))
+                        .and_then(|text| text.get(bytes.clone()))
                         .unwrap_or_default(),
                 )?;
                 f.write_char(')')?;
             }
             Ok(())
         };
-        // NLTK takes a backslash and a bracket for an escape, unless a space parts them.
+        // NLTK takes a backslash before a bracket for an escape, unless a space separates them.
         let mut is_after_backslash = false;
         for index in self.indexes() {
             if !self.tree.entries[index].kind().is_form() {

@@ -4,7 +4,8 @@ use super::subtree::Subtree;
 use super::syntax::Syntax;
 use crate::Child;
 
-/// A place in a tree that can move down, along and up. A walk with one needs no recursion, however deep the tree.
+/// A position in a tree that can move to a child, a sibling or the parent. A walk with one needs no recursion, however
+/// deep the tree.
 ///
 /// A move that cannot be made returns `false`, and changes nothing.
 ///
@@ -24,7 +25,7 @@ use crate::Child;
 #[derive(Clone, Debug)]
 pub struct Cursor<'t> {
     tree: &'t Syntax,
-    /// The entry that it stands at, which is a node's or a leaf's.
+    /// The index of the current entry, which is a node or a leaf.
     index: usize,
     /// The nodes above that entry, from the one where the cursor started.
     ancestors: Vec<usize>,
@@ -39,17 +40,17 @@ impl<'t> Cursor<'t> {
         }
     }
 
-    /// The node or the leaf that it stands at.
+    /// Returns the current node or leaf.
     pub fn current(&self) -> Child<'t, Subtree<'t>> {
         self.tree.child(self.index)
     }
 
-    /// The name that this child has in its parent, as `name:x` gives it.
+    /// Returns the name that this child has in its parent, as `name:x` gives it.
     pub fn name(&self) -> Option<&'t str> {
         self.tree.name_of(self.index)
     }
 
-    /// How many nodes lie above it, up to the one where it started.
+    /// Returns the number of its ancestors, up to the node where the cursor started.
     pub fn depth(&self) -> usize {
         self.ancestors.len()
     }
@@ -65,7 +66,7 @@ impl<'t> Cursor<'t> {
         true
     }
 
-    /// Moves along to the next child of the same node.
+    /// Moves to the next child of the same node.
     pub fn goto_next_sibling(&mut self) -> bool {
         let Some(&parent) = self.ancestors.last() else {
             return false;
@@ -83,7 +84,7 @@ impl<'t> Cursor<'t> {
         parent.is_some()
     }
 
-    /// Moves to what comes next when each node comes before its children.
+    /// Moves to the next node or leaf in preorder.
     pub fn goto_next(&mut self) -> bool {
         let tree = self.tree;
         let top = self.ancestors.first().copied().unwrap_or(self.index);

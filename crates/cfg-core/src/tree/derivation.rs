@@ -5,14 +5,15 @@ use std::ops::Range;
 use crate::grammar::lower::token_width;
 use crate::{Grammar, Input, ParseError, Rule, RuleId, Symbol, Terminal, TerminalDef};
 
-/// Visits each rule of a valid leftmost derivation, after those below it, with the tokens that it covers.
+/// Visits each rule of a valid leftmost derivation in postorder, with the tokens that it covers.
 #[inline]
 pub(crate) fn walk<'g>(
     grammar: &'g Grammar,
     rules: &[RuleId],
     mut visit: impl FnMut(Rule<'g>, Range<usize>),
 ) {
-    // The rules that wait for a nonterminal: each with the place after that, and the token where it started.
+    // The suspended rules, each with the position after the nonterminal that is being derived, and with its first
+    // token.
     let mut open: Vec<(Rule<'g>, usize, usize)> = Vec::new();
     let mut at = 0;
     for &id in rules {
@@ -64,7 +65,7 @@ pub(crate) fn check_derivation(
     }
 }
 
-/// Whether a terminal, which may cover several tokens, matches from token `at` on.
+/// Returns whether a terminal, which may cover several tokens, matches from token `at` on.
 pub(crate) fn terminal_matches(
     grammar: &Grammar,
     input: &Input,

@@ -1,12 +1,14 @@
 //! The flat array behind a tree.
 //!
-//! A tree is its *entries* in preorder. Beside the nodes and leaves that it shows, there is an entry for each group,
-//! option and list. Those only give the children of a node their structure: a walk of the shown tree steps into them.
+//! A tree is stored as its *entries* in preorder. Besides the nodes and leaves that it shows, there is an entry for
+//! each group, option and list. Those only give structure to the children of a node, and a walk of the tree steps into
+//! them.
 
 use std::ops::Range;
 
-pub(crate) use crate::grammar::entry_tags::{Kind, Name};
+pub(crate) use crate::grammar::entry_tags::{EntryKind, EntryName};
 
+/// One node, leaf, group, option or list, in 16 bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Entry {
     /// The kind in the top bits, and the id below them.
@@ -23,9 +25,9 @@ const ID_BITS: u32 = 29;
 const IS_VALUE: u32 = 1 << 31;
 
 impl Entry {
-    /// An entry with no children.
+    /// Creates an entry with no children.
     #[inline]
-    pub(crate) fn new(kind: Kind, id: u32, span: Range<u32>, is_value: bool) -> Self {
+    pub(crate) fn new(kind: EntryKind, id: u32, span: Range<u32>, is_value: bool) -> Self {
         debug_assert!(id < 1 << ID_BITS);
         Self {
             head: (kind as u32) << ID_BITS | id,
@@ -35,7 +37,7 @@ impl Entry {
         }
     }
 
-    /// Says where it ends, and how many entries lie below it.
+    /// Sets the end of its span, and the number of entries below it.
     #[inline]
     pub(crate) fn close(&mut self, end: u32, below: u32) {
         debug_assert!(self.size() == 1 && below < IS_VALUE - 1);
@@ -43,7 +45,7 @@ impl Entry {
         self.extent += below;
     }
 
-    /// Says where it starts, and how many entries lie below it.
+    /// Sets the start of its span, and the number of entries below it.
     #[inline]
     pub(crate) fn open(&mut self, start: u32, below: u32) {
         self.start = start;
@@ -51,14 +53,14 @@ impl Entry {
     }
 
     #[inline]
-    pub(crate) fn kind(self) -> Kind {
+    pub(crate) fn kind(self) -> EntryKind {
         match self.head >> ID_BITS {
-            0 => Kind::Node,
-            1 => Kind::Token,
-            2 => Kind::Phrase,
-            3 => Kind::Group,
-            4 => Kind::Option,
-            _ => Kind::List,
+            0 => EntryKind::Node,
+            1 => EntryKind::Token,
+            2 => EntryKind::Phrase,
+            3 => EntryKind::Group,
+            4 => EntryKind::Option,
+            _ => EntryKind::List,
         }
     }
 
@@ -72,13 +74,13 @@ impl Entry {
         self.start as usize..self.end as usize
     }
 
-    /// The number of entries in its subtree, with itself.
+    /// Returns the number of entries in its subtree, including itself.
     #[inline]
     pub(crate) fn size(self) -> usize {
         (self.extent & !IS_VALUE) as usize
     }
 
-    /// Whether it is one of the values of the entry above it.
+    /// Returns whether it is one of the values of the entry above it.
     #[inline]
     pub(crate) fn is_value(self) -> bool {
         self.extent & IS_VALUE != 0

@@ -3,7 +3,7 @@
 //! A placeholder is stored as an option that is absent. An outermost repetition is stored as a list: like any form, it
 //! does not show in the tree, and it lets `deserialize` fill a sequence.
 
-use super::entry::{Entry, Kind};
+use super::entry::{Entry, EntryKind};
 use super::{Child, Leaf, Subtree, Tree};
 use crate::grammar::lark::{Lark, RuleShape, Slot, notes};
 use crate::{Grammar, RuleId, Symbol};
@@ -76,7 +76,7 @@ pub(super) fn lay_out(grammar: &Grammar, lark: &Lark, rules: &[RuleId]) -> Vec<E
 
 impl<'g> LarkTreeBuilder<'g> {
     /// Adds an entry over the tokens from `start` to here, and returns its index.
-    fn push(&mut self, kind: Kind, id: u32, start: u32) -> usize {
+    fn push(&mut self, kind: EntryKind, id: u32, start: u32) -> usize {
         let index = self.entries.len();
         let entry = Entry::new(kind, id, start..self.at, true);
         self.entries.push(PendingEntry {
@@ -84,7 +84,7 @@ impl<'g> LarkTreeBuilder<'g> {
             end: Some(index as u32 + 1),
         });
         match self.nodes.last_mut() {
-            Some(_) if kind == Kind::List => self.lists.push(index),
+            Some(_) if kind == EntryKind::List => self.lists.push(index),
             Some(parent) => parent.shown_children += 1,
             None => {}
         }
@@ -99,20 +99,20 @@ impl<'g> LarkTreeBuilder<'g> {
     fn visit_slot(&mut self, slot: Slot, frame: &mut Frame<'g>) -> Option<Frame<'g>> {
         let start = self.at;
         match slot {
-            Slot::Placeholder => _ = self.push(Kind::Option, frame.rule.0, start),
+            Slot::Placeholder => _ = self.push(EntryKind::Option, frame.rule.0, start),
             Slot::NoItems if frame.is_in_list => {}
-            Slot::NoItems => _ = self.push(Kind::List, frame.rule.0, start),
+            Slot::NoItems => _ = self.push(EntryKind::List, frame.rule.0, start),
             Slot::Kept | Slot::Inlined | Slot::Filtered => match *frame.symbols.next()? {
                 Symbol::Terminal(terminal) => {
                     self.at += 1;
                     if slot == Slot::Kept && !self.grammar.is_hidden(terminal) {
-                        self.push(Kind::Token, terminal.0, start);
+                        self.push(EntryKind::Token, terminal.0, start);
                     }
                 }
                 Symbol::Nonterminal(hidden) if self.grammar.is_hidden(hidden) => self.skip_phrase(),
                 Symbol::Nonterminal(leaf) if self.grammar.is_leaf(leaf) => {
                     self.skip_phrase();
-                    self.push(Kind::Phrase, leaf.0, start);
+                    self.push(EntryKind::Phrase, leaf.0, start);
                 }
                 Symbol::Nonterminal(_) => return Some(self.call(frame.is_in_list)),
             },
@@ -143,14 +143,14 @@ impl<'g> LarkTreeBuilder<'g> {
             is_in_list,
         };
         if !shape.is_inlined || self.entries.is_empty() {
-            frame.entry = Some(self.push(Kind::Node, rule.id().0, self.at));
+            frame.entry = Some(self.push(EntryKind::Node, rule.id().0, self.at));
             frame.is_in_list = false;
             self.nodes.push(OpenNode {
                 shown_children: 0,
                 outer_lists: self.lists.len(),
             });
         } else if !is_in_list && shape.is_repetition {
-            frame.entry = Some(self.push(Kind::List, rule.id().0, self.at));
+            frame.entry = Some(self.push(EntryKind::List, rule.id().0, self.at));
             frame.is_in_list = true;
         }
         frame
@@ -163,13 +163,13 @@ impl<'g> LarkTreeBuilder<'g> {
         let PendingEntry { entry, end: extent } = &mut self.entries[index];
         entry.close(self.at, 0);
         *extent = Some(end);
-        let is_node = entry.kind() == Kind::Node;
+        let is_node = entry.kind() == EntryKind::Node;
         let Some(node) = self.nodes.pop_if(|_| is_node) else {
             return;
         };
         // The root of a `Tree` must be a node, so the root collapses only into a node. See `root_token`.
         let collapses = self.lark.rules()[frame.rule.index()].collapses(node.shown_children)
-            && (index > 0 || self.first_child_of_root() == Some(Kind::Node));
+            && (index > 0 || self.first_child_of_root() == Some(EntryKind::Node));
         if collapses {
             for &dropped in self.lists[node.outer_lists..].iter().chain([&index]) {
                 self.entries[dropped].end = None;
@@ -178,12 +178,12 @@ impl<'g> LarkTreeBuilder<'g> {
         self.lists.truncate(node.outer_lists);
     }
 
-    fn first_child_of_root(&self) -> Option<Kind> {
+    fn first_child_of_root(&self) -> Option<EntryKind> {
         let kept = self.entries[1..]
             .iter()
             .filter(|pending| pending.end.is_some());
         kept.map(|pending| pending.entry.kind())
-            .find(|&kind| kind != Kind::List)
+            .find(|&kind| kind != EntryKind::List)
     }
 
     /// Drops the collapsed entries, and gives each of the others the size of its subtree.
@@ -243,9 +243,9 @@ pub fn placeholders(node: Subtree<'_>) -> Vec<usize> {
     let mut index = node.index + 1;
     while index < end {
         match tree.entries[index].kind() {
-            Kind::Option => count += 1,
-            Kind::List | Kind::Group => {}
-            Kind::Node | Kind::Token | Kind::Phrase => {
+            EntryKind::Option => count += 1,
+            EntryKind::List | EntryKind::Group => {}
+            EntryKind::Node | EntryKind::Token | EntryKind::Phrase => {
                 counts.push(std::mem::take(&mut count));
                 index = tree.end_of(index) - 1;
             }

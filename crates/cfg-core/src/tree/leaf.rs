@@ -6,7 +6,8 @@ use std::ops::Range;
 
 use crate::{Input, Nonterminal, Terminal, TerminalDef, Tool};
 
-/// A terminal and the tokens that it matched: one, or by character those of a whole literal.
+/// A terminal and the tokens that it matched. That is one token, or under [`Split::Chars`](crate::Split::Chars) all the
+/// characters of a literal.
 ///
 /// A nonterminal that `%leaf` names is a leaf too, with all the tokens that it covers.
 #[derive(Clone, Copy)]
@@ -27,18 +28,18 @@ impl<'a> Leaf<'a> {
         }
     }
 
-    /// Its terminal. That of a nonterminal's leaf is not among the grammar's [terminals](crate::Grammar::terminals),
-    /// though it has a [definition](crate::Grammar::definition).
+    /// Returns its terminal. The terminal of a nonterminal's leaf is not among the grammar's
+    /// [terminals](crate::Grammar::terminals), though it has a [definition](crate::Grammar::definition).
     pub fn terminal(self) -> Terminal {
         self.terminal
     }
 
-    /// Its nonterminal, if it is the leaf of one.
+    /// Returns its nonterminal, if it is the leaf of one.
     pub fn nonterminal(self) -> Option<Nonterminal> {
         self.terminal.stands_in_for()
     }
 
-    /// The name of its token or nonterminal; for a literal its text, and for a class its spelling. In a Lark
+    /// Returns the name of its token or nonterminal; for a literal its text, and for a class its spelling. In a Lark
     /// grammar a literal has the name that Lark gives it.
     pub fn name(self) -> Cow<'a, str> {
         if let Some(name) = self.input.grammar().lark_name(self.terminal) {
@@ -60,25 +61,25 @@ impl<'a> Leaf<'a> {
         self.input.text()?.get(self.byte_span()?)
     }
 
-    /// The tokens that it covers.
+    /// Returns the tokens that it covers.
     pub fn span(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
 
-    /// Whether a repair inserted it, or by character some of it. What was inserted covers no bytes of the text.
+    /// Returns whether a repair inserted it, or any of its tokens. An inserted token covers no bytes of the text.
     pub fn is_missing(self) -> bool {
         self.input
-            .mends()
-            .is_some_and(|mends| mends.has_missing(self.span()))
+            .applied_edits()
+            .is_some_and(|applied_edits| applied_edits.has_missing(self.span()))
     }
 
-    /// The bytes of the text that it covers.
+    /// Returns the bytes of the text that it covers.
     pub fn byte_span(self) -> Option<Range<usize>> {
         self.input.byte_span(self.span())
     }
 
-    /// Its text: a literal as the grammar spells it, and anything else as the input does. So it does a literal of
-    /// ANTLR's, which names a token that may have other spellings.
+    /// Returns its text. A literal is spelled as in the grammar, and anything else as in the input. In an ANTLR grammar
+    /// a literal is spelled as in the input too, since it names a token that may have other spellings.
     pub fn text(self) -> Cow<'a, str> {
         let is_of_antlr = self.input.grammar().native_tool() == Tool::Antlr;
         match (

@@ -1,4 +1,4 @@
-//! One derivation.
+//! Parse trees: one derivation of an input.
 
 mod bracketed;
 mod child;
@@ -6,9 +6,9 @@ mod cursor;
 mod derivation;
 mod deserialize;
 mod entry;
+mod from_leftmost;
+mod from_rightmost;
 pub(crate) mod lark;
-mod lay_out;
-mod lay_out_backwards;
 mod leaf;
 pub(crate) mod native;
 mod pieces;
@@ -25,7 +25,7 @@ pub use child::Child;
 pub use cursor::Cursor;
 pub(crate) use derivation::{check_derivation, terminal_matches, walk};
 pub use deserialize::{DeserializeError, DeserializeErrorKind, Spanned};
-use entry::Kind;
+use entry::EntryKind;
 pub use leaf::Leaf;
 pub use pieces::Piece;
 use rightmost::Derivation;
@@ -54,9 +54,9 @@ use crate::{Grammar, Input, LimitExceeded, Meter, ParseError, RuleId};
 #[derive(Clone)]
 pub struct Tree {
     syntax: Syntax,
-    /// The leftmost derivation, with the rules of helpers and those inside leaves.
+    /// The leftmost derivation, including the rules of helpers and those inside leaves.
     rules: OnceLock<Vec<RuleId>>,
-    /// What `rules` is made from when it is first asked for, if it was not there from the start.
+    /// The derivation from which `rules` is computed on first use, if the tree was built without it.
     rightmost: Option<Arc<Derivation>>,
 }
 
@@ -69,16 +69,18 @@ impl Deref for Tree {
 }
 
 impl Tree {
-    /// The tree of a leftmost derivation of an input, given as by [`rules`](Self::rules). Precedence is not checked.
+    /// Builds the tree of a leftmost derivation of an input, given as [`rules`](Self::rules) returns it. Precedence is
+    /// not checked.
     ///
     /// # Errors
     ///
-    /// If the rules do not derive the input, or the tree is over the memory limit.
+    /// Returns an error if the rules do not derive the input, or the tree is over the memory limit.
     pub fn from_rules(input: &Input, rules: &[RuleId]) -> Result<Self, ParseError> {
         check_derivation(input.grammar(), input, rules)?;
-        Ok(Self::lay_out(input, rules.to_vec())?)
+        Ok(Self::build(input, rules.to_vec())?)
     }
 
+    /// Builds the tree of a valid leftmost derivation in rules of the plain grammar.
     pub(crate) fn from_plain_rules(
         input: &Input,
         mut rules: Vec<RuleId>,
@@ -86,10 +88,11 @@ impl Tree {
         rules
             .iter_mut()
             .for_each(|rule| *rule = input.grammar().original_rule(*rule));
-        Self::lay_out(input, rules)
+        Self::build(input, rules)
     }
 
-    /// Nested empty rules can make even the smallest tree exponential, so building one is watched.
+    /// Checks that a tree with this many nodes fits the memory limit. Nested empty rules can make even the smallest
+    /// tree exponential.
     #[inline]
     pub(crate) fn check_size(nodes: usize, meter: &Meter) -> Result<(), LimitExceeded> {
         const BYTES_PER_NODE: u64 = 48;
@@ -100,7 +103,7 @@ impl Tree {
         })
     }
 
-    /// For a tree that is made with no list of its rules.
+    /// Does the same as [`check_size`](Self::check_size), for a tree that is built without a list of its rules.
     fn check_entries(entries: usize, meter: &Meter) -> Result<(), LimitExceeded> {
         const BYTES_PER_ENTRY: u64 = 20;
         meter.fits(if entries < 1 << 31 {
@@ -110,14 +113,15 @@ impl Tree {
         })
     }
 
-    fn lay_out(input: &Input, rules: Vec<RuleId>) -> Result<Self, LimitExceeded> {
+    /// Builds the tree of a valid leftmost derivation in the user's rules.
+    fn build(input: &Input, rules: Vec<RuleId>) -> Result<Self, LimitExceeded> {
         Self::check_size(rules.len() + input.len() / 2, &input.meter()?)?;
         let grammar = input.grammar();
         let (entries, names) = match crate::grammar::lark::notes(grammar) {
             Some(lark) if !grammar.is_leaf(grammar.start()) => {
                 (lark::lay_out(grammar, lark, &rules), Vec::new())
             }
-            _ => lay_out::lay_out(grammar, &rules, input.len()),
+            _ => from_leftmost::build_entries(grammar, &rules, input.len()),
         };
         let syntax = Syntax {
             input: input.clone(),
@@ -131,17 +135,17 @@ impl Tree {
         })
     }
 
-    /// The input that it derives.
+    /// Returns the input that it derives.
     pub fn input(&self) -> &Input {
         &self.input
     }
 
-    /// The grammar that it is in.
+    /// Returns the grammar of its rules.
     pub fn grammar(&self) -> &Grammar {
         self.input.grammar()
     }
 
-    /// The top node.
+    /// Returns the root node.
     pub fn root(&self) -> Subtree<'_> {
         Subtree {
             tree: self,
@@ -149,16 +153,16 @@ impl Tree {
         }
     }
 
-    /// The leftmost derivation, as the numbers of the rules that the tree shows.
+    /// Returns the leftmost derivation, as the numbers of the rules that the tree shows.
     pub fn derivation(&self) -> Vec<usize> {
         self.entries
             .iter()
-            .filter(|entry| entry.kind() == Kind::Node)
+            .filter(|entry| entry.kind() == EntryKind::Node)
             .map(|entry| RuleId(entry.id()).number())
             .collect()
     }
 
-    /// The whole leftmost derivation, with the rules of helpers.
+    /// Returns the whole leftmost derivation, including the rules of helpers.
     pub fn rules(&self) -> &[RuleId] {
         self.rules.get_or_init(|| {
             let rightmost = self.rightmost.as_ref().expect("a tree has a derivation");
@@ -166,34 +170,35 @@ impl Tree {
         })
     }
 
-    /// The natural logarithm of the product of its rules' weights.
+    /// Returns the natural logarithm of the product of its rules' weights.
     pub fn ln_weight(&self) -> f64 {
         self.rules().iter().fold(0.0, |sum, &rule| {
             sum + self.grammar().rule(rule).weight().ln()
         })
     }
 
-    /// The leaves, from left to right.
+    /// Returns the leaves, from left to right.
     pub fn leaves(&self) -> impl Iterator<Item = Leaf<'_>> {
         (0..self.entries.len()).filter_map(|index| self.leaf(index))
     }
 
-    /// The bytes of each token that a repair deleted, in order. For an input with no text, these are tokens.
+    /// Returns the bytes of each token that a repair deleted, in order. For an input with no text, these are token
+    /// indexes.
     pub fn skipped_tokens(&self) -> impl Iterator<Item = std::ops::Range<usize>> {
         let skipped = self
             .input
-            .mends()
+            .applied_edits()
             .into_iter()
-            .flat_map(|mends| &mends.skipped);
-        skipped.map(|(_, place)| place.clone())
+            .flat_map(|applied_edits| &applied_edits.skipped);
+        skipped.map(|(_, bytes)| bytes.clone())
     }
 
-    /// A cursor that stands at the root.
+    /// Returns a cursor at the root.
     pub fn cursor(&self) -> Cursor<'_> {
         self.root().cursor()
     }
 
-    /// Makes a value of the tree, bottom-up and from left to right: `node` gets the values of a node's children.
+    /// Computes a value from the tree, bottom-up and from left to right. `node` gets the values of a node's children.
     pub fn fold<'t, T>(
         &'t self,
         leaf: impl FnMut(Leaf<'t>) -> T,
@@ -202,11 +207,11 @@ impl Tree {
         self.root().fold(leaf, node)
     }
 
-    /// A [`fold`](Self::fold) that can fail.
+    /// Does the same as [`fold`](Self::fold), with functions that can fail.
     ///
     /// # Errors
     ///
-    /// The first that `leaf` or `node` gives, which ends the fold.
+    /// Returns the first error from `leaf` or `node`, which ends the fold.
     pub fn try_fold<'t, T, E>(
         &'t self,
         leaf: impl FnMut(Leaf<'t>) -> Result<T, E>,
@@ -216,14 +221,14 @@ impl Tree {
     }
 }
 
-/// As [`Tree::from_rules`], for rules that are known to derive the input.
+/// Does the same as [`Tree::from_rules`], for rules that are known to derive the input.
 ///
 /// # Errors
 ///
-/// If the tree is over the memory limit.
+/// Returns an error if the tree is over the memory limit.
 pub fn tree_of_valid_rules(input: &Input, rules: Vec<RuleId>) -> Result<Tree, LimitExceeded> {
     debug_assert!(check_derivation(input.grammar(), input, &rules).is_ok());
-    Tree::lay_out(input, rules)
+    Tree::build(input, rules)
 }
 
 /// Trees are equal when they are the same derivation of the same leaves in the same grammar.
@@ -240,8 +245,8 @@ impl PartialEq for Tree {
 
 impl Eq for Tree {}
 
-/// A tree is a sound key: its hash and equality never change. Clippy's `mutable_key_type` sees the caches in its grammar;
-/// `ignore-interior-mutability = ["cfg_core::Tree"]` in `clippy.toml` tells it so.
+/// A tree is a sound key: its hash and equality never change. Clippy's `mutable_key_type` objects to the caches in its
+/// grammar; `ignore-interior-mutability = ["cfg_core::Tree"]` in `clippy.toml` silences it.
 impl std::hash::Hash for Tree {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
         self.rules().hash(state);

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Leaf, Tree};
 
-/// A stretch of a tree's text: one leaf, or all that lies between two.
+/// A part of a tree's text: one leaf, or all the text between two leaves.
 #[derive(Clone, Copy, Debug)]
 pub struct Piece<'t> {
     text: &'t str,
@@ -13,25 +13,25 @@ pub struct Piece<'t> {
 }
 
 impl<'t> Piece<'t> {
-    /// Its text, exactly as the input has it.
+    /// Returns its text, exactly as the input has it.
     pub fn text(self) -> &'t str {
         self.text
     }
 
-    /// The bytes of the input that it covers.
+    /// Returns the bytes of the input that it covers.
     pub fn byte_span(self) -> Range<usize> {
         self.start..self.start + self.text.len()
     }
 
-    /// Its leaf. Nothing for white space, comments, a byte-order mark, and the text of hidden symbols.
+    /// Returns its leaf, or `None` for white space, comments, a byte-order mark, and the text of hidden symbols.
     pub fn leaf(self) -> Option<Leaf<'t>> {
         self.leaf
     }
 }
 
 impl Tree {
-    /// The leaves and the text between them, from left to right. Their texts together are the input, byte for byte,
-    /// so a formatter can keep the comments. An input that was made of terminals has no text, and so no pieces.
+    /// Returns the leaves and the text between them, from left to right. Their texts together are the input, byte for
+    /// byte, so a formatter can keep the comments. An input that was made of terminals has no text, and so no pieces.
     ///
     /// ```
     /// use cfg_core::{Grammar, Input, Limits, RuleId, Tree};
@@ -66,8 +66,8 @@ impl Tree {
 }
 
 impl<'a> Leaf<'a> {
-    /// The text that was skipped between the token before this leaf and its own first token. Nothing, if the input has
-    /// no text.
+    /// Returns the text that was skipped between the token before this leaf and its own first token, or `None` if the
+    /// input has no text.
     pub fn skipped_before(self) -> Option<&'a str> {
         let (input, first) = (self.input(), self.span().start);
         let start = match first {

@@ -1,6 +1,6 @@
 //! A run-length encoded rightmost derivation, as an LR parser finds it, and the tree that is built from it directly.
 
-use super::{Syntax, Tree, lay_out, lay_out_backwards};
+use super::{Syntax, Tree, from_leftmost, from_rightmost};
 use crate::{Grammar, Input, LimitExceeded, Lists, RuleId};
 
 /// Up to this many tokens, a debug build also builds the tree from the leftmost derivation, and compares the two.
@@ -87,13 +87,16 @@ impl Tree {
     ) -> Result<Self, LimitExceeded> {
         let grammar = input.grammar();
         if grammar.is_leaf(grammar.start()) || crate::grammar::lark::notes(grammar).is_some() {
-            return Self::lay_out(input, derivation.leftmost(grammar));
+            return Self::build(input, derivation.leftmost(grammar));
         }
-        let (entries, names) = lay_out_backwards::lay_out(input, &derivation)?;
+        let (entries, names) = from_rightmost::build_entries(input, &derivation)?;
         debug_assert!(
             input.len() > MAX_CHECKED_TOKENS || {
-                let forwards =
-                    lay_out::lay_out(grammar, &derivation.leftmost(grammar), input.len());
+                let forwards = from_leftmost::build_entries(
+                    grammar,
+                    &derivation.leftmost(grammar),
+                    input.len(),
+                );
                 forwards.0 == entries && forwards.1 == names
             }
         );

@@ -27,7 +27,7 @@ impl Serialize for Tree {
         StoredTree {
             version: Version::CURRENT,
             grammar,
-            input: StoredInput::of(self.input())?,
+            input: StoredInput::from_input(self.input())?,
             rules,
         }
         .serialize(serializer)
@@ -40,7 +40,7 @@ impl<'de> Deserialize<'de> for Tree {
         let rules: Vec<_> = stored.rules.into_iter().map(RuleId).collect();
         stored
             .input
-            .open(&stored.grammar)
+            .restore(&stored.grammar)
             .and_then(|input| Self::from_rules(&input, &rules))
             .map_err(D::Error::custom)
     }

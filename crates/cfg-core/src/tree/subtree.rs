@@ -9,7 +9,7 @@ use super::leaf::Leaf;
 use super::syntax::Syntax;
 use crate::{Child, Nonterminal, Rule, RuleId};
 
-/// A node of a [`Tree`](crate::Tree), with all below it.
+/// A node of a [`Tree`](crate::Tree), with all its descendants.
 ///
 /// ```
 /// use cfg_core::{Grammar, Input, Limits, RuleId, Tree};
@@ -24,56 +24,57 @@ use crate::{Child, Nonterminal, Rule, RuleId};
 #[derive(Clone, Copy)]
 pub struct Subtree<'t> {
     pub(super) tree: &'t Syntax,
-    /// Its entry, which is a node's.
+    /// The index of its entry, which is always a node's.
     pub(super) index: usize,
 }
 
 impl<'t> Subtree<'t> {
-    /// Its own entry, and all below it.
+    /// Returns the indexes of its own entry and of all entries below it.
     pub(super) fn indexes(self) -> Range<usize> {
         self.index..self.tree.end_of(self.index)
     }
 
-    /// Its rule.
+    /// Returns its rule.
     pub fn rule(self) -> Rule<'t> {
         let rule = RuleId(self.tree.entries[self.index].id());
         self.tree.input.grammar().rule(rule)
     }
 
-    /// Its nonterminal.
+    /// Returns its nonterminal.
     pub fn nonterminal(self) -> Nonterminal {
         self.rule().lhs()
     }
 
-    /// Its nonterminal's name. In a Lark grammar it is what Lark calls the node: by its alias or its template, if it
-    /// has one.
+    /// Returns its nonterminal's name. In a Lark grammar, this is Lark's name for the node: its alias or its template,
+    /// if it has one.
     pub fn name(self) -> &'t str {
         let grammar = self.tree.input.grammar();
         let alias = grammar.lark_notes().and_then(|_| self.label());
         alias.unwrap_or_else(|| grammar.shown_name(self.nonterminal()))
     }
 
-    /// The label of its rule, as `=> Label` gives it.
+    /// Returns the label of its rule, as `=> Label` gives it.
     pub fn label(self) -> Option<&'t str> {
         self.rule().label()
     }
 
-    /// The tokens that it covers.
+    /// Returns the tokens that it covers.
     pub fn span(self) -> Range<usize> {
         self.tree.entries[self.index].span()
     }
 
-    /// The bytes of the text that it covers.
+    /// Returns the bytes of the text that it covers.
     pub fn byte_span(self) -> Option<Range<usize>> {
         self.tree.input.byte_span(self.span())
     }
 
-    /// The text from its first token to its last, with what is skipped or hidden between them. It is empty if the
-    /// input was made without a text.
+    /// Returns the text from its first token to its last, with what is skipped or hidden between them. It is empty if
+    /// the input was made without a text.
     pub fn text(self) -> &'t str {
         self.tree.text_of(self.index).unwrap_or_default()
     }
 
+    /// Returns the entries of its children, looking through groups, options and lists.
     fn child_indexes(self) -> impl Iterator<Item = usize> + Clone {
         let (tree, end) = (self.tree, self.indexes().end);
         let first = tree.next_shown(self.index + 1, end);
@@ -82,31 +83,31 @@ impl<'t> Subtree<'t> {
         })
     }
 
-    /// Its children, in order.
+    /// Returns its children, in order.
     pub fn children(self) -> impl Iterator<Item = Child<'t, Subtree<'t>>> + Clone {
         self.child_indexes()
             .map(move |index| self.tree.child(index))
     }
 
-    /// The children that `name:x` names, in order. The name of a group, an option or a list goes to the children in
-    /// it that carry a value, or to its literals if it has nothing else.
+    /// Returns the children that `name:x` names, in order. The name of a group, an option or a list goes to the
+    /// children in it that carry a value, or to its literals if it has nothing else.
     pub fn children_named(self, name: &str) -> impl Iterator<Item = Child<'t, Subtree<'t>>> {
         self.child_indexes()
             .filter(move |&index| self.tree.name_of(index) == Some(name))
             .map(move |index| self.tree.child(index))
     }
 
-    /// The first of the [children with a name](Self::children_named).
+    /// Returns the first of the [children with a name](Self::children_named).
     pub fn child(self, name: &str) -> Option<Child<'t, Subtree<'t>>> {
         self.children_named(name).next()
     }
 
-    /// A cursor that stands at this node, and cannot leave what is below it.
+    /// Returns a cursor at this node, which cannot leave its subtree.
     pub fn cursor(self) -> Cursor<'t> {
         Cursor::new(self.tree, self.index)
     }
 
-    /// As [`Tree::fold`](crate::Tree::fold).
+    /// Does the same as [`Tree::fold`](crate::Tree::fold), from this node.
     pub fn fold<T>(
         self,
         mut leaf: impl FnMut(Leaf<'t>) -> T,
@@ -119,11 +120,11 @@ impl<'t> Subtree<'t> {
         value
     }
 
-    /// As [`Tree::try_fold`](crate::Tree::try_fold).
+    /// Does the same as [`Tree::try_fold`](crate::Tree::try_fold), from this node.
     ///
     /// # Errors
     ///
-    /// The first that `leaf` or `node` gives.
+    /// Returns the first error from `leaf` or `node`.
     pub fn try_fold<T, E>(
         self,
         mut leaf: impl FnMut(Leaf<'t>) -> Result<T, E>,
@@ -164,7 +165,7 @@ impl fmt::Debug for Subtree<'_> {
 }
 
 impl<'t> Child<'t, Subtree<'t>> {
-    /// The text of the input that it covers. It is empty if the input was made without a text.
+    /// Returns the text of the input that it covers. It is empty if the input was made without a text.
     pub fn text(self) -> &'t str {
         match self {
             Self::Node(node) => node.text(),
@@ -172,7 +173,7 @@ impl<'t> Child<'t, Subtree<'t>> {
         }
     }
 
-    /// The bytes of the text that it covers.
+    /// Returns the bytes of the text that it covers.
     pub fn byte_span(self) -> Option<Range<usize>> {
         match self {
             Self::Node(node) => node.byte_span(),
@@ -182,7 +183,7 @@ impl<'t> Child<'t, Subtree<'t>> {
 }
 
 impl Syntax {
-    /// The node or the leaf of an entry that is no form's.
+    /// Returns the node or the leaf of an entry, which must not be a group, an option or a list.
     pub(super) fn child(&self, index: usize) -> Child<'_, Subtree<'_>> {
         match self.leaf(index) {
             Some(leaf) => Child::Leaf(leaf),

@@ -1,6 +1,6 @@
-//! The nodes and leaves of a tree, with the input that they lie over.
+//! The nodes and leaves of a tree, with their input.
 
-use super::entry::{Entry, Kind, Name};
+use super::entry::{Entry, EntryKind, EntryName};
 use super::leaf::Leaf;
 use crate::{Input, Nonterminal, Terminal};
 
@@ -13,41 +13,43 @@ pub struct Syntax {
     pub(super) input: Input,
     /// In preorder. The first is the root's.
     pub(super) entries: Vec<Entry>,
-    /// One for each entry; or none at all, if the grammar names no child.
-    pub(super) names: Vec<Name>,
+    /// The name of each entry. It is empty if the grammar names no child.
+    pub(super) names: Vec<EntryName>,
 }
 
 impl Syntax {
-    /// The index after an entry's subtree.
+    /// Returns the index after an entry's subtree.
     #[inline]
     pub(super) fn end_of(&self, index: usize) -> usize {
         index + self.entries[index].size()
     }
 
-    /// The first entry from `start` on, and before `end`, that is a node or a leaf.
+    /// Returns the first entry from `start` on, and before `end`, that is a node or a leaf.
     #[inline]
     pub(super) fn next_shown(&self, start: usize, end: usize) -> Option<usize> {
         (start..end).find(|&index| !self.entries[index].kind().is_form())
     }
 
+    /// Returns the leaf of an entry, or `None` if the entry is not a leaf.
     #[inline]
     pub(super) fn leaf(&self, index: usize) -> Option<Leaf<'_>> {
         let entry = self.entries[index];
         let terminal = match entry.kind() {
-            Kind::Token => Terminal(entry.id()),
-            Kind::Phrase => Terminal::standing_in_for(Nonterminal(entry.id())),
+            EntryKind::Token => Terminal(entry.id()),
+            EntryKind::Phrase => Terminal::standing_in_for(Nonterminal(entry.id())),
             _ => return None,
         };
         Some(Leaf::new(&self.input, terminal, entry.span()))
     }
 
+    /// Returns the text that an entry covers, or `None` if the input has no text.
     #[inline]
     pub(super) fn text_of(&self, index: usize) -> Option<&str> {
         let bytes = self.input.byte_span(self.entries[index].span())?;
         self.input.text()?.get(bytes)
     }
 
-    /// An entry's name, whether its own or that of a form around it.
+    /// Returns an entry's name, whether its own or inherited from a form around it.
     pub(super) fn name_of(&self, index: usize) -> Option<&str> {
         let name = self.names.get(index)?.index()?;
         Some(&self.input.grammar().layout().names[name])

@@ -67,7 +67,7 @@ fn each_style_reads_as_its_quoted_form_without_a_warning() {
 }
 
 #[test]
-fn weak_evidence_is_never_settled_in_silence() {
+fn an_uncertain_guess_of_the_style_gets_a_warning() {
     for text in [
         "S -> Go | Stop",
         "S -> ab | ba",
@@ -82,7 +82,7 @@ fn weak_evidence_is_never_settled_in_silence() {
 }
 
 #[test]
-fn errors_name_their_cause_and_place() {
+fn errors_name_their_cause_and_position() {
     for (text, line, column, cause) in [
         ("S -> 'a'\nNP 'b'", 2, 4, "arrow is missing"),
         ("S -> 'é' 'b", 1, 10, "never closed"),
@@ -221,7 +221,7 @@ proptest! {
         names in prop::collection::vec(AWKWARD, 4),
         rules in prop::collection::vec((0..4usize, prop::collection::vec((0..8u8, 0..4usize), 0..3)), 0..4),
         weight in prop::option::of(0.0..1e30),
-        ranked: bool,
+        has_precedence: bool,
     ) {
         let mut builder = GrammarBuilder::new();
         let start = builder.nonterminal(&names[0]);
@@ -236,7 +236,7 @@ proptest! {
             }).collect();
             builder.rule(lhs, rhs).weight(weight);
         }
-        if ranked {
+        if has_precedence {
             let operator = builder.literal(&names[1]);
             builder.precedence_level(Associativity::Right, [operator]);
         }

@@ -15,7 +15,7 @@ type Derivation = Vec<RuleId>;
 type Cell = (Nonterminal, usize, usize);
 
 /// A case with more derivations in one cell than this is left out.
-const MOST_DERIVATIONS: usize = 200;
+const MAX_DERIVATIONS: usize = 200;
 
 /// Every derivation of every cell, for a grammar without cycles.
 struct Model {
@@ -42,7 +42,7 @@ impl Model {
                         all.push([vec![rule.id()], children].concat());
                     }
                 }
-                if all.len() > MOST_DERIVATIONS {
+                if all.len() > MAX_DERIVATIONS {
                     return None;
                 }
                 model.cells.insert((lhs, start, end), all);
@@ -102,7 +102,7 @@ impl Model {
     }
 }
 
-/// Random grammars, each with an input that it derives.
+/// Returns random grammars, each with an input that it derives.
 fn models() -> Vec<Model> {
     let models: Vec<_> = (0..1_500)
         .filter_map(|seed| model(&mut Rng::with_seed(seed)))
@@ -139,15 +139,15 @@ fn model(random: &mut Rng) -> Option<Model> {
     Model::new(input).filter(|model| !model.cells[&model.root()].is_empty())
 }
 
-/// Writes a model's cells on a trail, with the ways of each in a random order.
+/// Writes a model's cells on a trail, with the alternatives of each in a random order.
 struct Recorder<'m> {
     model: &'m Model,
     random: Rng,
     trail: Trail,
     phrases: HashMap<Cell, Phrase>,
     steps: HashMap<(RuleId, usize, usize, usize), Step>,
-    /// If it is there, some ways of phrases go here and not on the trail.
-    defer_phrase: Option<HashMap<Phrase, Vec<(RuleId, Step)>>>,
+    /// If it is set, some alternatives of phrases go here and not on the trail.
+    deferred: Option<HashMap<Phrase, Vec<(RuleId, Step)>>>,
 }
 
 impl<'m> Recorder<'m> {
@@ -158,7 +158,7 @@ impl<'m> Recorder<'m> {
             trail: Trail::default(),
             phrases: HashMap::new(),
             steps: HashMap::new(),
-            defer_phrase: None,
+            deferred: None,
         }
     }
 
@@ -181,9 +181,9 @@ impl<'m> Recorder<'m> {
         let mut phrase = None;
         for rule in rules {
             let step = self.step(rule.id(), rule.rhs().len(), start, end);
-            let is_put_off = self.random.bool();
-            match (&mut self.defer_phrase, phrase) {
-                (Some(later), _) if is_put_off => {
+            let is_deferred = self.random.bool();
+            match (&mut self.deferred, phrase) {
+                (Some(later), _) if is_deferred => {
                     let made = self.trail.defer_phrase(phrase, start as u32);
                     later.entry(made).or_default().push((rule.id(), step));
                     phrase = Some(made);
@@ -195,7 +195,7 @@ impl<'m> Recorder<'m> {
         *self.phrases.entry(cell).or_insert(phrase.unwrap())
     }
 
-    /// The step for the first `dot` symbols of a rule, which cover `start..end`.
+    /// Returns the step for the first `dot` symbols of a rule, which cover `start..end`.
     fn step(&mut self, rule: RuleId, dot: usize, start: usize, end: usize) -> Step {
         let model = self.model;
         let (last, earlier) = match model.input.grammar().rule(rule).rhs()[..dot].split_last() {
@@ -259,7 +259,7 @@ fn forest_has_just_the_recorded_derivations() {
 }
 
 #[test]
-fn dead_phrases_and_the_order_of_ways_change_neither_the_trees_nor_their_order() {
+fn unreachable_phrases_and_the_order_of_links_change_neither_the_trees_nor_their_order() {
     let rules =
         |forest: Forest| -> Vec<_> { forest.trees().map(|tree| tree.rules().to_vec()).collect() };
     for model in models() {
@@ -275,12 +275,12 @@ fn dead_phrases_and_the_order_of_ways_change_neither_the_trees_nor_their_order()
 }
 
 #[test]
-fn ways_that_were_put_off_can_be_added_during_the_harvest() {
+fn deferred_alternatives_can_be_added_while_the_forest_is_built() {
     for model in models() {
         let mut recorder = Recorder::new(&model, 3);
-        recorder.defer_phrase = Some(HashMap::new());
+        recorder.deferred = Some(HashMap::new());
         let root = recorder.phrase(model.root());
-        let mut later = recorder.defer_phrase.unwrap();
+        let mut later = recorder.deferred.unwrap();
         let mut ends: HashMap<_, _> = recorder
             .phrases
             .iter()
@@ -328,7 +328,7 @@ fn phrase_that_is_made_of_itself_gives_an_infinite_forest() {
     assert_eq!(trees, ["(S a)", "(S (S a))", "(S (S (S a)))"]);
 }
 
-/// The one derivation of `length` letters by right recursion.
+/// Returns the one derivation of `length` letters by right recursion.
 fn deep_trail(length: u32) -> (Input, Trail, Phrase) {
     let grammar: Grammar = "S -> 'a' S | 'a'".parse().unwrap();
     let input =
@@ -353,7 +353,7 @@ fn deep_trail_needs_no_deep_stack() {
 }
 
 #[test]
-fn harvest_stops_at_the_limits() {
+fn building_the_forest_stops_at_the_limits() {
     let (input, trail, root) = deep_trail(10_000);
     let refusal = |limits: Limits| {
         trail

@@ -5,16 +5,17 @@ use std::ops::Range;
 use super::source::Source;
 use crate::Position;
 
-/// How many characters of a long line are shown on each side of the place.
-const CONTEXT: usize = 80;
+/// The number of characters of a long line that are shown on each side of the position.
+const CONTEXT_CHARS: usize = 80;
 
-/// The lines of a text, which end with LF, CRLF or CR. The empty line after the last line end is one too.
+/// Splits a text into lines, which end with LF, CRLF or CR. The empty line after the last line end is included.
 pub fn lines(text: &str) -> impl Iterator<Item = &str> {
     text.split('\n')
         .flat_map(|line| line.strip_suffix('\r').unwrap_or(line).split('\r'))
 }
 
-/// A user's text with nothing in it that a terminal would obey.
+/// Replaces the control characters and bidirectional overrides in a user's text, so that a terminal shows it and does
+/// not act on it.
 pub fn printable(text: impl IntoIterator<Item = char>) -> String {
     /// Unicode has a picture for each of ASCII's control characters, from here on.
     const CONTROL_PICTURES: u32 = 0x2400;
@@ -27,12 +28,12 @@ pub fn printable(text: impl IntoIterator<Item = char>) -> String {
     shown.collect()
 }
 
-/// One line of a text, made printable and cut to fit around a place.
+/// One line of a text, made printable and shortened to the part around a position.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Excerpt {
     /// The name of its file, which may be one that the report's text imports.
     pub(super) file: String,
-    /// The place, in the whole file.
+    /// The line and the column in the whole file.
     pub(super) line: usize,
     pub(super) column: usize,
     pub(super) text: String,
@@ -41,27 +42,27 @@ pub(super) struct Excerpt {
 }
 
 impl Excerpt {
-    /// `width` is the number of characters to mark.
+    /// Extracts the line at `position`. `width` is the number of characters to mark.
     pub(super) fn new(source: &Source<'_>, position: Position, width: usize) -> Self {
         let lines_before = position.line().saturating_sub(1);
         // Columns do not count a byte-order mark.
         let whole = source.text().trim_start_matches('\u{feff}');
         let line = lines(whole).nth(lines_before).unwrap_or_default();
         let before = position.column().saturating_sub(1);
-        let cut = if before > CONTEXT {
-            before - CONTEXT / 2
+        let omitted = if before > CONTEXT_CHARS {
+            before - CONTEXT_CHARS / 2
         } else {
             0
         };
         let untabbed = |character| if character == '\t' { ' ' } else { character };
-        let mut rest = line.chars().skip(cut).map(untabbed);
+        let mut rest = line.chars().skip(omitted).map(untabbed);
 
-        let mut text = String::from(if cut > 0 { "..." } else { "" });
-        text += &printable(rest.by_ref().take(before - cut));
+        let mut text = String::from(if omitted > 0 { "..." } else { "" });
+        text += &printable(rest.by_ref().take(before - omitted));
         let start = text.len();
-        text += &printable(rest.by_ref().take(width.min(CONTEXT)));
+        text += &printable(rest.by_ref().take(width.min(CONTEXT_CHARS)));
         let marked = start..text.len();
-        text += &printable(rest.by_ref().take(CONTEXT));
+        text += &printable(rest.by_ref().take(CONTEXT_CHARS));
         if rest.next().is_some() {
             text += "...";
         }

@@ -1,4 +1,4 @@
-//! Diagnostics as a person sees them: the cause, the place, the line itself, and what to do.
+//! Diagnostics as a person sees them: the cause, the position, the line itself, and what to do.
 //!
 //! A [`Diagnostic`] is data. A [`Report`] adds the lines of the text that it is about, and can be shown.
 
@@ -20,12 +20,12 @@ pub use spelling::nearest;
 use crate::{Diagnostic, Position, Severity};
 use excerpt::Excerpt;
 
-/// More diagnostics than this are only counted.
-const MOST_SHOWN: usize = 20;
+/// A report shows at most this many diagnostics, and only counts the rest.
+const MAX_SHOWN: usize = 20;
 
 /// Diagnostics together with the lines that they point at. It displays as rustc shows an error.
 ///
-/// That takes this crate's feature `messages`, which `allparse` turns on. Without it, each diagnostic is one line.
+/// That needs this crate's feature `messages`, which `allparse` turns on. Without it, each diagnostic is one line.
 ///
 /// ```
 /// use cfg_core::{Diagnostic, Position, Report, Source};
@@ -38,18 +38,24 @@ const MOST_SHOWN: usize = 20;
 pub struct Report {
     /// The name of the text.
     file: Option<String>,
-    /// Each has an excerpt if it has a place and there is a text.
+    /// A diagnostic has an excerpt if it has a position and the text is known.
     shown: Vec<(Diagnostic, Option<Excerpt>)>,
     left_out: usize,
 }
 
 impl Report {
-    /// The first twenty diagnostics, and the number of the others. Their places are in `source`.
+    /// Creates a report that shows the first twenty diagnostics and counts the others. Their positions refer to
+    /// `source`.
     pub fn new(diagnostics: &[Diagnostic], source: Option<&Source<'_>>) -> Self {
-        Self::of_first(MOST_SHOWN, diagnostics, source)
+        Self::with_first(MAX_SHOWN, diagnostics, source)
     }
 
-    fn of_first(most: usize, diagnostics: &[Diagnostic], source: Option<&Source<'_>>) -> Self {
+    /// Creates a report that shows the first `max_shown` diagnostics.
+    fn with_first(
+        max_shown: usize,
+        diagnostics: &[Diagnostic],
+        source: Option<&Source<'_>>,
+    ) -> Self {
         let with_excerpt = |diagnostic: &Diagnostic| {
             let excerpt = source
                 .zip(diagnostic.position())
@@ -59,15 +65,16 @@ impl Report {
                 });
             (diagnostic.clone(), excerpt)
         };
-        let shown = diagnostics.iter().take(most).map(with_excerpt);
+        let shown = diagnostics.iter().take(max_shown).map(with_excerpt);
         Self {
             file: source.map(|source| printable(source.name().chars())),
             shown: shown.collect(),
-            left_out: diagnostics.len().saturating_sub(most),
+            left_out: diagnostics.len().saturating_sub(max_shown),
         }
     }
 
-    /// An error of your own about some bytes of a text, such as those of a [`Spanned`](crate::Spanned) value.
+    /// Creates a report of your own error about some bytes of a text, such as those of a [`Spanned`](crate::Spanned)
+    /// value.
     pub fn error_at<'s>(
         source: impl Into<Source<'s>>,
         bytes: Range<usize>,
@@ -75,23 +82,26 @@ impl Report {
     ) -> Self {
         let source = source.into();
         let text = source.text().trim_start_matches('\u{feff}');
-        let mark = source.text().len() - text.len();
+        let bom_length = source.text().len() - text.len();
         let width = source
             .text()
             .get(bytes.clone())
             .map_or(1, |part| part.chars().count());
         let error = Diagnostic::error(message)
-            .at(Position::of_offset(text, bytes.start.saturating_sub(mark)))
+            .at(Position::of_offset(
+                text,
+                bytes.start.saturating_sub(bom_length),
+            ))
             .with_width(width);
         Self::new(&[error], Some(&source))
     }
 
-    /// The diagnostics that it shows.
+    /// Returns the diagnostics that it shows.
     pub fn diagnostics(&self) -> impl ExactSizeIterator<Item = &Diagnostic> {
         self.shown.iter().map(|(diagnostic, _)| diagnostic)
     }
 
-    /// Its text, with the escape codes that colour it in a terminal.
+    /// Returns its text, with the escape codes that colour it in a terminal.
     pub fn coloured(&self) -> String {
         self.text(true)
     }
@@ -108,14 +118,14 @@ impl Report {
             parts.push(draw(diagnostic, file, excerpt.as_ref(), is_coloured));
         }
         if self.left_out > 0 {
-            let place = file.map(|file| format!(" in {file}")).unwrap_or_default();
-            parts.push(format!("... and {} more{place}", self.left_out));
+            let location = file.map(|file| format!(" in {file}")).unwrap_or_default();
+            parts.push(format!("... and {} more{location}", self.left_out));
         }
         parts.join("\n")
     }
 }
 
-/// A report that shows all of `diagnostics`, and says that there are `left_out` more.
+/// Creates a report that shows all of `diagnostics`, and says that there are `left_out` more.
 pub fn long_report(
     diagnostics: &[Diagnostic],
     left_out: usize,
@@ -123,11 +133,11 @@ pub fn long_report(
 ) -> Report {
     Report {
         left_out,
-        ..Report::of_first(usize::MAX, diagnostics, source)
+        ..Report::with_first(usize::MAX, diagnostics, source)
     }
 }
 
-/// The word that a message starts with.
+/// Returns the word that a message starts with.
 fn heading(severity: Severity) -> &'static str {
     match severity {
         Severity::Error => "error",
@@ -137,6 +147,7 @@ fn heading(severity: Severity) -> &'static str {
     }
 }
 
+/// Formats a diagnostic without its excerpt, for builds that lack the `messages` feature.
 #[cfg(not(feature = "messages"))]
 fn on_one_line(
     diagnostic: &Diagnostic,
@@ -144,17 +155,17 @@ fn on_one_line(
     excerpt: Option<&Excerpt>,
     _is_coloured: bool,
 ) -> String {
-    let place = match (file, excerpt) {
+    let location = match (file, excerpt) {
         (Some(file), Some(at)) => format!("{file}:{}:{}: ", at.line, at.column),
         (Some(file), None) => format!("{file}: "),
         (None, _) => String::new(),
     };
     let cause = diagnostic.clone().at(None).to_string();
     let heading = heading(diagnostic.severity());
-    format!("{place}{heading}: {}", printable(cause.chars()))
+    format!("{location}{heading}: {}", printable(cause.chars()))
 }
 
-/// With no colour, and no line end after the last line.
+/// Writes the report without colour, and without a line end after the last line.
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.text(false))

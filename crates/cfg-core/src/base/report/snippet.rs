@@ -1,4 +1,4 @@
-//! Drawing one diagnostic, with a caret under its place.
+//! Rendering one diagnostic, with a caret under its position.
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Patch, Renderer, Snippet};
 
@@ -6,12 +6,13 @@ use super::excerpt::{Excerpt, printable};
 use crate::base::diagnostic::Suggestion;
 use crate::{Diagnostic, Severity};
 
-/// An excerpt is cut to fit already, so the renderer is told of a terminal that is wider than any.
+/// An excerpt is already shortened, so the renderer gets a width at which it never shortens a line again.
 const TERMINAL_WIDTH: usize = 2_000;
 
-/// Below the title, the origin and an empty row, the renderer would say again where the snippet is from.
+/// The row, below the title, the origin and an empty row, in which the renderer repeats the snippet's origin.
 const ROW_OF_SECOND_ORIGIN: usize = 3;
 
+/// Renders a diagnostic in the style of rustc.
 pub(super) fn draw(
     diagnostic: &Diagnostic,
     file: Option<&str>,
@@ -65,7 +66,7 @@ pub(super) fn draw(
     let text = renderer.term_width(TERMINAL_WIDTH).render(&groups);
     let mut rows: Vec<&str> = text.lines().map(str::trim_end).collect();
     if footers > 0 && suggestion.is_none() {
-        // A batch can have a message for each input, so the empty row above the notes is saved.
+        // A batch can have a message for each input, so the empty row above the notes is removed to save space.
         rows.remove(rows.len() - footers - 1);
     }
     if excerpt.is_some() {
@@ -77,7 +78,7 @@ pub(super) fn draw(
     }
 }
 
-/// The help, and below it the line with the edit made.
+/// Returns the help text, followed by the line with the suggested edit applied.
 fn patched<'a>(diagnostic: &Diagnostic, suggestion: &Suggestion, excerpt: &Excerpt) -> Group<'a> {
     let marked = &excerpt.marked;
     let replaced = if suggestion.replaces {

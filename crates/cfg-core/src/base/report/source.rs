@@ -21,11 +21,11 @@ pub struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    /// The name of a text that comes from no file.
+    /// The name of a text that does not come from a file.
     #[doc(hidden)]
     pub const UNNAMED: &'static str = "<input>";
 
-    /// A text with a name. Either may be borrowed or owned.
+    /// Creates a text with a name. Either may be borrowed or owned.
     pub fn new(name: impl Into<Cow<'a, str>>, text: impl Into<Cow<'a, str>>) -> Self {
         Self {
             name: name.into(),
@@ -35,7 +35,7 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// Says that the text is a part of its file, from this line on. Lines count from 1.
+    /// Declares that the text is a part of its file that starts at this line. Lines count from 1.
     #[must_use]
     pub fn with_first_line(self, first_line: usize) -> Self {
         Self {
@@ -54,7 +54,8 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// The file that a [position](crate::Position::file) is in: this one for 0, and else one that it imports.
+    /// Returns the file with the [number](crate::Position::file) that a position gives: this one for 0, or else one
+    /// that it imports.
     pub fn file(&self, number: usize) -> Option<&Source<'a>> {
         match number.checked_sub(1) {
             None => Some(self),
@@ -62,22 +63,22 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// What messages call it.
+    /// Returns the name that messages use for it.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// The text.
+    /// Returns the text.
     pub fn text(&self) -> &str {
         &self.text
     }
 
-    /// The number that its first line has in the file.
+    /// Returns the number that its first line has in the file.
     pub fn first_line(&self) -> usize {
         self.first_line
     }
 
-    /// The same source, borrowing nothing.
+    /// Converts it to a source that owns its name and text.
     pub fn into_owned(self) -> Source<'static> {
         Source {
             name: self.name.into_owned().into(),

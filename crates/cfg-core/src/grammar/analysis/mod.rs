@@ -1,7 +1,7 @@
 //! Facts about a grammar's symbols: nullable, productive, reachable, FIRST, FOLLOW, left corners and cycles.
 //!
-//! The methods are on [`Grammar`], and are about its rules as they stand; an engine asks [`Grammar::plain`]. Each is
-//! near linear in the grammar (the sets: in the grammar times a row of bits).
+//! The methods are on [`Grammar`], and apply to its rules as they are written. An engine calls them on
+//! [`Grammar::plain`]. Each takes nearly linear time in the size of the grammar, times a row of bits for the sets.
 //!
 //! ```
 //! # use cfg_core::GrammarBuilder;
@@ -25,10 +25,11 @@ pub use sets::TerminalSets;
 use crate::base::components::Components;
 use crate::{Grammar, Lists, Nonterminal, Rule, RuleId, Symbol, TerminalDef};
 
-/// Each fact is worked out when it is first asked for.
+/// The cached results. Each is computed on first use.
 #[derive(Default)]
 pub(crate) struct Analyses {
     pub(crate) needs_lexer: OnceLock<bool>,
+    /// For each nonterminal, the rules that use it, once for each occurrence.
     uses: OnceLock<Lists<RuleId>>,
     nullable: OnceLock<BitVec>,
     nullable_rules: OnceLock<Lists<RuleId>>,
@@ -40,7 +41,7 @@ pub(crate) struct Analyses {
 }
 
 impl Grammar {
-    /// Whether a symbol derives the empty string.
+    /// Returns whether a symbol derives the empty string.
     #[inline]
     pub fn is_nullable(&self, symbol: impl Into<Symbol>) -> bool {
         let nullable = self.0.analyses.nullable.get_or_init(|| {
@@ -57,7 +58,7 @@ impl Grammar {
             .is_some_and(|nonterminal| nullable[nonterminal.index()])
     }
 
-    /// The rules by which a nonterminal derives the empty string, in order.
+    /// Returns the rules by which a nonterminal derives the empty string, in order.
     pub fn nullable_rules(&self, lhs: Nonterminal) -> &[RuleId] {
         let lists = self.0.analyses.nullable_rules.get_or_init(|| {
             let nullable = self
@@ -71,7 +72,7 @@ impl Grammar {
         &lists[lhs.index()]
     }
 
-    /// Whether a symbol derives some string of tokens. Of the terminals, only an empty class does not.
+    /// Returns whether a symbol derives some string of tokens. Of the terminals, only an empty class does not.
     #[inline]
     pub fn is_productive(&self, symbol: impl Into<Symbol>) -> bool {
         let can_match = |definition: &TerminalDef| !matches!(definition, TerminalDef::Class(class) if class.is_empty());
@@ -85,15 +86,15 @@ impl Grammar {
         }
     }
 
-    /// Whether rules lead from the start symbol to a nonterminal.
+    /// Returns whether rules lead from the start symbol to a nonterminal.
     pub fn is_reachable(&self, nonterminal: Nonterminal) -> bool {
         self.0
             .analyses
             .reachable
-            .get_or_init(|| self.reach(|_| true).0)[nonterminal.index()]
+            .get_or_init(|| self.reachable_through(|_| true).0)[nonterminal.index()]
     }
 
-    /// Whether a rule stands in the derivation of some sentence.
+    /// Returns whether a rule occurs in the derivation of some sentence.
     #[inline]
     pub fn is_useful(&self, rule: RuleId) -> bool {
         let productive =
@@ -101,15 +102,15 @@ impl Grammar {
         self.0
             .analyses
             .useful
-            .get_or_init(|| self.reach(productive).1)[rule.index()]
+            .get_or_init(|| self.reachable_through(productive).1)[rule.index()]
     }
 
-    /// The rules that stand in the derivation of some sentence, in order.
+    /// Returns the rules that occur in the derivation of some sentence, in order.
     pub fn useful_rules(&self) -> impl Iterator<Item = Rule<'_>> + Clone {
         self.rules().filter(|rule| self.is_useful(rule.id()))
     }
 
-    /// Whether a nonterminal derives itself and nothing else, so that it has no derivation or infinitely many.
+    /// Returns whether a nonterminal derives itself and nothing else, so that it has no derivation or infinitely many.
     pub fn is_cyclic(&self, nonterminal: Nonterminal) -> bool {
         self.0
             .analyses
@@ -117,32 +118,34 @@ impl Grammar {
             .get_or_init(|| self.on_cycles(|rule| self.unit_children(rule)))[nonterminal.index()]
     }
 
-    /// Whether a nonterminal derives a string that starts with itself: directly, indirectly or behind nullable symbols.
+    /// Returns whether a nonterminal derives a string that starts with itself: directly, indirectly or behind nullable
+    /// symbols.
     pub fn is_left_recursive(&self, nonterminal: Nonterminal) -> bool {
         let on_cycles = || self.on_cycles(|rule| self.left_corners(rule));
         self.0.analyses.left_recursive.get_or_init(on_cycles)[nonterminal.index()]
     }
 
-    /// The symbols that can come first in a rule: its right side up to and with the first that is not nullable.
+    /// Returns the symbols that can come first in a rule: its right side up to and including the first symbol that is
+    /// not nullable.
     pub fn left_corners(&self, rule: RuleId) -> &[Symbol] {
         let rhs = self.rule(rule).rhs();
         rhs.iter()
             .position(|&symbol| !self.is_nullable(symbol))
-            .map_or(rhs, |solid| &rhs[..=solid])
+            .map_or(rhs, |required| &rhs[..=required])
     }
 
-    /// The symbols that can cover all of a rule's span, because the others are nullable.
+    /// Returns the symbols that can cover all of a rule's span, because the others are nullable.
     pub fn unit_children(&self, rule: RuleId) -> &[Symbol] {
         let rhs = self.rule(rule).rhs();
-        let mut solid = (0..rhs.len()).filter(|&index| !self.is_nullable(rhs[index]));
-        match (solid.next(), solid.next()) {
+        let mut required = (0..rhs.len()).filter(|&index| !self.is_nullable(rhs[index]));
+        match (required.next(), required.next()) {
             (None, _) => rhs,
             (Some(only), None) => &rhs[only..=only],
             _ => &[],
         }
     }
 
-    /// The nonterminals that derive a string of terminals that are all `allowed`.
+    /// Returns the nonterminals that derive a string of terminals that are all `allowed`.
     fn deriving(&self, allowed: impl Fn(&TerminalDef) -> bool) -> BitVec {
         let uses = self.0.analyses.uses.get_or_init(|| {
             let in_rule = |rule: RuleId| {
@@ -156,6 +159,8 @@ impl Grammar {
                 self.rules().map(Rule::id).flat_map(in_rule),
             )
         });
+        // Count the symbols of each rule that are not known to qualify. A rule's left side qualifies when its count
+        // reaches 0.
         let is_missing = |symbol: &&Symbol| {
             symbol
                 .terminal()
@@ -185,8 +190,8 @@ impl Grammar {
         found
     }
 
-    /// The nonterminals and the rules that the start symbol reaches through `usable` rules.
-    fn reach(&self, usable: impl Fn(Rule<'_>) -> bool) -> (BitVec, BitVec) {
+    /// Returns the nonterminals and the rules that the start symbol reaches through `usable` rules.
+    fn reachable_through(&self, usable: impl Fn(Rule<'_>) -> bool) -> (BitVec, BitVec) {
         let mut nonterminals = BitVec::repeat(false, self.nonterminal_count());
         let mut rules = BitVec::repeat(false, self.rule_count());
         let mut pending = vec![self.start()];
@@ -202,7 +207,7 @@ impl Grammar {
         (nonterminals, rules)
     }
 
-    /// The graph with an edge from each rule's left side to the nonterminals that `targets` picks from it.
+    /// Returns the graph with an edge from each rule's left side to the nonterminals that `targets` picks from it.
     fn symbol_graph<'g>(&'g self, targets: impl Fn(RuleId) -> &'g [Symbol]) -> Lists<u32> {
         let mut graph = Lists::default();
         for lhs in self.nonterminals() {

@@ -76,7 +76,7 @@ impl Grammar {
     /// Computes FIRST: the terminals that can start what each nonterminal derives.
     ///
     /// # Errors
-    /// If the sets would take more than 512 MiB.
+    /// Returns an error if the sets would take more than 512 MiB.
     pub fn first_sets(&self) -> Result<TerminalSets, LimitExceeded> {
         let graph = self.symbol_graph(|rule| self.left_corners(rule));
         TerminalSets::closure(&graph, self.first_seeds(0), self.terminal_count())
@@ -94,7 +94,7 @@ impl Grammar {
     /// Computes FOLLOW: the terminals that can come after each nonterminal, by the rules that the start symbol reaches.
     ///
     /// # Errors
-    /// If the sets would take more than 512 MiB.
+    /// Returns an error if the sets would take more than 512 MiB.
     pub fn follow_sets(&self) -> Result<TerminalSets, LimitExceeded> {
         // The vertices are FOLLOW of each nonterminal, then FIRST of each, and then one for each occurrence of a
         // nullable symbol, with what can come after the symbol to its left. Without the last kind, a long run of

@@ -86,7 +86,7 @@ impl Lalr {
     /// Builds the automaton. States are numbered breadth first, after the start states.
     ///
     /// # Errors
-    /// If it takes more work or memory than the meter allows. The number of states can be exponential.
+    /// Returns an error if it takes more work or memory than the meter allows. The number of states can be exponential.
     pub fn build(
         grammar: &Grammar,
         options: &LalrOptions<'_>,

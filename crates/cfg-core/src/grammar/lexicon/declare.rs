@@ -6,17 +6,19 @@ use super::{
 };
 use crate::{Grammar, GrammarBuilder, Position, Terminal, TerminalDef};
 
-/// A word of the `%lexer` directive. They form three groups, and an option takes the place of any other of its group.
+/// An option of the `%lexer` directive. The options form three groups, and each replaces any other of its group.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum LexerOption {
-    /// Of all the ways to cut the text into a sentence, the one with the longest first token is taken, and so on.
+    /// Of all tokenizations that form a sentence, take the one with the longest first token, then the longest second
+    /// token, and so on.
     Contextual,
-    /// In the group of `Contextual`: only what the rules can take competes at a place, and no choice is taken back.
+    /// In the group of `Contextual`: only the tokens that the rules can accept compete at a position, and the lexer
+    /// never backtracks.
     Guided,
-    /// As `Contextual`, but a literal may end in the middle of a word.
+    /// Like `Contextual`, but a literal may end in the middle of a word.
     Dynamic,
-    /// As `Dynamic`, and each pattern offers its shorter matches too.
+    /// Like `Dynamic`, and the shorter matches of each pattern are candidates too.
     Complete,
     /// A tie between the longest matches goes to the pattern that was declared first.
     First,
@@ -29,6 +31,7 @@ pub enum LexerOption {
 }
 
 impl<T> Lexicon<T> {
+    /// Turns an option on, which replaces any other of its group.
     pub(crate) fn set(&mut self, option: LexerOption) {
         match option {
             LexerOption::Contextual => self.strategy = Strategy::Contextual,
@@ -42,6 +45,7 @@ impl<T> Lexicon<T> {
         }
     }
 
+    /// Returns whether an option is on.
     pub(crate) fn has(&self, option: LexerOption) -> bool {
         let mut alone = Lexicon::<T>::default();
         alone.set(option);
@@ -71,68 +75,68 @@ impl<T> Lexicon<T> {
 pub struct Pattern(LexerRule);
 
 impl Pattern {
-    fn new(shape: RulePattern) -> Self {
-        Self(LexerRule::new(shape, LexerAction::Skip))
+    fn new(pattern: RulePattern) -> Self {
+        Self(LexerRule::new(pattern, LexerAction::Skip))
     }
 
-    /// A regular expression.
+    /// Creates a pattern from a regular expression.
     pub fn regex(regex: impl Into<String>) -> Self {
         Self::new(RulePattern::Regex(regex.into()))
     }
 
-    /// Exactly this text. To the lexer it is a literal, like one that stands in a rule.
+    /// Creates a pattern for exactly this text. The lexer treats it like a literal in a rule.
     pub fn literal(text: impl Into<String>) -> Self {
         Self::new(RulePattern::Literal(text.into()))
     }
 
-    /// A literal whose ASCII letters match in either case.
+    /// Creates a pattern for a literal whose ASCII letters match in either case.
     pub fn caseless(text: impl Into<String>) -> Self {
         Self::new(RulePattern::Caseless(text.into()))
     }
 
-    /// From `open` to the `close` that balances it.
+    /// Creates a pattern that matches from `open` to the `close` that balances it.
     pub fn nested(open: impl Into<String>, close: impl Into<String>) -> Self {
         Self::new(RulePattern::Nested(open.into(), close.into()))
     }
 
-    /// Adds a mode in which it holds. With none, it holds in `main`.
+    /// Adds a mode in which it is active. With no mode, it is active in `main`.
     pub fn in_mode(mut self, mode: impl Into<String>) -> Self {
         self.0.modes.push(mode.into());
         self
     }
 
-    /// Makes a match enter a mode, and remember the present one.
+    /// Makes a match push the current mode on the mode stack, and enter `mode`.
     pub fn push_mode(mut self, mode: impl Into<String>) -> Self {
         self.0.changes.push(ModeChange::Push(mode.into()));
         self
     }
 
-    /// Makes a match go back to the mode that was last remembered.
+    /// Makes a match pop the mode stack, and return to the mode that was on top.
     pub fn pop_mode(mut self) -> Self {
         self.0.changes.push(ModeChange::Pop);
         self
     }
 
-    /// Makes a match enter a mode in place of the present one.
+    /// Makes a match replace the current mode by `mode`.
     pub fn set_mode(mut self, mode: impl Into<String>) -> Self {
         self.0.changes.push(ModeChange::Set(mode.into()));
         self
     }
 
-    /// Says where it stands in its file.
+    /// Sets its position in its file.
     pub fn at(mut self, position: impl Into<Option<Position>>) -> Self {
-        self.0.location = place_at(position.into());
+        self.0.location = location_at(position.into());
         self
     }
 }
 
-fn place_at(position: Option<Position>) -> SourceLocation {
+fn location_at(position: Option<Position>) -> SourceLocation {
     SourceLocation(position.map(|position| (position, 1)))
 }
 
-/// The lexer's declarations. Each does what the directive of the `.cfg` notation does that it names.
+/// The lexer's declarations. Each method does the same as the `.cfg` directive that it names.
 impl GrammarBuilder {
-    /// The token with this name and no pattern in its definition, made if it is new: `%declare`.
+    /// Returns the token with this name and no pattern in its definition, and creates it if it is new: `%declare`.
     pub fn declare_token(&mut self, name: &str) -> Terminal {
         self.terminal(TerminalDef::Token {
             name: name.to_owned(),
@@ -140,27 +144,24 @@ impl GrammarBuilder {
         })
     }
 
-    /// Adds a pattern that finds a terminal: `%token`. A terminal that is given any is found by those alone, and not by
-    /// its definition. The order of these patterns is the order of the calls.
+    /// Adds a pattern for a terminal: `%token`. A terminal that has such patterns is matched by those alone, and not by
+    /// its definition. The patterns are ordered as the calls are.
     pub fn token_pattern(&mut self, terminal: Terminal, pattern: Pattern) {
-        self.add_lexeme(LexerAction::Token(terminal), pattern);
+        self.add_lexer_rule(LexerAction::Token(terminal), pattern);
     }
 
     /// Adds a pattern for text between tokens: `%skip`.
     pub fn skip_pattern(&mut self, pattern: Pattern) {
-        self.add_lexeme(LexerAction::Skip, pattern);
+        self.add_lexer_rule(LexerAction::Skip, pattern);
     }
 
     /// Adds a pattern whose text becomes the start of whatever matches next: `%more`.
     pub fn more_pattern(&mut self, pattern: Pattern) {
-        self.add_lexeme(LexerAction::More, pattern);
+        self.add_lexer_rule(LexerAction::More, pattern);
     }
 
-    fn add_lexeme(&mut self, outcome: LexerAction, Pattern(lexeme): Pattern) {
-        self.lexicon.rules.push(LexerRule {
-            action: outcome,
-            ..lexeme
-        });
+    fn add_lexer_rule(&mut self, action: LexerAction, Pattern(rule): Pattern) {
+        self.lexicon.rules.push(LexerRule { action, ..rule });
     }
 
     /// Names a regular expression, which patterns and fragments then call as `(?&name)`: `%fragment`.
@@ -173,7 +174,7 @@ impl GrammarBuilder {
         self.lexicon.fragments.push(Fragment {
             name: name.into(),
             regex: regex.into(),
-            location: place_at(position.into()),
+            location: location_at(position.into()),
         });
     }
 
@@ -182,7 +183,7 @@ impl GrammarBuilder {
         self.lexicon.set(option);
     }
 
-    /// Makes the text of a terminal no other token: `%reserved`.
+    /// Reserves a terminal, so that its text never matches another token: `%reserved`.
     pub fn reserve(&mut self, terminal: Terminal) {
         self.lexicon.reserved.push(terminal);
     }
@@ -197,7 +198,7 @@ impl GrammarBuilder {
         self.lexicon.priorities.push((terminal, priority));
     }
 
-    /// Has three [declared](Self::declare_token) tokens made by Python's rule: `%indent`.
+    /// Makes the lexer generate three [declared](Self::declare_token) tokens by Python's indentation rule: `%indent`.
     pub fn indentation(&mut self, newline: Terminal, indent: Terminal, dedent: Terminal) {
         self.lexicon.indentation = Some(Indentation {
             newline,
@@ -207,8 +208,8 @@ impl GrammarBuilder {
         });
     }
 
-    /// Has `indent` and `dedent` made as Lark's indenter makes them: `%indent … lark(tab)`. The pattern of `newline`
-    /// takes in the next line's indentation, in which a tab counts for `tab` spaces.
+    /// Makes the lexer generate `indent` and `dedent` as Lark's indenter does: `%indent … lark(tab)`. The pattern of
+    /// `newline` includes the next line's indentation, in which a tab counts as `tab` spaces.
     pub fn lark_indentation(
         &mut self,
         newline: Terminal,
@@ -229,13 +230,14 @@ impl GrammarBuilder {
         self.lexicon.brackets.push((open, close));
     }
 
-    /// Makes a [declared](Self::declare_token) token stand for the end of the input, as often as the rules ask: `%end`.
+    /// Makes a [declared](Self::declare_token) token match the end of the input, as often as the rules need it: `%end`.
     pub fn end_token(&mut self, terminal: Terminal) {
         self.lexicon.end = Some(terminal);
     }
 
-    /// Takes over all that another grammar has declared through the methods above, in place of this builder's own.
-    /// `definition` says what each of its terminals is here. Plain [skips](Self::skip) are not copied.
+    /// Replaces this builder's lexer declarations by those that another grammar has made through the methods above.
+    /// `definition` maps each of its terminals to a definition in this builder. Plain [skips](Self::skip) are not
+    /// copied.
     #[doc(hidden)]
     pub fn copy_lexer(
         &mut self,
@@ -243,6 +245,7 @@ impl GrammarBuilder {
         mut definition: impl FnMut(Terminal) -> TerminalDef,
     ) {
         self.lexicon = (grammar.0.lexicon).map(|&terminal| self.terminal(definition(terminal)));
-        self.pattern_places.clone_from(&grammar.0.pattern_places);
+        self.pattern_locations
+            .clone_from(&grammar.0.pattern_locations);
     }
 }

@@ -1,4 +1,4 @@
-//! What a grammar says about cutting text into tokens, beyond plain `%token` and `%skip` patterns.
+//! What a grammar says about tokenization, beyond plain `%token` and `%skip` patterns.
 //!
 //! This crate only keeps the declarations; `cfg-lexer` acts on them. Their serde form is part of version 2 of a stored
 //! grammar, so the names of fields and variants here stay as they are.
@@ -14,34 +14,34 @@ pub use rules::{is_declared, lexer_rules};
 
 use crate::{Diagnostic, Position, Terminal};
 
-/// The pattern in the definition of a token that has no pattern there. It matches no text.
+/// The pattern in the definition of a token that is only declared. It matches no text.
 pub(crate) const NO_TEXT: &str = r"[^\s\S]";
 
-/// The mode in which the lexer starts, and in which a pattern holds unless it names others.
+/// The mode in which the lexer starts. A pattern that names no mode is active in this one.
 pub const MAIN_MODE: &str = "main";
 
 /// The declarations for the lexer. `T` names a terminal: by its id, by its stored index, or as a file spells it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Lexicon<T = Terminal> {
-    /// How far the rules decide among the matches at a place.
+    /// How much the grammar's rules influence the choice among the matches at a position.
     pub strategy: Strategy,
-    /// Which of the matches at a place is preferred.
+    /// Which of the matches at a position is preferred.
     pub choice: Choice,
     /// Which text a pattern matches, where it could match several.
     pub matching: Matching,
-    /// In the order of their declarations. A terminal that has one here is not found by its definition.
+    /// The lexer rules, in the order of their declarations. A terminal that has one is not matched by its definition.
     #[serde(rename = "lexemes")]
     pub rules: Vec<LexerRule<T>>,
     /// The patterns that others call by name.
     pub fragments: Vec<Fragment>,
-    /// Text that one of these matches is no other token.
+    /// The terminals whose text never matches another token.
     pub reserved: Vec<T>,
     /// Whether every literal is reserved.
     pub reserves_literals: bool,
     /// The priorities that are given. The others are 0.
     pub priorities: Vec<(T, i32)>,
-    /// The tokens that the layout of lines makes.
+    /// The tokens that are generated from indentation.
     pub indentation: Option<Indentation<T>>,
     /// The opening and closing tokens between which line ends are white space.
     pub brackets: Vec<(T, T)>,
@@ -49,28 +49,28 @@ pub struct Lexicon<T = Terminal> {
     pub end: Option<T>,
 }
 
-/// How far the rules decide among the matches at a place.
+/// How much the grammar's rules influence the choice among the matches at a position.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Strategy {
     /// The preferred match is taken, whatever the rules say.
     #[default]
     Alone,
-    /// The first match that the rules can take is taken for good.
+    /// The first match that the rules can accept is taken, with no backtracking.
     Guided,
-    /// The first match that leads to a sentence is taken, and no literal cuts a word in two.
+    /// The first match that leads to a sentence is taken, and no literal splits a word.
     Contextual,
-    /// As `Contextual`, but a literal may cut a word.
+    /// Like `Contextual`, but a literal may split a word.
     Dynamic,
-    /// As `Dynamic`, and each pattern offers its shorter matches too.
+    /// Like `Dynamic`, and the shorter matches of each pattern are candidates too.
     Complete,
 }
 
-/// Which of the matches at a place is preferred, among those of one priority.
+/// Which of the matches at a position is preferred, among those of one priority.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Choice {
-    /// The longest, and a tie is all of its terminals.
+    /// The longest. In a tie, the token matches all the tied terminals.
     #[default]
     Longest,
     /// The longest, and a tie goes to the first pattern.
@@ -83,12 +83,14 @@ pub enum Choice {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Matching {
-    /// The longest; but as in Perl, if it has a lazy repetition, a word boundary, or anything that needs backtracking.
+    /// The longest. But a pattern with a lazy repetition, a word boundary or anything that needs backtracking matches
+    /// as in Perl.
     #[default]
     Longest,
     /// The first that a backtracking search finds.
     Perl,
-    /// The longest; but a way through a lazy repetition is dropped once a preferred way has matched.
+    /// The longest, but a lazy repetition stops as early as it can: a path through it is dropped once a preferred path
+    /// has matched.
     Antlr,
 }
 
@@ -102,7 +104,7 @@ pub struct LexerRule<T = Terminal> {
     /// What becomes of the text.
     #[serde(rename = "outcome")]
     pub action: LexerAction<T>,
-    /// The modes in which it holds. None means the main one.
+    /// The modes in which it is active. An empty list means the main mode.
     pub modes: Vec<String>,
     /// What it does to the mode, in order.
     pub changes: Vec<ModeChange>,
@@ -111,7 +113,7 @@ pub struct LexerRule<T = Terminal> {
     pub location: SourceLocation,
 }
 
-/// What a lexeme matches.
+/// What a lexer rule matches.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum RulePattern {
@@ -125,7 +127,7 @@ pub enum RulePattern {
     Nested(String, String),
 }
 
-/// What becomes of the text that a lexeme matches.
+/// What becomes of the text that a lexer rule matches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum LexerAction<T = Terminal> {
@@ -141,11 +143,11 @@ pub enum LexerAction<T = Terminal> {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum ModeChange<M = String> {
-    /// Enters a mode, and remembers the present one.
+    /// Pushes the current mode on the mode stack, and enters this one.
     Push(M),
-    /// Goes back to the mode that was last remembered.
+    /// Pops the mode stack, and returns to the mode that was on top.
     Pop,
-    /// Enters a mode in place of the present one.
+    /// Replaces the current mode.
     Set(M),
 }
 
@@ -153,7 +155,7 @@ pub enum ModeChange<M = String> {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Fragment {
-    /// What it is called by.
+    /// The name by which patterns call it.
     pub name: String,
     /// What it matches.
     pub regex: String,
@@ -172,12 +174,12 @@ pub struct Indentation<T = Terminal> {
     pub indent: T,
     /// The end of a block.
     pub dedent: T,
-    /// Nothing for Python's rule. For Lark's, under which `newline` has a pattern, the spaces that a tab counts for.
+    /// `None` for Python's rule. For Lark's rule, under which `newline` has a pattern, the number of spaces in a tab.
     pub lark_tab: Option<u32>,
 }
 
-/// Where something is written, and in how many characters. Grammars are equal wherever their parts stood, so all
-/// places are equal.
+/// The position of some source text, and its length in characters. All locations compare equal, so that they do
+/// not affect the equality of grammars.
 #[derive(Clone, Copy, Debug, Default, Eq)]
 pub struct SourceLocation(pub(crate) Option<(Position, usize)>);
 
@@ -188,7 +190,7 @@ impl PartialEq for SourceLocation {
 }
 
 impl SourceLocation {
-    /// Puts a diagnostic here, if the place is known.
+    /// Gives a diagnostic this location, if it is known.
     pub fn mark(self, diagnostic: Diagnostic) -> Diagnostic {
         match self.0 {
             Some((position, width)) => diagnostic.at(position).with_width(width),
@@ -216,18 +218,18 @@ impl<T> Default for Lexicon<T> {
 }
 
 impl<T> LexerRule<T> {
-    /// One that holds in the main mode and changes none.
-    pub fn new(shape: RulePattern, outcome: LexerAction<T>) -> Self {
+    /// Creates a rule that is active in the main mode and does not change the mode.
+    pub fn new(pattern: RulePattern, action: LexerAction<T>) -> Self {
         Self {
-            pattern: shape,
-            action: outcome,
+            pattern,
+            action,
             modes: Vec::new(),
             changes: Vec::new(),
             location: SourceLocation::default(),
         }
     }
 
-    /// The terminal that it finds, if it finds one.
+    /// Returns the terminal that it produces, or `None` if it produces no token.
     pub fn terminal(&self) -> Option<&T> {
         match &self.action {
             LexerAction::Token(terminal) => Some(terminal),
@@ -235,7 +237,7 @@ impl<T> LexerRule<T> {
         }
     }
 
-    /// Whether it is a regular expression and no more, so that a token's definition or a plain skip could say it.
+    /// Returns whether it is just a regular expression, so that a token's definition or a plain skip could express it.
     pub(crate) fn is_plain(&self) -> bool {
         matches!(self.pattern, RulePattern::Regex(_))
             && !matches!(self.action, LexerAction::More)
@@ -259,14 +261,15 @@ impl<T> LexerRule<T> {
 }
 
 impl<T> Lexicon<T> {
-    /// The same declarations with the terminals named otherwise. They are met in the order in which they print.
+    /// Returns the same declarations with each terminal converted by `rename`, which is called in the order of
+    /// printing.
     pub(crate) fn map<U>(&self, mut rename: impl FnMut(&T) -> U) -> Lexicon<U> {
         Lexicon {
             strategy: self.strategy,
             choice: self.choice,
             matching: self.matching,
             rules: (self.rules.iter())
-                .map(|lexeme| lexeme.map(&mut rename))
+                .map(|rule| rule.map(&mut rename))
                 .collect(),
             fragments: self.fragments.clone(),
             reserved: self.reserved.iter().map(&mut rename).collect(),
@@ -287,7 +290,7 @@ impl<T> Lexicon<T> {
         }
     }
 
-    /// The terminals that the lexer makes by itself, with no pattern.
+    /// Returns the terminals that the lexer generates without a pattern: those of indentation, and the end token.
     pub fn synthetic_tokens(&self) -> impl Iterator<Item = &T> {
         let of_layout = self.indentation.iter().flat_map(|tokens| {
             let newline = tokens.lark_tab.is_none().then_some(&tokens.newline);
@@ -298,7 +301,7 @@ impl<T> Lexicon<T> {
 }
 
 impl Lexicon {
-    /// Whether it declares nothing.
+    /// Returns whether it declares nothing.
     pub fn is_empty(&self) -> bool {
         *self == Self::default()
     }

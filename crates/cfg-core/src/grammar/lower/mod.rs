@@ -5,7 +5,7 @@
 //! order to be shown in the user's terms, and in the user's order.
 
 mod climbing;
-mod leads;
+mod first_levels;
 mod operators;
 mod precedence;
 
@@ -14,8 +14,10 @@ use crate::{
     Symbol, Terminal, TerminalDef,
 };
 
+/// The plain grammar of a grammar that is not plain itself.
 pub(crate) struct Lowering {
     pub(crate) plain: Grammar,
+    /// For each plain rule, the user's rule that it is a copy of.
     pub(crate) rule_origins: Vec<RuleId>,
 }
 
@@ -26,7 +28,7 @@ pub(crate) struct RuleCopy {
     pub(crate) rhs: Vec<Symbol>,
 }
 
-/// Returns nothing for a grammar that is plain already.
+/// Builds the plain grammar. Returns `None` if the grammar is already plain.
 pub(crate) fn lower(grammar: &Grammar, limits: &Limits) -> Result<Option<Lowering>, GrammarError> {
     if grammar.precedence_levels().is_empty()
         && grammar.terminals().all(|t| token_width(grammar, t) == 1)
@@ -53,7 +55,7 @@ pub(crate) fn lower(grammar: &Grammar, limits: &Limits) -> Result<Option<Lowerin
     let mut rhs = Vec::new();
     for copy in copies {
         for &symbol in &copy.rhs {
-            spell_out(grammar, symbol, &mut builder, &mut rhs);
+            push_expanded(grammar, symbol, &mut builder, &mut rhs);
             limits.check(Resource::GrammarSize, (builder.size() + rhs.len()) as u64)?;
         }
         let origin = grammar.rule(copy.origin);
@@ -70,7 +72,8 @@ pub(crate) fn lower(grammar: &Grammar, limits: &Limits) -> Result<Option<Lowerin
     }))
 }
 
-/// How many tokens one of the user's terminals covers.
+/// Returns the number of tokens that one of the user's terminals covers. It is more than 1 only for a long literal in a
+/// grammar that splits text into characters.
 #[inline]
 pub(crate) fn token_width(grammar: &Grammar, terminal: Terminal) -> usize {
     if grammar.split() == Split::Words || grammar.needs_lexer() {
@@ -83,7 +86,7 @@ pub(crate) fn token_width(grammar: &Grammar, terminal: Terminal) -> usize {
 }
 
 /// Appends a symbol, or the single characters of a literal that covers several tokens.
-fn spell_out(
+fn push_expanded(
     grammar: &Grammar,
     symbol: Symbol,
     builder: &mut GrammarBuilder,
@@ -101,7 +104,7 @@ fn spell_out(
     );
 }
 
-/// A terminal for each character of a literal.
+/// Returns a terminal for each character of a literal.
 pub(crate) fn characters_of(literal: &TerminalDef) -> impl Iterator<Item = TerminalDef> {
     literal
         .text()

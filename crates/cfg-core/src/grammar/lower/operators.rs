@@ -2,54 +2,58 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::leads::{Lead, Leads, UNRANKED};
-use crate::grammar::yacc::{Rank, Ranks};
+use super::first_levels::{FirstLevel, FirstLevels, NO_LEVEL};
+use crate::grammar::yacc::{Precedence, Precedences};
 use crate::{
     Associativity, Grammar, LimitExceeded, Limits, Lists, Nonterminal, Resource, Rule, RuleId,
     Symbol,
 };
 
+/// What the precedence rewrite needs to know about a grammar's operators.
 pub(super) struct Operators<'g> {
     grammar: &'g Grammar,
-    ranks: Ranks,
-    pub(super) leads: Leads,
-    /// Pairs of an operand's nonterminal and one that it reaches by unit rules on the way to its operators, as
-    /// `E` reaches `Sum` in `E -> Sum` and `Sum -> E '+' E`.
+    precedences: Precedences,
+    pub(super) first_levels: FirstLevels,
+    /// Pairs of an operand's nonterminal and a *wrapper* of it: a nonterminal that it reaches by unit rules and that
+    /// leads to its operators, as `E` reaches `Sum` in `E -> Sum` and `Sum -> E '+' E`.
     wrappers: HashSet<(Nonterminal, Nonterminal)>,
-    /// The nonterminals that end some rule with a level, as its operand. Only their operators can meet in a conflict.
+    /// The nonterminals that are the last operand of a rule with a precedence. Only their operators can be in conflict.
     last_operands: HashSet<Nonterminal>,
-    /// For a place in a rule such as `if C then S else S`, the rule `if C then S` that may not end the `S` there.
+    /// For the dangling else: maps a position in a rule such as `if C then S else S` to the rule `if C then S`, which
+    /// may not end the `S` at that position.
     dangling: HashMap<(RuleId, usize), RuleId>,
-    /// For an optional part such as `Else -> 'else' S | %prec BARE`, its empty rule and the level of that.
-    left_out: HashMap<Nonterminal, (RuleId, Rank)>,
+    /// For an optional part such as `Else -> 'else' S | %prec BARE`, its empty rule and that rule's precedence.
+    optional_parts: HashMap<Nonterminal, (RuleId, Precedence)>,
     /// Pairs of the left side of a dangling or empty rule, and a nonterminal that can end with it.
     endings: HashSet<(Nonterminal, Nonterminal)>,
 }
 
+/// Returns whether a rule has several symbols, of which `operand` is the first.
 pub(super) fn starts_with(rule: Rule<'_>, operand: Nonterminal) -> bool {
     rule.rhs().len() > 1 && rule.rhs()[0] == operand.into()
 }
 
+/// Returns whether a rule has several symbols, of which `operand` is the last.
 pub(super) fn ends_with(rule: Rule<'_>, operand: Nonterminal) -> bool {
     rule.rhs().len() > 1 && rule.rhs().last() == Some(&operand.into())
 }
 
-/// Whether Yacc shifts a token sooner than reduce by a rule.
-fn beats(token: Rank, rule: Rank) -> bool {
-    rule.level < token.loosest_before() && token.level >= rule.loosest_after()
+/// Returns whether Yacc prefers shifting a token to reducing by a rule.
+fn prefers_shift(token: Precedence, rule: Precedence) -> bool {
+    rule.level < token.min_level_to_reduce() && token.level >= rule.min_level_to_shift()
 }
 
 impl<'g> Operators<'g> {
     pub(super) fn new(grammar: &'g Grammar, limits: &Limits) -> Result<Self, LimitExceeded> {
-        let ranks = Ranks::of(grammar);
+        let precedences = Precedences::new(grammar);
         let mut operators = Self {
             grammar,
-            leads: Leads::of(grammar, &ranks, limits)?,
-            ranks,
+            first_levels: FirstLevels::new(grammar, &precedences, limits)?,
+            precedences,
             wrappers: HashSet::new(),
             last_operands: HashSet::new(),
             dangling: HashMap::new(),
-            left_out: HashMap::new(),
+            optional_parts: HashMap::new(),
             endings: HashSet::new(),
         };
         operators.find_wrappers(limits)?;
@@ -57,158 +61,180 @@ impl<'g> Operators<'g> {
         Ok(operators)
     }
 
-    pub(super) fn rank_of_lead(&self, lead: Lead) -> Option<Rank> {
+    /// Returns the precedence with this level, or `None` for [`NO_LEVEL`].
+    pub(super) fn precedence_of_level(&self, first_level: FirstLevel) -> Option<Precedence> {
         let declared = self
             .grammar
             .precedence_levels()
-            .get(lead.checked_sub(1)? as usize)?;
-        Some(Rank {
-            level: lead,
+            .get(first_level.checked_sub(1)? as usize)?;
+        Some(Precedence {
+            level: first_level,
             associativity: declared.associativity(),
         })
     }
 
-    /// The level with which a rule resists a token that would go on with its last operand.
-    pub(super) fn rank_of_rule(&self, rule: Rule<'_>) -> Option<Rank> {
-        self.ranks.of_rule(rule)
+    /// Returns the precedence that Yacc gives a rule.
+    pub(super) fn precedence_of_rule(&self, rule: Rule<'_>) -> Option<Precedence> {
+        self.precedences.of_rule(rule)
     }
 
-    /// The level below which a token takes a rule's last operand for itself.
+    /// Returns the precedence that a token must beat to take a rule's last operand as its own first operand.
     ///
-    /// A ternary whose last terminal has no level goes by its first operator. Yacc gives it no level, and so lets every
-    /// token take the operand; this only drops trees that Yacc does not build either.
-    pub(super) fn yielding_rank(&self, rule: Rule<'_>) -> Option<Rank> {
+    /// A ternary operator whose last terminal has no precedence uses that of its first terminal. Yacc gives it none,
+    /// and so lets every token take the operand; this only drops trees that Yacc does not build either.
+    pub(super) fn right_precedence(&self, rule: Rule<'_>) -> Option<Precedence> {
         let is_infix = rule.precedence().is_none() && rule.rhs().first() == rule.rhs().last();
-        let first_operator = || self.ranks.of_terminal(rule.rhs().get(1)?.terminal()?);
-        self.rank_of_rule(rule)
+        let first_operator = || self.precedences.of_terminal(rule.rhs().get(1)?.terminal()?);
+        self.precedence_of_rule(rule)
             .or_else(|| first_operator().filter(|_| is_infix))
     }
 
-    /// The loosest level that may end a rule's first operand, before a token of some rank.
+    /// Returns the minimum level of a rule that may end the first operand of `rule`, when `token` comes next.
     ///
     /// `%nonassoc` rejects only where a rule is itself that operator, by its token or by its `%prec`. Where the token
     /// merely starts an argument, as in `E -> E E`, the sentence is kept, and groups to the left.
-    pub(super) fn loosest_first_operand(&self, rule: Rule<'_>, token: Rank) -> u32 {
+    pub(super) fn min_level_of_first_operand(&self, rule: Rule<'_>, token: Precedence) -> u32 {
         let is_operator = rule.rhs()[1].terminal().is_some()
             || self
-                .rank_of_rule(rule)
+                .precedence_of_rule(rule)
                 .is_some_and(|own| own.level == token.level);
         match token.associativity {
             Associativity::NonAssociative if !is_operator => token.level,
-            _ => token.loosest_before(),
+            _ => token.min_level_to_reduce(),
         }
     }
 
-    /// Whether the token after a rule's first operand can matter.
-    pub(super) fn is_ranked_after(&self, rule: Rule<'_>, operand: Nonterminal) -> bool {
+    /// Returns whether the precedence of the token after a rule's first operand can matter.
+    pub(super) fn next_token_matters(&self, rule: Rule<'_>, operand: Nonterminal) -> bool {
         starts_with(rule, operand) && self.last_operands.contains(&operand)
     }
 
-    /// Whether a unit rule from `operand`, or from one of its wrappers, to `next` leads on to its operators.
+    /// Returns whether a unit rule from `operand`, or from one of its wrappers, to `next` leads on to its operators.
     pub(super) fn wraps(&self, operand: Nonterminal, next: Nonterminal) -> bool {
-        // The operators of two nonterminals are never ranked against each other: that could lose a sentence.
+        // The operators of two different nonterminals are never compared, since that could lose a sentence.
         next == operand
             || (self.wrappers.contains(&(operand, next)) && !self.wrappers.contains(&(next, next)))
     }
 
-    /// The empty rule of the optional part at a place, and its level, if the symbol before can end with that part too.
-    pub(super) fn left_out_before(&self, rule: Rule<'_>, place: usize) -> Option<(RuleId, Rank)> {
-        let &(empty, rank) = self.left_out.get(&rule.rhs().get(place)?.nonterminal()?)?;
-        let before = rule.rhs()[..place].last()?.nonterminal()?;
-        self.can_end_with(before, empty).then_some((empty, rank))
+    /// If the symbol at `position` is an optional part, and the symbol before it can end with that part too, returns
+    /// the part's empty rule and that rule's precedence.
+    pub(super) fn ambiguous_optional_at(
+        &self,
+        rule: Rule<'_>,
+        position: usize,
+    ) -> Option<(RuleId, Precedence)> {
+        let &(empty, precedence) = self
+            .optional_parts
+            .get(&rule.rhs().get(position)?.nonterminal()?)?;
+        let before = rule.rhs()[..position].last()?.nonterminal()?;
+        self.can_end_with(before, empty)
+            .then_some((empty, precedence))
     }
 
-    /// The rule that may not end the nonterminal at a place, where what follows it leads with `next`.
+    /// Returns the rule that may not end the nonterminal at `position`, when the token after it has the precedence
+    /// `next`.
     pub(super) fn dangling_at(
         &self,
         rule: Rule<'_>,
-        place: usize,
-        next: Option<Rank>,
+        position: usize,
+        next: Option<Precedence>,
     ) -> Option<RuleId> {
         let optional = || {
-            let (empty, rank) = self.left_out_before(rule, place + 1)?;
-            beats(next?, rank).then_some(empty)
+            let (empty, precedence) = self.ambiguous_optional_at(rule, position + 1)?;
+            prefers_shift(next?, precedence).then_some(empty)
         };
         self.dangling
-            .get(&(rule.id(), place))
+            .get(&(rule.id(), position))
             .copied()
             .or_else(optional)
     }
 
+    /// Returns whether a derivation of `nonterminal` can end with a dangling or empty rule.
     pub(super) fn can_end_with(&self, nonterminal: Nonterminal, rule: RuleId) -> bool {
         self.endings
             .contains(&(self.grammar.rule(rule).lhs(), nonterminal))
     }
 
+    /// Fills `last_operands` and `wrappers`.
     fn find_wrappers(&mut self, limits: &Limits) -> Result<(), LimitExceeded> {
         let long = self.grammar.rules().filter(|rule| rule.rhs().len() > 1);
         let last_operand = |rule: Rule<'_>| {
-            self.yielding_rank(rule)?;
+            self.right_precedence(rule)?;
             Some((rule.rhs().last()?.nonterminal()?, rule.lhs()))
         };
         let mut owners: Vec<_> = long.clone().filter_map(last_operand).collect();
         let is_unit = |rule: Rule<'_>| rule.rhs().len() == 1;
-        let climbed = self.climb(owners.clone(), is_unit, limits)?;
-        let last_operands: HashSet<_> = climbed
+        let reached = self.close_upwards(owners.clone(), is_unit, limits)?;
+        // An operand counts if the rule that ends with it belongs to the operand itself, directly or through unit
+        // rules.
+        let last_operands: HashSet<_> = reached
             .iter()
             .filter(|pair| pair.0 == pair.1)
             .map(|pair| pair.0)
             .collect();
         for rule in long {
-            let is_ranked = self
-                .leads
+            let has_precedence = self
+                .first_levels
                 .of_symbols(&rule.rhs()[1..])
                 .iter()
-                .any(|&lead| lead != UNRANKED);
+                .any(|&first_level| first_level != NO_LEVEL);
             let first = rule.rhs()[0]
                 .nonterminal()
-                .filter(|first| is_ranked && last_operands.contains(first));
+                .filter(|first| has_precedence && last_operands.contains(first));
             owners.extend(first.map(|operand| (operand, rule.lhs())));
         }
-        self.wrappers = self.climb(owners, is_unit, limits)?;
+        self.wrappers = self.close_upwards(owners, is_unit, limits)?;
         self.last_operands = last_operands;
         Ok(())
     }
 
+    /// Fills `dangling`, `optional_parts` and `endings`.
     fn find_dangling(&mut self, limits: &Limits) -> Result<(), LimitExceeded> {
-        let mut open = HashMap::new();
+        let mut short_rules = HashMap::new();
         let mut owners = Vec::new();
         for rule in self.grammar.rules() {
-            let Some(rank) = self.rank_of_rule(rule) else {
+            let Some(precedence) = self.precedence_of_rule(rule) else {
                 continue;
             };
             match rule.rhs() {
                 [] => {
-                    self.left_out.insert(rule.lhs(), (rule.id(), rank));
+                    self.optional_parts
+                        .insert(rule.lhs(), (rule.id(), precedence));
                     owners.push((rule.lhs(), rule.lhs()));
                 }
                 [_, .., Symbol::Nonterminal(_)] => {
-                    open.insert((rule.lhs(), rule.rhs()), (rule.id(), rank));
+                    short_rules.insert((rule.lhs(), rule.rhs()), (rule.id(), precedence));
                 }
                 _ => {}
             }
         }
-        let lengths: HashSet<_> = open.keys().map(|(lhs, rhs)| (*lhs, rhs.len())).collect();
+        // Look for a rule that extends a shorter rule of the same nonterminal by a token that Yacc prefers to shift.
+        let lengths: HashSet<_> = short_rules
+            .keys()
+            .map(|(lhs, rhs)| (*lhs, rhs.len()))
+            .collect();
         for rule in self.grammar.rules() {
             for (length, next) in rule.rhs().iter().enumerate() {
                 if let Some(next) = next
                     .terminal()
-                    .and_then(|next| self.ranks.of_terminal(next))
+                    .and_then(|next| self.precedences.of_terminal(next))
                     && lengths.contains(&(rule.lhs(), length))
-                    && let Some(&(short, rank)) = open.get(&(rule.lhs(), &rule.rhs()[..length]))
-                    && beats(next, rank)
+                    && let Some(&(short, precedence)) =
+                        short_rules.get(&(rule.lhs(), &rule.rhs()[..length]))
+                    && prefers_shift(next, precedence)
                 {
                     self.dangling.insert((rule.id(), length - 1), short);
                     owners.push((rule.lhs(), rule.lhs()));
                 }
             }
         }
-        self.endings = self.climb(owners, |_| true, limits)?;
+        self.endings = self.close_upwards(owners, |_| true, limits)?;
         Ok(())
     }
 
-    /// Extends pairs of a key and a nonterminal to the left sides of the wanted rules that end with it, and so on up.
-    fn climb(
+    /// Computes a closure of pairs of a key and a nonterminal: if a `wanted` rule ends with the nonterminal, the key is
+    /// paired with the rule's left side too.
+    fn close_upwards(
         &self,
         mut pending: Vec<(Nonterminal, Nonterminal)>,
         wanted: impl Fn(Rule<'_>) -> bool,

@@ -38,13 +38,13 @@ enum StoredForm {
 struct StoredNaming {
     rule: usize,
     label: Option<String>,
-    /// By their places on the right side.
+    /// The names of the children, by their positions on the right side.
     children: Vec<(usize, String)>,
 }
 
 impl Additions {
-    /// Nothing, if version 1 can hold the grammar.
-    pub(super) fn of(grammar: &Grammar) -> Option<Self> {
+    /// Collects the additions of a grammar. Returns `None` if version 1 can hold it.
+    pub(super) fn from_grammar(grammar: &Grammar) -> Option<Self> {
         let shaping = grammar.shaping();
         let forms = shaping.forms.iter().map(|(helper, form)| {
             let stored = match form {
@@ -76,6 +76,7 @@ impl Additions {
         })
     }
 
+    /// Applies everything but the namings to a builder that already has the symbols.
     pub(super) fn restore_symbols(&self, builder: &mut GrammarBuilder) -> Result<(), String> {
         let count = builder.symbols.nonterminal_count();
         let known = |index: u32| {
@@ -107,7 +108,7 @@ impl Additions {
         Ok(())
     }
 
-    /// By the indexes of their rules.
+    /// Returns the namings, by the indexes of their rules.
     pub(super) fn namings(&self) -> BTreeMap<usize, Box<Naming>> {
         let naming = |stored: &StoredNaming| Naming {
             label: stored.label.clone(),

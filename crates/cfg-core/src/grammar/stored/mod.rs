@@ -82,7 +82,7 @@ enum StoredLevel {
 }
 
 impl StoredGrammar {
-    fn of(grammar: &Grammar) -> Self {
+    fn from_grammar(grammar: &Grammar) -> Self {
         let nonterminals = grammar.nonterminals().map(|nonterminal| StoredNonterminal {
             name: grammar.name(nonterminal).to_owned(),
             helper: grammar.is_helper(nonterminal),
@@ -124,7 +124,7 @@ impl StoredGrammar {
                 Associativity::Unspecified => StoredLevel::Precedence(operators),
             }
         });
-        let additions = Additions::of(grammar);
+        let additions = Additions::from_grammar(grammar);
         Self {
             version: if additions.is_some() {
                 Version::CURRENT
@@ -145,6 +145,7 @@ impl StoredGrammar {
         }
     }
 
+    /// Builds the grammar, and checks that its rules keep their ids. The error is the cause for a message.
     fn restore(self) -> Result<Grammar, String> {
         let mut builder = symbols(self.nonterminals, self.terminals)?;
         builder.start(Nonterminal(self.start));
@@ -222,6 +223,7 @@ impl From<StoredSymbol> for Symbol {
     }
 }
 
+/// Creates a builder that has the stored symbols under their stored ids.
 fn symbols(
     nonterminals: Vec<StoredNonterminal>,
     terminals: Vec<StoredTerminal>,
@@ -260,7 +262,7 @@ fn symbols(
 
 impl Serialize for Grammar {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        StoredGrammar::of(self).serialize(serializer)
+        StoredGrammar::from_grammar(self).serialize(serializer)
     }
 }
 
@@ -276,10 +278,10 @@ const FIELDS: &[&str] = &[
     "additions",
 ];
 
-/// A format that does not name its fields has as many of them as the version says.
-struct ByVersion;
+/// Reads a stored grammar. In a format that does not name its fields, the version says how many fields there are.
+struct StoredGrammarVisitor;
 
-impl<'de> Visitor<'de> for ByVersion {
+impl<'de> Visitor<'de> for StoredGrammarVisitor {
     type Value = StoredGrammar;
 
     fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -314,7 +316,7 @@ impl<'de> Visitor<'de> for ByVersion {
 /// Checks what it reads as [`GrammarBuilder::build`] does, and refuses a newer format version.
 impl<'de> Deserialize<'de> for Grammar {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let stored = deserializer.deserialize_struct("Grammar", FIELDS, ByVersion)?;
+        let stored = deserializer.deserialize_struct("Grammar", FIELDS, StoredGrammarVisitor)?;
         stored
             .restore()
             .map_err(|cause| D::Error::custom(format!("the stored grammar is invalid: {cause}")))

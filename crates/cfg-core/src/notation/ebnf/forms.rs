@@ -17,17 +17,18 @@ pub(in crate::notation) struct FormId(usize);
 pub(in crate::notation) struct Item<'t> {
     pub(in crate::notation) name: Option<Cow<'t, str>>,
     pub(in crate::notation) word: Word<'t>,
-    /// The text that spells the symbol, or the sign of the form.
+    /// The text that spells the symbol, or the operator of the form.
     pub(in crate::notation) spelled: &'t str,
 }
 
 /// One alternative of a group.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Sequence<'t> {
-    pub(super) items: Vec<Item<'t>>,
-    pub(super) label: Option<Cow<'t, str>>,
+pub(in crate::notation) struct Sequence<'t> {
+    pub(in crate::notation) items: Vec<Item<'t>>,
+    pub(in crate::notation) label: Option<Cow<'t, str>>,
 }
 
+/// What kind of form it is, and what it contains.
 #[derive(Clone, Debug)]
 pub(super) enum Shape<'t> {
     Group(Vec<Sequence<'t>>),
@@ -39,35 +40,37 @@ pub(super) enum Shape<'t> {
     },
 }
 
+/// One form, with the facts that lowering needs.
 #[derive(Debug)]
-pub(super) struct Written<'t> {
+pub(super) struct WrittenForm<'t> {
     pub(super) shape: Shape<'t>,
-    /// The form as a grammar prints it. Forms with one spelling are one form.
+    /// The form as a grammar prints it. Forms with the same spelling are the same form.
     pub(super) spelling: String,
     pub(super) position: Position,
-    /// It can match with no symbol at all, as `'a'?` can. A nonterminal is a symbol, whatever it derives.
-    pub(super) can_vanish: bool,
-    /// It can match with some symbol, as `()` cannot.
-    pub(super) can_appear: bool,
-    /// How many forms deep it is, with itself.
+    /// Whether it can match an empty sequence of symbols, as `'a'?` can. A nonterminal counts as a symbol, whatever it
+    /// derives.
+    pub(super) can_match_empty: bool,
+    /// Whether it can match at least one symbol, as `()` cannot.
+    pub(super) can_match_symbol: bool,
+    /// How deeply forms nest in it, counting itself.
     pub(super) depth: usize,
 }
 
-/// The forms of a file, each once, and each after those inside it.
+/// The distinct forms of a file. Each comes after the forms inside it.
 #[derive(Debug, Default)]
 pub(in crate::notation) struct Forms<'t> {
-    all: Vec<Written<'t>>,
+    all: Vec<WrittenForm<'t>>,
     ids: HashMap<String, FormId>,
-    /// The bytes of all spellings. Each holds those of the forms inside it.
+    /// The total bytes of all spellings. The spelling of a form includes those of the forms inside it.
     pub(in crate::notation) size: usize,
 }
 
 impl<'t> Forms<'t> {
-    pub(super) fn get(&self, id: FormId) -> &Written<'t> {
+    pub(super) fn get(&self, id: FormId) -> &WrittenForm<'t> {
         &self.all[id.0]
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = &Written<'t>> {
+    pub(super) fn iter(&self) -> impl Iterator<Item = &WrittenForm<'t>> {
         self.all.iter()
     }
 
@@ -75,47 +78,49 @@ impl<'t> Forms<'t> {
         id.0
     }
 
-    fn of_word(&self, word: &Word<'_>) -> Option<&Written<'t>> {
+    fn of_word(&self, word: &Word<'_>) -> Option<&WrittenForm<'t>> {
         match word {
             Word::Form(id) => Some(self.get(*id)),
             _ => None,
         }
     }
 
-    /// Whether an item is `''` or `()`, with no name.
-    pub(in crate::notation) fn is_nothing(&self, item: &Item<'_>) -> bool {
+    /// Returns whether an item is `''` or `()`, with no name.
+    pub(in crate::notation) fn is_empty_group(&self, item: &Item<'_>) -> bool {
         item.name.is_none()
             && self
                 .of_word(&item.word)
                 .is_some_and(|form| form.spelling == "()")
     }
 
-    pub(super) fn can_vanish(&self, word: &Word<'_>) -> bool {
-        self.of_word(word).is_some_and(|form| form.can_vanish)
+    pub(super) fn can_match_empty(&self, word: &Word<'_>) -> bool {
+        self.of_word(word).is_some_and(|form| form.can_match_empty)
     }
 
-    pub(super) fn can_appear(&self, word: &Word<'_>) -> bool {
-        self.of_word(word).is_none_or(|form| form.can_appear)
+    pub(super) fn can_match_symbol(&self, word: &Word<'_>) -> bool {
+        self.of_word(word).is_none_or(|form| form.can_match_symbol)
     }
 
     pub(super) fn depth(&self, word: &Word<'_>) -> usize {
         self.of_word(word).map_or(0, |form| form.depth)
     }
 
-    /// The word for a form, which is new unless an equal one was written before.
+    /// Returns the word for a form, and adds the form unless an equal one was written before.
     pub(super) fn add(&mut self, shape: Shape<'t>, position: Position) -> Word<'t> {
         let spelling = self.spell(&shape);
         if let Some(&id) = self.ids.get(&spelling) {
             return Word::Form(id);
         }
-        let can_vanish = match &shape {
-            Shape::Group(sequences) => sequences.iter().any(|one| self.all_vanish(&one.items)),
+        let can_match_empty = match &shape {
+            Shape::Group(sequences) => sequences
+                .iter()
+                .any(|sequence| self.all_match_empty(&sequence.items)),
             Shape::Option(_) => true,
             Shape::List {
                 item, may_be_empty, ..
-            } => *may_be_empty || self.can_vanish(item),
+            } => *may_be_empty || self.can_match_empty(item),
         };
-        let can_appear = shape.words().any(|word| self.can_appear(word));
+        let can_match_symbol = shape.words().any(|word| self.can_match_symbol(word));
         let depth = 1 + shape
             .words()
             .map(|word| self.depth(word))
@@ -124,25 +129,29 @@ impl<'t> Forms<'t> {
         let id = FormId(self.all.len());
         self.size += spelling.len();
         self.ids.insert(spelling.clone(), id);
-        self.all.push(Written {
+        self.all.push(WrittenForm {
             shape,
             spelling,
             position,
-            can_vanish,
-            can_appear,
+            can_match_empty,
+            can_match_symbol,
             depth,
         });
         Word::Form(id)
     }
 
-    pub(super) fn all_vanish(&self, items: &[Item<'_>]) -> bool {
-        items.iter().all(|item| self.can_vanish(&item.word))
+    /// Returns whether all the items can match an empty sequence of symbols.
+    pub(super) fn all_match_empty(&self, items: &[Item<'_>]) -> bool {
+        items.iter().all(|item| self.can_match_empty(&item.word))
     }
 
+    /// Returns the canonical spelling of a form.
     fn spell(&self, shape: &Shape<'_>) -> String {
         match shape {
             Shape::Group(sequences) => {
-                let alternatives = sequences.iter().map(|one| self.spell_sequence(one));
+                let alternatives = sequences
+                    .iter()
+                    .map(|sequence| self.spell_sequence(sequence));
                 format!("({})", alternatives.collect::<Vec<_>>().join(" | "))
             }
             Shape::Option(item) => format!("{}?", self.spell_operand(item)),
@@ -178,7 +187,8 @@ impl<'t> Forms<'t> {
         parts.join(" ")
     }
 
-    /// A word in brackets if it ends with a sign, as `x*` does: two signs in a row could read as one.
+    /// Spells a word, in parentheses if it ends with an operator as `x*` does: two operators in a row could be read as
+    /// one.
     fn spell_operand(&self, word: &Word<'_>) -> String {
         let spelled = self.spell_word(word);
         if matches!(word, Word::Form(_)) && !spelled.ends_with(')') {
@@ -200,7 +210,7 @@ impl<'t> Forms<'t> {
 }
 
 impl<'t> Shape<'t> {
-    /// The symbols and forms right inside it.
+    /// Returns the symbols and forms directly inside it.
     pub(super) fn words(&self) -> impl Iterator<Item = &Word<'t>> {
         let (sequences, item, separator) = match self {
             Self::Group(sequences) => (&sequences[..], None, None),

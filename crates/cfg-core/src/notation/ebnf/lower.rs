@@ -1,4 +1,4 @@
-//! From forms to helpers with plain rules.
+//! Lowering forms to helpers with plain rules.
 //!
 //! | form | rules of its helper `H` |
 //! |---|---|
@@ -9,11 +9,11 @@
 //! | `x ++ s` | `H -> x \| H s x` |
 //! | `x ** s` | `H -> (no items) \| (x ++ s)` |
 //!
-//! Lists recur on the left, which every engine parses in linear time.
+//! Lists are left-recursive, which every engine parses in linear time.
 //!
-//! These rules would add an ambiguity where `x` can itself match with no symbol: `('a'?)*` could go round any number
-//! of times on nothing. So a form can have three helpers, one for each [`Variant`], and a list or an option uses the
-//! one that is sure to match something. Each way to match then has one derivation.
+//! These rules would add an ambiguity if `x` can itself match an empty sequence of symbols: `('a'?)*` could repeat any
+//! number of times on nothing. So a form can have several helpers, one for each [`Variant`], and a list or an option
+//! uses the one that matches at least one symbol. Each match then has exactly one derivation.
 
 use std::borrow::Cow;
 use std::collections::VecDeque;
@@ -29,41 +29,41 @@ use crate::{Form, GrammarBuilder, LimitExceeded, Limits, Nonterminal, Resource, 
 enum Variant {
     All,
     /// Those with at least one symbol.
-    Solid,
+    NonEmpty,
     /// The one with no symbol.
     Empty,
     /// For `x ** s`, those with at least one item, whether or not that has a symbol.
     Items,
 }
 
-/// What the words of a file mean.
+/// Resolves the words of a file to symbols.
 pub(in crate::notation) trait Symbols {
     fn builder(&mut self) -> &mut GrammarBuilder;
-    /// The symbol of a word that is no form.
+    /// Returns the symbol of a word that is not a form.
     fn symbol_of(&mut self, word: &Word<'_>) -> Symbol;
-    /// Whether the file gives this name to a symbol of its own.
+    /// Returns whether the file gives this name to a symbol of its own.
     fn is_taken(&self, name: &str) -> bool;
-    /// Whether a word is listed in a level of precedence.
-    fn is_ranked(&self, word: &Word<'_>) -> bool;
+    /// Returns whether a word is listed in a precedence level.
+    fn has_precedence(&self, word: &Word<'_>) -> bool;
 }
 
-/// A symbol of a right side that is being put together.
+/// A symbol of a [`DraftRule`].
 #[derive(Clone)]
-enum Part<'f, 't> {
+enum DraftSymbol<'f, 't> {
     Word(&'f Word<'t>, Variant),
     Form(FormId, Variant),
 }
 
-/// A rule that is being put together. Its symbols get their ids only when it is added, so that they get them in the
+/// A rule that has not been added yet. Its symbols get their ids only when it is added, so that they get them in the
 /// order in which a printed grammar names them.
 #[derive(Clone, Default)]
-struct Draft<'f, 't> {
-    parts: Vec<(Part<'f, 't>, Option<&'f str>)>,
+struct DraftRule<'f, 't> {
+    parts: Vec<(DraftSymbol<'f, 't>, Option<&'f str>)>,
     label: Option<&'f str>,
 }
 
-impl<'f, 't> Draft<'f, 't> {
-    fn of(parts: impl IntoIterator<Item = Part<'f, 't>>) -> Self {
+impl<'f, 't> DraftRule<'f, 't> {
+    fn new(parts: impl IntoIterator<Item = DraftSymbol<'f, 't>>) -> Self {
         Self {
             parts: parts.into_iter().map(|part| (part, None)).collect(),
             label: None,
@@ -71,9 +71,10 @@ impl<'f, 't> Draft<'f, 't> {
     }
 }
 
+/// Creates the helpers of forms on demand, and then their rules.
 pub(in crate::notation) struct Lowering<'f, 't> {
     forms: &'f Forms<'t>,
-    /// For each form, whether it has a value of its own that is more than literals.
+    /// For each form, whether it has a label or a symbol that carries a value.
     has_value: Vec<bool>,
     helpers: HashMap<(FormId, Variant), Nonterminal>,
     /// The helpers that have no rules yet.
@@ -87,7 +88,7 @@ impl<'f, 't> Lowering<'f, 't> {
     ) -> Self {
         let mut has_value = Vec::new();
         for form in forms.iter() {
-            let is_labelled = matches!(&form.shape, Shape::Group(all) if all.iter().any(|one| one.label.is_some()));
+            let is_labelled = matches!(&form.shape, Shape::Group(all) if all.iter().any(|sequence| sequence.label.is_some()));
             let is_value = |word: &Word<'_>| match word {
                 Word::Form(inner) => has_value[Forms::index(*inner)],
                 Word::Literal(_) | Word::Caseless(_) => false,
@@ -107,7 +108,7 @@ impl<'f, 't> Lowering<'f, 't> {
         }
     }
 
-    /// The symbol for a word of one of the user's rules.
+    /// Returns the symbol for a word of one of the user's rules.
     pub(in crate::notation) fn symbol(
         &mut self,
         word: &Word<'t>,
@@ -119,8 +120,8 @@ impl<'f, 't> Lowering<'f, 't> {
         }
     }
 
-    /// For a group of operators such as `('+' | '-')`, the items that stand for it, each in a rule of its own.
-    /// Precedence ranks whole rules, so it could not tell the operators of one rule apart.
+    /// If `word` is a group of operators with a precedence, such as `('+' | '-')`, returns its items. Each gets a rule
+    /// of its own, because precedence applies to whole rules and could not tell the operators of one rule apart.
     pub(in crate::notation) fn operators(
         &self,
         word: &Word<'t>,
@@ -135,12 +136,14 @@ impl<'f, 't> Lowering<'f, 't> {
             _ => None,
         };
         let items: Vec<_> = sequences.iter().map(only_item).collect::<Option<_>>()?;
-        let is_ranked = items.iter().any(|item| symbols.is_ranked(&item.word));
-        is_ranked.then_some(items)
+        let has_precedence = items.iter().any(|item| symbols.has_precedence(&item.word));
+        has_precedence.then_some(items)
     }
 
+    /// Returns the helper for a variant of a form. A new helper is queued to get its rules later.
     fn helper(&mut self, id: FormId, variant: Variant, symbols: &mut impl Symbols) -> Nonterminal {
         let form = self.forms.get(id);
+        // Variants that have the same matches share one helper.
         let variant = match (&form.shape, variant) {
             (
                 Shape::List {
@@ -148,8 +151,8 @@ impl<'f, 't> Lowering<'f, 't> {
                     separator: Some(_),
                     may_be_empty: true,
                 },
-                Variant::Solid,
-            ) if !self.forms.can_vanish(item) => Variant::Items,
+                Variant::NonEmpty,
+            ) if !self.forms.can_match_empty(item) => Variant::Items,
             (
                 Shape::List {
                     may_be_empty: false,
@@ -157,7 +160,7 @@ impl<'f, 't> Lowering<'f, 't> {
                 },
                 Variant::Items,
             ) => Variant::All,
-            (_, Variant::Solid) if !form.can_vanish => Variant::All,
+            (_, Variant::NonEmpty) if !form.can_match_empty => Variant::All,
             _ => variant,
         };
         if let Some(&helper) = self.helpers.get(&(id, variant)) {
@@ -165,7 +168,7 @@ impl<'f, 't> Lowering<'f, 't> {
         }
         let mut name: Cow<'_, str> = match variant {
             Variant::All => form.spelling.as_str().into(),
-            Variant::Solid => format!("{} but not empty", form.spelling).into(),
+            Variant::NonEmpty => format!("{} but not empty", form.spelling).into(),
             Variant::Empty => format!("{} when empty", form.spelling).into(),
             Variant::Items => format!("items of {}", form.spelling).into(),
         };
@@ -173,8 +176,8 @@ impl<'f, 't> Lowering<'f, 't> {
             name.to_mut().push('\'');
         }
         let helper = symbols.builder().nonterminal(&name);
-        let role = match &form.shape {
-            // With a form it would count as a value, which the other matches of this one are not.
+        let helper_form = match &form.shape {
+            // With a form it would count as a value, although the form's other matches do not.
             _ if variant == Variant::Empty && !self.has_value[Forms::index(id)] => None,
             Shape::Group(_) => Some(Form::Group),
             Shape::Option(_) => Some(Form::Option),
@@ -187,8 +190,8 @@ impl<'f, 't> Lowering<'f, 't> {
             } if variant == Variant::All => None,
             Shape::List { .. } => Some(Form::SeparatedList),
         };
-        match role {
-            Some(role) => symbols.builder().mark_form(helper, role),
+        match helper_form {
+            Some(helper_form) => symbols.builder().mark_form(helper, helper_form),
             None => symbols.builder().mark_helper(helper),
         }
         self.helpers.insert((id, variant), helper);
@@ -196,7 +199,7 @@ impl<'f, 't> Lowering<'f, 't> {
         helper
     }
 
-    /// Gives each helper its rules, and so makes the helpers of the forms inside it.
+    /// Gives each queued helper its rules. That queues the helpers of the forms inside it.
     pub(in crate::notation) fn add_rules(
         &mut self,
         symbols: &mut impl Symbols,
@@ -215,50 +218,52 @@ impl<'f, 't> Lowering<'f, 't> {
         &mut self,
         id: FormId,
         lhs: Nonterminal,
-        draft: &Draft<'f, 't>,
+        draft: &DraftRule<'f, 't>,
         symbols: &mut impl Symbols,
     ) {
         let mut rhs = Vec::new();
         let mut names = Vec::new();
         for &(ref part, name) in &draft.parts {
             let symbol = match *part {
-                Part::Word(&Word::Form(inner), variant) | Part::Form(inner, variant) => {
-                    self.helper(inner, variant, symbols).into()
-                }
-                Part::Word(word, _) => symbols.symbol_of(word),
+                DraftSymbol::Word(&Word::Form(inner), variant)
+                | DraftSymbol::Form(inner, variant) => self.helper(inner, variant, symbols).into(),
+                DraftSymbol::Word(word, _) => symbols.symbol_of(word),
             };
-            names.extend(name.map(|name| (rhs.len(), name)));
+            if let Some(name) = name {
+                names.push((rhs.len(), name));
+            }
             rhs.push(symbol);
         }
         let rule = symbols.builder().rule(lhs, rhs);
         rule.at(self.forms.get(id).position);
-        for (place, name) in names {
-            rule.name_child(place, name);
+        for (position, name) in names {
+            rule.name_child(position, name);
         }
         if let Some(label) = draft.label {
             rule.label(label);
         }
     }
 
+    /// Returns the rules for a variant of a form.
     fn drafts(
         &self,
         id: FormId,
         variant: Variant,
         limits: &Limits,
-    ) -> Result<Vec<Draft<'f, 't>>, LimitExceeded> {
+    ) -> Result<Vec<DraftRule<'f, 't>>, LimitExceeded> {
         let forms = self.forms;
-        let solid = |word| {
+        let non_empty = |word| {
             forms
-                .can_appear(word)
-                .then_some(Part::Word(word, Variant::Solid))
+                .can_match_symbol(word)
+                .then_some(DraftSymbol::Word(word, Variant::NonEmpty))
         };
-        let nothing = Some(Draft::default());
+        let empty = Some(DraftRule::default());
         let drafts = match (&forms.get(id).shape, variant) {
             (Shape::Group(sequences), _) => return self.group(sequences, variant, limits),
-            (_, Variant::Empty) => [nothing, None],
+            (_, Variant::Empty) => [empty, None],
             (Shape::Option(item), _) => {
-                let present = solid(item).map(|item| Draft::of([item]));
-                [nothing.filter(|_| variant == Variant::All), present]
+                let present = non_empty(item).map(|item| DraftRule::new([item]));
+                [empty.filter(|_| variant == Variant::All), present]
             }
             (
                 Shape::List {
@@ -268,12 +273,13 @@ impl<'f, 't> Lowering<'f, 't> {
                 },
                 _,
             ) => {
-                let first = if variant == Variant::All && forms.get(id).can_vanish {
-                    nothing
+                let first = if variant == Variant::All && forms.get(id).can_match_empty {
+                    empty
                 } else {
-                    solid(item).map(|item| Draft::of([item]))
+                    non_empty(item).map(|item| DraftRule::new([item]))
                 };
-                let more = solid(item).map(|item| Draft::of([Part::Form(id, variant), item]));
+                let more = non_empty(item)
+                    .map(|item| DraftRule::new([DraftSymbol::Form(id, variant), item]));
                 [first, more]
             }
             (
@@ -282,9 +288,9 @@ impl<'f, 't> Lowering<'f, 't> {
                 },
                 Variant::All,
             ) => {
-                let some = Draft::of([Part::Form(id, Variant::Solid)]);
+                let some = DraftRule::new([DraftSymbol::Form(id, Variant::NonEmpty)]);
                 [
-                    Some(Draft::of([Part::Form(id, Variant::Empty)])),
+                    Some(DraftRule::new([DraftSymbol::Form(id, Variant::Empty)])),
                     Some(some),
                 ]
             }
@@ -296,58 +302,63 @@ impl<'f, 't> Lowering<'f, 't> {
                 },
                 _,
             ) => {
-                let any = |word| Part::Word(word, Variant::All);
+                let any = |word| DraftSymbol::Word(word, Variant::All);
                 let first = match variant {
-                    Variant::Solid => solid(item),
+                    Variant::NonEmpty => non_empty(item),
                     _ => Some(any(item)),
                 };
                 // With a separator after it, the first item may be empty.
-                let more = Draft::of([Part::Form(id, Variant::Items), any(separator), any(item)]);
-                [first.map(|item| Draft::of([item])), Some(more)]
+                let more = DraftRule::new([
+                    DraftSymbol::Form(id, Variant::Items),
+                    any(separator),
+                    any(item),
+                ]);
+                [first.map(|item| DraftRule::new([item])), Some(more)]
             }
         };
         Ok(drafts.into_iter().flatten().collect())
     }
 
+    /// Returns the rules for a variant of a group.
     fn group(
         &self,
         sequences: &'f [Sequence<'t>],
         variant: Variant,
         limits: &Limits,
-    ) -> Result<Vec<Draft<'f, 't>>, LimitExceeded> {
+    ) -> Result<Vec<DraftRule<'f, 't>>, LimitExceeded> {
         let draft = |sequence: &'f Sequence<'t>, variant_at: &dyn Fn(usize) -> Variant| {
-            let part = |(place, item): (usize, &'f Item<'t>)| {
+            let part = |(position, item): (usize, &'f Item<'t>)| {
                 (
-                    Part::Word(&item.word, variant_at(place)),
+                    DraftSymbol::Word(&item.word, variant_at(position)),
                     item.name.as_deref(),
                 )
             };
-            Draft {
+            DraftRule {
                 parts: sequence.items.iter().enumerate().map(part).collect(),
                 label: sequence.label.as_deref(),
             }
         };
         let mut drafts = Vec::new();
         let mut size = 0;
-        // Only the first alternative that can match nothing does so.
-        let mut may_vanish = variant != Variant::Solid;
+        // Of the alternatives that can match nothing, only the first keeps its empty match.
+        let mut may_match_empty = variant != Variant::NonEmpty;
         for sequence in sequences {
-            let can_vanish = self.forms.all_vanish(&sequence.items);
+            let can_match_empty = self.forms.all_match_empty(&sequence.items);
             if variant == Variant::Empty {
-                if can_vanish {
+                if can_match_empty {
                     return Ok(vec![draft(sequence, &|_| Variant::Empty)]);
                 }
-            } else if !can_vanish || std::mem::take(&mut may_vanish) {
+            } else if !can_match_empty || std::mem::take(&mut may_match_empty) {
                 drafts.push(draft(sequence, &|_| Variant::All));
             } else {
-                // One rule for each item that can be the first to match something.
+                // Make one rule for each item that can be the first to match a symbol.
                 for (first, item) in sequence.items.iter().enumerate() {
-                    if self.forms.can_appear(&item.word) {
+                    if self.forms.can_match_symbol(&item.word) {
                         size += sequence.items.len() as u64;
                         limits.check(Resource::GrammarSize, size)?;
-                        drafts.push(draft(sequence, &|place| match place.cmp(&first) {
+                        drafts.push(draft(sequence, &|position| match position.cmp(&first) {
                             std::cmp::Ordering::Less => Variant::Empty,
-                            std::cmp::Ordering::Equal => Variant::Solid,
+                            std::cmp::Ordering::Equal => Variant::NonEmpty,
                             std::cmp::Ordering::Greater => Variant::All,
                         }));
                     }

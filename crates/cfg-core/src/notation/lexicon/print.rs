@@ -10,9 +10,9 @@ use crate::grammar::lexicon::{
 use crate::notation::spelling::{self, pattern};
 use crate::{Grammar, Terminal, TerminalDef};
 
-/// Whether the text of some pattern can be written only under `%extended`.
+/// Returns whether the text of some pattern can be written only under `%extended`.
 pub(in crate::notation) fn needs_escapes(grammar: &Grammar) -> bool {
-    (grammar.0.lexicon.rules.iter()).any(|lexeme| match &lexeme.pattern {
+    (grammar.0.lexicon.rules.iter()).any(|lexer_rule| match &lexer_rule.pattern {
         RulePattern::Regex(_) => false,
         RulePattern::Caseless(_) => true,
         RulePattern::Literal(text) => spelling::needs_escapes(text),
@@ -30,7 +30,7 @@ pub(in crate::notation) struct LexiconPrinter<'g> {
 }
 
 impl LexiconPrinter<'_> {
-    /// Patterns are printed in the order that settles ties.
+    /// Prints the lexer's directives. Patterns are printed in the order that breaks ties.
     pub fn write(&self, out: &mut impl Write) -> fmt::Result {
         let lexicon = &self.grammar.0.lexicon;
         let options = OPTIONS.concat().into_iter();
@@ -41,8 +41,8 @@ impl LexiconPrinter<'_> {
             writeln!(out, "%fragment {} {regex}", fragment.name)?;
         }
         self.definitions(out)?;
-        for lexeme in &lexicon.rules {
-            self.lexeme(out, lexeme)?;
+        for lexer_rule in &lexicon.rules {
+            self.lexer_rule(out, lexer_rule)?;
         }
         for regex in self.grammar.skip_patterns() {
             writeln!(out, "%skip {}", pattern(regex))?;
@@ -50,18 +50,18 @@ impl LexiconPrinter<'_> {
         self.roles(out)
     }
 
-    /// A plain `%token` for each token that its definition finds, and `%declare` where no other line would say that
-    /// a token's definition has no pattern.
+    /// Prints a plain `%token` for each token that is matched by its definition, and `%declare` for each token without
+    /// a pattern that no other line would declare.
     fn definitions(&self, out: &mut impl Write) -> fmt::Result {
         let (grammar, lexicon) = (self.grammar, &self.grammar.0.lexicon);
-        let mut goes_without_saying: BTreeMap<Terminal, bool> = lexicon
+        let mut is_implied: BTreeMap<Terminal, bool> = lexicon
             .synthetic_tokens()
-            .map(|&made| (made, true))
+            .map(|&synthetic| (synthetic, true))
             .collect();
-        for lexeme in &lexicon.rules {
-            if let Some(&terminal) = lexeme.terminal() {
-                *goes_without_saying.entry(terminal).or_default() |=
-                    lexicon.choice != Choice::Longest || !lexeme.is_plain();
+        for lexer_rule in &lexicon.rules {
+            if let Some(&terminal) = lexer_rule.terminal() {
+                *is_implied.entry(terminal).or_default() |=
+                    lexicon.choice != Choice::Longest || !lexer_rule.is_plain();
             }
         }
         let mut declared = Vec::new();
@@ -71,7 +71,7 @@ impl LexiconPrinter<'_> {
                 continue;
             };
             let name = (self.spell)(terminal);
-            match goes_without_saying.get(&terminal) {
+            match is_implied.get(&terminal) {
                 Some(true) => {}
                 None if !is_declared(definition) => {
                     writeln!(out, "%token {name} {}", pattern(regex))?;
@@ -82,17 +82,19 @@ impl LexiconPrinter<'_> {
         list(out, "%declare", declared)
     }
 
-    fn lexeme(&self, out: &mut impl Write, lexeme: &LexerRule) -> fmt::Result {
-        let subject = lexeme.terminal().map(|&terminal| (self.spell)(terminal));
-        match (&subject, lexeme.action) {
+    fn lexer_rule(&self, out: &mut impl Write, lexer_rule: &LexerRule) -> fmt::Result {
+        let subject = lexer_rule
+            .terminal()
+            .map(|&terminal| (self.spell)(terminal));
+        match (&subject, lexer_rule.action) {
             (Some(subject), _) => write!(out, "%token {subject}")?,
             (None, LexerAction::More) => write!(out, "%more")?,
             (None, _) => write!(out, "%skip")?,
         }
-        if !lexeme.modes.is_empty() {
-            write!(out, " in({})", lexeme.modes.join(","))?;
+        if !lexer_rule.modes.is_empty() {
+            write!(out, " in({})", lexer_rule.modes.join(","))?;
         }
-        for change in &lexeme.changes {
+        for change in &lexer_rule.changes {
             match change {
                 ModeChange::Push(mode) => write!(out, " push({mode})")?,
                 ModeChange::Pop => write!(out, " pop")?,
@@ -100,7 +102,7 @@ impl LexiconPrinter<'_> {
             }
         }
         let quoted = |text: &str| spelling::literal(text, self.is_extended);
-        let shape = match &lexeme.pattern {
+        let spelled_pattern = match &lexer_rule.pattern {
             RulePattern::Regex(regex) => pattern(regex),
             RulePattern::Literal(text) => quoted(text),
             RulePattern::Caseless(text) => quoted(text) + "i",
@@ -108,21 +110,25 @@ impl LexiconPrinter<'_> {
                 format!("nested {} {}", quoted(open), quoted(close))
             }
         };
-        if subject.as_ref() == Some(&shape) {
+        if subject.as_ref() == Some(&spelled_pattern) {
             writeln!(out)
         } else {
-            writeln!(out, " {shape}")
+            writeln!(out, " {spelled_pattern}")
         }
     }
 
-    /// The directives that give terminals a role.
+    /// Prints `%reserved`, `%priority`, `%indent`, `%brackets` and `%end`.
     fn roles(&self, out: &mut impl Write) -> fmt::Result {
-        let lexicon = self.grammar.0.lexicon.map(|&one| (self.spell)(one));
+        let lexicon = self
+            .grammar
+            .0
+            .lexicon
+            .map(|&terminal| (self.spell)(terminal));
         if lexicon.reserves_literals {
             writeln!(out, "%reserved")?;
         }
         list(out, "%reserved", lexicon.reserved)?;
-        for level in lexicon.priorities.chunk_by(|one, other| one.1 == other.1) {
+        for level in lexicon.priorities.chunk_by(|left, right| left.1 == right.1) {
             let names = level.iter().map(|(name, _)| name.clone());
             list(out, &format!("%priority {}", level[0].1), names)?;
         }
@@ -137,15 +143,15 @@ impl LexiconPrinter<'_> {
     }
 }
 
-/// A directive with its words, in as many lines as it takes: none, if there is no word.
+/// Prints a directive with its words, in as many lines as it takes. It prints nothing if there are no words.
 fn list(
     out: &mut impl Write,
     keyword: &str,
     words: impl IntoIterator<Item = String>,
 ) -> fmt::Result {
-    /// It is even, so that brackets stay in pairs.
-    const WORDS_IN_A_LINE: usize = 8;
+    /// This is even, so that brackets stay in pairs.
+    const WORDS_PER_LINE: usize = 8;
     let words: Vec<String> = words.into_iter().collect();
-    (words.chunks(WORDS_IN_A_LINE))
-        .try_for_each(|some| writeln!(out, "{keyword} {}", some.join(" ")))
+    (words.chunks(WORDS_PER_LINE))
+        .try_for_each(|chunk| writeln!(out, "{keyword} {}", chunk.join(" ")))
 }

@@ -11,7 +11,7 @@ use crate::grammar::lexicon::{
     RulePattern, SourceLocation,
 };
 use crate::notation::source::Source;
-use crate::notation::words::{Cursor, Fault, Word, fault, is_space};
+use crate::notation::words::{Cursor, SyntaxError, Word, is_space, syntax_error};
 
 /// A symbol, and the text that spells it.
 pub(in crate::notation) type Spelled<'t> = (Word<'t>, &'t str);
@@ -29,7 +29,7 @@ pub(in crate::notation) struct Declarations<'t> {
     /// The plain skips.
     pub skips: Vec<String>,
     /// Where the patterns of definitions and plain skips are written.
-    pub places: HashMap<String, SourceLocation>,
+    pub locations: HashMap<String, SourceLocation>,
 }
 
 /// The rest of a directive's line.
@@ -48,14 +48,14 @@ fn name_of<'w, 't>(symbol: &'w Spelled<'t>) -> Option<&'w Cow<'t, str>> {
 }
 
 impl<'t> Declarations<'t> {
-    /// Reads what follows `directive`, if that is one of the lexer's, and says whether it is.
+    /// If `directive` is one of the lexer's, reads the rest of its line. Returns whether it is.
     pub fn read_line(
         &mut self,
         (keyword, directive): (&str, &'t str),
         cursor: &mut Cursor<'t>,
         source: &mut Source<'t>,
         is_extended: bool,
-    ) -> Result<bool, Fault<'t>> {
+    ) -> Result<bool, SyntaxError<'t>> {
         let line = &mut Line {
             cursor,
             source,
@@ -68,19 +68,19 @@ impl<'t> Declarations<'t> {
                 let terminal = line.symbol("a name must follow `%token`", "NUMBER /[0-9]+/")?;
                 lexicon
                     .rules
-                    .push(line.lexeme(LexerAction::Token(terminal))?);
+                    .push(line.lexer_rule(LexerAction::Token(terminal))?);
             }
-            "skip" => lexicon.rules.push(line.lexeme(LexerAction::Skip)?),
-            "more" => lexicon.rules.push(line.lexeme(LexerAction::More)?),
+            "skip" => lexicon.rules.push(line.lexer_rule(LexerAction::Skip)?),
+            "more" => lexicon.rules.push(line.lexer_rule(LexerAction::More)?),
             "fragment" => lexicon.fragments.push(line.fragment()?),
             "lexer" => line.options(lexicon)?,
             "declare" => {
                 self.declared.push(line.name("A B")?);
-                while !line.cursor.is_done() {
+                while !line.cursor.is_at_end() {
                     self.declared.push(line.name("A B")?);
                 }
             }
-            "reserved" if line.cursor.is_done() => lexicon.reserves_literals = true,
+            "reserved" if line.cursor.is_at_end() => lexicon.reserves_literals = true,
             "reserved" => lexicon.reserved.extend(line.symbols("'if' 'else'")?),
             "priority" => {
                 let priority = line.priority()?;
@@ -94,31 +94,34 @@ impl<'t> Declarations<'t> {
             "end" if lexicon.end.is_none() => lexicon.end = Some(line.name("EOF")?),
             "indent" | "end" => {
                 let message = format!("`{directive}` is given twice");
-                return Err(fault(directive, message, "keep one"));
+                return Err(syntax_error(directive, message, "keep one"));
             }
             _ => return Ok(false),
         }
         Ok(true)
     }
 
-    /// Once all lines are read, takes out of the lexicon what definitions and plain skips can say. They cannot say an
-    /// order among patterns.
-    pub fn settle(&mut self, source: &mut Source<'t>) {
+    /// Moves the lexer rules that are just a regular expression out of the lexicon, into token definitions and plain
+    /// skips. If the order of patterns matters they all stay, since definitions have no order. Call it after the last
+    /// line.
+    pub fn extract_plain_rules(&mut self, source: &mut Source<'t>) {
         self.declared
             .extend(self.lexicon.synthetic_tokens().cloned());
         let has_order = self.lexicon.choice != Choice::Longest;
-        let is_plain = |lexeme: &LexerRule<_>| !has_order && lexeme.is_plain();
-        let lexemes = std::mem::take(&mut self.lexicon.rules);
-        let with_more_to_say = (lexemes.iter().filter(|lexeme| !is_plain(lexeme)))
-            .filter_map(LexerRule::terminal)
-            .filter(|terminal| name_of(terminal).is_some());
-        self.declared.extend(with_more_to_say.cloned());
+        let is_plain = |lexer_rule: &LexerRule<_>| !has_order && lexer_rule.is_plain();
+        let lexer_rules = std::mem::take(&mut self.lexicon.rules);
+        let needing_rules = (lexer_rules
+            .iter()
+            .filter(|lexer_rule| !is_plain(lexer_rule)))
+        .filter_map(LexerRule::terminal)
+        .filter(|terminal| name_of(terminal).is_some());
+        self.declared.extend(needing_rules.cloned());
         let declared: HashSet<_> = self.declared.iter().filter_map(name_of).cloned().collect();
-        for lexeme in lexemes {
-            let name = lexeme.terminal().and_then(name_of);
+        for lexer_rule in lexer_rules {
+            let name = lexer_rule.terminal().and_then(name_of);
             let name = name.filter(|&name| !declared.contains(name));
-            let regex = match (&lexeme.pattern, &lexeme.action, name) {
-                (RulePattern::Regex(regex), LexerAction::Skip, _) if is_plain(&lexeme) => {
+            let regex = match (&lexer_rule.pattern, &lexer_rule.action, name) {
+                (RulePattern::Regex(regex), LexerAction::Skip, _) if is_plain(&lexer_rule) => {
                     self.skips.push(regex.clone());
                     regex
                 }
@@ -132,11 +135,13 @@ impl<'t> Declarations<'t> {
                     regex
                 }
                 _ => {
-                    self.lexicon.rules.push(lexeme);
+                    self.lexicon.rules.push(lexer_rule);
                     continue;
                 }
             };
-            self.places.entry_ref(regex).or_insert(lexeme.location);
+            self.locations
+                .entry_ref(regex)
+                .or_insert(lexer_rule.location);
         }
         let without_pattern = declared.into_iter().map(|name| (name, NO_TEXT.to_owned()));
         self.patterns.extend(without_pattern);
@@ -144,13 +149,14 @@ impl<'t> Declarations<'t> {
 }
 
 impl<'t> Line<'_, 't> {
-    fn missing(&self, message: &str, example: &str) -> Fault<'t> {
+    /// Creates the error for a missing argument, with an example as its help.
+    fn missing(&self, message: &str, example: &str) -> SyntaxError<'t> {
         let help = format!("such as {} {example}", self.directive);
-        fault(self.directive, message, help)
+        syntax_error(self.directive, message, help)
     }
 
-    fn symbol(&mut self, if_missing: &str, example: &str) -> Result<Spelled<'t>, Fault<'t>> {
-        if self.cursor.is_done() {
+    fn symbol(&mut self, if_missing: &str, example: &str) -> Result<Spelled<'t>, SyntaxError<'t>> {
+        if self.cursor.is_at_end() {
             return Err(self.missing(if_missing, example));
         }
         let start = self.cursor.rest;
@@ -158,11 +164,11 @@ impl<'t> Line<'_, 't> {
         Ok((word, self.cursor.since(start)))
     }
 
-    fn name(&mut self, example: &str) -> Result<Spelled<'t>, Fault<'t>> {
+    fn name(&mut self, example: &str) -> Result<Spelled<'t>, SyntaxError<'t>> {
         let symbol = self.symbol("a name is missing", example)?;
         match name_of(&symbol) {
             Some(_) => Ok(symbol),
-            None => Err(fault(
+            None => Err(syntax_error(
                 symbol.1,
                 "a name must come here",
                 "write it without quotes",
@@ -170,20 +176,21 @@ impl<'t> Line<'_, 't> {
         }
     }
 
-    /// One symbol or more, to the end of the line.
-    fn symbols(&mut self, example: &str) -> Result<Vec<Spelled<'t>>, Fault<'t>> {
+    /// Reads one or more symbols, to the end of the line.
+    fn symbols(&mut self, example: &str) -> Result<Vec<Spelled<'t>>, SyntaxError<'t>> {
         let mut symbols = Vec::new();
-        while symbols.is_empty() || !self.cursor.is_done() {
+        while symbols.is_empty() || !self.cursor.is_at_end() {
             symbols.push(self.symbol("terminals must follow", example)?);
         }
         Ok(symbols)
     }
 
-    fn pairs(&mut self) -> Result<Vec<(Spelled<'t>, Spelled<'t>)>, Fault<'t>> {
+    /// Reads the pairs of `%brackets`.
+    fn pairs(&mut self) -> Result<Vec<(Spelled<'t>, Spelled<'t>)>, SyntaxError<'t>> {
         let symbols = self.symbols("'(' ')'")?;
         match symbols.as_chunks() {
             (pairs, []) => Ok(pairs.iter().cloned().map(Into::into).collect()),
-            (_, [odd, ..]) => Err(fault(
+            (_, [odd, ..]) => Err(syntax_error(
                 odd.1,
                 "this bracket has no partner",
                 "list each opening bracket with its closing one",
@@ -191,17 +198,18 @@ impl<'t> Line<'_, 't> {
         }
     }
 
-    fn priority(&mut self) -> Result<i32, Fault<'t>> {
-        self.cursor.visible();
+    fn priority(&mut self) -> Result<i32, SyntaxError<'t>> {
+        self.cursor.skip_space();
         let number = self.cursor.take_until(is_space).parse();
         number.map_err(|_| self.missing("a whole number must follow", "1 KEYWORD"))
     }
 
-    fn options(&mut self, lexicon: &mut Lexicon<Spelled<'t>>) -> Result<(), Fault<'t>> {
-        if self.cursor.is_done() {
+    /// Reads the options of `%lexer`.
+    fn options(&mut self, lexicon: &mut Lexicon<Spelled<'t>>) -> Result<(), SyntaxError<'t>> {
+        if self.cursor.is_at_end() {
             return Err(self.missing("an option must follow", "contextual"));
         }
-        while !self.cursor.is_done() {
+        while !self.cursor.is_at_end() {
             let word = self.cursor.take_until(is_space);
             let in_group = |group: &&'static [(&str, _)]| {
                 let &(_, option) = group.iter().find(|known| known.0 == word)?;
@@ -210,21 +218,25 @@ impl<'t> Line<'_, 't> {
             let Some((group, option)) = OPTIONS.iter().find_map(in_group) else {
                 let words: Vec<_> = OPTIONS.concat().iter().map(|known| known.0).collect();
                 let help = format!("it is one of: {}", words.join(", "));
-                return Err(fault(word, format!("`%lexer` cannot be `{word}`"), help));
+                return Err(syntax_error(
+                    word,
+                    format!("`%lexer` cannot be `{word}`"),
+                    help,
+                ));
             };
             let mut others = group.iter().filter(|other| other.1 != option);
             if let Some((other, _)) = others.find(|other| lexicon.has(other.1)) {
                 let message = format!("the lexer cannot be both `{other}` and `{word}`");
-                return Err(fault(word, message, "keep one"));
+                return Err(syntax_error(word, message, "keep one"));
             }
             lexicon.set(option);
         }
         Ok(())
     }
 
-    /// What stands in the parentheses of `keyword(…)`, if that comes next.
-    fn argument(&mut self, keyword: &str) -> Result<Option<&'t str>, Fault<'t>> {
-        let start = self.cursor.visible();
+    /// Reads `keyword(…)` and returns the text in the parentheses, or returns `None` if something else comes next.
+    fn argument(&mut self, keyword: &str) -> Result<Option<&'t str>, SyntaxError<'t>> {
+        let start = self.cursor.skip_space();
         let mut after = *self.cursor;
         if !(after.eat(keyword) && after.eat("(")) {
             return Ok(None);
@@ -232,22 +244,23 @@ impl<'t> Line<'_, 't> {
         let inside = after.take_until(|character| character == ')');
         if !after.eat(")") {
             let message = "this parenthesis is never closed";
-            return Err(fault(start.trim_end(), message, "close it with )"));
+            return Err(syntax_error(start.trim_end(), message, "close it with )"));
         }
         *self.cursor = after;
         Ok(Some(inside.trim()))
     }
 
+    /// Consumes `word` if it comes next as a whole word, and returns whether it did.
     fn eat_word(&mut self, word: &str) -> bool {
-        self.cursor.visible();
+        self.cursor.skip_space();
         { *self.cursor }.take_until(is_space) == word && self.cursor.eat(word)
     }
 
-    fn indentation(&mut self) -> Result<Indentation<Spelled<'t>>, Fault<'t>> {
+    fn indentation(&mut self) -> Result<Indentation<Spelled<'t>>, SyntaxError<'t>> {
         const EXAMPLE: &str = "NEWLINE INDENT DEDENT";
         let width = |tab: &'t str| {
             let message = "the width of a tab must come here";
-            (tab.parse()).map_err(|_| fault(tab, message, "such as lark(8)"))
+            (tab.parse()).map_err(|_| syntax_error(tab, message, "such as lark(8)"))
         };
         Ok(Indentation {
             newline: self.name(EXAMPLE)?,
@@ -257,27 +270,29 @@ impl<'t> Line<'_, 't> {
         })
     }
 
-    fn place_since(&mut self, start: &'t str) -> SourceLocation {
+    /// Returns the location of the text that was consumed since `start`.
+    fn location_since(&mut self, start: &'t str) -> SourceLocation {
         let spelled = self.cursor.since(start);
         let width = spelled.chars().count().max(1);
         SourceLocation(Some((self.source.position(spelled), width)))
     }
 
-    fn fragment(&mut self) -> Result<Fragment, Fault<'t>> {
+    fn fragment(&mut self) -> Result<Fragment, SyntaxError<'t>> {
         let name = self.name("DIGIT /[0-9]/")?.1.to_owned();
-        let start = self.cursor.visible();
+        let start = self.cursor.skip_space();
         Ok(Fragment {
             name,
             regex: self.cursor.pattern()?,
-            location: self.place_since(start),
+            location: self.location_since(start),
         })
     }
 
-    /// Modes and their changes come first, since a regular expression ends its line.
-    fn lexeme(
+    /// Reads the rest of a `%token`, `%skip` or `%more`. Modes and mode changes come first, since a regular expression
+    /// ends its line.
+    fn lexer_rule(
         &mut self,
-        outcome: LexerAction<Spelled<'t>>,
-    ) -> Result<LexerRule<Spelled<'t>>, Fault<'t>> {
+        action: LexerAction<Spelled<'t>>,
+    ) -> Result<LexerRule<Spelled<'t>>, SyntaxError<'t>> {
         let (mut modes, mut changes) = (Vec::new(), Vec::new());
         loop {
             if let Some(names) = self.argument("in")? {
@@ -292,40 +307,41 @@ impl<'t> Line<'_, 't> {
                 break;
             }
         }
-        let start = self.cursor.visible();
-        let own_text = match &outcome {
-            LexerAction::Token((word, _)) if self.cursor.is_done() => shape_of_text(word),
+        let start = self.cursor.skip_space();
+        let own_text = match &action {
+            LexerAction::Token((word, _)) if self.cursor.is_at_end() => literal_pattern(word),
             _ => None,
         };
         Ok(LexerRule {
-            pattern: own_text.map_or_else(|| self.shape(), Ok)?,
-            action: outcome,
+            pattern: own_text.map_or_else(|| self.rule_pattern(), Ok)?,
+            action,
             modes,
             changes,
-            location: self.place_since(start),
+            location: self.location_since(start),
         })
     }
 
-    fn shape(&mut self) -> Result<RulePattern, Fault<'t>> {
+    /// Reads a pattern: `nested` with its delimiters, a literal, or a regular expression.
+    fn rule_pattern(&mut self) -> Result<RulePattern, SyntaxError<'t>> {
         if self.eat_word("nested") {
             return Ok(RulePattern::Nested(self.delimiter()?, self.delimiter()?));
         }
         let mut after = *self.cursor;
         let text = after.quoted(self.is_extended)?;
-        match text.as_ref().and_then(shape_of_text) {
-            Some(shape) => {
+        match text.as_ref().and_then(literal_pattern) {
+            Some(rule_pattern) => {
                 *self.cursor = after;
-                Ok(shape)
+                Ok(rule_pattern)
             }
             None => Ok(RulePattern::Regex(self.cursor.pattern()?)),
         }
     }
 
-    fn delimiter(&mut self) -> Result<String, Fault<'t>> {
-        self.cursor.visible();
+    fn delimiter(&mut self) -> Result<String, SyntaxError<'t>> {
+        self.cursor.skip_space();
         match self.cursor.quoted(self.is_extended)? {
             Some(Word::Literal(text)) => Ok(text.into_owned()),
-            _ => Err(fault(
+            _ => Err(syntax_error(
                 self.directive,
                 "the opening and the closing text must follow `nested`, in quotes",
                 "such as nested '(*' '*)'",
@@ -334,7 +350,8 @@ impl<'t> Line<'_, 't> {
     }
 }
 
-fn shape_of_text(word: &Word<'_>) -> Option<RulePattern> {
+/// Returns the pattern for a literal, or `None` for any other word.
+fn literal_pattern(word: &Word<'_>) -> Option<RulePattern> {
     match word {
         Word::Literal(text) => Some(RulePattern::Literal(text.to_string())),
         Word::Caseless(text) => Some(RulePattern::Caseless(text.to_string())),

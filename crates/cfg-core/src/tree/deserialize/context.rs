@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::error::{DeserializeErrorKind, Fault};
+use super::error::{DeserializeErrorKind, PendingError};
 use super::part::find;
 use crate::tree::syntax::Syntax;
 use crate::{
@@ -17,19 +17,19 @@ use crate::{
 /// where a type's frames are large, as they are in a debug build.
 const STACK_PER_LEVEL: u64 = 3 << 10;
 
-/// A name that the rules of a nonterminal give to a child, in themselves or in the unnamed forms inside them.
+/// A name that the rules of a nonterminal give to a child, directly or in the unnamed forms inside them.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct ChildName<'t> {
     pub(super) text: &'t str,
-    /// It stands inside a repetition, so it names any number of children.
+    /// Whether it is inside a repetition, and so names any number of children.
     pub(super) is_repeated: bool,
-    /// With no such child there is still a value: no items, or `false` for a literal.
+    /// Whether it has a value even with no such child: an empty sequence, or `false` for a literal.
     pub(super) has_empty_value: bool,
-    /// It names literals that can be written in one way only, so all that it tells is whether they are there.
+    /// Whether it names literals that have only one spelling, so that all it tells is whether they are present.
     pub(super) is_flag: bool,
 }
 
-/// What the rules of a nonterminal hold, in themselves and in the unnamed forms inside them.
+/// The children that the rules of a nonterminal can have, directly or in the unnamed forms inside them.
 #[derive(Debug, Default)]
 pub(super) struct Contents<'t> {
     pub(super) names: Vec<ChildName<'t>>,
@@ -37,35 +37,35 @@ pub(super) struct Contents<'t> {
     pub(super) symbols: Vec<&'t str>,
 }
 
-pub(super) struct Context<'t> {
+pub(super) struct DeserializeContext<'t> {
     pub(super) tree: &'t Syntax,
     pub(super) grammar: &'t Grammar,
-    /// Each character is a token, so a node's text is more than its values.
+    /// Whether each character is a token, so that a node's text is more than its values.
     pub(super) is_by_character: bool,
     depth: Cell<u64>,
     nesting_limit: u64,
     stack_start: usize,
     contents: RefCell<FxHashMap<Nonterminal, Rc<Contents<'t>>>>,
-    /// The latest answers of [`find`](Self::find), each in or just after the slot that its question hashes to.
+    /// A small hash table of the latest results of [`find`](Self::find), with linear probing.
     found: [Slot; SEARCH_SLOTS],
 }
 
 const SEARCH_SLOTS: usize = 32;
 const SLOTS_TRIED: usize = 4;
 
-/// A type's names and a grammar's name, each by its address and length. Both outlive the context.
+/// The key of a search: a type's names and a grammar's name, each by its address and length. Both outlive the context.
 type Search = (usize, usize, usize, usize);
-/// No address is 0, so that marks a free slot.
+/// A key and its result. No address is 0, so a key that starts with 0 marks a free slot.
 type Slot = Cell<(Search, Option<usize>)>;
 
-/// About where the stack ends now.
+/// Returns the approximate address of the top of the stack.
 #[inline(always)]
 fn stack_address() -> usize {
     let marker = 0_u8;
     std::ptr::from_ref(std::hint::black_box(&marker)).addr()
 }
 
-impl<'t> Context<'t> {
+impl<'t> DeserializeContext<'t> {
     pub(super) fn new(tree: &'t Syntax) -> Self {
         let grammar = tree.input.grammar();
         Self {
@@ -80,13 +80,13 @@ impl<'t> Context<'t> {
         }
     }
 
-    /// Makes the value of an entry that has values inside it, one level deeper.
+    /// Runs `make` for an entry that has values inside it, one nesting level deeper.
     #[inline]
     pub(super) fn nested<T>(
         &self,
         entry: usize,
-        make: impl FnOnce() -> Result<T, Fault>,
-    ) -> Result<T, Fault> {
+        make: impl FnOnce() -> Result<T, PendingError>,
+    ) -> Result<T, PendingError> {
         let depth = self.depth.get();
         if depth >= self.nesting_limit {
             return Err(self.too_deep(entry));
@@ -97,29 +97,30 @@ impl<'t> Context<'t> {
         value
     }
 
-    /// Makes the value of an entry, if the stack has room. An error with no place gets that entry's.
+    /// Runs `make` for an entry, if the stack has room. An error that has no entry yet gets this one.
     #[inline]
     pub(super) fn on_stack<T>(
         &self,
         entry: usize,
-        make: impl FnOnce() -> Result<T, Fault>,
-    ) -> Result<T, Fault> {
+        make: impl FnOnce() -> Result<T, PendingError>,
+    ) -> Result<T, PendingError> {
         let used = self.stack_start.abs_diff(stack_address()) as u64;
-        // A small limit is on the levels alone: the first of them also pays for the frames around it.
+        // A small limit applies to the levels alone, since the first level also pays for the frames around it.
         if used > self.nesting_limit.max(100).saturating_mul(STACK_PER_LEVEL) {
             return Err(self.too_deep(entry));
         }
-        make().map_err(|fault| fault.at(entry))
+        make().map_err(|error| error.at(entry))
     }
 
     #[cold]
-    fn too_deep(&self, entry: usize) -> Fault {
+    fn too_deep(&self, entry: usize) -> PendingError {
         let limit = LimitExceeded::new(Resource::Nesting, self.nesting_limit);
         let message = format!("the tree is too deep to deserialize: its values are {limit}");
-        Fault::new(DeserializeErrorKind::Limit(limit), message).at(entry)
+        PendingError::new(DeserializeErrorKind::Limit(limit), message).at(entry)
     }
 
-    /// [`find`] for a name of the grammar. A tree asks the same few questions again and again.
+    /// Does the same as [`find`], for a name of the grammar, with a cache: a tree repeats the same few searches many
+    /// times.
     #[inline]
     pub(super) fn find(&self, names: &'static [&'static str], wanted: &'t str) -> Option<usize> {
         let search = (
@@ -141,6 +142,7 @@ impl<'t> Context<'t> {
         Self::search(&self.found[first % SEARCH_SLOTS], search, names, wanted)
     }
 
+    /// Runs a search, and caches its result in `slot`.
     #[cold]
     fn search(slot: &Slot, search: Search, names: &[&str], wanted: &str) -> Option<usize> {
         let answer = find(names, wanted);
@@ -148,6 +150,7 @@ impl<'t> Context<'t> {
         answer
     }
 
+    /// Returns the contents of a nonterminal, which are computed on first use.
     pub(super) fn contents(&self, nonterminal: Nonterminal) -> Rc<Contents<'t>> {
         let mut known = self.contents.borrow_mut();
         let contents = known.entry(nonterminal);
@@ -162,11 +165,12 @@ fn is_list(grammar: &Grammar, nonterminal: Nonterminal) -> bool {
     )
 }
 
+/// Returns whether trees show a nonterminal's children instead of the nonterminal.
 fn is_spliced(grammar: &Grammar, nonterminal: Nonterminal) -> bool {
     grammar.is_helper(nonterminal) && !grammar.is_leaf(nonterminal)
 }
 
-/// The name of a nonterminal or a token. A literal and a class have none.
+/// Returns the name of a nonterminal or a token, or `None` for a literal or a class.
 #[inline]
 pub(super) fn symbol_name(grammar: &Grammar, symbol: Symbol) -> Option<&str> {
     match symbol {
@@ -178,15 +182,16 @@ pub(super) fn symbol_name(grammar: &Grammar, symbol: Symbol) -> Option<&str> {
     }
 }
 
+/// Collects the children in the rules of `owner`, and in those of the unnamed helpers that they use.
 fn contents_of(grammar: &Grammar, owner: Nonterminal) -> Contents<'_> {
     let mut contents = Contents::default();
     let mut seen = FxHashSet::default();
     let mut pending = vec![(owner, is_list(grammar, owner))];
     while let Some((nonterminal, is_repeated)) = pending.pop() {
         for rule in grammar.rules_of(nonterminal) {
-            for place in (0..rule.rhs().len()).filter(|&place| rule.carries_value(place)) {
-                let symbol = rule.rhs()[place];
-                match (rule.child_name(place), symbol) {
+            for position in (0..rule.rhs().len()).filter(|&position| rule.carries_value(position)) {
+                let symbol = rule.rhs()[position];
+                match (rule.child_name(position), symbol) {
                     (Some(text), _) => contents.names.push(ChildName {
                         text,
                         is_repeated,
@@ -210,7 +215,7 @@ fn contents_of(grammar: &Grammar, owner: Nonterminal) -> Contents<'_> {
     contents
 }
 
-/// Whether a named symbol is a list, or is made of literals alone.
+/// Returns whether a named symbol is a list, or is made of literals alone.
 fn has_empty_value(rule: Rule<'_>, symbol: Symbol) -> bool {
     let grammar = rule.grammar;
     let helper = match symbol {
@@ -218,14 +223,15 @@ fn has_empty_value(rule: Rule<'_>, symbol: Symbol) -> bool {
         Symbol::Nonterminal(helper) if is_spliced(grammar, helper) => helper,
         Symbol::Nonterminal(_) => return false,
     };
-    let has_value = |rule: Rule<'_>| (0..rule.rhs().len()).any(|place| rule.carries_value(place));
+    let has_value =
+        |rule: Rule<'_>| (0..rule.rhs().len()).any(|position| rule.carries_value(position));
     // A helper with no form, such as that of `x ** sep`, stands for any number of children.
     grammar.form(helper).is_none()
         || is_list(grammar, helper)
         || !grammar.rules_of(helper).any(has_value)
 }
 
-/// Whether a symbol is a literal, or an option or a group that holds only one fixed run of them.
+/// Returns whether a symbol is a literal, or an option or a group that contains only one fixed sequence of literals.
 pub(super) fn has_one_spelling(grammar: &Grammar, symbol: Symbol) -> bool {
     let (mut pending, mut seen) = (vec![symbol], FxHashSet::default());
     while let Some(symbol) = pending.pop() {

@@ -1,4 +1,4 @@
-//! serde's questions, passed on to the modules that answer them.
+//! serde's `Deserializer` and its access traits, for one entry of a tree.
 
 use std::ops::Range;
 
@@ -6,35 +6,36 @@ use serde::Deserializer;
 use serde::de::value::{BorrowedStrDeserializer, UsizeDeserializer};
 use serde::de::{DeserializeSeed, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor};
 
-use super::error::Fault;
-use super::fields::{Filling, Fillings};
+use super::error::PendingError;
+use super::fields::{FieldSource, FieldSources};
 use super::items::Items;
 use super::part::{Part, Used};
 use super::spanned;
-use super::variants::Choice;
-use crate::tree::entry::Kind;
+use super::variants::VariantChoice;
+use crate::tree::entry::EntryKind;
 
-/// Gives a part to a seed. An error with no place gets that of the part.
+/// Deserializes a part with a seed. An error that has no entry yet gets that of the part.
 #[inline]
-fn fill<'t, S: DeserializeSeed<'t>>(seed: S, part: Part<'_, 't>) -> Result<S::Value, Fault> {
-    seed.deserialize(part).map_err(|fault| fault.at(part.index))
+fn fill<'t, S: DeserializeSeed<'t>>(seed: S, part: Part<'_, 't>) -> Result<S::Value, PendingError> {
+    seed.deserialize(part).map_err(|error| error.at(part.index))
 }
 
-fn key<'t, S: DeserializeSeed<'t>>(seed: S, name: &'t str) -> Result<S::Value, Fault> {
+/// Deserializes the name of a field or a variant.
+fn key<'t, S: DeserializeSeed<'t>>(seed: S, name: &'t str) -> Result<S::Value, PendingError> {
     seed.deserialize(BorrowedStrDeserializer::new(name))
 }
 
 macro_rules! scalars {
     ($($method:ident => $visit:ident($read:ident),)*) => {$(
         #[inline]
-        fn $method<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, Fault> {
+        fn $method<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, PendingError> {
             visitor.$visit(self.$read()?)
         }
     )*};
 }
 
 impl<'t> Deserializer<'t> for Part<'_, 't> {
-    type Error = Fault;
+    type Error = PendingError;
 
     scalars! {
         deserialize_bool => visit_bool(boolean),
@@ -56,16 +57,16 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
         deserialize_identifier => visit_borrowed_str(string),
     }
 
-    fn deserialize_bytes<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_bytes<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, PendingError> {
         visitor.visit_borrowed_bytes(self.string()?.as_bytes())
     }
 
-    fn deserialize_byte_buf<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_byte_buf<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, PendingError> {
         self.deserialize_bytes(visitor)
     }
 
     #[inline]
-    fn deserialize_option<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_option<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, PendingError> {
         match self.present() {
             Some(part) => self
                 .context
@@ -74,7 +75,7 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
         }
     }
 
-    fn deserialize_unit<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_unit<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, PendingError> {
         visitor.visit_unit()
     }
 
@@ -82,11 +83,11 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
         self,
         _: &'static str,
         visitor: V,
-    ) -> Result<V::Value, Fault> {
+    ) -> Result<V::Value, PendingError> {
         visitor.visit_unit()
     }
 
-    fn deserialize_ignored_any<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_ignored_any<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, PendingError> {
         visitor.visit_unit()
     }
 
@@ -95,13 +96,13 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
         self,
         _: &'static str,
         visitor: V,
-    ) -> Result<V::Value, Fault> {
+    ) -> Result<V::Value, PendingError> {
         self.context
             .on_stack(self.index, || visitor.visit_newtype_struct(self))
     }
 
     #[inline]
-    fn deserialize_seq<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_seq<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, PendingError> {
         self.context
             .nested(self.index, || visitor.visit_seq(self.items()))
     }
@@ -111,7 +112,7 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
         self,
         length: usize,
         visitor: V,
-    ) -> Result<V::Value, Fault> {
+    ) -> Result<V::Value, PendingError> {
         self.context
             .nested(self.index, || self.tuple_variant(length, visitor))
     }
@@ -121,7 +122,7 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
         name: &'static str,
         length: usize,
         visitor: V,
-    ) -> Result<V::Value, Fault> {
+    ) -> Result<V::Value, PendingError> {
         if name == spanned::NAME {
             let access = WithSpan::new(self.bytes(), self);
             return self
@@ -131,11 +132,14 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
         self.deserialize_tuple(length, visitor)
     }
 
-    /// The names of its children, if they have any; else its items, each a key and a value.
-    fn deserialize_map<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, Fault> {
+    /// A map has the names of its children as keys, if they have any. Otherwise each of its items is a key and
+    /// a value.
+    fn deserialize_map<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, PendingError> {
         self.context.nested(self.index, || {
             match self.chain().find(|part| part.has_names()) {
-                Some(body) => visitor.visit_map(Named::new(body.fillings(None)?)),
+                Some(struct_body) => {
+                    visitor.visit_map(FieldAccess::new(struct_body.sources(None)?))
+                }
                 None => visitor.visit_map(Pairs {
                     items: self.items(),
                     value: None,
@@ -150,10 +154,10 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
         name: &'static str,
         fields: &'static [&'static str],
         visitor: V,
-    ) -> Result<V::Value, Fault> {
-        let body = self.body(name, fields);
-        self.context.nested(body.index, || {
-            visitor.visit_map(Named::new(body.fillings(Some(fields))?))
+    ) -> Result<V::Value, PendingError> {
+        let struct_body = self.struct_body(name, fields);
+        self.context.nested(struct_body.index, || {
+            visitor.visit_map(FieldAccess::new(struct_body.sources(Some(fields))?))
         })
     }
 
@@ -163,27 +167,28 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
         _: &'static str,
         variants: &'static [&'static str],
         visitor: V,
-    ) -> Result<V::Value, Fault> {
+    ) -> Result<V::Value, PendingError> {
         let choice = self.variant(variants)?;
         self.context
-            .nested(choice.1.index, || visitor.visit_enum(Variant(choice)))
+            .nested(choice.value.index, || visitor.visit_enum(choice))
     }
 
-    /// With no type to go by, a leaf is a string, a label the one key of a map, and names the keys of another.
-    fn deserialize_any<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, Fault> {
+    /// With no type to go by, a leaf is a string, a labelled node is a map with the label as its only key, and a node
+    /// with named children is a map of those.
+    fn deserialize_any<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, PendingError> {
         let has_shape =
             |part: &Self| part.label().is_some() || part.has_names() || part.only_value().is_none();
         let part = self.chain().find(has_shape).unwrap_or(self);
         if let Some(label) = part.label() {
-            let labelled = [(label, Filling::One(part.using(Used::NameAndLabel)))];
-            let access = Named::new(labelled.into_iter().collect());
+            let labelled = [(label, FieldSource::One(part.using(Used::NameAndLabel)))];
+            let access = FieldAccess::new(labelled.into_iter().collect());
             self.context
                 .nested(part.index, || visitor.visit_map(access))
         } else if part.has_names() {
             part.deserialize_map(visitor)
         } else if part.is_absent() {
             visitor.visit_none()
-        } else if part.kind() == Kind::List || part.values().next().is_some() {
+        } else if part.kind() == EntryKind::List || part.values().next().is_some() {
             self.context
                 .nested(part.index, || visitor.visit_seq(Items::Of(part.values())))
         } else {
@@ -193,6 +198,7 @@ impl<'t> Deserializer<'t> for Part<'_, 't> {
 }
 
 impl Part<'_, '_> {
+    /// Returns the bytes that it covers, or its tokens if the input has no text.
     pub(super) fn bytes(self) -> Range<usize> {
         let tokens = self.entry().span();
         self.context
@@ -204,13 +210,13 @@ impl Part<'_, '_> {
 }
 
 impl<'t> SeqAccess<'t> for Items<'_, 't> {
-    type Error = Fault;
+    type Error = PendingError;
 
     #[inline]
     fn next_element_seed<S: DeserializeSeed<'t>>(
         &mut self,
         seed: S,
-    ) -> Result<Option<S::Value>, Fault> {
+    ) -> Result<Option<S::Value>, PendingError> {
         self.next().map(|item| fill(seed, item)).transpose()
     }
 
@@ -238,13 +244,13 @@ impl<D> WithSpan<D> {
     }
 }
 
-impl<'t, D: Deserializer<'t, Error = Fault>> SeqAccess<'t> for WithSpan<D> {
-    type Error = Fault;
+impl<'t, D: Deserializer<'t, Error = PendingError>> SeqAccess<'t> for WithSpan<D> {
+    type Error = PendingError;
 
     fn next_element_seed<S: DeserializeSeed<'t>>(
         &mut self,
         seed: S,
-    ) -> Result<Option<S::Value>, Fault> {
+    ) -> Result<Option<S::Value>, PendingError> {
         match self.ends.next() {
             Some(end) => seed.deserialize(UsizeDeserializer::new(end)).map(Some),
             None => self
@@ -257,32 +263,32 @@ impl<'t, D: Deserializer<'t, Error = Fault>> SeqAccess<'t> for WithSpan<D> {
 }
 
 /// The fields of a struct.
-struct Named<'c, 't> {
-    rest: <Fillings<'c, 't> as IntoIterator>::IntoIter,
-    current: Option<(&'t str, Filling<'c, 't>)>,
+struct FieldAccess<'c, 't> {
+    rest: <FieldSources<'c, 't> as IntoIterator>::IntoIter,
+    current: Option<(&'t str, FieldSource<'c, 't>)>,
 }
 
-impl<'c, 't> Named<'c, 't> {
-    fn new(fillings: Fillings<'c, 't>) -> Self {
+impl<'c, 't> FieldAccess<'c, 't> {
+    fn new(sources: FieldSources<'c, 't>) -> Self {
         Self {
-            rest: fillings.into_iter(),
+            rest: sources.into_iter(),
             current: None,
         }
     }
 }
 
-fn key_was_not_taken() -> Fault {
-    Fault::mismatch("the type asked a map for a value before its key".into())
+fn key_was_not_taken() -> PendingError {
+    PendingError::mismatch("the type asked a map for a value before its key".into())
 }
 
-impl<'t> MapAccess<'t> for Named<'_, 't> {
-    type Error = Fault;
+impl<'t> MapAccess<'t> for FieldAccess<'_, 't> {
+    type Error = PendingError;
 
     #[inline]
     fn next_key_seed<S: DeserializeSeed<'t>>(
         &mut self,
         seed: S,
-    ) -> Result<Option<S::Value>, Fault> {
+    ) -> Result<Option<S::Value>, PendingError> {
         self.current = self.rest.next();
         self.current
             .as_ref()
@@ -291,16 +297,19 @@ impl<'t> MapAccess<'t> for Named<'_, 't> {
     }
 
     #[inline]
-    fn next_value_seed<S: DeserializeSeed<'t>>(&mut self, seed: S) -> Result<S::Value, Fault> {
-        let (name, filling) = self.current.take().ok_or_else(key_was_not_taken)?;
-        let value = match filling {
-            Filling::One(part) => fill(seed, part),
-            Filling::Several(several) => {
-                let place = several.parts.first().unwrap_or(&several.owner).index;
-                seed.deserialize(several).map_err(|fault| fault.at(place))
+    fn next_value_seed<S: DeserializeSeed<'t>>(
+        &mut self,
+        seed: S,
+    ) -> Result<S::Value, PendingError> {
+        let (name, source) = self.current.take().ok_or_else(key_was_not_taken)?;
+        let value = match source {
+            FieldSource::One(part) => fill(seed, part),
+            FieldSource::NamedChildren(children) => {
+                let index = children.parts.first().unwrap_or(&children.owner).index;
+                seed.deserialize(children).map_err(|error| error.at(index))
             }
         };
-        value.map_err(|fault| fault.in_field(name))
+        value.map_err(|error| error.in_field(name))
     }
 }
 
@@ -311,12 +320,12 @@ pub(super) struct Pairs<'c, 't> {
 }
 
 impl<'t> MapAccess<'t> for Pairs<'_, 't> {
-    type Error = Fault;
+    type Error = PendingError;
 
     fn next_key_seed<S: DeserializeSeed<'t>>(
         &mut self,
         seed: S,
-    ) -> Result<Option<S::Value>, Fault> {
+    ) -> Result<Option<S::Value>, PendingError> {
         let Some(item) = self.items.next() else {
             return Ok(None);
         };
@@ -326,41 +335,48 @@ impl<'t> MapAccess<'t> for Pairs<'_, 't> {
         first.map(|first| fill(seed, first)).transpose()
     }
 
-    fn next_value_seed<S: DeserializeSeed<'t>>(&mut self, seed: S) -> Result<S::Value, Fault> {
+    fn next_value_seed<S: DeserializeSeed<'t>>(
+        &mut self,
+        seed: S,
+    ) -> Result<S::Value, PendingError> {
         fill(seed, self.value.take().ok_or_else(key_was_not_taken)?)
     }
 }
 
-struct Variant<'c, 't>(Choice<'c, 't>);
-
-impl<'c, 't> EnumAccess<'t> for Variant<'c, 't> {
-    type Error = Fault;
+impl<'c, 't> EnumAccess<'t> for VariantChoice<'c, 't> {
+    type Error = PendingError;
     type Variant = Part<'c, 't>;
 
     #[inline]
     fn variant_seed<S: DeserializeSeed<'t>>(
         self,
         seed: S,
-    ) -> Result<(S::Value, Self::Variant), Fault> {
-        let (name, part) = self.0;
-        Ok((key(seed, name)?, part))
+    ) -> Result<(S::Value, Self::Variant), PendingError> {
+        Ok((key(seed, self.name)?, self.value))
     }
 }
 
 impl<'t> VariantAccess<'t> for Part<'_, 't> {
-    type Error = Fault;
+    type Error = PendingError;
 
-    fn unit_variant(self) -> Result<(), Fault> {
+    fn unit_variant(self) -> Result<(), PendingError> {
         Ok(())
     }
 
     #[inline]
-    fn newtype_variant_seed<S: DeserializeSeed<'t>>(self, seed: S) -> Result<S::Value, Fault> {
+    fn newtype_variant_seed<S: DeserializeSeed<'t>>(
+        self,
+        seed: S,
+    ) -> Result<S::Value, PendingError> {
         seed.deserialize(self)
     }
 
     #[inline]
-    fn tuple_variant<V: Visitor<'t>>(self, length: usize, visitor: V) -> Result<V::Value, Fault> {
+    fn tuple_variant<V: Visitor<'t>>(
+        self,
+        length: usize,
+        visitor: V,
+    ) -> Result<V::Value, PendingError> {
         visitor.visit_seq(self.tuple(length)?)
     }
 
@@ -369,7 +385,9 @@ impl<'t> VariantAccess<'t> for Part<'_, 't> {
         self,
         fields: &'static [&'static str],
         visitor: V,
-    ) -> Result<V::Value, Fault> {
-        visitor.visit_map(Named::new(self.body("", fields).fillings(Some(fields))?))
+    ) -> Result<V::Value, PendingError> {
+        visitor.visit_map(FieldAccess::new(
+            self.struct_body("", fields).sources(Some(fields))?,
+        ))
     }
 }

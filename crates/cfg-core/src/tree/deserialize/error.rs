@@ -3,12 +3,12 @@
 use std::fmt;
 use std::ops::Range;
 
-use crate::tree::entry::Kind;
+use crate::tree::entry::EntryKind;
 use crate::tree::syntax::Syntax;
 use crate::{Diagnostic, LimitExceeded, Report, RuleId};
 
-/// A longer rule is not quoted whole.
-const LONGEST_RULE: usize = 200;
+/// A message quotes at most this many characters of a rule.
+const MAX_RULE_CHARS: usize = 200;
 
 /// What went wrong in `deserialize`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,9 +24,9 @@ pub enum DeserializeErrorKind {
     Repaired,
 }
 
-/// An error on its way up through serde. The innermost entry and field that it passes are the ones that it names.
+/// An error on its way up through serde. It records the innermost entry and field that it passes.
 #[derive(Debug)]
-pub(super) struct Fault(Box<Cause>);
+pub(super) struct PendingError(Box<Cause>);
 
 #[derive(Debug)]
 struct Cause {
@@ -36,7 +36,7 @@ struct Cause {
     field: Option<String>,
 }
 
-impl Fault {
+impl PendingError {
     #[cold]
     pub(super) fn new(kind: DeserializeErrorKind, message: String) -> Self {
         Self(Box::new(Cause {
@@ -52,12 +52,14 @@ impl Fault {
         Self::new(DeserializeErrorKind::Mismatch, message)
     }
 
+    /// Sets the entry that the error is about, unless it has one.
     #[cold]
     pub(super) fn at(mut self, entry: usize) -> Self {
         self.0.entry.get_or_insert(entry);
         self
     }
 
+    /// Sets the field that the error is about, unless it has one.
     #[cold]
     pub(super) fn in_field(mut self, field: &str) -> Self {
         self.0.field.get_or_insert_with(|| field.to_owned());
@@ -65,15 +67,15 @@ impl Fault {
     }
 }
 
-impl fmt::Display for Fault {
+impl fmt::Display for PendingError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.0.message)
     }
 }
 
-impl std::error::Error for Fault {}
+impl std::error::Error for PendingError {}
 
-impl serde::de::Error for Fault {
+impl serde::de::Error for PendingError {
     fn custom<T: fmt::Display>(message: T) -> Self {
         Self::mismatch(message.to_string())
     }
@@ -83,12 +85,12 @@ impl serde::de::Error for Fault {
     }
 }
 
-/// A tree does not fill a type. It prints with the line of the text, the rule and the field, and so does `Debug`.
+/// A tree does not fit a type. `Display` and `Debug` both show the line of the text, the rule and the field.
 #[derive(Clone, PartialEq, Eq)]
-pub struct DeserializeError(Box<Placed>);
+pub struct DeserializeError(Box<Located>);
 
 #[derive(Clone, PartialEq, Eq)]
-struct Placed {
+struct Located {
     kind: DeserializeErrorKind,
     byte_span: Option<Range<usize>>,
     rule: RuleId,
@@ -97,21 +99,23 @@ struct Placed {
 }
 
 impl DeserializeError {
-    pub(super) fn new(fault: Fault, tree: &Syntax) -> Self {
+    /// Adds the position, the rule and the excerpt to an error that has reached the top.
+    pub(super) fn new(error: PendingError, tree: &Syntax) -> Self {
         let Cause {
             kind,
             message,
             entry,
             field,
-        } = *fault.0;
+        } = *error.0;
         let (entry, input) = (entry.unwrap_or(0), &tree.input);
-        let holds_it =
-            |&node: &usize| tree.entries[node].kind() == Kind::Node && entry < tree.end_of(node);
-        let node = (0..=entry).rev().find(holds_it).unwrap_or(0);
+        let contains_entry = |&node: &usize| {
+            tree.entries[node].kind() == EntryKind::Node && entry < tree.end_of(node)
+        };
+        let node = (0..=entry).rev().find(contains_entry).unwrap_or(0);
         let rule = RuleId(tree.entries[node].id());
 
         let spelled = input.grammar().rule(rule).to_string();
-        let spelled: String = spelled.chars().take(LONGEST_RULE).collect();
+        let spelled: String = spelled.chars().take(MAX_RULE_CHARS).collect();
         let mut note = format!("in rule {}: {spelled}", rule.number());
         if let Some(field) = &field {
             note += &format!("\nfor the field `{field}`");
@@ -126,7 +130,7 @@ impl DeserializeError {
             let help = "raise the nesting limit and run on a stack to match, or use `try_fold`, which does not recurse";
             diagnostic = diagnostic.with_help(help);
         }
-        Self(Box::new(Placed {
+        Self(Box::new(Located {
             kind,
             byte_span: input.byte_span(span),
             rule,
@@ -135,14 +139,14 @@ impl DeserializeError {
         }))
     }
 
-    /// Refuses the tree of a repaired input, at the token of the first edit.
+    /// Creates the error that refuses the tree of a repaired input, at the token of the first edit.
     pub(super) fn of_repair(tree: &Syntax, token: usize) -> Self {
         let input = &tree.input;
         let diagnostic =
             Diagnostic::error("the input was repaired here, so its values would be a guess")
                 .at(input.position(token))
                 .with_help("`tree.root().deserialize_repaired()` takes it all the same");
-        Self(Box::new(Placed {
+        Self(Box::new(Located {
             kind: DeserializeErrorKind::Repaired,
             byte_span: input.byte_span(token..token),
             rule: RuleId(tree.entries[0].id()),
@@ -151,27 +155,27 @@ impl DeserializeError {
         }))
     }
 
-    /// What went wrong.
+    /// Returns what went wrong.
     pub fn kind(&self) -> DeserializeErrorKind {
         self.0.kind
     }
 
-    /// The bytes of the text that do not fit.
+    /// Returns the bytes of the text that do not fit.
     pub fn byte_span(&self) -> Option<Range<usize>> {
         self.0.byte_span.clone()
     }
 
-    /// The rule of the innermost node that holds them.
+    /// Returns the rule of the innermost node that holds them.
     pub fn rule(&self) -> RuleId {
         self.0.rule
     }
 
-    /// The innermost field of a struct that was being filled.
+    /// Returns the innermost field of a struct that was being filled.
     pub fn field(&self) -> Option<&str> {
         self.0.field.as_deref()
     }
 
-    /// The message as data. It can also be shown in colour.
+    /// Returns the message as a report, which can also be shown in colour.
     pub fn report(&self) -> &Report {
         &self.0.report
     }

@@ -1,41 +1,42 @@
 //! Which parts fill which fields of a struct.
 //!
 //! A named child fills the field of its name. That holds for a name inside an unnamed group, option or list too, so
-//! `('where' filter:Expr)?` fills `filter`. The other values fill the other fields in order; where there are not as
-//! many of the one as of the other, a value first looks for a field with the name of its own rule or token.
+//! `('where' filter:Expr)?` fills `filter`. The unnamed values fill the remaining fields in order. If their numbers
+//! differ, a value first looks for a field with the name of its own rule or token.
 
 use smallvec::SmallVec;
 
 use super::context::ChildName;
-use super::error::Fault;
+use super::error::PendingError;
 use super::part::{Part, are_alike, find};
 use crate::Rule;
-use crate::tree::entry::Kind;
+use crate::tree::entry::EntryKind;
 
-/// What one field gets.
-pub(super) enum Filling<'c, 't> {
+/// The source of one field's value.
+pub(super) enum FieldSource<'c, 't> {
     One(Part<'c, 't>),
-    Several(Several<'c, 't>),
+    NamedChildren(NamedChildren<'c, 't>),
 }
 
-/// The children of a name that may stand any number of times, or not at all: a sequence of them, or an option, or
-/// just the one if there is one.
-pub(super) struct Several<'c, 't> {
+/// The children of a name that may occur any number of times, or not at all. They can fill a sequence or an option, or
+/// any other type if there is exactly one.
+pub(super) struct NamedChildren<'c, 't> {
     pub(super) parts: Vec<Part<'c, 't>>,
     /// The node that they are children of.
     pub(super) owner: Part<'c, 't>,
-    /// The name stands in a repetition, so each part is one item.
+    /// Whether the name is inside a repetition, so that each part is one item.
     pub(super) is_repeated: bool,
     /// See [`ChildName::is_flag`].
     pub(super) is_flag: bool,
 }
 
-pub(super) type Fillings<'c, 't> = SmallVec<[(&'t str, Filling<'c, 't>); 4]>;
+pub(super) type FieldSources<'c, 't> = SmallVec<[(&'t str, FieldSource<'c, 't>); 4]>;
 type Parts<'c, 't> = SmallVec<[Part<'c, 't>; 8]>;
 
-/// The fields of a struct; nothing for a map, which takes every name.
+/// The fields of a struct, or `None` for a map, which takes every name.
 type Fields = Option<&'static [&'static str]>;
 
+/// Returns the field that a child's name fills, or `None` if the struct has no such field.
 fn key_of(fields: Fields, name: &str) -> Option<&str> {
     match fields {
         Some(fields) => find(fields, name).map(|index| fields[index]),
@@ -44,42 +45,47 @@ fn key_of(fields: Fields, name: &str) -> Option<&str> {
 }
 
 impl<'c, 't> Part<'c, 't> {
-    /// The part whose values are the fields of a struct: this one, or one that it stands for.
+    /// Returns the part whose values are the fields of a struct: this one, or one that it stands for.
     #[inline]
-    pub(super) fn body(mut self, name: &str, fields: &'static [&'static str]) -> Self {
+    pub(super) fn struct_body(mut self, name: &str, fields: &'static [&'static str]) -> Self {
         while let Some(only) = self.only_value()
             && !only.is_leaf()
-            && (self.kind() == Kind::Option || self.passes_fields_to(only, name, fields))
+            && (self.kind() == EntryKind::Option || self.passes_fields_to(only, name, fields))
         {
             self = only;
         }
         self
     }
 
+    /// Returns whether the fields of the struct `name` are inside `only`, its only value. Otherwise `only` fills a
+    /// field itself.
     fn passes_fields_to(self, only: Self, name: &str, fields: &'static [&'static str]) -> bool {
-        let is_called = |part: Self| {
+        let has_struct_name = |part: Self| {
             let rule = part.rule().filter(|_| !part.kind().is_form());
             rule.is_some_and(|rule| {
                 are_alike(self.context.grammar.name(rule.lhs()), name) || rule.label() == Some(name)
             })
         };
         let is_field = |name: Option<&str>| name.and_then(|name| find(fields, name)).is_some();
-        if is_field(only.own_name()) || matches!(only.kind(), Kind::List | Kind::Option) {
+        if is_field(only.own_name()) || matches!(only.kind(), EntryKind::List | EntryKind::Option) {
             return false;
         }
-        if is_called(self) {
-            // Brackets around a phrase of the same kind are no phrase of their own.
+        if has_struct_name(self) {
+            // Brackets around a node of the same nonterminal are transparent.
             return only.symbol() == self.symbol()
                 && self.rule().is_some_and(|rule| rule.label().is_none());
         }
-        if only.own_name().is_none() && is_field(only.symbol_name()) && !is_called(only) {
+        if only.own_name().is_none() && is_field(only.symbol_name()) && !has_struct_name(only) {
             return false;
         }
         let has_field = |part: Self| part.values().any(|value| is_field(value.own_name()));
-        fields.len() != 1 || only.chain().any(|part| is_called(part) || has_field(part))
+        fields.len() != 1
+            || only
+                .chain()
+                .any(|part| has_struct_name(part) || has_field(part))
     }
 
-    /// The names that its rule, or another of the same nonterminal, gives to children.
+    /// Returns the names that its rule, or another of the same nonterminal, gives to children.
     fn child_names(self) -> SmallVec<[ChildName<'t>; 8]> {
         match self.rule().filter(|_| !self.context.tree.names.is_empty()) {
             Some(rule) => self.context.contents(rule.lhs()).names[..].into(),
@@ -87,16 +93,17 @@ impl<'c, 't> Part<'c, 't> {
         }
     }
 
-    /// Whether it has children with names, which make it a map.
+    /// Returns whether it has children with names, which make it a map.
     pub(super) fn has_names(self) -> bool {
         let is_named = |value: Self| {
-            value.own_name().is_some() || (value.kind() != Kind::List && value.gives_names_to(None))
+            value.own_name().is_some()
+                || (value.kind() != EntryKind::List && value.gives_names_to(None))
         };
-        self.kind() != Kind::List && self.values().any(is_named)
+        self.kind() != EntryKind::List && self.values().any(is_named)
     }
 
-    /// Whether it is an unnamed form whose names belong to the struct around it: some of them are fields, or there is
-    /// only one. A form with several other names is a struct of its own.
+    /// Returns whether it is an unnamed form whose names belong to the struct around it: some of them are fields, or
+    /// there is only one. A form with several other names is a struct of its own.
     fn gives_names_to(self, fields: Fields) -> bool {
         if !self.kind().is_form() {
             return false;
@@ -112,8 +119,8 @@ impl<'c, 't> Part<'c, 't> {
             || names.first().is_some_and(is_one_child)
     }
 
-    /// Sorts its values into those with a name, and the others.
-    fn sort_values(self, fields: Fields) -> (SmallVec<[(&'t str, Self); 8]>, Parts<'c, 't>) {
+    /// Splits its values into those with a name, and the others.
+    fn partition_values(self, fields: Fields) -> (SmallVec<[(&'t str, Self); 8]>, Parts<'c, 't>) {
         let (mut named, mut unnamed) = (SmallVec::new(), Parts::new());
         if self.is_leaf() {
             unnamed.push(self);
@@ -148,86 +155,103 @@ impl<'c, 't> Part<'c, 't> {
         }
     }
 
-    /// The key of each field that gets something, and what it gets.
-    pub(super) fn fillings(self, fields: Fields) -> Result<Fillings<'c, 't>, Fault> {
-        let (named, unnamed) = self.sort_values(fields);
+    /// Assigns its children to fields. Returns the key and the source of each field that gets a value.
+    pub(super) fn sources(self, fields: Fields) -> Result<FieldSources<'c, 't>, PendingError> {
+        let (named, unnamed) = self.partition_values(fields);
         let declared = self.child_names();
-        let mut fillings = Fillings::new();
-        let several = |name: &str, parts| {
+        let mut sources = FieldSources::new();
+        let children = |name: &str, parts| {
             let mut uses = declared.iter().filter(|other| other.text == name);
-            let is_repeated = uses.clone().any(|one| one.is_repeated);
-            Several {
+            let is_repeated = uses.clone().any(|child| child.is_repeated);
+            NamedChildren {
                 parts,
                 owner: self,
                 is_repeated,
-                is_flag: uses.all(|one| one.is_flag),
+                is_flag: uses.all(|child| child.is_flag),
             }
         };
         for &(name, part) in &named {
             let key = key_of(fields, name).unwrap_or(name);
             let is_single =
                 |other: &ChildName<'_>| other.text != name || !(other.is_repeated || other.is_flag);
-            match fillings.iter_mut().find(|filling| filling.0 == key) {
-                Some((_, Filling::Several(earlier))) => earlier.parts.push(part),
-                Some((_, filling @ Filling::One(_))) => {
-                    if let Filling::One(first) = *filling {
-                        *filling = Filling::Several(several(name, vec![first, part]));
+            match sources.iter_mut().find(|source| source.0 == key) {
+                Some((_, FieldSource::NamedChildren(earlier))) => earlier.parts.push(part),
+                Some((_, source @ FieldSource::One(_))) => {
+                    if let FieldSource::One(first) = *source {
+                        *source = FieldSource::NamedChildren(children(name, vec![first, part]));
                     }
                 }
-                None if declared.iter().all(is_single) => fillings.push((key, Filling::One(part))),
-                None => fillings.push((key, Filling::Several(several(name, vec![part])))),
+                None if declared.iter().all(is_single) => {
+                    sources.push((key, FieldSource::One(part)))
+                }
+                None => sources.push((key, FieldSource::NamedChildren(children(name, vec![part])))),
             }
         }
         let mut open: SmallVec<[&'t str; 8]> = fields.unwrap_or_default().into();
-        open.retain(|field| fillings.iter().all(|filling| filling.0 != *field));
-        // A name that is missing here, but stands in another alternative or in a form, keeps its field.
+        open.retain(|field| sources.iter().all(|source| source.0 != *field));
+        // A name that is missing here, but occurs in another alternative or in a form, still reserves its field.
         let has_enough = open.len() == unnamed.len() && named.is_empty();
         for name in declared.iter().filter(|_| !has_enough) {
             let Some(key) = key_of(fields, name.text) else {
                 continue;
             };
             open.retain(|field| *field != key);
-            if name.has_empty_value && fillings.iter().all(|filling| filling.0 != key) {
-                fillings.push((key, Filling::Several(several(name.text, Vec::new()))));
+            if name.has_empty_value && sources.iter().all(|source| source.0 != key) {
+                sources.push((
+                    key,
+                    FieldSource::NamedChildren(children(name.text, Vec::new())),
+                ));
             }
         }
         if fields.is_some() {
-            self.fill_unnamed(unnamed, open, &mut fillings)?;
+            self.fill_unnamed(unnamed, open, &mut sources)?;
         }
-        Ok(fillings)
+        Ok(sources)
     }
 
-    /// The name of its nonterminal or token; for a form, that of the only one which can stand in it.
+    /// Returns the name of its nonterminal or token. For a form, returns that of the only symbol which can occur in it.
     fn implied_name(self) -> Option<&'t str> {
         if !self.kind().is_form() {
             return self.symbol_name();
         }
         match self.context.contents(self.rule()?.lhs()).symbols[..] {
             [only] => Some(only),
-            _ if self.kind() == Kind::List => None,
+            _ if self.kind() == EntryKind::List => None,
             _ => self.only_value()?.symbol_name(),
         }
     }
 
+    /// Assigns unnamed values to the `open` fields: by the names of their symbols where needed, and then in order.
     fn fill_unnamed(
         self,
         mut values: Parts<'c, 't>,
         mut open: SmallVec<[&'t str; 8]>,
-        fillings: &mut Fillings<'c, 't>,
-    ) -> Result<(), Fault> {
+        sources: &mut FieldSources<'c, 't>,
+    ) -> Result<(), PendingError> {
         let field_of = |value: &Self| Some(open[find(&open, value.implied_name()?)?]);
-        let is_even = values.len() == open.len();
-        if !is_even || (values.len() > 1 && values.iter().all(|value| field_of(value).is_some())) {
-            let wishes: SmallVec<[Option<&str>; 8]> = values.iter().map(field_of).collect();
-            let is_alone =
-                |wish: &&str| wishes.iter().filter(|other| **other == Some(*wish)).count() == 1;
-            let mut granted = wishes.iter().map(|wish| wish.filter(is_alone));
+        let counts_agree = values.len() == open.len();
+        if !counts_agree
+            || (values.len() > 1 && values.iter().all(|value| field_of(value).is_some()))
+        {
+            // A value gets the field with its symbol's name, unless another value has the same name.
+            let matches_by_name: SmallVec<[Option<&str>; 8]> =
+                values.iter().map(field_of).collect();
+            let is_unique = |field_name: &&str| {
+                matches_by_name
+                    .iter()
+                    .filter(|other| **other == Some(*field_name))
+                    .count()
+                    == 1
+            };
+            let mut unique = matches_by_name
+                .iter()
+                .map(|field_name| field_name.filter(is_unique));
             values.retain(|value| {
-                let Some(field) = granted.next().flatten() else {
+                let Some(field) = unique.next().flatten() else {
                     return true;
                 };
                 open.retain(|other| *other != field);
-                fillings.push((field, Filling::One(*value)));
+                sources.push((field, FieldSource::One(*value)));
                 false
             });
         }
@@ -249,8 +273,9 @@ impl<'c, 't> Part<'c, 't> {
             };
             open.retain(|field| !is_elsewhere(field));
         }
-        // A struct may take some values by their names and leave the rest, but not by counting.
-        if values.len() > open.len() && (!open.is_empty() || fillings.is_empty()) {
+        // A struct may take some values by name and ignore the rest, but it may not ignore any when it is filled by
+        // position.
+        if values.len() > open.len() && (!open.is_empty() || sources.is_empty()) {
             let complaint = format!(
                 "has {} values without a name, and the struct has fields left for {}",
                 values.len(),
@@ -258,7 +283,10 @@ impl<'c, 't> Part<'c, 't> {
             );
             return Err(self.mismatch(&complaint));
         }
-        fillings.extend(open.into_iter().zip(values.into_iter().map(Filling::One)));
+        sources.extend(
+            open.into_iter()
+                .zip(values.into_iter().map(FieldSource::One)),
+        );
         Ok(())
     }
 }

@@ -1,14 +1,15 @@
 //! Which parts are the items of a sequence or a tuple.
 
-use super::error::Fault;
+use super::error::PendingError;
 use super::part::{Part, Used, Values};
-use crate::tree::entry::Kind;
+use crate::tree::entry::EntryKind;
 use crate::{Rule, Symbol};
 
 /// The items of a sequence, in order.
 pub(super) enum Items<'c, 't> {
     /// The values of one entry.
     Of(Values<'c, 't>),
+    /// Parts that were collected from several entries.
     Gathered(std::vec::IntoIter<Part<'c, 't>>),
 }
 
@@ -31,47 +32,51 @@ impl<'c, 't> From<Vec<Part<'c, 't>>> for Items<'c, 't> {
 }
 
 impl<'c, 't> Part<'c, 't> {
-    /// The items of a repetition; or the values of a node, with the repetitions among them spread out. So
-    /// `x (',' x)*` and `List -> List ',' x | x` are sequences just as `x ++ ','` is.
+    /// Returns the items of a repetition, or else the values of a node with the repetitions among them flattened. So `x
+    /// (',' x)*` and `List -> List ',' x | x` are sequences just as `x ++ ','` is.
     #[inline]
     pub(super) fn items(mut self) -> Items<'c, 't> {
         loop {
-            if self.kind() == Kind::List {
+            if self.kind() == EntryKind::List {
                 return Items::Of(self.values());
             }
             if self.is_leaf() {
                 return vec![self].into();
             }
             match self.only_value() {
-                Some(only) if self.passes_on_to(only) => self = only,
+                Some(only) if self.delegates_to(only) => self = only,
                 Some(only) => return vec![only].into(),
                 None if self.has_plain_values() => return Items::Of(self.values()),
-                None => return self.spread_values().into(),
+                None => return self.flatten_values().into(),
             }
         }
     }
 
-    /// Whether the sequence is inside its only value, rather than that value its only item.
+    /// Returns whether the sequence is inside its only value. Otherwise that value is the sequence's only item.
     #[inline]
-    fn passes_on_to(self, only: Self) -> bool {
-        if matches!(only.kind(), Kind::List | Kind::Option) || only.symbol() == self.symbol() {
+    fn delegates_to(self, only: Self) -> bool {
+        if matches!(only.kind(), EntryKind::List | EntryKind::Option)
+            || only.symbol() == self.symbol()
+        {
             return true;
         }
         let has_one_rule = |rule: Rule<'_>| self.context.grammar.rules_of(rule.lhs()).len() == 1;
         !self.is_recursive_list()
             && (only.holds_sequence()
-                || (self.kind() == Kind::Node
+                || (self.kind() == EntryKind::Node
                     && self.rule().is_some_and(has_one_rule)
                     && only.label().is_none()))
     }
 
+    /// Returns whether it is a sequence by its own structure, or stands for one.
     pub(super) fn holds_sequence(self) -> bool {
         for part in self.chain() {
             if part.is_leaf() || part.label().is_some() {
                 return false;
             }
-            let is_repetition = |value: Self| matches!(value.kind(), Kind::List | Kind::Option);
-            if part.kind() == Kind::List || part.is_absent() || part.is_recursive_list() {
+            let is_repetition =
+                |value: Self| matches!(value.kind(), EntryKind::List | EntryKind::Option);
+            if part.kind() == EntryKind::List || part.is_absent() || part.is_recursive_list() {
                 return true;
             }
             if part.only_value().is_none() {
@@ -81,9 +86,10 @@ impl<'c, 't> Part<'c, 't> {
         false
     }
 
-    /// Whether it is a node whose nonterminal recurs at one end of a rule, as a list in plain rules does.
+    /// Returns whether it is a node whose nonterminal is left- or right-recursive in one rule, as a list in plain rules
+    /// is.
     fn is_recursive_list(self) -> bool {
-        let Some(own) = self.rule().filter(|_| self.kind() == Kind::Node) else {
+        let Some(own) = self.rule().filter(|_| self.kind() == EntryKind::Node) else {
             return false;
         };
         let itself = Symbol::from(own.lhs());
@@ -94,19 +100,19 @@ impl<'c, 't> Part<'c, 't> {
         self.used == Used::Nothing && self.context.grammar.rules_of(own.lhs()).any(recurs)
     }
 
-    /// Whether a value of this part holds more items of the same sequence, rather than being one.
+    /// Returns whether a value of this part holds more items of the same sequence, rather than being one.
     #[inline]
     fn is_continued_by(self, value: Self) -> bool {
         let end = self.index + self.entry().size();
         let is_at_end = value.index == self.index + 1 || value.index + value.entry().size() == end;
         match value.kind() {
-            Kind::List | Kind::Option => true,
-            Kind::Group => self.kind() == Kind::Option && value.holds_sequence(),
-            Kind::Node if is_at_end && value.symbol() == self.symbol() => {
+            EntryKind::List | EntryKind::Option => true,
+            EntryKind::Group => self.kind() == EntryKind::Option && value.holds_sequence(),
+            EntryKind::Node if is_at_end && value.symbol() == self.symbol() => {
                 value.rule().and_then(Rule::label) == self.rule().and_then(Rule::label)
             }
             // The `Rest` of `List -> x Rest` and `Rest -> ',' x Rest | ε`.
-            Kind::Node if is_at_end => {
+            EntryKind::Node if is_at_end => {
                 let may_be_empty = |rule: Rule<'_>| self.context.grammar.is_nullable(rule.lhs());
                 value.rule().is_some_and(may_be_empty) && value.is_recursive_list()
             }
@@ -114,20 +120,21 @@ impl<'c, 't> Part<'c, 't> {
         }
     }
 
-    /// Whether each of its values is one item.
+    /// Returns whether each of its values is one item.
     #[inline]
     fn has_plain_values(self) -> bool {
         !self.values().any(|value| self.is_continued_by(value))
     }
 
-    fn spread_values(self) -> Vec<Self> {
+    /// Returns its values, with each value that continues the sequence replaced by that value's own items.
+    fn flatten_values(self) -> Vec<Self> {
         let mut items = Vec::new();
-        // Parts that wait for their turn, the next one last, and whether each is to be spread out.
+        // A stack of the parts that are still to be visited, each with whether it is to be flattened.
         let mut pending = vec![(self, true)];
-        while let Some((part, is_spread)) = pending.pop() {
-            if !is_spread {
+        while let Some((part, is_flattened)) = pending.pop() {
+            if !is_flattened {
                 items.push(part);
-            } else if part.kind() == Kind::List {
+            } else if part.kind() == EntryKind::List {
                 items.extend(part.values());
             } else {
                 let first = pending.len();
@@ -141,9 +148,9 @@ impl<'c, 't> Part<'c, 't> {
         items
     }
 
-    /// Exactly `length` values, for a tuple or an array.
+    /// Returns exactly `length` values, for a tuple or an array.
     #[inline]
-    pub(super) fn tuple(mut self, length: usize) -> Result<Items<'c, 't>, Fault> {
+    pub(super) fn tuple(mut self, length: usize) -> Result<Items<'c, 't>, PendingError> {
         while length != 1
             && let Some(only) = self.only_value()
             && !only.is_leaf()
@@ -154,28 +161,28 @@ impl<'c, 't> Part<'c, 't> {
         if count == length && !self.is_leaf() {
             return Ok(Items::Of(self.values()));
         }
-        let spread = if self.is_leaf() {
+        let flattened = if self.is_leaf() {
             vec![self]
         } else {
-            self.spread_values()
+            self.flatten_values()
         };
-        // With an option left out, values of different kinds would slide into each other's places.
+        // If an option is absent, values of different kinds would shift into each other's positions.
         let is_uniform = |pair: &[Self]| {
             (pair[0].symbol(), pair[0].own_name()) == (pair[1].symbol(), pair[1].own_name())
         };
-        let may_slide = self.values().any(|value| value.kind() == Kind::Option)
+        let may_shift = self.values().any(|value| value.kind() == EntryKind::Option)
             && !self.context.is_by_character
-            && !spread.windows(2).all(is_uniform);
-        if spread.len() == length && !may_slide {
-            return Ok(spread.into());
+            && !flattened.windows(2).all(is_uniform);
+        if flattened.len() == length && !may_shift {
+            return Ok(flattened.into());
         }
         let found = match count.max(usize::from(self.is_leaf())) {
             1 => "1 value".into(),
             count => format!("{count} values"),
         };
-        let has_literal = self
-            .rule()
-            .is_some_and(|rule| (0..rule.rhs().len()).any(|place| !rule.carries_value(place)));
+        let has_literal = self.rule().is_some_and(|rule| {
+            (0..rule.rhs().len()).any(|position| !rule.carries_value(position))
+        });
         let hint = match has_literal && count < length {
             true => "; a literal is a value only if it has a name",
             false => "",

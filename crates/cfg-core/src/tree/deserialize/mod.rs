@@ -1,19 +1,20 @@
 //! From a tree to the user's own values, through serde.
 //!
-//! A [`Part`] is one entry of the tree. serde asks it for a number, a sequence, a struct or an enum, and a module for
-//! each says which entries below it answer: `scalars`, `items`, `fields` and `variants`. `deserializer` and `several` are the glue.
+//! A [`Part`] is the serde deserializer of one entry of the tree. serde asks it for a scalar, a sequence, a struct or
+//! an enum, and the modules `scalars`, `items`, `fields` and `variants` say which entries below it provide those.
+//! `deserializer` and `named_children` implement serde's traits on top of them.
 //!
-//! All of them lean on one rule: an entry with exactly one value stands for that value. Following it is a loop, so
-//! only the user's own types recurse, and [`Context::nested`] bounds that.
+//! All of them rely on one rule: an entry with exactly one value *stands for* that value. Following such a chain is a
+//! loop, so only the user's own types recurse, and [`DeserializeContext::nested`] bounds that.
 
 mod context;
 mod deserializer;
 mod error;
 mod fields;
 mod items;
+mod named_children;
 mod part;
 mod scalars;
-mod several;
 mod spanned;
 mod variants;
 
@@ -23,7 +24,7 @@ pub use spanned::Spanned;
 
 use super::subtree::Subtree;
 use super::syntax::Syntax;
-use context::Context;
+use context::DeserializeContext;
 use part::Part;
 
 impl Syntax {
@@ -35,7 +36,7 @@ impl Syntax {
     /// - Children fill fields by name, else in order.
     /// - A repetition is a sequence, and an option an `Option`.
     /// - A token is a number, a `bool`, a `char`, a `String`, or a `&str` that borrows from the tree.
-    /// - [`Spanned`] adds the place of any value.
+    /// - [`Spanned`] adds the span of any value.
     ///
     /// ```
     /// use cfg_core::{Grammar, Input, Limits, RuleId, Tree};
@@ -55,8 +56,8 @@ impl Syntax {
     ///
     /// # Errors
     ///
-    /// If the type does not fit the tree, a number is out of range, or the values lie deeper inside each other than
-    /// the input's [nesting limit](crate::Limits::with_nesting) allows.
+    /// Returns an error if the type does not fit the tree, a number is out of range, or the values lie deeper inside
+    /// each other than the input's [nesting limit](crate::Limits::with_nesting) allows.
     pub fn deserialize<'t, T: Deserialize<'t>>(&'t self) -> Result<T, DeserializeError> {
         let root = Subtree {
             tree: self,
@@ -71,23 +72,26 @@ impl<'t> Subtree<'t> {
     ///
     /// # Errors
     ///
-    /// As there.
+    /// Fails as [`Syntax::deserialize`] does.
     pub fn deserialize<T: Deserialize<'t>>(self) -> Result<T, DeserializeError> {
-        if let Some(mends) = self.tree.input.mends() {
-            return Err(DeserializeError::of_repair(self.tree, mends.first_token()));
+        if let Some(applied_edits) = self.tree.input.applied_edits() {
+            return Err(DeserializeError::of_repair(
+                self.tree,
+                applied_edits.first_token(),
+            ));
         }
         self.deserialize_repaired()
     }
 
-    /// As [`deserialize`](Self::deserialize), also where the input was repaired. A missing literal has its own
+    /// Does the same as [`deserialize`](Self::deserialize), but accepts a repaired input. A missing literal has its own
     /// text. Any other missing token is the empty string, 0, `false` or U+FFFD.
     ///
     /// # Errors
     ///
-    /// If the type does not fit the subtree, a number is out of range, or the values lie too deep.
+    /// Returns an error if the type does not fit the subtree, a number is out of range, or the values lie too deep.
     pub fn deserialize_repaired<T: Deserialize<'t>>(self) -> Result<T, DeserializeError> {
-        let context = Context::new(self.tree);
+        let context = DeserializeContext::new(self.tree);
         T::deserialize(Part::new(&context, self.index))
-            .map_err(|fault| DeserializeError::new(fault.at(self.index), self.tree))
+            .map_err(|error| DeserializeError::new(error.at(self.index), self.tree))
     }
 }

@@ -1,23 +1,24 @@
-//! One entry of a tree, on its way to being a value.
+//! One entry of a tree, as the source of a value.
 
 use std::ops::Range;
 
-use super::context::{Context, symbol_name};
-use super::error::Fault;
-use crate::tree::entry::{Entry, Kind};
+use super::context::{DeserializeContext, symbol_name};
+use super::error::PendingError;
+use crate::tree::entry::{Entry, EntryKind};
 use crate::{Nonterminal, Rule, RuleId, Symbol, Terminal};
 
-/// Text that is longer than this is cut in a message.
-const LONGEST_QUOTE: usize = 40;
+/// A message quotes at most this many characters of a text.
+const MAX_QUOTED_CHARS: usize = 40;
 
+/// An entry of the tree that is being deserialized.
 #[derive(Clone, Copy)]
 pub(super) struct Part<'c, 't> {
-    pub(super) context: &'c Context<'t>,
+    pub(super) context: &'c DeserializeContext<'t>,
     pub(super) index: usize,
     pub(super) used: Used,
 }
 
-/// What an enum around a part has taken from it to pick a variant. The variant's own value must not take it again.
+/// What an enclosing enum has used of a part to pick its variant. The variant's own value must not use it again.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Used {
     Nothing,
@@ -28,7 +29,7 @@ pub(super) enum Used {
 /// The children of an entry that carry a value.
 #[derive(Clone)]
 pub(super) struct Values<'c, 't> {
-    context: &'c Context<'t>,
+    context: &'c DeserializeContext<'t>,
     /// From the next child to the end of the parent.
     rest: Range<usize>,
 }
@@ -50,18 +51,19 @@ impl<'c, 't> Iterator for Values<'c, 't> {
     }
 }
 
-/// Whether two names are the same but for case, hyphens and underscores, as `IP-literal` and `IpLiteral` are.
-pub(super) fn are_alike(one: &str, other: &str) -> bool {
+/// Returns whether two names are the same but for case, hyphens, underscores and spaces, as `IP-literal` and
+/// `IpLiteral` are.
+pub(super) fn are_alike(left: &str, right: &str) -> bool {
     fn letters(name: &str) -> impl Iterator<Item = u8> + Clone {
         let letters = name
             .bytes()
             .filter(|byte| !matches!(byte, b'-' | b'_' | b' '));
         letters.map(|byte| byte.to_ascii_lowercase())
     }
-    letters(one).eq(letters(other)) && letters(one).next().is_some()
+    letters(left).eq(letters(right)) && letters(left).next().is_some()
 }
 
-/// The place among `names` of the one that is `wanted`, or else of one that is like it.
+/// Returns the index of `wanted` among `names`, or else of a name that is [alike](are_alike).
 #[inline]
 pub(super) fn find(names: &[&str], wanted: &str) -> Option<usize> {
     let exact = names.iter().position(|&name| name == wanted);
@@ -70,7 +72,7 @@ pub(super) fn find(names: &[&str], wanted: &str) -> Option<usize> {
 
 impl<'c, 't> Part<'c, 't> {
     #[inline]
-    pub(super) fn new(context: &'c Context<'t>, index: usize) -> Self {
+    pub(super) fn new(context: &'c DeserializeContext<'t>, index: usize) -> Self {
         Self {
             context,
             index,
@@ -84,16 +86,16 @@ impl<'c, 't> Part<'c, 't> {
     }
 
     #[inline]
-    pub(super) fn kind(self) -> Kind {
+    pub(super) fn kind(self) -> EntryKind {
         self.entry().kind()
     }
 
     #[inline]
     pub(super) fn is_leaf(self) -> bool {
-        matches!(self.kind(), Kind::Token | Kind::Phrase)
+        matches!(self.kind(), EntryKind::Token | EntryKind::Phrase)
     }
 
-    /// The rule of a node or a form.
+    /// Returns the rule of a node or a form.
     #[inline]
     pub(super) fn rule(self) -> Option<Rule<'t>> {
         (!self.is_leaf()).then(|| self.context.grammar.rule(RuleId(self.entry().id())))
@@ -103,13 +105,13 @@ impl<'c, 't> Part<'c, 't> {
     pub(super) fn symbol(self) -> Symbol {
         let id = self.entry().id();
         match self.kind() {
-            Kind::Token => Terminal(id).into(),
-            Kind::Phrase => Nonterminal(id).into(),
+            EntryKind::Token => Terminal(id).into(),
+            EntryKind::Phrase => Nonterminal(id).into(),
             _ => self.context.grammar.rule(RuleId(id)).lhs().into(),
         }
     }
 
-    /// The name of its nonterminal or token, unless an enum has used that.
+    /// Returns the name of its nonterminal or token, unless an enum has used that.
     #[inline]
     pub(super) fn symbol_name(self) -> Option<&'t str> {
         if self.kind().is_form() || self.used >= Used::Name {
@@ -118,16 +120,18 @@ impl<'c, 't> Part<'c, 't> {
         symbol_name(self.context.grammar, self.symbol())
     }
 
-    /// The label of a node or a group, unless an enum has used it.
+    /// Returns the label of a node or a group, unless an enum has used it.
     #[inline]
     pub(super) fn label(self) -> Option<&'t str> {
-        if !matches!(self.kind(), Kind::Node | Kind::Group) || self.used == Used::NameAndLabel {
+        if !matches!(self.kind(), EntryKind::Node | EntryKind::Group)
+            || self.used == Used::NameAndLabel
+        {
             return None;
         }
         self.rule()?.label()
     }
 
-    /// The name that its parent's rule gives it.
+    /// Returns the name that its parent's rule gives it.
     #[inline]
     pub(super) fn own_name(self) -> Option<&'t str> {
         let name = self.context.tree.names.get(self.index)?.own_index()?;
@@ -142,28 +146,29 @@ impl<'c, 't> Part<'c, 't> {
         }
     }
 
-    /// The value that it stands for: the only one of a node, a group or an option. A list stands for no item.
+    /// Returns the value that it stands for: the only value of a node, a group or an option. A list never stands for
+    /// its item.
     #[inline]
     pub(super) fn only_value(self) -> Option<Self> {
         let mut values = self.values();
         let first = values.next()?;
-        (values.next().is_none() && self.kind() != Kind::List).then_some(first)
+        (values.next().is_none() && self.kind() != EntryKind::List).then_some(first)
     }
 
-    /// Itself, the value that it stands for, the value that that stands for, and so on.
+    /// Returns this part, the value that it stands for, the value that that one stands for, and so on.
     pub(super) fn chain(self) -> impl Iterator<Item = Self> {
         std::iter::successors(Some(self), |part| part.only_value())
     }
 
-    /// Whether it is an option that was not taken.
+    /// Returns whether it is an option that was not taken.
     #[inline]
     pub(super) fn is_absent(self) -> bool {
-        self.kind() == Kind::Option && self.entry().size() == 1
+        self.kind() == EntryKind::Option && self.entry().size() == 1
     }
 
-    /// The text that it covers. Without a text of the input, only a literal has one.
+    /// Returns the text that it covers. If the input has no text, only a literal has one.
     #[inline]
-    pub(super) fn text(self) -> Result<&'t str, Fault> {
+    pub(super) fn text(self) -> Result<&'t str, PendingError> {
         let of_literal = || {
             self.context
                 .grammar
@@ -175,37 +180,40 @@ impl<'c, 't> Part<'c, 't> {
             text => text,
         };
         text.ok_or_else(|| {
-            Fault::mismatch("the input was made without a text".into()).at(self.index)
+            PendingError::mismatch("the input was made without a text".into()).at(self.index)
         })
     }
 
-    /// Whether it is one token, which a repair inserted.
+    /// Returns whether it is one token, which a repair inserted.
     #[cold]
     pub(super) fn is_missing(self) -> bool {
-        let (span, mends) = (self.entry().span(), self.context.tree.input.mends());
-        span.len() == 1 && mends.is_some_and(|mends| mends.has_missing(span))
+        let (span, applied_edits) = (self.entry().span(), self.context.tree.input.applied_edits());
+        span.len() == 1
+            && applied_edits.is_some_and(|applied_edits| applied_edits.has_missing(span))
     }
 
+    /// Returns the text of the literal that a repair inserted here, or `None` if the token is not a literal.
     #[cold]
     fn inserted_literal(self) -> Option<&'t str> {
         let below = self.index..self.index + self.entry().size();
         let mut parts = below.map(|index| Self::new(self.context, index));
-        let token = parts.find(|part| part.kind() == Kind::Token)?;
+        let token = parts.find(|part| part.kind() == EntryKind::Token)?;
         self.context
             .grammar
             .definition(token.symbol().terminal()?)
             .text()
     }
 
-    /// An error at this part, which quotes its text and goes on with `complaint`.
+    /// Creates an error at this part, whose message is its quoted text followed by `complaint`.
     #[cold]
-    pub(super) fn mismatch(self, complaint: &str) -> Fault {
-        Fault::mismatch(format!("{} {complaint}", self.quoted())).at(self.index)
+    pub(super) fn mismatch(self, complaint: &str) -> PendingError {
+        PendingError::mismatch(format!("{} {complaint}", self.quoted())).at(self.index)
     }
 
+    /// Returns its text in backticks, shortened for a message.
     pub(super) fn quoted(self) -> String {
         let text = self.text().unwrap_or_default();
-        let start: String = text.chars().take(LONGEST_QUOTE).collect();
+        let start: String = text.chars().take(MAX_QUOTED_CHARS).collect();
         match text.len() {
             0 => "the empty text".into(),
             length if length > start.len() => format!("`{start}...`"),

@@ -3,12 +3,12 @@
 use std::str::FromStr;
 
 use super::context::has_one_spelling;
-use super::error::{DeserializeErrorKind, Fault};
+use super::error::{DeserializeErrorKind, PendingError};
 use super::part::{Part, Used};
-use crate::tree::entry::Kind;
+use crate::tree::entry::EntryKind;
 
 impl<'c, 't> Part<'c, 't> {
-    /// The part whose text is this one's string.
+    /// Returns the part whose text is this one's string.
     #[inline]
     fn spelling(mut self) -> Self {
         while let Some(only) = self.only_value()
@@ -19,18 +19,19 @@ impl<'c, 't> Part<'c, 't> {
         self
     }
 
-    /// By character, literals are as often part of a word as they are punctuation: think of `"1" 2DIGIT`, or of
-    /// `["-"] 1*DIGIT`. So they are dropped only from around a rule or a named child, or where they enclose the value.
+    /// Returns whether this part's text is that of its only value, when each character is a token. Literals are then as
+    /// often part of a word as they are punctuation: think of `"1" 2DIGIT`, or of `["-"] 1*DIGIT`. So they are dropped
+    /// only from around a rule or a named child, or where they enclose the value.
     fn is_spelled_by(self, only: Self) -> bool {
         let (outer, inner) = (self.entry().span(), only.entry().span());
         outer == inner
-            || matches!(only.kind(), Kind::Node | Kind::Phrase)
+            || matches!(only.kind(), EntryKind::Node | EntryKind::Phrase)
             || only.own_name().is_some()
             || (outer.start < inner.start && inner.end < outer.end)
     }
 
     #[inline]
-    pub(super) fn string(self) -> Result<&'t str, Fault> {
+    pub(super) fn string(self) -> Result<&'t str, PendingError> {
         let part = self.spelling();
         if part.is_absent() && !self.context.is_by_character {
             return Err(part.mismatch("is an option that was not taken, which needs an `Option`"));
@@ -38,16 +39,17 @@ impl<'c, 't> Part<'c, 't> {
         part.text()
     }
 
-    /// Its text; or a stand-in, for an inserted token that has no fixed text.
+    /// Returns its text, or `stand_in` for an inserted token that has no fixed text.
     #[inline]
-    fn text_or_else(self, stand_in: &'static str) -> Result<&'t str, Fault> {
+    fn text_or_else(self, stand_in: &'static str) -> Result<&'t str, PendingError> {
         Ok(match self.text()? {
             "" if self.is_missing() => stand_in,
             text => text,
         })
     }
 
-    /// The part whose text is this one's number. By character a sign or a digit may be a literal.
+    /// Returns the part whose text is this one's number. When each character is a token, a sign or a digit may be a
+    /// literal.
     #[inline]
     fn numeral(self) -> Self {
         let is_number = |text: &str| text.parse::<f64>().is_ok();
@@ -61,7 +63,7 @@ impl<'c, 't> Part<'c, 't> {
     }
 
     #[inline]
-    pub(super) fn integer<T: FromStr>(self) -> Result<T, Fault> {
+    pub(super) fn integer<T: FromStr>(self) -> Result<T, PendingError> {
         let part = self.numeral();
         let text = part.text_or_else("0")?;
         text.parse().map_err(|_| {
@@ -78,7 +80,7 @@ impl<'c, 't> Part<'c, 't> {
     }
 
     #[inline]
-    pub(super) fn float<T: FromStr + Copy + Into<f64>>(self) -> Result<T, Fault> {
+    pub(super) fn float<T: FromStr + Copy + Into<f64>>(self) -> Result<T, PendingError> {
         let part = self.numeral();
         let text = part.text_or_else("0")?;
         let Ok(number) = text.parse::<T>() else {
@@ -94,19 +96,20 @@ impl<'c, 't> Part<'c, 't> {
     }
 
     #[cold]
-    fn out_of_range<T>(self) -> Fault {
+    fn out_of_range<T>(self) -> PendingError {
         let message = format!(
             "{} is out of range for {}",
             self.quoted(),
             std::any::type_name::<T>()
         );
-        Fault::new(DeserializeErrorKind::OutOfRange, message).at(self.index)
+        PendingError::new(DeserializeErrorKind::OutOfRange, message).at(self.index)
     }
 
-    /// `true` or `false`, in any case. A fixed literal that may be left out says whether it is there.
-    pub(super) fn boolean(self) -> Result<bool, Fault> {
+    /// Parses `true` or `false`, in any case. An optional fixed literal gives whether it is present.
+    pub(super) fn boolean(self) -> Result<bool, PendingError> {
         let is_flag = |part: &Self| {
-            part.kind() == Kind::Option && has_one_spelling(self.context.grammar, part.symbol())
+            part.kind() == EntryKind::Option
+                && has_one_spelling(self.context.grammar, part.symbol())
         };
         if let Some(option) = self.chain().find(is_flag) {
             return Ok(!option.is_absent());
@@ -119,27 +122,28 @@ impl<'c, 't> Part<'c, 't> {
         }
     }
 
-    pub(super) fn character(self) -> Result<char, Fault> {
+    pub(super) fn character(self) -> Result<char, PendingError> {
         let part = self.spelling();
         let character = part.text_or_else("\u{fffd}")?.parse();
         character.map_err(|_| part.mismatch("is not one character, which a char needs"))
     }
 
-    /// The part to fill an `Option` with, unless there is nothing here.
+    /// Returns the part to fill an `Option` with, or `None` if the value is absent.
     #[inline]
     pub(super) fn present(self) -> Option<Self> {
-        if self.kind() == Kind::Option {
+        if self.kind() == EntryKind::Option {
             return self.only_value();
         }
         let mut last = self;
         while last.label().is_none()
-            && last.kind() != Kind::Option
+            && last.kind() != EntryKind::Option
             && let Some(only) = last.only_value()
         {
             last = only;
         }
-        let is_empty_rule =
-            last.kind() == Kind::Node && last.label().is_none() && last.entry().span().is_empty();
+        let is_empty_rule = last.kind() == EntryKind::Node
+            && last.label().is_none()
+            && last.entry().span().is_empty();
         (!last.is_absent() && !is_empty_rule).then_some(self)
     }
 }

@@ -1,4 +1,4 @@
-//! A value with its place in the text.
+//! A value with its span in the text.
 
 use std::fmt;
 use std::marker::PhantomData;
@@ -7,7 +7,7 @@ use std::ops::{Deref, Range};
 use serde::de::{Error, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
-/// A tree gives a tuple struct of this name the start and the end of its value, and then the value.
+/// For a tuple struct of this name, a tree provides the start and the end of its value, and then the value.
 pub(super) const NAME: &str = "$allparse::Spanned";
 
 /// A value of [`deserialize`](crate::Syntax::deserialize), with the bytes of the text that it was made from. It
@@ -30,17 +30,17 @@ pub struct Spanned<T> {
 }
 
 impl<T> Spanned<T> {
-    /// A value, and the bytes that it was made from.
+    /// Creates a value with the bytes that it was made from.
     pub fn new(value: T, span: Range<usize>) -> Self {
         Self { value, span }
     }
 
-    /// The bytes of the text. For an input that was made without a text, they are its tokens.
+    /// Returns the bytes of the text. For an input that was made without a text, they are its tokens.
     pub fn span(&self) -> Range<usize> {
         self.span.clone()
     }
 
-    /// The value.
+    /// Returns the value.
     pub fn into_inner(self) -> T {
         self.value
     }
@@ -66,7 +66,7 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for SpannedVisitor<T> {
     type Value = Spanned<T>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a part of a parse tree, with its place")
+        f.write_str("a part of a parse tree, with its span")
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut parts: A) -> Result<Spanned<T>, A::Error> {

@@ -1,41 +1,46 @@
 //! Which variant of an enum a part is.
 
-use super::error::Fault;
+use super::error::PendingError;
 use super::part::{Part, Used, find};
-use crate::tree::entry::Kind;
+use crate::tree::entry::EntryKind;
 
-/// The name of a variant, and the part that is its value.
-pub(super) type Choice<'c, 't> = (&'t str, Part<'c, 't>);
+/// The variant that a part has picked.
+#[derive(Clone, Copy)]
+pub(super) struct VariantChoice<'c, 't> {
+    pub(super) name: &'t str,
+    pub(super) value: Part<'c, 't>,
+}
 
 impl<'c, 't> Part<'c, 't> {
-    /// Goes down the parts that this one stands for, as far as the first label. That picks the variant. Failing that,
-    /// the name of the innermost rule or token does, and failing that, the text of a word.
+    /// Picks the variant, by following the parts that this one stands for as far as the first label. The label decides.
+    /// Failing that, the name of the innermost rule or token does, and failing that, the text of a word.
     ///
-    /// A name that is no variant's is still returned, so that serde can take `#[serde(other)]`, or say what it wants.
+    /// A name that matches no variant is still returned, so that serde can apply `#[serde(other)]`, or list the names
+    /// that it expects.
     #[inline]
     pub(super) fn variant(
         self,
         variants: &'static [&'static str],
-    ) -> Result<Choice<'c, 't>, Fault> {
+    ) -> Result<VariantChoice<'c, 't>, PendingError> {
         let known = |name: &str| find(variants, name).map(|index| variants[index]);
         let mut by_name = None;
         let mut part = self;
         loop {
             let label = part.label();
             if let Some(variant) = label.and_then(|label| self.known_variant(variants, label)) {
-                return Ok((variant, part.using(Used::NameAndLabel)));
+                return Ok(part.choosing(variant, Used::NameAndLabel));
             }
             if let Some(variant) = part
                 .symbol_name()
                 .and_then(|name| self.known_variant(variants, name))
             {
-                by_name = Some((variant, part.using(Used::Name)));
+                by_name = Some(part.choosing(variant, Used::Name));
                 if part.adds_to_its_value() {
                     break;
                 }
             }
             if let Some(label) = label {
-                return Ok(by_name.unwrap_or((label, part.using(Used::NameAndLabel))));
+                return Ok(by_name.unwrap_or(part.choosing(label, Used::NameAndLabel)));
             }
             match part.only_value() {
                 Some(only) => part = only,
@@ -43,7 +48,7 @@ impl<'c, 't> Part<'c, 't> {
             }
         }
         if let Some(choice) =
-            by_name.filter(|choice| part.is_leaf() || choice.1.index == part.index)
+            by_name.filter(|choice| part.is_leaf() || choice.value.index == part.index)
         {
             return Ok(choice);
         }
@@ -59,7 +64,7 @@ impl<'c, 't> Part<'c, 't> {
             return Ok(choice);
         }
         if by_text.is_none() && !self.context.is_by_character {
-            if part.kind() == Kind::List {
+            if part.kind() == EntryKind::List {
                 return Err(part.mismatch("is a repetition, which needs a `Vec`"));
             }
             if part.is_absent() {
@@ -69,7 +74,16 @@ impl<'c, 't> Part<'c, 't> {
             }
         }
         let name = by_text.or(part.symbol_name()).map_or(text, Ok)?;
-        Ok((name, part.using(Used::NameAndLabel)))
+        Ok(part.choosing(name, Used::NameAndLabel))
+    }
+
+    /// Returns the choice of the variant `name`, with this part as its value.
+    #[inline]
+    fn choosing(self, name: &'t str, used: Used) -> VariantChoice<'c, 't> {
+        VariantChoice {
+            name,
+            value: self.using(used),
+        }
     }
 
     #[inline(always)]
@@ -83,6 +97,7 @@ impl<'c, 't> Part<'c, 't> {
             .map(|index| variants[index])
     }
 
+    /// Marks its name, or its name and label, as used by an enum.
     #[inline]
     pub(super) fn using(self, used: Used) -> Self {
         Self {
@@ -91,8 +106,9 @@ impl<'c, 't> Part<'c, 't> {
         }
     }
 
-    /// `Sum -> Product` only hands a value on. `Unary -> '-' Unary` and `Array -> '[' Value ']'` say something of
-    /// their own, which would be lost if an enum that has their variants passed over them.
+    /// Returns whether its rule has more symbols than its value. `Sum -> Product` only passes a value on. `Unary -> '-'
+    /// Unary` and `Array -> '[' Value ']'` have a meaning of their own, which would be lost if an enum that has their
+    /// variants skipped them.
     #[inline]
     fn adds_to_its_value(self) -> bool {
         self.rule().is_some_and(|rule| rule.rhs().len() > 1)

@@ -1,18 +1,19 @@
-//! serde's questions, for a field whose name stands on any number of children.
+//! serde's `Deserializer`, for a field whose name any number of children can have.
 
 use serde::Deserializer;
 use serde::de::Visitor;
 
 use super::deserializer::{Pairs, WithSpan};
-use super::error::Fault;
-use super::fields::Several;
+use super::error::PendingError;
+use super::fields::NamedChildren;
 use super::items::Items;
 use super::part::Part;
 use super::spanned;
-use crate::tree::entry::Kind;
+use crate::tree::entry::EntryKind;
 
-impl<'c, 't> Several<'c, 't> {
-    fn only(&self) -> Result<Part<'c, 't>, Fault> {
+impl<'c, 't> NamedChildren<'c, 't> {
+    /// Returns the only child, or an error if there is not exactly one.
+    fn only(&self) -> Result<Part<'c, 't>, PendingError> {
         match self.parts[..] {
             [only] => Ok(only),
             [] => Err(self
@@ -27,6 +28,7 @@ impl<'c, 't> Several<'c, 't> {
         }
     }
 
+    /// Returns the children as a sequence, with the lists and options among them flattened.
     fn items(self) -> Items<'c, 't> {
         match self.parts[..] {
             _ if self.is_repeated => self.parts.into(),
@@ -35,7 +37,7 @@ impl<'c, 't> Several<'c, 't> {
                 let mut items = Vec::new();
                 for part in self.parts {
                     match part.kind() {
-                        Kind::List | Kind::Option => items.extend(part.values()),
+                        EntryKind::List | EntryKind::Option => items.extend(part.values()),
                         _ => items.push(part),
                     }
                 }
@@ -45,18 +47,18 @@ impl<'c, 't> Several<'c, 't> {
     }
 }
 
-macro_rules! of_the_only_part {
+macro_rules! forward_to_only_part {
     ($($method:ident($($argument:ident: $kind:ty),*),)*) => {$(
-        fn $method<V: Visitor<'t>>(self, $($argument: $kind,)* visitor: V) -> Result<V::Value, Fault> {
+        fn $method<V: Visitor<'t>>(self, $($argument: $kind,)* visitor: V) -> Result<V::Value, PendingError> {
             self.only()?.$method($($argument,)* visitor)
         }
     )*};
 }
 
-impl<'t> Deserializer<'t> for Several<'_, 't> {
-    type Error = Fault;
+impl<'t> Deserializer<'t> for NamedChildren<'_, 't> {
+    type Error = PendingError;
 
-    of_the_only_part! {
+    forward_to_only_part! {
         deserialize_i8(), deserialize_i16(), deserialize_i32(), deserialize_i64(), deserialize_i128(),
         deserialize_u8(), deserialize_u16(), deserialize_u32(), deserialize_u64(), deserialize_u128(),
         deserialize_f32(), deserialize_f64(), deserialize_char(), deserialize_str(), deserialize_string(),
@@ -65,7 +67,7 @@ impl<'t> Deserializer<'t> for Several<'_, 't> {
         deserialize_enum(name: &'static str, variants: &'static [&'static str]),
     }
 
-    fn deserialize_bool<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_bool<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, PendingError> {
         let is_there = |part: &Part<'_, '_>| {
             !part.is_absent()
                 && !part
@@ -79,7 +81,7 @@ impl<'t> Deserializer<'t> for Several<'_, 't> {
         })
     }
 
-    fn deserialize_option<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_option<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, PendingError> {
         match self.parts[..] {
             [] => visitor.visit_none(),
             [only] if only.is_absent() => visitor.visit_none(),
@@ -90,7 +92,7 @@ impl<'t> Deserializer<'t> for Several<'_, 't> {
         }
     }
 
-    fn deserialize_unit<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_unit<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, PendingError> {
         visitor.visit_unit()
     }
 
@@ -98,11 +100,11 @@ impl<'t> Deserializer<'t> for Several<'_, 't> {
         self,
         _: &'static str,
         visitor: V,
-    ) -> Result<V::Value, Fault> {
+    ) -> Result<V::Value, PendingError> {
         visitor.visit_unit()
     }
 
-    fn deserialize_ignored_any<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_ignored_any<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, PendingError> {
         visitor.visit_unit()
     }
 
@@ -110,13 +112,13 @@ impl<'t> Deserializer<'t> for Several<'_, 't> {
         self,
         _: &'static str,
         visitor: V,
-    ) -> Result<V::Value, Fault> {
+    ) -> Result<V::Value, PendingError> {
         self.owner
             .context
             .on_stack(self.owner.index, || visitor.visit_newtype_struct(self))
     }
 
-    fn deserialize_seq<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_seq<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, PendingError> {
         self.owner
             .context
             .nested(self.owner.index, || visitor.visit_seq(self.items()))
@@ -126,7 +128,7 @@ impl<'t> Deserializer<'t> for Several<'_, 't> {
         self,
         length: usize,
         visitor: V,
-    ) -> Result<V::Value, Fault> {
+    ) -> Result<V::Value, PendingError> {
         if self.parts.len() == length {
             let items = Items::from(self.parts);
             return self
@@ -142,7 +144,7 @@ impl<'t> Deserializer<'t> for Several<'_, 't> {
         name: &'static str,
         length: usize,
         visitor: V,
-    ) -> Result<V::Value, Fault> {
+    ) -> Result<V::Value, PendingError> {
         if name != spanned::NAME {
             return self.deserialize_tuple(length, visitor);
         }
@@ -156,7 +158,7 @@ impl<'t> Deserializer<'t> for Several<'_, 't> {
             .on_stack(owner.index, || visitor.visit_seq(WithSpan::new(span, self)))
     }
 
-    fn deserialize_map<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_map<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, PendingError> {
         match self.parts[..] {
             [only] if !self.is_repeated => only.deserialize_map(visitor),
             _ => {
@@ -168,7 +170,7 @@ impl<'t> Deserializer<'t> for Several<'_, 't> {
         }
     }
 
-    fn deserialize_any<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_any<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value, PendingError> {
         match self.parts[..] {
             [only] if !self.is_repeated => only.deserialize_any(visitor),
             _ => self.deserialize_seq(visitor),

@@ -1,30 +1,32 @@
-//! Files with no quotes, where any word is a terminal: warnings for the words that are seldom meant as one.
+//! Warnings for files with no quotes, where any word is a terminal, about words that are seldom meant as one.
 
 use hashbrown::{HashMap, HashSet};
 
-use super::rules::{Alternative, Written};
+use super::rules::{Alternative, WrittenRules};
 use super::source::Source;
 use super::textbook::{Names, is_empty_word};
 use super::words::Word;
 use crate::Diagnostic;
 
-/// What people write for the empty string, beside the signs that are read as it.
+/// What people write for the empty string, other than the signs that are read as it.
 const NEARLY_EMPTY: &str =
     r"ɛ є ∈ ∊ ϶ 𝜀 𝜖 𝛆 𝜺 𝝐 𝜆 ∅ \epsilon \varepsilon \lambda %empty empty epsilon lambda";
 
 /// Some books write these for the empty string, and many grammars have them as terminals.
 const MAYBE_EMPTY: [&str; 3] = ["e", "^", "$"];
 
-/// What a typeset page has for the bar between alternatives.
+/// Characters that a typeset page may have instead of the bar between alternatives.
 const NEARLY_BARS: [char; 5] = ['∣', '│', '｜', '¦', 'ǀ'];
 
-const KEEP: &str = "a `%style` line turns this warning off";
+const HOW_TO_SILENCE: &str = "a `%style` line turns this warning off";
 
-pub(super) fn warn<'t>(written: &Written<'t>, source: &mut Source<'t>, names: &Names<'t>) {
+/// Warns of likely typos and foreign conventions: look-alikes of `ε` and `|`, commas between alternatives, a name in
+/// the wrong case, weights without brackets, and punctuation at the end of each rule.
+pub(super) fn warn<'t>(written: &WrittenRules<'t>, source: &mut Source<'t>, names: &Names<'t>) {
     let mut report = |spelled: &str, finding: &str, advice: &str| {
         source.report(
             spelled,
-            Diagnostic::warning(finding).with_help(format!("{advice} ({KEEP})")),
+            Diagnostic::warning(finding).with_help(format!("{advice} ({HOW_TO_SILENCE})")),
         );
     };
     let words_of = |alternative: &Alternative<'t>| {
@@ -35,11 +37,11 @@ pub(super) fn warn<'t>(written: &Written<'t>, source: &mut Source<'t>, names: &N
                 _ => None,
             })
     };
-    let lefts = written
+    let left_sides = written
         .alternatives
         .iter()
         .map(|alternative| &*alternative.lhs);
-    let by_lower_case: HashMap<_, _> = lefts.map(|name| (name.to_lowercase(), name)).collect();
+    let by_lower_case: HashMap<_, _> = left_sides.map(|name| (name.to_lowercase(), name)).collect();
     let mut seen = HashSet::new();
     for alternative in &written.alternatives {
         for (word, spelled) in
@@ -53,7 +55,7 @@ pub(super) fn warn<'t>(written: &Written<'t>, source: &mut Source<'t>, names: &N
                 .is_some_and(|w| w.len() > 1 && w.chars().all(char::is_lowercase));
             let is_capitalised =
                 word.starts_with(char::is_uppercase) && word.chars().nth(1).is_some();
-            let twin = is_capitalised
+            let other_case = is_capitalised
                 .then(|| by_lower_case.get(&word.to_lowercase()))
                 .flatten();
             if is_nearly_empty && alternative.words.len() == 1 && !is_empty_word(word) {
@@ -71,13 +73,13 @@ pub(super) fn warn<'t>(written: &Written<'t>, source: &mut Source<'t>, names: &N
                     &format!("`{word}` is read with its comma"),
                     "put `|` between alternatives",
                 );
-            } else if let Some(twin) = twin
-                .filter(|&&twin| twin != alternative.lhs && twin.starts_with(char::is_uppercase))
-            {
+            } else if let Some(other_case) = other_case.filter(|&&other_case| {
+                other_case != alternative.lhs && other_case.starts_with(char::is_uppercase)
+            }) {
                 report(
                     spelled,
                     &format!("`{word}` has no rule, so it is a terminal"),
-                    &format!("did you mean `{twin}`?"),
+                    &format!("did you mean `{other_case}`?"),
                 );
             }
         }
@@ -109,7 +111,7 @@ pub(super) fn warn<'t>(written: &Written<'t>, source: &mut Source<'t>, names: &N
     }
     let definitions = written
         .alternatives
-        .chunk_by(|one, next| one.lhs == next.lhs);
+        .chunk_by(|left, right| left.lhs == right.lhs);
     let ends: Vec<_> = definitions.filter_map(<[_]>::last).map(last_word).collect();
     if ends.len() > 1 && ends.iter().all(|end| end.ends_with([',', ';', '.'])) {
         let sign = &ends[0][ends[0].len() - 1..];
@@ -121,14 +123,14 @@ pub(super) fn warn<'t>(written: &Written<'t>, source: &mut Source<'t>, names: &N
     }
 }
 
-/// In a file whose nonterminals are capitals, a capital with no rule is likelier a slip than a terminal; unless the
-/// terminals are capitals too.
+/// Warns of a single capital letter that has no rule, in a file whose nonterminals are capitals. It is more likely a
+/// mistake than a terminal, unless there are so many that the terminals are capitals too.
 pub(super) fn warn_of_lone_capitals<'t>(
-    written: &Written<'t>,
+    written: &WrittenRules<'t>,
     source: &mut Source<'t>,
     names: &Names<'t>,
 ) {
-    const MOST_SLIPS: usize = 2;
+    const MAX_LONE_CAPITALS: usize = 2;
     let mut seen = HashSet::new();
     let terminals = written
         .words
@@ -140,21 +142,23 @@ pub(super) fn warn_of_lone_capitals<'t>(
     let is_capital = |text: &str| matches!(text.as_bytes(), [b'A'..=b'Z']);
     let capitals: Vec<_> =
         (terminals.filter(|(text, _)| is_capital(text) && seen.insert(*text))).collect();
-    if capitals.len() <= MOST_SLIPS {
+    if capitals.len() <= MAX_LONE_CAPITALS {
         for (capital, spelled) in capitals {
             let warning =
                 Diagnostic::warning(format!("`{capital}` has no rule, so it is a terminal"));
             source.report(
                 spelled,
-                warning.with_help(format!("give it a rule if it is a nonterminal ({KEEP})")),
+                warning.with_help(format!(
+                    "give it a rule if it is a nonterminal ({HOW_TO_SILENCE})"
+                )),
             );
         }
     }
 }
 
-/// Where a sign first stands, if it is used as one for the empty string would be: only as a whole alternative beside
-/// others, in a file with no such sign, and not in a list of letters or of operators. `sides` has each alternative's
-/// left side, and its words with their places.
+/// Returns the first occurrence of `sign`, if it is used as a sign for the empty string would be: only as a whole
+/// alternative beside others, in a file with no other such sign, and not in a list of letters or operators. `sides` has
+/// each alternative's left side, and its words with the text that spells them.
 fn used_as_empty<'t>(sign: &str, sides: &[(&str, Vec<(&str, &'t str)>)]) -> Option<&'t str> {
     let alone = |words: &[(&str, &str)]| matches!(words, [(word, _)] if *word == sign);
     let (lhs, first) = sides.iter().find(|(_, words)| alone(words))?;
@@ -178,10 +182,10 @@ fn used_as_empty<'t>(sign: &str, sides: &[(&str, Vec<(&str, &'t str)>)]) -> Opti
     (has_sibling && !is_a_terminal && !is_in_list).then_some(first[0].1)
 }
 
-/// The first word that holds a name of several characters which no rule uses on its own, as `abC` holds the left side
-/// of `bC -> bc`, and `a<S>b` that of `<S>`.
-pub(super) fn holder_of_unused_name<'w>(
-    written: &Written<'_>,
+/// Returns the first word that contains a name of several characters which no rule uses on its own. For example, `abC`
+/// contains the left side of `bC -> bc`, and `a<S>b` that of `<S>`.
+pub(super) fn word_with_unused_name<'w>(
+    written: &WrittenRules<'_>,
     names: &Names<'_>,
     mut long_words: impl Iterator<Item = (&'w str, &'w str)>,
 ) -> Option<(&'w str, &'w str)> {
@@ -194,10 +198,10 @@ pub(super) fn holder_of_unused_name<'w>(
             unused.remove(&**text);
         }
     }
-    // A name in plain letters is part of many a word by chance.
+    // A name in lower-case letters is part of many words by chance.
     unused.retain(|name| !name.chars().skip(1).all(char::is_lowercase));
     if unused.is_empty() {
         return None;
     }
-    long_words.find(|word| names.split(word.0).any(|piece| unused.contains(piece)))
+    long_words.find(|word| names.split(word.0).any(|part| unused.contains(part)))
 }

@@ -1,4 +1,4 @@
-//! Which nodes are alive, in what order to visit them, and where the cycles are.
+//! Which nodes the root reaches, in what order to visit them, and where the cycles are.
 
 use std::ops::Range;
 
@@ -6,10 +6,10 @@ use super::store::{NodeId, Store};
 use crate::Lists;
 use crate::base::components::Components;
 
-pub(super) struct Shape {
-    /// The nodes that the root reaches, children first. The nodes of a cycle are side by side.
+pub(super) struct Topology {
+    /// The nodes that the root reaches, children first. The nodes of a cycle are adjacent.
     pub(super) order: Vec<NodeId>,
-    /// The stretches of `order` that are strongly connected, in order.
+    /// The ranges of `order` that are strongly connected components with a cycle, in order.
     pub(super) cycles: Vec<Range<usize>>,
 }
 
@@ -26,8 +26,9 @@ enum Visit {
     Done,
 }
 
-impl Shape {
-    pub(super) fn of(store: &Store, root: NodeId) -> Self {
+impl Topology {
+    /// Orders the nodes by a depth-first search. Components are computed only if the search finds a cycle.
+    pub(super) fn new(store: &Store, root: NodeId) -> Self {
         let mut visits = vec![Visit::New; store.nodes.len()];
         let mut order = Vec::new();
         let mut pending = vec![root];
@@ -61,15 +62,16 @@ impl Shape {
         }
     }
 
-    /// A cycle stays within one span, and any other child is shorter. So only the edges within a span need a search.
-    fn with_cycles(store: &Store, alive: Vec<NodeId>) -> Self {
+    /// Orders the nodes of a cyclic forest. A cycle stays within one span, and any other child is shorter. So only the
+    /// edges within a span need a search for components, and the components are then sorted by length.
+    fn with_cycles(store: &Store, reachable: Vec<NodeId>) -> Self {
         let length = |node: NodeId| store.node(node).end - store.node(node).start;
         let mut rank = vec![0; store.nodes.len()];
-        for (index, node) in alive.iter().enumerate() {
+        for (index, node) in reachable.iter().enumerate() {
             rank[node.index()] = index as u32;
         }
         let mut graph = Lists::default();
-        for &node in &alive {
+        for &node in &reachable {
             graph.push(
                 store
                     .successors(node)
@@ -80,27 +82,27 @@ impl Shape {
         let components = Components::of(&graph);
         let mut by_length: Vec<usize> = (0..components.count()).collect();
         by_length
-            .sort_by_key(|&component| length(alive[components.members(component)[0] as usize]));
-        let mut shape = Self {
-            order: Vec::with_capacity(alive.len()),
+            .sort_by_key(|&component| length(reachable[components.members(component)[0] as usize]));
+        let mut topology = Self {
+            order: Vec::with_capacity(reachable.len()),
             cycles: Vec::new(),
         };
         for component in by_length {
-            let start = shape.order.len();
-            shape.order.extend(
+            let start = topology.order.len();
+            topology.order.extend(
                 components
                     .members(component)
                     .iter()
-                    .map(|&member| alive[member as usize]),
+                    .map(|&member| reachable[member as usize]),
             );
             if components.is_cyclic(component) {
-                shape.cycles.push(start..shape.order.len());
+                topology.cycles.push(start..topology.order.len());
             }
         }
-        shape
+        topology
     }
 
-    /// The order, with each cycle as one stage.
+    /// Returns the nodes in order, with each cycle as one stage.
     pub(super) fn stages(&self) -> impl DoubleEndedIterator<Item = Stage<'_>> {
         (0..=self.cycles.len()).flat_map(|index| {
             let from = index

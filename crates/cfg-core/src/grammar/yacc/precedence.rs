@@ -1,22 +1,23 @@
-//! The levels of tokens and of rules.
+//! The precedence of tokens and of rules.
 
 use crate::{Associativity, Grammar, Rule, Terminal};
 
-/// A level of precedence, from 1 for the loosest.
+/// A precedence level, from 1 for the loosest, with its associativity.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Rank {
+pub(crate) struct Precedence {
     pub(crate) level: u32,
     pub(crate) associativity: Associativity,
 }
 
+/// The precedence of each terminal of a grammar.
 #[derive(Debug)]
-pub(crate) struct Ranks {
-    of_terminals: Vec<Option<Rank>>,
+pub(crate) struct Precedences {
+    of_terminals: Vec<Option<Precedence>>,
 }
 
-impl Rank {
-    /// Before a token of this rank, the loosest level whose rule may be reduced.
-    pub(crate) fn loosest_before(self) -> u32 {
+impl Precedence {
+    /// Returns the minimum level of a rule that may be reduced before a token of this precedence.
+    pub(crate) fn min_level_to_reduce(self) -> u32 {
         let shifts = matches!(
             self.associativity,
             Associativity::Right | Associativity::NonAssociative
@@ -24,8 +25,8 @@ impl Rank {
         self.level + u32::from(shifts)
     }
 
-    /// Where a rule of this rank could be reduced, the loosest level whose token may be shifted.
-    pub(crate) fn loosest_after(self) -> u32 {
+    /// Returns the minimum level of a token that may be shifted where a rule of this precedence could be reduced.
+    pub(crate) fn min_level_to_shift(self) -> u32 {
         let reduces = matches!(
             self.associativity,
             Associativity::Left | Associativity::NonAssociative
@@ -34,13 +35,13 @@ impl Rank {
     }
 }
 
-impl Ranks {
-    pub(crate) fn of(grammar: &Grammar) -> Self {
+impl Precedences {
+    pub(crate) fn new(grammar: &Grammar) -> Self {
         let mut of_terminals = vec![None; grammar.terminal_count()];
         for (level, declared) in (1..).zip(grammar.precedence_levels()) {
             let associativity = declared.associativity();
             for terminal in declared.terminals() {
-                of_terminals[terminal.index()] = Some(Rank {
+                of_terminals[terminal.index()] = Some(Precedence {
                     level,
                     associativity,
                 });
@@ -49,12 +50,13 @@ impl Ranks {
         Self { of_terminals }
     }
 
-    pub(crate) fn of_terminal(&self, terminal: Terminal) -> Option<Rank> {
+    pub(crate) fn of_terminal(&self, terminal: Terminal) -> Option<Precedence> {
         self.of_terminals[terminal.index()]
     }
 
-    /// That of its `%prec`, else of its last terminal, whether or not that has one.
-    pub(crate) fn of_rule(&self, rule: Rule<'_>) -> Option<Rank> {
+    /// Returns the precedence of a rule: that of its `%prec`, or else that of its last terminal, even if that terminal
+    /// has none.
+    pub(crate) fn of_rule(&self, rule: Rule<'_>) -> Option<Precedence> {
         let last = || rule.rhs().iter().rev().find_map(|symbol| symbol.terminal());
         self.of_terminal(rule.precedence().or_else(last)?)
     }

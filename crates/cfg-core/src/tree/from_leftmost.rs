@@ -1,23 +1,27 @@
-//! From a leftmost derivation to the entries of its tree.
+//! Building the entries of a tree from a leftmost derivation.
+//!
+//! This is an interpreter of the grammar's [tree layout](crate::grammar::tree_layout). It runs the steps of each rule
+//! from left to right, and takes the next rule of the derivation at each nonterminal. An entry is written when its rule
+//! starts, and gets its end and its size when the rule ends.
 
 use std::mem::replace;
 
-use super::entry::{Entry, Kind, Name};
-use crate::grammar::tree_layout::{Context, Layout, Step};
+use super::entry::{Entry, EntryKind, EntryName};
+use crate::grammar::tree_layout::{Layout, NameContext, TreeStep};
 use crate::{Grammar, RuleId};
 
 /// In a [`Frame`]: the rule has no entry of its own.
 const NO_ENTRY: u32 = u32::MAX;
-/// In a caller's [`Frame`]: it has no step left, so it ends with the rule that it has called.
+/// In a caller's [`Frame`]: it has no step left, so it ends when the rule that it called does.
 const FINISHED: u32 = u32::MAX;
 
-/// A rule whose steps are being followed.
+/// A rule whose steps are being run.
 #[derive(Clone, Copy)]
 struct Frame {
     next_step: u32,
     /// The entry to close at its end.
     entry: u32,
-    context: Context,
+    context: NameContext,
 }
 
 struct Walk<'a> {
@@ -28,17 +32,17 @@ struct Walk<'a> {
     /// The tokens passed so far.
     at: u32,
     entries: Vec<Entry>,
-    /// One for each entry; or none at all, if the grammar names no child.
-    names: Vec<Name>,
+    /// The name of each entry. It stays empty if the grammar names no child.
+    names: Vec<EntryName>,
     has_names: bool,
 }
 
-/// The entries of the tree of a valid leftmost derivation, and their names. `tokens` is the length of its input.
-pub(super) fn lay_out(
+/// Builds the entries of the tree of a valid leftmost derivation, and their names. `tokens` is the length of its input.
+pub(super) fn build_entries(
     grammar: &Grammar,
     rules: &[RuleId],
     tokens: usize,
-) -> (Vec<Entry>, Vec<Name>) {
+) -> (Vec<Entry>, Vec<EntryName>) {
     let (has_names, usual_entries) = (!grammar.layout().names.is_empty(), rules.len() + tokens);
     let mut walk = Walk {
         layout: grammar.layout(),
@@ -53,12 +57,12 @@ pub(super) fn lay_out(
         // A root is a node, so the leaf goes below it.
         let span = 0..tokens as u32;
         walk.push(
-            Entry::new(Kind::Node, rules[0].0, span.clone(), true),
-            Name::NONE,
+            Entry::new(EntryKind::Node, rules[0].0, span.clone(), true),
+            EntryName::NONE,
         );
         walk.push(
-            Entry::new(Kind::Phrase, grammar.start().0, span, true),
-            Name::NONE,
+            Entry::new(EntryKind::Phrase, grammar.start().0, span, true),
+            EntryName::NONE,
         );
         walk.entries[0].close(tokens as u32, 1);
         return (walk.entries, walk.names);
@@ -66,11 +70,11 @@ pub(super) fn lay_out(
     walk.run()
 }
 
-/// The frame that a rule leaves behind while another is followed.
+/// Returns the frame to save while a rule calls another. It is marked [`FINISHED`] if only its return is left.
 #[inline(always)]
-fn suspended(steps: &[Step], frame: Frame) -> Frame {
+fn suspended(steps: &[TreeStep], frame: Frame) -> Frame {
     match steps[frame.next_step as usize] {
-        Step::Return => Frame {
+        TreeStep::Return => Frame {
             next_step: FINISHED,
             ..frame
         },
@@ -79,8 +83,9 @@ fn suspended(steps: &[Step], frame: Frame) -> Frame {
 }
 
 impl Walk<'_> {
+    /// Appends an entry, and returns its index.
     #[inline(always)]
-    fn push(&mut self, entry: Entry, name: Name) -> u32 {
+    fn push(&mut self, entry: Entry, name: EntryName) -> u32 {
         self.entries.push(entry);
         if self.has_names {
             self.names.push(name);
@@ -93,9 +98,9 @@ impl Walk<'_> {
         *self.rules.next().expect("the derivation was checked")
     }
 
-    /// Passes the whole derivation of the next nonterminal.
+    /// Skips the whole derivation of the next nonterminal.
     #[inline(always)]
-    fn pass_phrase(&mut self) {
+    fn skip_nonterminal(&mut self) {
         let mut open = 1;
         while open > 0 {
             let rule = self.next_rule().index();
@@ -104,9 +109,9 @@ impl Walk<'_> {
         }
     }
 
-    /// Starts the next rule, for a nonterminal that has this name, and is a value or not.
+    /// Starts the next rule, and returns its frame. The arguments are as for [`NameContext::inside_rule`].
     #[inline(always)]
-    fn call(&mut self, name: Name, is_value: bool, is_lent: bool) -> Frame {
+    fn call(&mut self, name: EntryName, is_value: bool, inherits_value: bool) -> Frame {
         let rule = self.next_rule();
         let layout = &self.layout.rules[rule.index()];
         let entry = layout.kind.map_or(NO_ENTRY, |kind| {
@@ -115,10 +120,11 @@ impl Walk<'_> {
         Frame {
             next_step: layout.first_step,
             entry,
-            context: Context::of_rule(*layout, name, is_value, is_lent),
+            context: NameContext::inside_rule(*layout, name, is_value, inherits_value),
         }
     }
 
+    /// Ends an entry at the current token.
     #[inline]
     fn close(&mut self, entry: u32) {
         if entry != NO_ENTRY {
@@ -128,69 +134,71 @@ impl Walk<'_> {
     }
 
     #[inline(always)]
-    fn add_token(&mut self, terminal: u32, width: u32, (name, is_value): (Name, bool)) {
+    fn add_token(&mut self, terminal: u32, width: u32, (name, is_value): (EntryName, bool)) {
         let span = self.at..self.at + width;
         self.at += width;
-        self.push(Entry::new(Kind::Token, terminal, span, is_value), name);
+        self.push(Entry::new(EntryKind::Token, terminal, span, is_value), name);
     }
 
-    /// It takes the walk by value, so that its fields can stay in registers.
-    fn run(mut self) -> (Vec<Entry>, Vec<Name>) {
+    /// Runs the whole derivation. It takes `self` by value, so that the fields can stay in registers.
+    fn run(mut self) -> (Vec<Entry>, Vec<EntryName>) {
         let (steps, mut callers) = (&self.layout.steps[..], Vec::new());
-        let mut frame = self.call(Name::NONE, true, false);
+        let mut frame = self.call(EntryName::NONE, true, false);
         loop {
             let step = &steps[frame.next_step as usize];
             frame.next_step += 1;
             match *step {
-                Step::Token {
+                TreeStep::Token {
                     terminal,
                     width,
                     role,
-                } => self.add_token(terminal, width, frame.context.cast(role)),
-                Step::Pass { width } => self.at += width,
-                Step::Phrase { nonterminal, role } => {
-                    let (name, is_value) = frame.context.cast(role);
+                } => self.add_token(terminal, width, frame.context.resolve(role)),
+                TreeStep::HiddenToken { width } => self.at += width,
+                TreeStep::Phrase { nonterminal, role } => {
+                    let (name, is_value) = frame.context.resolve(role);
                     let start = self.at;
-                    self.pass_phrase();
-                    let entry = Entry::new(Kind::Phrase, nonterminal, start..self.at, is_value);
+                    self.skip_nonterminal();
+                    let entry =
+                        Entry::new(EntryKind::Phrase, nonterminal, start..self.at, is_value);
                     self.push(entry, name);
                 }
-                Step::Hidden => self.pass_phrase(),
-                Step::Call { role } => {
-                    let (name, is_value) = frame.context.cast(role);
-                    let mut called = self.call(name, is_value, frame.context.lends_to(role));
-                    // Most rules at the bottom of a tree have only tokens, and need no frame to be kept.
+                TreeStep::Hidden => self.skip_nonterminal(),
+                TreeStep::Call { role } => {
+                    let (name, is_value) = frame.context.resolve(role);
+                    let mut called = self.call(name, is_value, frame.context.passes_value_to(role));
+                    // Most rules at the bottom of a tree have only tokens. Run those here, without saving a frame.
                     loop {
                         match steps[called.next_step as usize] {
-                            Step::Token {
+                            TreeStep::Token {
                                 terminal,
                                 width,
                                 role,
                             } => {
-                                self.add_token(terminal, width, called.context.cast(role));
+                                self.add_token(terminal, width, called.context.resolve(role));
                                 called.next_step += 1;
                             }
-                            Step::Return => break self.close(called.entry),
+                            TreeStep::Return => break self.close(called.entry),
                             _ => break callers.push(suspended(steps, replace(&mut frame, called))),
                         }
                     }
                 }
-                Step::Spine => {
+                TreeStep::EarlierItems => {
+                    // The earlier items go into the same list, so the next rule gets no entry and keeps the context.
                     callers.push(frame);
                     let rule = self.next_rule();
                     frame.next_step = self.layout.rules[rule.index()].first_step;
                     frame.entry = NO_ENTRY;
                 }
-                Step::Item { rule } => {
+                TreeStep::Item { rule } => {
                     callers.push(Frame {
                         next_step: FINISHED,
                         ..frame
                     });
-                    let entry = Entry::new(Kind::Group, rule, self.at..self.at, true);
+                    let entry = Entry::new(EntryKind::Group, rule, self.at..self.at, true);
                     frame.entry = self.push(entry, frame.context.name());
-                    frame.context = frame.context.of_item();
+                    frame.context = frame.context.inside_item();
                 }
-                Step::Return => loop {
+                TreeStep::Return => loop {
                     self.close(frame.entry);
                     match callers.pop() {
                         Some(caller) => frame = caller,

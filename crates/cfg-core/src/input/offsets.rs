@@ -1,19 +1,21 @@
-//! Which bytes of a text each token covers.
+//! The byte offsets of an input's tokens.
 
-/// The characters of a block share one entry of [`Places::Characters`].
+/// The number of characters that share one entry of [`TokenOffsets::Characters`].
 const BLOCK: usize = 16;
 
+/// Which bytes of a text each token covers.
 #[derive(Debug)]
-pub(super) enum Places {
+pub(super) enum TokenOffsets {
     /// Each byte is a token.
     Bytes,
-    /// Each character is a token, but for a byte-order mark. This holds where every [`BLOCK`]-th one starts.
+    /// Each character is a token, except a byte-order mark. The list has the offset of every [`BLOCK`]-th token.
     Characters(Vec<u32>),
     /// The bytes of each token. There is at least one.
     Listed(Vec<(u32, u32)>),
 }
 
-impl Places {
+impl TokenOffsets {
+    /// Stores the bytes of each token.
     pub(super) fn listed(spans: Vec<(u32, u32)>) -> Self {
         if spans.is_empty() {
             Self::Bytes
@@ -22,8 +24,8 @@ impl Places {
         }
     }
 
-    /// For the characters of a text from the byte `start` on. Each of them goes to `take`, as a block of ASCII where
-    /// it can.
+    /// Computes the offsets of the characters of a text, from the byte `start` on. It passes all of them to `take`
+    /// block by block, as ASCII where it can.
     pub(super) fn of_characters<'t>(
         text: &'t str,
         mut start: usize,
@@ -42,7 +44,9 @@ impl Places {
                 start += BLOCK;
                 continue;
             }
-            let mut ends = rest.char_indices().map(|(at, one)| at + one.len_utf8());
+            let mut ends = rest
+                .char_indices()
+                .map(|(at, character)| at + character.len_utf8());
             let end = ends.nth(BLOCK - 1);
             take(Block::Mixed(&rest[..end.unwrap_or(rest.len())]));
             match end {
@@ -52,6 +56,7 @@ impl Places {
         }
     }
 
+    /// Returns the memory that it takes.
     pub(super) fn bytes(&self) -> usize {
         match self {
             Self::Bytes => 0,
@@ -60,7 +65,8 @@ impl Places {
         }
     }
 
-    /// Where a token starts; for the number of tokens, where the last one ends.
+    /// Returns the offset at which a token starts. For the number of tokens, returns the offset at which the last one
+    /// ends.
     #[inline]
     pub(super) fn start(&self, text: &str, token: usize) -> usize {
         match self {
@@ -68,6 +74,7 @@ impl Places {
             Self::Characters(starts) => {
                 let (block, within) = (token / BLOCK, token % BLOCK);
                 let start = starts[block] as usize;
+                // If the block has as many bytes as characters, it is ASCII.
                 if starts.get(block + 1) == Some(&((start + BLOCK) as u32)) {
                     return start + within;
                 }
@@ -81,7 +88,7 @@ impl Places {
         }
     }
 
-    /// Where a token ends.
+    /// Returns the offset at which a token ends.
     #[inline]
     pub(super) fn end(&self, text: &str, token: usize) -> usize {
         match self {
