@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-const MOST_FAILURES_SHOWN: usize = 3;
+const MAX_FAILURES_SHOWN: usize = 3;
 
 /// Whether every grammar passed. `check` gives the number of cases that one has, or what is wrong with it.
 pub fn check_each(
@@ -21,7 +21,7 @@ pub fn check_each(
         .iter()
         .filter_map(|outcome| outcome.as_ref().err())
         .collect();
-    for failure in failures.iter().take(MOST_FAILURES_SHOWN) {
+    for failure in failures.iter().take(MAX_FAILURES_SHOWN) {
         println!("{failure}");
     }
     println!("{name}: {passed} passed, {} failed", failures.len());

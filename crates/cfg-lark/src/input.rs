@@ -9,7 +9,7 @@ use cfg_scan::text::strip_bom;
 
 use crate::parser::{Parser, indexed_tokens};
 use crate::token::{DerivationStep, Failure, Token, TokenType};
-use crate::token_stream::TokenStream;
+use crate::token_stream::{Ending, TokenStream};
 
 impl Parser {
     /// Tokenizes a text, and stores the parser's result with the tokens. Returns `None` if a dynamic lexer finds no
@@ -21,12 +21,38 @@ impl Parser {
     /// # Errors
     /// Past a limit.
     #[doc(hidden)]
-    pub fn tokenize(&self, whole_text: &str, limits: &Limits) -> Result<Option<Input>, ParseError> {
+    pub fn tokenize(&self, text: &str, limits: &Limits) -> Result<Option<Input>, ParseError> {
+        self.tokenize_until(Ending::EndOfText, text, limits)
+    }
+
+    /// As [`tokenize`](Self::tokenize), for a text that more may follow: the indenter leaves its blocks open. Returns
+    /// `None` for any text if the lexer is dynamic. It is for allparse's own crates.
+    ///
+    /// # Errors
+    /// Past a limit.
+    #[doc(hidden)]
+    pub fn tokenize_prefix(
+        &self,
+        text: &str,
+        limits: &Limits,
+    ) -> Result<Option<Input>, ParseError> {
+        match self.is_dynamic() {
+            true => Ok(None),
+            false => self.tokenize_until(Ending::EndOfPrefix, text, limits),
+        }
+    }
+
+    fn tokenize_until(
+        &self,
+        ending: Ending,
+        whole_text: &str,
+        limits: &Limits,
+    ) -> Result<Option<Input>, ParseError> {
         let mut builder = InputBuilder::new(&self.grammar, whole_text, limits)?;
         let text = strip_bom(whole_text);
         let bom_length = whole_text.len() - text.len();
         self.lexer.scan(text, limits, |scanner| {
-            let mut tokens = TokenStream::recording(&self.lexer, scanner);
+            let mut tokens = TokenStream::recording(&self.lexer, scanner, ending);
             let result = match self.derive_stream(&mut tokens, self.grammar.start()) {
                 Ok(steps) => {
                     let shifted = steps.iter().filter_map(|step| match step {

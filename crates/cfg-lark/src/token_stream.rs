@@ -13,6 +13,15 @@ use crate::token::{Failure, Lexeme, Token, TokenType};
 /// The type of text that nothing matches.
 const UNKNOWN: TokenType = TokenType::MAX;
 
+/// What the end of a stream's text means.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Ending {
+    /// The indenter closes every open block.
+    EndOfText,
+    /// More text may follow, so the blocks stay open.
+    EndOfPrefix,
+}
+
 pub(crate) struct TokenStream<'s, 'a> {
     lexer: &'s Lexer,
     pub scanner: &'s mut Scanner<'a>,
@@ -24,6 +33,7 @@ pub(crate) struct TokenStream<'s, 'a> {
     /// The indentation of each open block.
     levels: Vec<u64>,
     open_brackets: usize,
+    ending: Ending,
     /// All tokens that were handed out, if they are wanted.
     record: Option<Vec<Token>>,
 }
@@ -38,13 +48,15 @@ impl<'s, 'a> TokenStream<'s, 'a> {
             made: VecDeque::new(),
             levels: Vec::new(),
             open_brackets: 0,
+            ending: Ending::EndOfText,
             record: None,
         }
     }
 
     /// As [`new`](Self::new), but the stream keeps a record of its tokens.
-    pub fn recording(lexer: &'s Lexer, scanner: &'s mut Scanner<'a>) -> Self {
+    pub fn recording(lexer: &'s Lexer, scanner: &'s mut Scanner<'a>, ending: Ending) -> Self {
         Self {
+            ending,
             record: Some(Vec::new()),
             ..Self::new(lexer, scanner)
         }
@@ -81,7 +93,8 @@ impl<'s, 'a> TokenStream<'s, 'a> {
                 }
             }
         }
-        let closed = indentation.filter(|_| self.levels.pop().is_some());
+        let closed =
+            indentation.filter(|_| self.ending == Ending::EndOfText && self.levels.pop().is_some());
         Ok(closed.map(|made| self.borrowing(made.dedent, self.last.end)))
     }
 

@@ -1,7 +1,7 @@
 //! What one route makes of a text, in a form that can be compared with another route's.
 
 use allparse::cfg_formats::tree_to_json;
-use allparse::{Error, ErrorKind, RuleId, Tree};
+use allparse::{Engine, Error, ErrorKind, Language, Pick, RuleId, Tree};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Answer {
@@ -32,6 +32,34 @@ impl Answer {
                 ErrorKind::Limit(_) => Self::OverLimit,
                 _ => Self::Undecided,
             },
+        }
+    }
+
+    /// The answer of `Language::tree`. Wording a rejection costs far more than finding it, so that is not done.
+    pub fn of_tree(language: &Language, text: &str) -> Self {
+        let pick = language.pick().unwrap_or(Pick::First);
+        let outcome = language.query(text, |input| language.pick_input(input, pick));
+        match outcome.rejection() {
+            Some(rejection) => Self::Rejected(rejection.token()),
+            None => Self::new(&language.tree(text)),
+        }
+    }
+
+    /// The tree that the language's pick chooses from its forest.
+    pub fn of_forest(language: &Language, text: &str) -> Self {
+        let outcome = language.query(text, |input| language.parse_input(input));
+        if let Some(rejection) = outcome.rejection() {
+            return Self::Rejected(rejection.token());
+        }
+        match (outcome.into_result(), language.pick()) {
+            (Ok(forest), None) if forest.is_ambiguous() => Self::Ambiguous,
+            (Ok(forest), pick) => Self::new(
+                &pick
+                    .unwrap_or(Pick::First)
+                    .tree_of(&forest)
+                    .map_err(Error::from),
+            ),
+            (Err(error), _) => Self::new(&Err(error)),
         }
     }
 

@@ -31,7 +31,9 @@ pub fn check(seed: u64, numbers: Range<u64>) -> bool {
 }
 
 fn check_grammar(file: &GrammarFile, random: &mut Rng) -> Result<usize, String> {
-    let languages = Languages::new(file)?;
+    let Some(languages) = Languages::new(file)? else {
+        return Ok(0);
+    };
     let texts = texts(file, random);
     for text in &texts {
         languages

@@ -1,9 +1,13 @@
 //! What must hold between the routes, for any grammar and text.
 
+use std::collections::BTreeSet;
+
 use allparse::cfg_core::internal::lexicon::{Strategy, lexicon};
 use allparse::cfg_core::{TerminalDef, Tool};
+use allparse::cfg_lark::{Token, TokenType, TreeBuilder};
 use allparse::{
-    Engine, Error, ErrorKind, Expected, Input, Language, Notation, Pick, Terminal, Tree,
+    Engine, Error, ErrorKind, Expected, Input, Language, LimitExceeded, Notation, Pick, RuleId,
+    Terminal, Tree,
 };
 
 use super::answer::Answer;
@@ -18,14 +22,20 @@ pub struct Languages<'f> {
     by_engine: Vec<Language>,
     /// The same grammar from another text, with a description of that.
     rewritten: Vec<(&'static str, Language)>,
-    /// The grammar with its leaves shown as nodes, if it has any.
+    /// The grammar with its leaves shown as nodes, if it is ANTLR's and has any.
     without_leaves: Option<Language>,
 }
 
 impl<'f> Languages<'f> {
-    pub fn new(file: &'f GrammarFile) -> Result<Self, String> {
+    /// Returns `None` for a Lark grammar that Lark would refuse, or from which it would drop one of the leaves.
+    pub fn new(file: &'f GrammarFile) -> Result<Option<Self>, String> {
         let failed = |error: Error| format!("it cannot be prepared: {error}");
-        let default = file.builder().read(&*file.text).map_err(failed)?;
+        let default = match file.builder().read(&*file.text) {
+            Err(error) if file.notation == Notation::Lark && is_known_refusal(&error) => {
+                return Ok(None);
+            }
+            other => other.map_err(failed)?,
+        };
         let grammar = default.grammar();
         let mut by_engine = Vec::new();
         for entry in allparse::engines() {
@@ -43,16 +53,16 @@ impl<'f> Languages<'f> {
             let builder = file.plain_builder().notation(notation);
             rewritten.push((description, builder.read(&*text).map_err(failed)?));
         }
-        let without_leaves = (!file.leaves.is_empty())
+        let without_leaves = (!file.leaves.is_empty() && grammar.native_tool() == Tool::Antlr)
             .then(|| file.builder_without_leaves().read(&*file.text))
             .transpose();
-        Ok(Self {
+        Ok(Some(Self {
             file,
             by_engine,
             rewritten,
             without_leaves: without_leaves.map_err(failed)?,
             default,
-        })
+        }))
     }
 
     /// Checks every property on one text, and describes the first that fails.
@@ -73,15 +83,8 @@ impl<'f> Languages<'f> {
     fn check_engines(&self, text: &str, answer: &Answer) -> Result<(), String> {
         for language in &self.by_engine {
             let name = language.name();
-            answer.expect_same(&Answer::new(&language.tree(text)), name)?;
-            let picked = match (language.parse(text), language.pick()) {
-                (Ok(forest), None) if forest.is_ambiguous() => Answer::Ambiguous,
-                (Ok(forest), pick) => {
-                    let tree = pick.unwrap_or(Pick::First).tree_of(&forest);
-                    Answer::new(&tree.map_err(Error::from))
-                }
-                (Err(error), _) => Answer::new(&Err(error)),
-            };
+            answer.expect_same(&Answer::of_tree(language, text), name)?;
+            let picked = Answer::of_forest(language, text);
             // A predicate in a later derivation leaves the forest undecided, but not ANTLR's tree.
             if picked != Answer::Undecided || language.pick() != Some(Pick::Native) {
                 answer.expect_same(&picked, &format!("the pick from the forest of {name}"))?;
@@ -90,21 +93,20 @@ impl<'f> Languages<'f> {
         Ok(())
     }
 
-    /// Neither an unused rule nor printing the grammar changes the answer. Leaves change only how the native tree
+    /// Neither an unused rule nor printing the grammar changes the answer. Leaves change only how ANTLR's tree
     /// is shown.
     fn check_rewritten(&self, text: &str, answer: &Answer) -> Result<(), String> {
         let shown = answer.clone().without_rules();
         for (description, language) in &self.rewritten {
             shown.expect_same(
-                &Answer::new(&language.tree(text)).without_rules(),
+                &Answer::of_tree(language, text).without_rules(),
                 description,
             )?;
         }
         if let Some(language) = &self.without_leaves
             && language.pick() == Some(Pick::Native)
-            && language.grammar().native_tool() != Tool::Bison
         {
-            let other = Answer::new(&language.tree(text)).without_json();
+            let other = Answer::of_tree(language, text).without_json();
             (answer.clone().without_json()).expect_same(&other, "the grammar without leaves")?;
         }
         Ok(())
@@ -127,7 +129,9 @@ impl<'f> Languages<'f> {
         let repaired_text = self.spell(repaired);
         // An edit can change how the text around it is tokenized. The two trees are then of different inputs.
         let tokens = self.default.tokenize(&repaired_text, self.default.limits());
-        if !tokens.is_ok_and(|tokens| terminals(&tokens) == terminals(repaired)) {
+        if !tokens.is_ok_and(|tokens| terminals(&tokens) == terminals(repaired))
+            || self.has_other_tokenization(&repaired_text)
+        {
             return Ok(());
         }
         let of_text = Answer::new(&self.default.tree(&*repaired_text)).without_json();
@@ -252,15 +256,76 @@ impl<'f> Languages<'f> {
     /// is one that Lark's rules prefer.
     fn check_tokens_alone(&self, tree: &Tree) -> Result<(), String> {
         let grammar = self.default.grammar();
-        // Translating an input drops what the lexer stored with it.
-        let tokens = tree.input().for_grammar(grammar);
-        let of_tokens = Answer::new(&self.default.tree_input(&tokens));
-        Answer::new(&Ok(tree.clone())).expect_same(&of_tokens, "`tree_input`")?;
+        if !self.has_other_tokenization(tree.input().text().unwrap_or_default()) {
+            // Translating an input drops what the lexer stored with it.
+            let tokens = tree.input().for_grammar(grammar);
+            let of_tokens = Answer::new(&self.default.tree_input(&tokens));
+            Answer::new(&Ok(tree.clone())).expect_same(&of_tokens, "`tree_input`")?;
+        }
         if self.default.pick() == Some(Pick::Native) {
             cfg_crosscheck::lark::check_tree(tree, rtn::Parser::new)?;
         }
         Ok(())
     }
+
+    /// Whether a dynamic lexer of Lark's finds a sentence under two tokenizations. Lark then breaks ties by an order
+    /// of work that depends on both, so the tokens of one do not determine its tree.
+    fn has_other_tokenization(&self, text: &str) -> bool {
+        let (grammar, limits) = (self.default.grammar(), self.default.limits());
+        let is_dynamic = matches!(
+            lexicon(grammar).strategy,
+            Strategy::Dynamic | Strategy::Complete
+        );
+        let Some(lark) = self.default.lexer().lark().filter(|_| is_dynamic) else {
+            return false;
+        };
+        let Ok(sppf) = lark.forest(text, grammar.start(), limits) else {
+            return false;
+        };
+        let mut tokens = TokenSet::default();
+        let is_complete = sppf
+            .explicit(lark, &mut tokens, &mut limits.meter())
+            .is_ok();
+        !is_complete || tokens.has_overlap()
+    }
+}
+
+/// The start, end and type of every token in any derivation of Lark's forest.
+#[derive(Default)]
+struct TokenSet(BTreeSet<(u32, u32, TokenType)>);
+
+impl TokenSet {
+    fn has_overlap(&self) -> bool {
+        let mut neighbours = self.0.iter().zip(self.0.iter().skip(1));
+        neighbours.any(|((_, end, _), (start, ..))| start < end)
+    }
+}
+
+impl TreeBuilder for TokenSet {
+    type Value = ();
+    type Error = LimitExceeded;
+
+    fn token(&mut self, token: Token) -> Result<(), LimitExceeded> {
+        self.0.insert((token.start, token.end, token.kind));
+        Ok(())
+    }
+
+    fn node(&mut self, _: RuleId, _: Vec<()>) -> Result<(), LimitExceeded> {
+        Ok(())
+    }
+
+    fn ambiguity(&mut self, _: Vec<()>) -> Result<(), LimitExceeded> {
+        Ok(())
+    }
+
+    fn readings(&mut self, (): &()) -> Option<Vec<()>> {
+        None
+    }
+}
+
+fn is_known_refusal(error: &Error) -> bool {
+    let message = error.to_string();
+    message.contains("is defined twice") || message.contains("which is no rule or token")
 }
 
 /// The terminals of each token, without those for the end of the input.

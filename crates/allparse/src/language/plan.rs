@@ -11,6 +11,7 @@ use std::sync::{Arc, OnceLock};
 use cfg_antlr::Descent;
 use cfg_auto::Parser;
 use cfg_core::internal::lark::known_native_tree;
+use cfg_core::internal::lexicon::lexicon;
 use cfg_core::internal::{direct_tree, native_tree_by_forest};
 use cfg_core::{
     Engine, Forest, Grammar, GrammarError, Input, Limits, ParseError, Rejection, Tool, Tree,
@@ -246,6 +247,23 @@ impl Plan {
         text: &str,
         limits: &Limits,
     ) -> Result<Queried<Expected>, ParseError> {
+        if let Some(lark) = self.lexer().lark()
+            && let Some(input) = lark.tokenize_prefix(text, limits)?
+        {
+            let mut result = self.expected_after_tokens(&input);
+            if let Ok(expected) = &result
+                && lexicon(self.grammar()).indentation.is_some()
+            {
+                // Whether the text can end here depends on the tokens that close its blocks.
+                let can_end = match self.expected_after_tokens(&self.tokenize(text, limits)?) {
+                    Ok(closed) => closed.can_end(),
+                    Err(ParseError::Rejected(_)) => false,
+                    Err(error) => return Err(error),
+                };
+                result = Ok(Expected::new(expected.terminals().to_vec(), can_end));
+            }
+            return Ok(Queried { input, result });
+        }
         // The lexer answers where tokens depend on the rules or on what follows. If no sentence starts with the text,
         // it gives the tokenization that gets furthest, and the stream finds the error in that.
         let input = match self.lexer().prefix(text, limits)? {

@@ -38,8 +38,41 @@ pub(super) struct Lr0Item {
 pub(super) struct Lr0 {
     /// The transitions of each state, sorted by symbol. Nonterminals come before terminals.
     transitions: Lists<(Symbol, LalrState)>,
-    /// The complete rules of each state, in the order of the file.
+    /// The complete rules of each state, in their [written order](written_order).
     completed: Lists<RuleId>,
+}
+
+/// Returns each rule's rank in the order in which the rules are written, which decides reduce/reduce conflicts.
+///
+/// The rules of helpers are numbered last, but they are written inside the rule that first uses them, as a group or a
+/// mid-rule action is. Ranking them so, and not by their positions in a file, keeps the order when a grammar is
+/// printed and read back.
+fn written_order(grammar: &Grammar) -> Vec<u32> {
+    let mut ranks = vec![u32::MAX; grammar.rule_count()];
+    let mut is_expanded = vec![false; grammar.nonterminal_count()];
+    // A preorder walk. Every rule is a root, in the order of their numbers, and the next rule is on top.
+    let mut pending: Vec<RuleId> = grammar.rules().rev().map(|rule| rule.id()).collect();
+    let mut next_rank = 0;
+    while let Some(rule) = pending.pop() {
+        if ranks[rule.index()] != u32::MAX {
+            continue;
+        }
+        ranks[rule.index()] = next_rank;
+        next_rank += 1;
+        let first_child = pending.len();
+        for used in grammar
+            .rule(rule)
+            .rhs()
+            .iter()
+            .filter_map(|symbol| symbol.nonterminal())
+        {
+            if grammar.is_helper(used) && !std::mem::replace(&mut is_expanded[used.index()], true) {
+                pending.extend(grammar.rules_of(used).map(|rule| rule.id()));
+            }
+        }
+        pending[first_child..].reverse();
+    }
+    ranks
 }
 
 impl Lr0 {
@@ -50,6 +83,7 @@ impl Lr0 {
         meter: &mut Meter,
     ) -> Result<(Self, Lists<Lr0Item>), LimitExceeded> {
         let mut automaton = Self::default();
+        let written_order = written_order(grammar);
         let mut kernels = Kernels::default();
         for _ in options.starts {
             kernels.push(&[]);
@@ -95,8 +129,7 @@ impl Lr0 {
             }
             meter.work(options.steps_per_state + STEPS_PER_ITEM * items.len() as u64)?;
 
-            // The rules of helpers are numbered last, so rule numbers do not give the order of the file.
-            completed.sort_by_key(|&rule| (grammar.rule(rule).position(), rule));
+            completed.sort_by_key(|rule: &RuleId| written_order[rule.index()]);
             automaton.completed.push(completed);
 
             // The moves on one symbol form the kernel of the state after it.
