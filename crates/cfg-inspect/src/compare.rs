@@ -1,8 +1,8 @@
-//! The shortest sentence that only one of two grammars has.
+//! Finds the shortest sentence that only one of two grammars has.
 
 use cfg_core::{Grammar, LimitExceeded, Limits, Split};
 
-use crate::language::{Language, Spelling, Strings, Vocabulary};
+use crate::language::{LetterGrammar, Spelling, StringTable, Vocabulary};
 use crate::{InspectError, Sentence};
 
 /// How two languages compare.
@@ -22,7 +22,7 @@ pub enum Comparison {
     Stopped {
         /// The first length that was not compared.
         length: usize,
-        /// What ran out.
+        /// The limit that was exceeded.
         limit: LimitExceeded,
     },
 }
@@ -58,12 +58,12 @@ pub fn compare(
     }
     let [ours, theirs] = Vocabulary::shared([first, second], Spelling::Representatives, limits)?;
     let (first, second) = (
-        Language::new(first, ours, limits)?.exact()?,
-        Language::new(second, theirs, limits)?.exact()?,
+        LetterGrammar::new(first, ours, limits)?.require_exact()?,
+        LetterGrammar::new(second, theirs, limits)?.require_exact()?,
     );
     let (mut ours, mut theirs) = (
-        Strings::new(&first.binary, limits),
-        Strings::new(&second.binary, limits),
+        StringTable::new(&first.binary, limits),
+        StringTable::new(&second.binary, limits),
     );
     while let Some(length) = ours
         .next_length(&first.binary)
@@ -74,7 +74,7 @@ pub fn compare(
         if length > max_length {
             return Ok(Comparison::Agree);
         }
-        let grow = |strings: &mut Strings, language: &Language| match strings
+        let grow = |strings: &mut StringTable, language: &LetterGrammar| match strings
             .next_length(&language.binary)
         {
             Some(next) if next == length => strings.grow(&language.binary),
@@ -85,8 +85,9 @@ pub fn compare(
         {
             return Ok(Comparison::Stopped { length, limit });
         }
-        let mut ours = ours.of(&first.binary, first.binary.start, length);
-        let mut theirs = theirs.of(&second.binary, second.binary.start, length);
+        // Both lists are sorted, so the smaller of the first two entries that differ is missing from the other list.
+        let mut ours = ours.strings_of(&first.binary, first.binary.start, length);
+        let mut theirs = theirs.strings_of(&second.binary, second.binary.start, length);
         loop {
             match (ours.next(), theirs.next()) {
                 (None, None) => break,

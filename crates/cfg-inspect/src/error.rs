@@ -1,4 +1,4 @@
-//! Why a question about a grammar has no answer.
+//! The error type of all analyses.
 
 use cfg_core::{GrammarError, LimitExceeded, ParseError};
 
@@ -6,19 +6,19 @@ use cfg_core::{GrammarError, LimitExceeded, ParseError};
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum InspectError {
-    /// The work was given up.
+    /// A limit was exceeded.
     #[error(transparent)]
     Limit(#[from] LimitExceeded),
     /// The grammar cannot be prepared, as when a token pattern is wrong.
     #[error(transparent)]
     Grammar(GrammarError),
-    /// Its weights diverge, or a sentence cannot be made into an input.
+    /// The grammar's weights diverge, or a sentence cannot be made into an input.
     #[error(transparent)]
     Parse(ParseError),
-    /// Its language depends on this construct, which is not context-free.
+    /// The language depends on this construct, which is not context-free.
     #[error("the language depends on {0}, which a context-free grammar cannot decide")]
     Approximate(String),
-    /// A random sentence of this length was asked for.
+    /// A random sentence of this length was requested, and there is none.
     #[error("the grammar has no sentence of length {0}, or none with a weight above 0")]
     NoSentence(usize),
     /// One grammar's tokens are characters and the other's are words.

@@ -3,10 +3,10 @@
 use cfg_core::{Grammar, LimitExceeded, Limits};
 use rustc_hash::FxHashSet;
 
-use crate::language::{Language, Spelling, Strings};
+use crate::language::{LetterGrammar, Spelling, StringTable};
 use crate::{InspectError, Sentence};
 
-/// A grammar's sentences, each once: by length, and then by the texts of their tokens. It ends after an error.
+/// An iterator over a grammar's sentences, each once: by length, and then by their tokens' texts. It ends after an error.
 ///
 /// ```
 /// use cfg_core::{Grammar, Limits};
@@ -20,13 +20,13 @@ use crate::{InspectError, Sentence};
 /// ```
 #[derive(Debug)]
 pub struct Sentences {
-    language: Language,
-    strings: Strings,
+    language: LetterGrammar,
+    strings: StringTable,
     max_length: usize,
-    /// The length being listed, and how many of its sentences are given.
-    place: Option<(usize, usize)>,
-    /// The texts given so far, where tokens stand with nothing between them and so can spell one text in two ways.
-    spelled: Option<FxHashSet<String>>,
+    /// The length being listed, and how many of its sentences have been returned.
+    cursor: Option<(usize, usize)>,
+    /// The texts returned so far. They are kept only if tokens have no separator, so that two sentences can have one text.
+    seen_texts: Option<FxHashSet<String>>,
     has_failed: bool,
 }
 
@@ -38,15 +38,16 @@ impl Sentences {
     /// [`InspectError::Grammar`] if a token pattern is wrong, and [`InspectError::Limit`] if preparing the grammar
     /// passes a limit.
     pub fn new(grammar: &Grammar, limits: &Limits) -> Result<Self, InspectError> {
-        let language = Language::of(grammar, Spelling::Characters, limits)?.exact()?;
-        let strings = Strings::new(&language.binary, limits);
+        let language =
+            LetterGrammar::from_grammar(grammar, Spelling::Characters, limits)?.require_exact()?;
+        let strings = StringTable::new(&language.binary, limits);
         let runs_together = grammar.needs_lexer() && language.vocabulary.separator.is_empty();
         Ok(Self {
-            spelled: runs_together.then(FxHashSet::default),
+            seen_texts: runs_together.then(FxHashSet::default),
             language,
             strings,
             max_length: usize::MAX,
-            place: None,
+            cursor: None,
             has_failed: false,
         })
     }
@@ -73,12 +74,14 @@ impl Iterator for Sentences {
     fn next(&mut self) -> Option<Self::Item> {
         let binary = &self.language.binary;
         while !self.has_failed {
-            if let Some((length, given)) = self.place
+            if let Some((length, given)) = self.cursor
                 && let Some(letters) = self.strings.nth(binary, length, given)
             {
-                self.place = Some((length, given + 1));
+                self.cursor = Some((length, given + 1));
                 let sentence = self.language.sentence(letters);
-                if (self.spelled.as_mut()).is_none_or(|spelled| spelled.insert(sentence.text())) {
+                if (self.seen_texts.as_mut())
+                    .is_none_or(|seen_texts| seen_texts.insert(sentence.text()))
+                {
                     return Some(Ok(sentence));
                 }
                 continue;
@@ -87,7 +90,7 @@ impl Iterator for Sentences {
                 .strings
                 .next_length(binary)
                 .filter(|&length| length <= self.max_length)?;
-            self.place = Some((length, 0));
+            self.cursor = Some((length, 0));
             if let Err(limit) = self.strings.grow(binary) {
                 self.has_failed = true;
                 return Some(Err(limit));

@@ -1,4 +1,4 @@
-//! Where Lark's LALR parser has two things to do, and so may lose a sentence.
+//! Warnings about the conflicts of Lark's LALR parser, which can make it reject a sentence.
 
 use std::collections::BTreeMap;
 
@@ -7,19 +7,19 @@ use cfg_core::{Diagnostic, Grammar, Nonterminal, RuleId};
 use cfg_lexer::Lexer;
 
 /// A warning names no more tokens than this.
-const FEW_TOKENS: usize = 6;
+const MAX_TOKENS_NAMED: usize = 6;
 
-/// One warning for each rule that loses to a shift or to another rule, with its left side.
+/// Returns one warning for each rule that loses to a shift or to another rule, with that rule's left side.
 pub(crate) fn conflicts(grammar: &Grammar) -> Vec<(Nonterminal, Diagnostic)> {
     let lexer = notes(grammar).and_then(|_| Lexer::new(grammar).ok());
-    let Some(machine) = lexer.as_ref().and_then(Lexer::lark) else {
+    let Some(parser) = lexer.as_ref().and_then(Lexer::lark) else {
         return Vec::new();
     };
     let mut tokens: BTreeMap<(RuleId, Option<RuleId>), Vec<String>> = BTreeMap::new();
-    for conflict in machine.conflicts() {
+    for conflict in parser.conflicts() {
         let terminal = grammar.terminals().nth(conflict.kind as usize);
-        let name = terminal.map_or("the end".into(), |one| {
-            format!("`{}`", grammar.definition(one))
+        let name = terminal.map_or("the end".into(), |terminal| {
+            format!("`{}`", grammar.definition(terminal))
         });
         tokens
             .entry((conflict.loser, conflict.winner))
@@ -27,8 +27,8 @@ pub(crate) fn conflicts(grammar: &Grammar) -> Vec<(Nonterminal, Diagnostic)> {
             .push(name);
     }
     let warn = |((loser, winner), mut names): ((RuleId, Option<RuleId>), Vec<String>)| {
-        if names.len() > FEW_TOKENS {
-            let more = names.split_off(FEW_TOKENS - 1).len();
+        if names.len() > MAX_TOKENS_NAMED {
+            let more = names.split_off(MAX_TOKENS_NAMED - 1).len();
             names.push(format!("{more} more"));
         }
         let (rule, names) = (grammar.rule(loser), names.join(", "));

@@ -1,4 +1,4 @@
-//! What a context-free grammar does: its [`lints`] and [`Classes`], whether it is [ambiguous](AmbiguitySearch), how it
+//! Analyses a context-free grammar: its [`lints`] and [`Classes`], whether it is [ambiguous](AmbiguitySearch), how it
 //! [differs](compare) from another, and its [`Sentences`].
 //!
 //! ```
@@ -32,12 +32,10 @@ pub use cfg_core;
 pub use classes::{Class, Classes, Conflict, Membership};
 pub use compare::{Comparison, compare};
 pub use error::InspectError;
-#[doc(hidden)]
 pub use exact::exact_part;
 pub use generate::Sentences;
 pub use language::{LanguageSize, Sentence};
 pub use lints::{Lint, LintKind, lints};
 pub use random::RandomSentences;
 pub use rounds::Rounds;
-#[doc(hidden)]
 pub use table::ParseTable;

@@ -1,11 +1,11 @@
-//! What is doubtful or worth knowing about a grammar's rules.
+//! Warnings and notes about a grammar's rules.
 
 use cfg_core::internal::nearest;
 use cfg_core::{Diagnostic, DiagnosticKind, Grammar, Nonterminal, Position, Rule, RuleId, Symbol};
 use rustc_hash::FxHashSet;
 
 /// Each suggestion scans all names, so only the first lints get one.
-const MOST_SUGGESTIONS: usize = 50;
+const MAX_SUGGESTIONS: usize = 50;
 /// NLTK's tolerance, which lets three rules of 0.33 pass.
 const WEIGHT_TOLERANCE: f64 = 0.01 + 1e-9;
 
@@ -23,21 +23,21 @@ pub enum LintKind {
     Repeated,
     /// A nonterminal derives itself and nothing else.
     Cycle,
-    /// A nonterminal derives a string that starts with itself. This is no fault, unless a top-down parser is the aim.
+    /// A nonterminal derives a string that starts with itself. This is a problem only for a top-down parser.
     LeftRecursion,
     /// The weights of a nonterminal's rules do not sum to 1.
     Weights,
     /// Another warning from reading the file.
     Notation,
-    /// A label or a name is used twice where that cannot be meant.
+    /// A label or a name is used twice by mistake.
     UsedTwice,
-    /// A skip matches the text of a token, and passes over it where it can match more.
+    /// A skip matches the text of a token, and swallows it where that gives a longer match.
     SwallowedToken,
-    /// No text is cut into a token that the rules have.
+    /// The lexer never produces a token that the rules use.
     NeverWins,
     /// A keyword is also a name, and that gives some sentence two derivations.
     AmbiguousKeyword,
-    /// Lark's LALR parser has a conflict that no priority settles.
+    /// Lark's LALR parser has a conflict that no priority resolves.
     LarkConflict,
 }
 
@@ -76,24 +76,24 @@ impl Lint {
         self.kind
     }
 
-    /// The nonterminal at fault, if it is about one.
+    /// The nonterminal that it is about, if any.
     pub fn nonterminal(&self) -> Option<Nonterminal> {
         self.nonterminal
     }
 
-    /// Its message, place and advice.
+    /// Its message, position and advice.
     pub fn diagnostic(&self) -> &Diagnostic {
         &self.diagnostic
     }
 }
 
-/// Every finding about a grammar, its own [warnings](Grammar::warnings) among them, in the order of its text.
+/// Returns every finding about a grammar, including its own [warnings](Grammar::warnings), in the order of its text.
 pub fn lints(grammar: &Grammar) -> Vec<Lint> {
     let mut linter = Linter {
         grammar,
         lints: Vec::new(),
         suggestions: 0,
-        below_other_starts: below_other_starts(grammar),
+        reachable_from_other_starts: reachable_from_other_starts(grammar),
     };
     linter.adopt_warnings();
     for nonterminal in grammar
@@ -114,11 +114,11 @@ pub fn lints(grammar: &Grammar) -> Vec<Lint> {
                 diagnostic,
             }));
     }
-    let of_tokens = crate::tokens::token_lints(grammar);
+    let token_lints = crate::tokens::token_lints(grammar);
     for (kind, diagnostics) in [
-        (LintKind::SwallowedToken, of_tokens.swallowed),
-        (LintKind::NeverWins, of_tokens.never_winning),
-        (LintKind::AmbiguousKeyword, of_tokens.keywords),
+        (LintKind::SwallowedToken, token_lints.swallowed),
+        (LintKind::NeverWins, token_lints.never_winning),
+        (LintKind::AmbiguousKeyword, token_lints.keywords),
     ] {
         linter
             .lints
@@ -136,11 +136,11 @@ struct Linter<'g> {
     grammar: &'g Grammar,
     lints: Vec<Lint>,
     suggestions: usize,
-    below_other_starts: FxHashSet<Nonterminal>,
+    reachable_from_other_starts: FxHashSet<Nonterminal>,
 }
 
-/// The nonterminals that are in use because the file names more start symbols than one.
-fn below_other_starts(grammar: &Grammar) -> FxHashSet<Nonterminal> {
+/// Returns the nonterminals that are reachable from the grammar's additional start symbols.
+fn reachable_from_other_starts(grammar: &Grammar) -> FxHashSet<Nonterminal> {
     let mut pending: Vec<_> = grammar.other_starts().collect();
     let mut reached = FxHashSet::default();
     while let Some(nonterminal) = pending.pop() {
@@ -153,6 +153,7 @@ fn below_other_starts(grammar: &Grammar) -> FxHashSet<Nonterminal> {
 }
 
 impl<'g> Linter<'g> {
+    /// Turns the grammar's own warnings into lints, with a suggestion for an undefined name.
     fn adopt_warnings(&mut self) {
         let grammar = self.grammar;
         let defined = grammar
@@ -179,6 +180,7 @@ impl<'g> Linter<'g> {
         }
     }
 
+    /// Runs the lints for one nonterminal that has rules.
     fn check(&mut self, nonterminal: Nonterminal) {
         let (grammar, name) = (self.grammar, self.grammar.name(nonterminal));
         let first = grammar
@@ -186,12 +188,12 @@ impl<'g> Linter<'g> {
             .next()
             .and_then(Rule::position);
         let is_written = !grammar.is_helper(nonterminal);
-        // A rule that the reader adds, as it does ABNF's core rules, has no place in the file.
+        // A rule that the reader adds, such as one of ABNF's core rules, has no position in the file.
         let is_added = first.is_none() && grammar.rules().next().and_then(Rule::position).is_some();
         if is_written
             && !is_added
             && !grammar.is_reachable(nonterminal)
-            && !self.below_other_starts.contains(&nonterminal)
+            && !self.reachable_from_other_starts.contains(&nonterminal)
         {
             // Without quotes, a misspelled nonterminal is read as a terminal.
             let undefined = grammar
@@ -224,17 +226,18 @@ impl<'g> Linter<'g> {
             );
         }
         if grammar.is_cyclic(nonterminal) {
-            let place = self.place(nonterminal, Grammar::unit_children, Grammar::is_cyclic);
+            let recursion_position =
+                self.recursion_position(nonterminal, Grammar::unit_children, Grammar::is_cyclic);
             let help = "an input that uses it has infinitely many derivations";
             self.add(
                 LintKind::Cycle,
                 nonterminal,
-                place,
+                recursion_position,
                 format!("`{name}` derives itself"),
                 help.into(),
             );
         } else if is_written && grammar.is_left_recursive(nonterminal) {
-            let place = self.place(
+            let recursion_position = self.recursion_position(
                 nonterminal,
                 Grammar::left_corners,
                 Grammar::is_left_recursive,
@@ -243,7 +246,7 @@ impl<'g> Linter<'g> {
             self.add(
                 LintKind::LeftRecursion,
                 nonterminal,
-                place,
+                recursion_position,
                 format!("`{name}` is left-recursive"),
                 help.into(),
             );
@@ -261,23 +264,23 @@ impl<'g> Linter<'g> {
         }
     }
 
-    /// The rule by which a nonterminal leads to itself, or else to another that is on a loop.
-    fn place(
+    /// Returns the position of the rule through which a nonterminal reaches itself, or else another recursive one.
+    fn recursion_position(
         &self,
         nonterminal: Nonterminal,
         targets: fn(&Grammar, RuleId) -> &[Symbol],
-        is_on_loop: fn(&Grammar, Nonterminal) -> bool,
+        is_recursive: fn(&Grammar, Nonterminal) -> bool,
     ) -> Option<Position> {
-        let first_to = |is_it: &dyn Fn(Nonterminal) -> bool| {
+        let first_to = |is_target: &dyn Fn(Nonterminal) -> bool| {
             let leads = |rule: &Rule<'_>| {
                 targets(self.grammar, rule.id())
                     .iter()
-                    .any(|s| s.nonterminal().is_some_and(is_it))
+                    .any(|s| s.nonterminal().is_some_and(is_target))
             };
             self.grammar.rules_of(nonterminal).find(leads)
         };
         first_to(&|other| other == nonterminal)
-            .or_else(|| first_to(&|other| is_on_loop(self.grammar, other)))?
+            .or_else(|| first_to(&|other| is_recursive(self.grammar, other)))?
             .position()
     }
 
@@ -297,6 +300,7 @@ impl<'g> Linter<'g> {
         });
     }
 
+    /// Returns the candidate that `name` is most likely a misspelling of.
     fn nearest(
         &mut self,
         name: &str,
@@ -304,7 +308,7 @@ impl<'g> Linter<'g> {
     ) -> Option<&'g str> {
         self.suggestions += 1;
         // A name of one letter is near every other.
-        if self.suggestions > MOST_SUGGESTIONS || name.chars().nth(1).is_none() {
+        if self.suggestions > MAX_SUGGESTIONS || name.chars().nth(1).is_none() {
             return None;
         }
         nearest(name, candidates)

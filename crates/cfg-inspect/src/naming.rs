@@ -1,15 +1,15 @@
-//! Labels and names that are used twice where that cannot be meant.
+//! Warnings about labels and child names that are used twice by mistake.
 //!
-//! Twice is often right: two spellings of one operator share a label, and `items:x (',' items:x)*` collects a list.
+//! A repeat is often right: two spellings of one operator share a label, and `items:x (',' items:x)*` collects a list.
 
 use std::collections::{BTreeMap, HashMap};
 
 use cfg_core::{Diagnostic, Form, Grammar, Nonterminal, Rule, Tool};
 
-/// A warning for each, with the nonterminal whose rule it is in.
+/// Returns a warning for each such mistake, with the nonterminal in whose rule it is.
 pub(crate) fn used_twice(grammar: &Grammar) -> Vec<(Nonterminal, Diagnostic)> {
     let mut warnings = Vec::new();
-    // Lark spells an alternative out into several rules, and its aliases may be shared at will.
+    // Lark expands one alternative into several rules, and lets any rules share an alias.
     if grammar.native_tool() == Tool::Lark {
         return warnings;
     }
@@ -23,7 +23,7 @@ pub(crate) fn used_twice(grammar: &Grammar) -> Vec<(Nonterminal, Diagnostic)> {
             warnings.push((rule.lhs(), warning));
         };
         let counts = single_names_of(rule, &single_names);
-        // A name that is twice in one form is told at that form's own rule.
+        // A name that occurs twice inside one form is reported at that form's own rule.
         let is_twice_inside = |name: &str| {
             let mut helpers = rule.rhs().iter().filter_map(|symbol| symbol.nonterminal());
             helpers.any(|helper| single_names[helper.index()].get(name) > Some(&1))
@@ -49,33 +49,36 @@ pub(crate) fn used_twice(grammar: &Grammar) -> Vec<(Nonterminal, Diagnostic)> {
     warnings
 }
 
-/// How often each name can stand, at the most, outside any repetition.
-type Counts<'g> = BTreeMap<&'g str, usize>;
+/// For each child name, the most times that it can occur outside any repetition.
+type NameCounts<'g> = BTreeMap<&'g str, usize>;
 
+/// Returns whether a helper stands for a form that occurs at most once.
 fn is_single_form(grammar: &Grammar, helper: Nonterminal) -> bool {
     matches!(grammar.form(helper), Some(Form::Group | Form::Option))
 }
 
-/// The counts of each group and option. Those inside one are made after it, so they are counted before it.
-fn single_names_of_helpers(grammar: &Grammar) -> Vec<Counts<'_>> {
-    let mut all = vec![Counts::new(); grammar.nonterminal_count()];
+/// Returns the name counts of each group and option. A nested form is created after its parent, so going through the
+/// rules backwards counts it first.
+fn single_names_of_helpers(grammar: &Grammar) -> Vec<NameCounts<'_>> {
+    let mut all = vec![NameCounts::new(); grammar.nonterminal_count()];
     for rule in grammar
         .rules()
         .rev()
         .filter(|rule| is_single_form(grammar, rule.lhs()))
     {
         for (name, count) in single_names_of(rule, &all) {
-            let most = all[rule.lhs().index()].entry(name).or_default();
-            *most = count.max(*most);
+            let max = all[rule.lhs().index()].entry(name).or_default();
+            *max = count.max(*max);
         }
     }
     all
 }
 
-fn single_names_of<'g>(rule: Rule<'g>, of_helpers: &[Counts<'g>]) -> Counts<'g> {
-    let mut counts = Counts::new();
-    for (place, symbol) in rule.rhs().iter().enumerate() {
-        match (rule.child_name(place), symbol.nonterminal()) {
+/// Returns the name counts of one rule, including those of its unnamed groups and options.
+fn single_names_of<'g>(rule: Rule<'g>, of_helpers: &[NameCounts<'g>]) -> NameCounts<'g> {
+    let mut counts = NameCounts::new();
+    for (position, symbol) in rule.rhs().iter().enumerate() {
+        match (rule.child_name(position), symbol.nonterminal()) {
             (Some(name), _) => *counts.entry(name).or_default() += 1,
             (None, Some(helper)) => {
                 for (name, count) in &of_helpers[helper.index()] {
@@ -88,30 +91,33 @@ fn single_names_of<'g>(rule: Rule<'g>, of_helpers: &[Counts<'g>]) -> Counts<'g> 
     counts
 }
 
-/// Why two alternatives cannot be one variant, as the end of a sentence.
-fn difference(grammar: &Grammar, one: Rule<'_>, other: Rule<'_>) -> Option<&'static str> {
-    // How many unnamed values it has, and the levels of precedence of the operators that it drops.
-    let outline = |rule: Rule<'_>| {
-        let places = 0..rule.rhs().len();
+/// Returns why two alternatives cannot be one enum variant, worded to end a message, or `None` if they can.
+fn difference(grammar: &Grammar, first: Rule<'_>, other: Rule<'_>) -> Option<&'static str> {
+    // Returns a rule's number of unnamed values, and the precedence levels of the operators that carry no value.
+    let signature = |rule: Rule<'_>| {
+        let positions = 0..rule.rhs().len();
         let is_unnamed_value =
-            |&place: &usize| rule.carries_value(place) && rule.child_name(place).is_none();
-        let dropped = places.clone().filter(|&place| !rule.carries_value(place));
-        let levels = dropped.filter_map(|place| {
-            let operator = rule.rhs()[place].terminal()?;
+            |&position: &usize| rule.carries_value(position) && rule.child_name(position).is_none();
+        let dropped = positions
+            .clone()
+            .filter(|&position| !rule.carries_value(position));
+        let levels = dropped.filter_map(|position| {
+            let operator = rule.rhs()[position].terminal()?;
             grammar
                 .precedence_levels()
                 .iter()
                 .position(|level| level.terminals().contains(&operator))
         });
         (
-            places.filter(is_unnamed_value).count(),
+            positions.filter(is_unnamed_value).count(),
             levels.collect::<Vec<_>>(),
         )
     };
-    let (one, other) = (outline(one), outline(other));
-    if one.0 != other.0 {
+    let (first_values, first_levels) = signature(first);
+    let (other_values, other_levels) = signature(other);
+    if first_values != other_values {
         Some("have different numbers of values")
-    } else if one.1 != other.1 && !one.1.is_empty() && !other.1.is_empty() {
+    } else if first_levels != other_levels && !first_levels.is_empty() && !other_levels.is_empty() {
         Some("have different operators, which the value would not tell apart")
     } else {
         None

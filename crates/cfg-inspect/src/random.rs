@@ -3,7 +3,9 @@
 use cfg_core::{Grammar, LimitExceeded, Limits, Meter, ParseError};
 use fastrand::Rng;
 
-use crate::language::{Binary, Language, Letter, Node, Spelling, UNBOUNDED, table_limits};
+use crate::language::{
+    BinarizedGrammar, Letter, LetterGrammar, Node, Spelling, UNBOUNDED, table_limits,
+};
 use crate::{InspectError, Sentence};
 
 /// Endless random sentences of one length. A seed always gives the same ones.
@@ -19,8 +21,8 @@ use crate::{InspectError, Sentence};
 /// ```
 #[derive(Debug)]
 pub struct RandomSentences {
-    language: Language,
-    masses: Masses,
+    language: LetterGrammar,
+    weights: InsideWeights,
     length: usize,
     rng: Rng,
     limits: Limits,
@@ -64,24 +66,25 @@ impl RandomSentences {
         seed: u64,
         limits: &Limits,
     ) -> Result<Self, InspectError> {
-        let mut language = Language::of(grammar, Spelling::Characters, limits)?.exact()?;
+        let mut language =
+            LetterGrammar::from_grammar(grammar, Spelling::Characters, limits)?.require_exact()?;
         if !by_weight {
             language
                 .binary
                 .forget_weights(grammar.plain().nonterminal_count());
         }
-        let masses = Masses::new(
+        let weights = InsideWeights::new(
             &language.binary,
             by_weight,
             length,
             &mut table_limits(limits).meter(),
         )?;
-        if !masses.has_sentence(&language.binary, length) {
+        if !weights.has_sentence(&language.binary, length) {
             return Err(InspectError::NoSentence(length));
         }
         Ok(Self {
             language,
-            masses,
+            weights,
             length,
             rng: Rng::with_seed(seed),
             limits: limits.clone(),
@@ -95,146 +98,166 @@ impl Iterator for RandomSentences {
     fn next(&mut self) -> Option<Self::Item> {
         let (binary, meter) = (&self.language.binary, &mut self.limits.meter());
         let letters = self
-            .masses
+            .weights
             .draw(binary, binary.start, self.length, &mut self.rng, meter);
         Some(letters.map(|letters| self.language.sentence(&letters)))
     }
 }
 
-const NOTHING: f64 = f64::NEG_INFINITY;
-/// A cycle's sums are iterated until their logarithms move by less than `SETTLED`. One on the edge of diverging
-/// creeps, and after `MOST_ROUNDS` is taken if it moves by less than `CREEPING`.
-const SETTLED: f64 = 1e-12;
-const CREEPING: f64 = 1e-5;
-const MOST_ROUNDS: usize = 2_000;
+/// The logarithm of a weight of 0.
+const LN_ZERO: f64 = f64::NEG_INFINITY;
+/// A cycle's sums are iterated until their logarithms change by less than `TOLERANCE`. A sum that nearly diverges
+/// converges slowly, so after `MAX_ITERATIONS` it is accepted if it changes by less than `FINAL_TOLERANCE`.
+const TOLERANCE: f64 = 1e-12;
+const FINAL_TOLERANCE: f64 = 1e-5;
+const MAX_ITERATIONS: usize = 2_000;
 
-/// For each node and length, the logarithm of the summed weight of its derivations.
+/// For each node and length, the logarithm of the total weight of its derivations of that length.
 #[derive(Debug)]
-pub(crate) struct Masses {
-    /// From each node's shortest length on.
+pub(crate) struct InsideWeights {
+    /// For each node, the values from its shortest length on.
     rows: Vec<Vec<f64>>,
-    /// Whether derivations may go round cycles.
+    /// Whether derivations may contain cycles. If not, the nodes of a unit component count as one node.
     follows_cycles: bool,
 }
 
-/// A way to derive a length: its mass, its two children, and the length of the left one.
-type Way = (f64, Node, Node, usize);
+/// One alternative for a node and a length: a binary rule, with a split of the length between its children.
+#[derive(Clone, Copy)]
+struct Expansion {
+    ln_weight: f64,
+    left: Node,
+    right: Node,
+    /// The length of the left child.
+    split: usize,
+}
 
-impl Masses {
+impl InsideWeights {
+    /// Fills the table for sentences of up to `max_length` tokens.
     pub(crate) fn new(
-        binary: &Binary,
+        binary: &BinarizedGrammar,
         follows_cycles: bool,
-        most: usize,
+        max_length: usize,
         meter: &mut Meter,
     ) -> Result<Self, ParseError> {
         meter
             .limits()
-            .check(cfg_core::Resource::InputLength, most as u64)?;
-        let mut masses = Self {
+            .check(cfg_core::Resource::InputLength, max_length as u64)?;
+        let mut weights = Self {
             rows: vec![Vec::new(); binary.pairs.len()],
             follows_cycles,
         };
-        let lengths = |group: usize| {
-            let leader = binary.groups.members(group)[0] as Node;
-            let room = most
-                .checked_sub(binary.context[leader])
-                .filter(|_| binary.shortest[leader] != UNBOUNDED)?;
-            Some(binary.shortest[leader]..=room.min(binary.longest[leader]))
+        let lengths = |component: usize| {
+            let representative = binary.unit_components.members(component)[0] as Node;
+            let max_own_length = max_length
+                .checked_sub(binary.context[representative])
+                .filter(|_| binary.shortest[representative] != UNBOUNDED)?;
+            Some(
+                binary.shortest[representative]
+                    ..=max_own_length.min(binary.longest[representative]),
+            )
         };
         let mut cells = Vec::new();
-        for (group, lengths) in
-            (0..binary.groups.count()).filter_map(|group| Some((group, lengths(group)?)))
+        for (component, lengths) in (0..binary.unit_components.count())
+            .filter_map(|component| Some((component, lengths(component)?)))
         {
             let size = (lengths.size_hint().0 as u64)
-                .saturating_mul(binary.groups.members(group).len() as u64);
+                .saturating_mul(binary.unit_components.members(component).len() as u64);
             meter.hold(size.saturating_mul(48))?;
-            cells.extend(lengths.map(|length| (length, group)));
+            cells.extend(lengths.map(|length| (length, component)));
         }
+        // A value depends only on shorter lengths, and on earlier components at the same length.
         cells.sort_unstable();
-        for (length, group) in cells {
-            masses.fill(binary, group, length, meter)?;
+        for (length, component) in cells {
+            weights.fill(binary, component, length, meter)?;
         }
-        Ok(masses)
+        Ok(weights)
     }
 
-    pub(crate) fn has_sentence(&self, binary: &Binary, length: usize) -> bool {
-        self.get(binary, binary.start, length) > NOTHING
+    pub(crate) fn has_sentence(&self, binary: &BinarizedGrammar, length: usize) -> bool {
+        self.get(binary, binary.start, length) > LN_ZERO
     }
 
-    pub(crate) fn get(&self, binary: &Binary, node: Node, length: usize) -> f64 {
+    pub(crate) fn get(&self, binary: &BinarizedGrammar, node: Node, length: usize) -> f64 {
         length
             .checked_sub(binary.shortest[node])
             .and_then(|i| self.rows[node].get(i))
-            .map_or(NOTHING, |&mass| mass)
+            .map_or(LN_ZERO, |&weight| weight)
     }
 
+    /// Appends the values of one unit component at one length. A cycle is solved by fixed-point iteration.
     fn fill(
         &mut self,
-        binary: &Binary,
-        group: usize,
+        binary: &BinarizedGrammar,
+        component: usize,
         length: usize,
         meter: &mut Meter,
     ) -> Result<(), ParseError> {
+        let first_member = binary.unit_components.members(component)[0] as Node;
+        debug_assert_eq!(
+            self.rows[first_member].len(),
+            length - binary.shortest[first_member]
+        );
         let members = binary
-            .groups
-            .members(group)
+            .unit_components
+            .members(component)
             .iter()
             .map(|&member| member as Node);
-        let (leader, is_cyclic) = (
-            binary.groups.members(group)[0] as Node,
-            binary.groups.is_cyclic(group),
+        let (representative, is_cyclic) = (
+            binary.unit_components.members(component)[0] as Node,
+            binary.unit_components.is_cyclic(component),
         );
         if !(is_cyclic && self.follows_cycles) {
-            let is_unit = binary.pairs[leader].is_empty() || (is_cyclic && length == 0);
-            let mass = if is_unit {
+            let is_unit = binary.pairs[representative].is_empty() || (is_cyclic && length == 0);
+            let weight = if is_unit {
                 0.0
             } else {
-                total(&self.ways(binary, leader, length, meter)?)
+                ln_sum(&self.expansions(binary, representative, length, meter)?)
             };
-            members.for_each(|member| self.rows[member].push(mass));
+            members.for_each(|member| self.rows[member].push(weight));
             return Ok(());
         }
         members
             .clone()
-            .for_each(|member| self.rows[member].push(NOTHING));
+            .for_each(|member| self.rows[member].push(LN_ZERO));
         let mut change = f64::INFINITY;
-        for _ in 0..MOST_ROUNDS {
+        for _ in 0..MAX_ITERATIONS {
             change = 0.0;
             for member in members.clone() {
-                let mass = total(&self.ways(binary, member, length, meter)?);
+                let weight = ln_sum(&self.expansions(binary, member, length, meter)?);
                 let old = std::mem::replace(
                     &mut self.rows[member][length - binary.shortest[member]],
-                    mass,
+                    weight,
                 );
-                if mass > 1e15 {
+                if weight > 1e15 {
                     return Err(ParseError::Diverges);
                 }
-                change = change.max(if mass == old { 0.0 } else { mass - old });
+                change = change.max(if weight == old { 0.0 } else { weight - old });
             }
-            if change < SETTLED {
+            if change < TOLERANCE {
                 break;
             }
         }
-        if change < CREEPING {
+        if change < FINAL_TOLERANCE {
             Ok(())
         } else {
             Err(ParseError::Diverges)
         }
     }
 
-    fn ways(
+    /// Returns a node's alternatives of positive weight at one length.
+    fn expansions(
         &self,
-        binary: &Binary,
+        binary: &BinarizedGrammar,
         node: Node,
         length: usize,
         meter: &mut Meter,
-    ) -> Result<Vec<Way>, LimitExceeded> {
-        let (group, own) = (binary.groups.component_of(node), [node as u32]);
-        let mut ways = Vec::new();
+    ) -> Result<Vec<Expansion>, LimitExceeded> {
+        let (component, own) = (binary.unit_components.component_of(node), [node as u32]);
+        let mut expansions = Vec::new();
         let members = if self.follows_cycles {
             &own
         } else {
-            binary.groups.members(group)
+            binary.unit_components.members(component)
         };
         for pair in members
             .iter()
@@ -243,21 +266,29 @@ impl Masses {
             let splits = binary.splits(pair, length);
             meter.work(5 + 10 * splits.size_hint().0 as u64)?;
             for split in splits.filter(|&split| {
-                self.follows_cycles || !binary.stays_in(group, pair, split, length)
+                self.follows_cycles || !binary.stays_in(component, pair, split, length)
             }) {
-                let mass = self.get(binary, pair.left, split)
+                let weight = self.get(binary, pair.left, split)
                     + self.get(binary, pair.right, length - split);
-                let mass = mass + pair.ln_weight;
-                ways.extend((mass > NOTHING).then_some((mass, pair.left, pair.right, split)));
+                let weight = weight + pair.ln_weight;
+                if weight > LN_ZERO {
+                    expansions.push(Expansion {
+                        ln_weight: weight,
+                        left: pair.left,
+                        right: pair.right,
+                        split,
+                    });
+                }
             }
         }
-        Ok(ways)
+        Ok(expansions)
     }
 
-    /// A string of a node, which must have some mass at this length.
+    /// Draws a string of a node, choosing each alternative in proportion to its weight. The node must have a positive
+    /// weight at this length.
     pub(crate) fn draw(
         &self,
-        binary: &Binary,
+        binary: &BinarizedGrammar,
         node: Node,
         length: usize,
         rng: &mut Rng,
@@ -269,13 +300,17 @@ impl Masses {
                 letters.extend(binary.letter(node));
                 continue;
             }
-            let ways = self.ways(binary, node, length, meter)?;
-            let (sum, mut rest) = (total(&ways), rng.f64());
-            let chosen = ways.iter().find(|way| {
-                rest -= (way.0 - sum).exp();
+            let expansions = self.expansions(binary, node, length, meter)?;
+            let (sum, mut rest) = (ln_sum(&expansions), rng.f64());
+            let chosen = expansions.iter().find(|expansion| {
+                rest -= (expansion.ln_weight - sum).exp();
                 rest < 0.0
             });
-            if let Some(&(_, left, right, split)) = chosen.or(ways.last()) {
+            // Rounding can leave a little of `rest` over, which goes to the last alternative.
+            if let Some(&Expansion {
+                left, right, split, ..
+            }) = chosen.or(expansions.last())
+            {
                 pending.extend([(right, length - split), (left, split)]);
             }
         }
@@ -283,12 +318,16 @@ impl Masses {
     }
 }
 
-fn total(ways: &[Way]) -> f64 {
-    let largest = ways.iter().map(|way| way.0).fold(NOTHING, f64::max);
+/// Returns the logarithm of the sum of the weights. Factoring out the largest avoids overflow.
+fn ln_sum(expansions: &[Expansion]) -> f64 {
+    let largest = expansions
+        .iter()
+        .map(|expansion| expansion.ln_weight)
+        .fold(LN_ZERO, f64::max);
     largest
-        + ways
+        + expansions
             .iter()
-            .map(|way| (way.0 - largest).exp())
+            .map(|expansion| (expansion.ln_weight - largest).exp())
             .sum::<f64>()
             .ln()
 }

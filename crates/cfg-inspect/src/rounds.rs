@@ -7,9 +7,9 @@ use cfg_core::{Grammar, LimitExceeded, Limits, Meter, Nonterminal, Symbol, Termi
 use crate::language::budget;
 
 /// The work for all rounds together: a few seconds.
-const MOST_STEPS: u64 = 2_000_000_000;
+const MAX_STEPS: u64 = 2_000_000_000;
 
-type Set = BTreeSet<Vec<Terminal>>;
+type StringSet = BTreeSet<Vec<Terminal>>;
 
 /// Each nonterminal's strings, round by round, as in appendix 3 of the paper on Glennie's syntax-directed parsing.
 ///
@@ -31,28 +31,28 @@ type Set = BTreeSet<Vec<Terminal>>;
 #[derive(Debug)]
 pub struct Rounds {
     grammar: Grammar,
-    sets: Vec<Set>,
+    sets: Vec<StringSet>,
     meter: Meter,
 }
 
 impl Rounds {
     /// Round 0.
     pub fn new(grammar: &Grammar, limits: &Limits) -> Self {
-        let sets = vec![Set::new(); grammar.nonterminal_count()];
+        let sets = vec![StringSet::new(); grammar.nonterminal_count()];
         Self {
             grammar: grammar.clone(),
             sets,
-            meter: budget(limits, MOST_STEPS).meter(),
+            meter: budget(limits, MAX_STEPS).meter(),
         }
     }
 
-    /// Goes on to the next round, and tells whether any set grew. After an error the round is as it was.
+    /// Advances to the next round, and returns whether any set grew. After an error the sets are unchanged.
     ///
     /// # Errors
     /// If the strings of this round do not fit in the memory limit, or all rounds together pass the work limit or a
     /// few seconds' work.
     pub fn advance(&mut self) -> Result<bool, LimitExceeded> {
-        let (mut next, mut held) = (vec![Set::new(); self.sets.len()], 0);
+        let (mut next, mut held) = (vec![StringSet::new(); self.sets.len()], 0);
         for rule in self.grammar.rules() {
             self.meter.work(20 + rule.rhs().len() as u64)?;
             if rule
@@ -63,12 +63,12 @@ impl Rounds {
             {
                 continue;
             }
-            let mut strings = Set::from([Vec::new()]);
+            let mut strings = StringSet::from([Vec::new()]);
             let mut bytes = 0;
             for &symbol in rule.rhs() {
                 let endings = match symbol {
                     Symbol::Nonterminal(nonterminal) => &self.sets[nonterminal.index()],
-                    Symbol::Terminal(terminal) => &Set::from([vec![terminal]]),
+                    Symbol::Terminal(terminal) => &StringSet::from([vec![terminal]]),
                 };
                 bytes = 0;
                 for beginning in std::mem::take(&mut strings) {
@@ -77,7 +77,7 @@ impl Rounds {
                         let size = 64 + size_of_val(&string[..]) as u64;
                         bytes += if strings.insert(string) { size } else { 0 };
                         self.meter.work(2 * size)?;
-                        // The round before, and the strings without this symbol, are no larger.
+                        // The factor allows for the previous round and for the strings without this symbol.
                         self.meter.fits(2 * (held + bytes))?;
                     }
                 }

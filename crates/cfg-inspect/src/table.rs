@@ -1,4 +1,4 @@
-//! A parser's table as textbooks print it. It serves the command, and may change.
+//! A parser's table, in the form in which textbooks print it.
 
 use std::collections::HashSet;
 
@@ -8,34 +8,47 @@ use cfg_core::{
 };
 use pda::lr::{Automaton, State};
 
-use crate::classes::Firsts;
+use crate::classes::FirstSets;
 use crate::language::table_limits;
 use crate::{Class, InspectError};
 
 const BYTES_PER_CELL: u64 = 100;
 
-/// The LL(1), LR(0), SLR(1) or LALR(1) table of a grammar's useful rules, before precedence.
+/// The LL(1), LR(0), SLR(1) or LALR(1) table of a grammar's useful rules, before precedence is applied, as text to print.
+///
+/// ```
+/// use cfg_core::{Grammar, Limits};
+/// use cfg_inspect::{Class, ParseTable};
+///
+/// let grammar: Grammar = "S -> 'a' S | 'b'".parse()?;
+/// let table = ParseTable::new(&grammar, Class::Ll1, &Limits::default())?.expect("LL(1) has a table");
+/// assert_eq!(table.rules, ["(1) S -> a S", "(2) S -> b"]);
+/// assert_eq!(table.cells, [["", "a", "b", "$"], ["S", "1", "2", ""]]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct ParseTable {
     /// Each rule, with its number.
     pub rules: Vec<String>,
-    /// The items of each LR state, its kernel first.
+    /// The items of each LR state, its kernel first. It is empty for LL(1).
     pub states: Vec<Vec<String>>,
-    /// The first row and the first column are headings. A cell with a conflict has a `/` between its actions.
+    /// The rows of the table. The first row and the first column are headings, and `$` is the end of the input. An LL
+    /// cell has rule numbers. An LR cell has `s3` (shift), `r2` (reduce), `acc` (accept) or a goto state. A cell with a
+    /// conflict has a `/` between its actions.
     pub cells: Vec<Vec<String>>,
 }
 
 type Rows = Vec<Vec<String>>;
 /// A terminal, or the end of the input.
 type Lookahead = Option<Terminal>;
-/// A rule, and how many of its symbols are read.
+/// An LR(0) item: a rule, and the position of its dot.
 type Item = (RuleId, usize);
 
 impl ParseTable {
-    /// Nothing for canonical LR(1).
+    /// Builds the table of a class. Returns `None` for [`Class::Lr1`], whose table is not available.
     ///
     /// # Errors
-    ///
     /// If the table is over a limit.
     pub fn new(
         grammar: &Grammar,
@@ -60,6 +73,7 @@ impl ParseTable {
     }
 }
 
+/// Returns a symbol's name, in quotes if it could be mistaken for the end marker or for two symbols.
 fn name(grammar: &Grammar, symbol: Symbol) -> String {
     match symbol {
         Symbol::Nonterminal(nonterminal) => grammar.name(nonterminal).into(),
@@ -70,8 +84,13 @@ fn name(grammar: &Grammar, symbol: Symbol) -> String {
     }
 }
 
+/// Formats a rule, or with `dot` an item.
 fn spell(grammar: &Grammar, rule: Rule<'_>, dot: Option<usize>) -> String {
-    let mut words: Vec<_> = rule.rhs().iter().map(|&one| name(grammar, one)).collect();
+    let mut words: Vec<_> = rule
+        .rhs()
+        .iter()
+        .map(|&symbol| name(grammar, symbol))
+        .collect();
     match dot {
         Some(dot) => words.insert(dot, "•".into()),
         None if words.is_empty() => words.push("ε".into()),
@@ -80,13 +99,13 @@ fn spell(grammar: &Grammar, rule: Rule<'_>, dot: Option<usize>) -> String {
     format!("{} -> {}", grammar.name(rule.lhs()), words.join(" "))
 }
 
-/// The terminals in the order in which the useful rules have them, and then the end.
+/// Returns the terminals in order of their first use in a useful rule, and then the end of the input.
 fn lookaheads(grammar: &Grammar) -> Vec<Lookahead> {
     let mut seen = HashSet::new();
     let used = grammar.useful_rules().flat_map(|rule| rule.rhs());
     let terminals = used
         .filter_map(|symbol| symbol.terminal())
-        .filter(|&one| seen.insert(one));
+        .filter(|&symbol| seen.insert(symbol));
     terminals.map(Some).chain([None]).collect()
 }
 
@@ -100,14 +119,14 @@ fn left_sides(grammar: &Grammar) -> Vec<Symbol> {
 fn heading(grammar: &Grammar, columns: &[Lookahead]) -> Vec<String> {
     let names = columns
         .iter()
-        .map(|column| column.map_or("$".into(), |one| name(grammar, one.into())));
+        .map(|column| column.map_or("$".into(), |symbol| name(grammar, symbol.into())));
     [String::new()].into_iter().chain(names).collect()
 }
 
 fn ll_cells(grammar: &Grammar, meter: &mut Meter) -> Result<Rows, LimitExceeded> {
-    // A useless rule would add to FIRST and FOLLOW what no sentence has.
+    // A useless rule would add terminals to FIRST and FOLLOW that no sentence has there.
     let useful = only_useful(grammar)?;
-    let (firsts, follow) = (Firsts::new(&useful, meter)?, useful.follow_sets()?);
+    let (firsts, follow) = (FirstSets::new(&useful, meter)?, useful.follow_sets()?);
     let columns = lookaheads(grammar);
     let mut rows = vec![heading(grammar, &columns)];
     for lhs in left_sides(grammar)
@@ -116,12 +135,13 @@ fn ll_cells(grammar: &Grammar, meter: &mut Meter) -> Result<Rows, LimitExceeded>
     {
         meter.hold(columns.len() as u64 * BYTES_PER_CELL)?;
         let mut cells = vec![Vec::new(); columns.len()];
-        for rule in grammar
-            .rules_of(lhs)
-            .filter(|rule| rule.rhs().iter().all(|&one| grammar.is_productive(one)))
-        {
+        for rule in grammar.rules_of(lhs).filter(|rule| {
+            rule.rhs()
+                .iter()
+                .all(|&symbol| grammar.is_productive(symbol))
+        }) {
             meter.work(10 * columns.len() as u64)?;
-            let (mut first, is_nullable) = firsts.of(rule.rhs(), meter)?;
+            let (mut first, is_nullable) = firsts.of_sequence(rule.rhs(), meter)?;
             if is_nullable {
                 follow.lookaheads(lhs).for_each(|after| first.insert(after));
             }
@@ -144,7 +164,7 @@ fn ll_cells(grammar: &Grammar, meter: &mut Meter) -> Result<Rows, LimitExceeded>
     Ok(rows)
 }
 
-/// The same symbols, with the useful rules alone.
+/// Returns a grammar with the same symbols, but only the useful rules.
 fn only_useful(grammar: &Grammar) -> Result<Grammar, LimitExceeded> {
     let mut builder = GrammarBuilder::with_symbols_of(grammar);
     for rule in grammar.useful_rules() {
@@ -156,7 +176,7 @@ fn only_useful(grammar: &Grammar) -> Result<Grammar, LimitExceeded> {
     }
 }
 
-/// A state's kernel, and then the items that it predicts, in the order in which one finds them by hand.
+/// Returns a state's kernel and then its predicted items, in the order in which the textbook algorithm adds them.
 fn closure(grammar: &Grammar, state: State<'_>, useful: &HashSet<RuleId>) -> Vec<Item> {
     let (mut items, mut predicted) = (state.kernel(), HashSet::new());
     let mut predict = |items: &mut Vec<Item>, nonterminal| {
@@ -178,9 +198,9 @@ fn closure(grammar: &Grammar, state: State<'_>, useful: &HashSet<RuleId>) -> Vec
     items
 }
 
-/// The states with their items, breadth first and with each state's moves in the order of its items: the numbering
-/// that books use.
-fn in_book_order<'a>(
+/// Returns the states with their items, numbered as in textbooks: breadth first, with each state's transitions in the
+/// order of its items.
+fn in_textbook_order<'a>(
     grammar: &Grammar,
     automaton: &'a Automaton,
     meter: &mut Meter,
@@ -211,14 +231,14 @@ fn in_book_order<'a>(
     Ok(states)
 }
 
-/// The items of each state, and the cells of ACTION and GOTO.
+/// Returns the items of each state, and the rows of the ACTION and GOTO tables.
 fn lr_table(
     grammar: &Grammar,
     class: Class,
     automaton: &Automaton,
     meter: &mut Meter,
 ) -> Result<(Rows, Rows), LimitExceeded> {
-    let states = in_book_order(grammar, automaton, meter)?;
+    let states = in_textbook_order(grammar, automaton, meter)?;
     let mut numbers = vec![0; automaton.states().len()];
     for (number, (state, _)) in states.iter().enumerate() {
         numbers[state.index()] = number;
@@ -235,10 +255,10 @@ fn lr_table(
     for (number, (state, items)) in states.iter().enumerate() {
         meter.hold(rows[0].len() as u64 * BYTES_PER_CELL)?;
         let reductions: Vec<(RuleId, Vec<Lookahead>)> = (state.reductions())
-            .map(|(rule, of_lalr)| match class {
+            .map(|(rule, lalr_lookaheads)| match class {
                 Class::Lr0 => (rule, columns.clone()),
                 Class::Slr1 => (rule, follow.lookaheads(grammar.rule(rule).lhs()).collect()),
-                _ => (rule, of_lalr),
+                _ => (rule, lalr_lookaheads),
             })
             .collect();
         meter.work((reductions.len() * columns.len() * columns.len()) as u64)?;

@@ -116,8 +116,9 @@ impl Automaton {
         state as usize * self.width + column
     }
 
+    /// Returns the target of a state's transition on a symbol.
     #[inline]
-    pub fn after(&self, state: State, symbol: Symbol) -> Option<State> {
+    pub fn goto(&self, state: State, symbol: Symbol) -> Option<State> {
         match self.cells[self.cell(state, symbol)] {
             Some(Action::Shift(next)) => Some(next),
             _ => None,

@@ -1,8 +1,8 @@
-//! Following Lark's Earley parser, which builds a packed forest as Scott (2008) does.
+//! Runs Lark's Earley parser, which builds a packed forest as in Scott (2008).
 //!
-//! Where neither priorities nor the order of alternatives tell two derivations apart, Lark takes the one that it found
+//! Where neither priorities nor the order of alternatives separate two derivations, Lark takes the one that it found
 //! first. So the order of work here is part of the result: a column's items are taken from a stack, a prediction adds
-//! rules breadth first, and the items that wait for a nonterminal go on in the order in which they came.
+//! rules breadth first, and waiting items are advanced in the order in which they were added.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -42,12 +42,13 @@ impl Rules {
 #[derive(Clone, Copy, Debug)]
 struct Item {
     dot: DottedRuleId,
-    /// The column where its rule started. Only places that an item reaches have a column.
+    /// The column where its rule started. Only positions that some item reaches have a column.
     origin: u32,
-    /// What it has passed, unless that is nothing.
+    /// The forest node for the symbols before the dot, or `None` if there are none.
     node: Option<NodeId>,
 }
 
+/// The Earley sets, which Lark calls columns, and the forest that is being built.
 struct Chart<'a> {
     rules: &'a Rules,
     start: Nonterminal,
@@ -55,20 +56,24 @@ struct Chart<'a> {
     sppf: Sppf,
     /// The items of the earlier columns that wait for a nonterminal, column by column and sorted by it.
     waiting: Vec<(Nonterminal, Item)>,
+    /// For each earlier column, its range in `waiting`.
     columns: Vec<Range<usize>>,
-    /// The items of the present column: those before a terminal, and the others.
+    /// The current column's items that expect a terminal.
     to_scan: Vec<(Terminal, Item)>,
+    /// The current column's other items.
     items: Vec<Item>,
-    /// The indexes of the items that are yet to be worked on.
+    /// The indexes of the items that have not been processed yet.
     agenda: Vec<usize>,
-    /// The dots and origins of the present column's items, but for those that it predicted.
+    /// The dots and origins of the current column's items, except the predicted ones.
     seen: FxHashSet<(u32, u32)>,
-    /// The nodes that end here, by their origins and their dots; or by their nonterminals, which count on from the dots.
+    /// The nodes that end in this column, by origin and label. An intermediate node's label is its dotted rule, and a
+    /// symbol node's is its nonterminal, numbered after all dotted rules.
     nodes: FxHashMap<(u32, u32), NodeId>,
-    /// The nodes that are not empty, and have been handed to the items that wait for them.
-    handed_on: FxHashSet<NodeId>,
-    /// For each nonterminal, the last column that predicted it; and the last in which it was empty, with its node.
+    /// The non-empty symbol nodes of this column whose waiting items have been advanced.
+    completed: FxHashSet<NodeId>,
+    /// For each nonterminal, the last column that predicted it.
     predicted_in: Vec<Option<u32>>,
+    /// For each nonterminal, the last column in which it derived the empty string, and the node of that derivation.
     empty_in: Vec<Option<(u32, NodeId)>>,
 }
 
@@ -87,7 +92,7 @@ impl<'a> Chart<'a> {
             agenda: Vec::new(),
             seen: FxHashSet::default(),
             nodes: FxHashMap::default(),
-            handed_on: FxHashSet::default(),
+            completed: FxHashSet::default(),
             predicted_in: vec![None; count],
             empty_in: vec![None; count],
         };
@@ -111,6 +116,7 @@ impl<'a> Chart<'a> {
         self.rules.dotted[item.dot].lhs
     }
 
+    /// Adds an item to the current column, without checking for a duplicate.
     fn push(&mut self, item: Item) {
         if let Some(Symbol::Terminal(terminal)) = self.next_symbol(item) {
             self.to_scan.push((terminal, item));
@@ -120,17 +126,18 @@ impl<'a> Chart<'a> {
         }
     }
 
-    /// Of two items that differ only in their nodes, the first stays.
+    /// Adds an item unless the column has one with the same dot and origin.
     fn add(&mut self, item: Item) {
         if self.seen.insert((item.dot, item.origin)) {
             self.push(item);
         }
     }
 
+    /// Predicts a nonterminal and, breadth first, the nonterminals that its rules start with.
     fn predict(&mut self, nonterminal: Nonterminal) {
         let (origin, rules) = (self.column(), self.rules);
-        let is_new = |chart: &mut Self, one: Nonterminal| {
-            chart.predicted_in[one.index()].replace(origin) != Some(origin)
+        let is_new = |chart: &mut Self, predicted: Nonterminal| {
+            chart.predicted_in[predicted.index()].replace(origin) != Some(origin)
         };
         if !is_new(self, nonterminal) {
             return;
@@ -149,21 +156,23 @@ impl<'a> Chart<'a> {
         }
     }
 
-    /// The node that ends here of an item, or of its nonterminal if it is complete.
+    /// Returns the node of an item that ends in this column, creating it if needed. A complete item has a symbol node.
     fn node_of(&mut self, item: Item) -> NodeId {
-        let is_whole = self.next_symbol(item).is_none();
-        let label = match is_whole {
+        let is_symbol_node = self.next_symbol(item).is_none();
+        let label = match is_symbol_node {
             true => (self.rules.dotted.count() + self.lhs(item).index()) as u32,
             false => item.dot,
         };
         *self
             .nodes
             .entry((item.origin, label))
-            .or_insert_with(|| self.sppf.add_node(is_whole))
+            .or_insert_with(|| self.sppf.add_node(is_symbol_node))
     }
 
-    /// Moves an item over a child. Only an empty child can be offered to an item twice.
+    /// Moves an item's dot over a child, and adds the family to the forest. Only an empty child can reach the same item
+    /// twice, so only then is the family checked for being a duplicate.
     fn advance(&mut self, item: Item, child: Child, is_empty: bool) {
+        debug_assert!(self.next_symbol(item).is_some());
         let mut next = Item {
             dot: item.dot + 1,
             ..item
@@ -181,8 +190,10 @@ impl<'a> Chart<'a> {
         self.add(next);
     }
 
+    /// Earley's completion step, for the complete item at `index`.
     fn complete(&mut self, index: usize) -> Result<(), LimitExceeded> {
         let item = self.items[index];
+        // The item of an empty rule has no node yet.
         let node = item.node.unwrap_or_else(|| {
             let (node, rule) = (self.node_of(item), self.rule(item));
             self.sppf.add_family(
@@ -198,6 +209,7 @@ impl<'a> Chart<'a> {
         self.items[index].node = Some(node);
         let lhs = self.lhs(item);
         if item.origin == self.column() {
+            // The waiting items are in this column. Those that are added later find the node in `empty_in`.
             self.empty_in[lhs.index()] = Some((item.origin, node));
             self.meter.work(self.items.len() as u64)?;
             for index in 0..self.items.len() {
@@ -205,12 +217,15 @@ impl<'a> Chart<'a> {
                     self.advance(self.items[index], Child::Node(node), true);
                 }
             }
-        } else if self.handed_on.insert(node) {
+        } else if self.completed.insert(node) {
+            // Another rule of the same nonterminal and span shares the node, so the waiting items advance only once.
             let column = self.columns[item.origin as usize].clone();
             let before = |is_before: &dyn Fn(Nonterminal) -> bool| {
-                column.start + self.waiting[column.clone()].partition_point(|one| is_before(one.0))
+                column.start
+                    + self.waiting[column.clone()]
+                        .partition_point(|&(awaited, _)| is_before(awaited))
             };
-            let waiting = before(&|one| one < lhs)..before(&|one| one <= lhs);
+            let waiting = before(&|awaited| awaited < lhs)..before(&|awaited| awaited <= lhs);
             self.meter.work(STEPS_PER_ITEM * waiting.len() as u64)?;
             for index in waiting {
                 self.advance(self.waiting[index].1, Child::Node(node), false);
@@ -219,7 +234,7 @@ impl<'a> Chart<'a> {
         Ok(())
     }
 
-    /// Works through the present column.
+    /// Closes the current column under prediction and completion.
     fn close(&mut self) -> Result<(), LimitExceeded> {
         while let Some(index) = self.agenda.pop() {
             let item = self.items[index];
@@ -239,16 +254,17 @@ impl<'a> Chart<'a> {
         self.fits(0)
     }
 
-    /// Checks the memory, with so many items on their way to later columns.
-    fn fits(&self, on_the_way: usize) -> Result<(), LimitExceeded> {
+    /// Checks the memory limit, given the number of items that are queued for later columns.
+    fn fits(&self, queued_count: usize) -> Result<(), LimitExceeded> {
         let waiting = self.waiting.capacity() * size_of::<(Nonterminal, Item)>();
-        let arriving = 2 * on_the_way * size_of::<(Item, Option<Child>)>();
+        let queued = 2 * queued_count * size_of::<(Item, Option<Child>)>();
         self.meter
-            .fits((waiting + arriving + self.sppf.bytes()) as u64)
+            .fits((waiting + queued + self.sppf.bytes()) as u64)
     }
 
-    /// Starts an empty column, and returns the items of the last that stand before a terminal.
+    /// Starts a new, empty column. Returns the previous column's items that expect a terminal.
     fn open(&mut self) -> Vec<(Terminal, Item)> {
+        debug_assert!(self.agenda.is_empty(), "the previous column is closed");
         let first = self.waiting.len();
         for item in self.items.drain(..) {
             let next = self.rules.dotted[item.dot]
@@ -256,24 +272,26 @@ impl<'a> Chart<'a> {
                 .and_then(Symbol::nonterminal);
             self.waiting.extend(next.map(|next| (next, item)));
         }
-        self.waiting[first..].sort_by_key(|one| one.0);
+        // The sort is stable, because the order of the waiting items decides which derivation is found first.
+        self.waiting[first..].sort_by_key(|&(awaited, _)| awaited);
         self.columns.push(first..self.waiting.len());
         self.seen.clear();
         self.nodes.clear();
-        self.handed_on.clear();
-        let room = Vec::with_capacity(self.to_scan.len());
-        std::mem::replace(&mut self.to_scan, room)
+        self.completed.clear();
+        let empty = Vec::with_capacity(self.to_scan.len());
+        std::mem::replace(&mut self.to_scan, empty)
     }
 
-    /// The complete items of the start symbol in the present column, wherever they started.
-    fn sentences(&self) -> impl Iterator<Item = Item> {
+    /// Returns the complete items of the start symbol in the current column, whatever their origins.
+    fn complete_starts(&self) -> impl Iterator<Item = Item> {
         let items = self.items.iter().copied();
         items.filter(|&item| self.next_symbol(item).is_none() && self.lhs(item) == self.start)
     }
 
+    /// Returns the forest, if the current column completes the start symbol from the start of the text.
     fn finish(self) -> Result<Sppf, Failure> {
         let root = self
-            .sentences()
+            .complete_starts()
             .find(|item| item.origin == 0)
             .and_then(|item| item.node);
         match root {
@@ -283,9 +301,12 @@ impl<'a> Chart<'a> {
     }
 }
 
+/// Returns the token types that some items expect, each once, in order of appearance.
 fn kinds(to_scan: &[(Terminal, Item)]) -> Vec<TokenType> {
     let mut seen = FxHashSet::default();
-    let kinds = to_scan.iter().map(|one| one.0.index() as TokenType);
+    let kinds = to_scan
+        .iter()
+        .map(|(terminal, _)| terminal.index() as TokenType);
     kinds.filter(|&kind| seen.insert(kind)).collect()
 }
 
@@ -301,7 +322,7 @@ pub(crate) fn parse_tokens(
         let (to_scan, child) = (chart.open(), chart.sppf.add_token(token, 0));
         for &(_, item) in to_scan
             .iter()
-            .filter(|one| one.0.index() == token.kind as usize)
+            .filter(|entry| entry.0.index() == token.kind as usize)
         {
             chart.advance(item, child, false);
         }
@@ -313,12 +334,13 @@ pub(crate) fn parse_tokens(
     chart.finish()
 }
 
-/// The matches at one place, which are found as they are asked for.
+/// The rules' matches at one position. A mode is scanned when one of its rules is first asked for.
 struct Matches<'s, 'a> {
     parser: &'s Parser,
     scanner: &'s mut Scanner<'a>,
     at: usize,
     scanned: Vec<ModeId>,
+    /// The rule and the end offset of each match.
     found: Vec<(LexerRuleId, usize)>,
 }
 
@@ -329,9 +351,9 @@ impl Matches<'_, '_> {
         self.found.clear();
     }
 
-    /// Where the matches of a lexeme end.
-    fn ends(&mut self, lexeme: LexerRuleId) -> Result<impl Iterator<Item = usize>, LimitExceeded> {
-        let mode = self.parser.lexer.own_modes[lexeme as usize];
+    /// Returns the end offsets of a rule's matches.
+    fn ends(&mut self, rule: LexerRuleId) -> Result<impl Iterator<Item = usize>, LimitExceeded> {
+        let mode = self.parser.lexer.dynamic_modes[rule as usize];
         if !self.scanned.contains(&mode) {
             self.scanned.push(mode);
             self.scanner.scan(mode, self.at)?;
@@ -339,19 +361,20 @@ impl Matches<'_, '_> {
                 self.scanner
                     .matches()
                     .iter()
-                    .map(|one| (one.lexeme, one.end)),
+                    .map(|found| (found.rule, found.end)),
             );
         }
-        Ok(self
+        let of_rule = self
             .found
             .iter()
-            .filter(move |one| one.0 == lexeme)
-            .map(|one| one.1))
+            .filter(move |&&(matched, _)| matched == rule);
+        Ok(of_rule.map(|&(_, end)| end))
     }
 
-    /// Where Lark says that a text fails whose last column is at `last`. It tries what is ignored at every character,
-    /// even within a token, and reads on while any such match is open. Nothing, if that takes it to the end.
-    fn place_of_failure(
+    /// Returns the offset at which Lark reports an error, if the last column is at `last`. Lark tries the ignored rules
+    /// at every character, even inside a token, and keeps reading while such a match extends further. Returns `None` if
+    /// that takes it to the end of the text.
+    fn error_offset(
         &mut self,
         last: usize,
         ignored: &[LexerRuleId],
@@ -359,8 +382,8 @@ impl Matches<'_, '_> {
         let mut reach = 0;
         for (at, character) in self.scanner.text.char_indices() {
             self.move_to(at);
-            for &lexeme in ignored {
-                reach = self.ends(lexeme)?.fold(reach, usize::max);
+            for &rule in ignored {
+                reach = self.ends(rule)?.fold(reach, usize::max);
             }
             if at >= last && reach <= at + character.len_utf8() {
                 return Ok(Some(at));
@@ -370,7 +393,8 @@ impl Matches<'_, '_> {
     }
 }
 
-/// The dynamic lexer: each item's terminal is matched where the item stands, and items are carried over what is ignored.
+/// Parses with a dynamic lexer. Each item's terminal is matched at the item's position, and items are carried over
+/// ignored text.
 pub(crate) fn parse_text(
     parser: &Parser,
     start: Nonterminal,
@@ -380,10 +404,10 @@ pub(crate) fn parse_text(
     let (lexer, length) = (&parser.lexer, scanner.text.len());
     let notes = &parser.lark().notes.tokens;
     let (ignored, found): (Vec<LexerRuleId>, Vec<LexerRuleId>) =
-        (0..notes.len() as LexerRuleId).partition(|&one| lexer.is_ignored(one));
-    let mut lexemes = vec![None; parser.end() as usize];
-    for lexeme in found {
-        lexemes[lexer.kind(lexeme) as usize] = Some(lexeme);
+        (0..notes.len() as LexerRuleId).partition(|&rule| lexer.is_ignored(rule));
+    let mut rule_of_terminal = vec![None; parser.end() as usize];
+    for rule in found {
+        rule_of_terminal[lexer.kind(rule) as usize] = Some(rule);
     }
     let mut matches = Matches {
         parser,
@@ -392,46 +416,49 @@ pub(crate) fn parse_text(
         scanned: Vec::new(),
         found: Vec::new(),
     };
-    // By where they arrive: items, each with the token that it passes unless it is only carried.
-    let mut arriving: BTreeMap<usize, Vec<(Item, Option<Child>)>> = BTreeMap::new();
-    let mut on_the_way = 0;
+    // The items for later columns, by offset. Each has the token that it scans, or `None` if it is only carried.
+    let mut queued: BTreeMap<usize, Vec<(Item, Option<Child>)>> = BTreeMap::new();
+    let mut queued_count = 0;
     let mut chart = Chart::new(parser, start, meter);
     chart.close()?;
     while matches.at < length {
-        let (at, sentences) = (matches.at, chart.sentences().collect::<Vec<_>>());
+        let (at, complete_starts) = (matches.at, chart.complete_starts().collect::<Vec<_>>());
         let to_scan = chart.open();
+        // Scan: queue each item at the end of every match of its terminal.
         for &(terminal, item) in &to_scan {
-            let Some(lexeme) = lexemes[terminal.index()] else {
+            let Some(rule) = rule_of_terminal[terminal.index()] else {
                 continue;
             };
-            for end in matches.ends(lexeme)? {
-                let token = Token::new(lexer.kind(lexeme), at..end);
-                let child = chart.sppf.add_token(token, notes[lexeme as usize].priority);
-                arriving.entry(end).or_default().push((item, Some(child)));
-                on_the_way += 1;
+            for end in matches.ends(rule)? {
+                let token = Token::new(lexer.kind(rule), at..end);
+                let child = chart.sppf.add_token(token, notes[rule as usize].priority);
+                queued.entry(end).or_default().push((item, Some(child)));
+                queued_count += 1;
             }
-            chart.fits(on_the_way)?;
+            chart.fits(queued_count)?;
         }
+        // Carry the same items, and any complete sentence, over every match of an ignored rule.
         let carried = to_scan
             .iter()
-            .map(|one| one.1)
-            .chain(sentences)
+            .map(|&(_, item)| item)
+            .chain(complete_starts)
             .map(|item| (item, None));
-        for &lexeme in ignored.iter().filter(|_| carried.clone().next().is_some()) {
-            for end in matches.ends(lexeme)? {
-                arriving.entry(end).or_default().extend(carried.clone());
-                on_the_way += carried.clone().count();
+        for &rule in ignored.iter().filter(|_| carried.clone().next().is_some()) {
+            for end in matches.ends(rule)? {
+                queued.entry(end).or_default().extend(carried.clone());
+                queued_count += carried.clone().count();
             }
         }
-        let Some((next, items)) = arriving.pop_first() else {
-            let expected = |place| {
-                if place == at {
+        // The next column is at the nearest offset that an item reaches.
+        let Some((next, items)) = queued.pop_first() else {
+            let expected = |offset| {
+                if offset == at {
                     kinds(&to_scan)
                 } else {
                     Vec::new()
                 }
             };
-            return Err(match matches.place_of_failure(at, &ignored)? {
+            return Err(match matches.error_offset(at, &ignored)? {
                 Some(at) => Failure::Characters {
                     at,
                     allowed: expected(at),
@@ -439,8 +466,9 @@ pub(crate) fn parse_text(
                 None => Failure::End(Vec::new()),
             });
         };
-        chart.fits(on_the_way)?;
-        on_the_way -= items.len();
+        debug_assert!(next > at);
+        chart.fits(queued_count)?;
+        queued_count -= items.len();
         chart.meter.work(STEPS_PER_ITEM * items.len() as u64)?;
         for (item, child) in items {
             match child {

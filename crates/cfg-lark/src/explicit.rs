@@ -1,4 +1,4 @@
-//! All readings of a text in one tree, with an `_ambig` node wherever they part: Lark's `ambiguity="explicit"`.
+//! Builds Lark's `ambiguity="explicit"` tree: all derivations of a text, with an `_ambig` node wherever they differ.
 
 use std::rc::Rc;
 
@@ -10,23 +10,23 @@ use crate::sppf::{Child, FamilyId, NodeId, Sppf};
 use crate::token::Token;
 
 const STEPS_PER_VALUE: u64 = 200;
-/// About what a child takes in a tree of Python's.
+/// The approximate size of one child in a Python tree.
 const BYTES_PER_VALUE: u64 = 100;
 
-/// Makes the values of a tree.
+/// Builds the values of a tree.
 pub trait TreeBuilder {
-    /// A node or a token. Readings share them, so a clone should be cheap.
+    /// A node or a token. Derivations share values, so a clone should be cheap.
     type Value: Clone;
-    /// Why none is made.
+    /// The error for a value that cannot be built.
     type Error: From<LimitExceeded>;
 
-    /// The value of a token.
+    /// Builds the value of a token.
     ///
     /// # Errors
     /// As the builder sees fit.
     fn token(&mut self, token: Token) -> Result<Self::Value, Self::Error>;
 
-    /// The value of a rule, from one for each of its symbols.
+    /// Builds the value of a rule, from one value for each of its symbols.
     ///
     /// # Errors
     /// As the builder sees fit.
@@ -36,45 +36,48 @@ pub trait TreeBuilder {
         children: Vec<Self::Value>,
     ) -> Result<Self::Value, Self::Error>;
 
-    /// An `_ambig` node.
+    /// Builds an `_ambig` node.
     ///
     /// # Errors
     /// As the builder sees fit.
-    fn ambiguity(&mut self, readings: Vec<Self::Value>) -> Result<Self::Value, Self::Error>;
+    fn ambiguity(&mut self, alternatives: Vec<Self::Value>) -> Result<Self::Value, Self::Error>;
 
-    /// The children of a value, if it is an `_ambig` node.
+    /// Returns the children of an `_ambig` node, or `None` for any other value.
     fn readings(&mut self, value: &Self::Value) -> Option<Vec<Self::Value>>;
 }
 
-/// The ways to derive a node or a family, each with a value for each symbol. A nonterminal has one way, of one value.
-type Ways<V> = Rc<Vec<Vec<V>>>;
+/// The derivations of a node or a family, each as a sequence with one value per symbol. A symbol node has a single
+/// sequence of one value, which may be an `_ambig` node.
+type Derivations<V> = Rc<Vec<Vec<V>>>;
 
-/// A node whose families are being gone through.
+/// A node on the stack of the depth-first walk.
 struct Frame<V> {
     node: NodeId,
-    /// The next one last.
+    /// The families that remain, with the next one last.
     families: Vec<FamilyId>,
-    /// Those of the children so far of the next family.
-    children: Vec<Ways<V>>,
-    /// Those of the families that are done.
-    ways: Vec<Vec<V>>,
-    /// Some family led back to a node above it, and so the node may have more ways elsewhere.
-    is_cut_short: bool,
+    /// The derivations of the children of the next family that are done so far.
+    children: Vec<Derivations<V>>,
+    /// The derivations of the families that are done.
+    derivations: Vec<Vec<V>>,
+    /// A family was skipped because it led to an ancestor. The node may have more derivations under other ancestors,
+    /// so its result is not memoized.
+    has_skipped_family: bool,
 }
 
-struct Walk<'a, B: TreeBuilder> {
+/// The builder, and the memoized results of the walk.
+struct ExplicitWalk<'a, B: TreeBuilder> {
     parser: &'a Parser,
     builder: &'a mut B,
     meter: &'a mut Meter,
-    of_nodes: FxHashMap<NodeId, Ways<B::Value>>,
-    of_families: FxHashMap<FamilyId, Ways<B::Value>>,
+    node_memo: FxHashMap<NodeId, Derivations<B::Value>>,
+    family_memo: FxHashMap<FamilyId, Derivations<B::Value>>,
 }
 
 impl Sppf {
-    /// The tree of all derivations that have no cycle.
+    /// Builds the tree of all derivations that have no cycle.
     ///
     /// # Errors
-    /// The builder's, and past a limit.
+    /// If the builder fails, or past a limit.
     pub fn explicit<B: TreeBuilder>(
         &self,
         parser: &Parser,
@@ -86,35 +89,38 @@ impl Sppf {
             node,
             families: self.ranked(node, &weights),
             children: Vec::new(),
-            ways: Vec::new(),
-            is_cut_short: false,
+            derivations: Vec::new(),
+            has_skipped_family: false,
         };
-        let mut walk = Walk {
+        let mut walk = ExplicitWalk {
             parser,
             builder,
             meter,
-            of_nodes: FxHashMap::default(),
-            of_families: FxHashMap::default(),
+            node_memo: FxHashMap::default(),
+            family_memo: FxHashMap::default(),
         };
-        let mut is_above = vec![false; self.node_count()];
+        let mut is_ancestor = vec![false; self.node_count()];
         let mut frames = vec![frame_of(self.root)];
         loop {
             walk.meter.work(STEPS_PER_VALUE)?;
             let frame = frames.last_mut().expect("the root returns");
-            is_above[frame.node as usize] = true;
+            is_ancestor[frame.node as usize] = true;
             if let Some(&family) = frame.families.last() {
-                let deeper = walk.step(self, frame, family, &is_above)?;
+                let deeper = walk.step(self, frame, family, &is_ancestor)?;
                 frames.extend(deeper.map(frame_of));
                 continue;
             }
-            is_above[frame.node as usize] = false;
-            let ways = walk.ways_of(self, frame)?;
+            // All families are done, so pass the node's derivations to its parent.
+            is_ancestor[frame.node as usize] = false;
+            let derivations = walk.finish_node(self, frame)?;
             frames.pop();
-            match (frames.last_mut(), ways) {
-                (Some(parent), Some(ways)) => parent.children.push(ways),
-                (Some(parent), None) => parent.give_up_family(),
-                (None, ways) => {
-                    return Ok(ways.expect("the root has a derivation with no cycle")[0][0].clone());
+            match (frames.last_mut(), derivations) {
+                (Some(parent), Some(derivations)) => parent.children.push(derivations),
+                (Some(parent), None) => parent.skip_family(),
+                (None, derivations) => {
+                    return Ok(
+                        derivations.expect("the root has a derivation with no cycle")[0][0].clone(),
+                    );
                 }
             }
         }
@@ -122,24 +128,26 @@ impl Sppf {
 }
 
 impl<V> Frame<V> {
-    fn give_up_family(&mut self) {
+    /// Abandons the current family, which leads to a cycle.
+    fn skip_family(&mut self) {
         self.families.pop();
         self.children.clear();
-        self.is_cut_short = true;
+        self.has_skipped_family = true;
     }
 }
 
-impl<B: TreeBuilder> Walk<'_, B> {
-    /// Goes on with a family, and returns a node that must be done first.
+impl<B: TreeBuilder> ExplicitWalk<'_, B> {
+    /// Makes one step of progress on a family. Returns a child node if that must be built first.
     fn step(
         &mut self,
         sppf: &Sppf,
         frame: &mut Frame<B::Value>,
         id: FamilyId,
-        is_above: &[bool],
+        is_ancestor: &[bool],
     ) -> Result<Option<NodeId>, B::Error> {
-        if let Some(ways) = self.of_families.get(&id) {
-            frame.ways.extend(ways.iter().cloned());
+        if let Some(derivations) = self.family_memo.get(&id) {
+            // This also ends a family that the previous call finished, in the last arm below.
+            frame.derivations.extend(derivations.iter().cloned());
             frame.families.pop();
             return Ok(None);
         }
@@ -149,76 +157,84 @@ impl<B: TreeBuilder> Walk<'_, B> {
                 let value = self.builder.token(sppf.token(token))?;
                 frame.children.push(Rc::new(vec![vec![value]]));
             }
-            Some(Child::Node(node)) if is_above[node as usize] => frame.give_up_family(),
-            Some(Child::Node(node)) => match self.of_nodes.get(&node) {
-                Some(ways) => frame.children.push(ways.clone()),
+            Some(Child::Node(node)) if is_ancestor[node as usize] => frame.skip_family(),
+            Some(Child::Node(node)) => match self.node_memo.get(&node) {
+                Some(derivations) => frame.children.push(derivations.clone()),
                 None => return Ok(Some(node)),
             },
             None => {
-                let mut ways = self.product(&std::mem::take(&mut frame.children))?;
-                if sppf.is_whole(frame.node) {
-                    ways = self
-                        .readings_of(family.rule, ways)?
+                let mut derivations = self.product(&std::mem::take(&mut frame.children))?;
+                if sppf.is_symbol_node(frame.node) {
+                    derivations = self
+                        .family_values(family.rule, derivations)?
                         .into_iter()
-                        .map(|one| vec![one])
+                        .map(|value| vec![value])
                         .collect();
                 }
-                self.of_families.insert(id, Rc::new(ways));
+                self.family_memo.insert(id, Rc::new(derivations));
             }
         }
         Ok(None)
     }
 
-    /// Nothing, if every family was given up.
-    fn ways_of(
+    /// Returns the derivations of a node whose families are all done, or `None` if every family was skipped.
+    fn finish_node(
         &mut self,
         sppf: &Sppf,
         frame: &mut Frame<B::Value>,
-    ) -> Result<Option<Ways<B::Value>>, B::Error> {
-        let mut ways = std::mem::take(&mut frame.ways);
-        if ways.is_empty() {
+    ) -> Result<Option<Derivations<B::Value>>, B::Error> {
+        let mut derivations = std::mem::take(&mut frame.derivations);
+        if derivations.is_empty() {
             return Ok(None);
         }
-        if sppf.is_whole(frame.node) {
-            ways = vec![vec![self.one_of(ways.concat())?]];
+        if sppf.is_symbol_node(frame.node) {
+            derivations = vec![vec![self.one_of(derivations.concat())?]];
         }
-        let ways = Rc::new(ways);
-        if !frame.is_cut_short {
-            self.of_nodes.insert(frame.node, ways.clone());
+        let derivations = Rc::new(derivations);
+        if !frame.has_skipped_family {
+            self.node_memo.insert(frame.node, derivations.clone());
         }
-        Ok(Some(ways))
+        Ok(Some(derivations))
     }
 
-    /// Each way of the first part, followed by each of the second, and so on.
-    fn product(&mut self, parts: &[Ways<B::Value>]) -> Result<Vec<Vec<B::Value>>, LimitExceeded> {
-        let mut ways = vec![Vec::new()];
+    /// Returns the Cartesian product of the parts: every concatenation of one sequence from each.
+    fn product(
+        &mut self,
+        parts: &[Derivations<B::Value>],
+    ) -> Result<Vec<Vec<B::Value>>, LimitExceeded> {
+        let mut derivations = vec![Vec::new()];
         for part in parts {
-            let values = (ways.len() * part.len()) as u64 * (ways[0].len() + part[0].len()) as u64;
+            debug_assert!(!part.is_empty());
+            let values = (derivations.len() * part.len()) as u64
+                * (derivations[0].len() + part[0].len()) as u64;
             self.meter.work(STEPS_PER_VALUE * values)?;
             self.meter
-                .hold(BYTES_PER_VALUE * (ways.len() * part.len()) as u64)?;
-            let joined = ways
+                .hold(BYTES_PER_VALUE * (derivations.len() * part.len()) as u64)?;
+            let joined = derivations
                 .iter()
                 .flat_map(|start| part.iter().map(move |end| [&start[..], end].concat()));
-            ways = joined.collect();
+            derivations = joined.collect();
         }
-        Ok(ways)
+        Ok(derivations)
     }
 
-    fn one_of(&mut self, mut readings: Vec<B::Value>) -> Result<B::Value, B::Error> {
-        match readings.len() {
-            1 => Ok(readings.remove(0)),
-            _ => self.builder.ambiguity(readings),
+    /// Returns the only value, or else an `_ambig` node of them all.
+    fn one_of(&mut self, mut values: Vec<B::Value>) -> Result<B::Value, B::Error> {
+        match values.len() {
+            1 => Ok(values.remove(0)),
+            _ => self.builder.ambiguity(values),
         }
     }
 
-    /// What a family adds to the readings of its node.
-    fn readings_of(
+    /// Builds the values that one family contributes to its symbol node. A lone `_ambig` node gives its children.
+    fn family_values(
         &mut self,
         rule: RuleId,
-        ways: Vec<Vec<B::Value>>,
+        derivations: Vec<Vec<B::Value>>,
     ) -> Result<Vec<B::Value>, B::Error> {
-        let values = ways.into_iter().map(|children| self.node(rule, children));
+        let values = derivations
+            .into_iter()
+            .map(|children| self.node(rule, children));
         let values = values.collect::<Result<Vec<_>, _>>()?;
         Ok(match &values[..] {
             [only] => self.builder.readings(only).unwrap_or(values),
@@ -236,13 +252,13 @@ impl<B: TreeBuilder> Walk<'_, B> {
         }
         let mut parts = Vec::new();
         for (expands, child) in expands.zip(children) {
-            let readings = self
+            let alternatives = self
                 .builder
                 .readings(&child)
-                .map(|readings| self.flattened(readings));
-            parts.push(Rc::new(match readings {
-                Some(readings) if expands => readings.into_iter().map(|one| vec![one]).collect(),
-                Some(readings) => vec![vec![self.builder.ambiguity(readings)?]],
+                .map(|values| self.flattened(values));
+            parts.push(Rc::new(match alternatives {
+                Some(values) if expands => values.into_iter().map(|value| vec![value]).collect(),
+                Some(values) => vec![vec![self.builder.ambiguity(values)?]],
                 None => vec![vec![child]],
             }));
         }
@@ -254,8 +270,9 @@ impl<B: TreeBuilder> Walk<'_, B> {
         self.one_of(values)
     }
 
-    fn flattened(&mut self, readings: Vec<B::Value>) -> Vec<B::Value> {
-        let inner = |one: B::Value| self.builder.readings(&one).unwrap_or_else(|| vec![one]);
-        readings.into_iter().flat_map(inner).collect()
+    /// Replaces each `_ambig` node among the values by its children.
+    fn flattened(&mut self, values: Vec<B::Value>) -> Vec<B::Value> {
+        let inner = |value: B::Value| self.builder.readings(&value).unwrap_or_else(|| vec![value]);
+        values.into_iter().flat_map(inner).collect()
     }
 }

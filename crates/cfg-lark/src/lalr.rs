@@ -1,4 +1,4 @@
-//! Following Lark's LALR parser, token by token.
+//! Runs Lark's LALR parser, one token at a time.
 
 use cfg_core::{LimitExceeded, Limits, Meter, Nonterminal, Resource, RuleId};
 
@@ -7,14 +7,14 @@ use crate::parser::Parser;
 use crate::token::{DerivationStep, Failure, Token, TokenType};
 use crate::token_stream::TokenStream;
 
-/// A text has about as many steps as bytes, so a short one never has to move its steps.
+/// A text has about as many derivation steps as bytes. Reserving that many spares a short text any reallocation.
 const MAX_INITIAL_CAPACITY: usize = 4096;
 const STEPS_PER_ACTION: u64 = 10;
-/// The reductions that one token may cause beyond one for each rule and each state on the stack. A table whose
-/// conflicts were settled by force may reduce in a circle.
+/// The reductions that one token may cause, beyond one per rule and state on the stack. The limit is needed because a
+/// table with resolved conflicts can reduce in a cycle.
 const SPARE_REDUCTIONS: usize = 1 << 20;
 
-/// The states of the parser, from its start state on.
+/// The parser's stack of states. The start state is at the bottom, so it is never empty.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Stack(Vec<State>);
 
@@ -30,26 +30,26 @@ impl Stack {
     }
 }
 
-/// What came of a token.
+/// The result of feeding one token to the parser.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FeedResult {
-    /// It is on the stack.
+    /// The token was shifted.
     Shifted,
-    /// It is the end, and all before it is a sentence.
+    /// The token is the end of the input, and the tokens before it are a sentence.
     Accepted,
     /// The state on top has no action for it.
     Rejected,
 }
 
 impl Parser {
-    /// The stack before the first token. Nothing, if the parser is Earley's or this is none of the start symbols.
+    /// Returns the stack before the first token, or `None` if the parser is Earley's or `start` is not a start symbol.
     pub fn stack(&self, start: Nonterminal) -> Option<Stack> {
         let state = self
             .automaton
             .as_ref()?
             .starts
             .iter()
-            .position(|&one| one == start)?;
+            .position(|&symbol| symbol == start)?;
         let mut states = Vec::with_capacity(32);
         states.push(state as State);
         Some(Stack(states))
@@ -61,7 +61,7 @@ impl Parser {
             .expect("only an automaton gives a stack")
     }
 
-    /// Gives the parser a token, and tells `reduced` of each rule that it ends.
+    /// Feeds the parser one token, and calls `reduced` with each rule that it reduces.
     ///
     /// # Errors
     /// Past a limit.
@@ -74,9 +74,9 @@ impl Parser {
         mut reduced: impl FnMut(RuleId),
     ) -> Result<FeedResult, LimitExceeded> {
         let automaton = self.automaton();
-        let most =
+        let max_actions =
             SPARE_REDUCTIONS.saturating_add(states.len().saturating_mul(self.grammar.rule_count()));
-        for _ in 0..most {
+        for _ in 0..max_actions {
             meter.work(STEPS_PER_ACTION)?;
             let rule = match automaton.action(states[states.len() - 1], kind) {
                 None => return Ok(FeedResult::Rejected),
@@ -86,8 +86,9 @@ impl Parser {
                 }
                 Some(Action::Reduce(rule)) => self.grammar.rule(rule),
             };
+            debug_assert!(states.len() > rule.rhs().len());
             states.truncate(states.len() - rule.rhs().len());
-            let next = automaton.after(states[states.len() - 1], rule.lhs().into());
+            let next = automaton.goto(states[states.len() - 1], rule.lhs().into());
             states.push(
                 next.expect("a state that a rule starts in has a transition on its left side"),
             );
@@ -101,17 +102,18 @@ impl Parser {
         }
         Err(LimitExceeded::new(
             Resource::Work,
-            STEPS_PER_ACTION * most as u64,
+            STEPS_PER_ACTION * max_actions as u64,
         ))
     }
 
-    /// The kinds that the state on top has an action for.
+    /// Returns the token types for which the top state has an action.
     pub fn expected(&self, stack: &Stack) -> Vec<TokenType> {
         let has_action = |&kind: &TokenType| self.automaton().action(stack.state(), kind).is_some();
         (0..=self.end()).filter(has_action).collect()
     }
 
-    /// Those of them that are not refused after some reductions.
+    /// Returns the [expected](Self::expected) types that the parser would really take. An LALR parser can reduce on a
+    /// token and then reject it.
     pub fn accepted(&self, stack: &Stack, limits: &Limits) -> Vec<TokenType> {
         let mut kinds = self.expected(stack);
         kinds.retain(|&kind| {

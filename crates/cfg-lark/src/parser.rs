@@ -3,7 +3,7 @@
 use cfg_core::internal::lark::{Lark, Parser as Algorithm, notes};
 use cfg_core::internal::lexicon::Strategy;
 use cfg_core::{Grammar, GrammarError, Limits, Meter, Nonterminal};
-use cfg_scan::table::Table;
+use cfg_scan::table::RuleTable;
 
 use crate::automaton::{Automaton, Conflict};
 use crate::earley;
@@ -67,7 +67,7 @@ impl Parser {
         let Some(lark) = notes(grammar) else {
             return Ok(None);
         };
-        let table = Table::new(grammar)?;
+        let table = RuleTable::new(grammar)?;
         let _span = tracing::debug_span!("build Lark's tables").entered();
         let automaton = match lark.notes.parser {
             Algorithm::Lalr => Some(Automaton::build(grammar, &mut limits.meter())?),

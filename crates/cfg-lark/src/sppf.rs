@@ -1,7 +1,8 @@
-//! The forest of Lark's Earley parser, and the derivation in it that Lark prefers.
+//! The shared packed parse forest (SPPF) of Lark's Earley parser, and the derivation in it that Lark prefers.
 //!
-//! A *node* is a nonterminal or the start of a rule, over some text. Each of its *families* is one way to derive it: the
-//! node of all but the last symbol, and the child for that symbol.
+//! The terms are Scott's (2008). A *symbol node* is a nonterminal over a span, and an *intermediate node* is a prefix of
+//! a rule over a span. Each *family* of a node is one alternative: the node for all but the last symbol, and the child
+//! for that symbol.
 
 use cfg_core::{LimitExceeded, Meter, RuleId};
 
@@ -24,7 +25,7 @@ pub(crate) enum Child {
 pub(crate) struct Family {
     pub rule: RuleId,
     pub left: Option<NodeId>,
-    /// Nothing for an empty rule.
+    /// It is `None` for an empty rule.
     pub right: Option<Child>,
 }
 
@@ -36,8 +37,9 @@ impl Family {
 
 #[derive(Clone, Copy, Debug)]
 struct Node {
-    /// It is a nonterminal's.
-    is_whole: bool,
+    /// Whether it is a symbol node, and not an intermediate one.
+    is_symbol_node: bool,
+    /// The head of the linked list of its families.
     newest: Option<FamilyId>,
 }
 
@@ -45,17 +47,17 @@ struct Node {
 #[derive(Debug, Default)]
 pub struct Sppf {
     nodes: Vec<Node>,
-    /// Each with the one that its node had before it.
+    /// Each family, with the next older family of the same node.
     families: Vec<(Family, Option<FamilyId>)>,
-    /// Each with its priority.
+    /// Each token, with its priority.
     tokens: Vec<(Token, i32)>,
     pub(crate) root: NodeId,
 }
 
-/// For each family, the greatest sum of priorities in its derivations; or none at all, if the grammar has no priority.
+/// For each family, the greatest sum of priorities among its derivations. It is empty if the grammar has no priorities.
 pub(crate) struct Weights(Vec<f64>);
 
-/// What is left to do in a walk of one derivation.
+/// An entry on the stack of a depth-first walk.
 #[derive(Clone, Copy)]
 enum Task {
     Enter(Child),
@@ -63,19 +65,20 @@ enum Task {
     Leave(NodeId, FamilyId),
 }
 
-/// A node of the derivation so far that has another family to try.
-struct Choice {
+/// A backtracking point: a node of the current derivation that has untried families.
+struct ChoicePoint {
     node: NodeId,
-    /// The next one last.
+    /// The untried families, with the next one last.
     others: Vec<FamilyId>,
-    /// How many tasks and steps there were before it.
-    lengths: (usize, usize),
+    /// The lengths of the task stack and of the derivation when the node was entered.
+    task_count: usize,
+    step_count: usize,
 }
 
 impl Sppf {
-    pub(crate) fn add_node(&mut self, is_whole: bool) -> NodeId {
+    pub(crate) fn add_node(&mut self, is_symbol_node: bool) -> NodeId {
         self.nodes.push(Node {
-            is_whole,
+            is_symbol_node,
             newest: None,
         });
         self.nodes.len() as NodeId - 1
@@ -112,8 +115,8 @@ impl Sppf {
         self.nodes.len()
     }
 
-    pub(crate) fn is_whole(&self, node: NodeId) -> bool {
-        self.nodes[node as usize].is_whole
+    pub(crate) fn is_symbol_node(&self, node: NodeId) -> bool {
+        self.nodes[node as usize].is_symbol_node
     }
 
     pub(crate) fn family(&self, family: FamilyId) -> Family {
@@ -130,49 +133,51 @@ impl Sppf {
         })
     }
 
-    /// The families of a node, with the preferred one last: one that is not empty, then the heaviest, then that of the
-    /// earliest rule, and then the first that was found.
+    /// Returns a node's families with the preferred one last. Lark prefers a non-empty family, then the highest
+    /// priority, then the earliest rule, and then the family that was found first.
     pub(crate) fn ranked(&self, node: NodeId, weights: &Weights) -> Vec<FamilyId> {
         let mut families: Vec<FamilyId> = self.newest_first(node).collect();
         let weight = |family: FamilyId| weights.0.get(family as usize).copied().unwrap_or(0.0);
-        families.sort_by(|&one, &other| {
-            let (first, second) = (self.family(one), self.family(other));
+        families.sort_by(|&left, &right| {
+            let (first, second) = (self.family(left), self.family(right));
             (first.right.is_some().cmp(&second.right.is_some()))
-                .then(weight(one).total_cmp(&weight(other)))
+                .then(weight(left).total_cmp(&weight(right)))
                 .then(second.rule.cmp(&first.rule))
         });
         families
     }
 
-    /// Lark weighs each node once, depth first. So a family that leads back to a node above it weighs minus infinity.
+    /// Sums the priorities as Lark does: depth first, visiting each node once. So a family that leads back to an
+    /// ancestor gets minus infinity.
     pub(crate) fn weights(
         &self,
         parser: &Parser,
         meter: &mut Meter,
     ) -> Result<Weights, LimitExceeded> {
-        let (lark, unweighed) = (parser.lark(), Weights(Vec::new()));
-        let of_tokens =
+        let (lark, no_weights) = (parser.lark(), Weights(Vec::new()));
+        let has_token_priorities =
             parser.is_dynamic() && lark.notes.tokens.iter().any(|note| note.priority != 0);
-        if !of_tokens
+        if !has_token_priorities
             && lark
                 .notes
                 .rules
                 .values()
                 .all(|note| note.priority.is_none())
         {
-            return Ok(unweighed);
+            return Ok(no_weights);
         }
-        let mut of_families = vec![f64::NEG_INFINITY; self.families.len()];
-        let mut of_nodes = vec![f64::NEG_INFINITY; self.nodes.len()];
-        let mut is_met = vec![false; self.nodes.len()];
+        let mut family_weights = vec![f64::NEG_INFINITY; self.families.len()];
+        let mut node_weights = vec![f64::NEG_INFINITY; self.nodes.len()];
+        let mut is_visited = vec![false; self.nodes.len()];
+        // The flag marks the last `Leave` task of a node, after which all its families have their weights.
         let mut tasks = vec![(Task::Enter(Child::Node(self.root)), false)];
         while let Some((task, is_last)) = tasks.pop() {
             meter.work(STEPS_PER_VISIT)?;
             match task {
                 Task::Enter(Child::Node(node))
-                    if !std::mem::replace(&mut is_met[node as usize], true) =>
+                    if !std::mem::replace(&mut is_visited[node as usize], true) =>
                 {
-                    for (index, family) in self.ranked(node, &unweighed).into_iter().enumerate() {
+                    for (index, family) in self.ranked(node, &no_weights).into_iter().enumerate() {
                         tasks.push((Task::Leave(node, family), index == 0));
                         tasks.extend(
                             self.family(family)
@@ -187,26 +192,28 @@ impl Sppf {
                     let family = self.family(id);
                     let own = lark.rules()[family.rule.index()]
                         .priority
-                        .filter(|_| self.is_whole(node));
+                        .filter(|_| self.is_symbol_node(node));
                     let children = family.children().map(|child| match child {
-                        Child::Node(node) => of_nodes[node as usize],
+                        Child::Node(node) => node_weights[node as usize],
                         Child::Token(token) => self.tokens[token as usize].1.into(),
                     });
-                    of_families[id as usize] =
-                        children.fold(own.unwrap_or(0).into(), |sum: f64, one: f64| sum + one);
+                    family_weights[id as usize] = children
+                        .fold(own.unwrap_or(0).into(), |sum: f64, weight: f64| {
+                            sum + weight
+                        });
                     if is_last {
                         let all = self
                             .newest_first(node)
-                            .map(|family| of_families[family as usize]);
-                        of_nodes[node as usize] = all.fold(f64::NEG_INFINITY, f64::max);
+                            .map(|family| family_weights[family as usize]);
+                        node_weights[node as usize] = all.fold(f64::NEG_INFINITY, f64::max);
                     }
                 }
             }
         }
-        Ok(Weights(of_families))
+        Ok(Weights(family_weights))
     }
 
-    /// The derivation that takes the preferred family of each node, of those that do not lead back to a node above.
+    /// Returns the derivation that takes each node's preferred family, among those that do not lead to a cycle.
     ///
     /// # Errors
     /// Past a limit.
@@ -216,8 +223,8 @@ impl Sppf {
         meter: &mut Meter,
     ) -> Result<Vec<DerivationStep>, LimitExceeded> {
         let weights = self.weights(parser, meter)?;
-        let mut is_above = vec![false; self.nodes.len()];
-        let (mut steps, mut choices) = (Vec::new(), Vec::<Choice>::new());
+        let mut is_ancestor = vec![false; self.nodes.len()];
+        let (mut steps, mut choices) = (Vec::new(), Vec::<ChoicePoint>::new());
         let mut tasks = vec![Task::Enter(Child::Node(self.root))];
         while let Some(task) = tasks.pop() {
             meter.work(STEPS_PER_VISIT)?;
@@ -228,38 +235,39 @@ impl Sppf {
                     continue;
                 }
                 Task::Leave(node, family) => {
-                    steps.extend(
-                        self.is_whole(node)
-                            .then(|| DerivationStep::Reduce(self.family(family).rule)),
-                    );
-                    is_above[node as usize] = false;
+                    if self.is_symbol_node(node) {
+                        steps.push(DerivationStep::Reduce(self.family(family).rule));
+                    }
+                    is_ancestor[node as usize] = false;
                     choices.pop_if(|choice| choice.node == node);
                     continue;
                 }
-                Task::Enter(Child::Node(node)) if is_above[node as usize] => {
+                Task::Enter(Child::Node(node)) if is_ancestor[node as usize] => {
+                    // This is a cycle. Undo the walk back to the nearest ancestor that has another family.
                     let choice = choices
                         .pop()
                         .expect("each node has a derivation with no cycle");
-                    for task in tasks.drain(choice.lengths.0..) {
-                        if let Task::Leave(left, _) = task {
-                            is_above[left as usize] = false;
+                    debug_assert!(is_ancestor[choice.node as usize]);
+                    for task in tasks.drain(choice.task_count..) {
+                        if let Task::Leave(abandoned, _) = task {
+                            is_ancestor[abandoned as usize] = false;
                         }
                     }
-                    steps.truncate(choice.lengths.1);
+                    steps.truncate(choice.step_count);
                     (choice.node, choice.others)
                 }
                 Task::Enter(Child::Node(node)) => (node, self.ranked(node, &weights)),
             };
             let family = others.pop().expect("a node has a family");
             if !others.is_empty() {
-                let lengths = (tasks.len(), steps.len());
-                choices.push(Choice {
+                choices.push(ChoicePoint {
                     node,
                     others,
-                    lengths,
+                    task_count: tasks.len(),
+                    step_count: steps.len(),
                 });
             }
-            is_above[node as usize] = true;
+            is_ancestor[node as usize] = true;
             tasks.push(Task::Leave(node, family));
             tasks.extend(self.family(family).children().rev().map(Task::Enter));
         }

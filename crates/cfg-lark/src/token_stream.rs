@@ -10,7 +10,7 @@ use cfg_scan::text::error_token_length;
 use crate::lexer::{BASIC_CONTEXT, Context, Lexer};
 use crate::token::{Failure, Lexeme, Token, TokenType};
 
-/// The type of text that nothing matches.
+/// The type of an error token, whose text no rule matches.
 const UNKNOWN: TokenType = TokenType::MAX;
 
 /// What the end of a stream's text means.
@@ -28,13 +28,13 @@ pub(crate) struct TokenStream<'s, 'a> {
     at: usize,
     /// The last token that a pattern matched.
     last: Token,
-    /// What the indenter has made, and the parser has not yet asked for.
-    made: VecDeque<Result<Token, Failure>>,
+    /// The tokens and errors that the indenter has produced, and that the parser has not yet asked for.
+    queue: VecDeque<Result<Token, Failure>>,
     /// The indentation of each open block.
     levels: Vec<u64>,
     open_brackets: usize,
     ending: Ending,
-    /// All tokens that were handed out, if they are wanted.
+    /// All tokens returned so far, if the stream is recording.
     record: Option<Vec<Token>>,
 }
 
@@ -45,7 +45,7 @@ impl<'s, 'a> TokenStream<'s, 'a> {
             scanner,
             at: 0,
             last: Token::new(0, 0..0),
-            made: VecDeque::new(),
+            queue: VecDeque::new(),
             levels: Vec::new(),
             open_brackets: 0,
             ending: Ending::EndOfText,
@@ -76,30 +76,33 @@ impl<'s, 'a> TokenStream<'s, 'a> {
         Ok(token)
     }
 
+    /// As [`next`](Self::next), but without recording the token.
     #[inline]
     fn find(&mut self, context: Context) -> Result<Option<Token>, Failure> {
-        if let Some(made) = self.made.pop_front() {
-            return made.map(Some);
+        if let Some(queued) = self.queue.pop_front() {
+            return queued.map(Some);
         }
         let indentation = self.lexer.table.lexicon.indentation;
         while self.at < self.scanner.text.len() {
             let Lexeme { token, is_ignored } =
                 self.lexer.lexeme_at(self.scanner, context, self.at)?;
+            debug_assert!(token.end as usize > self.at, "Lark has no empty tokens");
             self.at = token.end as usize;
             if !is_ignored {
                 self.last = token;
-                if indentation.is_none_or(|made| self.passes_indenter(token, made)) {
+                if indentation.is_none_or(|indentation| self.passes_indenter(token, indentation)) {
                     return Ok(Some(token));
                 }
             }
         }
+        // At the end of the text, each call closes one open block.
         let closed =
             indentation.filter(|_| self.ending == Ending::EndOfText && self.levels.pop().is_some());
-        Ok(closed.map(|made| self.borrowing(made.dedent, self.last.end)))
+        Ok(closed.map(|indentation| self.indenter_token(indentation.dedent, self.last.end)))
     }
 
-    /// A token of the indenter's, at the place of the last that was matched.
-    fn borrowing(&self, terminal: Terminal, text_start: u32) -> Token {
+    /// Makes a token of the indenter. As in Lark, it has the offsets of the last matched token.
+    fn indenter_token(&self, terminal: Terminal, text_start: u32) -> Token {
         Token {
             kind: terminal.index() as TokenType,
             text_start,
@@ -107,45 +110,49 @@ impl<'s, 'a> TokenStream<'s, 'a> {
         }
     }
 
-    /// Whether a token goes on to the parser. The tokens that it calls for are put in line.
-    fn passes_indenter(&mut self, token: Token, made: Indentation) -> bool {
+    /// Runs the indenter on a token, and queues the `INDENT` or `DEDENT`s that follow it. Returns `false` if the token
+    /// is dropped, as a newline between brackets is.
+    fn passes_indenter(&mut self, token: Token, indentation: Indentation) -> bool {
         let is = |terminal: Terminal| terminal.index() == token.kind as usize;
         let brackets = &self.lexer.table.lexicon.brackets;
         if brackets.iter().any(|pair| is(pair.0)) {
             self.open_brackets += 1;
         } else if brackets.iter().any(|pair| is(pair.1)) {
             self.open_brackets = self.open_brackets.saturating_sub(1);
-        } else if is(made.newline) && self.open_brackets > 0 {
+        } else if is(indentation.newline) && self.open_brackets > 0 {
             return false;
-        } else if is(made.newline)
+        } else if is(indentation.newline)
             && let Some((_, line)) =
                 self.scanner.text[token.start as usize..self.at].rsplit_once('\n')
         {
-            self.indent_to(line, made);
+            self.indent_to(line, indentation);
         }
         true
     }
 
-    fn indent_to(&mut self, line: &str, made: Indentation) {
+    /// Queues the tokens that make the indentation `line` the innermost one, or an error if no open block has it.
+    fn indent_to(&mut self, line: &str, indentation: Indentation) {
         let count = |blank: char| line.matches(blank).count() as u64;
-        let width = count(' ') + count('\t') * u64::from(made.lark_tab.unwrap_or(1));
+        let width = count(' ') + count('\t') * u64::from(indentation.lark_tab.unwrap_or(1));
         let text_start = (self.at - line.len()) as u32;
         let innermost = |levels: &[u64]| levels.last().copied().unwrap_or(0);
         if width > innermost(&self.levels) {
             self.levels.push(width);
-            self.made
-                .push_back(Ok(self.borrowing(made.indent, text_start)));
+            self.queue
+                .push_back(Ok(self.indenter_token(indentation.indent, text_start)));
         }
         while self.levels.pop_if(|level| *level > width).is_some() {
-            self.made
-                .push_back(Ok(self.borrowing(made.dedent, text_start)));
+            self.queue
+                .push_back(Ok(self.indenter_token(indentation.dedent, text_start)));
         }
+        debug_assert!(innermost(&self.levels) <= width);
         if width != innermost(&self.levels) {
-            self.made.push_back(Err(Failure::Dedent(self.at)));
+            self.queue.push_back(Err(Failure::Dedent(self.at)));
         }
     }
 
-    /// Records what is left after a failure, as the basic lexer cuts it. Returns where a bad dedent is, if there is one.
+    /// After a failure, records the remaining tokens as the basic lexer finds them. Returns the offset of the first bad
+    /// dedent, if there is one.
     pub fn record_rest(&mut self, failure: Failure) -> Result<Option<usize>, ParseError> {
         let mut bad_dedent = None;
         // Where the contextual lexer found nothing, the basic one may still name the token.

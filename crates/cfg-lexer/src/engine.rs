@@ -1,4 +1,4 @@
-//! An engine and a lexer as one.
+//! [`WithLexer`]: an engine combined with a lexer.
 
 use cfg_core::{
     Count, Engine, Forest, Grammar, GrammarError, Input, Limits, Meter, ParseError, WeightedTree,
@@ -41,10 +41,10 @@ impl Engine for WithLexer {
 
     fn parse(&self, text: &str) -> Result<Forest, ParseError> {
         let parse = |input: &Input| self.parse_input(input);
-        (self
+        let (_, result) = self
             .lexer
-            .tokenize_for(text, &self.default_limits(), parse)?)
-        .1
+            .tokenize_for(text, &self.default_limits(), parse)?;
+        result
     }
 
     fn run_recognize(&self, input: &Input, meter: &mut Meter) -> Result<(), ParseError> {

@@ -1,36 +1,38 @@
-//! Taking the preferred offer at every place, into an [`Input`].
+//! Greedy tokenization: takes the preferred candidate at every position, and writes the tokens to an [`Input`].
 
 use cfg_core::internal::lexicon::{InputTuning, LexerAction, LexicalError};
 use cfg_core::{Grammar, Input, InputBuilder, Limits, ParseError, TokenKind};
 
 use crate::layout::Token;
-use crate::steps::{State, Stepper};
-use cfg_scan::matching::{Quick, VerdictId};
+use crate::steps::{LexerState, Stepper};
+use cfg_scan::matching::{FastMatch, WinnerId};
 use cfg_scan::text::strip_bom;
 
-/// The meter is told of quick matches once for this many bytes.
-const BYTES_BETWEEN_REPORTS: usize = 1 << 16;
+/// The fast loop returns after this many bytes, so that the meter can be charged.
+const BYTES_BETWEEN_CHARGES: usize = 1 << 16;
 
-/// What the tight loop does on a verdict.
+/// What the fast loop does with one of the DFA's winners.
 #[derive(Clone, Copy, Debug)]
-enum Action {
+enum FastAction {
     Skip,
     Push(TokenKind),
-    /// It changes the lexer's state, so the loop ends.
+    /// The rule changes the lexer's state, so the fast loop ends.
     Leave,
     NotYetKnown,
 }
 
+/// Collects tokens into an [`Input`].
 #[derive(Debug)]
-pub(crate) struct Output<'a> {
+pub(crate) struct TokenWriter<'a> {
     builder: InputBuilder<'a>,
-    /// The length of the byte-order mark.
+    /// The length of the byte-order mark. Tokens arrive with offsets that exclude it.
     offset: usize,
-    /// By verdict. The kind of a token with several terminals belongs to one input, so these are not kept longer.
-    actions: Vec<Action>,
+    /// Indexed by [`WinnerId`]. The kind of a token with several terminals is valid only in one input, so these are
+    /// not cached between texts.
+    actions: Vec<FastAction>,
 }
 
-impl<'a> Output<'a> {
+impl<'a> TokenWriter<'a> {
     pub fn new(grammar: &'a Grammar, text: &'a str, limits: &Limits) -> Result<Self, ParseError> {
         Ok(Self {
             builder: InputBuilder::new(grammar, text, limits)?,
@@ -45,6 +47,7 @@ impl<'a> Output<'a> {
         self.builder.push_trusted(kind, bytes)
     }
 
+    /// Returns the input, with the lexical errors that the stepper has recorded.
     pub fn build(mut self, stepper: &Stepper<'_>) -> Input {
         for LexicalError { byte, kind } in stepper.lexical_errors.iter().cloned() {
             let byte = byte + self.offset;
@@ -53,20 +56,25 @@ impl<'a> Output<'a> {
         self.builder.build()
     }
 
-    /// Adds the tokens from `state` on, and returns the state at the end of the text.
+    /// Tokenizes greedily from `state` on, and returns the state at the end of the text.
     pub fn push_rest(
         &mut self,
         stepper: &mut Stepper<'_>,
-        mut state: State,
-    ) -> Result<State, ParseError> {
+        mut state: LexerState,
+    ) -> Result<LexerState, ParseError> {
         let has_layout = stepper.scanner.table.has_layout();
         while state.at < stepper.scanner.text.len() {
-            if !has_layout && state.more_from.is_none() && state.at >= stepper.scanner.horizon {
-                let end = self.push_quick_matches(stepper, state)?;
+            // The fast loop takes as many lexemes as it can. One general step then handles the lexeme that stopped it.
+            if !has_layout
+                && state.more_from.is_none()
+                && state.at >= stepper.scanner.full_scan_until
+            {
+                let end = self.push_fast_matches(stepper, state)?;
                 stepper.scanner.meter.work((end - state.at) as u64)?;
                 state = state.moved_to(end);
             }
             let step = stepper.first_step(state)?;
+            debug_assert!(step.next > state, "every step makes progress");
             step.tokens.iter().try_for_each(|token| self.push(token))?;
             state = step.next;
         }
@@ -77,31 +85,32 @@ impl<'a> Output<'a> {
         Ok(state)
     }
 
-    /// The tight loop: it takes pieces that a quick match settles and that change nothing but the place, and returns
-    /// where it stopped. A quick match needs a character after its piece, so that is before the end of the text.
+    /// The fast loop. It takes lexemes while a fast match decides them and they change only the position, and returns
+    /// the offset where it stopped. A fast match needs a character after its lexeme, so that is before the text's end.
     #[inline(never)]
-    fn push_quick_matches(
+    fn push_fast_matches(
         &mut self,
         stepper: &mut Stepper<'_>,
-        state: State,
+        state: LexerState,
     ) -> Result<usize, ParseError> {
         let (table, text) = (stepper.scanner.table, stepper.scanner.text);
         let (mut at, offset) = (state.at, self.offset);
         let mut start = stepper.scanner.dfa.start(table, state.mode, text, at);
-        let last = at + BYTES_BETWEEN_REPORTS;
+        let last = at + BYTES_BETWEEN_CHARGES;
         while at < last {
-            let Quick::Won { verdict, end } = stepper.scanner.dfa.quick_match(start, text, at)
+            let FastMatch::Decided { winner, end } =
+                stepper.scanner.dfa.fast_match(start, text, at)
             else {
                 break;
             };
-            match self.actions.get(usize::from(verdict)) {
-                Some(Action::Skip) => {}
-                Some(&Action::Push(kind)) => {
+            match self.actions.get(usize::from(winner)) {
+                Some(FastAction::Skip) => {}
+                Some(&FastAction::Push(kind)) => {
                     self.builder.push_trusted(kind, at + offset..end + offset)?
                 }
-                Some(Action::Leave) => break,
-                Some(Action::NotYetKnown) | None => {
-                    self.learn(stepper, verdict);
+                Some(FastAction::Leave) => break,
+                Some(FastAction::NotYetKnown) | None => {
+                    self.cache_action(stepper, winner);
                     continue;
                 }
             }
@@ -110,21 +119,23 @@ impl<'a> Output<'a> {
                 start = stepper.scanner.dfa.start(table, state.mode, text, at);
             }
         }
+        debug_assert!(at < text.len());
         Ok(at)
     }
 
+    /// Works out the action for a winner that this input has not met before.
     #[cold]
-    fn learn(&mut self, stepper: &Stepper<'_>, verdict: VerdictId) {
-        let offer = stepper.scanner.dfa.verdict(verdict);
-        let lexeme = stepper.scanner.table.lexeme(offer.first.lexeme);
-        let index = usize::from(verdict);
+    fn cache_action(&mut self, stepper: &Stepper<'_>, winner: WinnerId) {
+        let candidate = stepper.scanner.dfa.winner(winner);
+        let rule = stepper.scanner.table.rule(candidate.first.rule);
+        let index = usize::from(winner);
         let length = self.actions.len().max(index + 1);
-        self.actions.resize(length, Action::NotYetKnown);
-        self.actions[index] = match lexeme.outcome {
-            _ if !lexeme.changes.is_empty() => Action::Leave,
-            LexerAction::More => Action::Leave,
-            LexerAction::Skip => Action::Skip,
-            LexerAction::Token(_) => Action::Push(self.builder.kind_of(&offer.terminals)),
+        self.actions.resize(length, FastAction::NotYetKnown);
+        self.actions[index] = match rule.action {
+            _ if !rule.changes.is_empty() => FastAction::Leave,
+            LexerAction::More => FastAction::Leave,
+            LexerAction::Skip => FastAction::Skip,
+            LexerAction::Token(_) => FastAction::Push(self.builder.kind_of(&candidate.terminals)),
         };
     }
 }

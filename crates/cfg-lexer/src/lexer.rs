@@ -7,27 +7,27 @@ use cfg_core::internal::lark::grammar_limits;
 use cfg_core::internal::lexicon::Strategy;
 use cfg_core::{Engine, Grammar, GrammarError, Input, Limits, ParseError, Terminal};
 
-use crate::greedy::Output;
+use crate::greedy::TokenWriter;
 use crate::layout::Token;
-use crate::search::{Outlooks, Rules, Search, is_in_every_sentence};
-use crate::steps::{State, Stepper};
+use crate::search::{PredictionCache, SearchGrammar, TokenSearch, is_in_every_sentence};
+use crate::steps::{LexerState, Stepper};
 use cfg_lark::Parser as LarkParser;
 use cfg_scan::matching::{Dfa, Scanner};
-use cfg_scan::survey::Survey;
-use cfg_scan::table::Table;
+use cfg_scan::sampling::Sampler;
+use cfg_scan::table::RuleTable;
 use cfg_scan::text::strip_bom;
 
 /// Makes inputs of text for one grammar. Threads may share it.
 pub struct Lexer {
     grammar: Grammar,
     /// Nothing for a grammar that splits its text by itself.
-    table: Option<Table>,
+    table: Option<RuleTable>,
     /// It cuts the texts of a grammar that was written for Lark.
     lark: Option<Box<LarkParser>>,
     /// Whether every sentence has the terminal for the end of the input.
     needs_end_token: bool,
     /// Laid out for the first search.
-    rules: OnceLock<Rules>,
+    rules: OnceLock<SearchGrammar>,
     /// One for each thread that is at work at one time.
     caches: Mutex<Vec<Cache>>,
 }
@@ -36,7 +36,7 @@ pub struct Lexer {
 #[derive(Default)]
 struct Cache {
     dfa: Dfa,
-    outlooks: Outlooks,
+    prediction_cache: PredictionCache,
 }
 
 /// The start of a text, and how it can go on. [`Lexer::prefix`] makes one.
@@ -82,7 +82,7 @@ impl Lexer {
         let _span = tracing::debug_span!("compile lexer").entered();
         let table = grammar
             .needs_lexer()
-            .then(|| Table::new(grammar))
+            .then(|| RuleTable::new(grammar))
             .transpose()?;
         let end = table.as_ref().and_then(|table| table.lexicon.end);
         Ok(Self {
@@ -211,8 +211,8 @@ impl Lexer {
 
     /// Returns sample texts for the grammar's patterns, or `None` if it has none. It is for allparse's own crates.
     #[doc(hidden)]
-    pub fn survey(&self) -> Option<Survey<'_>> {
-        self.table.as_ref().map(Survey::new)
+    pub fn sampler(&self) -> Option<Sampler<'_>> {
+        self.table.as_ref().map(Sampler::new)
     }
 
     /// What follows Lark's parser, if the grammar was written for that.
@@ -222,20 +222,20 @@ impl Lexer {
     }
 
     /// The table, if the preferred tokens are a guess that an engine should try before any search.
-    fn guessing_table(&self) -> Option<&Table> {
+    fn guessing_table(&self) -> Option<&RuleTable> {
         (self.table.as_ref()).filter(|table| self.lark.is_none() && asks_rules(table))
     }
 
     /// The preferred token at every place, and some empty tokens at the end.
     fn preferred_tokens(
         &self,
-        table: &Table,
+        table: &RuleTable,
         text: &str,
         limits: &Limits,
         end_tokens: usize,
     ) -> Result<Input, ParseError> {
         self.cut(table, text, limits, |stepper, mut output, _| {
-            let state = output.push_rest(stepper, State::default())?;
+            let state = output.push_rest(stepper, LexerState::default())?;
             let mut last = stepper.last_tokens(state);
             for _ in 0..end_tokens {
                 let terminals = stepper.empty_token(state, state.at)?;
@@ -251,52 +251,66 @@ impl Lexer {
 
     fn search(
         &self,
-        table: &Table,
+        table: &RuleTable,
         text: &str,
         limits: &Limits,
         is_prefix: bool,
     ) -> Result<Prefix, ParseError> {
-        let rules = self.rules.get_or_init(|| Rules::new(&self.grammar));
-        self.cut(table, text, limits, |stepper, mut output, outlooks| {
-            let mut search = Search::run(stepper, rules, outlooks)?;
-            let stop = search.write(&mut output, is_prefix)?;
-            let expected = if is_prefix { search.expected()? } else { None };
-            let can_end = search.has_sentence();
-            if let Some(stop) = stop {
-                // The tokens after a fault are the preferred ones.
-                let end = output.push_rest(stepper, stop)?;
-                if expected.is_none() {
-                    (stepper.last_tokens(end).iter()).try_for_each(|token| output.push(token))?;
+        let rules = self.rules.get_or_init(|| SearchGrammar::new(&self.grammar));
+        self.cut(
+            table,
+            text,
+            limits,
+            |stepper, mut output, prediction_cache| {
+                let mut search = TokenSearch::run(stepper, rules, prediction_cache)?;
+                let stop = search.write(&mut output, is_prefix)?;
+                let expected = if is_prefix { search.expected()? } else { None };
+                let can_end = search.has_sentence();
+                if let Some(stop) = stop {
+                    // The tokens after a fault are the preferred ones.
+                    let end = output.push_rest(stepper, stop)?;
+                    if expected.is_none() {
+                        (stepper.last_tokens(end).iter())
+                            .try_for_each(|token| output.push(token))?;
+                    }
                 }
-            }
-            Ok(Prefix {
-                input: output.build(stepper),
-                expected,
-                can_end,
-            })
-        })
+                Ok(Prefix {
+                    input: output.build(stepper),
+                    expected,
+                    can_end,
+                })
+            },
+        )
     }
 
     /// Lends a job all that cutting one text takes.
     fn cut<T>(
         &self,
-        table: &Table,
+        table: &RuleTable,
         text: &str,
         limits: &Limits,
-        job: impl FnOnce(&mut Stepper<'_>, Output<'_>, &mut Outlooks) -> Result<T, ParseError>,
+        job: impl FnOnce(
+            &mut Stepper<'_>,
+            TokenWriter<'_>,
+            &mut PredictionCache,
+        ) -> Result<T, ParseError>,
     ) -> Result<T, ParseError> {
         let _span = tracing::debug_span!("lex", bytes = text.len()).entered();
-        let output = Output::new(&self.grammar, text, limits)?;
+        let output = TokenWriter::new(&self.grammar, text, limits)?;
         let caches = || self.caches.lock().unwrap_or_else(PoisonError::into_inner);
         let mut cache = caches().pop().unwrap_or_default();
         let scanner = Scanner::new(table, &mut cache.dfa, strip_bom(text), limits.meter());
-        let result = job(&mut Stepper::new(scanner), output, &mut cache.outlooks);
+        let result = job(
+            &mut Stepper::new(scanner),
+            output,
+            &mut cache.prediction_cache,
+        );
         caches().push(cache);
         result
     }
 }
 
 /// Whether the rules have a say in how a text is cut.
-fn asks_rules(table: &Table) -> bool {
+fn asks_rules(table: &RuleTable) -> bool {
     table.lexicon.strategy != Strategy::Alone || table.has_empty_tokens()
 }

@@ -1,12 +1,12 @@
-//! Cuts text into the tokens of a grammar that has `%token` or `%skip` patterns.
+//! Tokenizes text for a grammar that has `%token` or `%skip` patterns.
 //!
 //! By default the longest match wins. Where several terminals match the same text, as a keyword and a name do, the
-//! token is all of them and the grammar decides. With no `%skip`, white space between tokens is skipped, unless the
-//! grammar says `%split chars`. Text that nothing matches is a token that no rule takes, so it is a rejection at its
-//! place. A grammar's directives add the rest: `%lexer contextual`, reserved words, priorities, comments that nest,
-//! modes and indentation. The page `docs/lexer.md` of the manual defines them.
+//! token has all of them and the grammar decides. With no `%skip`, white space between tokens is skipped, unless the
+//! grammar says `%split chars`. Text that no pattern matches becomes an error token, which no rule accepts, so the
+//! parser rejects the input at that position. Directives add `%lexer contextual`, reserved words, priorities, nested
+//! comments, modes and indentation. The manual's page `docs/lexer.md` defines them.
 //!
-//! [`Lexer`] makes an [`Input`](cfg_core::Input); [`WithLexer`] makes any engine take text.
+//! [`Lexer`] makes an [`Input`](cfg_core::Input) from text. [`WithLexer`] lets any engine parse text.
 //!
 //! ```
 //! use cfg_core::{Grammar, Limits};
@@ -20,7 +20,7 @@
 
 // `cfg-scan` finds the candidate matches at a position. `steps` applies one, with its mode changes and its `layout`.
 // `greedy` takes the preferred candidate everywhere, and `search` finds the preferred tokenization that is a sentence.
-// For a grammar that was written for Lark, `cfg-lark` takes the place of those two.
+// For a grammar that was written for Lark, `cfg-lark` replaces those two.
 
 mod engine;
 mod greedy;

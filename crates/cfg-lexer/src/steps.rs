@@ -1,35 +1,39 @@
-//! Taking an offer: the tokens that it comes to, and the state that it leaves the lexer in.
+//! Lexer steps. A *step* applies one candidate: it emits zero or more tokens, and leads to a new lexer state.
 
 use cfg_core::internal::lexicon::{
     LexerAction, LexicalError, LexicalErrorKind, ModeChange, Strategy,
 };
 use cfg_core::{LimitExceeded, Tool};
 
-use crate::layout::{BadDedent, Layout, Page, Token, Tokens};
-use cfg_scan::choice::{Match, Offer, Terminals};
+use crate::layout::{BadDedent, Layout, LayoutContext, Token, Tokens};
+use cfg_scan::choice::{Candidate, Match, Terminals};
 use cfg_scan::matching::Scanner;
 use cfg_scan::stacks::{Stack, Stacks};
 use cfg_scan::table::{LexerRuleId, ModeId};
 use cfg_scan::text::error_token_length;
 
-/// Patterns that match nothing may change the mode this often in a row. More than that is taken for a circle.
-const MOST_EMPTY_STEPS: u8 = 16;
+/// The limit on consecutive mode changes by empty matches. More are assumed to be a cycle.
+const MAX_EMPTY_STEPS: u8 = 16;
 
-/// A place between two pieces, with all that the text before it means for the rest. Every step leads to a greater one.
+/// A position between two lexemes, with everything about the earlier text that affects the rest.
+///
+/// Every step leads to a greater state in the derived order, which the search relies on. So `at` and `empty_steps`
+/// must stay the first fields.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct State {
+pub(crate) struct LexerState {
     pub at: usize,
-    /// The steps in a row that have read nothing.
+    /// The number of consecutive steps that have consumed nothing.
     empty_steps: u8,
     pub mode: ModeId,
-    /// The modes to go back to.
-    remembered: Stack,
-    /// Where the next piece really starts, after a `%more`.
+    /// The modes that `pop` returns to.
+    mode_stack: Stack,
+    /// After a `%more`, the offset at which the next lexeme really starts.
     pub more_from: Option<u32>,
     layout: Layout,
 }
 
-impl State {
+impl LexerState {
+    /// Returns this state at another offset.
     pub fn moved_to(self, at: usize) -> Self {
         if at == self.at {
             self
@@ -43,17 +47,19 @@ impl State {
     }
 }
 
+/// The tokens that one lexeme emits, and the state after it.
 #[derive(Debug)]
-pub(crate) struct Step {
+pub(crate) struct LexerStep {
     pub tokens: Tokens,
-    pub next: State,
+    pub next: LexerState,
 }
 
+/// Computes the steps from any lexer state of one text.
 #[derive(Debug)]
 pub(crate) struct Stepper<'a> {
     pub scanner: Scanner<'a>,
     stacks: Stacks,
-    /// The first flaw of each kind.
+    /// The first error of each kind.
     pub lexical_errors: Vec<LexicalError>,
 }
 
@@ -66,92 +72,97 @@ impl<'a> Stepper<'a> {
         }
     }
 
-    /// The preferred step before the end of the text. Text that nothing matches is a token that no rule takes.
-    pub fn first_step(&mut self, state: State) -> Result<Step, LimitExceeded> {
-        let mut offer = self.scanner.first_offer(state.mode, state.at)?;
-        self.note_unfinished(state, offer.is_some());
-        if offer.is_none() {
-            offer = self.empty_offers(state)?.into_iter().next();
+    /// Returns the preferred step from a state before the end of the text. Unmatched text becomes an error token.
+    pub fn first_step(&mut self, state: LexerState) -> Result<LexerStep, LimitExceeded> {
+        let mut candidate = self.scanner.first_candidate(state.mode, state.at)?;
+        self.record_unfinished(state, candidate.is_some());
+        if candidate.is_none() {
+            candidate = self.empty_candidates(state)?.into_iter().next();
         }
         self.scanner.meter.fits(self.stacks.bytes())?;
-        Ok(match offer {
-            Some(offer) => self.take(state, offer),
+        Ok(match candidate {
+            Some(candidate) => self.apply(state, candidate),
             None => {
                 let end = state.at + error_token_length(&self.scanner.text[state.at..]);
-                let next = State {
+                let next = LexerState {
                     more_from: None,
                     ..state.moved_to(end)
                 };
-                self.unknown(state.at, next)
+                self.error(state.at, next)
             }
         })
     }
 
-    /// The steps before the end of the text that the rules may choose from, in the order of preference.
-    pub fn steps(&mut self, state: State) -> Result<Vec<Step>, LimitExceeded> {
+    /// Returns the steps that the grammar may choose from, in order of preference. The state must be before the end.
+    pub fn steps(&mut self, state: LexerState) -> Result<Vec<LexerStep>, LimitExceeded> {
         if self.scanner.table.lexicon.strategy == Strategy::Alone {
             return Ok(vec![self.first_step(state)?]);
         }
         self.scanner.scan(state.mode, state.at)?;
-        self.note_unfinished(state, !self.scanner.offers.is_empty());
-        let mut offers = std::mem::take(&mut self.scanner.offers);
-        offers.extend(self.empty_offers(state)?);
-        let steps = offers
+        self.record_unfinished(state, !self.scanner.candidates.is_empty());
+        let mut candidates = std::mem::take(&mut self.scanner.candidates);
+        candidates.extend(self.empty_candidates(state)?);
+        let steps = candidates
             .drain(..)
-            .map(|offer| self.take(state, offer))
+            .map(|candidate| self.apply(state, candidate))
             .collect();
-        self.scanner.offers = offers;
+        self.scanner.candidates = candidates;
         Ok(steps)
     }
 
-    /// ANTLR's lexer tries its rules once more at the end, if the text is empty or a `%more` is open. One that reads
-    /// that end comes before one that just matches nothing.
-    pub fn step_at_end(&mut self, state: State) -> Result<Option<Step>, LimitExceeded> {
+    /// ANTLR's lexer tries its rules once more at the end of the text, if the text is empty or a `%more` is open.
+    /// Returns that step, if there is one. A rule that consumes `EOF` beats one that merely matches the empty string.
+    pub fn step_at_end(&mut self, state: LexerState) -> Result<Option<LexerStep>, LimitExceeded> {
         let (table, mut found) = (self.scanner.table, Vec::new());
         let is_open = state.at == 0 || state.more_from.is_some();
         if !is_open || table.grammar.native_tool() != Tool::Antlr {
             return Ok(None);
         }
-        for &id in &table.mode(state.mode).lexemes {
-            let traits = table.lexeme(id).traits;
-            if traits.is_nullable && self.scanner.matches_empty(id, state.at)? {
-                found.push((!traits.has_assertion, id));
+        for &id in &table.mode(state.mode).rules {
+            let properties = table.rule(id).properties;
+            if properties.is_nullable && self.scanner.matches_empty(id, state.at)? {
+                found.push((!properties.has_assertion, id));
             }
         }
         Ok(found.into_iter().min().map(|(_, id)| {
-            let offer = Offer {
+            let candidate = Candidate {
                 first: Match::new(id, state.at),
-                terminals: table.lexeme(id).terminal().into_iter().collect(),
+                terminals: table.rule(id).terminal().into_iter().collect(),
             };
-            self.take(state, offer)
+            self.apply(state, candidate)
         }))
     }
 
-    /// The tokens that the end of the text comes to.
-    pub fn last_tokens(&mut self, state: State) -> Tokens {
+    /// Returns the tokens that the end of the text emits: the last `NEWLINE` and `DEDENT`s, or an error token for an
+    /// open `%more`.
+    pub fn last_tokens(&mut self, state: LexerState) -> Tokens {
         let mut tokens = Tokens::new();
         match state.more_from {
             Some(start) => {
-                self.note(
+                self.record_error(
                     start as usize,
                     LexicalErrorKind::Unclosed(Some("token".into())),
                 );
-                tokens.push(Token::unknown(start as usize..state.at));
+                tokens.push(Token::error(start as usize..state.at));
             }
-            None => state.layout.finish(&mut self.page(&mut tokens)),
+            None => state.layout.finish(&mut self.context(&mut tokens)),
         }
         tokens
     }
 
-    /// The terminals of an empty token at a place, in the mode of `state`. There may be none.
-    pub fn empty_token(&mut self, state: State, at: usize) -> Result<Terminals, LimitExceeded> {
+    /// Returns the terminals that an empty token has at `at`, in the mode of `state`. There may be none.
+    pub fn empty_token(
+        &mut self,
+        state: LexerState,
+        at: usize,
+    ) -> Result<Terminals, LimitExceeded> {
         let (table, mut terminals) = (self.scanner.table, Terminals::new());
         if state.more_from.is_some() {
             return Ok(terminals);
         }
-        for &lexeme in &table.mode(state.mode).empty_tokens {
-            if self.scanner.matches_empty(lexeme, at)? {
-                terminals.extend(table.lexeme(lexeme).terminal());
+        for &rule in &table.mode(state.mode).nullable_tokens {
+            if self.scanner.matches_empty(rule, at)? {
+                terminals.extend(table.rule(rule).terminal());
             }
         }
         terminals.extend(table.lexicon.end.filter(|_| at == self.scanner.text.len()));
@@ -160,73 +171,75 @@ impl<'a> Stepper<'a> {
         Ok(terminals)
     }
 
-    /// The offers that read nothing and change the mode. They come after all others.
-    fn empty_offers(&mut self, state: State) -> Result<Vec<Offer>, LimitExceeded> {
-        let (table, mut offers) = (self.scanner.table, Vec::new());
-        for &lexeme in &table.mode(state.mode).empty_changes {
-            if state.empty_steps < MOST_EMPTY_STEPS
-                && self.scanner.matches_empty(lexeme, state.at)?
-            {
-                offers.push(Offer {
-                    first: Match::new(lexeme, state.at),
-                    terminals: table.lexeme(lexeme).terminal().into_iter().collect(),
+    /// Returns the candidates that consume nothing and change the mode. They rank after all others.
+    fn empty_candidates(&mut self, state: LexerState) -> Result<Vec<Candidate>, LimitExceeded> {
+        let (table, mut candidates) = (self.scanner.table, Vec::new());
+        for &rule in &table.mode(state.mode).nullable_mode_changes {
+            if state.empty_steps < MAX_EMPTY_STEPS && self.scanner.matches_empty(rule, state.at)? {
+                candidates.push(Candidate {
+                    first: Match::new(rule, state.at),
+                    terminals: table.rule(rule).terminal().into_iter().collect(),
                 });
             }
         }
-        Ok(offers)
+        Ok(candidates)
     }
 
-    fn take(&mut self, state: State, Offer { first, terminals }: Offer) -> Step {
-        let lexeme = self.scanner.table.lexeme(first.lexeme);
+    /// Applies a candidate: first its mode changes, and then its lexer action.
+    fn apply(&mut self, state: LexerState, Candidate { first, terminals }: Candidate) -> LexerStep {
+        debug_assert!(first.end >= state.at);
+        let rule = self.scanner.table.rule(first.rule);
         let start = state.more_from.map_or(state.at, |start| start as usize);
-        let mut next = State {
+        let mut next = LexerState {
             more_from: None,
             ..state.moved_to(first.end)
         };
         next.empty_steps += u8::from(first.end == state.at);
         if first.is_unclosed {
-            self.note_unclosed(start, first.lexeme);
-            return self.unknown(start, next);
+            self.record_unclosed(start, first.rule);
+            return self.error(start, next);
         }
-        for change in &lexeme.changes {
-            (next.mode, next.remembered) = match (change, self.stacks.pop(next.remembered)) {
+        for change in &rule.changes {
+            (next.mode, next.mode_stack) = match (change, self.stacks.pop(next.mode_stack)) {
                 (&ModeChange::Push(mode), _) => {
-                    (mode, self.stacks.push(next.remembered, next.mode))
+                    (mode, self.stacks.push(next.mode_stack, next.mode))
                 }
-                (&ModeChange::Set(mode), _) => (mode, next.remembered),
+                (&ModeChange::Set(mode), _) => (mode, next.mode_stack),
                 (ModeChange::Pop, Some(earlier)) => earlier,
                 (ModeChange::Pop, None) => {
-                    self.note(start, LexicalErrorKind::EmptyModeStack);
-                    return self.unknown(start, next);
+                    self.record_error(start, LexicalErrorKind::EmptyModeStack);
+                    return self.error(start, next);
                 }
             };
         }
         let (mut tokens, bytes) = (Tokens::new(), start..first.end);
-        match lexeme.outcome {
+        match rule.action {
             LexerAction::More => next.more_from = Some(start as u32),
-            LexerAction::Skip => next.layout.skip(&mut self.page(&mut tokens), bytes),
+            LexerAction::Skip => next.layout.skip(&mut self.context(&mut tokens), bytes),
             LexerAction::Token(_) => {
                 let token = Token { terminals, bytes };
-                if let Err(BadDedent { at }) = next.layout.token(&mut self.page(&mut tokens), token)
+                if let Err(BadDedent { at }) =
+                    next.layout.token(&mut self.context(&mut tokens), token)
                 {
-                    // Whether the blocks could end here is beside the point.
+                    // Drop the `DEDENT`s, so that the parser reports the indentation error and not an early block end.
                     let dedent = self
                         .scanner
                         .table
                         .lexicon
                         .indentation
-                        .map(|made| made.dedent);
+                        .map(|indentation| indentation.dedent);
                     tokens.retain(|token| token.terminals.first().copied() != dedent);
-                    self.note(at, LexicalErrorKind::Dedent);
-                    tokens.push(Token::unknown(at..first.end));
+                    self.record_error(at, LexicalErrorKind::Dedent);
+                    tokens.push(Token::error(at..first.end));
                 }
             }
         }
-        Step { tokens, next }
+        LexerStep { tokens, next }
     }
 
-    fn page<'p>(&'p mut self, tokens: &'p mut Tokens) -> Page<'p> {
-        Page {
+    /// Borrows what [`Layout`] needs to append to `tokens`.
+    fn context<'p>(&'p mut self, tokens: &'p mut Tokens) -> LayoutContext<'p> {
+        LayoutContext {
             lexicon: &self.scanner.table.lexicon,
             text: self.scanner.text,
             stacks: &mut self.stacks,
@@ -234,40 +247,47 @@ impl<'a> Stepper<'a> {
         }
     }
 
-    fn unknown(&self, start: usize, next: State) -> Step {
-        Step {
-            tokens: Tokens::from_buf([Token::unknown(start..next.at)]),
+    /// Returns a step that emits one error token, from `start` up to the state `next`.
+    fn error(&self, start: usize, next: LexerState) -> LexerStep {
+        LexerStep {
+            tokens: Tokens::from_buf([Token::error(start..next.at)]),
             next,
         }
     }
 
-    /// A pattern that runs into the end of the text, past the word at hand, has been left open. Where something else
-    /// matches, that is worth a remark only for a comment.
-    fn note_unfinished(&mut self, state: State, has_offer: bool) {
+    /// Records an "unclosed" error if a pattern was still matching at the end of the text, beyond the current word.
+    /// If some other rule matched here, only an unclosed skip, such as a comment, is worth reporting.
+    fn record_unfinished(&mut self, state: LexerState, has_candidate: bool) {
         let (table, rest) = (self.scanner.table, &self.scanner.text[state.at..]);
-        let is_telling = |&id: &LexerRuleId| {
-            let lexeme = table.lexeme(id);
-            !lexeme.is_literal && (!has_offer || lexeme.outcome == LexerAction::Skip)
+        let is_reportable = |&id: &LexerRuleId| {
+            let rule = table.rule(id);
+            !rule.is_literal && (!has_candidate || rule.action == LexerAction::Skip)
         };
-        if let Some(lexeme) = self.scanner.unfinished().iter().copied().find(is_telling)
-            && (has_offer || error_token_length(rest) < rest.len())
+        if let Some(rule) = self
+            .scanner
+            .unfinished()
+            .iter()
+            .copied()
+            .find(is_reportable)
+            && (has_candidate || error_token_length(rest) < rest.len())
             && rest.chars().nth(1).is_some()
         {
-            self.note_unclosed(state.at, lexeme);
+            self.record_unclosed(state.at, rule);
         }
     }
 
-    fn note_unclosed(&mut self, byte: usize, lexeme: LexerRuleId) {
+    fn record_unclosed(&mut self, byte: usize, rule: LexerRuleId) {
         let table = self.scanner.table;
-        let name = match table.lexeme(lexeme).outcome {
+        let name = match table.rule(rule).action {
             LexerAction::Token(terminal) => Some(table.grammar.definition(terminal).to_string()),
             LexerAction::More => Some("token".into()),
             LexerAction::Skip => None,
         };
-        self.note(byte, LexicalErrorKind::Unclosed(name));
+        self.record_error(byte, LexicalErrorKind::Unclosed(name));
     }
 
-    fn note(&mut self, byte: usize, kind: LexicalErrorKind) {
+    /// Records an error, unless one of its kind is recorded already.
+    fn record_error(&mut self, byte: usize, kind: LexicalErrorKind) {
         if self
             .lexical_errors
             .iter()

@@ -1,4 +1,6 @@
-//! From the matches at one place to *offers*: the pieces that the text there can be, in the order of preference.
+//! Turns the matches at one position into *candidates*: the possible next lexemes, in order of preference.
+//!
+//! A candidate is one match, or several matches of the same text that tie and so form one token of several terminals.
 
 use std::cmp::Reverse;
 
@@ -7,25 +9,26 @@ use cfg_core::internal::lexicon::Choice;
 use smallvec::SmallVec;
 
 use crate::pattern::Neighbour;
-use crate::table::{LexerRuleId, Table};
+use crate::table::{LexerRuleId, RuleTable};
 
-/// The terminals of one token, in order. It has none if nothing matches its text.
+/// The terminals of one token, sorted. An error token, whose text no rule matches, has none.
 pub type Terminals = SmallVec<[Terminal; 4]>;
 
+/// A match of one lexer rule. Its start is the position that was scanned.
 #[derive(Clone, Copy, Debug)]
 pub struct Match {
-    pub lexeme: LexerRuleId,
+    pub rule: LexerRuleId,
     pub end: usize,
-    /// It nests, and runs to the end of the text for want of its closing text.
+    /// The rule is `nested`, and the match runs to the end of the text because the closing delimiter is missing.
     pub is_unclosed: bool,
-    /// It has passed `\z` under ANTLR's rule, and so counts as longer than one that just ends there.
+    /// The match consumed `\z` under ANTLR's semantics, so it counts as longer than one that merely ends there.
     pub has_read_end: bool,
 }
 
 impl Match {
-    pub fn new(lexeme: LexerRuleId, end: usize) -> Self {
+    pub fn new(rule: LexerRuleId, end: usize) -> Self {
         Self {
-            lexeme,
+            rule,
             end,
             is_unclosed: false,
             has_read_end: false,
@@ -33,86 +36,99 @@ impl Match {
     }
 }
 
+/// A possible next lexeme.
 #[derive(Clone, Debug)]
-pub struct Offer {
-    /// Of matches that tie, the first. Its lexeme says what becomes of the text and of the mode.
+pub struct Candidate {
+    /// The first of the tied matches. Its rule decides the lexer action and the mode changes.
     pub first: Match,
+    /// The terminals of all the tied matches. It is empty for a skip or a `%more`.
     pub terminals: Terminals,
 }
 
 /// A match of a lower rank is preferred, whatever the lengths.
 pub type Rank = (Reverse<i32>, LexerRuleId);
 
-pub fn rank(table: &Table, lexeme: LexerRuleId) -> Rank {
+/// Returns a rule's rank: its priority, and under `%lexer ordered` its position among the rules.
+pub fn rank(table: &RuleTable, rule: LexerRuleId) -> Rank {
     let is_ordered = table.lexicon.choice == Choice::Ordered;
     (
-        Reverse(table.lexeme(lexeme).priority),
-        if is_ordered { lexeme } else { 0 },
+        Reverse(table.rule(rule).priority),
+        if is_ordered { rule } else { 0 },
     )
 }
 
-/// Drops each literal that ends between two characters of a word, where a token's pattern goes on.
-pub fn keep_words_whole(table: &Table, text: &str, matches: &mut Vec<Match>) {
-    let of_patterns = matches.iter().filter(|one| {
-        let lexeme = table.lexeme(one.lexeme);
-        !lexeme.is_literal && lexeme.terminal().is_some() && !one.is_unclosed
+/// Drops each literal match that ends inside a word, if a token's regular expression has a longer match.
+/// So `letx` is not tokenized as `let x`.
+pub fn keep_words_whole(table: &RuleTable, text: &str, matches: &mut Vec<Match>) {
+    let regex_matches = matches.iter().filter(|found| {
+        let rule = table.rule(found.rule);
+        !rule.is_literal && rule.terminal().is_some() && !found.is_unclosed
     });
-    let Some(longest) = of_patterns.map(|one| one.end).max() else {
+    let Some(longest) = regex_matches.map(|found| found.end).max() else {
         return;
     };
-    matches.retain(|one| {
-        !(one.end < longest
-            && table.lexeme(one.lexeme).is_literal
-            && Neighbour::before(text, one.end).is_word()
-            && Neighbour::after(text, one.end).is_word())
+    matches.retain(|found| {
+        !(found.end < longest
+            && table.rule(found.rule).is_literal
+            && Neighbour::before(text, found.end).is_word()
+            && Neighbour::after(text, found.end).is_word())
     });
 }
 
-/// Fills `offers`. It leaves in `matches` those that are not barred by a reserved word, in the order of preference.
-pub fn make_offers(table: &Table, matches: &mut Vec<Match>, offers: &mut Vec<Offer>) {
+/// Replaces `candidates` with those that `matches` give, in order of preference.
+///
+/// It also sorts `matches` in that order, and removes those whose text is another rule's reserved word.
+pub fn make_candidates(
+    table: &RuleTable,
+    matches: &mut Vec<Match>,
+    candidates: &mut Vec<Candidate>,
+) {
     if matches.len() > 1 {
         drop_reserved_words(table, matches);
         sort(table, matches);
     }
-    offers.clear();
-    for &one in matches.iter() {
-        let terminal = table.lexeme(one.lexeme).terminal();
-        let mut as_long = (offers.iter_mut().rev()).take_while(|offer| offer.first.end == one.end);
-        match as_long.find(|offer| are_tied(table, offer.first, one)) {
+    candidates.clear();
+    for &found in matches.iter() {
+        let terminal = table.rule(found.rule).terminal();
+        // Matches that tie have the same rank and length, so only the last few candidates can absorb this one.
+        let mut same_length =
+            (candidates.iter_mut().rev()).take_while(|candidate| candidate.first.end == found.end);
+        match same_length.find(|candidate| are_tied(table, candidate.first, found)) {
             Some(tied) => {
                 tied.terminals.extend(terminal);
                 tied.terminals.sort_unstable();
                 tied.terminals.dedup();
             }
-            None => offers.push(Offer {
-                first: one,
+            None => candidates.push(Candidate {
+                first: found,
                 terminals: terminal.into_iter().collect(),
             }),
         }
     }
 }
 
-fn drop_reserved_words(table: &Table, matches: &mut Vec<Match>) {
+/// Drops each token match whose text is also matched by a reserved word.
+fn drop_reserved_words(table: &RuleTable, matches: &mut Vec<Match>) {
     let reserved = matches
         .iter()
-        .filter(|one| table.lexeme(one.lexeme).is_reserved);
-    let ends: SmallVec<[usize; 4]> = reserved.map(|one| one.end).collect();
-    matches.retain(|one| {
-        let lexeme = table.lexeme(one.lexeme);
-        lexeme.is_reserved || lexeme.terminal().is_none() || !ends.contains(&one.end)
+        .filter(|found| table.rule(found.rule).is_reserved);
+    let ends: SmallVec<[usize; 4]> = reserved.map(|found| found.end).collect();
+    matches.retain(|found| {
+        let rule = table.rule(found.rule);
+        rule.is_reserved || rule.terminal().is_none() || !ends.contains(&found.end)
     });
 }
 
-fn sort(table: &Table, matches: &mut [Match]) {
-    let by_length = |one: &Match| (rank(table, one.lexeme), Reverse(one.end));
+/// Sorts matches by preference, the best first.
+fn sort(table: &RuleTable, matches: &mut [Match]) {
+    let by_length = |found: &Match| (rank(table, found.rule), Reverse(found.end));
     match table.lexicon.choice {
-        Choice::Longest => matches.sort_unstable_by_key(|one| {
-            let is_token = table.lexeme(one.lexeme).terminal().is_some();
-            (by_length(one), one.is_unclosed, !is_token, one.lexeme)
+        Choice::Longest => matches.sort_unstable_by_key(|found| {
+            let is_token = table.rule(found.rule).terminal().is_some();
+            (by_length(found), found.is_unclosed, !is_token, found.rule)
         }),
-        Choice::First => {
-            matches.sort_unstable_by_key(|one| (by_length(one), !one.has_read_end, one.lexeme))
-        }
+        Choice::First => matches
+            .sort_unstable_by_key(|found| (by_length(found), !found.has_read_end, found.rule)),
         Choice::Ordered => {
             matches.sort_unstable_by_key(by_length);
             put_keywords_before_names(table, matches);
@@ -121,11 +137,11 @@ fn sort(table: &Table, matches: &mut [Match]) {
 }
 
 /// Moves each literal ahead of the first pattern of its priority that matches the very same text.
-fn put_keywords_before_names(table: &Table, matches: &mut [Match]) {
+fn put_keywords_before_names(table: &RuleTable, matches: &mut [Match]) {
     for index in 0..matches.len() {
-        let (end, literal) = (matches[index].end, table.lexeme(matches[index].lexeme));
+        let (end, literal) = (matches[index].end, table.rule(matches[index].rule));
         let is_name = |other: &Match| {
-            let pattern = table.lexeme(other.lexeme);
+            let pattern = table.rule(other.rule);
             other.end == end && !pattern.is_literal && pattern.priority == literal.priority
         };
         if literal.is_literal
@@ -136,12 +152,12 @@ fn put_keywords_before_names(table: &Table, matches: &mut [Match]) {
     }
 }
 
-/// Whether two matches are one token of several terminals.
-fn are_tied(table: &Table, first: Match, second: Match) -> bool {
-    let (one, other) = (table.lexeme(first.lexeme), table.lexeme(second.lexeme));
+/// Returns whether two matches form one token of several terminals.
+fn are_tied(table: &RuleTable, first: Match, second: Match) -> bool {
+    let (left, right) = (table.rule(first.rule), table.rule(second.rule));
     table.lexicon.choice == Choice::Longest
         && (first.end, first.is_unclosed) == (second.end, second.is_unclosed)
-        && one.terminal().is_some()
-        && other.terminal().is_some()
-        && (one.priority, &one.changes) == (other.priority, &other.changes)
+        && left.terminal().is_some()
+        && right.terminal().is_some()
+        && (left.priority, &left.changes) == (right.priority, &right.changes)
 }

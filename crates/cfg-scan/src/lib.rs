@@ -7,8 +7,8 @@
 //! | [`pattern`] | reads regular expressions, and compiles them to one NFA |
 //! | [`table`] | a grammar's lexer rules, compiled and grouped by mode |
 //! | [`matching`] | the lazy DFA, and the scanner that runs it over a text |
-//! | [`choice`] | puts the matches at one position in order of preference |
-//! | [`survey`] | sample texts that show how the patterns overlap |
+//! | [`choice`] | turns the matches at one position into candidates, in order of preference |
+//! | [`sampling`] | sample texts that show how the patterns overlap |
 //! | [`stacks`] | interned stacks, for recursive patterns, modes and indentation |
 //! | [`text`] | the byte-order mark, and the extent of text that no rule matches |
 
@@ -17,7 +17,7 @@
 pub mod choice;
 pub mod matching;
 pub mod pattern;
+pub mod sampling;
 pub mod stacks;
-pub mod survey;
 pub mod table;
 pub mod text;

@@ -1,39 +1,41 @@
-//! Stacks of numbers that share their lower parts, so that one is copied and compared as a single number.
+//! Interned stacks of numbers. Stacks share their lower entries, so a whole stack is copied and compared as one id.
 
 use rustc_hash::FxHashMap;
 
-/// One stack. Two of the same [`Stacks`] are equal exactly if they hold the same numbers.
+/// The id of a stack. Two ids from the same [`Stacks`] are equal exactly if the stacks hold the same numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Stack(u32);
 
 impl Stack {
     pub const EMPTY: Self = Self(0);
 
-    /// That of its cell.
+    /// Returns the index of the stack's cell, or `None` for the empty stack.
     fn index(self) -> Option<usize> {
         (self.0 as usize).checked_sub(1)
     }
 }
 
-/// A stack that is not empty.
+/// The top entry of a non-empty stack.
 #[derive(Clone, Copy, Debug)]
 struct Cell {
     top: u32,
     below: Stack,
-    /// The first stack that was made by a push on this one, or else the empty one. Deep stacks seldom branch, so this spares them
-    /// the hash table.
+    /// The first stack that was made by pushing on this one, or `EMPTY` if there is none yet. Deep stacks seldom
+    /// branch, so most pushes need no hash lookup.
     first_above: Stack,
 }
 
+/// The arena that holds all stacks. It never frees one.
 #[derive(Debug, Default)]
 pub struct Stacks {
-    /// By the number of a stack, less one.
+    /// The cell of `Stack(n)` has index `n - 1`.
     cells: Vec<Cell>,
-    /// The stacks that are no cell's first, by their top and what lies below.
+    /// The stacks that no `first_above` points to, keyed by their top and the stack below it.
     others: FxHashMap<(u32, Stack), Stack>,
 }
 
 impl Stacks {
+    /// Returns the stack that has `top` on `below`, and creates it if it is new.
     pub fn push(&mut self, below: Stack, top: u32) -> Stack {
         let fresh = Stack(self.cells.len() as u32 + 1);
         let first = below
@@ -57,12 +59,13 @@ impl Stacks {
         stack
     }
 
-    /// The top, and what lies below.
+    /// Returns the top of a stack and the stack below it, or `None` if the stack is empty.
     pub fn pop(&self, stack: Stack) -> Option<(u32, Stack)> {
         let cell = self.cells[stack.index()?];
         Some((cell.top, cell.below))
     }
 
+    /// Estimates the memory in use.
     pub fn bytes(&self) -> u64 {
         const BYTES_PER_CELL: u64 = 48;
         self.cells.len() as u64 * BYTES_PER_CELL
@@ -79,9 +82,9 @@ mod tests {
         let lists: [&[u32]; 6] = [&[1], &[2], &[1, 1], &[1, 2], &[2, 1], &[1, 2, 1]];
         let mut make =
             |list: &[u32]| (list.iter()).fold(Stack::EMPTY, |below, &top| stacks.push(below, top));
-        for one in lists {
-            for other in lists {
-                assert_eq!(make(one) == make(other), one == other);
+        for list_a in lists {
+            for list_b in lists {
+                assert_eq!(make(list_a) == make(list_b), list_a == list_b);
             }
         }
     }

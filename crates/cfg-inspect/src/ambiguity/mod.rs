@@ -1,7 +1,7 @@
-//! Whether a grammar is ambiguous. No method can always tell, so three searches take turns with growing budgets: all
-//! phrases by length, pairs of LR parsers that start at a conflict, and random phrases.
+//! Searches for an ambiguous sentence. Ambiguity is undecidable, so three searches alternate with growing budgets:
+//! enumerating all phrases by length, running pairs of LR parsers from each conflict, and parsing random phrases.
 
-mod pairs;
+mod conflict_search;
 mod sampling;
 mod shorten;
 mod witness;
@@ -17,21 +17,21 @@ pub use witness::Witness;
 
 use crate::classes::{automaton, is_deterministic, is_lr1};
 use crate::exact::exact_part;
-use crate::language::{Language, Letter, Spelling, Strings, budget, table_limits};
+use crate::language::{Letter, LetterGrammar, Spelling, StringTable, budget, table_limits};
 use crate::{Class, InspectError};
-use pairs::Pairs;
-use sampling::Sampler;
+use conflict_search::ConflictSearch;
+use sampling::PhraseSampler;
 
-/// The steps that each search may take in the first round, and in the last that is larger than the one before.
-const FIRST_ROUND: u64 = 2_000_000;
-const LARGEST_ROUND: u64 = FIRST_ROUND << 10;
+/// The work that each search may do in the first iteration, and the most that it may do in any.
+const MIN_ITERATION_STEPS: u64 = 2_000_000;
+const MAX_ITERATION_STEPS: u64 = MIN_ITERATION_STEPS << 10;
 /// The steps for a parser's table, and for finding a shorter witness once there is one.
 const TABLE_STEPS: u64 = 500_000_000;
 const SHORTENING_STEPS: u64 = 200_000_000;
-/// How many conflicts are searched before their findings are looked at.
+/// The number of conflicts that are searched in parallel before their results are examined.
 const BATCH: usize = 64;
-/// How many more witnesses are given beside the first, and the steps for each conflict in the search for them.
-const MOST_OTHERS: usize = 9;
+/// The limit on witnesses beyond the first, and the work per conflict in the search for them.
+const MAX_OTHERS: usize = 9;
 const OTHER_STEPS: u64 = 4_000_000;
 /// The steps for a table that only the further witnesses need.
 const OTHER_TABLE_STEPS: u64 = TABLE_STEPS / 5;
@@ -42,7 +42,7 @@ const OTHER_TABLE_STEPS: u64 = TABLE_STEPS / 5;
 pub enum Verdict {
     /// A sentence has two derivations.
     Ambiguous(Box<Witness>),
-    /// No sentence has.
+    /// No sentence has two derivations.
     Unambiguous(Proof),
     /// Neither was shown.
     #[non_exhaustive]
@@ -64,7 +64,7 @@ pub enum Proof {
 
 /// A search for a sentence with two derivations, on all of rayon's threads. Precedence is applied.
 ///
-/// Its budgets are in counted steps, so a search that ends before its time always gives the same answer.
+/// Its budgets are counted in steps, so a search that ends before its time limit always gives the same answer.
 #[derive(Clone, Debug)]
 pub struct AmbiguitySearch {
     grammar: Grammar,
@@ -99,8 +99,8 @@ impl AmbiguitySearch {
         }
     }
 
-    /// Sets how long it may take. A timer then takes the place of any [`Cancel`] in its limits; with no time, that
-    /// switch is the way to stop it.
+    /// Sets the time limit. A timer then replaces any [`Cancel`] in its limits. With `None`, only such a `Cancel`
+    /// stops a search that finds no answer.
     #[must_use]
     pub fn with_time(self, time: impl Into<Option<Duration>>) -> Self {
         Self {
@@ -128,8 +128,8 @@ impl AmbiguitySearch {
         if !self.grammar.is_approximate() {
             return self.search(progress);
         }
-        // Prose stands for any text, so its false ambiguities would hide the true ones. Those of the exact rules are
-        // true, but only the whole grammar can show that there is none.
+        // An approximate nonterminal stands for any text, so its spurious ambiguities would hide the real ones. An
+        // ambiguity of the exact rules is real, but only the whole grammar can prove that there is none.
         let whole = self.clone().with_time(self.time.map(|time| time / 2));
         match (Self {
             grammar: exact_part(&self.grammar, &self.limits)?,
@@ -142,8 +142,10 @@ impl AmbiguitySearch {
         }
     }
 
+    /// Starts the timer, and searches the grammar as it is.
     fn search(&self, progress: impl FnMut(usize)) -> Result<Verdict, InspectError> {
-        let language = Language::of(&self.grammar, Spelling::Representatives, &self.limits)?;
+        let language =
+            LetterGrammar::from_grammar(&self.grammar, Spelling::Representatives, &self.limits)?;
         let mut timed = self.limits.clone();
         // The timer ends early when this is dropped.
         let (_running, ended) = mpsc::channel::<()>();
@@ -159,8 +161,8 @@ impl AmbiguitySearch {
                 });
             deadline = timer.err().and(Instant::now().checked_add(time));
         }
-        let mut search = Search {
-            strings: Strings::new(&language.binary, &timed),
+        let mut search = RunningSearch {
+            strings: StringTable::new(&language.binary, &timed),
             parser: Parser::new(&self.grammar)?,
             language: &language,
             limits: &self.limits,
@@ -173,79 +175,93 @@ impl AmbiguitySearch {
     }
 }
 
-struct Search<'a> {
-    language: &'a Language,
+/// The state of one running search.
+struct RunningSearch<'a> {
+    language: &'a LetterGrammar,
     parser: Parser,
     limits: &'a Limits,
     /// The limits, with the timer.
     timed: &'a Limits,
-    /// Where no thread could be started for the timer, the clock is read between rounds.
+    /// Set only if no thread could be started for the timer. The clock is then read between iterations.
     deadline: Option<Instant>,
     max_length: usize,
-    strings: Strings,
-    /// What ended the listing of phrases.
+    strings: StringTable,
+    /// The limit that ended the enumeration of phrases, if one has.
     stopped: Option<LimitExceeded>,
 }
 
-impl Search<'_> {
+impl RunningSearch<'_> {
     fn run(&mut self, progress: impl FnMut(usize)) -> Result<Verdict, InspectError> {
         let (language, table) = (self.language, &budget(self.timed, TABLE_STEPS));
         let can_prove = language.vocabulary.is_complete;
         // A shallow ambiguity is found long before a large grammar's table is built.
-        if let Some(mut witness) = self.list(10 * FIRST_ROUND, self.max_length)? {
+        if let Some(mut witness) =
+            self.enumerate_phrases(10 * MIN_ITERATION_STEPS, self.max_length)?
+        {
             let table = &budget(self.timed, OTHER_TABLE_STEPS);
             if let Ok(automaton) = automaton(language, table)
-                && let Ok(pairs) = Pairs::new(language, &automaton, table)
+                && let Ok(conflict_search) = ConflictSearch::new(language, &automaton, table)
             {
-                witness.others = self.others(&witness, &pairs);
+                witness.others = self.others(&witness, &conflict_search);
             }
             return Ok(Verdict::Ambiguous(witness));
         }
+        // A conflict-free table proves that the grammar is unambiguous. LR(1) is worth building only if LALR(1) has no
+        // shift/reduce conflict, because LR(1) would have that conflict too.
         let automaton = automaton(language, table).ok();
         if can_prove && automaton.as_ref().is_some_and(is_deterministic) {
             return Ok(Verdict::Unambiguous(Proof::Table(Class::Lalr1)));
         }
-        let pairs = automaton
+        let conflict_search = automaton
             .as_ref()
-            .and_then(|automaton| Pairs::new(language, automaton, table).ok());
+            .and_then(|automaton| ConflictSearch::new(language, automaton, table).ok());
         if can_prove
-            && !pairs.as_ref().is_some_and(|pairs| pairs.has_shift_conflict)
+            && !conflict_search
+                .as_ref()
+                .is_some_and(|conflict_search| conflict_search.has_shift_conflict)
             && is_lr1(language, table)
         {
             return Ok(Verdict::Unambiguous(Proof::Table(Class::Lr1)));
         }
-        let mut verdict = self.take_turns(pairs.as_ref(), progress)?;
-        if let (Verdict::Ambiguous(witness), Some(pairs)) = (&mut verdict, &pairs) {
-            witness.others = self.others(witness, pairs);
+        let mut verdict = self.alternate_searches(conflict_search.as_ref(), progress)?;
+        if let (Verdict::Ambiguous(witness), Some(conflict_search)) =
+            (&mut verdict, &conflict_search)
+        {
+            witness.others = self.others(witness, conflict_search);
         }
         Ok(verdict)
     }
 
-    /// Gives the three searches their turns. There are no `pairs` if the LALR automaton was over its budget.
-    fn take_turns(
+    /// Alternates the three searches. `conflict_search` is `None` if the LALR automaton was over its budget.
+    fn alternate_searches(
         &mut self,
-        pairs: Option<&Pairs<'_>>,
+        conflict_search: Option<&ConflictSearch<'_>>,
         mut progress: impl FnMut(usize),
     ) -> Result<Verdict, InspectError> {
         let language = self.language;
         let can_prove = language.vocabulary.is_complete;
-        let sampler = Sampler::new(language, self.max_length, &budget(self.timed, TABLE_STEPS));
-        for round in 0.. {
-            let steps = (FIRST_ROUND << (2 * round).min(32)).min(LARGEST_ROUND);
+        let sampler =
+            PhraseSampler::new(language, self.max_length, &budget(self.timed, TABLE_STEPS));
+        for iteration in 0.. {
+            let steps = (MIN_ITERATION_STEPS << (2 * iteration).min(32)).min(MAX_ITERATION_STEPS);
             let (timed, max_length) = (self.timed, self.max_length);
-            let is_new = steps < LARGEST_ROUND || round == (LARGEST_ROUND / FIRST_ROUND).ilog(4);
+            // The conflict search is deterministic, so repeating it with the same budget would find nothing new.
+            let is_new = steps < MAX_ITERATION_STEPS
+                || iteration == (MAX_ITERATION_STEPS / MIN_ITERATION_STEPS).ilog(4);
             let from_conflicts = || {
-                pairs
+                conflict_search
                     .filter(|_| is_new)
                     .and_then(|p| search_conflicts(p, steps, max_length, timed))
             };
-            let (listed, candidate) =
-                rayon::join(|| self.list(4 * steps, max_length), from_conflicts);
+            let (listed, candidate) = rayon::join(
+                || self.enumerate_phrases(4 * steps, max_length),
+                from_conflicts,
+            );
             if let Some(witness) = listed? {
                 return Ok(Verdict::Ambiguous(witness));
             }
             match self.strings.next_length(&language.binary) {
-                None if can_prove && self.strings.twice.is_none() => {
+                None if can_prove && self.strings.ambiguity.is_none() => {
                     return Ok(Verdict::Unambiguous(Proof::Exhaustion));
                 }
                 Some(length) if length <= self.max_length => {
@@ -253,8 +269,11 @@ impl Search<'_> {
                 }
                 _ => break,
             }
-            let candidate =
-                candidate.or_else(|| sampler.as_ref()?.search(&self.parser, round, steps, timed));
+            let candidate = candidate.or_else(|| {
+                sampler
+                    .as_ref()?
+                    .search(&self.parser, iteration, steps, timed)
+            });
             if let Some(witness) = candidate
                 .map(|letters| {
                     self.confirm(&shorten::shorten(language, &self.parser, letters, timed))
@@ -262,22 +281,24 @@ impl Search<'_> {
                 .transpose()?
                 .flatten()
             {
+                // The witness may not be a shortest one, so let the enumeration try a little longer for a shorter.
                 let shorter = witness.sentence().tokens().len().saturating_sub(1);
                 return Ok(Verdict::Ambiguous(
-                    self.list(SHORTENING_STEPS, shorter)?.unwrap_or(witness),
+                    self.enumerate_phrases(SHORTENING_STEPS, shorter)?
+                        .unwrap_or(witness),
                 ));
             }
-            let is_stuck = self.stopped.is_some() || self.strings.twice.is_some();
+            let is_stuck = self.stopped.is_some() || self.strings.ambiguity.is_some();
             if is_cancelled(timed)
                 || self
                     .deadline
                     .is_some_and(|deadline| Instant::now() > deadline)
-                || (is_stuck && sampler.is_none() && (!is_new || pairs.is_none()))
+                || (is_stuck && sampler.is_none() && (!is_new || conflict_search.is_none()))
             {
                 break;
             }
         }
-        // Not even the shortest sentences could be listed, so nothing at all is known.
+        // If not even the shortest sentences could be enumerated, nothing is known, and the limit is an error.
         let has_begun = self.strings.next_length(&language.binary)
             != Some(language.binary.shortest[language.binary.start]);
         match self.stopped {
@@ -290,26 +311,31 @@ impl Search<'_> {
         }
     }
 
-    /// One witness for each further pair of rules at which the first conflicts lead trees to part.
-    fn others(&self, first: &Witness, pairs: &Pairs<'_>) -> Vec<Witness> {
+    /// Searches the first conflicts for more witnesses, and keeps one for each new pair of rules at which trees diverge.
+    fn others(&self, first: &Witness, conflict_search: &ConflictSearch<'_>) -> Vec<Witness> {
         let table = &budget(self.timed, OTHER_TABLE_STEPS);
         let limits = budget(self.timed, OTHER_STEPS);
-        let found = pairs.conflicts.par_iter().take(BATCH).filter_map(|&state| {
-            let letters = pairs.search(state, self.max_length, &limits)?;
-            Witness::confirm(self.language, &self.parser, &letters, table).ok()?
-        });
+        let found = conflict_search
+            .conflicts
+            .par_iter()
+            .take(BATCH)
+            .filter_map(|&state| {
+                let letters = conflict_search.search(state, self.max_length, &limits)?;
+                Witness::confirm(self.language, &self.parser, &letters, table).ok()?
+            });
         let mut found: Vec<_> = found.collect();
         found.sort_by_key(|witness| witness.sentence().tokens().len());
         let rules = |witness: &Witness| witness.phrases().map(|phrase| phrase.rule().id());
         let mut seen = HashSet::from([rules(first)]);
         found.retain(|witness| seen.insert(rules(witness)));
-        found.truncate(MOST_OTHERS);
+        found.truncate(MAX_OTHERS);
         found
     }
 
+    /// Returns the length up to which all sentences are known to be unambiguous.
     fn searched_length(&self) -> Option<usize> {
         let binary = &self.language.binary;
-        let unsearched = match &self.strings.twice {
+        let unsearched = match &self.strings.ambiguity {
             Some((node, phrase)) => binary.context[*node] + phrase.len(),
             None => self
                 .strings
@@ -321,15 +347,15 @@ impl Search<'_> {
             .map(|length| length.min(self.max_length))
     }
 
-    /// Lists phrases, a whole length at a time, until `steps` more are spent. What it finds is a shortest witness.
-    fn list(
+    /// Enumerates phrases, one whole length at a time, until `steps` more are spent. A witness that it finds is a shortest.
+    fn enumerate_phrases(
         &mut self,
         steps: u64,
         max_length: usize,
     ) -> Result<Option<Box<Witness>>, InspectError> {
         let (binary, until) = (&self.language.binary, self.strings.meter.spent() + steps);
         while self.stopped.is_none()
-            && self.strings.twice.is_none()
+            && self.strings.ambiguity.is_none()
             && self.strings.meter.spent() < until
             && self
                 .strings
@@ -337,7 +363,7 @@ impl Search<'_> {
                 .is_some_and(|length| length <= max_length)
         {
             self.stopped = self.strings.grow(binary).err();
-            if let Some((node, phrase)) = &self.strings.twice {
+            if let Some((node, phrase)) = &self.strings.ambiguity {
                 let [before, after] = binary.surroundings(*node)?;
                 return self.confirm(&[&before[..], phrase, &after].concat());
             }
@@ -345,6 +371,7 @@ impl Search<'_> {
         Ok(None)
     }
 
+    /// Parses a candidate sentence, and returns its witness if it really has two trees.
     fn confirm(&self, letters: &[Letter]) -> Result<Option<Box<Witness>>, InspectError> {
         Ok(Witness::confirm(
             self.language,
@@ -360,21 +387,21 @@ fn is_cancelled(limits: &Limits) -> bool {
     limits.meter().work(0).is_err()
 }
 
-/// The shortest sentence from the first batch of conflicts that gives any.
+/// Returns the shortest ambiguous sentence from the first batch of conflicts that gives any.
 fn search_conflicts(
-    pairs: &Pairs<'_>,
+    conflict_search: &ConflictSearch<'_>,
     steps: u64,
     max_length: usize,
     limits: &Limits,
 ) -> Option<Vec<Letter>> {
     let limits = budget(limits, steps);
     let share = limits.get(Resource::Memory)
-        / rayon::current_num_threads().clamp(1, pairs.conflicts.len().max(1)) as u64;
+        / rayon::current_num_threads().clamp(1, conflict_search.conflicts.len().max(1)) as u64;
     let limits = limits.with_memory(share);
-    pairs.conflicts.chunks(BATCH).find_map(|batch| {
+    conflict_search.conflicts.chunks(BATCH).find_map(|batch| {
         let found = batch
             .par_iter()
-            .filter_map(|&state| pairs.search(state, max_length, &limits));
+            .filter_map(|&state| conflict_search.search(state, max_length, &limits));
         found.min_by(|a, b| (a.len(), a).cmp(&(b.len(), b)))
     })
 }

@@ -1,19 +1,19 @@
-//! Cutting tokens out of an ambiguous sentence for as long as it stays one. A sentence that is drawn at random has
-//! much in it that plays no part.
+//! Shrinks an ambiguous sentence by deleting runs of tokens for as long as it stays ambiguous. Most of a random sentence
+//! is irrelevant to its ambiguity.
 
 use cfg_auto::Parser;
 use cfg_core::{Engine, Limits};
 
 use super::is_cancelled;
-use crate::language::{Language, Letter, budget};
+use crate::language::{Letter, LetterGrammar, budget};
 
 /// How many shorter sentences are tried, and the steps that each may take.
-const MOST_TRIES: usize = 5_000;
+const MAX_TRIES: usize = 5_000;
 const STEPS_PER_TRY: u64 = 2_000_000;
 
-/// A part of `letters` that is ambiguous if they are. Unless the tries run out, no stretch can be cut from it.
+/// Returns an ambiguous subsequence of an ambiguous sentence. Unless the tries run out, no run can be deleted from it.
 pub(super) fn shorten(
-    language: &Language,
+    language: &LetterGrammar,
     parser: &Parser,
     mut letters: Vec<Letter>,
     limits: &Limits,
@@ -23,7 +23,7 @@ pub(super) fn shorten(
         let forest = (language.input(letters, each)).and_then(|input| parser.parse_input(&input));
         forest.is_ok_and(|forest| forest.is_ambiguous())
     };
-    let mut tries = 0..MOST_TRIES;
+    let mut tries = 0..MAX_TRIES;
     loop {
         let length = letters.len();
         let widest_first = (1..=length)
@@ -31,7 +31,7 @@ pub(super) fn shorten(
             .flat_map(|width| (0..=length - width).map(move |from| from..from + width));
         let shorter = widest_first
             .take_while(|_| tries.next().is_some() && !is_cancelled(limits))
-            .map(|cut| [&letters[..cut.start], &letters[cut.end..]].concat())
+            .map(|deleted| [&letters[..deleted.start], &letters[deleted.end..]].concat())
             .find(is_ambiguous);
         match shorter {
             Some(shorter) => letters = shorter,
@@ -46,12 +46,13 @@ mod tests {
     use crate::language::Spelling;
 
     #[test]
-    fn what_plays_no_part_in_the_ambiguity_is_cut() {
+    fn tokens_irrelevant_to_the_ambiguity_are_deleted() {
         let grammar = "S -> 'x' S | S 'y' 'y' 'z' | '(' E ')'\nE -> E '+' E | 'n'"
             .parse()
             .unwrap();
         let limits = &Limits::default();
-        let language = Language::of(&grammar, Spelling::Representatives, limits).unwrap();
+        let language =
+            LetterGrammar::from_grammar(&grammar, Spelling::Representatives, limits).unwrap();
         let vocabulary = &language.vocabulary;
         let letter = |text| {
             (0..vocabulary.len() as Letter)

@@ -8,7 +8,7 @@ use cfg_core::{
 };
 
 use crate::Sentence;
-use crate::language::{Language, Letter};
+use crate::language::{Letter, LetterGrammar};
 
 /// A sentence in which a parser found two derivations.
 #[derive(Clone, Debug)]
@@ -16,14 +16,14 @@ pub struct Witness {
     sentence: Sentence,
     trees: [Tree; 2],
     /// An ambiguous node of its forest.
-    place: Option<(Nonterminal, Range<usize>)>,
+    ambiguous_node: Option<(Nonterminal, Range<usize>)>,
     pub(super) others: Vec<Witness>,
 }
 
 impl Witness {
-    /// Nothing unless the parser finds two trees.
+    /// Parses a sentence, and returns its witness, or `None` if it has fewer than two trees.
     pub(super) fn confirm(
-        language: &Language,
+        language: &LetterGrammar,
         parser: &Parser,
         letters: &[Letter],
         limits: &Limits,
@@ -40,14 +40,14 @@ impl Witness {
         let Some((first, second)) = trees.next().zip(trees.next()) else {
             return trees.limit_exceeded().map_or(Ok(None), Err);
         };
-        let place = forest
+        let ambiguous_node = forest
             .ambiguities()
             .first()
             .map(|node| (node.nonterminal(), node.span()));
         Ok(Some(Self {
             sentence: language.sentence(letters),
             trees: [first, second],
-            place,
+            ambiguous_node,
             others: Vec::new(),
         }))
     }
@@ -62,14 +62,14 @@ impl Witness {
         &self.trees
     }
 
-    /// Up to nine more witnesses, the shortest first, whose trees part at other rules. They come from a short search of
-    /// each conflict, so there may be more.
+    /// Up to nine more witnesses, the shortest first, whose trees diverge at other rules. They come from a short search
+    /// of each conflict, so there may be more.
     pub fn others(&self) -> &[Witness] {
         &self.others
     }
 
-    /// The phrase where the trees first part: one nonterminal over one span, with different rules or children. The two
-    /// look alike if they part inside a repetition or a group, which trees do not show.
+    /// The phrase where the trees first diverge: one nonterminal over one span, with different rules or children. The
+    /// two look alike if they diverge inside a repetition or a group, which trees do not show.
     pub fn phrases(&self) -> [Subtree<'_>; 2] {
         let roots = [self.trees[0].root(), self.trees[1].root()];
         let (mut pending, mut alike) = (vec![roots], roots);
@@ -77,12 +77,12 @@ impl Witness {
             if ours.rule().id() != theirs.rule().id()
                 || !ours
                     .children()
-                    .map(outline)
-                    .eq(theirs.children().map(outline))
+                    .map(symbol_and_span)
+                    .eq(theirs.children().map(symbol_and_span))
             {
                 return [ours, theirs];
             }
-            if self.place == Some((ours.nonterminal(), ours.span())) {
+            if self.ambiguous_node == Some((ours.nonterminal(), ours.span())) {
                 alike = [ours, theirs];
             }
             let first = pending.len();
@@ -100,7 +100,7 @@ impl Witness {
     }
 }
 
-fn outline(child: Child<'_, Subtree<'_>>) -> (Symbol, Range<usize>) {
+fn symbol_and_span(child: Child<'_, Subtree<'_>>) -> (Symbol, Range<usize>) {
     match child {
         Child::Node(node) => (node.nonterminal().into(), node.span()),
         Child::Leaf(leaf) => (leaf.terminal().into(), leaf.span()),

@@ -6,54 +6,58 @@ use std::rc::Rc;
 use cfg_core::{Grammar, LimitExceeded, Limits, Meter, Nonterminal, RuleId, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Cell, Firsts, Lookaheads, Membership};
-use crate::language::Language;
+use super::{ConflictCell, FirstSets, Lookaheads, Membership};
+use crate::language::LetterGrammar;
 
-/// Once a conflict has settled the matter, the rest of the table is built only if it is small.
+/// After a conflict has decided the class, the rest of the table is built only within this much work.
 const STEPS_AFTER_CONFLICT: u64 = 100_000_000;
 
-/// A rule, how many of its symbols are read, and what may follow it.
+/// An LR(1) item: a rule, the position of its dot, and its lookaheads.
 type Item = (RuleId, usize, Lookaheads);
 
 /// Whether the whole table could be built, and has no conflict.
-pub(crate) fn is_lr1(language: &Language, limits: &Limits) -> bool {
+pub(crate) fn is_lr1(language: &LetterGrammar, limits: &Limits) -> bool {
     membership(language, limits, true).is_member() == Some(true)
 }
 
+/// Builds the canonical LR(1) states breadth first, and records their conflicts.
 pub(super) fn membership(
-    language: &Language,
+    language: &LetterGrammar,
     limits: &Limits,
     stops_at_conflict: bool,
 ) -> Membership {
     let _span = tracing::debug_span!("LR(1) automaton").entered();
     let (grammar, meter) = (&language.rules, &mut limits.meter());
     Membership::filled(|membership| {
-        let firsts = Firsts::new(grammar, meter)?;
+        let firsts = FirstSets::new(grammar, meter)?;
         let item_bytes = (size_of::<Item>() + 8 * Lookaheads::words(grammar)) as u64;
         // State 0 is the start, and state 1 comes after the start symbol. They lack the item of the added start rule,
         // so they are kept out of `known`.
         let mut kernels: Vec<Rc<[Item]>> = vec![Rc::new([]), Rc::new([])];
-        let mut arrivals = vec![None, Some((0, Symbol::from(grammar.start())))];
+        let mut predecessors = vec![None, Some((0, Symbol::from(grammar.start())))];
         let mut known = FxHashSet::default();
         let mut state = 0;
         while let Some(kernel) = kernels.get(state) {
             let mut items = closure(grammar, &firsts, kernel, state == 0, item_bytes, meter)?;
             let next = |item: &Item| grammar.rule(item.0).rhs().get(item.1).copied();
+            // Sorting puts the complete items first, and groups the others by the symbol after the dot.
             items.sort_by_cached_key(|item| (next(item), item.0, item.1));
-            let (ended, going) = items.split_at(items.partition_point(|item| next(item).is_none()));
-            let shifted = going
+            let (complete, incomplete) =
+                items.split_at(items.partition_point(|item| next(item).is_none()));
+            let shifted = incomplete
                 .iter()
                 .filter_map(|item| next(item)?.terminal())
                 .map(Some);
             let shifted = Lookaheads::new(grammar, shifted.chain((state == 1).then_some(None)));
-            let (mut taken, mut contested) = (shifted.clone(), Lookaheads::new(grammar, []));
-            for item in ended {
-                contested.union_with(&taken.intersection(&item.2));
+            // A lookahead is in conflict if a reduction has it, and so does a shift or an earlier reduction.
+            let (mut taken, mut conflicting) = (shifted.clone(), Lookaheads::new(grammar, []));
+            for item in complete {
+                conflicting.union_with(&taken.intersection(&item.2));
                 taken.union_with(&item.2);
             }
-            for lookahead in contested.iter() {
-                meter.work(10 + ended.len() as u64)?;
-                let rules: Vec<_> = ended
+            for lookahead in conflicting.iter() {
+                meter.work(10 + complete.len() as u64)?;
+                let rules: Vec<_> = complete
                     .iter()
                     .filter(|item| item.2.contains(lookahead))
                     .map(|item| item.0)
@@ -63,16 +67,16 @@ pub(super) fn membership(
                     rules.len() - 1 + usize::from(shifted.contains(lookahead)),
                     || {
                         let path: Vec<_> =
-                            std::iter::successors(arrivals[state], |step| arrivals[step.0])
+                            std::iter::successors(predecessors[state], |step| predecessors[step.0])
                                 .collect();
                         let prefix = language
                             .binary
                             .spell(path.iter().rev().map(|step| language.binary.node(step.1)));
-                        let shifts = going
+                        let shifts = incomplete
                             .iter()
                             .filter(|item| next(item) == lookahead.map(Symbol::from));
                         let accepts = state == 1 && lookahead.is_none();
-                        Cell {
+                        ConflictCell {
                             prefix,
                             lookahead,
                             rules,
@@ -89,18 +93,19 @@ pub(super) fn membership(
                     STEPS_AFTER_CONFLICT,
                 ));
             }
-            for group in going.chunk_by(|a, b| next(a) == next(b)) {
+            // Each group of items with the same next symbol gives the kernel of one successor state.
+            for group in incomplete.chunk_by(|a, b| next(a) == next(b)) {
                 let kernel: Rc<[Item]> = group
                     .iter()
                     .map(|item| (item.0, item.1 + 1, item.2.clone()))
                     .collect();
-                let arrival = next(&group[0]).map(|symbol| (state, symbol));
-                if arrival == arrivals[1] {
+                let predecessor = next(&group[0]).map(|symbol| (state, symbol));
+                if predecessor == predecessors[1] {
                     kernels[1] = kernel;
                 } else if known.insert(kernel.clone()) {
                     meter.hold(128 + kernel.len() as u64 * item_bytes)?;
                     kernels.push(kernel);
-                    arrivals.push(arrival);
+                    predecessors.push(predecessor);
                 }
             }
             state += 1;
@@ -110,9 +115,10 @@ pub(super) fn membership(
     })
 }
 
+/// Returns the LR(1) closure of a kernel. All rules of one predicted nonterminal share one lookahead set.
 fn closure(
     grammar: &Grammar,
-    firsts: &Firsts<'_>,
+    firsts: &FirstSets<'_>,
     kernel: &[Item],
     is_start: bool,
     item_bytes: u64,
@@ -125,7 +131,7 @@ fn closure(
     let mut predict = |predictions: &mut Predictions, rest: &[Symbol], after: &Lookaheads| {
         meter.work(10)?;
         if let [Symbol::Nonterminal(next), rest @ ..] = rest {
-            let (mut lookaheads, is_nullable) = firsts.of(rest, meter)?;
+            let (mut lookaheads, is_nullable) = firsts.of_sequence(rest, meter)?;
             if is_nullable {
                 lookaheads.union_with(after);
             }
@@ -162,7 +168,7 @@ fn closure(
     Ok(kernel.iter().cloned().chain(predicted).collect())
 }
 
-/// The nonterminals that a state expects, each with what may follow it and whether that is yet to be passed on.
+/// The nonterminals that a state predicts, each with its lookaheads and whether it is in `pending`.
 #[derive(Default)]
 struct Predictions {
     sets: FxHashMap<Nonterminal, (Lookaheads, bool)>,
@@ -170,13 +176,16 @@ struct Predictions {
 }
 
 impl Predictions {
+    /// Adds lookaheads to a nonterminal, and queues it if that changed anything.
     fn add(&mut self, nonterminal: Nonterminal, lookaheads: Lookaheads) {
-        let is_due = match self.sets.get_mut(&nonterminal) {
+        let needs_queueing = match self.sets.get_mut(&nonterminal) {
             Some((set, is_pending)) => {
                 set.union_with(&lookaheads) && !std::mem::replace(is_pending, true)
             }
             None => self.sets.insert(nonterminal, (lookaheads, true)).is_none(),
         };
-        self.pending.extend(is_due.then_some(nonterminal));
+        if needs_queueing {
+            self.pending.push_back(nonterminal);
+        }
     }
 }

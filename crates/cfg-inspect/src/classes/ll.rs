@@ -1,14 +1,14 @@
-//! The LL(1) table.
+//! Finds the conflicts of the LL(1) table.
 
 use cfg_core::Limits;
 
-use super::{Cell, Firsts, Membership};
-use crate::language::Language;
+use super::{ConflictCell, FirstSets, Membership};
+use crate::language::LetterGrammar;
 
-pub(super) fn membership(language: &Language, limits: &Limits) -> Membership {
+pub(super) fn membership(language: &LetterGrammar, limits: &Limits) -> Membership {
     let (grammar, meter) = (&language.rules, &mut limits.meter());
     Membership::filled(|membership| {
-        let (firsts, follow) = (Firsts::new(grammar, meter)?, grammar.follow_sets()?);
+        let (firsts, follow) = (FirstSets::new(grammar, meter)?, grammar.follow_sets()?);
         for lhs in grammar
             .nonterminals()
             .filter(|&lhs| grammar.rules_of(lhs).len() > 1)
@@ -16,7 +16,7 @@ pub(super) fn membership(language: &Language, limits: &Limits) -> Membership {
             membership.check_count(meter)?;
             let mut entries = Vec::new();
             for rule in grammar.rules_of(lhs) {
-                let (mut lookaheads, is_nullable) = firsts.of(rule.rhs(), meter)?;
+                let (mut lookaheads, is_nullable) = firsts.of_sequence(rule.rhs(), meter)?;
                 if is_nullable {
                     let after = follow.lookaheads(lhs);
                     after.for_each(|lookahead| lookaheads.insert(lookahead));
@@ -30,7 +30,7 @@ pub(super) fn membership(language: &Language, limits: &Limits) -> Membership {
                 .chunk_by(|a, b| a.0 == b.0)
                 .filter(|cell| cell.len() > 1)
             {
-                membership.record(language, 1, || Cell {
+                membership.record(language, 1, || ConflictCell {
                     prefix: language
                         .binary
                         .surroundings(lhs.index())

@@ -1,4 +1,4 @@
-//! Sets of lookaheads, and FIRST in that form.
+//! Lookahead sets, and FIRST sets in the same representation.
 
 use cfg_core::internal::{BitSet, words_for};
 use cfg_core::{Grammar, LimitExceeded, Meter, Symbol, Terminal};
@@ -17,6 +17,7 @@ impl Lookaheads {
         set
     }
 
+    /// Returns the number of machine words in one set.
     pub(crate) fn words(grammar: &Grammar) -> usize {
         words_for(grammar.terminal_count() + 1)
     }
@@ -54,14 +55,14 @@ impl Lookaheads {
 }
 
 /// FIRST of each nonterminal.
-pub(crate) struct Firsts<'g> {
+pub(crate) struct FirstSets<'g> {
     grammar: &'g Grammar,
     sets: Vec<Lookaheads>,
 }
 
-impl<'g> Firsts<'g> {
+impl<'g> FirstSets<'g> {
     pub(crate) fn new(grammar: &'g Grammar, meter: &mut Meter) -> Result<Self, LimitExceeded> {
-        // There is room for these sets, for those that they are made from, and for FOLLOW.
+        // The charge covers these sets, the grammar's own FIRST sets and the FOLLOW sets.
         meter
             .hold((grammar.nonterminal_count() * (24 + 32 * Lookaheads::words(grammar))) as u64)?;
         let first = grammar.first_sets()?;
@@ -74,6 +75,7 @@ impl<'g> Firsts<'g> {
         })
     }
 
+    /// Returns whether a symbol can start with one of `lookaheads`.
     pub(crate) fn can_start(&self, symbol: Symbol, lookaheads: &Lookaheads) -> bool {
         match symbol {
             Symbol::Terminal(terminal) => lookaheads.contains(Some(terminal)),
@@ -83,8 +85,8 @@ impl<'g> Firsts<'g> {
         }
     }
 
-    /// FIRST of some symbols, and whether they can all be empty.
-    pub(crate) fn of(
+    /// Returns FIRST of a sequence of symbols, and whether the sequence is nullable.
+    pub(crate) fn of_sequence(
         &self,
         symbols: &[Symbol],
         meter: &mut Meter,

@@ -1,4 +1,4 @@
-//! The three tables over the LR(0) states.
+//! Finds the conflicts of the three tables that share the LR(0) states: LR(0), SLR(1) and LALR(1).
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -7,10 +7,13 @@ use cfg_core::{LimitExceeded, Limits, RuleId, Symbol, Terminal};
 use pda::lr::{Automaton, State};
 use rustc_hash::FxHashSet;
 
-use super::{Cell, Membership};
-use crate::language::Language;
+use super::{ConflictCell, Membership};
+use crate::language::LetterGrammar;
 
-pub(crate) fn automaton(language: &Language, limits: &Limits) -> Result<Automaton, LimitExceeded> {
+pub(crate) fn automaton(
+    language: &LetterGrammar,
+    limits: &Limits,
+) -> Result<Automaton, LimitExceeded> {
     let _span = tracing::debug_span!("LALR(1) automaton").entered();
     Automaton::new(&language.rules, limits)
 }
@@ -30,39 +33,41 @@ pub(crate) fn is_deterministic(automaton: &Automaton) -> bool {
     })
 }
 
-/// The way to each state that takes the fewest tokens.
-pub(crate) struct Arrivals {
+/// For each state, the path from the start state that needs the fewest tokens.
+pub(crate) struct ShortestPaths {
+    /// The number of tokens on each state's path.
     pub(crate) tokens: Vec<usize>,
+    /// The previous state and the last symbol of each state's path.
     steps: Vec<Option<(usize, Symbol)>>,
 }
 
-impl Arrivals {
-    pub(crate) fn new(language: &Language, automaton: &Automaton) -> Self {
+impl ShortestPaths {
+    pub(crate) fn new(language: &LetterGrammar, automaton: &Automaton) -> Self {
         let count = automaton.states().len();
-        let mut arrivals = Self {
+        let mut shortest_paths = Self {
             tokens: vec![usize::MAX; count],
             steps: vec![None; count],
         };
-        arrivals.tokens[0] = 0;
+        shortest_paths.tokens[0] = 0;
         let mut queue = BinaryHeap::from([Reverse((0, 0))]);
         while let Some(Reverse((tokens, source))) = queue.pop() {
             let state = automaton
                 .state(source)
-                .filter(|_| tokens == arrivals.tokens[source]);
+                .filter(|_| tokens == shortest_paths.tokens[source]);
             for (symbol, target) in state.into_iter().flat_map(State::moves) {
                 let tokens =
                     tokens.saturating_add(language.binary.shortest[language.binary.node(symbol)]);
-                if tokens < arrivals.tokens[target] {
-                    (arrivals.tokens[target], arrivals.steps[target]) =
+                if tokens < shortest_paths.tokens[target] {
+                    (shortest_paths.tokens[target], shortest_paths.steps[target]) =
                         (tokens, Some((source, symbol)));
                     queue.push(Reverse((tokens, target)));
                 }
             }
         }
-        arrivals
+        shortest_paths
     }
 
-    /// The states before this one, each with the symbol that leads on from it.
+    /// Returns the states on the path to this one, each with the symbol that leaves it.
     pub(crate) fn path(&self, state: usize) -> Vec<(usize, Symbol)> {
         let mut path: Vec<_> =
             std::iter::successors(self.steps[state], |step| self.steps[step.0]).collect();
@@ -71,15 +76,15 @@ impl Arrivals {
     }
 }
 
-/// LR(0), SLR(1) and LALR(1).
-pub(super) fn memberships(language: &Language, limits: &Limits) -> [Membership; 3] {
+/// Returns the results for LR(0), SLR(1) and LALR(1).
+pub(super) fn memberships(language: &LetterGrammar, limits: &Limits) -> [Membership; 3] {
     let automaton = match automaton(language, limits) {
         Ok(automaton) => automaton,
         Err(limit) => return std::array::from_fn(|_| Membership::filled(|_| Err(limit))),
     };
-    let tables = Tables {
+    let tables = LrTables {
         language,
-        arrivals: Arrivals::new(language, &automaton),
+        shortest_paths: ShortestPaths::new(language, &automaton),
         automaton,
         limits,
     };
@@ -90,30 +95,33 @@ pub(super) fn memberships(language: &Language, limits: &Limits) -> [Membership; 
             follow.lookaheads(lhs).collect()
         })
     });
-    let lalr1 = Membership::filled(|membership| tables.with_lookaheads(membership, |_, own| own));
-    [tables.without_lookaheads(), slr1, lalr1].map(|one| Membership {
+    let lalr1 = Membership::filled(|membership| {
+        tables.with_lookaheads(membership, |_, lalr_lookaheads| lalr_lookaheads)
+    });
+    [tables.without_lookaheads(), slr1, lalr1].map(|membership| Membership {
         states: Some(tables.automaton.states().len()),
-        ..one
+        ..membership
     })
 }
 
-struct Tables<'a> {
-    language: &'a Language,
+struct LrTables<'a> {
+    language: &'a LetterGrammar,
     automaton: Automaton,
-    arrivals: Arrivals,
+    shortest_paths: ShortestPaths,
     limits: &'a Limits,
 }
 
 type Lookahead = Option<Terminal>;
 
-impl Tables<'_> {
+impl LrTables<'_> {
+    /// Records the LR(0) conflicts: the states that have a reduction and any other action.
     fn without_lookaheads(&self) -> Membership {
         let mut membership = Membership::default();
         for state in self.automaton.states() {
             let rules: Vec<_> = state.reductions().map(|(rule, _)| rule).collect();
             let shifted = state.moves().find_map(|(symbol, _)| symbol.terminal());
             if rules.len() + usize::from(state.accepts()) + usize::from(shifted.is_some()) > 1 {
-                membership.record(self.language, 1, || Cell {
+                membership.record(self.language, 1, || ConflictCell {
                     accepts: state.accepts(),
                     ..self.cell(state, shifted, rules)
                 });
@@ -122,6 +130,7 @@ impl Tables<'_> {
         membership
     }
 
+    /// Records the conflicts of a table in which `lookaheads` maps a rule and its LALR(1) lookaheads to those to use.
     fn with_lookaheads(
         &self,
         membership: &mut Membership,
@@ -131,9 +140,9 @@ impl Tables<'_> {
         for state in self.automaton.states() {
             membership.check_count(&meter)?;
             let mut entries = Vec::new();
-            for (rule, own) in state.reductions() {
+            for (rule, lalr_lookaheads) in state.reductions() {
                 entries.extend(
-                    lookaheads(rule, own)
+                    lookaheads(rule, lalr_lookaheads)
                         .into_iter()
                         .map(|lookahead| (lookahead, rule)),
                 );
@@ -156,13 +165,14 @@ impl Tables<'_> {
         Ok(())
     }
 
-    fn cell(&self, state: State<'_>, lookahead: Lookahead, rules: Vec<RuleId>) -> Cell {
+    /// Describes one conflict, with the shortest input that reaches it.
+    fn cell(&self, state: State<'_>, lookahead: Lookahead, rules: Vec<RuleId>) -> ConflictCell {
         let binary = &self.language.binary;
         let next =
             lookahead.and_then(|terminal| self.automaton.state(state.target(terminal.into())?));
-        Cell {
+        ConflictCell {
             prefix: binary.spell(
-                self.arrivals
+                self.shortest_paths
                     .path(state.index())
                     .into_iter()
                     .map(|step| binary.node(step.1)),

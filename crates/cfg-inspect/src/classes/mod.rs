@@ -1,4 +1,4 @@
-//! The classes of grammar that deterministic parsers take.
+//! Decides whether a grammar is LL(1), LR(0), SLR(1), LALR(1) or LR(1).
 
 mod canonical;
 mod ll;
@@ -9,19 +9,19 @@ use std::fmt;
 
 pub(crate) use canonical::is_lr1;
 use cfg_core::{Grammar, LimitExceeded, Limits, Meter, Resource, RuleId, Symbol, Terminal};
-pub(crate) use lookaheads::{Firsts, Lookaheads};
-pub(crate) use lr::{Arrivals, automaton, is_deterministic};
+pub(crate) use lookaheads::{FirstSets, Lookaheads};
+pub(crate) use lr::{ShortestPaths, automaton, is_deterministic};
 
-use crate::language::{Language, Letter, Spelling, budget};
+use crate::language::{Letter, LetterGrammar, Spelling, budget};
 use crate::{InspectError, Sentence};
 
 /// The work allowed for one table: about two seconds.
 const TABLE_STEPS: u64 = 1_000_000_000;
 /// A table with more conflicts than this is not finished.
-const MOST_COUNTED: usize = 50_000;
-const MOST_LISTED: usize = 2_000;
+const MAX_COUNTED: usize = 50_000;
+const MAX_LISTED: usize = 2_000;
 /// The tokens that all the examples of one class may have.
-const MOST_EXAMPLE_TOKENS: usize = 500_000;
+const MAX_EXAMPLE_TOKENS: usize = 500_000;
 
 /// A class of grammars.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -55,7 +55,7 @@ impl fmt::Display for Class {
     }
 }
 
-/// A place in a parser's table with more than one action.
+/// A cell of a parser's table with more than one action.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Conflict {
     prefix: Option<Sentence>,
@@ -66,7 +66,7 @@ pub struct Conflict {
 }
 
 impl Conflict {
-    /// Tokens that lead the parser there, unless they are too many to give.
+    /// Tokens that lead the parser to the conflict, or `None` if they are too many to give.
     pub fn prefix(&self) -> Option<&Sentence> {
         self.prefix.as_ref()
     }
@@ -99,13 +99,13 @@ pub struct Membership {
     count: usize,
     states: Option<usize>,
     stopped: Option<LimitExceeded>,
-    /// It is known to be outside the class without a conflict of its own.
+    /// Whether the grammar is known to be outside the class, although this table has recorded no conflict.
     is_excluded: bool,
     example_tokens: usize,
 }
 
 impl Membership {
-    /// Nothing if the table was too large to finish, and had no conflict so far.
+    /// Whether the grammar is in the class. Returns `None` if the table hit a limit before it had any conflict.
     pub fn is_member(&self) -> Option<bool> {
         if self.count > 0 || self.is_excluded {
             Some(false)
@@ -130,20 +130,25 @@ impl Membership {
         self.states
     }
 
-    /// The limit at which the table was given up, if it was.
+    /// The limit that stopped the construction of the table, if one did.
     pub fn limit_exceeded(&self) -> Option<LimitExceeded> {
         self.stopped
     }
 
-    /// Counts a cell of a table, and describes it if it is among the first.
-    fn record(&mut self, language: &Language, count: usize, cell: impl FnOnce() -> Cell) {
+    /// Adds `count` conflicts for one cell, and keeps the cell's description if there is still room for examples.
+    fn record(
+        &mut self,
+        language: &LetterGrammar,
+        count: usize,
+        cell: impl FnOnce() -> ConflictCell,
+    ) {
         self.count += count;
-        if self.conflicts.len() == MOST_LISTED || self.example_tokens > MOST_EXAMPLE_TOKENS {
+        if self.conflicts.len() == MAX_LISTED || self.example_tokens > MAX_EXAMPLE_TOKENS {
             return;
         }
         let cell = cell();
         self.example_tokens +=
-            cell.prefix.as_ref().map_or(MOST_EXAMPLE_TOKENS, Vec::len) + cell.shifts.len();
+            cell.prefix.as_ref().map_or(MAX_EXAMPLE_TOKENS, Vec::len) + cell.shifts.len();
         let originals = |rules: &[RuleId]| {
             let mut rules: Vec<_> = rules
                 .iter()
@@ -164,16 +169,16 @@ impl Membership {
         });
     }
 
-    /// Ends a table whose conflicts are too many to be worth counting.
+    /// Fails once there are too many conflicts to be worth counting.
     fn check_count(&self, meter: &Meter) -> Result<(), LimitExceeded> {
-        if self.count > MOST_COUNTED {
+        if self.count > MAX_COUNTED {
             Err(LimitExceeded::new(Resource::Work, meter.spent()))
         } else {
             Ok(())
         }
     }
 
-    /// What `fill` records, up to the limit that stops it.
+    /// Returns the conflicts that `fill` records, with the limit that stopped it, if any.
     fn filled(fill: impl FnOnce(&mut Self) -> Result<(), LimitExceeded>) -> Self {
         let mut membership = Self::default();
         membership.stopped = fill(&mut membership).err();
@@ -181,8 +186,8 @@ impl Membership {
     }
 }
 
-/// A [`Conflict`] in the terms of a [`Language`].
-struct Cell {
+/// A [`Conflict`] in terms of the letters and rules of a [`LetterGrammar`].
+struct ConflictCell {
     prefix: Result<Vec<Letter>, LimitExceeded>,
     lookahead: Option<Terminal>,
     rules: Vec<RuleId>,
@@ -223,18 +228,19 @@ impl Classes {
         } else {
             grammar.clone()
         };
-        let language = Language::of(&written, Spelling::Representatives, limits)?;
+        let language = LetterGrammar::from_grammar(&written, Spelling::Representatives, limits)?;
         let table = &budget(limits, TABLE_STEPS);
         let ([mut lr0, mut slr1, mut lalr1], mut lr1) = rayon::join(
             || lr::memberships(&language, table),
             || canonical::membership(&language, table, false),
         );
-        // The classes nest, and merging states makes no conflict with a shift.
+        // The classes are nested, so an LR(1) conflict decides a smaller class whose table was not finished.
         for smaller in [&mut lr0, &mut slr1, &mut lalr1] {
             if smaller.is_member().is_none() && lr1.count > 0 {
                 (smaller.conflicts, smaller.count) = (lr1.conflicts[..1].to_vec(), 1);
             }
         }
+        // Merging LR(1) states never creates a shift/reduce conflict, so one in LALR(1) is in LR(1) too.
         lr1.is_excluded = lalr1
             .conflicts
             .iter()
@@ -244,7 +250,7 @@ impl Classes {
         }
         let mut with_precedence = None;
         if has_precedence {
-            let language = Language::of(grammar, Spelling::Representatives, limits)?;
+            let language = LetterGrammar::from_grammar(grammar, Spelling::Representatives, limits)?;
             with_precedence = automaton(&language, table)
                 .ok()
                 .as_ref()
@@ -258,7 +264,7 @@ impl Classes {
         })
     }
 
-    /// The verdict on one class.
+    /// Returns the result for one class.
     pub fn get(&self, class: Class) -> &Membership {
         &self.memberships[class as usize]
     }
@@ -268,13 +274,14 @@ impl Classes {
         self.is_regular
     }
 
-    /// Whether the rules are LALR(1) once precedence is rewritten into them. Nothing if the grammar has no precedence,
-    /// or that table is too large.
+    /// Whether the rules are LALR(1) once precedence is rewritten into them. Returns `None` if the grammar has no
+    /// precedence, or that table is too large.
     pub fn is_lalr1_with_precedence(&self) -> Option<bool> {
         self.with_precedence
     }
 }
 
+/// Returns whether the useful rules are all left-linear or all right-linear.
 fn is_linear(grammar: &Grammar) -> bool {
     let are_terminals =
         |symbols: &[Symbol]| symbols.iter().all(|symbol| symbol.terminal().is_some());

@@ -1,4 +1,4 @@
-//! A grammar with two symbols in each rule, and the lengths of what its symbols derive.
+//! A binarized grammar, in which every rule has two symbols, with the bounds on the lengths that its nodes derive.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -11,16 +11,17 @@ use rustc_hash::FxHashMap;
 
 use super::Letter;
 
-/// A nonterminal, a terminal, the empty string, or the first symbols of some rules; numbered in that order.
+/// A nonterminal, a terminal, the empty string, or a prefix of some rules' right sides. They are numbered in that order.
 pub(crate) type Node = usize;
 
-/// The length of what does not exist, or has no bound.
+/// An infinite length: the shortest string of a node that has none, or the longest of a node that has no bound.
 pub(crate) const UNBOUNDED: usize = usize::MAX;
-/// Lengths can be exponential in the grammar. They stop growing here, where sums of them cannot overflow.
-const HUGE: usize = 1 << 29;
-/// No longer string is spelled out, so a length that has stopped growing is never taken for a real one.
-pub(super) const LONGEST_EXAMPLE: usize = 1_000_000;
+/// Lengths can be exponential in the grammar's size. They saturate here, so that their sums cannot overflow.
+const MAX_LENGTH: usize = 1 << 29;
+/// No longer string is ever spelled out, so a saturated length is never mistaken for a real one.
+pub(super) const MAX_EXAMPLE_TOKENS: usize = 1_000_000;
 
+/// The right side of a binary rule. A shorter rule is padded with the empty node.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Pair {
     pub(crate) left: Node,
@@ -28,40 +29,46 @@ pub(crate) struct Pair {
     pub(crate) ln_weight: f64,
 }
 
-/// The last step of a node's shortest context.
+/// How a node occurs in its shortest context: its parent there, and its siblings, of which one is the empty node.
 #[derive(Clone, Copy, Debug)]
-struct Step {
+struct ContextStep {
     parent: Node,
     before: Node,
     after: Node,
 }
 
 #[derive(Debug)]
-pub(crate) struct Binary {
+pub(crate) struct BinarizedGrammar {
     pub(crate) start: Node,
     first_letter: Node,
     empty: Node,
+    /// The rules of each node.
     pub(crate) pairs: Lists<Pair>,
+    /// The length of each node's shortest string.
     pub(crate) shortest: Vec<usize>,
+    /// The length of each node's longest string.
     pub(crate) longest: Vec<usize>,
-    /// The fewest tokens around a node in a sentence.
+    /// For each node, the fewest tokens that surround it in a sentence.
     pub(crate) context: Vec<usize>,
+    /// For each node, the rule that gives its shortest string.
     shortest_pair: Vec<(Node, Node)>,
-    steps: Vec<Option<Step>>,
-    /// Nodes that derive each other and nothing else. A group comes after those that it derives in this way.
-    pub(crate) groups: Components,
+    context_steps: Vec<Option<ContextStep>>,
+    /// The *unit components*: the strongly connected components of the relation "derives this node and nothing else".
+    /// The nodes of one component derive the same strings. A component comes after those that it derives.
+    pub(crate) unit_components: Components,
 }
 
+/// Adds two lengths, saturating.
 fn add(a: usize, b: usize) -> usize {
     if a.max(b) == UNBOUNDED {
         UNBOUNDED
     } else {
-        (a + b).min(HUGE)
+        (a + b).min(MAX_LENGTH)
     }
 }
 
-impl Binary {
-    /// Of the useful rules.
+impl BinarizedGrammar {
+    /// Binarizes the useful rules. Rules with a common prefix share its node.
     pub(crate) fn new(grammar: &Grammar) -> Self {
         let first_letter = grammar.nonterminal_count();
         let empty = first_letter + grammar.terminal_count();
@@ -107,17 +114,17 @@ impl Binary {
             longest: vec![0; count],
             context: vec![UNBOUNDED; count],
             shortest_pair: vec![(empty, empty); count],
-            steps: vec![None; count],
-            groups: Components::of(&Lists::default()),
+            context_steps: vec![None; count],
+            unit_components: Components::of(&Lists::default()),
         };
         binary.find_shortest();
         binary.find_longest();
         binary.find_contexts();
-        binary.groups = binary.components(|sibling| binary.shortest[sibling] == 0);
+        binary.unit_components = binary.components(|sibling| binary.shortest[sibling] == 0);
         binary
     }
 
-    /// Makes each rule of the first `nonterminals` weigh 1.
+    /// Sets the weight of each rule of the first `nonterminals` nodes to 1.
     pub(crate) fn forget_weights(&mut self, nonterminals: usize) {
         let mut pairs = Lists::default();
         for node in 0..self.pairs.len() {
@@ -146,7 +153,7 @@ impl Binary {
             .then(|| (node - self.first_letter) as Letter)
     }
 
-    /// The components of the graph that leads to each child whose sibling is `allowed`.
+    /// Returns the strongly connected components of the graph with an edge to each child whose sibling is `allowed`.
     fn components(&self, allowed: impl Fn(Node) -> bool) -> Components {
         let mut graph = Lists::default();
         for node in 0..self.pairs.len() {
@@ -162,7 +169,7 @@ impl Binary {
         Components::of(&graph)
     }
 
-    /// Knuth's generalisation of Dijkstra's algorithm.
+    /// Computes the shortest lengths, by Knuth's generalisation of Dijkstra's algorithm.
     fn find_shortest(&mut self) {
         let count = self.pairs.len();
         let uses = (0..count).flat_map(|node| {
@@ -181,13 +188,14 @@ impl Binary {
             (self.shortest[node], self.shortest_pair[node]) = (length, (left, right));
             for &(parent, left, right) in &uses[node] {
                 let length = add(self.shortest[left], self.shortest[right]);
-                queue.extend(
-                    (length != UNBOUNDED).then_some(Reverse((length, parent, left, right))),
-                );
+                if length != UNBOUNDED {
+                    queue.push(Reverse((length, parent, left, right)));
+                }
             }
         }
     }
 
+    /// Computes the longest lengths, children first. A recursive component is unbounded if its recursion adds a token.
     fn find_longest(&mut self) {
         let components = self.components(|_| true);
         for component in 0..components.count() {
@@ -199,6 +207,7 @@ impl Binary {
                 .iter()
                 .flat_map(|&member| &self.pairs[member as Node])
             {
+                // A member of this component still has length 0, so this counts only what lies outside it.
                 let outside = add(self.longest[pair.left], self.longest[pair.right]);
                 doubles |= is_inside(pair.left) && is_inside(pair.right);
                 let grows = outside > 0 && (is_inside(pair.left) || is_inside(pair.right));
@@ -215,6 +224,7 @@ impl Binary {
         }
     }
 
+    /// Computes the shortest contexts, by Dijkstra's algorithm from the start symbol.
     fn find_contexts(&mut self) {
         self.context[self.start] = 0;
         let mut queue = BinaryHeap::from([Reverse((0, self.start))]);
@@ -229,9 +239,9 @@ impl Binary {
                 ] {
                     let around = add(length, self.shortest[before] + self.shortest[after]);
                     if around < self.context[child] {
-                        (self.context[child], self.steps[child]) = (
+                        (self.context[child], self.context_steps[child]) = (
                             around,
-                            Some(Step {
+                            Some(ContextStep {
                                 parent,
                                 before,
                                 after,
@@ -244,32 +254,38 @@ impl Binary {
         }
     }
 
-    /// The lengths that a pair's left child may have, if the pair has `length`.
+    /// Returns the possible lengths of a pair's left child, if the pair derives `length` tokens.
     pub(crate) fn splits(&self, pair: &Pair, length: usize) -> RangeInclusive<usize> {
-        let Some(most) = length.checked_sub(self.shortest[pair.right]) else {
+        let Some(max) = length.checked_sub(self.shortest[pair.right]) else {
             return RangeInclusive::new(1, 0);
         };
-        let least = self.shortest[pair.left].max(length.saturating_sub(self.longest[pair.right]));
-        least..=most.min(self.longest[pair.left])
+        let min = self.shortest[pair.left].max(length.saturating_sub(self.longest[pair.right]));
+        min..=max.min(self.longest[pair.left])
     }
 
-    /// Whether a split hands all its tokens to a child in the given group.
-    pub(crate) fn stays_in(&self, group: usize, pair: &Pair, split: usize, length: usize) -> bool {
-        (split == length && self.groups.component_of(pair.left) == group)
-            || (split == 0 && self.groups.component_of(pair.right) == group)
+    /// Returns whether a split gives all its tokens to a child in the given unit component.
+    pub(crate) fn stays_in(
+        &self,
+        component: usize,
+        pair: &Pair,
+        split: usize,
+        length: usize,
+    ) -> bool {
+        (split == length && self.unit_components.component_of(pair.left) == component)
+            || (split == 0 && self.unit_components.component_of(pair.right) == component)
     }
 
-    /// The shortest string of some nodes in a row.
+    /// Returns the shortest string that a sequence of nodes derives.
     pub(crate) fn spell(
         &self,
         nodes: impl IntoIterator<Item = Node>,
     ) -> Result<Vec<Letter>, LimitExceeded> {
         let (mut letters, mut pending) = (Vec::new(), Vec::new());
         for node in nodes {
-            if add(letters.len(), self.shortest[node]) > LONGEST_EXAMPLE {
+            if add(letters.len(), self.shortest[node]) > MAX_EXAMPLE_TOKENS {
                 return Err(LimitExceeded::new(
                     Resource::InputLength,
-                    LONGEST_EXAMPLE as u64,
+                    MAX_EXAMPLE_TOKENS as u64,
                 ));
             }
             pending.push(node);
@@ -286,13 +302,15 @@ impl Binary {
         Ok(letters)
     }
 
-    /// What stands before and after a node in its shortest context.
+    /// Returns the letters before and after a node in its shortest context.
     pub(crate) fn surroundings(&self, node: Node) -> Result<[Vec<Letter>; 2], LimitExceeded> {
-        let steps: Vec<_> =
-            std::iter::successors(self.steps[node], |step| self.steps[step.parent]).collect();
+        let context_steps: Vec<_> = std::iter::successors(self.context_steps[node], |step| {
+            self.context_steps[step.parent]
+        })
+        .collect();
         Ok([
-            self.spell(steps.iter().rev().map(|step| step.before))?,
-            self.spell(steps.iter().map(|step| step.after))?,
+            self.spell(context_steps.iter().rev().map(|step| step.before))?,
+            self.spell(context_steps.iter().map(|step| step.after))?,
         ])
     }
 }

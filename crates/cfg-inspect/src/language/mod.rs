@@ -1,34 +1,35 @@
-//! A grammar over *letters*: tokens of which no two are alike. The user's terminals may overlap, so a table or a
-//! search over them would miss the sentences in which one token is read in two ways.
+//! A grammar rewritten over an alphabet of disjoint tokens, which this crate calls *letters*.
+//!
+//! The user's terminals may overlap, as `[a-z]` and `'e'` do. A table or a search over those terminals would miss the
+//! sentences in which one token matches two of them. A letter stands for the tokens that match one set of terminals.
 
 mod binary;
 mod lexed;
-mod patterns;
 mod strings;
 mod vocabulary;
 
-pub(crate) use binary::{Binary, Node, UNBOUNDED};
+pub(crate) use binary::{BinarizedGrammar, Node, UNBOUNDED};
 use cfg_core::{
     Grammar, GrammarBuilder, Input, InputBuilder, Limits, Nonterminal, ParseError, Resource,
     RuleId, Symbol, Terminal,
 };
 use rustc_hash::FxHashSet;
-pub(crate) use strings::Strings;
+pub(crate) use strings::StringTable;
 pub(crate) use vocabulary::{Letter, Spelling, Vocabulary};
 
 use crate::InspectError;
 
-/// The most memory that one table takes, whatever the limits allow: a table twice as large seldom gets a token further.
-const LARGEST_TABLE: u64 = 256 << 20;
+/// The memory limit for one table, whatever the caller allows. Doubling a table seldom reaches sentences one token longer.
+const MAX_TABLE_BYTES: u64 = 256 << 20;
 
-/// The limits for one table.
+/// Returns the limits for one table.
 pub(crate) fn table_limits(limits: &Limits) -> Limits {
     limits
         .clone()
-        .with_memory(limits.get(Resource::Memory).min(LARGEST_TABLE))
+        .with_memory(limits.get(Resource::Memory).min(MAX_TABLE_BYTES))
 }
 
-/// The limits for one table, with at most `steps` of work.
+/// Returns the limits for one table, with at most `steps` of work.
 pub(crate) fn budget(limits: &Limits, steps: u64) -> Limits {
     table_limits(limits).with_work(limits.get(Resource::Work).min(steps))
 }
@@ -62,9 +63,9 @@ impl std::fmt::Display for Sentence {
 /// How many sentences a grammar has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum LanguageSize {
-    /// None.
+    /// The language has no sentence.
     Empty,
-    /// Some, and there is a longest.
+    /// It has finitely many sentences, and at least one.
     Finite,
     /// Infinitely many.
     Infinite,
@@ -73,7 +74,7 @@ pub enum LanguageSize {
 impl LanguageSize {
     /// The size of a grammar's language.
     pub fn of(grammar: &Grammar) -> Self {
-        let binary = Binary::new(grammar.plain());
+        let binary = BinarizedGrammar::new(grammar.plain());
         match binary.longest[binary.start] {
             _ if !grammar.plain().is_productive(grammar.start()) => Self::Empty,
             UNBOUNDED => Self::Infinite,
@@ -82,20 +83,22 @@ impl LanguageSize {
     }
 }
 
-/// A grammar's useful plain rules over letters. Its derivations are the user's, one for one.
+/// A grammar's useful plain rules, rewritten over letters. Its derivations correspond one to one with the user's.
 #[derive(Debug)]
-pub(crate) struct Language {
+pub(crate) struct LetterGrammar {
+    /// The user's grammar.
     pub(crate) grammar: Grammar,
     pub(crate) vocabulary: Vocabulary,
-    /// Terminal `i` is letter `i`.
+    /// The rewritten grammar. Its terminal `i` is letter `i`.
     pub(crate) rules: Grammar,
-    /// For each rule, the user's rule that it serves.
+    /// For each rewritten rule, the user's rule that it comes from.
     pub(crate) origins: Vec<RuleId>,
-    pub(crate) binary: Binary,
+    pub(crate) binary: BinarizedGrammar,
 }
 
-impl Language {
-    pub(crate) fn of(
+impl LetterGrammar {
+    /// Rewrites a grammar over its own letters.
+    pub(crate) fn from_grammar(
         grammar: &Grammar,
         spelling: Spelling,
         limits: &Limits,
@@ -104,6 +107,7 @@ impl Language {
         Self::new(grammar, vocabulary, limits)
     }
 
+    /// Rewrites a grammar over given letters, which another grammar may share.
     pub(crate) fn new(
         grammar: &Grammar,
         vocabulary: Vocabulary,
@@ -130,7 +134,8 @@ impl Language {
             builder.rule(lhs, rhs).weight(weight);
             origins.push(origin);
         };
-        // The rules that are added for a terminal or a repeat share a weight of 1, so that they count as no choice.
+        // A terminal becomes its letter, if it has just one that no other terminal has taken. Otherwise it becomes a
+        // nonterminal with one rule per letter. Those rules' weights sum to 1, so they do not change a sentence's weight.
         for rule in plain.useful_rules() {
             let origin = grammar.original_rule(rule.id());
             let mut symbol_of = |terminal: Terminal| {
@@ -161,11 +166,12 @@ impl Language {
                 .iter()
                 .map(|&s| s.terminal().map_or(s, &mut symbol_of))
                 .collect();
-            // By character, `'ab'` and `'a' 'b'` are two rules with one plain form, which a builder would merge.
+            // Under `%split chars`, `'ab'` and `'a' 'b'` give the same plain rule, and the builder would merge the two.
+            // An empty marker nonterminal keeps them distinct.
             if !seen.insert((rule.lhs(), rule.rhs())) {
-                let mark = builder.nonterminal(&format!("r{}", rule.number()));
-                add(&mut builder, mark, Vec::new(), 1.0, origin);
-                rhs.push(mark.into());
+                let marker = builder.nonterminal(&format!("r{}", rule.number()));
+                add(&mut builder, marker, Vec::new(), 1.0, origin);
+                rhs.push(marker.into());
             }
             add(&mut builder, rule.lhs(), rhs, rule.weight(), origin);
         }
@@ -174,14 +180,14 @@ impl Language {
         Ok(Self {
             grammar: grammar.clone(),
             vocabulary,
-            binary: Binary::new(&rules),
+            binary: BinarizedGrammar::new(&rules),
             rules,
             origins,
         })
     }
 
-    /// Refuses a grammar whose rules derive more than its file means.
-    pub(crate) fn exact(self) -> Result<Self, InspectError> {
+    /// Fails if the grammar is approximate, since its rules then derive more than its file means.
+    pub(crate) fn require_exact(self) -> Result<Self, InspectError> {
         let plain = self.grammar.plain();
         let construct = plain
             .useful_rules()
@@ -192,6 +198,7 @@ impl Language {
         })
     }
 
+    /// Spells out a string of letters.
     pub(crate) fn sentence(&self, letters: &[Letter]) -> Sentence {
         let tokens = letters
             .iter()
@@ -199,20 +206,21 @@ impl Language {
             .collect();
         Sentence {
             tokens,
-            text: self.lay_out(letters).0,
+            text: self.join_tokens(letters).0,
         }
     }
 
-    fn lay_out(&self, letters: &[Letter]) -> (String, Vec<std::ops::Range<usize>>) {
+    /// Returns the text of a string of letters, and the byte span of each.
+    fn join_tokens(&self, letters: &[Letter]) -> (String, Vec<std::ops::Range<usize>>) {
         let vocabulary = &self.vocabulary;
         let tokens =
             (letters.iter()).map(|&letter| (vocabulary.text(letter), vocabulary.terminals(letter)));
-        lexed::lay_out(&self.grammar, vocabulary.separator, tokens)
+        lexed::join_tokens(&self.grammar, vocabulary.separator, tokens)
     }
 
-    /// The letters as an input of the user's grammar.
+    /// Makes an input of the user's grammar from a string of letters.
     pub(crate) fn input(&self, letters: &[Letter], limits: &Limits) -> Result<Input, ParseError> {
-        let (text, spans) = self.lay_out(letters);
+        let (text, spans) = self.join_tokens(letters);
         let mut builder = InputBuilder::new(&self.grammar, &text, limits)?;
         if !self.grammar.needs_lexer() && self.grammar.split() == cfg_core::Split::Chars {
             return Input::from_text(&self.grammar, &text, limits);

@@ -1,4 +1,4 @@
-//! The tokens that some grammars can tell apart, each with a text.
+//! Finds the letters of one or two grammars: the kinds of token that they can distinguish, each with a sample text.
 
 use std::collections::BTreeSet;
 
@@ -6,18 +6,19 @@ use cfg_core::internal::Lists;
 use cfg_core::internal::lexicon::{LexerAction, lexicon};
 use cfg_core::{Grammar, Input, Limits, Split, Terminal, TerminalDef};
 use cfg_lexer::Lexer;
-use cfg_scan::survey::{Facts, Survey, awkwardness};
+use cfg_scan::sampling::{Coverage, RuleInfo, Sampler, add_overlap_texts, readability_rank};
 use rustc_hash::FxHashSet;
 
-use super::{lexed, patterns, table_limits};
+use super::{lexed, table_limits};
 use crate::InspectError;
 
 /// An index into a [`Vocabulary`]. Letters are in the order of their texts, with control characters last.
 pub(crate) type Letter = u32;
 
-/// How many characters of a range are spelled out.
-const WIDEST_RANGE: usize = 128;
+/// At most this many characters of one range become letters.
+const MAX_RANGE_LETTERS: usize = 128;
 
+/// How many letters to make for tokens that match the same terminals.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Spelling {
     /// One text stands for all that match the same terminals.
@@ -26,11 +27,13 @@ pub(crate) enum Spelling {
     Characters,
 }
 
+/// The letters, as one grammar sees them.
 #[derive(Debug)]
 pub(crate) struct Vocabulary {
     texts: Vec<String>,
     /// The plain terminals that each letter matches.
     terminals: Lists<Terminal>,
+    /// What to put between two tokens in a sentence's text.
     pub(crate) separator: &'static str,
     /// Whether every set of terminals that a token can match has a letter.
     pub(crate) is_complete: bool,
@@ -38,8 +41,16 @@ pub(crate) struct Vocabulary {
     pub(crate) is_exhaustive: bool,
 }
 
+/// A letter under construction.
+#[derive(PartialEq, Eq)]
+struct SharedLetter {
+    text: String,
+    /// For each grammar, the terminals that the letter matches.
+    terminals: Vec<Vec<Terminal>>,
+}
+
 impl Vocabulary {
-    /// For each grammar, the same letters.
+    /// Returns a vocabulary for each grammar. All have the same letters, so their sentences can be compared.
     pub(crate) fn shared<const N: usize>(
         grammars: [&Grammar; N],
         spelling: Spelling,
@@ -53,64 +64,77 @@ impl Vocabulary {
             .iter()
             .flat_map(|g| g.plain().terminals().map(|t| g.plain().definition(t)));
         let definitions: Vec<_> = definitions.collect();
-        let (mut texts, mut is_exhaustive) = candidates(&definitions, spelling);
+        // First collect texts that cover every overlap of the terminals' definitions.
+        let (mut texts, mut is_exhaustive) = literal_and_class_texts(&definitions, spelling);
         let mut is_complete = true;
         if definitions
             .iter()
             .any(|definition| matches!(definition, TerminalDef::Token { .. }))
         {
             is_exhaustive = false;
-            is_complete = patterns::add_examples(&definitions, &mut texts);
+            is_complete = add_overlap_texts(&definitions, &mut texts) == Coverage::Complete;
             // A literal is also an example of each pattern that matches it.
             let mut known = FxHashSet::default();
             texts.retain(|text| known.insert(text.clone()));
         }
-        let mut surveys: Vec<_> = lexers.iter().map(Lexer::survey).collect();
-        // The definitions do not tell all of a lexer with declarations of its own, or with look-around.
+        let mut samplers: Vec<_> = lexers.iter().map(Lexer::sampler).collect();
+        // The definitions are not enough for a lexer with directives or look-around, so sample the lexer itself too.
+        // Those samples cover the overlaps within one lexer, but not those between two.
         if !is_complete || grammars.iter().any(|grammar| !lexicon(grammar).is_empty()) {
             is_complete = N == 1
                 || (is_complete
                     && grammars
                         .iter()
                         .all(|grammar| lexicon(grammar).rules.is_empty()));
-            for survey in surveys.iter_mut().flatten() {
-                let (samples, has_all) = survey.samples();
-                let is_regular = |one: &Facts| one.is_regular || one.outcome == LexerAction::Skip;
-                is_complete &= has_all && survey.lexemes().iter().all(is_regular);
+            for sampler in samplers.iter_mut().flatten() {
+                let (samples, coverage) = sampler.samples();
+                let is_regular =
+                    |rule: &RuleInfo| rule.is_regular || rule.action == LexerAction::Skip;
+                is_complete &=
+                    coverage == Coverage::Complete && sampler.rules().iter().all(is_regular);
                 texts.extend(samples.into_iter().map(|sample| sample.text));
             }
             let mut known = FxHashSet::default();
             texts.retain(|text| known.insert(text.clone()));
         }
+        // Then tokenize each text with every grammar, and keep a letter for each new combination of terminals.
         let (mut letters, mut seen, mut meter) = (
             Vec::new(),
             FxHashSet::default(),
             table_limits(limits).meter(),
         );
         for text in texts {
-            for matches in readings(&grammars, &mut surveys, &text, limits)? {
+            for matches in tokenize_in_each(&grammars, &mut samplers, &text, limits)? {
                 let count: usize = matches.iter().map(Vec::len).sum();
                 meter.hold((100 + text.len() + 8 * count) as u64)?;
                 if count > 0 && (seen.insert(matches.clone()) || spelling == Spelling::Characters) {
-                    letters.push((text.clone(), matches));
+                    letters.push(SharedLetter {
+                        text: text.clone(),
+                        terminals: matches,
+                    });
                 }
             }
         }
-        add_unspelled_tokens(&grammars, &surveys, &mut letters);
+        add_unspelled_tokens(&grammars, &samplers, &mut letters);
         if !is_complete {
             name_tokens_without_example(&grammars, &mut letters);
         }
-        letters.sort_by_cached_key(|(text, _)| (text.starts_with(char::is_control), text.clone()));
+        letters.sort_by_cached_key(|letter| {
+            (
+                letter.text.starts_with(char::is_control),
+                letter.text.clone(),
+            )
+        });
         Ok(std::array::from_fn(|side| {
             let mut terminals = Lists::default();
             letters
                 .iter()
-                .for_each(|letter| terminals.push(letter.1[side].iter().copied()));
-            let skips_spaces = match &mut surveys[side] {
-                Some(survey) => lexed::skips_spaces(survey),
+                .for_each(|letter| terminals.push(letter.terminals[side].iter().copied()));
+            let skips_spaces = match &mut samplers[side] {
+                Some(sampler) => lexed::skips_spaces(sampler),
                 None => grammars[side].split() == Split::Words,
             };
-            let texts = letters.iter().map(|letter| letter.0.clone()).collect();
+            let texts = letters.iter().map(|letter| letter.text.clone()).collect();
             Self {
                 texts,
                 terminals,
@@ -133,6 +157,7 @@ impl Vocabulary {
         &self.terminals[letter as usize]
     }
 
+    /// Returns the letters that match each terminal, given the number of terminals.
     pub(crate) fn letters_of_terminals(&self, terminals: usize) -> Lists<Letter> {
         let pairs = (0..self.len() as Letter)
             .flat_map(|l| self.terminals(l).iter().map(move |t| (t.index(), l)));
@@ -140,17 +165,17 @@ impl Vocabulary {
     }
 }
 
-/// For each token that a text can be, the terminals that it matches in each grammar.
-fn readings(
+/// For each token that a text can be, returns the terminals that it matches in each grammar.
+fn tokenize_in_each(
     grammars: &[&Grammar],
-    surveys: &mut [Option<Survey<'_>>],
+    samplers: &mut [Option<Sampler<'_>>],
     text: &str,
     limits: &Limits,
 ) -> Result<Vec<Vec<Vec<Terminal>>>, InspectError> {
     let mut sides = Vec::new();
-    for (grammar, survey) in grammars.iter().zip(surveys) {
-        sides.push(match survey {
-            Some(survey) => lexed::tokens_of(grammar, survey, text),
+    for (grammar, sampler) in grammars.iter().zip(samplers) {
+        sides.push(match sampler {
+            Some(sampler) => lexed::tokens_of(grammar, sampler, text),
             None => vec![
                 Input::from_words(grammar, &[text], limits)?
                     .terminals_at(0)
@@ -159,34 +184,39 @@ fn readings(
         });
     }
     let count = sides.iter().map(Vec::len).max().unwrap_or(0);
-    let reading = |index: usize| {
+    let token_at = |index: usize| {
         let of_side = |tokens: &Vec<Vec<Terminal>>| tokens.get(index).or(tokens.last()).cloned();
         sides
             .iter()
             .map(|tokens| of_side(tokens).unwrap_or_default())
             .collect()
     };
-    Ok((0..count).map(reading).collect())
+    Ok((0..count).map(token_at).collect())
 }
 
-/// Such a token is the same in another grammar if its terminals have the same definitions.
+/// Adds the synthetic and empty tokens. In another grammar, such a token matches the terminals with equal definitions.
 fn add_unspelled_tokens(
     grammars: &[&Grammar],
-    surveys: &[Option<Survey<'_>>],
-    letters: &mut Vec<(String, Vec<Vec<Terminal>>)>,
+    samplers: &[Option<Sampler<'_>>],
+    letters: &mut Vec<SharedLetter>,
 ) {
-    for (side, (grammar, survey)) in grammars.iter().zip(surveys).enumerate() {
-        let Some(survey) = survey else { continue };
+    for (side, (grammar, sampler)) in grammars.iter().zip(samplers).enumerate() {
+        let Some(sampler) = sampler else { continue };
         let is_spelled =
-            |terminal| (letters.iter()).any(|letter| letter.1[side].contains(&terminal));
-        for (text, terminals) in lexed::unspelled_tokens(grammar, survey, is_spelled) {
+            |terminal| (letters.iter()).any(|letter| letter.terminals[side].contains(&terminal));
+        for (text, terminals) in lexed::unspelled_tokens(grammar, sampler, is_spelled) {
             let in_other = |other: &&Grammar| {
-                let definitions = terminals.iter().map(|&one| grammar.definition(one));
+                let definitions = terminals
+                    .iter()
+                    .map(|&terminal| grammar.definition(terminal));
                 definitions
-                    .filter_map(|one| other.find_terminal(one))
+                    .filter_map(|definition| other.find_terminal(definition))
                     .collect()
             };
-            let letter = (text, grammars.iter().map(in_other).collect());
+            let letter = SharedLetter {
+                text,
+                terminals: grammars.iter().map(in_other).collect(),
+            };
             if !letters.contains(&letter) {
                 letters.push(letter);
             }
@@ -194,9 +224,13 @@ fn add_unspelled_tokens(
     }
 }
 
-/// Texts that cover every overlap of literals and classes, the most readable first, and whether they are all there are.
-fn candidates(definitions: &[&TerminalDef], spelling: Spelling) -> (Vec<String>, bool) {
-    let (mut texts, mut cuts, mut is_exhaustive) = (BTreeSet::new(), Vec::new(), true);
+/// Returns texts that cover every overlap of the literals and classes, the most readable first. The flag tells whether
+/// they are all the texts that those terminals match.
+fn literal_and_class_texts(
+    definitions: &[&TerminalDef],
+    spelling: Spelling,
+) -> (Vec<String>, bool) {
+    let (mut texts, mut boundaries, mut is_exhaustive) = (BTreeSet::new(), Vec::new(), true);
     let literals: BTreeSet<_> = definitions
         .iter()
         .filter_map(|definition| definition.text())
@@ -210,7 +244,7 @@ fn candidates(definitions: &[&TerminalDef], spelling: Spelling) -> (Vec<String>,
         );
         match definition {
             TerminalDef::Class(class) => {
-                cuts.extend(
+                boundaries.extend(
                     class
                         .ranges()
                         .flat_map(|r| [(*r.start() as u32, 1), (*r.end() as u32 + 1, -1)]),
@@ -220,33 +254,37 @@ fn candidates(definitions: &[&TerminalDef], spelling: Spelling) -> (Vec<String>,
                 is_exhaustive &= text.chars().filter(char::is_ascii_alphabetic).count() < 2;
                 texts.extend([text.to_ascii_lowercase(), text.to_ascii_uppercase()]);
                 texts.extend(
-                    recasings(text)
-                        .take(WIDEST_RANGE)
+                    case_variants(text)
+                        .take(MAX_RANGE_LETTERS)
                         .find(|other| !literals.contains(other.as_str())),
                 );
             }
             _ => {}
         }
     }
+    // Split the characters at each end of a class's range, around each one-character literal, and at a few readable
+    // characters. Between two boundaries all characters match the same terminals. The second number of a boundary is
+    // the change in how many classes cover the characters from there on.
     let characters = texts.iter().filter_map(|text| text.parse::<char>().ok());
-    cuts.extend(
+    boundaries.extend(
         characters.flat_map(|character| [(character as u32, 0), (character as u32 + 1, 0)]),
     );
-    cuts.extend(['!', '0', 'a', '¡'].map(|readable| (readable as u32, 0)));
-    cuts.sort_unstable();
-    let (mut open, most) = (
+    boundaries.extend(['!', '0', 'a', '¡'].map(|readable| (readable as u32, 0)));
+    boundaries.sort_unstable();
+    let (mut covering_classes, per_range) = (
         0,
         if spelling == Spelling::Characters {
-            WIDEST_RANGE
+            MAX_RANGE_LETTERS
         } else {
             1
         },
     );
-    for pair in cuts.windows(2) {
-        open += pair[0].1;
-        if open > 0 {
+    for pair in boundaries.windows(2) {
+        debug_assert!(covering_classes >= 0);
+        covering_classes += pair[0].1;
+        if covering_classes > 0 {
             let mut range = (pair[0].0..pair[1].0).filter_map(char::from_u32);
-            texts.extend(range.by_ref().take(most).map(String::from));
+            texts.extend(range.by_ref().take(per_range).map(String::from));
             is_exhaustive &= range.next().is_none();
         }
     }
@@ -254,14 +292,14 @@ fn candidates(definitions: &[&TerminalDef], spelling: Spelling) -> (Vec<String>,
     texts.sort_by_key(|text| {
         (
             !literals.contains(text.as_str()),
-            text.bytes().map(awkwardness).max(),
+            text.bytes().map(readability_rank).max(),
         )
     });
     (texts, is_exhaustive)
 }
 
-/// A word with its letters in each mixture of cases.
-fn recasings(text: &str) -> impl Iterator<Item = String> {
+/// Returns an endless sequence of a word's variants, which runs through every mixture of upper and lower case.
+fn case_variants(text: &str) -> impl Iterator<Item = String> {
     (0u32..).map(move |mut capitals| {
         let recase = |character: char| {
             let is_capital = capitals & 1 == 1;
@@ -276,21 +314,23 @@ fn recasings(text: &str) -> impl Iterator<Item = String> {
     })
 }
 
-/// A token whose pattern could not be explored is spelled by its name.
-fn name_tokens_without_example(
-    grammars: &[&Grammar],
-    letters: &mut Vec<(String, Vec<Vec<Terminal>>)>,
-) {
+/// Adds a letter for each token for which no sample text was found. The token's name serves as its text.
+fn name_tokens_without_example(grammars: &[&Grammar], letters: &mut Vec<SharedLetter>) {
     for (side, grammar) in grammars.iter().enumerate() {
         for terminal in grammar.terminals() {
             let definition = grammar.definition(terminal);
             if matches!(definition, TerminalDef::Token { .. })
-                && !letters.iter().any(|l| l.1[side] == [terminal])
+                && !letters
+                    .iter()
+                    .any(|letter| letter.terminals[side] == [terminal])
             {
                 let matches = grammars
                     .iter()
                     .map(|other| other.find_terminal(definition).into_iter().collect());
-                letters.push((definition.to_string(), matches.collect()));
+                letters.push(SharedLetter {
+                    text: definition.to_string(),
+                    terminals: matches.collect(),
+                });
             }
         }
     }

@@ -1,4 +1,4 @@
-//! What is doubtful about a grammar's patterns. Each finding comes with a text that shows it.
+//! Warnings about a grammar's token patterns. Each comes with a text that shows the problem.
 
 mod keywords;
 
@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use cfg_core::internal::lexicon::{LexerAction, SourceLocation, Strategy, is_declared, lexicon};
 use cfg_core::{Diagnostic, Grammar, Terminal};
 use cfg_lexer::Lexer;
-use cfg_scan::survey::{Facts, Reading, Sample, Survey};
+use cfg_scan::sampling::{Coverage, PreferredMatch, RuleInfo, Sample, Sampler, TextMatches};
 
 /// The findings, by their kinds.
 #[derive(Default)]
@@ -17,83 +17,88 @@ pub(crate) struct TokenLints {
     pub keywords: Vec<Diagnostic>,
 }
 
-/// There are none if the patterns are wrong, since that is an error of its own.
+/// Runs all token lints. There are no findings if a pattern is invalid, since that is reported as an error elsewhere.
 pub(crate) fn token_lints(grammar: &Grammar) -> TokenLints {
     let lexer = Lexer::new(grammar).ok();
-    let Some(mut survey) = lexer.as_ref().and_then(Lexer::survey) else {
+    let Some(mut sampler) = lexer.as_ref().and_then(Lexer::sampler) else {
         return TokenLints::default();
     };
-    let (samples, is_complete) = survey.samples();
+    let (samples, coverage) = sampler.samples();
     let read = |sample: Sample| {
-        let reading = survey.read(sample.mode, &sample.text);
-        (sample, reading)
+        let matches = sampler.scan(sample.mode, &sample.text);
+        (sample, matches)
     };
     let samples = samples.into_iter().map(read).collect();
     let in_rules = grammar.rules().flat_map(|rule| rule.rhs());
-    let linter = Linter {
+    let linter = TokenLinter {
         grammar,
-        lexemes: survey.lexemes(),
+        lexer_rules: sampler.rules(),
         samples,
         used: in_rules.filter_map(|symbol| symbol.terminal()).collect(),
     };
     TokenLints {
-        swallowed: linter.swallowed(&mut survey),
-        never_winning: linter.never_winning(is_complete),
+        swallowed: linter.swallowed(&mut sampler),
+        never_winning: linter.never_winning(coverage),
         keywords: keywords::ambiguous_keywords(grammar, &linter.samples),
     }
 }
 
-struct Linter<'g> {
+struct TokenLinter<'g> {
     grammar: &'g Grammar,
-    lexemes: Vec<Facts>,
-    samples: Vec<(Sample, Reading)>,
-    /// The terminals that stand in rules.
+    lexer_rules: Vec<RuleInfo>,
+    samples: Vec<(Sample, TextMatches)>,
+    /// The terminals that occur in the grammar's rules.
     used: BTreeSet<Terminal>,
 }
 
-impl Linter<'_> {
-    fn terminal_of(&self, lexeme: usize) -> Option<Terminal> {
-        match self.lexemes[lexeme].outcome {
+impl TokenLinter<'_> {
+    fn terminal_of(&self, rule: usize) -> Option<Terminal> {
+        match self.lexer_rules[rule].action {
             LexerAction::Token(terminal) => Some(terminal),
             LexerAction::Skip | LexerAction::More => None,
         }
     }
 
-    fn asks_rules(&self) -> bool {
+    /// Returns whether the parser takes part in choosing among the matches.
+    fn consults_parser(&self) -> bool {
         lexicon(self.grammar).strategy != Strategy::Alone
     }
 
-    /// The tokens whose text a skip matches too, and passes over when more of its kind stands beside it. A comment that
-    /// merely holds a token's text is not meant.
-    fn swallowed(&self, survey: &mut Survey<'_>) -> Vec<Diagnostic> {
-        let is_skip = |lexeme: usize| self.lexemes[lexeme].outcome == LexerAction::Skip;
+    /// Warns of each token whose text a skip matches too, and swallows when more skipped text is next to it. A comment
+    /// that merely contains a token's text does not count.
+    fn swallowed(&self, sampler: &mut Sampler<'_>) -> Vec<Diagnostic> {
+        let is_skip = |rule: usize| self.lexer_rules[rule].action == LexerAction::Skip;
         let skipped = (self.samples.iter())
-            .filter(|(_, reading)| reading.winner.is_some_and(|one| is_skip(one.0)));
+            .filter(|(_, matches)| matches.winner.is_some_and(|winner| is_skip(winner.rule)));
         let mut neighbours: Vec<&str> = skipped.map(|(sample, _)| sample.text.as_str()).collect();
         neighbours.insert(0, " ");
         let mut found = BTreeMap::new();
-        for (Sample { mode, text }, reading) in &self.samples {
-            let skip = reading.whole.iter().copied().find(|&one| is_skip(one));
-            let terminal = reading
+        for (Sample { mode, text }, matches) in &self.samples {
+            let skip = matches.whole.iter().copied().find(|&rule| is_skip(rule));
+            let terminal = matches
                 .tokens
                 .iter()
                 .flatten()
-                .find(|one| self.used.contains(one));
+                .find(|terminal| self.used.contains(terminal));
             let (Some(skip), Some(&terminal)) = (skip, terminal) else {
                 continue;
             };
             let before = neighbours.iter().map(|other| format!("{other}{text}"));
-            // Where the rules choose, a token that starts where the skip does is still on offer.
+            // If the parser chooses, a token that starts where the skip does is still a candidate.
             let after = (neighbours
                 .iter()
                 .copied()
                 .chain([text.as_str()])
-                .filter(|_| !self.asks_rules()))
+                .filter(|_| !self.consults_parser()))
             .map(|other| format!("{text}{other}"));
             let is_swallowed = |longer: &String| {
-                let reading = survey.read(*mode, longer);
-                reading.winner == Some((skip, longer.len()))
-                    && !reading.tokens.concat().contains(&terminal)
+                let matches = sampler.scan(*mode, longer);
+                matches.winner
+                    == Some(PreferredMatch {
+                        rule: skip,
+                        length: longer.len(),
+                    })
+                    && !matches.tokens.concat().contains(&terminal)
             };
             if let Some(longer) = before.chain(after).find(is_swallowed) {
                 found.entry(terminal).or_insert((skip, longer));
@@ -107,38 +112,42 @@ impl Linter<'_> {
                         "all of {text:?} is skipped, since that is the longer match"
                     ))
                     .with_help("leave the token's characters out of the skip");
-            self.lexemes[skip].place.mark(warning)
+            self.lexer_rules[skip].location.mark(warning)
         };
         found.into_iter().map(warn).collect()
     }
 
-    /// The terminals of the rules that no text is cut into. It tells only what is certain.
-    fn never_winning(&self, has_all_samples: bool) -> Vec<Diagnostic> {
+    /// Warns of each used terminal that the lexer never produces. It reports only what is certain.
+    fn never_winning(&self, coverage: Coverage) -> Vec<Diagnostic> {
         let mut may_win: BTreeSet<Terminal> =
             lexicon(self.grammar).synthetic_tokens().copied().collect();
-        let mut places = BTreeMap::<Terminal, SourceLocation>::new();
-        for (index, lexeme) in self.lexemes.iter().enumerate() {
+        let mut locations = BTreeMap::<Terminal, SourceLocation>::new();
+        for (index, rule) in self.lexer_rules.iter().enumerate() {
             if let Some(terminal) = self.terminal_of(index) {
-                places.entry(terminal).or_insert(lexeme.place);
-                may_win.extend(
-                    (!has_all_samples || !lexeme.is_regular || lexeme.is_nullable)
-                        .then_some(terminal),
-                );
+                locations.entry(terminal).or_insert(rule.location);
+                // The samples prove nothing about such a rule.
+                if coverage == Coverage::Partial || !rule.is_regular || rule.is_nullable {
+                    may_win.insert(terminal);
+                }
             }
         }
         let mut losses = BTreeMap::new();
-        for (sample, reading) in &self.samples {
-            let Some((winner, length)) = reading.winner else {
+        for (sample, matches) in &self.samples {
+            let Some(PreferredMatch {
+                rule: winner,
+                length,
+            }) = matches.winner
+            else {
                 continue;
             };
-            let matching = reading
+            let matching = matches
                 .whole
                 .iter()
-                .filter_map(|&one| self.terminal_of(one));
-            if self.asks_rules() || !self.lexemes[winner].is_regular {
+                .filter_map(|&rule| self.terminal_of(rule));
+            if self.consults_parser() || !self.lexer_rules[winner].is_regular {
                 may_win.extend(matching.clone());
             } else if length == sample.text.len() && self.terminal_of(winner).is_some() {
-                may_win.extend(reading.tokens.first().into_iter().flatten());
+                may_win.extend(matches.tokens.first().into_iter().flatten());
             }
             for terminal in matching {
                 losses.entry(terminal).or_insert((&sample.text, winner));
@@ -146,11 +155,11 @@ impl Linter<'_> {
         }
         let warn = |&terminal: &Terminal| {
             let definition = self.grammar.definition(terminal);
-            let cause = match (losses.get(&terminal), places.contains_key(&terminal)) {
+            let cause = match (losses.get(&terminal), locations.contains_key(&terminal)) {
                 (Some(&(text, winner)), _) => match self.terminal_of(winner) {
-                    Some(rival) => format!(
+                    Some(preferred) => format!(
                         "on {text:?}, `{}` comes before it",
-                        self.grammar.definition(rival)
+                        self.grammar.definition(preferred)
                     ),
                     None => format!("on {text:?}, a skip comes before it"),
                 },
@@ -165,7 +174,7 @@ impl Linter<'_> {
                 .at(first_use.and_then(|rule| rule.position()))
                 .with_note(cause)
                 .with_help("so no input can use the rules that have it");
-            places
+            locations
                 .get(&terminal)
                 .copied()
                 .unwrap_or_default()

@@ -20,7 +20,7 @@ fn witness(text: &str) -> Witness {
 }
 
 #[test]
-fn witness_is_a_whole_sentence_and_the_phrase_is_where_the_trees_part() {
+fn witness_is_a_whole_sentence_and_the_phrase_is_where_the_trees_diverge() {
     let witness = witness("S -> 'let' E 'end'\nE -> E '+' E | 'n'");
     assert_eq!(witness.sentence().text(), "let n + n + n end");
     assert_ne!(witness.trees()[0], witness.trees()[1]);

@@ -6,17 +6,17 @@ use cfg_inspect::{Class, Classes, LanguageSize, LintKind, lints};
 use crate::grammar;
 
 #[test]
-fn each_fault_is_at_its_line() {
+fn each_lint_is_at_its_line() {
     let found = lints(&grammar(
         "S -> Nuon | L | U | C\nNoun -> 'n'\nL -> 'l' | L 'l'\nU -> 'u' U\nC -> 'c'\nC -> 'c'\nC -> C",
     ));
-    let places: Vec<_> = found
+    let lines: Vec<_> = found
         .iter()
         .map(|lint| (lint.kind(), lint.diagnostic().position().unwrap().line()))
         .collect();
     use LintKind::*;
     assert_eq!(
-        places,
+        lines,
         [
             (Undefined, 1),
             (Unreachable, 2),

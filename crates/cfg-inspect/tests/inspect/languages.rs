@@ -86,7 +86,7 @@ fn samples_follow_the_derivations_or_the_weights() {
 }
 
 #[test]
-fn weights_are_summed_round_a_cycle() {
+fn weights_are_summed_over_a_cycle() {
     // The derivations of `a` weigh 0.25 / (1 - 0.75) = 1 together, as much as that of `b`.
     let cyclic = grammar("S -> A [1] | 'b' [1]\nA -> A [0.75] | 'a' [0.25]");
     assert!(

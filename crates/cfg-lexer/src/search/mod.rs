@@ -1,14 +1,15 @@
-//! Finding the preferred one of all the ways to cut a text into a sentence.
+//! Finds the preferred tokenization among all those that make the text a sentence.
 //!
-//! The ways may be exponentially many, so they are not tried in turn. Their steps form a graph, whose *junctions* are
-//! the states of the lexer, and one chart is filled over the whole graph, from left to right. Only a step that some
-//! item takes leads to a junction, so where the rules leave no choice the graph is a single row. The time is that of
-//! Earley's algorithm: linear for most grammars, and polynomial in the number of junctions for all.
+//! There can be exponentially many tokenizations, so they are not tried one by one. They form a graph whose vertices
+//! are lexer states and whose edges are lexer steps, and one Earley chart is filled over the whole graph from left to
+//! right. A step becomes an edge only if some item can take it, so where the grammar leaves no choice the graph is a
+//! single path. The time is that of Earley's algorithm: linear for most grammars, and always polynomial in the number
+//! of vertices.
 //!
-//! The chart only chooses tokens. Their derivations are an engine's work.
+//! The chart only chooses the tokens. An engine finds their derivations afterwards.
 
 mod chart;
-mod detours;
+mod deviations;
 mod rules;
 
 use std::collections::BTreeMap;
@@ -16,83 +17,90 @@ use std::ops::Range;
 
 use cfg_core::internal::lexicon::Strategy;
 use cfg_core::{LimitExceeded, ParseError, Terminal};
-pub(crate) use chart::Outlooks;
-use chart::{Chart, Item, Prospect};
-use detours::{Detour, Route};
-pub(crate) use rules::{Rules, is_in_every_sentence};
+pub(crate) use chart::PredictionCache;
+use chart::{Chart, Item, Lookahead};
+use deviations::{Deviation, Tokenization};
+pub(crate) use rules::{SearchGrammar, is_in_every_sentence};
 
-use crate::greedy::Output;
+use crate::greedy::TokenWriter;
 use crate::layout::Token;
-use crate::steps::{State, Step, Stepper};
+use crate::steps::{LexerState, LexerStep, Stepper};
 use cfg_scan::choice::Terminals;
 
-const STEPS_PER_JUNCTION: u64 = 100;
+const STEPS_PER_VERTEX: u64 = 100;
 
-/// A junction that steps lead to, and that is yet to be visited.
+/// A vertex that edges lead to, but that has not been visited yet.
 #[derive(Debug, Default)]
-struct Arrival {
+struct PendingVertex {
+    /// The items that have arrived along those edges.
     items: Vec<Item>,
     /// The edges that lead here.
     edges: Vec<usize>,
 }
 
+/// A visited vertex of the graph.
 #[derive(Debug)]
-struct Junction {
-    state: State,
-    /// Its edges are those from here to the next junction's first, in the order of preference.
+struct Vertex {
+    state: LexerState,
+    /// Its outgoing edges run from this index to the next vertex's first edge, in order of preference.
     first_edge: usize,
 }
 
-/// A step that was taken.
+/// A lexer step that some item took.
 #[derive(Debug)]
 struct Edge {
+    /// The step's tokens, as indexes into [`TokenSearch::tokens`].
     tokens: Range<usize>,
-    /// The junction that it leads to, once that is visited. The step that ends a sentence leads to none.
+    /// The vertex that it leads to, once that has been visited. The edge that ends a sentence has no target.
     target: Option<usize>,
 }
 
+/// The graph and the chart of one text.
 #[derive(Debug)]
-pub(crate) struct Search<'s, 'a> {
+pub(crate) struct TokenSearch<'s, 'a> {
     stepper: &'s mut Stepper<'a>,
-    rules: &'s Rules,
+    rules: &'s SearchGrammar,
     chart: Chart<'s>,
-    arrivals: BTreeMap<State, Arrival>,
-    /// In the order in which they were visited.
-    junctions: Vec<Junction>,
+    pending_vertices: BTreeMap<LexerState, PendingVertex>,
+    /// The vertices in the order of their visits, which is the order of their states.
+    vertices: Vec<Vertex>,
     edges: Vec<Edge>,
     tokens: Vec<Token>,
-    /// The junctions at the furthest place so far, with the items that arrived there.
+    /// The vertices at the furthest offset so far, each with the items that arrived there.
     furthest: Vec<(usize, Vec<Item>)>,
-    /// The best cut into a sentence.
-    sentence: Option<Route>,
+    /// The best tokenization found so far that is a sentence.
+    sentence: Option<Tokenization>,
 }
 
-impl<'s, 'a> Search<'s, 'a> {
-    /// Visits every junction that the start of some sentence leads to.
+impl<'s, 'a> TokenSearch<'s, 'a> {
+    /// Visits every vertex that some viable prefix leads to.
+    ///
+    /// Vertices are visited in the order of their states. Every step leads to a greater state, so all the edges into a
+    /// vertex are known before it is visited.
     pub fn run(
         stepper: &'s mut Stepper<'a>,
-        rules: &'s Rules,
-        outlooks: &'s mut Outlooks,
+        rules: &'s SearchGrammar,
+        prediction_cache: &'s mut PredictionCache,
     ) -> Result<Self, LimitExceeded> {
         let _span = tracing::debug_span!("search for tokens").entered();
-        let first = Arrival {
+        let first = PendingVertex {
             items: vec![Item::START],
             edges: Vec::new(),
         };
         let mut search = Self {
             stepper,
             rules,
-            chart: Chart::new(rules, outlooks),
-            arrivals: BTreeMap::from([(State::default(), first)]),
-            junctions: Vec::new(),
+            chart: Chart::new(rules, prediction_cache),
+            pending_vertices: BTreeMap::from([(LexerState::default(), first)]),
+            vertices: Vec::new(),
             edges: Vec::new(),
             tokens: Vec::new(),
             furthest: Vec::new(),
             sentence: None,
         };
-        while let Some((state, arrival)) = search.arrivals.pop_first() {
-            search.visit(state, arrival)?;
-            search.report()?;
+        while let Some((state, pending)) = search.pending_vertices.pop_first() {
+            search.visit(state, pending)?;
+            search.charge()?;
         }
         Ok(search)
     }
@@ -101,38 +109,39 @@ impl<'s, 'a> Search<'s, 'a> {
         self.sentence.is_some()
     }
 
-    /// Writes the tokens of the preferred sentence, and returns nothing. If there is none, or only a prefix is wanted,
-    /// it writes those of the preferred cut that gets furthest, and returns the state after them.
+    /// Writes the tokens of the preferred sentence, and returns `None`. If there is no sentence, or `is_prefix` is set,
+    /// it writes the preferred tokenization among those that get furthest, and returns the state after it.
     pub fn write(
         &mut self,
-        output: &mut Output<'_>,
+        output: &mut TokenWriter<'_>,
         is_prefix: bool,
-    ) -> Result<Option<State>, ParseError> {
-        if let Some(route) = self.sentence.filter(|_| !is_prefix) {
-            self.replay(route, None, output)?;
+    ) -> Result<Option<LexerState>, ParseError> {
+        if let Some(tokenization) = self.sentence.filter(|_| !is_prefix) {
+            self.write_path(tokenization, None, output)?;
             return Ok(None);
         }
         let lists = self.furthest.iter().map(|(_, items)| &items[..]);
         let best = (self.chart).best_prefix(lists, &mut self.stepper.scanner.meter)?;
-        let (index, route) = best.expect("the start leads to every junction");
+        let (index, tokenization) = best.expect("every vertex is reachable from the start");
         let last = self.furthest[index].0;
-        self.replay(route, Some(last), output)?;
-        Ok(Some(self.junctions[last].state))
+        self.write_path(tokenization, Some(last), output)?;
+        Ok(Some(self.vertices[last].state))
     }
 
-    /// The terminals that can follow the text under any cut, in order. Nothing, if no cut gets to its end.
+    /// Returns the sorted terminals that can follow the text under any tokenization, or `None` if no tokenization
+    /// reaches the end of the text.
     pub fn expected(&mut self) -> Result<Option<Vec<Terminal>>, LimitExceeded> {
-        let all: Vec<_> = (0..self.rules.finish.index())
+        let all: Vec<_> = (0..self.rules.end_marker.index())
             .map(Terminal::from_index)
             .collect();
         let mut expected = None::<Vec<Terminal>>;
-        for (junction, items) in self.furthest.clone() {
-            let state = self.junctions[junction].state;
+        for (vertex, items) in self.furthest.clone() {
+            let state = self.vertices[vertex].state;
             if state.at == self.stepper.scanner.text.len() && state.more_from.is_none() {
-                let set = self.close(&items, all.iter().copied(), (junction, 0), state.at)?;
+                let set = self.close(&items, all.iter().copied(), (vertex, 0), state.at)?;
                 let terminals = self.chart.expected(&set);
                 (expected.get_or_insert_default())
-                    .extend(terminals.filter(|&one| one != self.rules.finish));
+                    .extend(terminals.filter(|&terminal| terminal != self.rules.end_marker));
             }
         }
         if let Some(terminals) = &mut expected {
@@ -142,27 +151,30 @@ impl<'s, 'a> Search<'s, 'a> {
         Ok(expected)
     }
 
+    /// Closes the Earley set of a vertex, and adds an edge for each step that an item can take from there.
     fn visit(
         &mut self,
-        state: State,
-        Arrival { mut items, edges }: Arrival,
+        state: LexerState,
+        PendingVertex { mut items, edges }: PendingVertex,
     ) -> Result<(), LimitExceeded> {
-        let (junction, first_edge) = (self.junctions.len(), self.edges.len());
-        if (self.junctions.last()).is_some_and(|last| last.state.at < state.at) {
+        let (vertex, first_edge) = (self.vertices.len(), self.edges.len());
+        debug_assert!(self.vertices.last().is_none_or(|last| last.state < state));
+        if (self.vertices.last()).is_some_and(|last| last.state.at < state.at) {
             self.furthest.clear();
         }
-        self.junctions.push(Junction { state, first_edge });
+        self.vertices.push(Vertex { state, first_edge });
         if edges.len() > 1 {
             self.chart.merge(&mut items);
         }
         for edge in edges {
-            self.edges[edge].target = Some(junction);
+            self.edges[edge].target = Some(vertex);
         }
+        // At the end of the text there is one step, which emits the closing layout tokens and the end marker.
         let is_last = state.at == self.stepper.scanner.text.len();
         let steps = if is_last {
             let mut tokens = self.stepper.last_tokens(state);
-            tokens.push(Token::of(self.rules.finish, state.at..state.at));
-            vec![Step {
+            tokens.push(Token::new(self.rules.end_marker, state.at..state.at));
+            vec![LexerStep {
                 tokens,
                 next: state,
             }]
@@ -171,55 +183,62 @@ impl<'s, 'a> Search<'s, 'a> {
         };
         let first_tokens = steps.iter().filter_map(|step| step.tokens.first());
         let terminals = first_tokens.flat_map(|token| token.terminals.iter().copied());
-        let set = self.close(&items, terminals, (junction, 0), state.at)?;
+        let set = self.close(&items, terminals, (vertex, 0), state.at)?;
         let is_guided = self.stepper.scanner.table.lexicon.strategy == Strategy::Guided;
         for step in steps {
             let choice = (self.edges.len() - first_edge) as u32;
-            let taken = self.follow(&set, &step.tokens, junction, choice)?;
+            let taken = self.advance_over(&set, &step.tokens, vertex, choice)?;
             if !taken.is_empty() {
                 self.add_edge(step, taken, is_last);
+                // A guided lexer commits to the first viable step.
                 if is_guided {
                     break;
                 }
             }
         }
-        self.furthest.push((junction, items));
+        self.furthest.push((vertex, items));
         Ok(())
     }
 
-    /// Closes a set at which these terminals, or an empty token, may be read. Where nothing may, it needs no closing.
+    /// Closes an Earley set whose lookahead is `terminals`, plus those of an empty token at `at`. If that lookahead is
+    /// empty, as before a skip, the items are returned as they are.
     fn close(
         &mut self,
         items: &[Item],
         terminals: impl Iterator<Item = Terminal>,
-        (junction, stage): (usize, usize),
+        (vertex, token_index): (usize, usize),
         at: usize,
     ) -> Result<Vec<Item>, LimitExceeded> {
-        let empty = (self.stepper).empty_token(self.junctions[junction].state, at)?;
+        let empty = (self.stepper).empty_token(self.vertices[vertex].state, at)?;
         let mut terminals: Terminals = terminals.chain(empty.iter().copied()).collect();
         if terminals.is_empty() {
             return Ok(items.to_vec());
         }
         terminals.sort_unstable();
         terminals.dedup();
-        let empty_route = match empty[..] {
-            [] => Route::DIRECT,
-            _ => (self.chart.routes).single(detour(junction, stage, Detour::EMPTY_TOKEN)),
+        let empty_token_choice = match empty[..] {
+            [] => Tokenization::PREFERRED,
+            _ => (self.chart.tokenizations).single(deviation(
+                vertex,
+                token_index,
+                Deviation::EMPTY_TOKEN,
+            )),
         };
-        let prospect = Prospect {
+        let lookahead = Lookahead {
             terminals: &terminals,
             empty: &empty,
-            empty_route,
+            empty_token_choice,
         };
-        (self.chart).close(items, prospect, &mut self.stepper.scanner.meter)
+        (self.chart).close(items, lookahead, &mut self.stepper.scanner.meter)
     }
 
-    /// The items that a junction's set comes to after the tokens of a step.
-    fn follow(
+    /// Advances a vertex's closed set over the tokens of a step, and returns the items that survive. `choice` is the
+    /// index that the step will have among the vertex's edges.
+    fn advance_over(
         &mut self,
         set: &[Item],
         tokens: &[Token],
-        junction: usize,
+        vertex: usize,
         choice: u32,
     ) -> Result<Vec<Item>, LimitExceeded> {
         self.stepper.scanner.meter.work(set.len() as u64)?;
@@ -228,35 +247,43 @@ impl<'s, 'a> Search<'s, 'a> {
             None => self.chart.carry(set),
         };
         if choice > 0 && !items.is_empty() {
-            let taken = self.chart.routes.single(detour(junction, 0, choice));
+            let taken = self
+                .chart
+                .tokenizations
+                .single(deviation(vertex, 0, choice));
             for item in &mut items {
-                item.route = self.chart.routes.join(item.route, taken);
+                item.tokenization = self.chart.tokenizations.join(item.tokenization, taken);
             }
         }
-        for (stage, token) in tokens.iter().enumerate().skip(1) {
+        // A step can emit several tokens, such as `DEDENT`s. Each further token gets an Earley set of its own.
+        for (token_index, token) in tokens.iter().enumerate().skip(1) {
             let terminals = token.terminals.iter().copied();
-            let set = self.close(&items, terminals, (junction, stage), token.bytes.start)?;
+            let set = self.close(&items, terminals, (vertex, token_index), token.bytes.start)?;
             items = self.chart.scan(&set, &token.terminals);
         }
         Ok(items)
     }
 
-    fn add_edge(&mut self, step: Step, mut items: Vec<Item>, is_last: bool) {
+    /// Records a step that `items` have taken, and passes them on to its target.
+    fn add_edge(&mut self, step: LexerStep, mut items: Vec<Item>, is_last: bool) {
         let first_token = self.tokens.len();
         self.tokens.extend(step.tokens);
         if is_last {
-            // Only the added rule reads the last token, so there is one item.
-            let route = items[0].route;
-            if (self.sentence).is_none_or(|best| self.chart.routes.is_better(route, best)) {
-                self.sentence = Some(route);
+            // Only the augmented start rule reads the end marker, so there is one item.
+            debug_assert_eq!(items.len(), 1);
+            let tokenization = items[0].tokenization;
+            if (self.sentence)
+                .is_none_or(|best| self.chart.tokenizations.is_better(tokenization, best))
+            {
+                self.sentence = Some(tokenization);
             }
         } else {
-            let arrival = self.arrivals.entry(step.next).or_default();
-            arrival.edges.push(self.edges.len());
-            if arrival.items.is_empty() {
-                arrival.items = items;
+            let pending = self.pending_vertices.entry(step.next).or_default();
+            pending.edges.push(self.edges.len());
+            if pending.items.is_empty() {
+                pending.items = items;
             } else {
-                arrival.items.append(&mut items);
+                pending.items.append(&mut items);
             }
         }
         self.edges.push(Edge {
@@ -265,32 +292,41 @@ impl<'s, 'a> Search<'s, 'a> {
         });
     }
 
-    fn report(&mut self) -> Result<(), LimitExceeded> {
-        const BYTES_PER_ARRIVAL: usize = 256;
-        let graph = size_of_val(&self.junctions[..])
+    /// Charges the meter for one vertex, and checks the memory limit.
+    fn charge(&mut self) -> Result<(), LimitExceeded> {
+        const BYTES_PER_PENDING_VERTEX: usize = 256;
+        let graph = size_of_val(&self.vertices[..])
             + size_of_val(&self.edges[..])
             + size_of_val(&self.tokens[..])
-            + BYTES_PER_ARRIVAL * self.arrivals.len();
+            + BYTES_PER_PENDING_VERTEX * self.pending_vertices.len();
         let meter = &mut self.stepper.scanner.meter;
-        meter.work(STEPS_PER_JUNCTION)?;
+        meter.work(STEPS_PER_VERTEX)?;
         meter.fits(2 * (graph as u64 + self.chart.bytes()))
     }
 
-    /// Writes the tokens along a route, from the start to the junction `last`, or else to the end of a sentence.
-    fn replay(
+    /// Writes the tokens of a tokenization, from the start to the vertex `last`, or else to the end of a sentence.
+    /// At each vertex it takes the first edge, unless a deviation names another.
+    fn write_path(
         &mut self,
-        route: Route,
+        tokenization: Tokenization,
         last: Option<usize>,
-        output: &mut Output<'_>,
+        output: &mut TokenWriter<'_>,
     ) -> Result<(), ParseError> {
-        let mut detours = self.chart.routes.detours(route).peekable();
+        let mut deviations = self.chart.tokenizations.deviations(tokenization).peekable();
         let mut next = Some(0);
-        while let Some(junction) = next.filter(|_| next != last) {
-            let Junction { state, first_edge } = self.junctions[junction];
+        while let Some(vertex) = next.filter(|_| next != last) {
+            let Vertex { state, first_edge } = self.vertices[vertex];
             let mut push_empty_tokens =
-                |detours: &mut std::iter::Peekable<_>, stage, at, output: &mut Output<'_>| {
-                    while (detours.next_if_eq(&detour(junction, stage, Detour::EMPTY_TOKEN)))
-                        .is_some()
+                |deviations: &mut std::iter::Peekable<_>,
+                 token_index,
+                 at,
+                 output: &mut TokenWriter<'_>| {
+                    while (deviations.next_if_eq(&deviation(
+                        vertex,
+                        token_index,
+                        Deviation::EMPTY_TOKEN,
+                    )))
+                    .is_some()
                     {
                         let terminals = self.stepper.empty_token(state, at)?;
                         output.push(&Token {
@@ -300,12 +336,15 @@ impl<'s, 'a> Search<'s, 'a> {
                     }
                     Ok::<(), ParseError>(())
                 };
-            push_empty_tokens(&mut detours, 0, state.at, output)?;
-            let chosen = detours.next_if(|one| (one.junction as usize, one.stage) == (junction, 0));
-            let edge = &self.edges[first_edge + chosen.map_or(0, |one| one.choice as usize)];
-            for (stage, token) in self.tokens[edge.tokens.clone()].iter().enumerate() {
-                push_empty_tokens(&mut detours, stage, token.bytes.start, output)?;
-                if token.terminals[..] != [self.rules.finish] {
+            push_empty_tokens(&mut deviations, 0, state.at, output)?;
+            let chosen = deviations.next_if(|next_deviation| {
+                (next_deviation.vertex as usize, next_deviation.token_index) == (vertex, 0)
+            });
+            let edge = &self.edges
+                [first_edge + chosen.map_or(0, |next_deviation| next_deviation.choice as usize)];
+            for (token_index, token) in self.tokens[edge.tokens.clone()].iter().enumerate() {
+                push_empty_tokens(&mut deviations, token_index, token.bytes.start, output)?;
+                if token.terminals[..] != [self.rules.end_marker] {
                     output.push(token)?;
                 }
             }
@@ -315,10 +354,10 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 }
 
-fn detour(junction: usize, stage: usize, choice: u32) -> Detour {
-    Detour {
-        junction: junction as u32,
-        stage: stage as u32,
+fn deviation(vertex: usize, token_index: usize, choice: u32) -> Deviation {
+    Deviation {
+        vertex: vertex as u32,
+        token_index: token_index as u32,
         choice,
     }
 }

@@ -1,4 +1,4 @@
-//! The grammar's useful plain rules, laid out for the chart.
+//! The grammar's useful plain rules as dotted rules, with an index of their left corners.
 
 use cfg_core::internal::{DottedRule, DottedRuleId, DottedRules, Lists};
 use cfg_core::{Grammar, Nonterminal, Symbol, Terminal};
@@ -10,55 +10,61 @@ pub(super) struct NextSymbol {
     pub is_nullable: bool,
 }
 
-/// For some terminals, the rules of each nonterminal that can start with one of them.
-pub(super) type Outlook = FxHashMap<Nonterminal, Vec<DottedRuleId>>;
+/// The rules worth predicting before a given lookahead set: for each nonterminal, those of its rules that can start with
+/// one of the set's terminals.
+pub(super) type Predictions = FxHashMap<Nonterminal, Vec<DottedRuleId>>;
 
+/// The grammar, in the form that the search's chart needs.
 #[derive(Debug)]
-pub(crate) struct Rules {
-    /// The first rule is an added one: the start symbol, and then `finish`.
+pub(crate) struct SearchGrammar {
+    /// The first rule is the augmented start rule: the start symbol, followed by `end_marker`.
     dotted: DottedRules<NextSymbol>,
-    /// A terminal beyond the grammar's, which the search reads after the last token.
-    pub(super) finish: Terminal,
-    /// By the index of a terminal, and of a nonterminal: the rules that can start with it.
+    /// An extra terminal, which the search reads after the last token.
+    pub(super) end_marker: Terminal,
+    /// For each terminal and each nonterminal, the rules that have it first, or after only nullable symbols.
     started_by_terminal: Lists<DottedRuleId>,
     started_by_nonterminal: Lists<DottedRuleId>,
 }
 
-impl Rules {
+impl SearchGrammar {
+    /// The augmented start rule, with the dot at its start.
     pub(super) const START: DottedRuleId = 0;
 
     pub fn new(grammar: &Grammar) -> Self {
         let plain = grammar.plain();
-        let finish = Terminal::from_index(plain.terminal_count());
-        let whole = [plain.start().into(), finish.into()];
-        let added = (
+        let end_marker = Terminal::from_index(plain.terminal_count());
+        let start_rhs = [plain.start().into(), end_marker.into()];
+        let start_rule = (
             Nonterminal::from_index(plain.nonterminal_count()),
-            &whole[..],
+            &start_rhs[..],
         );
         let is_nullable = |symbol: &Symbol| {
             symbol
                 .nonterminal()
-                .is_some_and(|one| plain.is_nullable(one))
+                .is_some_and(|symbol| plain.is_nullable(symbol))
         };
         let mut dotted = DottedRules::default();
         let (mut by_terminal, mut by_nonterminal) = (Vec::new(), Vec::new());
         let rules = plain.useful_rules().map(|rule| (rule.lhs(), rule.rhs()));
-        for (lhs, rhs) in [added].into_iter().chain(rules) {
+        for (lhs, rhs) in [start_rule].into_iter().chain(rules) {
             let first = dotted.push_rule(lhs, rhs, |dot| NextSymbol {
                 is_nullable: rhs.get(dot).is_some_and(is_nullable),
             });
             let corners = rhs.iter().take_while(|symbol| is_nullable(symbol)).count() + 1;
             for corner in rhs.iter().take(corners).filter(|_| first != Self::START) {
                 match corner {
-                    Symbol::Terminal(one) => by_terminal.push((one.index(), first)),
-                    Symbol::Nonterminal(one) => by_nonterminal.push((one.index(), first)),
+                    Symbol::Terminal(symbol) => by_terminal.push((symbol.index(), first)),
+                    Symbol::Nonterminal(symbol) => by_nonterminal.push((symbol.index(), first)),
                 }
             }
         }
         Self {
             dotted,
-            finish,
-            started_by_terminal: Lists::grouped(finish.index() + 1, by_terminal.iter().copied()),
+            end_marker,
+            started_by_terminal: Lists::grouped(
+                end_marker.index() + 1,
+                by_terminal.iter().copied(),
+            ),
             started_by_nonterminal: Lists::grouped(
                 plain.nonterminal_count(),
                 by_nonterminal.iter().copied(),
@@ -67,7 +73,7 @@ impl Rules {
     }
 
     #[inline]
-    pub(super) fn slot(&self, id: DottedRuleId) -> DottedRule<NextSymbol> {
+    pub(super) fn dotted_rule(&self, id: DottedRuleId) -> DottedRule<NextSymbol> {
         self.dotted[id]
     }
 
@@ -75,42 +81,45 @@ impl Rules {
         self.started_by_nonterminal.len()
     }
 
-    /// Whether the dot stands at the very start of the input, or after a terminal.
+    /// Returns whether the dot is at the very start of the input, or directly after a terminal.
     pub(super) fn follows_token(&self, id: DottedRuleId) -> bool {
         id == Self::START || self.dotted.follows_terminal(id)
     }
 
-    pub(super) fn outlook(&self, terminals: &[Terminal]) -> Outlook {
-        let mut outlook = Outlook::default();
+    /// Computes the predictions for a lookahead set, by following left corners upwards from its terminals.
+    pub(super) fn predictions(&self, terminals: &[Terminal]) -> Predictions {
+        let mut predictions = Predictions::default();
         let rules = terminals
             .iter()
-            .flat_map(|one| &self.started_by_terminal[one.index()]);
+            .flat_map(|symbol| &self.started_by_terminal[symbol.index()]);
         let mut pending: Vec<DottedRuleId> = rules.copied().collect();
         while let Some(rule) = pending.pop() {
-            let lhs = self.slot(rule).lhs;
-            let rules = outlook.entry(lhs).or_insert_with(|| {
+            let lhs = self.dotted_rule(rule).lhs;
+            let rules = predictions.entry(lhs).or_insert_with(|| {
                 pending.extend(&self.started_by_nonterminal[lhs.index()]);
                 Vec::new()
             });
             rules.push(rule);
         }
-        for rules in outlook.values_mut() {
+        for rules in predictions.values_mut() {
             rules.sort_unstable();
             rules.dedup();
         }
-        outlook
+        predictions
     }
 }
 
-/// Whether every sentence has this terminal.
+/// Returns whether every sentence contains `terminal`.
+///
+/// That is so exactly if the start symbol is unproductive once the rules that have the terminal are removed.
 pub(crate) fn is_in_every_sentence(grammar: &Grammar, terminal: Terminal) -> bool {
     let plain = grammar.plain();
-    let others = || {
+    let remaining_rules = || {
         plain
             .rules()
             .filter(|rule| !rule.rhs().contains(&terminal.into()))
     };
-    let uses = others().flat_map(|rule| {
+    let uses = remaining_rules().flat_map(|rule| {
         let used = rule.rhs().iter().filter_map(|symbol| symbol.nonterminal());
         used.map(move |used| (used.index(), rule.id()))
     });
@@ -121,17 +130,19 @@ pub(crate) fn is_in_every_sentence(grammar: &Grammar, terminal: Terminal) -> boo
         waiting[rule.index()] += 1;
     }
     let uses = Lists::grouped(plain.nonterminal_count(), uses.iter().copied());
-    let ready = others().filter(|rule| waiting[rule.id().index()] == 0);
+    let ready = remaining_rules().filter(|rule| waiting[rule.id().index()] == 0);
     let mut pending: Vec<_> = ready.map(|rule| rule.lhs()).collect();
-    let mut does_without = vec![false; plain.nonterminal_count()];
+    let mut is_productive = vec![false; plain.nonterminal_count()];
     while let Some(next) = pending.pop() {
-        if std::mem::replace(&mut does_without[next.index()], true) {
+        if std::mem::replace(&mut is_productive[next.index()], true) {
             continue;
         }
         for &rule in &uses[next.index()] {
             waiting[rule.index()] -= 1;
-            pending.extend((waiting[rule.index()] == 0).then(|| plain.rule(rule).lhs()));
+            if waiting[rule.index()] == 0 {
+                pending.push(plain.rule(rule).lhs());
+            }
         }
     }
-    !does_without[plain.start().index()]
+    !is_productive[plain.start().index()]
 }

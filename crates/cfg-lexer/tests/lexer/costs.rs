@@ -1,4 +1,4 @@
-//! What cutting a text costs, in counted steps.
+//! The cost of tokenizing, in counted steps.
 
 use cfg_core::{Engine, Limits, ParseError};
 use cfg_lexer::Lexer;
@@ -15,7 +15,7 @@ fn fits(grammar: &str, text: &str, steps: u64) -> bool {
 
 #[test]
 fn the_work_is_linear_where_long_matches_fail_or_lose_again_and_again() {
-    for (grammar, piece) in [
+    for (grammar, unit) in [
         ("%token A /a/\n%token B /a+b/\nS -> A | B", "a"),
         ("%token A /a/\n%token B /a.*?b/\nS -> A | B", "a"),
         (
@@ -40,15 +40,15 @@ fn the_work_is_linear_where_long_matches_fail_or_lose_again_and_again() {
         ("%token V /v*/\nS -> S V ';' |", ";"),
     ] {
         assert!(
-            fits(grammar, &piece.repeat(30_000), 30_000 * 1_000),
+            fits(grammar, &unit.repeat(30_000), 30_000 * 1_000),
             "{grammar}"
         );
     }
 }
 
 #[test]
-fn exponentially_many_cuts_are_searched_in_polynomial_time() {
-    // Each cut leaves the parser another stack, and only the last of them all is a sentence.
+fn exponentially_many_tokenizations_are_searched_in_polynomial_time() {
+    // Each tokenization leaves the parser a different stack, and only the least preferred one is a sentence.
     let grammar = "%lexer contextual\nS -> 'a' S 'x' | 'aa' S 'y' | 'c'";
     let text = format!("{}c{}", "a".repeat(200), "x".repeat(200));
     assert!(fits(grammar, &text, 10_000_000));

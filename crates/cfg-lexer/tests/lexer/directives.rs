@@ -44,7 +44,7 @@ fn modes_nest_and_more_starts_the_next_token() {
 }
 
 #[test]
-fn a_pattern_that_matches_nothing_can_leave_a_mode_but_not_go_round() {
+fn an_empty_match_can_leave_a_mode_but_not_cycle() {
     let grammar = "%token '#' push(digits)\n%token N in(digits) /[0-9]+/\n%skip in(digits) pop //\n%skip /;/\nS -> '#' N 'x'";
     assert_eq!(engine(grammar).count("#12x").unwrap(), 1);
     assert_eq!(
@@ -54,7 +54,7 @@ fn a_pattern_that_matches_nothing_can_leave_a_mode_but_not_go_round() {
 }
 
 #[test]
-fn each_fault_of_a_text_is_named_at_its_place() {
+fn each_lexical_error_is_reported_at_its_position() {
     let blocks = "%token W /[a-z]+/\n%indent NL IN OUT\nB -> | B W NL | B IN B OUT";
     let comments = "%skip / /\n%skip nested '(*' '*)'\n%token Q /'[^']*'/\nS -> '(' '*' | 'a' Q";
     for (grammar, text, message) in [
@@ -86,7 +86,7 @@ fn each_fault_of_a_text_is_named_at_its_place() {
 }
 
 #[test]
-fn indentation_follows_pythons_rule_whatever_the_skips_take_in() {
+fn indentation_follows_pythons_rule_whatever_the_skips_match() {
     for skips in [
         "%skip /#.*/\n%skip /\\\\\\r?\\n/",
         "%skip /(\\s|#.*|\\\\\\r?\\n)+/",
@@ -128,7 +128,7 @@ fn the_end_is_a_token_as_often_as_the_rules_ask() {
 }
 
 #[test]
-fn a_tie_takes_in_all_tokens_that_change_the_mode_alike() {
+fn a_tie_includes_all_tokens_with_the_same_mode_changes() {
     let grammar =
         "%declare A B C\n%token A /a/\n%token B push(main) /a/\n%token C /a/\nS -> A | B | C";
     assert_eq!(names(grammar, "a"), "A|C");
@@ -155,7 +155,7 @@ fn a_guided_lexer_takes_what_the_rules_can_and_never_goes_back() {
 }
 
 #[test]
-fn a_prefix_has_no_last_line_end_and_expects_what_any_cut_does() {
+fn a_prefix_has_no_last_line_end_and_expects_what_any_tokenization_does() {
     let expected = |grammar: &str, text| {
         let grammar: Grammar = grammar.parse().unwrap();
         let prefix = Lexer::new(&grammar)
@@ -167,7 +167,7 @@ fn a_prefix_has_no_last_line_end_and_expects_what_any_cut_does() {
             .expected()
             .unwrap()
             .iter()
-            .map(|&one| grammar.definition(one).to_string());
+            .map(|&terminal| grammar.definition(terminal).to_string());
         (prefix.input().len(), names.collect::<Vec<_>>().join(" "))
     };
     assert_eq!(
@@ -231,12 +231,15 @@ fn every_directive_is_built_printed_and_stored_alike() {
         builder.declare_token("W"),
         builder.literal(">"),
     );
-    let made @ [newline, indent, dedent, _, end] =
+    let synthetic @ [newline, indent, dedent, _, end] =
         ["NL", "IN", "OUT", "GHOST", "EOF"].map(|name| builder.declare_token(name));
     let start = builder.nonterminal("S");
     builder.rule(
         start,
-        [n, open, w, close].into_iter().chain(made).map(Into::into),
+        [n, open, w, close]
+            .into_iter()
+            .chain(synthetic)
+            .map(Into::into),
     );
     for option in [
         LexerOption::Guided,
@@ -275,7 +278,7 @@ fn every_directive_is_built_printed_and_stored_alike() {
 }
 
 #[test]
-fn a_wrong_directive_is_named_at_its_place() {
+fn a_wrong_directive_is_reported_at_its_position() {
     for (directive, message) in [
         (
             "%lexer contextal",

@@ -23,7 +23,7 @@ fn look_around_back_references_and_atomic_groups_match_as_in_python() {
 }
 
 #[test]
-fn each_way_of_matching_ends_a_pattern_where_its_tool_does() {
+fn each_matching_semantics_ends_a_match_where_its_tool_does() {
     let first = |word: &str| {
         tokens(
             &format!("{word}\n%token A /(x|xy|-.*?-)/\nS -> A"),
@@ -73,7 +73,7 @@ fn a_byte_order_mark_does_not_hide_the_start_of_the_text() {
 }
 
 #[test]
-fn a_wrong_pattern_is_named_at_its_place() {
+fn a_wrong_pattern_is_reported_at_its_position() {
     for (grammar, message) in [
         (
             "%token A /(?&B)/",
@@ -91,9 +91,9 @@ fn a_wrong_pattern_is_named_at_its_place() {
     }
 }
 
-/// Long runs make scans meet each other's marks, and the characters beyond ASCII take each path of the automaton.
+/// Long runs make scans reach each other's checkpoints, and the non-ASCII characters use each kind of DFA transition.
 #[test]
-fn long_texts_are_cut_as_a_regex_library_cuts_them() {
+fn long_texts_are_tokenized_as_a_regex_library_matches_them() {
     let patterns = [
         "a",
         "[aé]+b",

@@ -29,10 +29,10 @@ const BINARY: &str = "+*^<";
 const PREFIX: &str = "-~";
 const POSTFIX: &str = "!?";
 
-/// The level of each operator, and the associativity of each level.
-struct Table(Vec<(char, usize)>, Vec<&'static str>);
+/// The precedence level of each operator, and the associativity of each level.
+struct OperatorTable(Vec<(char, usize)>, Vec<&'static str>);
 
-impl Table {
+impl OperatorTable {
     fn random(random: &mut Rng, kinds: &[&'static str]) -> Self {
         let operators = [BINARY, PREFIX, POSTFIX]
             .concat()
@@ -67,7 +67,7 @@ impl Table {
             .collect()
     }
 
-    /// What a shift-reduce parser makes of an operand of `waiting`; nothing if it meets `%nonassoc`.
+    /// Parses an operand of an operator at level `waiting`, by precedence climbing. Returns `None` on a `%nonassoc` error.
     fn operand(
         &self,
         text: &mut std::iter::Peekable<std::str::Chars<'_>>,
@@ -138,9 +138,10 @@ fn expression(random: &mut Rng, depth: usize, with_if: bool) -> String {
 #[test]
 fn the_one_tree_is_that_of_a_shift_reduce_parser() {
     let mut random = Rng::with_seed(8);
-    for round in 0..150 {
-        let table = Table::random(&mut random, &["left", "right", "left", "right", "nonassoc"]);
-        let rules = if round % 2 == 0 {
+    for iteration in 0..150 {
+        let table =
+            OperatorTable::random(&mut random, &["left", "right", "left", "right", "nonassoc"]);
+        let rules = if iteration % 2 == 0 {
             "E -> 'n' |"
         } else {
             "E -> 'n' | Compound\nCompound ->"
@@ -158,7 +159,7 @@ fn the_one_tree_is_that_of_a_shift_reduce_parser() {
 fn only_nonassoc_loses_a_sentence() {
     let mut random = Rng::with_seed(9);
     for _ in 0..200 {
-        let mut table = Table::random(&mut random, &["left", "right", "precedence"]);
+        let mut table = OperatorTable::random(&mut random, &["left", "right", "precedence"]);
         table
             .0
             .extend(['i', 'e'].map(|keyword| (keyword, random.usize(..4))));

@@ -1,4 +1,4 @@
-//! How text is cut.
+//! How text is tokenized.
 
 use cfg_core::{Engine, Limits, ParseError};
 use cfg_lexer::Lexer;
@@ -40,7 +40,7 @@ fn a_line_end_can_be_a_token_and_no_empty_token_is_added_in_vain() {
 }
 
 #[test]
-fn leaves_keep_their_text_and_bytes_and_rejections_their_place() {
+fn leaves_keep_their_text_and_bytes_and_rejections_their_position() {
     let json = engine(include_str!("../../../../fixtures/json.cfg"));
     let tree = json.parse("[\"é\", 12]").unwrap().first_tree().unwrap();
     let number = tree.leaves().nth(3).unwrap();

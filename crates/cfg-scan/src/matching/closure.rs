@@ -1,46 +1,47 @@
-//! Following the threads of the nondeterministic automaton as far as they go without reading.
+//! The epsilon closure of a list of NFA threads.
 //!
-//! Threads are kept in the order of preference, as in Pike's machine. That order is all that sets the three ways of
-//! matching apart. Once a thread has matched, Perl's rule drops the later threads of its pattern, ANTLR's drops those
-//! of them that have passed a lazy repetition, and the rule of the longest match drops none.
+//! Threads are kept in order of preference, as in the Pike VM. The three matching semantics differ only in which
+//! threads a match preempts. Under Perl's it drops all later threads of its pattern. Under ANTLR's it drops those of
+//! them that have passed a lazy repetition. Under longest match it drops none.
 
 use cfg_core::internal::lexicon::Matching;
 use cfg_core::{LimitExceeded, Meter};
 use regex_syntax::hir::Look;
 use rustc_hash::FxHashSet;
 
-use crate::pattern::{Enclosure, Neighbour, Node, NodeId};
+use crate::pattern::{AtomicKind, Neighbour, Node, NodeId};
 use crate::stacks::{Stack, Stacks};
-use crate::table::{LexerRuleId, Method, Table};
+use crate::table::{LexerRuleId, MatchMethod, RuleTable};
 
-/// One way in which a pattern may go on.
+/// One path through the NFA of one rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Thread {
-    pub lexeme: LexerRuleId,
+    pub rule: LexerRuleId,
     pub node: NodeId,
-    /// Where the fragments that it is in return to.
+    /// The return nodes of the fragment calls in progress.
     calls: Stack,
-    /// Whether a match of an earlier thread of its pattern ends it.
-    gives_way: bool,
-    /// Whether it has passed `\z` under ANTLR's rule, to which the end of the text is one more character.
+    /// Whether this thread is dropped when an earlier thread of its rule matches.
+    is_preemptible: bool,
+    /// Whether it has passed `\z` under ANTLR's semantics, which treat the end of the text as one more character.
     has_read_end: bool,
 }
 
 impl Thread {
-    pub fn new(table: &Table, lexeme: LexerRuleId, node: NodeId) -> Self {
-        let gives_way = matches!(
-            table.lexeme(lexeme).method,
-            Method::Automaton(Matching::Perl)
+    pub fn new(table: &RuleTable, rule: LexerRuleId, node: NodeId) -> Self {
+        let is_preemptible = matches!(
+            table.rule(rule).method,
+            MatchMethod::Automaton(Matching::Perl)
         );
         Self {
-            lexeme,
+            rule,
             node,
             calls: Stack::EMPTY,
-            gives_way,
+            is_preemptible,
             has_read_end: false,
         }
     }
 
+    /// Returns this thread, moved to another node.
     pub fn at(self, node: NodeId) -> Self {
         Self { node, ..self }
     }
@@ -48,45 +49,50 @@ impl Thread {
 
 #[derive(Debug, Default)]
 pub(super) struct Closure {
-    /// The threads that stand before a character.
-    pub readers: Vec<Thread>,
-    /// The lexemes that match here.
+    /// The threads whose next node consumes a character.
+    pub consuming: Vec<Thread>,
+    /// The rules that match here.
     pub matched: Vec<LexerRuleId>,
-    /// Those of them that have read the end of the text, perhaps more than once.
+    /// The matching rules that have consumed the end of the text. A rule may be repeated.
     pub matched_with_end: Vec<LexerRuleId>,
 }
 
-/// What working out closures keeps from one to the next.
+/// The state that is shared by all closure computations of one DFA.
 #[derive(Debug, Default)]
-pub(super) struct Follower {
+pub(super) struct ClosureBuilder {
     pub calls: Stacks,
     seen: FxHashSet<Thread>,
-    /// The threads that were followed, since someone last set this to 0.
+    /// The threads visited since the caller last reset this count.
     pub visits: u64,
 }
 
-impl Follower {
-    /// The threads of one lexeme must stand together. Look-around and back-references, which only the search for
-    /// samples brings here, pass for matching the empty string.
+impl ClosureBuilder {
+    /// Computes the closure of `threads` between two characters. The threads of one rule must be adjacent.
+    ///
+    /// Look-around and back-references are treated as matching the empty string. Only the search for sample texts
+    /// runs such patterns here.
     pub fn close(
         &mut self,
-        table: &Table,
+        table: &RuleTable,
         threads: &[Thread],
         (before, after): (Neighbour, Neighbour),
         meter: &Meter,
     ) -> Result<Closure, LimitExceeded> {
+        debug_assert!(threads.is_sorted_by_key(|thread| thread.rule));
+        // The search is depth first, so it visits threads in order of preference and finishes one rule before the next.
         let mut closure = Closure::default();
         let mut pending: Vec<Thread> = threads.iter().rev().copied().collect();
         self.seen.clear();
+        // Clearing a set costs its capacity, so one large closure must not slow down all the later ones.
         self.seen.shrink_to(16 * threads.len());
         while let Some(mut thread) = pending.pop() {
-            let has_matched = closure.matched.last() == Some(&thread.lexeme);
-            if (has_matched && thread.gives_way) || !self.seen.insert(thread) {
+            let has_matched = closure.matched.last() == Some(&thread.rule);
+            if (has_matched && thread.is_preemptible) || !self.seen.insert(thread) {
                 continue;
             }
             self.visits += 1;
             match *table.nfa.node(thread.node) {
-                Node::Read(..) => closure.readers.push(thread),
+                Node::Read(..) => closure.consuming.push(thread),
                 Node::Return => match self.calls.pop(thread.calls) {
                     Some((node, calls)) => pending.push(Thread {
                         node,
@@ -95,18 +101,26 @@ impl Follower {
                     }),
                     None => {
                         if !has_matched {
-                            closure.matched.push(thread.lexeme);
+                            closure.matched.push(thread.rule);
                         }
                         if thread.has_read_end {
-                            closure.matched_with_end.push(thread.lexeme);
+                            closure.matched_with_end.push(thread.rule);
                         }
                     }
                 },
-                Node::Fork { ref ways, is_lazy } => {
-                    let method = &table.lexeme(thread.lexeme).method;
-                    thread.gives_way |=
-                        is_lazy && matches!(method, Method::Automaton(Matching::Antlr));
-                    pending.extend(ways.iter().rev().map(|&way| thread.at(way)));
+                Node::Fork {
+                    ref alternatives,
+                    is_lazy,
+                } => {
+                    let method = &table.rule(thread.rule).method;
+                    thread.is_preemptible |=
+                        is_lazy && matches!(method, MatchMethod::Automaton(Matching::Antlr));
+                    pending.extend(
+                        alternatives
+                            .iter()
+                            .rev()
+                            .map(|&alternative| thread.at(alternative)),
+                    );
                 }
                 Node::Call(node, next) => {
                     let calls = self.calls.push(thread.calls, next);
@@ -122,12 +136,12 @@ impl Follower {
                 }
                 Node::Assert(look, _) if !Neighbour::satisfy(look, before, after) => {}
                 Node::Assert(Look::End, next) => {
-                    let method = &table.lexeme(thread.lexeme).method;
-                    thread.has_read_end = matches!(method, Method::Automaton(Matching::Antlr));
+                    let method = &table.rule(thread.rule).method;
+                    thread.has_read_end = matches!(method, MatchMethod::Automaton(Matching::Antlr));
                     pending.push(thread.at(next));
                 }
                 Node::Enter {
-                    kind: Enclosure::Atomic,
+                    kind: AtomicKind::Atomic,
                     body: next,
                     ..
                 }
@@ -136,8 +150,8 @@ impl Follower {
                 | Node::Save(_, next)
                 | Node::BackReference { next, .. }
                 | Node::Leave(next)
-                | Node::StartRound(next)
-                | Node::EndRound { again: next, .. } => pending.push(thread.at(next)),
+                | Node::StartIteration(next)
+                | Node::EndIteration { again: next, .. } => pending.push(thread.at(next)),
                 Node::ReadBack(..) => unreachable!("no thread enters a look-behind"),
             }
         }

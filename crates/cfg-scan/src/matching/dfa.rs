@@ -1,138 +1,144 @@
-//! The deterministic automaton of all patterns, whose states are built as they are met.
+//! The lazy DFA of all patterns: a state or a transition is built when it is first needed.
 //!
-//! A state is a list of threads that have just read a character. Their closure is taken only once the next character
-//! is known, since assertions such as `\b` look at it. So it is a *transition* that knows what has matched, and one on
-//! which every thread dies can carry a *verdict*: the offer that wins if a piece ends there. Most pieces are found by
-//! [`Dfa::quick_match`] alone, which follows transitions to a verdict and remembers nothing on the way.
+//! A state is a list of NFA threads that have just consumed a character. Their epsilon closure is taken only when the
+//! next character is known, because assertions such as `\b` depend on it. So matches are known on *transitions*, not in
+//! states. A dead transition, on which every thread fails, can store its *winner*: the candidate that is preferred if
+//! the scan stops there. [`Dfa::fast_match`] finds most lexemes by following transitions to a winner, without
+//! recording the matches that it passes.
 
 use std::sync::Arc;
 
 use cfg_core::{LimitExceeded, Meter};
 use rustc_hash::FxHashMap;
 
-use super::closure::{Closure, Follower, Thread};
-use crate::choice::{self, Match, Offer, Rank};
+use super::closure::{Closure, ClosureBuilder, Thread};
+use crate::choice::{self, Candidate, Match, Rank};
 use crate::pattern::{Neighbour, Node};
-use crate::table::{LexerRuleId, ModeId, Table};
+use crate::table::{LexerRuleId, ModeId, RuleTable};
 
-/// Past either of these, all states are dropped, and built again as they are met.
-const MOST_STATES: usize = 1 << 14;
-const MOST_BYTES: usize = 32 << 20;
+/// Past either limit the cache is cleared, and states are built again as they are needed.
+const MAX_STATES: usize = 1 << 14;
+const MAX_BYTES: usize = 32 << 20;
 const STEPS_PER_VISIT: u64 = 20;
 const STEPS_PER_STATE: u64 = 200;
-/// What building states may cost for each text before it is charged. So what earlier texts have left in the automaton
-/// does not change the work that a usual text is charged.
+/// The work for building states that each text gets without charge. Thanks to it, the work charged for an ordinary
+/// text does not depend on which states earlier texts left in the cache.
 const FREE_STEPS: u64 = 50_000_000;
 
 pub type StateId = u16;
-/// An index among the verdicts, which outlive the states.
-pub type VerdictId = u16;
+/// An index into the winners, which survive when the states are cleared.
+pub type WinnerId = u16;
 
-/// A state's id; or `FIRST_VERDICT` plus a verdict's; or one of the two values after those.
+/// A transition: a state's id, `FIRST_WINNER` plus a winner's id, `NO_WINNER` or `UNBUILT`.
 type Entry = u16;
-const FIRST_VERDICT: Entry = MOST_STATES as Entry;
-/// Every thread dies, and what wins is not known from here alone.
-const NO_VERDICT: Entry = Entry::MAX - 1;
+const FIRST_WINNER: Entry = MAX_STATES as Entry;
+/// A dead transition where an earlier match, or a rule with its own matcher, may be preferred.
+const NO_WINNER: Entry = Entry::MAX - 1;
 const UNBUILT: Entry = Entry::MAX;
 
-/// The best that has matched on the way to a state. A later match is the winner only if it ranks no worse.
+/// The best rank among the matches on the path to a state. A later match is longer, so it wins unless it ranks worse.
+/// The variants are ordered so that `min` combines them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Leader {
-    /// A pattern that is matched apart may win.
+pub enum BestRank {
+    /// A rule that needs its own matcher may win.
     Unknown,
     Ranked(Rank),
-    Nobody,
+    NoMatch,
 }
 
+/// What identifies a DFA state.
 #[derive(Debug, PartialEq, Eq, Hash)]
-struct Key {
+struct StateKey {
     threads: Vec<Thread>,
     before: Neighbour,
-    /// Nothing in a start state, since an empty match is no offer.
-    leader: Option<Leader>,
+    /// It is `None` in a start state, whose matches are empty and so do not count.
+    best_rank: Option<BestRank>,
 }
 
 #[derive(Debug)]
-struct State {
-    key: Arc<Key>,
-    /// By what comes next, as indexes among the closures.
+struct DfaState {
+    key: Arc<StateKey>,
+    /// For each class of the next character, an index into [`Dfa::closures`].
     closures: [Option<u32>; Neighbour::COUNT],
 }
 
-/// The end of a [quick match](Dfa::quick_match).
+/// The result of [`Dfa::fast_match`].
 #[derive(Debug)]
-pub enum Quick {
-    Won {
-        verdict: VerdictId,
-        end: usize,
-    },
-    /// It takes a scan to tell.
-    Undecided {
-        looked_to: usize,
-    },
+pub enum FastMatch {
+    /// The preferred candidate is `winner`, and it ends at `end`.
+    Decided { winner: WinnerId, end: usize },
+    /// A full scan is needed. The text was read up to `scanned_to`.
+    Undecided { scanned_to: usize },
 }
 
+/// The states built so far. It must always be used with the same rule table.
 #[derive(Debug, Default)]
 pub struct Dfa {
-    /// For each state, its transitions by the next byte. Beyond ASCII, an entry is built only where the state treats
-    /// all such characters alike, and either stays as it is or dies; so a quick match never ends within a character.
+    /// For each state, its transitions by the next byte. The entries for non-ASCII bytes are filled only if every
+    /// non-ASCII character loops back to the state, or every one is dead. So a fast match never ends inside a character.
     rows: Vec<[Entry; 256]>,
-    /// The other transitions on characters beyond ASCII.
-    wide: FxHashMap<(StateId, char), Entry>,
-    states: Vec<State>,
-    ids: FxHashMap<Arc<Key>, StateId>,
+    /// The other transitions on non-ASCII characters.
+    non_ascii: FxHashMap<(StateId, char), Entry>,
+    states: Vec<DfaState>,
+    ids: FxHashMap<Arc<StateKey>, StateId>,
     closures: Vec<Closure>,
-    /// By the mode, and by what comes before.
+    /// The start states, by mode and by the class of the previous character.
     starts: Vec<[Option<StateId>; Neighbour::COUNT]>,
-    /// Roughly what the keys, the closures and `wide` take.
+    /// An estimate of the memory of the keys, the closures and `non_ascii`.
     bytes: usize,
-    /// How often the states were dropped. Ids of an earlier generation mean nothing.
+    /// How often the states have been cleared. A state id is valid only in its own generation.
     pub generation: u64,
-    verdicts: Vec<Offer>,
-    /// By the lexemes that match.
-    verdict_ids: FxHashMap<Vec<LexerRuleId>, VerdictId>,
-    follower: Follower,
+    winners: Vec<Candidate>,
+    /// Maps the rules that match on a dead transition to their winner.
+    winner_ids: FxHashMap<Vec<LexerRuleId>, WinnerId>,
+    closure_builder: ClosureBuilder,
     free_steps: u64,
 }
 
 impl Dfa {
+    /// Prepares for a new text.
     pub fn begin_text(&mut self) {
-        // Only deep recursion fills the stacks of calls, and the next text is unlikely to need them.
-        if self.follower.calls.bytes() > MOST_BYTES as u64 {
-            self.drop_states();
-            self.follower = Follower::default();
+        // Only deep recursion fills the call stacks, and the next text is unlikely to need them.
+        if self.closure_builder.calls.bytes() > MAX_BYTES as u64 {
+            self.clear_states();
+            self.closure_builder = ClosureBuilder::default();
         }
         self.free_steps = FREE_STEPS;
     }
 
-    /// The end of its match is not set.
-    pub fn verdict(&self, id: VerdictId) -> &Offer {
-        &self.verdicts[usize::from(id)]
+    /// Returns a winner's candidate. The caller must set the end of its match.
+    pub fn winner(&self, id: WinnerId) -> &Candidate {
+        &self.winners[usize::from(id)]
     }
 
-    /// Runs from a start state over transitions that are built already.
+    /// Finds the preferred candidate at `from`, using only transitions that are built already.
+    ///
+    /// A winner is stored only where the match at the dead transition ranks no worse than every match before it (see
+    /// `dead_entry`). It is also the longest, so the earlier matches need not be recorded.
     #[inline(always)]
-    pub fn quick_match(&self, start: StateId, text: &str, from: usize) -> Quick {
+    pub fn fast_match(&self, start: StateId, text: &str, from: usize) -> FastMatch {
         let bytes = text.as_bytes();
         let (mut row, mut at) = (&self.rows[usize::from(start)], from);
         while let Some(&byte) = bytes.get(at) {
             let mut entry = row[usize::from(byte)];
-            if entry >= FIRST_VERDICT {
+            // One comparison separates the common case, a transition to a state, from all the others.
+            if entry >= FIRST_WINNER {
                 if entry == UNBUILT && !byte.is_ascii() {
-                    (entry, at) = self.wide_entry(row, text, at);
+                    (entry, at) = self.non_ascii_entry(row, text, at);
                 }
-                if entry >= NO_VERDICT {
+                if entry >= NO_WINNER {
                     break;
-                } else if entry >= FIRST_VERDICT {
-                    return Quick::Won {
-                        verdict: entry - FIRST_VERDICT,
+                } else if entry >= FIRST_WINNER {
+                    debug_assert!(at > from && text.is_char_boundary(at));
+                    return FastMatch::Decided {
+                        winner: entry - FIRST_WINNER,
                         end: at,
                     };
                 }
             }
             row = &self.rows[usize::from(entry)];
             at += 1;
-            // While a state stays as it is, no load waits for the one before.
+            // In a self-loop the row is fixed, so the loads do not depend on each other and can overlap.
             if bytes
                 .get(at)
                 .is_some_and(|&next| row[usize::from(next)] == entry)
@@ -140,24 +146,27 @@ impl Dfa {
                 at = end_of_loop(row, entry, bytes, at);
             }
         }
-        Quick::Undecided { looked_to: at }
+        FastMatch::Undecided { scanned_to: at }
     }
 
-    /// The entry for the character at `at`; and where that character's last byte is, if the entry is a state.
+    /// Looks up the transition on the non-ASCII character at `at`. Returns it with the offset of that character's last
+    /// byte if it leads to a state, and else with `at`.
     #[inline(never)]
-    fn wide_entry(&self, row: &[Entry; 256], text: &str, at: usize) -> (Entry, usize) {
+    fn non_ascii_entry(&self, row: &[Entry; 256], text: &str, at: usize) -> (Entry, usize) {
+        // The caller's loop keeps only the row, so the state's id is recovered from the row's address.
         let offset = row.as_ptr().addr() - self.rows.as_ptr().addr();
         let state = (offset / size_of_val(row)) as StateId;
+        debug_assert!(std::ptr::eq(row, &self.rows[usize::from(state)]));
         let character = text[at..].chars().next().unwrap_or_default();
-        match self.wide.get(&(state, character)) {
-            Some(&entry) if entry < FIRST_VERDICT => (entry, at + character.len_utf8() - 1),
+        match self.non_ascii.get(&(state, character)) {
+            Some(&entry) if entry < FIRST_WINNER => (entry, at + character.len_utf8() - 1),
             other => (other.copied().unwrap_or(UNBUILT), at),
         }
     }
 
-    /// The state in which the lexemes of a mode start at a place.
+    /// Returns the start state for the rules of a mode at offset `at`.
     #[inline]
-    pub fn start(&mut self, table: &Table, mode: ModeId, text: &str, at: usize) -> StateId {
+    pub fn start(&mut self, table: &RuleTable, mode: ModeId, text: &str, at: usize) -> StateId {
         let before = if table.has_assertions {
             Neighbour::before(text, at)
         } else {
@@ -168,43 +177,44 @@ impl Dfa {
     }
 
     #[cold]
-    fn build_start(&mut self, table: &Table, mode: ModeId, before: Neighbour) -> StateId {
-        let lexemes = table.mode(mode).lexemes.iter();
-        let threads = lexemes.map(|&id| Thread::new(table, id, table.lexeme(id).entry));
-        let state = self.intern(Key {
+    fn build_start(&mut self, table: &RuleTable, mode: ModeId, before: Neighbour) -> StateId {
+        let rules = table.mode(mode).rules.iter();
+        let threads = rules.map(|&id| Thread::new(table, id, table.rule(id).entry));
+        let state = self.intern(StateKey {
             threads: threads.collect(),
             before,
-            leader: None,
+            best_rank: None,
         });
         self.starts.resize(table.modes.len(), Default::default());
         self.starts[mode as usize][before as usize] = Some(state);
         state
     }
 
-    /// The start state of one whole pattern, as if its look-around and back-references were not there.
-    pub fn start_relaxed(&mut self, table: &Table, lexeme: LexerRuleId) -> StateId {
-        let threads = vec![Thread::new(table, lexeme, table.lexeme(lexeme).whole)];
-        self.intern(Key {
+    /// Returns a start state for one rule's whole pattern, with its look-around and back-references ignored.
+    pub fn start_relaxed(&mut self, table: &RuleTable, rule: LexerRuleId) -> StateId {
+        let threads = vec![Thread::new(table, rule, table.rule(rule).pattern_entry)];
+        self.intern(StateKey {
             threads,
             before: Neighbour::Edge,
-            leader: None,
+            best_rank: None,
         })
     }
 
-    /// The lexemes that are still being matched in a state, perhaps more than once.
+    /// Returns the rule of each thread of a state. A rule's repeats are adjacent.
     pub fn alive(&self, state: StateId) -> impl Iterator<Item = LexerRuleId> {
-        (self.states[usize::from(state)].key.threads.iter()).map(|thread| thread.lexeme)
+        (self.states[usize::from(state)].key.threads.iter()).map(|thread| thread.rule)
     }
 
-    pub fn leader(&self, state: StateId) -> Option<Leader> {
-        self.states[usize::from(state)].key.leader
+    /// Returns the best rank matched on the path to a state, or `None` for a start state.
+    pub fn best_rank(&self, state: StateId) -> Option<BestRank> {
+        self.states[usize::from(state)].key.best_rank
     }
 
-    /// The lexemes that match in a state, if `next` comes after it.
+    /// Returns the rules that match in a state if the next character is `next`. `None` is the end of the text.
     #[inline]
     pub fn matched(
         &mut self,
-        table: &Table,
+        table: &RuleTable,
         state: StateId,
         next: Option<char>,
         meter: &mut Meter,
@@ -213,10 +223,10 @@ impl Dfa {
         Ok(&self.closures[closure].matched)
     }
 
-    /// The lexemes that match in a state at the end of the text, and read that end as ANTLR's `EOF` does.
+    /// Returns the rules that match in a state at the end of the text and consume that end, as ANTLR's `EOF` does.
     pub fn matched_with_end(
         &mut self,
-        table: &Table,
+        table: &RuleTable,
         state: StateId,
         meter: &mut Meter,
     ) -> Result<&[LexerRuleId], LimitExceeded> {
@@ -224,29 +234,30 @@ impl Dfa {
         Ok(&self.closures[closure].matched_with_end)
     }
 
-    /// Nothing, if every thread dies. It may start a new generation.
+    /// Follows a transition, or returns `None` if it is dead. It may start a new generation.
     #[inline]
     pub fn next(
         &mut self,
-        table: &Table,
+        table: &RuleTable,
         state: StateId,
         character: char,
         meter: &mut Meter,
     ) -> Result<Option<StateId>, LimitExceeded> {
         let mut entry = self.rows[usize::from(state)][(character as usize).min(0x80)];
         if entry == UNBUILT {
-            entry = match self.wide.get(&(state, character)) {
+            entry = match self.non_ascii.get(&(state, character)) {
                 Some(&entry) => entry,
                 None => self.build_transition(table, state, character, meter)?,
             };
         }
-        Ok((entry < FIRST_VERDICT).then_some(entry))
+        Ok((entry < FIRST_WINNER).then_some(entry))
     }
 
+    /// Returns the index of a state's epsilon closure, given the class of the next character.
     #[inline]
     fn closure(
         &mut self,
-        table: &Table,
+        table: &RuleTable,
         state: StateId,
         after: Neighbour,
         meter: &mut Meter,
@@ -260,31 +271,34 @@ impl Dfa {
     #[cold]
     fn build_closure(
         &mut self,
-        table: &Table,
+        table: &RuleTable,
         state: StateId,
         after: Neighbour,
         meter: &mut Meter,
     ) -> Result<usize, LimitExceeded> {
-        let State { key, closures } = &mut self.states[usize::from(state)];
-        let closure = (self.follower).close(table, &key.threads, (key.before, after), meter)?;
+        let DfaState { key, closures } = &mut self.states[usize::from(state)];
+        let closure =
+            (self.closure_builder).close(table, &key.threads, (key.before, after), meter)?;
         closures[after as usize] = Some(self.closures.len() as u32);
-        self.bytes += size_of_val(&closure.readers[..]);
+        self.bytes += size_of_val(&closure.consuming[..]);
         self.closures.push(closure);
-        let visits = std::mem::take(&mut self.follower.visits);
+        let visits = std::mem::take(&mut self.closure_builder.visits);
         self.charge(STEPS_PER_STATE + STEPS_PER_VISIT * visits, meter)?;
         Ok(self.closures.len() - 1)
     }
 
+    /// Charges the meter for the steps that exceed this text's free allowance.
     fn charge(&mut self, steps: u64, meter: &mut Meter) -> Result<(), LimitExceeded> {
         let free = steps.min(self.free_steps);
         self.free_steps -= free;
         meter.work(steps - free)
     }
 
+    /// Computes one transition by the subset construction, and caches it.
     #[cold]
     fn build_transition(
         &mut self,
-        table: &Table,
+        table: &RuleTable,
         state: StateId,
         character: char,
         meter: &mut Meter,
@@ -292,79 +306,97 @@ impl Dfa {
         let before = neighbour(table, Some(character));
         let index = self.closure(table, state, before, meter)?;
         self.charge(
-            STEPS_PER_VISIT + 2 * self.closures[index].readers.len() as u64,
+            STEPS_PER_VISIT + 2 * self.closures[index].consuming.len() as u64,
             meter,
         )?;
         let Closure {
-            readers, matched, ..
+            consuming, matched, ..
         } = &self.closures[index];
-        let (mut threads, mut treats_wide_alike) = (Vec::new(), !table.has_assertions);
-        for thread in readers {
+        let (mut threads, mut treats_non_ascii_alike) = (Vec::new(), !table.has_assertions);
+        for thread in consuming {
             if let Node::Read(set, next) = table.nfa.node(thread.node) {
-                threads.extend(set.contains(character).then(|| thread.at(*next)));
-                treats_wide_alike &= set.treats_wide_alike();
+                if set.contains(character) {
+                    threads.push(thread.at(*next));
+                }
+                treats_non_ascii_alike &= set.treats_non_ascii_alike();
             }
         }
-        let leader = self.leader(state).map_or(Leader::Nobody, |earlier| {
-            let leaders = matched.iter().map(|&lexeme| match table.lexeme(lexeme) {
-                apart if apart.is_matched_apart() => Leader::Unknown,
-                _ => Leader::Ranked(choice::rank(table, lexeme)),
+        // The target's best rank includes the rules that match just before `character`.
+        let best_rank = self.best_rank(state).map_or(BestRank::NoMatch, |earlier| {
+            let ranks = matched.iter().map(|&rule| match table.rule(rule) {
+                matched_rule if matched_rule.needs_own_matcher() => BestRank::Unknown,
+                _ => BestRank::Ranked(choice::rank(table, rule)),
             });
-            leaders.fold(earlier, Ord::min)
+            ranks.fold(earlier, Ord::min)
         });
         let generation = self.generation;
         let entry = if threads.is_empty() {
-            self.judge(table, matched.clone(), leader)
+            self.dead_entry(table, matched.clone(), best_rank)
         } else {
-            self.intern(Key {
+            self.intern(StateKey {
                 threads,
                 before,
-                leader: Some(leader),
+                best_rank: Some(best_rank),
             })
         };
+        // If interning cleared the cache, `state` no longer exists and there is no row to fill.
         if generation != self.generation {
             return Ok(entry);
         }
         let row = &mut self.rows[usize::from(state)];
         if character.is_ascii() {
             row[character as usize] = entry;
-        } else if treats_wide_alike && (entry == state || entry >= FIRST_VERDICT) {
+        } else if treats_non_ascii_alike && (entry == state || entry >= FIRST_WINNER) {
             row[0x80..].fill(entry);
         } else {
             self.bytes += 2 * size_of::<(StateId, char, Entry)>();
-            self.wide.insert((state, character), entry);
+            self.non_ascii.insert((state, character), entry);
         }
         Ok(entry)
     }
 
-    /// The entry of a transition on which every thread dies. `leader` takes in the lexemes that have `matched`.
-    fn judge(&mut self, table: &Table, matched: Vec<LexerRuleId>, leader: Leader) -> Entry {
-        let mut matches = matched.iter().map(|&one| Match::new(one, 0)).collect();
-        let mut offers = Vec::new();
-        choice::make_offers(table, &mut matches, &mut offers);
-        let ranks = matches.iter().map(|one| choice::rank(table, one.lexeme));
-        let has_room = self.verdicts.len() < usize::from(NO_VERDICT - FIRST_VERDICT);
-        if ranks.min().map(Leader::Ranked) != Some(leader) || !has_room {
-            return NO_VERDICT;
+    /// Returns the entry for a dead transition on which the rules `matched` match. `best_rank` must include them.
+    ///
+    /// The entry names a winner only if one of those rules has the best rank of the whole path.
+    fn dead_entry(
+        &mut self,
+        table: &RuleTable,
+        matched: Vec<LexerRuleId>,
+        best_rank: BestRank,
+    ) -> Entry {
+        let mut matches = matched
+            .iter()
+            .map(|&matched_rule| Match::new(matched_rule, 0))
+            .collect();
+        let mut candidates = Vec::new();
+        choice::make_candidates(table, &mut matches, &mut candidates);
+        let ranks = matches
+            .iter()
+            .map(|matched_rule| choice::rank(table, matched_rule.rule));
+        let has_room = self.winners.len() < usize::from(NO_WINNER - FIRST_WINNER);
+        if ranks.min().map(BestRank::Ranked) != Some(best_rank) || !has_room {
+            return NO_WINNER;
         }
-        let id = self.verdict_ids.entry(matched).or_insert_with(|| {
-            self.verdicts.push(offers.swap_remove(0));
-            (self.verdicts.len() - 1) as VerdictId
+        let id = self.winner_ids.entry(matched).or_insert_with(|| {
+            self.winners.push(candidates.swap_remove(0));
+            (self.winners.len() - 1) as WinnerId
         });
-        FIRST_VERDICT + *id
+        FIRST_WINNER + *id
     }
 
-    fn intern(&mut self, key: Key) -> StateId {
+    /// Returns the id of a state, and creates the state if it is new. It clears a full cache first.
+    fn intern(&mut self, key: StateKey) -> StateId {
         if let Some(&known) = self.ids.get(&key) {
             return known;
         }
-        if self.states.len() == MOST_STATES || self.bytes > MOST_BYTES {
-            self.drop_states();
+        if self.states.len() == MAX_STATES || self.bytes > MAX_BYTES {
+            self.clear_states();
         }
+        debug_assert!(self.states.len() == self.rows.len() && self.states.len() < MAX_STATES);
         let (id, key) = (self.states.len() as StateId, Arc::new(key));
         self.bytes += size_of_val(&key.threads[..]);
         self.ids.insert(key.clone(), id);
-        self.states.push(State {
+        self.states.push(DfaState {
             key,
             closures: Default::default(),
         });
@@ -372,9 +404,9 @@ impl Dfa {
         id
     }
 
-    fn drop_states(&mut self) {
+    fn clear_states(&mut self) {
         self.rows.clear();
-        self.wide.clear();
+        self.non_ascii.clear();
         self.states.clear();
         self.ids.clear();
         self.closures.clear();
@@ -384,21 +416,22 @@ impl Dfa {
     }
 }
 
-/// Without assertions, nothing tells one character from another, and one closure serves for all.
+/// Classifies a character for assertions. Without assertions all characters get one class, and so share one closure.
 #[inline]
-fn neighbour(table: &Table, character: Option<char>) -> Neighbour {
+fn neighbour(table: &RuleTable, character: Option<char>) -> Neighbour {
     if table.has_assertions || character.is_none() {
-        Neighbour::of(character)
+        Neighbour::from_char(character)
     } else {
         Neighbour::Other
     }
 }
 
-/// Passes the bytes that leave a state as it is, of which the one at `at` is the first.
+/// Returns the offset after the run of bytes on which `state` loops to itself. The byte at `at` must be one of them.
 #[inline(always)]
 fn end_of_loop(row: &[Entry; 256], state: StateId, bytes: &[u8], mut at: usize) -> usize {
+    debug_assert_eq!(row[usize::from(bytes[at])], state);
     if bytes[at] == b' ' {
-        // Indentation is passed a word at a time.
+        // Indentation is skipped eight bytes at a time.
         while let Some(word) = bytes[at..].first_chunk::<8>() {
             let differences = u64::from_le_bytes(*word) ^ u64::from_le_bytes([b' '; 8]);
             at += differences.trailing_zeros() as usize / 8;

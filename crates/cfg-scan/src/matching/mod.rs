@@ -1,7 +1,7 @@
-//! Finding what each pattern matches at one place.
+//! Finds what each lexer rule matches at one position.
 //!
-//! One lazy automaton (`dfa`, whose states `closure` works out) runs all patterns at once, and `scanner` drives it so
-//! that no stretch of text is read again and again. Patterns that no automaton can match go to `backtrack` or `nested`.
+//! One lazy DFA (`dfa`, with the epsilon closures from `closure`) runs all patterns at once. `scanner` drives it, and
+//! memoizes long scans so that tokenization stays linear. Patterns that a DFA cannot match go to `backtrack` or `nested`.
 
 mod backtrack;
 mod closure;
@@ -9,5 +9,5 @@ mod dfa;
 mod nested;
 mod scanner;
 
-pub use dfa::{Dfa, Quick, StateId, VerdictId};
+pub use dfa::{Dfa, FastMatch, StateId, WinnerId};
 pub use scanner::Scanner;

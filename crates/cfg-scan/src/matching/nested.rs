@@ -1,4 +1,4 @@
-//! Matching from an opening text to the closing text that balances it.
+//! Matches a `nested` rule: from an opening delimiter to the closing delimiter that balances it.
 
 use cfg_core::{LimitExceeded, Meter};
 use rustc_hash::FxHashMap;
@@ -7,29 +7,30 @@ use crate::choice::Match;
 use crate::table::LexerRuleId;
 
 #[derive(Debug, Default)]
-pub(super) struct Nesting {
-    /// For each lexeme, the openings that its last scan to the end of the text left open, in order. Without them, each
-    /// of a million such openings would be followed to the end.
+pub(super) struct NestedMatcher {
+    /// For each rule, the sorted offsets of the opening delimiters that were still open when its last scan reached
+    /// the end of the text. Without this memo, each of a million unclosed delimiters would be scanned to the end.
     unclosed: FxHashMap<LexerRuleId, Vec<u32>>,
 }
 
-impl Nesting {
-    /// The text at `start` must begin with `open`. Where both could match, the closing text does.
+impl NestedMatcher {
+    /// Matches a rule at `start`, where the text must begin with `open`. Where both delimiters match, `close` wins.
     pub fn find(
         &mut self,
-        (lexeme, open, close): (LexerRuleId, &str, &str),
+        (rule, open, close): (LexerRuleId, &str, &str),
         text: &str,
         start: usize,
         meter: &mut Meter,
     ) -> Result<Match, LimitExceeded> {
         let (bytes, open, close) = (text.as_bytes(), open.as_bytes(), close.as_bytes());
+        debug_assert!(bytes[start..].starts_with(open));
         let unclosed = Match {
             has_read_end: false,
-            lexeme,
+            rule,
             end: text.len(),
             is_unclosed: true,
         };
-        let known = self.unclosed.get(&lexeme);
+        let known = self.unclosed.get(&rule);
         if known.is_some_and(|openings| openings.binary_search(&(start as u32)).is_ok()) {
             return Ok(unclosed);
         }
@@ -41,7 +42,7 @@ impl Nesting {
                 at += close.len();
                 openings.pop();
                 if openings.is_empty() {
-                    return Ok(Match::new(lexeme, at));
+                    return Ok(Match::new(rule, at));
                 }
             } else if bytes[at..].starts_with(open) {
                 openings.push(at as u32);
@@ -51,7 +52,7 @@ impl Nesting {
                 at += 1;
             }
         }
-        self.unclosed.insert(lexeme, openings);
+        self.unclosed.insert(rule, openings);
         Ok(unclosed)
     }
 }

@@ -1,4 +1,4 @@
-//! A pattern as a tree, and the tests that it makes of characters.
+//! The syntax tree of a pattern, with its character sets and assertions.
 
 use std::sync::Arc;
 
@@ -10,19 +10,19 @@ pub enum Expr {
     /// One character of a set.
     Set(Arc<CharSet>),
     Sequence(Vec<Expr>),
-    /// In the order of preference.
-    Either(Vec<Expr>),
+    /// The alternatives are in order of preference.
+    Alternation(Vec<Expr>),
     Repeat {
         body: Box<Expr>,
-        least: u32,
-        most: Option<u32>,
+        min: u32,
+        max: Option<u32>,
         is_greedy: bool,
     },
     /// A test of the characters on both sides, such as `\b` or `$`.
     Assert(Look),
     /// A group whose text is kept for back-references. Groups are numbered across all patterns.
     Group(usize, Box<Expr>),
-    Enclosed(Enclosure, Box<Expr>),
+    Atomic(AtomicKind, Box<Expr>),
     BackReference {
         group: usize,
         ignores_case: bool,
@@ -31,15 +31,15 @@ pub enum Expr {
     Call(usize),
 }
 
-/// A part of a pattern that is matched on its own, and never entered again by backtracking.
+/// A look-around or an atomic group. Once its body has matched, backtracking never enters it again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Enclosure {
+pub enum AtomicKind {
     Ahead { is_negated: bool },
     Behind { is_negated: bool },
     Atomic,
 }
 
-impl Enclosure {
+impl AtomicKind {
     pub fn is_negated(self) -> bool {
         match self {
             Self::Ahead { is_negated } | Self::Behind { is_negated } => is_negated,
@@ -49,7 +49,7 @@ impl Enclosure {
 }
 
 impl Expr {
-    /// One character of these ranges, which are sorted and apart.
+    /// Returns the pattern for one character of these ranges, which must be sorted and disjoint.
     pub fn set(ranges: impl IntoIterator<Item = (char, char)>) -> Self {
         let mut set = CharSet::default();
         for (low, high) in ranges {
@@ -57,9 +57,10 @@ impl Expr {
                 set.ascii |= 1 << code;
             }
             if !high.is_ascii() {
-                set.wide.push((low.max('\u{80}'), high));
+                set.non_ascii.push((low.max('\u{80}'), high));
             }
         }
+        debug_assert!(set.non_ascii.windows(2).all(|pair| pair[0].1 < pair[1].0));
         Self::Set(Arc::new(set))
     }
 }
@@ -68,8 +69,8 @@ impl Expr {
 pub struct CharSet {
     /// A bit for each ASCII character.
     ascii: u128,
-    /// The ranges beyond ASCII, in order.
-    pub wide: Vec<(char, char)>,
+    /// The non-ASCII ranges, sorted.
+    pub non_ascii: Vec<(char, char)>,
 }
 
 impl CharSet {
@@ -78,17 +79,17 @@ impl CharSet {
         if character.is_ascii() {
             return self.ascii >> u32::from(character) & 1 == 1;
         }
-        let index = self.wide.partition_point(|range| range.1 < character);
-        (self.wide.get(index)).is_some_and(|range| range.0 <= character)
+        let index = self.non_ascii.partition_point(|range| range.1 < character);
+        (self.non_ascii.get(index)).is_some_and(|range| range.0 <= character)
     }
 
-    /// Whether it has all characters beyond ASCII, or none of them.
-    pub fn treats_wide_alike(&self) -> bool {
-        matches!(self.wide[..], [] | [('\u{80}', char::MAX)])
+    /// Returns whether the set has either all non-ASCII characters or none.
+    pub fn treats_non_ascii_alike(&self) -> bool {
+        matches!(self.non_ascii[..], [] | [('\u{80}', char::MAX)])
     }
 }
 
-/// All that an assertion can tell about what lies on one side of it.
+/// The class of the character on one side of a position. Assertions can distinguish nothing finer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Neighbour {
     Other,
@@ -97,36 +98,38 @@ pub enum Neighbour {
     LineFeed,
     CarriageReturn,
     AsciiWord,
-    WideWord,
+    NonAsciiWord,
 }
 
 impl Neighbour {
     pub const COUNT: usize = 6;
 
-    pub fn of(character: Option<char>) -> Self {
+    pub fn from_char(character: Option<char>) -> Self {
         match character {
             None => Self::Edge,
             Some('\n') => Self::LineFeed,
             Some('\r') => Self::CarriageReturn,
             Some('0'..='9' | 'A'..='Z' | '_' | 'a'..='z') => Self::AsciiWord,
-            Some(wide @ '\u{80}'..) if regex_syntax::is_word_character(wide) => Self::WideWord,
+            Some(non_ascii @ '\u{80}'..) if regex_syntax::is_word_character(non_ascii) => {
+                Self::NonAsciiWord
+            }
             Some(_) => Self::Other,
         }
     }
 
     pub fn before(text: &str, at: usize) -> Self {
-        Self::of(text[..at].chars().next_back())
+        Self::from_char(text[..at].chars().next_back())
     }
 
     pub fn after(text: &str, at: usize) -> Self {
-        Self::of(text[at..].chars().next())
+        Self::from_char(text[at..].chars().next())
     }
 
     pub fn is_word(self) -> bool {
-        matches!(self, Self::AsciiWord | Self::WideWord)
+        matches!(self, Self::AsciiWord | Self::NonAsciiWord)
     }
 
-    /// Whether an assertion holds between two neighbours.
+    /// Returns whether an assertion holds between two neighbours.
     pub fn satisfy(look: Look, before: Self, after: Self) -> bool {
         let in_crlf = (before, after) == (Self::CarriageReturn, Self::LineFeed);
         let ends_line = |side| matches!(side, Self::Edge | Self::LineFeed | Self::CarriageReturn);

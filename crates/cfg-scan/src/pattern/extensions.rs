@@ -1,14 +1,14 @@
-//! The syntax that `regex-syntax` refuses: look-around, atomic groups, back-references and calls.
+//! The syntax that `regex-syntax` rejects: look-around, atomic groups, back-references and calls.
 //!
-//! Each is rewritten as a plain `(?:…)` group, and remembered by where that group starts.
+//! Each is rewritten as a plain `(?:…)` group, and recorded under the offset at which that group starts.
 
 use rustc_hash::FxHashMap;
 
-use super::expr::Enclosure;
+use super::expr::AtomicKind;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Extension<'p> {
-    Enclosure(Enclosure),
+    Atomic(AtomicKind),
     /// By a group's number or name.
     BackReference(&'p str),
     Call(&'p str),
@@ -17,14 +17,15 @@ pub(super) enum Extension<'p> {
 /// The extensions of a pattern, by their byte offsets in its rewritten text.
 pub(super) type Extensions<'p> = FxHashMap<usize, Extension<'p>>;
 
-const ENCLOSURES: [(&str, Enclosure); 5] = [
-    ("(?=", Enclosure::Ahead { is_negated: false }),
-    ("(?!", Enclosure::Ahead { is_negated: true }),
-    ("(?<=", Enclosure::Behind { is_negated: false }),
-    ("(?<!", Enclosure::Behind { is_negated: true }),
-    ("(?>", Enclosure::Atomic),
+const ATOMIC_OPENERS: [(&str, AtomicKind); 5] = [
+    ("(?=", AtomicKind::Ahead { is_negated: false }),
+    ("(?!", AtomicKind::Ahead { is_negated: true }),
+    ("(?<=", AtomicKind::Behind { is_negated: false }),
+    ("(?<!", AtomicKind::Behind { is_negated: true }),
+    ("(?>", AtomicKind::Atomic),
 ];
 
+/// Returns the pattern with each extension replaced by a plain group, and the extensions that were replaced.
 pub(super) fn rewrite(pattern: &str) -> (String, Extensions<'_>) {
     let (mut rewritten, mut extensions) = (String::new(), Extensions::default());
     let mut rest = pattern;
@@ -35,7 +36,7 @@ pub(super) fn rewrite(pattern: &str) -> (String, Extensions<'_>) {
         {
             extensions.insert(rewritten.len(), extension);
             rewritten += match extension {
-                Extension::Enclosure(_) => "(?:",
+                Extension::Atomic(_) => "(?:",
                 _ => "(?:)",
             };
             rest = after;
@@ -59,7 +60,7 @@ pub(super) fn rewrite(pattern: &str) -> (String, Extensions<'_>) {
     (rewritten, extensions)
 }
 
-/// The extension that `text` starts with, and what follows it.
+/// If `text` starts with an extension, returns it and the text after it.
 fn extension_at(text: &str) -> Option<(Extension<'_>, &str)> {
     if !text.starts_with(['(', '\\']) {
         return None;
@@ -77,6 +78,6 @@ fn extension_at(text: &str) -> Option<(Extension<'_>, &str)> {
     if let Some((group, after)) = reference.or_else(numbered) {
         return Some((Extension::BackReference(group), after));
     }
-    (ENCLOSURES.iter())
-        .find_map(|&(open, kind)| Some((Extension::Enclosure(kind), text.strip_prefix(open)?)))
+    (ATOMIC_OPENERS.iter())
+        .find_map(|&(open, kind)| Some((Extension::Atomic(kind), text.strip_prefix(open)?)))
 }

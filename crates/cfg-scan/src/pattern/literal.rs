@@ -1,7 +1,7 @@
 //! The pattern of a literal.
 //!
-//! Words are compared in NFC. The text is not normalised, because tokens keep their bytes; the literal is instead
-//! spelled in every way that has the same normal form.
+//! Words are compared in NFC. The input is not normalised, because tokens must keep their byte offsets. Instead, the
+//! literal's pattern matches every spelling that has the same normal form.
 
 use std::sync::OnceLock;
 
@@ -13,13 +13,13 @@ use super::expr::Expr;
 
 /// No character above this has a canonical decomposition.
 const LAST_COMPOSITE: char = '\u{2fa1d}';
-/// The orders of more marks than any script puts on a letter are too many to list.
-const MOST_PARTS: usize = 5;
+/// A letter that decomposes into more characters than this has too many spellings to list. No script needs more.
+const MAX_DECOMPOSED_CHARS: usize = 5;
 
-/// With `ignores_case`, ASCII letters match in either case.
+/// Returns the pattern that matches a literal. With `ignores_case`, ASCII letters match in either case.
 pub fn literal(text: &str, ignores_case: bool, is_compared_in_nfc: bool) -> Expr {
     let exactly = |text: &str| {
-        let one = |character: char| {
+        let char_pattern = |character: char| {
             let (upper, lower) = (
                 character.to_ascii_uppercase(),
                 character.to_ascii_lowercase(),
@@ -30,36 +30,42 @@ pub fn literal(text: &str, ignores_case: bool, is_compared_in_nfc: bool) -> Expr
                 Expr::set([(character, character)])
             }
         };
-        Expr::Sequence(text.chars().map(one).collect())
+        Expr::Sequence(text.chars().map(char_pattern).collect())
     };
     if text.is_ascii() || !is_compared_in_nfc {
         return exactly(text);
     }
     let composed: Vec<char> = text.nfc().collect();
     let letters = composed.chunk_by(|_, &next| canonical_combining_class(next) != 0);
-    let in_any_spelling =
-        |letter: &[char]| Expr::Either(spellings(letter).iter().map(|one| exactly(one)).collect());
+    let in_any_spelling = |letter: &[char]| {
+        Expr::Alternation(
+            spellings(letter)
+                .iter()
+                .map(|spelling| exactly(spelling))
+                .collect(),
+        )
+    };
     let normal = Expr::Sequence(letters.map(in_any_spelling).collect());
-    Expr::Either(vec![exactly(text), normal])
+    Expr::Alternation(vec![exactly(text), normal])
 }
 
-/// The texts that are canonically equivalent to a letter with its marks.
+/// Returns the texts that are canonically equivalent to one letter with its combining marks.
 fn spellings(letter: &[char]) -> Vec<String> {
     let parts: Vec<char> = letter.iter().copied().nfd().collect();
     let mut found = vec![String::from_iter(letter), String::from_iter(&parts)];
-    // Each is the start of a spelling, and the parts that it has yet to spell.
+    // Each entry is a prefix of a spelling, with the decomposed characters that it does not cover yet.
     let mut unfinished = Vec::new();
-    if parts.len() <= MOST_PARTS && !found[0].is_ascii() {
+    if parts.len() <= MAX_DECOMPOSED_CHARS && !found[0].is_ascii() {
         unfinished.push((String::new(), parts.clone()));
     }
-    while let Some((start, left)) = unfinished.pop() {
-        if left.is_empty() && start.nfd().eq(parts.iter().copied()) {
+    while let Some((start, remaining)) = unfinished.pop() {
+        if remaining.is_empty() && start.nfd().eq(parts.iter().copied()) {
             found.push(start);
             continue;
         }
-        let composites = left.iter().filter_map(|part| composites().get(part));
-        for &next in left.iter().chain(composites.flatten()) {
-            if let Some(rest) = without(&left, next) {
+        let composites = remaining.iter().filter_map(|part| composites().get(part));
+        for &next in remaining.iter().chain(composites.flatten()) {
+            if let Some(rest) = without(&remaining, next) {
                 unfinished.push((format!("{start}{next}"), rest));
             }
         }
@@ -69,16 +75,16 @@ fn spellings(letter: &[char]) -> Vec<String> {
     found
 }
 
-/// What is left of some parts once a character has spelled its own, if they are all there.
+/// Removes a character's decomposition from `parts`. Returns `None` if `parts` does not contain all of it.
 fn without(parts: &[char], character: char) -> Option<Vec<char>> {
-    let mut left = parts.to_vec();
+    let mut remaining = parts.to_vec();
     for part in std::iter::once(character).nfd() {
-        left.remove(left.iter().position(|&other| other == part)?);
+        remaining.remove(remaining.iter().position(|&other| other == part)?);
     }
-    Some(left)
+    Some(remaining)
 }
 
-/// The characters that decompose, by the first of their parts.
+/// Returns the characters that have a canonical decomposition, keyed by its first character.
 fn composites() -> &'static FxHashMap<char, Vec<char>> {
     static COMPOSITES: OnceLock<FxHashMap<char, Vec<char>>> = OnceLock::new();
     COMPOSITES.get_or_init(|| {

@@ -1,17 +1,17 @@
-//! From the text of patterns to one nondeterministic automaton over characters.
+//! Compiles patterns to one NFA over characters.
 //!
-//! `regex-syntax` reads a regular expression, once `extensions` has taken out what that crate does not know. `read` and
-//! `literal` make an [`Expr`], `traits` finds what kind of matching it needs, and `nfa` compiles it.
+//! `extensions` rewrites the syntax that `regex-syntax` lacks, and that crate parses the result. `read` and `literal`
+//! build an [`Expr`], `properties` finds which matcher it needs, and `nfa` compiles it.
 
 mod expr;
 mod extensions;
 mod literal;
 mod nfa;
+mod properties;
 mod read;
-mod traits;
 
-pub use expr::{Enclosure, Expr, Neighbour};
+pub use expr::{AtomicKind, Expr, Neighbour};
 pub use literal::literal;
 pub use nfa::{Nfa, Node, NodeId};
-pub use read::Reader;
-pub use traits::{Fragments, Traits};
+pub use properties::{FragmentProperties, Properties};
+pub use read::PatternReader;

@@ -1,25 +1,25 @@
-//! Reading a regular expression into an [`Expr`].
+//! Parses a regular expression into an [`Expr`].
 //!
-//! The structure is taken from the syntax tree as it is written, since simplifying it could change which match Perl's
-//! rule prefers. Only the leaves go through the translator of `regex-syntax`, which knows Unicode.
+//! The structure comes from the unsimplified syntax tree, because simplifying could change which match Perl's semantics
+//! prefer. Only the leaves go through the translator of `regex-syntax`, which knows the Unicode classes.
 
 use regex_syntax::ast::{self, Ast, Flag, GroupKind, RepetitionKind, RepetitionRange};
 use regex_syntax::hir::translate::TranslatorBuilder;
 use regex_syntax::hir::{Class, HirKind};
 use rustc_hash::FxHashMap;
 
-use super::expr::{Enclosure, Expr};
+use super::expr::{AtomicKind, Expr};
 use super::extensions::{self, Extension, Extensions};
 
 /// Reads all the patterns of one grammar.
 #[derive(Debug)]
-pub struct Reader<'g> {
+pub struct PatternReader<'g> {
     fragments: FxHashMap<&'g str, usize>,
-    /// How many groups are kept for back-references, in all patterns so far.
+    /// The number of capture groups kept for back-references, over all patterns read so far.
     pub groups: usize,
 }
 
-impl<'g> Reader<'g> {
+impl<'g> PatternReader<'g> {
     pub fn new(fragment_names: impl Iterator<Item = &'g str>) -> Self {
         Self {
             fragments: fragment_names.zip(0..).collect(),
@@ -27,13 +27,13 @@ impl<'g> Reader<'g> {
         }
     }
 
-    /// The pattern, or why it is not one.
+    /// Parses one pattern. The error is the cause, to be quoted in a message.
     pub fn read(&mut self, pattern: &str) -> Result<Expr, String> {
         let parse = |text: &str| {
             let tree = ast::parse::Parser::new().parse(text);
             tree.map_err(|error| error.kind().to_string())
         };
-        // What `regex-syntax` takes as it stands is never rewritten.
+        // A pattern is rewritten only if `regex-syntax` rejects it.
         let (tree, text, extensions) = match parse(pattern) {
             Ok(tree) => (tree, pattern.to_owned(), Extensions::default()),
             Err(_) => {
@@ -42,7 +42,7 @@ impl<'g> Reader<'g> {
                 (tree, text, extensions)
             }
         };
-        let mut walk = Walk {
+        let mut converter = Converter {
             fragments: &self.fragments,
             first_group: self.groups,
             keeps_groups: (extensions.values())
@@ -53,8 +53,8 @@ impl<'g> Reader<'g> {
             flags: Flags::default(),
             is_behind: false,
         };
-        let expr = walk.expr(&tree)?;
-        self.groups += walk.group_names.len();
+        let expr = converter.expr(&tree)?;
+        self.groups += converter.group_names.len();
         Ok(expr)
     }
 }
@@ -63,7 +63,7 @@ impl<'g> Reader<'g> {
 struct Flags {
     ignores_case: bool,
     is_multi_line: bool,
-    dot_takes_line_end: bool,
+    dot_matches_newline: bool,
     swaps_greed: bool,
     is_ascii: bool,
     is_crlf: bool,
@@ -75,7 +75,7 @@ impl Flags {
         *self = Self {
             ignores_case: state(Flag::CaseInsensitive, self.ignores_case),
             is_multi_line: state(Flag::MultiLine, self.is_multi_line),
-            dot_takes_line_end: state(Flag::DotMatchesNewLine, self.dot_takes_line_end),
+            dot_matches_newline: state(Flag::DotMatchesNewLine, self.dot_matches_newline),
             swaps_greed: state(Flag::SwapGreed, self.swaps_greed),
             is_ascii: !state(Flag::Unicode, !self.is_ascii),
             is_crlf: state(Flag::CRLF, self.is_crlf),
@@ -83,22 +83,22 @@ impl Flags {
     }
 }
 
-/// A walk of one pattern's syntax tree, from left to right.
-struct Walk<'a> {
+/// Converts one pattern's syntax tree, from left to right.
+struct Converter<'a> {
     fragments: &'a FxHashMap<&'a str, usize>,
     text: &'a str,
     extensions: Extensions<'a>,
     /// Only a pattern with a back-reference keeps its groups.
     keeps_groups: bool,
     first_group: usize,
-    /// One for each group that is kept and has been opened so far.
+    /// The name, if any, of each capture group opened so far.
     group_names: Vec<Option<String>>,
     flags: Flags,
-    /// Whether it is within a look-behind.
+    /// Whether the current node is inside a look-behind.
     is_behind: bool,
 }
 
-impl Walk<'_> {
+impl Converter<'_> {
     fn expr(&mut self, tree: &Ast) -> Result<Expr, String> {
         match tree {
             Ast::Flags(set) => {
@@ -106,7 +106,7 @@ impl Walk<'_> {
                 Ok(Expr::Sequence(Vec::new()))
             }
             Ast::Concat(concat) => self.all(&concat.asts).map(Expr::Sequence),
-            Ast::Alternation(alternation) => self.all(&alternation.asts).map(Expr::Either),
+            Ast::Alternation(alternation) => self.all(&alternation.asts).map(Expr::Alternation),
             Ast::Repetition(repetition) => self.repetition(repetition),
             Ast::Group(group) => {
                 let outside = (self.flags, self.is_behind);
@@ -123,18 +123,18 @@ impl Walk<'_> {
     }
 
     fn repetition(&mut self, repetition: &ast::Repetition) -> Result<Expr, String> {
-        let (least, most) = match repetition.op.kind {
+        let (min, max) = match repetition.op.kind {
             RepetitionKind::ZeroOrOne => (0, Some(1)),
             RepetitionKind::ZeroOrMore => (0, None),
             RepetitionKind::OneOrMore => (1, None),
             RepetitionKind::Range(RepetitionRange::Exactly(count)) => (count, Some(count)),
-            RepetitionKind::Range(RepetitionRange::AtLeast(least)) => (least, None),
-            RepetitionKind::Range(RepetitionRange::Bounded(least, most)) => (least, Some(most)),
+            RepetitionKind::Range(RepetitionRange::AtLeast(min)) => (min, None),
+            RepetitionKind::Range(RepetitionRange::Bounded(min, max)) => (min, Some(max)),
         };
         Ok(Expr::Repeat {
             body: Box::new(self.expr(&repetition.ast)?),
-            least,
-            most,
+            min,
+            max,
             is_greedy: repetition.greedy != self.flags.swaps_greed,
         })
     }
@@ -142,9 +142,9 @@ impl Walk<'_> {
     fn group(&mut self, group: &ast::Group) -> Result<Expr, String> {
         let extension = self.extensions.get(&group.span.start.offset).copied();
         let name = match (extension, &group.kind) {
-            (Some(Extension::Enclosure(kind)), _) => {
-                self.is_behind |= matches!(kind, Enclosure::Behind { .. });
-                return Ok(Expr::Enclosed(kind, Box::new(self.expr(&group.ast)?)));
+            (Some(Extension::Atomic(kind)), _) => {
+                self.is_behind |= matches!(kind, AtomicKind::Behind { .. });
+                return Ok(Expr::Atomic(kind, Box::new(self.expr(&group.ast)?)));
             }
             (Some(_), _) if self.is_behind => {
                 return Err("a look-behind can hold no call and no back-reference".into());
@@ -183,7 +183,7 @@ impl Walk<'_> {
         let mut translator = TranslatorBuilder::new()
             .case_insensitive(self.flags.ignores_case)
             .multi_line(self.flags.is_multi_line)
-            .dot_matches_new_line(self.flags.dot_takes_line_end)
+            .dot_matches_new_line(self.flags.dot_matches_newline)
             .unicode(!self.flags.is_ascii)
             .crlf(self.flags.is_crlf)
             .build();
@@ -193,12 +193,16 @@ impl Walk<'_> {
             HirKind::Look(look) => Expr::Assert(*look),
             HirKind::Literal(literal) => {
                 let text = String::from_utf8_lossy(&literal.0);
-                Expr::Sequence(text.chars().map(|one| Expr::set([(one, one)])).collect())
+                Expr::Sequence(
+                    text.chars()
+                        .map(|character| Expr::set([(character, character)]))
+                        .collect(),
+                )
             }
             HirKind::Class(Class::Unicode(class)) => {
                 Expr::set(class.iter().map(|range| (range.start(), range.end())))
             }
-            // The translator lets no byte beyond ASCII pass.
+            // The translator rejects a class with a non-ASCII byte, so each byte is a character.
             HirKind::Class(Class::Bytes(class)) => {
                 Expr::set((class.iter()).map(|range| (range.start().into(), range.end().into())))
             }

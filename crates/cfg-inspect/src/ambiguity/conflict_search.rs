@@ -1,8 +1,9 @@
-//! Two LR parsers take different actions at a conflict, and then read the same symbols until their stacks are equal.
+//! Searches for an ambiguity from an LR conflict. Two LR parsers take different actions there, and then read the same
+//! symbols until their stacks are equal. Any completion of that stack is then a sentence with two derivations.
 //!
-//! What came before the conflict is chosen only when a reduction needs it, and a nonterminal is read whole, so the
-//! search stays near the conflict however long the sentence is. The idea is that of Isradisaikul and Myers, "Finding
-//! counterexamples from parsing conflicts"; here it runs on whole states, not on items.
+//! The stack below the conflict is chosen only when a reduction needs it, and a nonterminal is read as one symbol, so the
+//! search stays near the conflict however long the sentence is. The idea is from Isradisaikul and Myers, "Finding
+//! counterexamples from parsing conflicts". Here it runs on whole states, not on items.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -14,34 +15,42 @@ use pda::lr::{Automaton, State};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
-use crate::classes::{Arrivals, Firsts, Lookaheads};
-use crate::language::{Language, Letter};
+use crate::classes::{FirstSets, Lookaheads, ShortestPaths};
+use crate::language::{Letter, LetterGrammar};
 
 type Stack = SmallVec<[u32; 8]>;
 
-/// What the search needs to know of one state.
-struct Row {
+/// What the search needs to know about one LR state.
+struct StateInfo {
     /// The symbol that leads to it, and the length of that symbol's shortest string.
     symbol: Option<Symbol>,
     tokens: usize,
-    /// A left side, the length of its rule, and the lookaheads.
-    reductions: Vec<(Nonterminal, usize, Lookaheads)>,
+    reductions: Vec<Reduction>,
     shifts: Lookaheads,
-    /// The fewest tokens that end a rule that is under way.
+    /// The fewest tokens that complete one of its kernel items.
     rest: usize,
-    /// Whether all its rules have only just begun.
-    is_opening: bool,
+    /// Whether every kernel item has its dot after the first symbol.
+    only_starts_rules: bool,
 }
 
-pub(super) struct Pairs<'a> {
-    language: &'a Language,
+struct Reduction {
+    lhs: Nonterminal,
+    /// The number of symbols in the rule.
+    length: usize,
+    lookaheads: Lookaheads,
+}
+
+/// An LALR(1) automaton, prepared for searches from its conflicts.
+pub(super) struct ConflictSearch<'a> {
+    language: &'a LetterGrammar,
     automaton: &'a Automaton,
-    arrivals: Arrivals,
-    firsts: Firsts<'a>,
-    rows: Vec<Row>,
-    sources: Lists<u32>,
-    anything: Lookaheads,
-    /// The states with a conflict, the nearest first.
+    shortest_paths: ShortestPaths,
+    firsts: FirstSets<'a>,
+    states: Vec<StateInfo>,
+    /// The predecessors of each state.
+    predecessors: Lists<u32>,
+    all_lookaheads: Lookaheads,
+    /// The states with a conflict, ordered by the length of the shortest input that reaches them.
     pub(super) conflicts: Vec<u32>,
     pub(super) has_shift_conflict: bool,
 }
@@ -50,43 +59,46 @@ pub(super) struct Pairs<'a> {
 /// of the same reductions are tried.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Turn {
-    /// The first parser must take this reduction of the conflict.
-    Part(u32),
+    /// The first parser must take the conflict's reduction with this index.
+    Diverge(u32),
     First,
     Second,
 }
 
+/// A node of the search: the two parsers, and how they got there.
 #[derive(Clone)]
 struct Configuration {
-    /// The top parts of the stacks. They start with the same state, and what lies under it is still open.
+    /// The tops of the two stacks. Both start with the same state, and what lies below that is not yet chosen.
     stacks: [Stack; 2],
     turn: Turn,
-    /// Until the second parser acts, it may take only the conflict's reductions from this one on.
-    least_reduction: u32,
+    /// Until the second parser has acted, it may take only the conflict's reductions from this index on.
+    min_reduction: u32,
     /// The lookaheads that all reductions since the last symbol allow.
     allowed: Lookaheads,
     /// A measure of the symbols chosen so far.
     cost: usize,
+    /// The index of the configuration that this one came from, by `step`.
     parent: usize,
-    step: Step,
+    step: SearchStep,
 }
 
+/// How a configuration follows from its parent.
 #[derive(Clone, Copy)]
-enum Step {
+enum SearchStep {
     Reduced,
     Prepended(Symbol),
     Read(Symbol),
 }
 
-impl<'a> Pairs<'a> {
+impl<'a> ConflictSearch<'a> {
     pub(super) fn new(
-        language: &'a Language,
+        language: &'a LetterGrammar,
         automaton: &'a Automaton,
         limits: &Limits,
     ) -> Result<Self, LimitExceeded> {
         let (grammar, binary, meter) = (&language.rules, &language.binary, &mut limits.meter());
         let tokens = |symbol: &Symbol| binary.shortest[binary.node(*symbol)];
-        let (mut rows, mut conflicts, mut has_shift_conflict) = (Vec::new(), Vec::new(), false);
+        let (mut states, mut conflicts, mut has_shift_conflict) = (Vec::new(), Vec::new(), false);
         let set_bytes = 64 + 8 * Lookaheads::words(grammar) as u64;
         for state in automaton.states() {
             let shifted = state
@@ -101,13 +113,15 @@ impl<'a> Pairs<'a> {
                 has_shift_conflict |= shifts.intersects(&lookaheads);
                 has_conflict |= taken.intersects(&lookaheads);
                 taken.union_with(&lookaheads);
-                reductions.push((
-                    grammar.rule(rule).lhs(),
-                    grammar.rule(rule).rhs().len(),
+                reductions.push(Reduction {
+                    lhs: grammar.rule(rule).lhs(),
+                    length: grammar.rule(rule).rhs().len(),
                     lookaheads,
-                ));
+                });
             }
-            conflicts.extend(has_conflict.then_some(state.index() as u32));
+            if has_conflict {
+                conflicts.push(state.index() as u32);
+            }
             let kernel = state.kernel();
             meter.hold(set_bytes + 64)?;
             meter.work(kernel.iter().map(|&(_, dot)| 50 + 2 * dot as u64).sum())?;
@@ -120,40 +134,40 @@ impl<'a> Pairs<'a> {
                     .sum()
             });
             let rest = rests.min().filter(|_| !state.accepts()).unwrap_or(0);
-            let is_opening = !state.accepts() && kernel.iter().all(|item| item.1 == 1);
-            rows.push(Row {
+            let only_starts_rules = !state.accepts() && kernel.iter().all(|item| item.1 == 1);
+            states.push(StateInfo {
                 symbol: None,
                 tokens: 0,
                 reductions,
                 shifts,
                 rest,
-                is_opening,
+                only_starts_rules,
             });
         }
         let mut moves = Vec::new();
         for state in automaton.states() {
             for (symbol, target) in state.moves() {
-                (rows[target].symbol, rows[target].tokens) = (Some(symbol), tokens(&symbol));
+                (states[target].symbol, states[target].tokens) = (Some(symbol), tokens(&symbol));
                 moves.push((target, state.index() as u32));
             }
             meter.fits(36 * moves.len() as u64)?;
         }
-        let arrivals = Arrivals::new(language, automaton);
-        conflicts.sort_by_key(|&state| arrivals.tokens[state as usize]);
+        let shortest_paths = ShortestPaths::new(language, automaton);
+        conflicts.sort_by_key(|&state| shortest_paths.tokens[state as usize]);
         Ok(Self {
             language,
             automaton,
-            arrivals,
-            firsts: Firsts::new(grammar, meter)?,
-            sources: Lists::grouped(rows.len(), moves),
-            rows,
-            anything: Lookaheads::new(grammar, grammar.terminals().map(Some).chain([None])),
+            shortest_paths,
+            firsts: FirstSets::new(grammar, meter)?,
+            predecessors: Lists::grouped(states.len(), moves),
+            states,
+            all_lookaheads: Lookaheads::new(grammar, grammar.terminals().map(Some).chain([None])),
             conflicts,
             has_shift_conflict,
         })
     }
 
-    /// A sentence with two derivations that part in this state, if one is found within the limits.
+    /// Returns a sentence with two derivations that diverge in this state, if one is found within the limits.
     pub(super) fn search(
         &self,
         state: u32,
@@ -161,31 +175,31 @@ impl<'a> Pairs<'a> {
         limits: &Limits,
     ) -> Option<Vec<Letter>> {
         let mut frontier = Frontier {
-            pairs: self,
-            all: Vec::new(),
+            search: self,
+            configurations: Vec::new(),
             queue: BinaryHeap::new(),
             seen: FxHashSet::default(),
             meter: limits.meter(),
         };
-        for reduction in 0..self.rows[state as usize].reductions.len() as u32 {
+        for reduction in 0..self.states[state as usize].reductions.len() as u32 {
             let start = Configuration {
                 stacks: [smallvec![state], smallvec![state]],
-                turn: Turn::Part(reduction),
-                least_reduction: reduction + 1,
-                allowed: self.anything.clone(),
+                turn: Turn::Diverge(reduction),
+                min_reduction: reduction + 1,
+                allowed: self.all_lookaheads.clone(),
                 cost: 0,
                 parent: usize::MAX,
-                step: Step::Reduced,
+                step: SearchStep::Reduced,
             };
             frontier.push(start).ok()?;
         }
         while let Some(Reverse((_, index))) = frontier.queue.pop() {
             let current = Configuration {
                 parent: index,
-                step: Step::Reduced,
-                ..frontier.all[index].clone()
+                step: SearchStep::Reduced,
+                ..frontier.configurations[index].clone()
             };
-            if matches!(current.turn, Turn::Part(_)) || current.stacks[0] != current.stacks[1] {
+            if matches!(current.turn, Turn::Diverge(_)) || current.stacks[0] != current.stacks[1] {
                 frontier.expand(current).ok()?;
             } else if let Some(letters) = frontier
                 .sentence(index)
@@ -201,32 +215,40 @@ impl<'a> Pairs<'a> {
         Some(self.automaton.state(state as usize)?.target(symbol)? as u32)
     }
 
-    fn top(&self, stack: &Stack) -> &Row {
-        &self.rows[stack[stack.len() - 1] as usize]
+    fn top(&self, stack: &Stack) -> &StateInfo {
+        &self.states[stack[stack.len() - 1] as usize]
     }
 
-    /// The symbols with the fewest tokens that take a whole stack to acceptance.
+    /// Returns the symbols with the fewest tokens that take a whole stack to acceptance, by Dijkstra's algorithm.
     fn completion(&self, stack: &[u32], meter: &mut Meter) -> Option<Vec<Symbol>> {
         let (grammar, binary) = (&self.language.rules, &self.language.binary);
-        // A place is a height in the stack, and the state that stands there in place of the stack's own.
+        // A vertex is a height in the stack, with the state that replaces the stack's own there. An edge completes one
+        // kernel item and reduces it.
         let first = (stack.len() - 1, *stack.last()?);
-        let (mut queue, mut ways) = (
+        let (mut queue, mut came_from) = (
             BinaryHeap::from([Reverse((0, first, None))]),
             FxHashMap::default(),
         );
-        while let Some(Reverse((tokens, place, way))) = queue.pop() {
-            if ways.contains_key(&place) {
+        while let Some(Reverse((tokens, vertex, edge))) = queue.pop() {
+            if came_from.contains_key(&vertex) {
                 continue;
             }
-            ways.insert(place, way);
-            let state = self.automaton.state(place.1 as usize)?;
+            came_from.insert(vertex, edge);
+            let state = self.automaton.state(vertex.1 as usize)?;
             if state.accepts() {
                 let rests: Vec<(_, &[Symbol])> =
-                    std::iter::successors(way, |(from, _)| ways[from]).collect();
-                return Some(rests.iter().rev().flat_map(|way| way.1).copied().collect());
+                    std::iter::successors(edge, |(from, _)| came_from[from]).collect();
+                return Some(
+                    rests
+                        .iter()
+                        .rev()
+                        .flat_map(|edge| edge.1)
+                        .copied()
+                        .collect(),
+                );
             }
             for (rule, dot) in state.kernel() {
-                let (rest, under) = (&grammar.rule(rule).rhs()[dot..], place.0.checked_sub(dot)?);
+                let (rest, under) = (&grammar.rule(rule).rhs()[dot..], vertex.0.checked_sub(dot)?);
                 meter.work(50 + rest.len() as u64).ok()?;
                 let next = (
                     under + 1,
@@ -236,7 +258,7 @@ impl<'a> Pairs<'a> {
                     .iter()
                     .map(|&symbol| binary.shortest[binary.node(symbol)])
                     .sum();
-                queue.push(Reverse((tokens + more, next, Some((place, rest)))));
+                queue.push(Reverse((tokens + more, next, Some((vertex, rest)))));
             }
         }
         None
@@ -245,67 +267,78 @@ impl<'a> Pairs<'a> {
 
 /// A best-first search from one conflict.
 struct Frontier<'a> {
-    pairs: &'a Pairs<'a>,
-    all: Vec<Configuration>,
+    search: &'a ConflictSearch<'a>,
+    configurations: Vec<Configuration>,
     queue: BinaryHeap<Reverse<(usize, usize)>>,
-    /// Hashes only: a collision can lose a sentence, and never makes a false one.
+    /// The hashes of the configurations seen. A collision can lose a sentence, but never produces a false one.
     seen: FxHashSet<u64>,
     meter: Meter,
 }
 
 impl Frontier<'_> {
-    /// What a symbol adds to the cost: its tokens, and something even if it is empty.
-    fn cost_of(row: &Row) -> usize {
-        1 + 2 * row.tokens
+    /// Returns the cost of the symbol that leads to a state. Even an empty symbol costs something, so that loops do too.
+    fn cost_of(info: &StateInfo) -> usize {
+        1 + 2 * info.tokens
     }
 
+    /// Queues a new configuration. Its priority is its cost plus an estimate of the tokens needed before and after it.
     fn push(&mut self, next: Configuration) -> Result<(), LimitExceeded> {
+        debug_assert_eq!(next.stacks[0][0], next.stacks[1][0]);
         let height = next.stacks[0].len() + next.stacks[1].len();
-        let words = Lookaheads::words(&self.pairs.language.rules);
+        let words = Lookaheads::words(&self.search.language.rules);
         self.meter.work((100 + height + words) as u64)?;
         if self.seen.insert(FxBuildHasher.hash_one((
             &next.stacks,
             next.turn,
-            next.least_reduction,
+            next.min_reduction,
             &next.allowed,
         ))) {
             self.meter
                 .hold((2 * size_of::<Configuration>() + 4 * height + 8 * words) as u64)?;
             let rest = self
-                .pairs
+                .search
                 .top(&next.stacks[0])
                 .rest
-                .max(self.pairs.top(&next.stacks[1]).rest);
-            let before = self.pairs.arrivals.tokens[next.stacks[0][0] as usize];
+                .max(self.search.top(&next.stacks[1]).rest);
+            let before = self.search.shortest_paths.tokens[next.stacks[0][0] as usize];
             self.queue.push(Reverse((
                 next.cost + 2 * rest + before + height,
-                self.all.len(),
+                self.configurations.len(),
             )));
-            self.all.push(next);
+            self.configurations.push(next);
         }
         Ok(())
     }
 
+    /// Queues the successors of a configuration: reductions by the parser whose turn it is, and then the next turn.
     fn expand(&mut self, current: Configuration) -> Result<(), LimitExceeded> {
-        let pairs = self.pairs;
+        let search = self.search;
         let (side, choices) = match current.turn {
-            Turn::Part(reduction) => (0, reduction as usize..reduction as usize + 1),
-            Turn::First => (0, 0..pairs.top(&current.stacks[0]).reductions.len()),
+            Turn::Diverge(reduction) => (0, reduction as usize..reduction as usize + 1),
+            Turn::First => (0, 0..search.top(&current.stacks[0]).reductions.len()),
             Turn::Second => (
                 1,
-                current.least_reduction as usize..pairs.top(&current.stacks[1]).reductions.len(),
+                current.min_reduction as usize..search.top(&current.stacks[1]).reductions.len(),
             ),
         };
         let stack = &current.stacks[side];
-        let mut needs_more = false;
-        for (lhs, length, lookaheads) in
-            pairs.top(stack).reductions.get(choices).unwrap_or_default()
+        let mut needs_deeper_stack = false;
+        for Reduction {
+            lhs,
+            length,
+            lookaheads,
+        } in search
+            .top(stack)
+            .reductions
+            .get(choices)
+            .unwrap_or_default()
         {
             if !lookaheads.intersects(&current.allowed) {
                 continue;
             }
+            // A reduction that reaches below the known stack must wait until `prepend` has extended it.
             let Some(under) = stack.len().checked_sub(length + 1) else {
-                needs_more = true;
+                needs_deeper_stack = true;
                 continue;
             };
             let mut next = Configuration {
@@ -313,29 +346,29 @@ impl Frontier<'_> {
                 ..current.clone()
             };
             next.stacks[side].truncate(under + 1);
-            next.stacks[side].extend(pairs.target(stack[under], (*lhs).into()));
-            (next.turn, next.least_reduction) = if side == 0 {
-                (Turn::First, next.least_reduction)
+            next.stacks[side].extend(search.target(stack[under], (*lhs).into()));
+            (next.turn, next.min_reduction) = if side == 0 {
+                (Turn::First, next.min_reduction)
             } else {
                 (Turn::Second, 0)
             };
             // The second parser must have some other action on the same lookahead.
-            if side == 0 && current.least_reduction > 0 {
-                let other = pairs.top(&current.stacks[1]);
+            if side == 0 && current.min_reduction > 0 {
+                let other = search.top(&current.stacks[1]);
                 let mut possible = other.shifts.clone();
-                for reduction in &other.reductions[current.least_reduction as usize..] {
-                    possible.union_with(&reduction.2);
+                for reduction in &other.reductions[current.min_reduction as usize..] {
+                    possible.union_with(&reduction.lookaheads);
                 }
                 next.allowed = next.allowed.intersection(&possible);
             }
             self.push(next)?;
         }
-        if needs_more {
+        if needs_deeper_stack {
             self.prepend(&current)?;
         }
         match current.turn {
-            Turn::First if pairs.top(stack).shifts.intersects(&current.allowed) => {
-                let allowed = pairs.top(stack).shifts.intersection(&current.allowed);
+            Turn::First if search.top(stack).shifts.intersects(&current.allowed) => {
+                let allowed = search.top(stack).shifts.intersection(&current.allowed);
                 self.push(Configuration {
                     turn: Turn::Second,
                     allowed,
@@ -347,17 +380,17 @@ impl Frontier<'_> {
         }
     }
 
-    /// Tries each state that can lie under both stacks.
+    /// Extends both stacks downwards, with each possible predecessor of their bottom state.
     fn prepend(&mut self, current: &Configuration) -> Result<(), LimitExceeded> {
-        let (pairs, bottom) = (self.pairs, current.stacks[0][0] as usize);
-        let Some(symbol) = pairs.rows[bottom].symbol else {
+        let (search, bottom) = (self.search, current.stacks[0][0] as usize);
+        let Some(symbol) = search.states[bottom].symbol else {
             return Ok(());
         };
-        for &source in &pairs.sources[bottom] {
-            let cost = current.cost + Self::cost_of(&pairs.rows[bottom]);
+        for &source in &search.predecessors[bottom] {
+            let cost = current.cost + Self::cost_of(&search.states[bottom]);
             let mut next = Configuration {
                 cost,
-                step: Step::Prepended(symbol),
+                step: SearchStep::Prepended(symbol),
                 ..current.clone()
             };
             next.stacks
@@ -368,38 +401,38 @@ impl Frontier<'_> {
         Ok(())
     }
 
-    /// Tries each symbol that both parsers can read.
+    /// Advances both parsers over each symbol that both can read.
     fn read(&mut self, current: &Configuration) -> Result<(), LimitExceeded> {
-        let pairs = self.pairs;
+        let search = self.search;
         let [ours, theirs] = current
             .stacks
             .each_ref()
             .map(|stack| stack[stack.len() - 1]);
-        if !pairs.rows[theirs as usize]
+        if !search.states[theirs as usize]
             .shifts
             .intersects(&current.allowed)
         {
             return Ok(());
         }
-        for (symbol, target) in pairs
+        for (symbol, target) in search
             .automaton
             .state(ours as usize)
             .into_iter()
             .flat_map(State::moves)
         {
             self.meter.work(10)?;
-            let Some(other) = pairs.target(theirs, symbol) else {
+            let Some(other) = search.target(theirs, symbol) else {
                 continue;
             };
-            // If both would only begin the same phrase, they can read it whole.
-            let is_needless = other as usize == target && pairs.rows[target].is_opening;
-            if !is_needless && pairs.firsts.can_start(symbol, &current.allowed) {
+            // If both would only start the same phrase, reading that phrase as one nonterminal covers this case.
+            let is_needless = other as usize == target && search.states[target].only_starts_rules;
+            if !is_needless && search.firsts.can_start(symbol, &current.allowed) {
                 let mut next = Configuration {
                     turn: Turn::First,
-                    least_reduction: 0,
-                    allowed: pairs.anything.clone(),
-                    cost: current.cost + Self::cost_of(&pairs.rows[target]),
-                    step: Step::Read(symbol),
+                    min_reduction: 0,
+                    allowed: search.all_lookaheads.clone(),
+                    cost: current.cost + Self::cost_of(&search.states[target]),
+                    step: SearchStep::Read(symbol),
                     ..current.clone()
                 };
                 next.stacks[0].push(target as u32);
@@ -410,32 +443,32 @@ impl Frontier<'_> {
         Ok(())
     }
 
-    /// The whole sentence of a configuration whose stacks are equal.
+    /// Builds the whole sentence for a configuration whose stacks are equal.
     fn sentence(&mut self, index: usize) -> Option<Vec<Letter>> {
-        let (pairs, top) = (self.pairs, &self.all[index].stacks[0]);
-        let (mut stack, mut symbols): (Vec<_>, Vec<_>) = pairs
-            .arrivals
+        let (search, top) = (self.search, &self.configurations[index].stacks[0]);
+        let (mut stack, mut symbols): (Vec<_>, Vec<_>) = search
+            .shortest_paths
             .path(top[0] as usize)
             .into_iter()
             .map(|(state, symbol)| (state as u32, symbol))
             .unzip();
         stack.extend(top);
         let mut read = Vec::new();
-        for configuration in
-            std::iter::successors(self.all.get(index), |current| self.all.get(current.parent))
-        {
+        for configuration in std::iter::successors(self.configurations.get(index), |current| {
+            self.configurations.get(current.parent)
+        }) {
             match configuration.step {
-                Step::Prepended(symbol) => symbols.push(symbol),
-                Step::Read(symbol) => read.push(symbol),
-                Step::Reduced => {}
+                SearchStep::Prepended(symbol) => symbols.push(symbol),
+                SearchStep::Read(symbol) => read.push(symbol),
+                SearchStep::Reduced => {}
             }
         }
         symbols.extend(
             read.into_iter()
                 .rev()
-                .chain(pairs.completion(&stack, &mut self.meter)?),
+                .chain(search.completion(&stack, &mut self.meter)?),
         );
-        let binary = &pairs.language.binary;
+        let binary = &search.language.binary;
         binary
             .spell(symbols.into_iter().map(|symbol| binary.node(symbol)))
             .ok()
