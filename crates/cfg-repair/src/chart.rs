@@ -1,12 +1,14 @@
-//! Earley's chart with a cost on each item: Aho and Peterson's minimum-distance parser, under a budget.
+//! An Earley chart with a cost on each item: Aho and Peterson's minimum-distance parser, under a budget.
 //!
-//! Column `j` holds the items that have read `j` tokens. An item's cost is the fewest edits with which the input up
-//! to there can reach it. Each column has an allowance, and no item in it costs more. An item that has no edit to
-//! spare is kept only if it can take the next token, so where the allowance is used up this is a plain parser.
+//! Column `j` holds the items that have read `j` tokens. An item's cost is the fewest edits with which the input up to
+//! there can reach it. Each column has a cost bound, which no item in it exceeds. An item that cannot afford another
+//! edit is kept only if it can take the next token, so where the budget is used up this is an ordinary parser.
 //!
 //! There are no error rules. A token is replaced by reading it as any terminal, and deleted by carrying over the items
-//! that read the token before it. A symbol is inserted by stepping over it at the cost of its shortest sentence. That
-//! also steps over empty symbols, so nothing is ever completed in the column where it began.
+//! that read the token before it. A symbol is inserted by moving the dot over it, at the cost of its shortest string.
+//! That also moves over nullable symbols, so nothing is ever completed in the column where it began.
+//!
+//! Within a column, items are created in order of cost, as in Dijkstra's algorithm. So an item's first cost is final.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -15,34 +17,37 @@ use cfg_core::{LimitExceeded, Meter, Resource, Symbol, Terminal};
 use hashbrown::HashMap;
 
 use crate::lookahead::Lookahead;
-use crate::tables::{State, Tables};
+use crate::tables::{RuleTables, State};
 
-/// No item, link or call. As an item's call, it means that the rule began before the first column.
+/// The null index for an item, a link or a call. As an item's call, it means that the rule began before the first column.
 pub(crate) const NONE: u32 = u32::MAX;
 /// Items and links are numbered below this.
-const MOST_ENTRIES: usize = 1 << 31;
-/// Limits are checked after this many offers within a column.
-const OFFERS_PER_CHECK: u64 = 4096;
-/// An offer takes about as long as this many steps of an engine.
-const STEPS_PER_OFFER: u64 = 6;
-/// A column in which this many offers wait is crowded. Its offers are sifted before they may wait, and cost more work.
-const CROWD: usize = 256;
-/// Sifting an offer takes as long as making this many.
-const OFFERS_PER_SIFTING: u64 = 2;
+const MAX_ENTRIES: usize = 1 << 31;
+/// Limits are checked after this many candidates within a column.
+const CANDIDATES_PER_CHECK: u64 = 4096;
+/// A candidate takes about as long as this many steps of an engine.
+const STEPS_PER_CANDIDATE: u64 = 6;
+/// Once this many candidates are queued in a column, further ones are checked for duplicates before they are queued.
+const LONG_QUEUE: usize = 256;
+/// That check takes as long as making this many candidates.
+const CANDIDATES_PER_DUPLICATE_CHECK: u64 = 2;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Item {
     pub(crate) state: State,
+    /// The prediction that started the item's rule. It takes the place of Earley's origin.
     call: u32,
+    /// The fewest edits from the start of the input to this item.
     cost: u32,
     /// The part of the cost that lies inside the item's own rule.
     pub(crate) own_cost: u32,
     /// The next item that waits for the same call.
     next_caller: u32,
+    /// The head of the list of links that reach this item at its cost.
     first_link: u32,
 }
 
-/// One nonterminal, predicted in one column.
+/// One nonterminal, predicted in one column, with the head of the list of items that wait for it.
 #[derive(Clone, Copy, Debug)]
 struct Call {
     nonterminal: u32,
@@ -57,10 +62,11 @@ pub(crate) enum Move {
     Replace,
     Delete,
     Insert,
-    /// Over a nonterminal, of which this item is the end.
+    /// Moves over a nonterminal. The field is the index of that nonterminal's complete item.
     Complete(u32),
 }
 
+/// A back-pointer: one derivation of an item from an earlier one. `next` is the same item's next link.
 #[derive(Clone, Copy, Debug)]
 struct Link {
     from: u32,
@@ -68,9 +74,9 @@ struct Link {
     next: u32,
 }
 
-/// A way to reach an item. The cheapest comes first.
+/// A possible derivation of an item, which is not in the chart yet. Candidates are ordered by cost first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Offer {
+struct Candidate {
     cost: u32,
     from: u32,
     by: Move,
@@ -87,21 +93,21 @@ struct Column {
     calls: u32,
 }
 
-/// What a new column must know of the input.
+/// The lookahead and the cost bounds of a new column.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Outlook<'a> {
-    /// The terminals of the token after the column, or nothing at the end.
+pub(crate) struct ColumnContext<'a> {
+    /// The terminals of the token after the column, or `None` at the end of the input.
     pub(crate) token: Option<&'a [Terminal]>,
     /// The most that an item may cost in this column, and in the next.
-    pub(crate) allowance: u32,
-    pub(crate) next_allowance: u32,
+    pub(crate) cost_bound: u32,
+    pub(crate) next_cost_bound: u32,
 }
 
 #[derive(Debug)]
 pub(crate) struct Chart<'a> {
-    tables: &'a Tables,
+    tables: &'a RuleTables,
     lookahead: &'a Lookahead,
-    /// Whether to record how unedited items came about, which only their weights need.
+    /// Whether items without edits get links too. Only ranking by weight needs those.
     links_everything: bool,
     items: Vec<Item>,
     links: Vec<Link>,
@@ -110,23 +116,23 @@ pub(crate) struct Chart<'a> {
 
     // The rest is about the column that is being filled.
     column: Column,
-    outlook: Outlook<'a>,
-    /// Items are made in the order of their costs. Offers that cost more than the present level wait here.
-    level: u32,
-    dearer: BinaryHeap<Reverse<Offer>>,
-    /// By state and call, the least cost of the offers that were made while the column was crowded.
+    context: ColumnContext<'a>,
+    /// The cost of the items now being created. Candidates that cost more wait in `queue`.
+    current_cost: u32,
+    queue: BinaryHeap<Reverse<Candidate>>,
+    /// By state and call, the least cost of the candidates that were made while the queue was long.
     cheapest: HashMap<(State, u32), u32>,
     /// The first item of each state and the call of each nonterminal. An entry from another column is stale.
     item_of_state: Vec<u32>,
     call_of_nonterminal: Vec<u32>,
-    /// The items whose state an earlier item of the column has too, by state and call.
+    /// By state and call, the items whose state is also that of an earlier item of the column.
     further_items: HashMap<(State, u32), u32>,
-    unmetered_offers: u64,
+    unmetered_candidates: u64,
 }
 
 impl<'a> Chart<'a> {
     pub(crate) fn new(
-        tables: &'a Tables,
+        tables: &'a RuleTables,
         lookahead: &'a Lookahead,
         links_everything: bool,
     ) -> Self {
@@ -139,14 +145,14 @@ impl<'a> Chart<'a> {
             calls: Vec::new(),
             columns: Vec::new(),
             column: Column::default(),
-            outlook: Outlook::default(),
-            level: 0,
-            dearer: BinaryHeap::new(),
+            context: ColumnContext::default(),
+            current_cost: 0,
+            queue: BinaryHeap::new(),
             cheapest: HashMap::new(),
-            item_of_state: vec![NONE; tables.steps.count()],
+            item_of_state: vec![NONE; tables.dotted_rules.count()],
             call_of_nonterminal: vec![NONE; tables.rules.len()],
             further_items: HashMap::new(),
-            unmetered_offers: 0,
+            unmetered_candidates: 0,
         }
     }
 
@@ -156,76 +162,77 @@ impl<'a> Chart<'a> {
 
     /// Forgets all but the first `count` columns.
     pub(crate) fn truncate(&mut self, count: usize) {
-        if let Some(&cut) = self.columns.get(count) {
-            self.items.truncate(cut.items as usize);
-            self.links.truncate(cut.links as usize);
-            self.calls.truncate(cut.calls as usize);
+        if let Some(&first_dropped) = self.columns.get(count) {
+            self.items.truncate(first_dropped.items as usize);
+            self.links.truncate(first_dropped.links as usize);
+            self.calls.truncate(first_dropped.calls as usize);
             self.columns.truncate(count);
         }
     }
 
-    /// Starts anew, before the first token of a sentence.
+    /// Clears the chart, and builds the column before the first token of a sentence.
     pub(crate) fn begin(
         &mut self,
-        outlook: Outlook<'a>,
+        context: ColumnContext<'a>,
         meter: &mut Meter,
     ) -> Result<(), LimitExceeded> {
         self.truncate(0);
-        self.open(outlook);
+        self.open_column(context);
         self.calls.push(Call {
             nonterminal: self.tables.goal,
             column: 0,
             first_caller: NONE,
         });
-        self.offer_fresh(self.tables.start(), 0);
-        self.fill(meter)
+        self.propose_initial(self.tables.start(), 0);
+        self.close_column(meter)
     }
 
-    /// Starts anew, after a token that may stand anywhere in a sentence. Says whether any rule has it.
+    /// Clears the chart, and builds the column after a token that may occur anywhere in a sentence. Returns whether any
+    /// rule uses that token.
     pub(crate) fn begin_inside(
         &mut self,
         token: &[Terminal],
-        outlook: Outlook<'a>,
+        context: ColumnContext<'a>,
         meter: &mut Meter,
     ) -> Result<bool, LimitExceeded> {
         self.truncate(0);
-        self.open(outlook);
+        self.open_column(context);
         let tables = self.tables;
         let uses = token
             .iter()
             .flat_map(|terminal| &tables.terminal_uses[terminal.index()]);
         let mut is_used = false;
         for &state in uses {
-            self.offer_fresh(tables.step(state).extra.after, NONE);
+            self.propose_initial(tables.dotted_rule(state).extra.after, NONE);
             is_used = true;
         }
-        self.fill(meter)?;
+        self.close_column(meter)?;
         Ok(is_used)
     }
 
-    /// Adds the column after a token. Says whether anything gets past that token within the allowance.
+    /// Adds the column after a token. Returns whether any item gets past that token within the cost bound.
     pub(crate) fn read(
         &mut self,
         token: &[Terminal],
-        outlook: Outlook<'a>,
+        context: ColumnContext<'a>,
         meter: &mut Meter,
     ) -> Result<bool, LimitExceeded> {
         let last_column =
             self.columns.last().map_or(0, |column| column.items)..self.items.len() as u32;
-        self.open(outlook);
-        // Nothing is made until all offers are in, since the cheapest must come first.
-        self.level = NONE;
+        self.open_column(context);
+        // No cost equals this, so all candidates are queued, and `close_column` can take the cheapest first.
+        self.current_cost = NONE;
         let mut gets_past = false;
         for from in last_column {
             let item = self.items[from as usize];
-            let step = self.tables.step(item.state);
-            let can_edit = item.cost < outlook.allowance;
-            if let Some(Symbol::Terminal(terminal)) = step.next {
+            let dotted_rule = self.tables.dotted_rule(item.state);
+            let can_edit = item.cost < context.cost_bound;
+            if let Some(Symbol::Terminal(terminal)) = dotted_rule.next {
                 if token.contains(&terminal) {
-                    self.advance(from, Move::Keep, step.extra.after, 0);
+                    self.advance(from, Move::Keep, dotted_rule.extra.after, 0);
                     gets_past = true;
                 } else if can_edit {
-                    self.advance(from, Move::Replace, step.extra.after, 1);
+                    self.advance(from, Move::Replace, dotted_rule.extra.after, 1);
                     gets_past = true;
                 }
             }
@@ -234,28 +241,29 @@ impl<'a> Chart<'a> {
                 gets_past = true;
             }
         }
-        self.fill(meter)?;
+        self.close_column(meter)?;
         Ok(gets_past)
     }
 
-    /// A deleted token could belong to any item that ends before it. It is enough to give it to the one that read the
-    /// token before it, which stands after a terminal or at its rule's end, or else to the start.
+    /// Returns whether a deletion may follow this item. Any item that ends before the token could take the deletion, but
+    /// it is enough to allow the one that read the previous token: an item after a terminal, an end state, or the start.
     fn may_delete_after(&self, item: Item) -> bool {
         item.state <= self.tables.goal
             || item.state == self.tables.start()
-            || self.tables.steps.follows_terminal(item.state)
+            || self.tables.dotted_rules.follows_terminal(item.state)
     }
 
-    fn open(&mut self, outlook: Outlook<'a>) {
+    /// Starts a new, empty column.
+    fn open_column(&mut self, context: ColumnContext<'a>) {
         self.column = Column {
             items: self.items.len() as u32,
             links: self.links.len() as u32,
             calls: self.calls.len() as u32,
         };
         self.columns.push(self.column);
-        self.outlook = outlook;
-        self.level = 0;
-        // Clearing takes as long as the table is large, which one crowded column must not make all others pay.
+        self.context = context;
+        self.current_cost = 0;
+        // Clearing a map costs its capacity, so one large column must not slow down all the later ones.
         for table in [&mut self.further_items, &mut self.cheapest] {
             let used = table.len();
             table.clear();
@@ -263,47 +271,50 @@ impl<'a> Chart<'a> {
         }
     }
 
-    /// Follows up the column's items, level by level.
-    fn fill(&mut self, meter: &mut Meter) -> Result<(), LimitExceeded> {
+    /// Processes the column's items in order of cost, until no candidate is left.
+    fn close_column(&mut self, meter: &mut Meter) -> Result<(), LimitExceeded> {
         let mut done = self.column.items;
         loop {
             while (done as usize) < self.items.len() {
-                self.follow_up(done);
+                self.process(done);
                 done += 1;
-                if self.unmetered_offers > OFFERS_PER_CHECK {
+                if self.unmetered_candidates > CANDIDATES_PER_CHECK {
                     self.check(meter)?;
                 }
             }
-            let Some(Reverse(offer)) = self.dearer.pop() else {
+            let Some(Reverse(candidate)) = self.queue.pop() else {
                 return self.check(meter);
             };
-            self.level = offer.cost;
-            self.accept(offer);
+            debug_assert!(self.current_cost == NONE || self.current_cost <= candidate.cost);
+            self.current_cost = candidate.cost;
+            self.accept(candidate);
         }
     }
 
+    /// Charges the meter for the candidates made since the last call, and checks the memory limit.
     fn check(&mut self, meter: &mut Meter) -> Result<(), LimitExceeded> {
-        meter.work(std::mem::take(&mut self.unmetered_offers) * STEPS_PER_OFFER + 1)?;
-        if self.items.len().max(self.links.len()) >= MOST_ENTRIES {
+        meter.work(std::mem::take(&mut self.unmetered_candidates) * STEPS_PER_CANDIDATE + 1)?;
+        if self.items.len().max(self.links.len()) >= MAX_ENTRIES {
             return Err(LimitExceeded::new(Resource::Memory, self.bytes()));
         }
         meter.fits(self.bytes())
     }
 
-    /// Twice what it holds, which is what the next growth can take.
+    /// Returns twice the memory in use, which is what the vectors may take when they next grow.
     pub(crate) fn bytes(&self) -> u64 {
         let entries = size_of_val(&self.items[..])
             + size_of_val(&self.links[..])
             + size_of_val(&self.calls[..]);
         let keys = self.further_items.len() + self.cheapest.len();
-        let of_column = self.dearer.len() * size_of::<Offer>() + keys * size_of::<[u32; 4]>();
-        2 * (entries + of_column + size_of_val(&self.columns[..])) as u64
+        let column_bytes = self.queue.len() * size_of::<Candidate>() + keys * size_of::<[u32; 4]>();
+        2 * (entries + column_bytes + size_of_val(&self.columns[..])) as u64
     }
 
-    fn follow_up(&mut self, index: u32) {
+    /// Completes an item, or else predicts its next symbol and tries inserting that symbol.
+    fn process(&mut self, index: u32) {
         let item = self.items[index as usize];
-        let step = self.tables.step(item.state);
-        let Some(next) = step.next else {
+        let dotted_rule = self.tables.dotted_rule(item.state);
+        let Some(next) = dotted_rule.next else {
             return self.complete(index, item);
         };
         if let Symbol::Nonterminal(nonterminal) = next {
@@ -312,12 +323,13 @@ impl<'a> Chart<'a> {
         self.advance(
             index,
             Move::Insert,
-            step.extra.after,
+            dotted_rule.extra.after,
             self.tables.insertion_cost(next),
         );
     }
 
-    /// The first caller is the cheapest, so the rules start at its cost.
+    /// Predicts a nonterminal, and adds `caller` to its waiting items. The first caller is the cheapest, so the rules
+    /// start at its cost.
     fn predict(&mut self, caller: u32, nonterminal: u32) {
         let mut call = self.call_of_nonterminal[nonterminal as usize];
         let is_current =
@@ -333,9 +345,9 @@ impl<'a> Chart<'a> {
             });
             let tables = self.tables;
             for &(state, _) in &tables.rules[nonterminal as usize] {
-                self.unmetered_offers += 1;
-                if state > tables.goal && self.can_go_on(state, self.level) {
-                    self.push_item(state, call, self.level, 0);
+                self.unmetered_candidates += 1;
+                if state > tables.goal && self.can_continue(state, self.current_cost) {
+                    self.push_item(state, call, self.current_cost, 0);
                 }
             }
         }
@@ -343,11 +355,13 @@ impl<'a> Chart<'a> {
         self.items[caller as usize].next_caller = std::mem::replace(first_caller, caller);
     }
 
+    /// Advances the items that wait for a complete item's nonterminal.
     fn complete(&mut self, index: u32, item: Item) {
         let tables = self.tables;
         if item.call == NONE {
+            // The rule began before the substring, so any use of the nonterminal may be its parent.
             for &state in &tables.nonterminal_uses[item.state as usize] {
-                self.offer_fresh(tables.step(state).extra.after, NONE);
+                self.propose_initial(tables.dotted_rule(state).extra.after, NONE);
             }
         } else if item.call < self.column.calls {
             let mut caller = self.calls[item.call as usize].first_caller;
@@ -355,7 +369,7 @@ impl<'a> Chart<'a> {
                 self.advance(
                     caller,
                     Move::Complete(index),
-                    tables.step(waiting.state).extra.after,
+                    tables.dotted_rule(waiting.state).extra.after,
                     item.own_cost,
                 );
                 caller = waiting.next_caller;
@@ -363,17 +377,18 @@ impl<'a> Chart<'a> {
         }
     }
 
+    /// Returns whether an item can afford another edit, or can continue with the next token as it is.
     #[inline]
-    fn can_go_on(&self, state: State, cost: u32) -> bool {
-        cost < self.outlook.next_allowance
+    fn can_continue(&self, state: State, cost: u32) -> bool {
+        cost < self.context.next_cost_bound
             || self
                 .lookahead
-                .allows(self.tables, state, self.outlook.token)
+                .allows(self.tables, state, self.context.token)
     }
 
-    /// Offers an item that costs nothing, and follows from no other.
-    fn offer_fresh(&mut self, state: State, call: u32) {
-        self.offer(Offer {
+    /// Proposes an item that costs nothing, and follows from no other.
+    fn propose_initial(&mut self, state: State, call: u32) {
+        self.propose(Candidate {
             cost: 0,
             from: NONE,
             by: Move::Keep,
@@ -383,6 +398,7 @@ impl<'a> Chart<'a> {
         });
     }
 
+    /// Proposes the item in `state` that follows from item `from` by a move that costs `edits`.
     #[inline]
     fn advance(&mut self, from: u32, by: Move, state: State, edits: u32) {
         let Item {
@@ -392,7 +408,7 @@ impl<'a> Chart<'a> {
             ..
         } = self.items[from as usize];
         let (cost, own_cost) = (cost.saturating_add(edits), own_cost.saturating_add(edits));
-        self.offer(Offer {
+        self.propose(Candidate {
             cost,
             from,
             by,
@@ -402,66 +418,76 @@ impl<'a> Chart<'a> {
         });
     }
 
+    /// Drops a candidate that cannot lead to a repair, accepts one of the current cost, and queues any other.
     #[inline]
-    fn offer(&mut self, offer: Offer) {
-        self.unmetered_offers += 1;
-        if offer.cost > self.outlook.allowance || !self.can_go_on(offer.state, offer.cost) {
+    fn propose(&mut self, candidate: Candidate) {
+        self.unmetered_candidates += 1;
+        if candidate.cost > self.context.cost_bound
+            || !self.can_continue(candidate.state, candidate.cost)
+        {
             return;
         }
-        if offer.cost == self.level {
-            self.accept(offer);
-        } else if self.dearer.len() < CROWD {
-            self.dearer.push(Reverse(offer));
+        if candidate.cost == self.current_cost {
+            self.accept(candidate);
+        } else if self.queue.len() < LONG_QUEUE {
+            self.queue.push(Reverse(candidate));
         } else {
-            self.wait_in_crowd(offer);
+            self.queue_if_cheapest(candidate);
         }
     }
 
-    /// An offer that costs more than another for the same item would come to nothing, so it need not wait.
+    /// Queues a candidate unless a cheaper one for the same item is queued already.
     #[inline(never)]
-    fn wait_in_crowd(&mut self, offer: Offer) {
-        self.unmetered_offers += OFFERS_PER_SIFTING;
-        let cheapest = (self.cheapest.entry((offer.state, offer.call))).or_insert(offer.cost);
-        if offer.cost <= *cheapest {
-            *cheapest = offer.cost;
-            // Each level of the heap takes about as long as an offer.
-            self.unmetered_offers += u64::from(self.dearer.len().ilog2());
-            self.dearer.push(Reverse(offer));
+    fn queue_if_cheapest(&mut self, candidate: Candidate) {
+        self.unmetered_candidates += CANDIDATES_PER_DUPLICATE_CHECK;
+        let cheapest =
+            (self.cheapest.entry((candidate.state, candidate.call))).or_insert(candidate.cost);
+        if candidate.cost <= *cheapest {
+            *cheapest = candidate.cost;
+            // Each level of the heap takes about as long as one candidate.
+            self.unmetered_candidates += u64::from(self.queue.len().ilog2());
+            self.queue.push(Reverse(candidate));
         }
     }
 
-    /// Makes the offer's item if it is new, and links it unless a cheaper way to it is known.
-    fn accept(&mut self, offer: Offer) {
+    /// Creates the candidate's item if it is new, and adds a link unless the item has a cheaper derivation.
+    fn accept(&mut self, candidate: Candidate) {
         let fresh = self.items.len() as u32;
-        let first = self.item_of_state[offer.state as usize];
+        let first = self.item_of_state[candidate.state as usize];
         let index = match self.items.get(first as usize) {
-            Some(item) if first >= self.column.items && item.state == offer.state => {
-                if item.call == offer.call {
+            Some(item) if first >= self.column.items && item.state == candidate.state => {
+                if item.call == candidate.call {
                     first
                 } else {
                     *self
                         .further_items
-                        .entry((offer.state, offer.call))
+                        .entry((candidate.state, candidate.call))
                         .or_insert(fresh)
                 }
             }
             _ => {
-                self.item_of_state[offer.state as usize] = fresh;
+                self.item_of_state[candidate.state as usize] = fresh;
                 fresh
             }
         };
         if index == fresh {
-            self.push_item(offer.state, offer.call, offer.cost, offer.own_cost);
+            self.push_item(
+                candidate.state,
+                candidate.call,
+                candidate.cost,
+                candidate.own_cost,
+            );
         }
         let item = &mut self.items[index as usize];
-        if item.cost == offer.cost
-            && offer.from != NONE
-            && (offer.own_cost > 0 || self.links_everything)
+        debug_assert!(item.cost <= candidate.cost && candidate.own_cost <= candidate.cost);
+        if item.cost == candidate.cost
+            && candidate.from != NONE
+            && (candidate.own_cost > 0 || self.links_everything)
         {
             let next = std::mem::replace(&mut item.first_link, self.links.len() as u32);
             self.links.push(Link {
-                from: offer.from,
-                by: offer.by,
+                from: candidate.from,
+                by: candidate.by,
                 next,
             });
         }
@@ -479,7 +505,7 @@ impl<'a> Chart<'a> {
         });
     }
 
-    /// The item of the last column that says that all tokens so far are a sentence.
+    /// Returns the accepting item of the last column, if the tokens so far are a sentence within the cost bound.
     pub(crate) fn sentence(&self) -> Option<u32> {
         let first = self.columns.last()?.items;
         (first..self.items.len() as u32).find(|&index| self.item(index).state == self.tables.goal)
@@ -489,13 +515,13 @@ impl<'a> Chart<'a> {
         self.items[index as usize]
     }
 
-    /// The tokens that an item has read since its rule began.
+    /// Returns the tokens that an item has read since its rule began.
     pub(crate) fn span(&self, index: u32) -> std::ops::Range<usize> {
         let start = self.calls[self.item(index).call as usize].column as usize;
         start..self.columns.partition_point(|column| column.items <= index) - 1
     }
 
-    /// The cheapest ways to an item, each as the item before it and the move.
+    /// Returns the cheapest derivations of an item, each as the previous item and the move.
     pub(crate) fn links_to(&self, index: u32) -> impl Iterator<Item = (u32, Move)> {
         let link = |index: u32| self.links.get(index as usize);
         std::iter::successors(link(self.item(index).first_link), move |last| {

@@ -1,8 +1,8 @@
 //! The fewest edits that make an input a sentence, for any context-free grammar.
 //!
-//! An edit inserts, deletes or replaces one token. A short input is searched whole, so the edit may lie anywhere before
-//! the token at which a parser stops. A long one is mended region by region. The page `docs/repair.md` of the manual
-//! has the order of repairs, the method and the limits.
+//! An edit inserts, deletes or replaces one token. A short input gets an exact search, so an edit may lie anywhere before
+//! the token at which a parser stops. A long input is repaired region by region. The manual's page `docs/repair.md`
+//! describes the order of repairs, the method and the limits.
 //!
 //! ```
 //! use cfg_core::{Grammar, Input, Limits};
@@ -21,11 +21,11 @@
 // From the bottom up:
 //
 // - `tables` and `lookahead` prepare the grammar, once forwards and once backwards.
-// - `chart` is the parser with costs. `faults` runs it backwards without edits, and `search` forwards with them.
-// - `ranking` reads the best `scripts` off the chart, and `repairer` returns them as `repairs`.
+// - `chart` is the parser with costs. `error_intervals` runs it backwards without edits, and `search` forwards with them.
+// - `ranking` extracts the best edit `scripts` from the chart, and `repairer` returns them as `repairs`.
 
 mod chart;
-mod faults;
+mod error_intervals;
 mod lookahead;
 mod ranking;
 mod repairer;

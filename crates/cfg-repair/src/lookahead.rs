@@ -1,11 +1,11 @@
-//! Whether a state can go on with the next token, unedited.
+//! FIRST and FOLLOW sets, which tell whether a state can continue with the next token without an edit.
 
 use cfg_core::internal::{BitMatrix, BitSet, Lists, words_for};
 use cfg_core::{LimitExceeded, Meter, Symbol, Terminal};
 
-use crate::tables::{State, Tables};
+use crate::tables::{RuleTables, State};
 
-/// The FIRST and FOLLOW sets of [`Tables`]. For rules read backwards, they hold the last and the preceding terminals.
+/// The FIRST and FOLLOW sets of [`RuleTables`]. For rules read backwards, they hold the last and the preceding terminals.
 #[derive(Debug)]
 pub(crate) struct Lookahead {
     first: BitMatrix,
@@ -15,11 +15,11 @@ pub(crate) struct Lookahead {
 }
 
 impl Lookahead {
-    pub(crate) fn new(tables: &Tables, meter: &mut Meter) -> Result<Self, LimitExceeded> {
+    pub(crate) fn new(tables: &RuleTables, meter: &mut Meter) -> Result<Self, LimitExceeded> {
         let (rows, end) = (tables.rules.len(), tables.terminal_uses.len());
         meter.hold(BitMatrix::bytes_for(2 * rows + 1, end + 1))?;
         // Each symbol of each rule costs at most one union for FIRST, and three for FOLLOW.
-        meter.work(4 * (tables.steps.count() * (1 + words_for(end + 1) / 8)) as u64)?;
+        meter.work(4 * (tables.dotted_rules.count() * (1 + words_for(end + 1) / 8)) as u64)?;
         let first = first_sets(tables, end);
         let follow = follow_sets(tables, &first, end);
         Ok(Self { first, follow, end })
@@ -28,27 +28,32 @@ impl Lookahead {
     /// Returns `false` only if a state cannot continue with the next token. `token` is the terminals that the token
     /// matches, or `None` at the end of the input.
     #[inline(always)]
-    pub(crate) fn allows(&self, tables: &Tables, state: State, token: Option<&[Terminal]>) -> bool {
-        let step = tables.step(state);
+    pub(crate) fn allows(
+        &self,
+        tables: &RuleTables,
+        state: State,
+        token: Option<&[Terminal]>,
+    ) -> bool {
+        let dotted_rule = tables.dotted_rule(state);
         let has_token = |sets: &BitMatrix, row| match token {
             Some(terminals) => terminals
                 .iter()
                 .any(|terminal| sets.contains(row, terminal.index())),
             None => sets.contains(row, self.end),
         };
-        match step.next {
+        match dotted_rule.next {
             Some(Symbol::Terminal(terminal)) => {
                 token.is_some_and(|terminals| terminals.contains(&terminal))
             }
             Some(Symbol::Nonterminal(child)) => {
                 has_token(&self.first, child.index()) || tables.insertion_cost(child.into()) == 0
             }
-            None => has_token(&self.follow, step.lhs.index()),
+            None => has_token(&self.follow, dotted_rule.lhs.index()),
         }
     }
 }
 
-fn first_sets(tables: &Tables, end: usize) -> BitMatrix {
+fn first_sets(tables: &RuleTables, end: usize) -> BitMatrix {
     let mut sets = BitMatrix::new(tables.rules.len(), end + 1);
     let mut includes = Vec::new();
     for (lhs, rules) in tables.rules.iter().enumerate() {
@@ -68,15 +73,15 @@ fn first_sets(tables: &Tables, end: usize) -> BitMatrix {
     sets
 }
 
-fn follow_sets(tables: &Tables, first: &BitMatrix, end: usize) -> BitMatrix {
+fn follow_sets(tables: &RuleTables, first: &BitMatrix, end: usize) -> BitMatrix {
     let mut sets = BitMatrix::new(tables.rules.len(), end + 1);
     sets.insert(tables.goal as usize, end);
     let mut includes = Vec::new();
-    // Each rule is read from its end. These say what can start the rest of it, and whether the rest can be empty.
+    // Each rule is read from its end. These hold FIRST of the symbols read so far, and whether those are nullable.
     let mut first_of_rest = BitSet::new(end + 1);
     let mut is_rest_nullable = true;
-    for step in tables.steps.as_slice().iter().rev() {
-        let Some(symbol) = step.next else {
+    for dotted_rule in tables.dotted_rules.as_slice().iter().rev() {
+        let Some(symbol) = dotted_rule.next else {
             first_of_rest.clear();
             is_rest_nullable = true;
             continue;
@@ -84,7 +89,7 @@ fn follow_sets(tables: &Tables, first: &BitMatrix, end: usize) -> BitMatrix {
         if let Symbol::Nonterminal(child) = symbol {
             sets.row_mut(child.index()).union_with(&first_of_rest);
             if is_rest_nullable {
-                includes.push((child.index(), step.lhs.index() as u32));
+                includes.push((child.index(), dotted_rule.lhs.index() as u32));
             }
         }
         if tables.insertion_cost(symbol) > 0 {

@@ -1,7 +1,8 @@
-//! From the chart's cheapest derivations to the best few distinct sentences.
+//! Extracts the k best repairs with distinct sentences from the chart's cheapest derivations.
 //!
-//! Each part of a derivation keeps its best few scripts that differ in their terminals. That loses nothing: a script
-//! that misses its part's list is beaten, in any context, by each of those on the list.
+//! The derivations form a hypergraph in which each edge concatenates two vertices. Each vertex keeps its k best scripts
+//! with distinct outputs. That loses nothing: in any context, a script that is not on the list is beaten by each of the
+//! k that are.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -13,21 +14,23 @@ use hashbrown::{HashMap, HashSet};
 use crate::chart::{Chart, Move};
 use crate::repairs::Change;
 use crate::scripts::{Fingerprint, Score, Script, Scripts};
-use crate::tables::{State, Tables};
+use crate::tables::{RuleTables, State};
 
-/// Making a way or a script takes about as long as this many steps of an engine.
+/// Making an edge or a script takes about as long as this many steps of an engine.
 const STEPS_PER_SCRIPT: u64 = 20;
-/// Clearing a set takes as long as it is large, so one that has grown past this is shrunk again.
+/// Clearing a set costs its capacity, so one that has grown past this size is shrunk again.
 const SMALL_SET: usize = 64;
 
-/// Something that has scripts.
+/// A vertex of the hypergraph: a part of a derivation, which has scripts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Part {
+enum Vertex {
+    /// An item of the chart.
     Item(u32),
-    /// The shortest sentences of a nonterminal, inserted.
+    /// The insertion of a shortest string of this nonterminal.
     Shortest(u32),
-    /// Those of the rest of a rule.
+    /// The insertion of a shortest string for the rest of a rule.
     Rest(State),
+    /// One unchanged token.
     Keep {
         token: usize,
     },
@@ -35,46 +38,48 @@ enum Part {
         deletes: bool,
         inserts: Option<Terminal>,
     },
-    Nothing,
+    Empty,
 }
 
-/// One way to make a part: two others in a row, by their indexes.
+/// One derivation of a vertex: the concatenation of two others, given by their indexes, plus a score of its own.
 #[derive(Clone, Copy, Debug)]
-struct Way {
-    halves: [usize; 2],
+struct Hyperedge {
+    children: [usize; 2],
     bonus: Score,
 }
 
-/// A score, with its way and the rank of a script of each half. Of equal scores the earlier way is the greater.
+/// A score, with its edge and the rank of one script of each child. Among equal scores the earlier edge is preferred.
 type Candidate = (Score, Reverse<(usize, [usize; 2])>);
 
 #[derive(Debug)]
-struct Entry {
-    part: Part,
+struct VertexEntry {
+    vertex: Vertex,
     visit: Visit,
-    /// Its stretches of the ranking's `ways`, and of its `listed` scripts, where the best is first.
-    ways: Range<usize>,
+    /// Its ranges in the ranking's `edges` and `listed`. The best script is first.
+    edges: Range<usize>,
     listed: Range<usize>,
 }
 
+/// The state of a vertex in the depth-first search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Visit {
-    Due,
+    Unvisited,
     Open,
     Closed,
 }
 
+/// The k-best extraction for one chart.
 #[derive(Debug)]
 pub(crate) struct Ranking<'a> {
     chart: &'a Chart<'a>,
-    tables: &'a Tables,
-    most_scripts: usize,
+    tables: &'a RuleTables,
+    max_scripts: usize,
     scripts: Scripts,
-    entries: Vec<Entry>,
-    indexes: HashMap<Part, usize>,
-    ways: Vec<Way>,
+    entries: Vec<VertexEntry>,
+    indexes: HashMap<Vertex, usize>,
+    edges: Vec<Hyperedge>,
     listed: Vec<Script>,
-    /// Room that each part uses in its turn.
+    /// Scratch space for [`Self::rank`].
     frontier: BinaryHeap<Candidate>,
     seen: HashSet<Fingerprint>,
 }
@@ -82,33 +87,33 @@ pub(crate) struct Ranking<'a> {
 impl<'a> Ranking<'a> {
     pub(crate) fn new(
         chart: &'a Chart<'a>,
-        tables: &'a Tables,
+        tables: &'a RuleTables,
         input: &Input,
-        most_scripts: usize,
+        max_scripts: usize,
     ) -> Self {
         Self {
             chart,
             tables,
-            most_scripts,
+            max_scripts,
             scripts: Scripts::new(input),
             entries: Vec::new(),
             indexes: HashMap::new(),
-            ways: Vec::new(),
+            edges: Vec::new(),
             listed: Vec::new(),
             frontier: BinaryHeap::new(),
             seen: HashSet::new(),
         }
     }
 
-    /// The changes of the best repairs of a sentence's item, the best first.
+    /// Returns the changes of the best repairs for an accepting item, the best first.
     pub(crate) fn best(
         mut self,
         sentence: u32,
         meter: &mut Meter,
     ) -> Result<Vec<Vec<Change>>, LimitExceeded> {
-        let root = self.index_of(Part::Item(sentence));
-        let (order, back_edges) = self.bottom_up(root, meter)?;
-        // A cyclic grammar needs more passes. Going round a cycle adds no terminal, so the ways that matter take each
+        let root = self.index_of(Vertex::Item(sentence));
+        let (order, back_edges) = self.postorder(root, meter)?;
+        // A cyclic grammar needs more than one pass. A cycle adds no terminal, so the derivations that matter take each
         // back edge at most once.
         for _ in 0..=back_edges {
             let mut has_changed = false;
@@ -121,6 +126,7 @@ impl<'a> Ranking<'a> {
         }
         let best = self.list(root);
         let edits = u64::from(self.chart.item(sentence).own_cost);
+        debug_assert!(!best.is_empty(), "an accepting item has a derivation");
         meter.fits((best.len() * size_of::<Change>()) as u64 * edits)?;
         Ok(best
             .iter()
@@ -128,27 +134,28 @@ impl<'a> Ranking<'a> {
             .collect())
     }
 
-    /// The parts below the root, each after its halves unless they are on a cycle, and how many halves came late.
-    fn bottom_up(
+    /// Returns the vertices below the root in postorder, and the number of back edges.
+    fn postorder(
         &mut self,
         root: usize,
         meter: &mut Meter,
     ) -> Result<(Vec<usize>, usize), LimitExceeded> {
         let (mut order, mut back_edges) = (Vec::new(), 0);
+        // Each entry is a vertex and the number of its children visited so far, at two children per edge.
         let mut path = vec![(root, 0)];
-        self.open(root, meter)?;
+        self.expand(root, meter)?;
         while let Some((index, visited)) = path.pop() {
-            let Some(way) = self.ways[self.entries[index].ways.clone()].get(visited / 2) else {
+            let Some(edge) = self.edges[self.entries[index].edges.clone()].get(visited / 2) else {
                 self.entries[index].visit = Visit::Closed;
                 order.push(index);
                 continue;
             };
-            let half = way.halves[visited % 2];
+            let child = edge.children[visited % 2];
             path.push((index, visited + 1));
-            match self.entries[half].visit {
-                Visit::Due => {
-                    self.open(half, meter)?;
-                    path.push((half, 0));
+            match self.entries[child].visit {
+                Visit::Unvisited => {
+                    self.expand(child, meter)?;
+                    path.push((child, 0));
                 }
                 Visit::Open => back_edges += 1,
                 Visit::Closed => {}
@@ -157,59 +164,62 @@ impl<'a> Ranking<'a> {
         Ok((order, back_edges))
     }
 
-    fn index_of(&mut self, part: Part) -> usize {
-        *self.indexes.entry(part).or_insert_with(|| {
-            self.entries.push(Entry {
-                part,
-                visit: Visit::Due,
-                ways: 0..0,
+    /// Returns the index of a vertex, and creates its entry if it is new.
+    fn index_of(&mut self, vertex: Vertex) -> usize {
+        *self.indexes.entry(vertex).or_insert_with(|| {
+            self.entries.push(VertexEntry {
+                vertex,
+                visit: Visit::Unvisited,
+                edges: 0..0,
                 listed: 0..0,
             });
             self.entries.len() - 1
         })
     }
 
+    /// Returns the best scripts of a vertex found so far.
     fn list(&self, index: usize) -> &[Script] {
         &self.listed[self.entries[index].listed.clone()]
     }
 
-    /// Finds a part's ways, or else its one script.
-    fn open(&mut self, index: usize, meter: &mut Meter) -> Result<(), LimitExceeded> {
-        let (part, first_way) = (self.entries[index].part, self.ways.len());
-        self.add_ways_of(part);
-        let ways = first_way..self.ways.len();
-        if ways.is_empty() {
+    /// Adds the edges of a vertex. A vertex without edges is a leaf, and gets its one script instead.
+    fn expand(&mut self, index: usize, meter: &mut Meter) -> Result<(), LimitExceeded> {
+        let (vertex, first_edge) = (self.entries[index].vertex, self.edges.len());
+        self.add_edges_of(vertex);
+        let edges = first_edge..self.edges.len();
+        if edges.is_empty() {
             self.entries[index].listed = self.listed.len()..self.listed.len() + 1;
-            self.listed.push(match part {
-                Part::Item(item) => self.scripts.keep(self.chart.span(item)),
-                Part::Keep { token } => self.scripts.keep(token..token + 1),
-                Part::Edit { deletes, inserts } => self.scripts.edit(deletes, inserts),
-                Part::Shortest(_) | Part::Rest(_) | Part::Nothing => self.scripts.keep(0..0),
+            self.listed.push(match vertex {
+                Vertex::Item(item) => self.scripts.keep(self.chart.span(item)),
+                Vertex::Keep { token } => self.scripts.keep(token..token + 1),
+                Vertex::Edit { deletes, inserts } => self.scripts.edit(deletes, inserts),
+                Vertex::Shortest(_) | Vertex::Rest(_) | Vertex::Empty => self.scripts.keep(0..0),
             });
         }
-        meter.work(STEPS_PER_SCRIPT * (1 + ways.len() as u64))?;
-        self.entries[index].ways = ways;
+        meter.work(STEPS_PER_SCRIPT * (1 + edges.len() as u64))?;
+        self.entries[index].edges = edges;
         self.entries[index].visit = Visit::Open;
         meter.fits(self.bytes())
     }
 
-    /// All that grows counts twice, as in the chart.
+    /// Estimates the memory in use. As in the chart, vectors count twice, to allow for their growth.
     fn bytes(&self) -> u64 {
-        let entries = self.entries.len() * (size_of::<Entry>() + size_of::<(Part, usize)>());
-        let lists = size_of_val(&self.ways[..]) + size_of_val(&self.listed[..]);
+        let entries =
+            self.entries.len() * (size_of::<VertexEntry>() + size_of::<(Vertex, usize)>());
+        let lists = size_of_val(&self.edges[..]) + size_of_val(&self.listed[..]);
         2 * ((entries + lists) as u64 + self.scripts.bytes()) + self.chart.bytes()
     }
 
-    fn add_ways_of(&mut self, part: Part) {
+    fn add_edges_of(&mut self, vertex: Vertex) {
         let (chart, tables) = (self.chart, self.tables);
-        match part {
-            Part::Item(item) => {
+        match vertex {
+            Vertex::Item(item) => {
                 for (from, by) in chart.links_to(item) {
-                    let (last, bonus) = self.last_half_of_link(item, from, by);
-                    self.add_way(Part::Item(from), last, bonus);
+                    let (last, bonus) = self.right_child_of_link(item, from, by);
+                    self.add_edge(Vertex::Item(from), last, bonus);
                 }
             }
-            Part::Shortest(nonterminal) => {
+            Vertex::Shortest(nonterminal) => {
                 let symbol = Nonterminal::from_index(nonterminal as usize).into();
                 let shortest = u64::from(tables.insertion_cost(symbol));
                 for &(state, weight) in &tables.rules[nonterminal as usize] {
@@ -217,9 +227,9 @@ impl<'a> Ranking<'a> {
                         .rest(state)
                         .map(|symbol| u64::from(tables.insertion_cost(symbol)));
                     if lengths.sum::<u64>() == shortest {
-                        self.add_way(
-                            Part::Rest(state),
-                            Part::Nothing,
+                        self.add_edge(
+                            Vertex::Rest(state),
+                            Vertex::Empty,
                             Score {
                                 weight,
                                 ..Score::default()
@@ -228,11 +238,11 @@ impl<'a> Ranking<'a> {
                     }
                 }
             }
-            Part::Rest(state) if state > tables.goal => {
-                let step = tables.step(state);
-                self.add_way(
-                    inserted(step.next),
-                    Part::Rest(step.extra.after),
+            Vertex::Rest(state) if state > tables.goal => {
+                let dotted_rule = tables.dotted_rule(state);
+                self.add_edge(
+                    inserted(dotted_rule.next),
+                    Vertex::Rest(dotted_rule.extra.after),
                     Score::default(),
                 );
             }
@@ -240,73 +250,76 @@ impl<'a> Ranking<'a> {
         }
     }
 
-    fn add_way(&mut self, left: Part, right: Part, bonus: Score) {
-        let halves = [self.index_of(left), self.index_of(right)];
-        self.ways.push(Way { halves, bonus });
+    fn add_edge(&mut self, left: Vertex, right: Vertex, bonus: Score) {
+        let children = [self.index_of(left), self.index_of(right)];
+        self.edges.push(Hyperedge { children, bonus });
     }
 
-    fn last_half_of_link(&self, item: u32, from: u32, by: Move) -> (Part, Score) {
+    /// Returns what a link appends to item `from` to give `item`, and the link's own score.
+    fn right_child_of_link(&self, item: u32, from: u32, by: Move) -> (Vertex, Score) {
         let state = self.chart.item(from).state;
-        let next = self.tables.step(state).next;
+        let next = self.tables.dotted_rule(state).next;
         let token = self.chart.span(from).end;
         let edits = i64::from(self.chart.item(item).own_cost - self.chart.item(from).own_cost);
         let mut bonus = Score {
             weight: self.tables.closing_weight[state as usize],
-            lateness: edits * token as i64,
+            position_score: edits * token as i64,
             ..Score::default()
         };
         let last = match (by, next) {
-            (Move::Keep, _) => Part::Keep { token },
+            (Move::Keep, _) => Vertex::Keep { token },
             (Move::Insert, _) => inserted(next),
-            (Move::Replace, Some(Symbol::Terminal(terminal))) => Part::Edit {
+            (Move::Replace, Some(Symbol::Terminal(terminal))) => Vertex::Edit {
                 deletes: true,
                 inserts: Some(terminal),
             },
             (Move::Delete | Move::Replace, _) => {
                 bonus.weight = 0;
-                Part::Edit {
+                Vertex::Edit {
                     deletes: true,
                     inserts: None,
                 }
             }
             (Move::Complete(child), _) => {
-                bonus.lateness = 0;
-                Part::Item(child)
+                bonus.position_score = 0;
+                Vertex::Item(child)
             }
         };
         (last, bonus)
     }
 
-    /// Lists a part's best scripts by merging the sorted lists of its halves. Says whether the list changed.
+    /// Computes a vertex's best scripts by lazily merging its children's sorted lists. Returns whether the list changed.
     fn rank(&mut self, index: usize, meter: &mut Meter) -> Result<bool, LimitExceeded> {
-        let ways = self.entries[index].ways.clone();
-        if ways.is_empty() {
+        let edges = self.entries[index].edges.clone();
+        if edges.is_empty() {
             return Ok(false);
         }
-        if let Some(list) = self.inherited_list(ways.clone()) {
+        if let Some(list) = self.inherited_list(edges.clone()) {
             return Ok(std::mem::replace(&mut self.entries[index].listed, list.clone()) != list);
         }
         let first = self.listed.len();
         self.frontier.clear();
         self.seen.clear();
         self.seen.shrink_to(SMALL_SET);
-        ways.for_each(|way| self.propose(way, [0, 0]));
-        while self.listed.len() - first < self.most_scripts
-            && let Some((score, Reverse((way, ranks)))) = self.frontier.pop()
+        edges.for_each(|edge| self.propose(edge, [0, 0]));
+        while self.listed.len() - first < self.max_scripts
+            && let Some((score, Reverse((edge, ranks)))) = self.frontier.pop()
         {
             meter.work(STEPS_PER_SCRIPT)?;
             let [left, right] =
-                [0, 1].map(|half| self.list(self.ways[way].halves[half])[ranks[half]]);
+                [0, 1].map(|child| self.list(self.edges[edge].children[child])[ranks[child]]);
             let script = self.scripts.join(left, right, score);
             if self.seen.insert(script.terminals) {
                 self.listed.push(script);
             }
             meter.fits(self.bytes())?;
-            self.propose(way, [ranks[0], ranks[1] + 1]);
+            // Queue the neighbours of this pair of ranks. Each pair has one predecessor, so none is queued twice.
+            self.propose(edge, [ranks[0], ranks[1] + 1]);
             if ranks[1] == 0 {
-                self.propose(way, [ranks[0] + 1, 0]);
+                self.propose(edge, [ranks[0] + 1, 0]);
             }
         }
+        debug_assert!(self.listed.len() - first <= self.max_scripts);
         let summary = |script: &Script| (script.score, script.terminals);
         let has_changed = !self.listed[first..]
             .iter()
@@ -316,46 +329,47 @@ impl<'a> Ranking<'a> {
         Ok(has_changed)
     }
 
-    /// Most parts only wrap another, as the rules of a chain do. Such a part shares the other's list.
-    fn inherited_list(&self, ways: Range<usize>) -> Option<Range<usize>> {
+    /// If a vertex only wraps another, as in a chain of unit rules, returns the other's list so that it can be shared.
+    fn inherited_list(&self, edges: Range<usize>) -> Option<Range<usize>> {
         let [
-            Way {
-                halves: [left, right],
+            Hyperedge {
+                children: [left, right],
                 bonus,
             },
-        ] = self.ways[ways]
+        ] = self.edges[edges]
         else {
             return None;
         };
-        let is_nothing =
-            |half: usize| matches!(self.list(half), [only] if self.scripts.is_nothing(only));
+        let is_empty =
+            |child: usize| matches!(self.list(child), [only] if self.scripts.is_empty(only));
         let inner = [(left, right), (right, left)]
             .into_iter()
-            .find(|&(_, other)| is_nothing(other))?
+            .find(|&(_, other)| is_empty(other))?
             .0;
         (bonus == Score::default()).then(|| self.entries[inner].listed.clone())
     }
 
-    /// Puts a pair of scripts on the frontier, if the way's halves have that many.
+    /// Queues a pair of scripts, if the edge's children have scripts of those ranks.
     #[inline]
-    fn propose(&mut self, way: usize, ranks: [usize; 2]) {
-        let Way { halves, bonus } = self.ways[way];
+    fn propose(&mut self, edge: usize, ranks: [usize; 2]) {
+        let Hyperedge { children, bonus } = self.edges[edge];
         if let [Some(left), Some(right)] =
-            [0, 1].map(|half| self.list(halves[half]).get(ranks[half]))
+            [0, 1].map(|child| self.list(children[child]).get(ranks[child]))
         {
             self.frontier
-                .push((left.score + right.score + bonus, Reverse((way, ranks))));
+                .push((left.score + right.score + bonus, Reverse((edge, ranks))));
         }
     }
 }
 
-fn inserted(next: Option<Symbol>) -> Part {
+/// Returns the vertex for inserting a symbol.
+fn inserted(next: Option<Symbol>) -> Vertex {
     match next {
-        Some(Symbol::Terminal(terminal)) => Part::Edit {
+        Some(Symbol::Terminal(terminal)) => Vertex::Edit {
             deletes: false,
             inserts: Some(terminal),
         },
-        Some(Symbol::Nonterminal(nonterminal)) => Part::Shortest(nonterminal.index() as u32),
-        None => Part::Nothing,
+        Some(Symbol::Nonterminal(nonterminal)) => Vertex::Shortest(nonterminal.index() as u32),
+        None => Vertex::Empty,
     }
 }

@@ -1,21 +1,21 @@
-//! A grammar that is ready to repair inputs, and the choice between the two searches.
+//! [`Repairer`]: the prepared grammar, and the choice between the exact and the regional search.
 
 use cfg_core::{Grammar, Input, LimitExceeded, Limits, Meter, Resource};
 
 use crate::chart::Chart;
-use crate::faults::FaultFinder;
+use crate::error_intervals::IntervalFinder;
 use crate::lookahead::Lookahead;
 use crate::ranking::Ranking;
 use crate::repairs::{Repair, Repairs};
-use crate::search::Search;
-use crate::tables::{Direction, LONGEST, Tables};
+use crate::search::RepairSearch;
+use crate::tables::{Direction, MAX_LENGTH, RuleTables};
 
-/// An input of more tokens goes region by region at once.
-const LONGEST_SEARCHED_WHOLE: usize = 1_000;
-/// The exact search gives way after this many steps, or half of the limit on work.
-const STEPS_FOR_WHOLE: u64 = 250_000_000;
+/// An input with more tokens goes straight to the regional search.
+const MAX_EXACT_TOKENS: usize = 1_000;
+/// The exact search is abandoned after this many steps, or half of the work limit if that is less.
+const MAX_EXACT_STEPS: u64 = 250_000_000;
 
-/// What to look for.
+/// The bounds on a search for repairs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Options {
     max_repairs: usize,
@@ -42,7 +42,7 @@ impl Options {
         }
     }
 
-    /// Gives up when it takes more edits than this.
+    /// Fails with [`RepairError::TooManyEdits`] if a repair needs more edits than this.
     #[must_use]
     pub fn with_max_edits(self, count: usize) -> Self {
         Self {
@@ -56,7 +56,7 @@ impl Options {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum RepairError {
-    /// The grammar has no sentence, or only ones that depend on what a context-free grammar cannot say.
+    /// The grammar has no sentence, or only ones that use an approximate nonterminal.
     #[error("the language is empty, so no edit can make a sentence of an input")]
     EmptyLanguage,
     /// None was found within the [edits allowed](Options::with_max_edits).
@@ -66,7 +66,7 @@ pub enum RepairError {
         /// The most edits that were allowed.
         max_edits: usize,
     },
-    /// The work was given up.
+    /// A limit was exceeded.
     #[error(transparent)]
     Limit(#[from] LimitExceeded),
     /// The input was made for another grammar than the repairer's.
@@ -78,8 +78,8 @@ pub enum RepairError {
 #[derive(Debug)]
 pub struct Repairer {
     grammar: Grammar,
-    forwards: (Tables, Lookahead),
-    backwards: (Tables, Lookahead),
+    forwards: (RuleTables, Lookahead),
+    backwards: (RuleTables, Lookahead),
 }
 
 impl Repairer {
@@ -91,7 +91,7 @@ impl Repairer {
     pub fn new(grammar: &Grammar, limits: &Limits) -> Result<Self, RepairError> {
         let mut meter = limits.meter();
         let mut prepare = |direction| {
-            let tables = Tables::new(grammar.plain(), direction);
+            let tables = RuleTables::new(grammar.plain(), direction);
             if !tables.has_sentence() {
                 return Err(RepairError::EmptyLanguage);
             }
@@ -105,7 +105,7 @@ impl Repairer {
         })
     }
 
-    /// The repairs with the fewest edits that could be found, under the input's limits.
+    /// Returns the repairs with the fewest edits that could be found under the input's limits.
     ///
     /// # Errors
     ///
@@ -116,34 +116,34 @@ impl Repairer {
         }
         let mut meter = input.meter()?;
         // More edits than this would make an input that is over its limit.
-        let longest = input
+        let max_length = input
             .limits()
             .get(Resource::InputLength)
-            .min(u64::from(LONGEST - 1));
-        let most_edits = longest.min(options.max_edits as u64) as u32;
-        let mut search = self.search(input, most_edits);
-        let sentence = match search_whole(&mut search, &mut meter)? {
-            Some(outcome) => outcome,
-            None => {
-                // A search that was cut short leaves its charts in the middle of a column.
-                search = Search {
+            .min(u64::from(MAX_LENGTH - 1));
+        let max_edits = max_length.min(options.max_edits as u64) as u32;
+        let mut search = self.search(input, max_edits);
+        let sentence = match try_exact_search(&mut search, &mut meter)? {
+            ExactSearch::Finished(sentence) => sentence,
+            ExactSearch::TooCostly => {
+                // An abandoned search leaves its charts in the middle of a column, so only its lower bound is kept.
+                search = RepairSearch {
                     lower_bound: search.lower_bound,
-                    ..self.search(input, most_edits)
+                    ..self.search(input, max_edits)
                 };
-                search.by_regions(&mut meter)?
+                search.regional(&mut meter)?
             }
         };
         let Some(sentence) = sentence else {
-            return Err(if options.max_edits as u64 <= longest {
+            return Err(if options.max_edits as u64 <= max_length {
                 RepairError::TooManyEdits {
                     max_edits: options.max_edits,
                 }
             } else {
-                LimitExceeded::new(Resource::InputLength, longest).into()
+                LimitExceeded::new(Resource::InputLength, max_length).into()
             });
         };
         let edits = search.chart.item(sentence).own_cost;
-        // What is approximate was left out, and might do with fewer edits.
+        // Approximate rules were left out, and a repair through them might need fewer edits.
         let is_minimal =
             edits <= search.lower_bound && (edits == 0 || !self.grammar.is_approximate());
         let ranking = Ranking::new(&search.chart, &self.forwards.0, input, options.max_repairs);
@@ -158,38 +158,47 @@ impl Repairer {
         })
     }
 
-    fn search<'a>(&'a self, input: &'a Input, most_edits: u32) -> Search<'a> {
+    fn search<'a>(&'a self, input: &'a Input, max_edits: u32) -> RepairSearch<'a> {
         let (tables, lookahead) = &self.backwards;
-        let faults = FaultFinder {
+        let error_intervals = IntervalFinder {
             chart: Chart::new(tables, lookahead, false),
             input,
         };
         let (tables, lookahead) = &self.forwards;
         let chart = Chart::new(tables, lookahead, self.grammar.is_weighted());
-        Search {
+        RepairSearch {
             input,
             chart,
-            faults,
-            most_edits,
+            error_intervals,
+            max_edits,
             lower_bound: 0,
         }
     }
 }
 
-/// What the exact search finds, unless it is too costly.
-fn search_whole(
-    search: &mut Search<'_>,
+/// The result of [`try_exact_search`].
+enum ExactSearch {
+    /// The chart's accepting item, or `None` if every repair needs too many edits.
+    Finished(Option<u32>),
+    TooCostly,
+}
+
+/// Runs the exact search under a budget of its own, and charges its work to `meter`.
+fn try_exact_search(
+    search: &mut RepairSearch<'_>,
     meter: &mut Meter,
-) -> Result<Option<Option<u32>>, LimitExceeded> {
-    if search.input.len() > LONGEST_SEARCHED_WHOLE {
-        return Ok(None);
+) -> Result<ExactSearch, LimitExceeded> {
+    if search.input.len() > MAX_EXACT_TOKENS {
+        return Ok(ExactSearch::TooCostly);
     }
-    let steps = STEPS_FOR_WHOLE.min(meter.limits().get(Resource::Work) / 2);
+    let steps = MAX_EXACT_STEPS.min(meter.limits().get(Resource::Work) / 2);
     let mut trial = meter.limits().clone().with_work(steps).meter();
-    let outcome = search.whole(&mut trial);
+    let outcome = search.exact(&mut trial);
     meter.work(trial.spent().min(steps))?;
     match outcome {
-        Err(limit) if matches!(limit.resource(), Resource::Work | Resource::Memory) => Ok(None),
-        outcome => outcome.map(Some),
+        Err(limit) if matches!(limit.resource(), Resource::Work | Resource::Memory) => {
+            Ok(ExactSearch::TooCostly)
+        }
+        outcome => outcome.map(ExactSearch::Finished),
     }
 }

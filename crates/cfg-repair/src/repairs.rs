@@ -1,4 +1,4 @@
-//! What a search finds.
+//! The results of a search: [`Repairs`], each [`Repair`], and its [`Change`]s.
 
 use cfg_core::internal::apply_edits;
 use cfg_core::{Input, Terminal, TerminalDef};
@@ -17,7 +17,7 @@ impl Repairs {
         self.best().changes.len()
     }
 
-    /// Whether it is proven that no fewer edits will do.
+    /// Whether it is proven that no repair has fewer edits.
     pub fn is_minimal(&self) -> bool {
         self.is_minimal
     }
@@ -96,7 +96,7 @@ impl Change {
     }
 }
 
-/// The terminal that stands for a token: of those that it matches, a literal if there is one.
+/// Returns the terminal that represents a token: a literal if it matches one, and else its first terminal.
 pub(crate) fn terminal_at(input: &Input, token: usize) -> Option<Terminal> {
     let (terminals, plain) = (input.terminals_at(token), input.grammar().plain());
     let is_literal =

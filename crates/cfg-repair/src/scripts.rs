@@ -1,7 +1,8 @@
-//! Scripts: what to do with each token of a stretch of the input, and how good that is.
+//! Edit scripts: what to do with each token of a span of the input, with a score.
 //!
-//! A script is a rope, so joining two takes constant time. Many scripts give the same terminals. They are told apart
-//! by their length and a polynomial hash modulo 2^61 - 1, which two different sentences share once in about 2^61 / n.
+//! A script is a rope, so joining two takes constant time. Many scripts produce the same terminals. Their outputs are
+//! compared by length and by a polynomial hash modulo 2^61 - 1. Two different outputs of length n collide with a
+//! probability of about n / 2^61.
 
 use std::ops::{Add, Range};
 
@@ -18,13 +19,13 @@ const BASE: u64 = 0x0b5a_d4ec_eda1_ce2a;
 pub(crate) struct Score {
     /// The logarithm of the derivation's weight.
     pub(crate) weight: i64,
-    /// Inserting a literal loses nothing that was written. Deleting loses something, replacing also changes it, and a
-    /// token with no fixed text must be invented.
-    pub(crate) gentleness: i64,
-    /// A later edit is nearer to where the parser stopped.
-    pub(crate) lateness: i64,
-    /// Terminals that the grammar mentions first are preferred.
-    pub(crate) familiarity: i64,
+    /// Minus a penalty for the kinds of edit. Inserting a literal costs nothing, deleting costs 1, and replacing costs 2.
+    /// Inserting a token with no fixed text costs 2 more, since its text must be invented.
+    pub(crate) kind_score: i64,
+    /// The sum of the edits' positions. A later edit is nearer to where the parser stopped.
+    pub(crate) position_score: i64,
+    /// Minus the sum of the inserted terminals' indexes, so that terminals that the grammar mentions first are preferred.
+    pub(crate) terminal_score: i64,
 }
 
 impl Add for Score {
@@ -33,14 +34,14 @@ impl Add for Score {
     fn add(self, other: Self) -> Self {
         Self {
             weight: self.weight.saturating_add(other.weight),
-            gentleness: self.gentleness + other.gentleness,
-            lateness: self.lateness + other.lateness,
-            familiarity: self.familiarity + other.familiarity,
+            kind_score: self.kind_score + other.kind_score,
+            position_score: self.position_score + other.position_score,
+            terminal_score: self.terminal_score + other.terminal_score,
         }
     }
 }
 
-/// Stands for a sequence of terminals.
+/// The hash of a sequence of terminals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Fingerprint {
     hash: u64,
@@ -51,35 +52,40 @@ pub(crate) struct Fingerprint {
 impl Fingerprint {
     const EMPTY: Self = Self { hash: 0, scale: 1 };
 
-    fn of(terminal: Option<Terminal>) -> Self {
+    fn from_terminal(terminal: Option<Terminal>) -> Self {
         Self {
             hash: terminal.map_or(0, |terminal| terminal.index() as u64 + 1),
             scale: BASE,
         }
     }
 
-    fn then(self, other: Self) -> Self {
+    /// Returns the fingerprint of this sequence followed by `other`.
+    fn concat(self, other: Self) -> Self {
         Self {
-            hash: (times(self.hash, other.scale) + other.hash) % MODULUS,
-            scale: times(self.scale, other.scale),
+            hash: (multiply(self.hash, other.scale) + other.hash) % MODULUS,
+            scale: multiply(self.scale, other.scale),
         }
     }
 }
 
-fn times(a: u64, b: u64) -> u64 {
+/// Multiplies modulo [`MODULUS`]. Since 2^61 is congruent to 1, the high bits are simply added to the low ones.
+fn multiply(a: u64, b: u64) -> u64 {
+    debug_assert!(a < MODULUS && b < MODULUS);
     let product = u128::from(a) * u128::from(b);
     ((product as u64 & MODULUS) + (product >> 61) as u64) % MODULUS
 }
 
+/// An edit script: the root of its rope, with its score and the fingerprint of its output.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Script {
     pub(crate) score: Score,
     pub(crate) terminals: Fingerprint,
-    piece: u32,
+    node: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Piece {
+enum RopeNode {
+    /// Keeps this many tokens unchanged.
     Keep(u32),
     Edit {
         deletes: bool,
@@ -88,11 +94,11 @@ enum Piece {
     Join(u32, u32),
 }
 
-/// Makes the scripts for one input.
+/// The arena of all scripts for one input.
 #[derive(Debug)]
 pub(crate) struct Scripts {
     plain: Grammar,
-    pieces: Vec<Piece>,
+    nodes: Vec<RopeNode>,
     /// The fingerprint of each prefix of the input.
     prefixes: Vec<Fingerprint>,
 }
@@ -101,83 +107,88 @@ impl Scripts {
     pub(crate) fn new(input: &Input) -> Self {
         let mut prefixes = vec![Fingerprint::EMPTY];
         for token in 0..input.len() {
-            prefixes.push(prefixes[token].then(Fingerprint::of(terminal_at(input, token))));
+            prefixes.push(
+                prefixes[token].concat(Fingerprint::from_terminal(terminal_at(input, token))),
+            );
         }
         Self {
             plain: input.grammar().plain().clone(),
-            pieces: Vec::new(),
+            nodes: Vec::new(),
             prefixes,
         }
     }
 
     pub(crate) fn bytes(&self) -> u64 {
-        (size_of_val(&self.pieces[..]) + size_of_val(&self.prefixes[..])) as u64
+        (size_of_val(&self.nodes[..]) + size_of_val(&self.prefixes[..])) as u64
     }
 
+    /// Returns the script that keeps these tokens unchanged.
     pub(crate) fn keep(&mut self, tokens: Range<usize>) -> Script {
         let scale = self.prefixes[tokens.len()].scale;
-        let before = times(self.prefixes[tokens.start].hash, scale);
+        let before = multiply(self.prefixes[tokens.start].hash, scale);
         let hash = (self.prefixes[tokens.end].hash + MODULUS - before) % MODULUS;
         self.script(
-            Piece::Keep(tokens.len() as u32),
+            RopeNode::Keep(tokens.len() as u32),
             Fingerprint { hash, scale },
             Score::default(),
         )
     }
 
-    /// One edit. Its lateness is not in its score, since it does not know its place.
+    /// Returns the script of one edit. The caller adds the score for its position.
     pub(crate) fn edit(&mut self, deletes: bool, inserts: Option<Terminal>) -> Script {
         let invents =
             inserts.is_some_and(|terminal| self.plain.definition(terminal).text().is_none());
         let replaces = deletes && inserts.is_some();
         let score = Score {
-            gentleness: -i64::from(deletes) - i64::from(replaces) - 2 * i64::from(invents),
-            familiarity: inserts.map_or(0, |terminal| -(terminal.index() as i64)),
+            kind_score: -i64::from(deletes) - i64::from(replaces) - 2 * i64::from(invents),
+            terminal_score: inserts.map_or(0, |terminal| -(terminal.index() as i64)),
             ..Score::default()
         };
         let terminals = if inserts.is_some() {
-            Fingerprint::of(inserts)
+            Fingerprint::from_terminal(inserts)
         } else {
             Fingerprint::EMPTY
         };
-        self.script(Piece::Edit { deletes, inserts }, terminals, score)
+        self.script(RopeNode::Edit { deletes, inserts }, terminals, score)
     }
 
-    /// Whether it covers no token, and changes no score.
-    pub(crate) fn is_nothing(&self, script: &Script) -> bool {
-        matches!(self.pieces[script.piece as usize], Piece::Keep(0))
+    /// Returns whether a script covers no token and has a score of zero.
+    pub(crate) fn is_empty(&self, script: &Script) -> bool {
+        matches!(self.nodes[script.node as usize], RopeNode::Keep(0))
             && script.score == Score::default()
     }
 
+    /// Concatenates two scripts, and gives the result this score.
     pub(crate) fn join(&mut self, left: Script, right: Script, score: Score) -> Script {
-        // Unedited stretches stay one piece. Else an empty symbol's derivation, which can be exponential, would be walked.
-        let piece = match (
-            self.pieces[left.piece as usize],
-            self.pieces[right.piece as usize],
+        // Adjacent unedited spans merge into one node. Otherwise `changes` would walk the derivation of a nullable symbol,
+        // which can be exponentially large.
+        let node = match (
+            self.nodes[left.node as usize],
+            self.nodes[right.node as usize],
         ) {
-            (Piece::Keep(first), Piece::Keep(second)) => Piece::Keep(first + second),
-            _ => Piece::Join(left.piece, right.piece),
+            (RopeNode::Keep(first), RopeNode::Keep(second)) => RopeNode::Keep(first + second),
+            _ => RopeNode::Join(left.node, right.node),
         };
-        self.script(piece, left.terminals.then(right.terminals), score)
+        self.script(node, left.terminals.concat(right.terminals), score)
     }
 
-    fn script(&mut self, piece: Piece, terminals: Fingerprint, score: Score) -> Script {
-        self.pieces.push(piece);
+    fn script(&mut self, node: RopeNode, terminals: Fingerprint, score: Score) -> Script {
+        self.nodes.push(node);
         Script {
             score,
             terminals,
-            piece: self.pieces.len() as u32 - 1,
+            node: self.nodes.len() as u32 - 1,
         }
     }
 
-    /// The edits of a script for the whole input.
+    /// Flattens a script for the whole input into its edits.
     pub(crate) fn changes(&self, script: Script) -> Vec<Change> {
         let (mut changes, mut token) = (Vec::new(), 0);
-        let mut pending = vec![script.piece];
-        while let Some(piece) = pending.pop() {
-            match self.pieces[piece as usize] {
-                Piece::Keep(count) => token += count as usize,
-                Piece::Edit { deletes, inserts } => {
+        let mut pending = vec![script.node];
+        while let Some(node) = pending.pop() {
+            match self.nodes[node as usize] {
+                RopeNode::Keep(count) => token += count as usize,
+                RopeNode::Edit { deletes, inserts } => {
                     changes.push(Change {
                         token,
                         deletes,
@@ -185,7 +196,7 @@ impl Scripts {
                     });
                     token += usize::from(deletes);
                 }
-                Piece::Join(left, right) => pending.extend([right, left]),
+                RopeNode::Join(left, right) => pending.extend([right, left]),
             }
         }
         changes

@@ -1,4 +1,4 @@
-//! A grammar's rules as states and steps, read forwards or backwards.
+//! A grammar's dotted rules, read forwards or backwards, with the cost of inserting each symbol.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -11,9 +11,9 @@ pub(crate) type State = DottedRuleId;
 
 /// The length of the shortest sentence of a nonterminal that has none.
 const NO_SENTENCE: u32 = u32::MAX;
-/// Greater lengths count as this. It is over any limit on an input, and sums of a few do not overflow.
-pub(crate) const LONGEST: u32 = 1 << 29;
-/// A weight's logarithm is kept in whole units of this size, so that a sum does not depend on its order.
+/// Lengths saturate here. It exceeds any limit on an input, and a sum of a few such lengths does not overflow.
+pub(crate) const MAX_LENGTH: u32 = 1 << 29;
+/// A weight's logarithm is stored as an integer multiple of this, so that a sum does not depend on the order of its terms.
 const WEIGHT_UNIT: f64 = 1e-9;
 /// The logarithm that stands for that of 0. It is below that of any positive `f64`.
 const LN_OF_ZERO: f64 = -1e4;
@@ -31,38 +31,40 @@ pub(crate) enum Direction {
     Backwards,
 }
 
-/// State `n` is the end of nonterminal `n`. One nonterminal is added after the grammar's own, the goal, whose one rule
-/// is the start symbol. The states of one rule are consecutive. The complete dotted rule after them is never reached.
+/// The states of a grammar. State `n` is the shared end state of nonterminal `n`. One nonterminal is added after the
+/// grammar's own: the goal, whose only rule derives the start symbol. The states of one rule are consecutive, and the
+/// complete dotted rule after them is never reached.
 #[derive(Debug)]
-pub(crate) struct Tables {
-    pub(crate) steps: DottedRules<Successor>,
+pub(crate) struct RuleTables {
+    pub(crate) dotted_rules: DottedRules<Successor>,
     pub(crate) goal: u32,
-    /// For each nonterminal, the first state of each of its rules, with the rule's weight. An empty rule's is its end.
+    /// For each nonterminal, the first state and the weight of each rule. An empty rule starts in the end state.
     pub(crate) rules: Vec<Vec<(State, i64)>>,
-    /// The weight of a state's rule, if the state is the last of it; else 0.
+    /// For the last state of a rule, the rule's weight. It is 0 for the other states.
     pub(crate) closing_weight: Vec<i64>,
-    /// For each nonterminal, and for each terminal, the states that wait for it.
+    /// For each nonterminal, and for each terminal, the states that have it after the dot.
     pub(crate) nonterminal_uses: Vec<Vec<State>>,
     pub(crate) terminal_uses: Vec<Vec<State>>,
-    /// For each nonterminal, the length of its shortest sentence: what it costs to insert it whole.
+    /// For each nonterminal, the length of its shortest string, which is the cost of inserting it.
     shortest: Vec<u32>,
 }
 
-impl Tables {
-    /// Rules that are in no sentence are left out. So are approximate ones, through which nothing is sure to be one.
+impl RuleTables {
+    /// Builds the tables. Useless rules are left out. So are approximate ones, since a repair through them might not
+    /// be a real sentence.
     pub(crate) fn new(plain: &Grammar, direction: Direction) -> Self {
         let goal = plain.nonterminal_count() as u32;
         let count = goal as usize + 1;
-        let mut steps = DottedRules::default();
+        let mut dotted_rules = DottedRules::default();
         for lhs in 0..=goal {
-            steps.push_rule(Nonterminal::from_index(lhs as usize), &[], |_| Successor {
+            dotted_rules.push_rule(Nonterminal::from_index(lhs as usize), &[], |_| Successor {
                 after: lhs,
             });
         }
         let is_exact = |rule: &Rule<'_>| plain.approximation(rule.lhs()).is_none();
         let rules: Vec<Rule<'_>> = plain.useful_rules().filter(is_exact).collect();
         let mut tables = Self {
-            steps,
+            dotted_rules,
             goal,
             rules: vec![Vec::new(); count],
             closing_weight: vec![0; count],
@@ -91,9 +93,9 @@ impl Tables {
             self.rules[lhs as usize].push((lhs, weight));
             return;
         }
-        let first = self.steps.count() as State;
+        let first = self.dotted_rules.count() as State;
         self.rules[lhs as usize].push((first, weight));
-        self.steps
+        self.dotted_rules
             .push_rule(Nonterminal::from_index(lhs as usize), &rhs, |dot| {
                 let after = if dot + 1 < rhs.len() {
                     first + dot as State + 1
@@ -110,18 +112,18 @@ impl Tables {
                 }
             }
         }
-        self.closing_weight.resize(self.steps.count(), 0);
+        self.closing_weight.resize(self.dotted_rules.count(), 0);
         self.closing_weight[first as usize + rhs.len() - 1] = weight;
     }
 
     #[inline]
-    pub(crate) fn step(&self, state: State) -> DottedRule<Successor> {
-        self.steps[state]
+    pub(crate) fn dotted_rule(&self, state: State) -> DottedRule<Successor> {
+        self.dotted_rules[state]
     }
 
     /// Returns the symbols from a state to the end of its rule.
     pub(crate) fn rest(&self, state: State) -> impl Iterator<Item = Symbol> {
-        (state..).map_while(|state| self.steps[state].next)
+        (state..).map_while(|state| self.dotted_rules[state].next)
     }
 
     /// The state before the start symbol.
@@ -143,33 +145,34 @@ impl Tables {
     }
 }
 
-/// Knuth's generalisation of Dijkstra's algorithm: a rule offers its length once all its nonterminals have theirs.
+/// Returns the length of each nonterminal's shortest string, by Knuth's generalisation of Dijkstra's algorithm. A rule
+/// is queued once the lengths of all its nonterminals are known.
 fn shortest_lengths(rules: &[Rule<'_>], nonterminal_count: usize) -> Vec<u32> {
     let mut shortest = vec![NO_SENTENCE; nonterminal_count];
     let mut rules_using = vec![Vec::new(); nonterminal_count];
-    let mut unsettled = vec![0; rules.len()];
+    let mut unknown_children = vec![0; rules.len()];
     let mut lengths = vec![0; rules.len()];
-    let mut offers = BinaryHeap::new();
+    let mut queue = BinaryHeap::new();
     for (index, rule) in rules.iter().enumerate() {
         for child in rule.rhs().iter().filter_map(|symbol| symbol.nonterminal()) {
             rules_using[child.index()].push(index);
-            unsettled[index] += 1;
+            unknown_children[index] += 1;
         }
-        lengths[index] = (rule.rhs().len() - unsettled[index]) as u32;
-        if unsettled[index] == 0 {
-            offers.push(Reverse((lengths[index], rule.lhs().index())));
+        lengths[index] = (rule.rhs().len() - unknown_children[index]) as u32;
+        if unknown_children[index] == 0 {
+            queue.push(Reverse((lengths[index], rule.lhs().index())));
         }
     }
-    while let Some(Reverse((length, nonterminal))) = offers.pop() {
+    while let Some(Reverse((length, nonterminal))) = queue.pop() {
         if shortest[nonterminal] != NO_SENTENCE {
             continue;
         }
         shortest[nonterminal] = length;
         for &index in &rules_using[nonterminal] {
-            lengths[index] = (lengths[index] + length).min(LONGEST);
-            unsettled[index] -= 1;
-            if unsettled[index] == 0 {
-                offers.push(Reverse((lengths[index], rules[index].lhs().index())));
+            lengths[index] = (lengths[index] + length).min(MAX_LENGTH);
+            unknown_children[index] -= 1;
+            if unknown_children[index] == 0 {
+                queue.push(Reverse((lengths[index], rules[index].lhs().index())));
             }
         }
     }
