@@ -1,4 +1,4 @@
-//! Telling a file's notation from its name and its text.
+//! Detects a file's notation from its name and its text.
 
 use crate::Notation;
 
@@ -7,7 +7,7 @@ pub(crate) fn detect(file_name: &str, text: &str) -> Notation {
         .rsplit_once('.')
         .map_or("", |parts| parts.1)
         .to_ascii_lowercase();
-    let heads = || Heads::count(text);
+    let heads = || RuleHeadCounts::count(text);
     match extension.as_str() {
         "cfg" | "pcfg" => Notation::Cfg,
         "abnf" => Notation::Abnf,
@@ -17,14 +17,14 @@ pub(crate) fn detect(file_name: &str, text: &str) -> Notation {
         "json" => Notation::Json,
         "lark" => Notation::Lark,
         "g4" => Notation::Antlr,
-        // People give these two extensions to each other's files, and to more.
+        // These extensions are often used for each other's notation, and for others too.
         "ebnf" | "isoebnf" if heads().are_angled() => Notation::Bnf,
         "ebnf" | "isoebnf" => Notation::Ebnf,
         "bnf" => match by_content(text) {
             Notation::Cfg if heads().colons > 0 && has_quotes(text) => Notation::Ebnf,
             notation => notation,
         },
-        // These tools define with a colon too, and mean something else by the rest.
+        // These tools' files would look like EBNF with colons, but the rest of their syntax means something else.
         "pegjs" | "peggy" if defining_sign(text) == Sign::Colon => Notation::Cfg,
         _ if crate::antlr::has_heading(text) => Notation::Antlr,
         _ if is_rfc(text) && heads().equals > 0 => Notation::Abnf,
@@ -32,7 +32,7 @@ pub(crate) fn detect(file_name: &str, text: &str) -> Notation {
     }
 }
 
-/// What stands between the name and the body in most rules of an EBNF file.
+/// The operator that separates a rule's name from its body in most rules of an EBNF file.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Sign {
     /// The W3C's `::=`.
@@ -57,8 +57,9 @@ impl Sign {
     }
 }
 
+/// Returns the operator that defines most of the rules of an EBNF text.
 pub(crate) fn defining_sign(text: &str) -> Sign {
-    let heads = Heads::count(&without_comments(text));
+    let heads = RuleHeadCounts::count(&without_comments(text));
     let usual = heads.colons.max(heads.equals);
     let others = [
         (heads.single_colons, Sign::Colon),
@@ -74,7 +75,7 @@ pub(crate) fn defining_sign(text: &str) -> Sign {
     }
 }
 
-/// The text without the comments that start a line. A heading such as `Author: …` in one is no rule.
+/// Removes the block comments that start a line, so that a heading such as `Author: …` in one is not counted as a rule.
 fn without_comments(text: &str) -> String {
     let (mut code, mut closer) = (String::new(), None);
     for line in lines(text) {
@@ -108,21 +109,28 @@ fn has_quotes(text: &str) -> bool {
     })
 }
 
-/// How the lines of a file start rules.
+/// Counts of a file's lines, by how they start a rule.
 #[derive(Default)]
-struct Heads {
+struct RuleHeadCounts {
+    /// `name ->`
     arrows: usize,
+    /// `<name>`, followed by any defining operator.
     angled: usize,
+    /// `name ::=`
     colons: usize,
+    /// `name =` or `name :=`
     equals: usize,
+    /// `name:`
     single_colons: usize,
+    /// `name <-`
     left_arrows: usize,
     /// Lines that end as ISO's and Wirth's rules do.
     terminated: usize,
+    /// Whether there is a rule `root ::=`, as in GBNF.
     has_root: bool,
 }
 
-impl Heads {
+impl RuleHeadCounts {
     fn count(text: &str) -> Self {
         let mut heads = Self::default();
         for line in lines(text) {
@@ -130,6 +138,7 @@ impl Heads {
             let is_comment = line.starts_with(';') && line.len() > 1;
             heads.terminated +=
                 usize::from(!is_comment && (code.ends_with(';') || ends_as_wirth(code)));
+            // Skip a rule number such as `[4a]`, and split the line after what could be a name.
             let line = line
                 .strip_prefix('[')
                 .and_then(|rest| rest.split_once(']'))
@@ -164,15 +173,16 @@ impl Heads {
     }
 }
 
-/// One of these starts a line at the head of the first page. No ABNF can hold it, because of its colon.
+/// One of these starts a line in the heading of an RFC or a draft. No ABNF line can, because of the colon.
 const HEADINGS: [&str; 3] = ["request for comments:", "intended status:", "expires:"];
-const LINES_OF_HEAD: usize = 12;
+const MAX_HEADING_LINES: usize = 12;
 
+/// Returns whether a text is a whole RFC or Internet-Draft.
 pub(crate) fn is_rfc(text: &str) -> bool {
     let lines = text
         .split(['\n', '\r'])
         .filter(|line| !line.trim().is_empty());
-    lines.take(LINES_OF_HEAD).any(|line| {
+    lines.take(MAX_HEADING_LINES).any(|line| {
         let starts = |heading: &&str| {
             (line.get(..heading.len())).is_some_and(|start| start.eq_ignore_ascii_case(heading))
         };
@@ -180,7 +190,7 @@ pub(crate) fn is_rfc(text: &str) -> bool {
     })
 }
 
-/// A line without a rule's number such as `4.` or `(4)`.
+/// Strips a rule number such as `4.` or `(4)` from the start of a line.
 fn without_number(line: &str) -> &str {
     let inside = line.strip_prefix('(').unwrap_or(line);
     let after = inside.trim_start_matches(|c: char| c.is_ascii_digit());
@@ -190,11 +200,12 @@ fn without_number(line: &str) -> &str {
     rest.unwrap_or(line)
 }
 
-/// A final dot that does not end a sentence in one of ABNF's comments.
+/// Returns whether a line ends with a dot, as Wirth's rules do, and that dot is not in an ABNF comment.
 fn ends_as_wirth(line: &str) -> bool {
     line.ends_with('.') && !line.split('"').step_by(2).any(|code| code.contains(';'))
 }
 
+/// Detects the notation from the text alone.
 fn by_content(text: &str) -> Notation {
     let first = lines(text)
         .find(|line| !line.is_empty())
@@ -211,7 +222,7 @@ fn by_content(text: &str) -> Notation {
     if lines(text).any(|line| line.starts_with("%%")) {
         return Notation::Yacc;
     }
-    let heads = Heads::count(text);
+    let heads = RuleHeadCounts::count(text);
     if heads.are_angled() {
         Notation::Bnf
     } else if heads.left_arrows.max(heads.single_colons)
@@ -251,6 +262,7 @@ fn uses_ebnf_operators(text: &str) -> bool {
         || (has_quotes(text) && has_outside_quotes(text, '#', &['(', '*', '+', '?', '{']))
 }
 
+/// Returns whether any of the `wanted` characters occurs outside strings, `<names>`, comments and directives.
 fn has_outside_quotes(text: &str, comment: char, wanted: &[char]) -> bool {
     lines(text)
         .filter(|line| !line.starts_with('%'))

@@ -1,20 +1,44 @@
-//! How a reader asks for another grammar's file, which it never opens itself.
+//! How a reader gets the files that a grammar imports. A reader never opens a file itself.
 
 use std::sync::Arc;
 
-/// The files that a grammar may import. `allparse` supplies those beside the grammar's own.
+/// A source of the files that a grammar imports. `allparse` has one for the files beside the grammar's own. Implement
+/// it to supply them from elsewhere, such as from memory.
 ///
-/// Files are known by number, as in [`Position::file`](cfg_core::Position::file): the grammar's own is 0.
+/// Files are identified by number, as in [`Position::file`](cfg_core::Position::file). The grammar's own file is 0.
+///
+/// ```
+/// use cfg_formats::cfg_core::Limits;
+/// use cfg_formats::{ImportError, Imported, Imports, LarkOptions};
+///
+/// struct Words;
+///
+/// impl Imports for Words {
+///     fn open(&mut self, _importer: usize, path: &str) -> Result<Imported, ImportError> {
+///         match path {
+///             "words.lark" => Ok(Imported::new(1, "greeting: \"hello\"")),
+///             _ => Err(ImportError::Missing(path.into())),
+///         }
+///     }
+/// }
+///
+/// let text = "%import words.greeting\nstart: greeting";
+/// let grammar = LarkOptions::default().read(text, &Limits::default(), &mut Words)?;
+/// assert!(grammar.find_nonterminal("greeting").is_some());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub trait Imports {
-    /// The file at a relative `path`, from the folder of the file with the number `importer`. The same file has the same
-    /// number each time, which is how a reader knows a circle of imports.
+    /// Returns the file at `path`, which is relative to the folder of the file with the number `importer`. The path
+    /// has its extension, and `/` between its parts. For one of Lark's relative imports it starts with `./`.
+    ///
+    /// The same file must get the same number each time, since that is how a reader detects a cycle of imports.
     ///
     /// # Errors
     /// If there is no such file, or it cannot or may not be read.
     fn open(&mut self, importer: usize, path: &str) -> Result<Imported, ImportError>;
 }
 
-/// The text of an imported file.
+/// An imported file: its number and its text.
 #[derive(Clone, Debug)]
 pub struct Imported {
     number: usize,
@@ -22,13 +46,13 @@ pub struct Imported {
 }
 
 impl Imported {
-    /// The file with this number and text.
+    /// Creates a file with this number and text. Only the grammar's own file may have the number 0.
     pub fn new(number: usize, text: impl Into<Arc<str>>) -> Self {
         let text = text.into();
         Self { number, text }
     }
 
-    /// What positions in it give as their [file](cfg_core::Position::file).
+    /// The number that positions in this file have as their [file](cfg_core::Position::file).
     pub fn number(&self) -> usize {
         self.number
     }
@@ -39,19 +63,19 @@ impl Imported {
     }
 }
 
-/// Why an import has no text. It displays as a cause that names the file.
+/// Why an import failed. Its message names the file.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum ImportError {
     /// No file has this path.
     #[error("there is no file {0}")]
     Missing(String),
-    /// The file at this path cannot or may not be read, for this reason.
+    /// The file at this path (the first field) cannot or may not be read, for this reason (the second).
     #[error("cannot read {0}: {1}")]
     Refused(String, String),
 }
 
-/// The imports of a grammar that is given as text.
+/// Rejects every import. It is for a grammar that is given as text.
 pub(crate) struct NoImports;
 
 impl Imports for NoImports {

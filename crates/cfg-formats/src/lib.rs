@@ -1,5 +1,5 @@
-//! Grammars as people have them: ABNF, W3C and ISO EBNF, BNF, GBNF, Yacc, ANTLR, Lark and JFLAP files, read into a
-//! [`Grammar`] that any allparse engine takes. All but GBNF, Yacc, ANTLR and Lark are written too.
+//! Reads ABNF, W3C and ISO EBNF, BNF, GBNF, Yacc, ANTLR, Lark and JFLAP files into a [`Grammar`] that any allparse
+//! engine accepts. It can also write all of them but GBNF, Yacc, ANTLR and Lark.
 //!
 //! ```
 //! use cfg_formats::Notation;
@@ -29,14 +29,13 @@ use std::str::FromStr;
 pub use cfg_core;
 use cfg_core::{Diagnostic, Grammar, GrammarError, Limits, Position};
 use imports::NoImports;
-#[doc(hidden)]
 pub use imports::{ImportError, Imported, Imports};
 pub use lark::{LarkOptionError, LarkOptions};
 pub use trees::{tree_to_antlr, tree_to_json};
 use write::Dialect;
 pub use write::WriteError;
 
-/// A way of writing a grammar down.
+/// A notation for grammars.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Notation {
@@ -93,12 +92,12 @@ impl Notation {
         }
     }
 
-    /// The notation of a file, by the extension of its name or else by its text.
+    /// Detects the notation of a file, from the extension of its name or else from its text.
     pub fn detect(file_name: &str, text: &str) -> Self {
         detect::detect(file_name, text)
     }
 
-    /// Reads a grammar. [`Grammar::warnings`] has what was doubtful.
+    /// Reads a grammar. Any warnings are in [`Grammar::warnings`].
     ///
     /// # Errors
     /// [`GrammarError::Invalid`] with all the errors of the text, and [`GrammarError::Limit`] past a default limit.
@@ -114,11 +113,10 @@ impl Notation {
         self.read_with_imports(text, limits, &mut NoImports)
     }
 
-    /// Reads a grammar that may import other files. The other methods refuse an import.
+    /// Reads a grammar that may import other files, as an ANTLR or a Lark grammar can. The other methods reject an import.
     ///
     /// # Errors
-    /// As [`read`](Self::read).
-    #[doc(hidden)]
+    /// As [`read`](Self::read). An import that fails is an error at its position.
     pub fn read_with_imports(
         self,
         text: &str,
@@ -151,8 +149,8 @@ impl Notation {
     /// Writes a grammar so that it reads back with the same language. Only `Cfg` and `Json` keep weights.
     ///
     /// # Errors
-    /// [`WriteError::ReadOnly`] for GBNF, Yacc, ANTLR and Lark, and [`WriteError::CannotSay`] if the notation has no way to say
-    /// some part of the grammar.
+    /// [`WriteError::ReadOnly`] for GBNF, Yacc, ANTLR and Lark, and [`WriteError::CannotSay`] if the notation cannot
+    /// express some part of the grammar.
     pub fn write(self, grammar: &Grammar) -> Result<String, WriteError> {
         match self {
             Self::Cfg => Ok(grammar.to_string()),

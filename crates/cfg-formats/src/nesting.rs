@@ -1,4 +1,4 @@
-//! A stack to match how deeply a file nests, since its brackets are walked by recursion.
+//! Gives a reader enough call stack for how deeply its file nests, since brackets are walked recursively.
 
 use cfg_core::{GrammarError, LimitExceeded, Limits, Resource};
 
@@ -7,7 +7,8 @@ const STACK_PER_LEVEL: usize = 16 << 10;
 /// Nesting up to here fits on any thread's stack.
 const SHALLOW: usize = 64;
 
-/// Runs a reader on a text with this many operators that can nest. The reader must keep to the limits that it is given.
+/// Runs `read` on a thread with enough stack for a text that has this many nesting operators. If no such thread can be
+/// started, the nesting limit is lowered instead. So `read` must obey the limits that it is given.
 pub(crate) fn with_stack_for<T: Send>(
     operators: usize,
     limits: &Limits,

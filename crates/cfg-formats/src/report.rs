@@ -1,4 +1,4 @@
-//! Errors and warnings, collected by byte range and then placed by line and column.
+//! Collects a reader's errors and warnings by byte range, and converts the ranges to lines and columns.
 
 use std::borrow::Cow;
 use std::collections::HashSet;
@@ -8,10 +8,10 @@ use cfg_core::{
     Diagnostic, Grammar, GrammarBuilder, GrammarError, LimitExceeded, Limits, Position, Resource,
 };
 
-/// More errors than this mean that the file is something else than its reader thinks.
-const MOST_ERRORS: usize = 100;
+/// More errors than this mean that the file is in another notation, so reading stops.
+const MAX_ERRORS: usize = 100;
 
-/// The text without a byte-order mark, and with a line feed for each line end.
+/// Returns the text without a byte-order mark, and with every line end as a line feed. It rejects binary data.
 pub(crate) fn clean(text: &str) -> Result<Cow<'_, str>, GrammarError> {
     let text = text.trim_start_matches('\u{feff}');
     if let Some(offset) = text.find('\0') {
@@ -25,26 +25,26 @@ pub(crate) fn clean(text: &str) -> Result<Cow<'_, str>, GrammarError> {
     })
 }
 
-/// As [`clean`], with an error in the file of this number.
+/// As [`clean`], but an error's position is in the file with this number.
 pub(crate) fn clean_file(text: &str, number: usize) -> Result<Cow<'_, str>, GrammarError> {
     clean(text).map_err(|error| {
-        let placed = error.diagnostics().iter().map(|diagnostic| {
+        let located = error.diagnostics().iter().map(|diagnostic| {
             let position = diagnostic.position().map(|at| at.in_file(number));
             diagnostic.clone().at(position)
         });
-        GrammarError::Invalid(placed.collect())
+        GrammarError::Invalid(located.collect())
     })
 }
 
-/// Something wrong with a range of the text.
+/// A message about a byte range of the text. [`Report`] makes an error or a warning of it.
 #[derive(Debug)]
-pub(crate) struct Fault {
+pub(crate) struct SpanMessage {
     at: Range<usize>,
     message: String,
     help: Option<String>,
 }
 
-impl Fault {
+impl SpanMessage {
     pub fn new(at: Range<usize>, message: impl Into<String>) -> Self {
         Self {
             at,
@@ -61,32 +61,33 @@ impl Fault {
     }
 }
 
+/// The errors and warnings of one file.
 pub(crate) struct Report<'t> {
     pub text: &'t str,
     pub limits: &'t Limits,
     /// The number of the text's file: 0, unless it is imported.
     file: usize,
-    /// The offset and place of each line's start, and of points within long lines.
-    marks: Vec<(usize, Position)>,
+    /// The offset and position of each line's start, and of every 256th column, so that finding a position is quick.
+    checkpoints: Vec<(usize, Position)>,
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
-    /// The messages that are given only once, and have been.
-    told: HashSet<String>,
+    /// The messages that [`warn_once`](Self::warn_once) has given.
+    warned: HashSet<String>,
     exceeded: Option<LimitExceeded>,
 }
 
 impl<'t> Report<'t> {
     pub fn new(text: &'t str, limits: &'t Limits) -> Self {
-        Self::of_file(0, text, limits)
+        Self::for_file(0, text, limits)
     }
 
-    /// A report whose places are in the file with this number.
-    pub fn of_file(file: usize, text: &'t str, limits: &'t Limits) -> Self {
-        let mut marks = Vec::new();
+    /// Creates a report whose positions are in the file with this number.
+    pub fn for_file(file: usize, text: &'t str, limits: &'t Limits) -> Self {
+        let mut checkpoints = Vec::new();
         let (mut line, mut column) = (1, 1);
         for (offset, character) in text.char_indices() {
             if column % 256 == 1 && character != '\n' {
-                marks.push((offset, Position::new(line, column)));
+                checkpoints.push((offset, Position::new(line, column)));
             }
             (line, column) = if character == '\n' {
                 (line + 1, 1)
@@ -98,21 +99,23 @@ impl<'t> Report<'t> {
             text,
             limits,
             file,
-            marks,
+            checkpoints,
             errors: Vec::new(),
             warnings: Vec::new(),
-            told: HashSet::new(),
+            warned: HashSet::new(),
             exceeded: None,
         }
     }
 
-    /// The place where a range starts. The range `0..0` stands for no place.
+    /// Returns the position at which a range starts, or `None` for the range `0..0`, which stands for no position.
     pub fn position(&self, at: &Range<usize>) -> Option<Position> {
-        let mark = self
-            .marks
-            .partition_point(|mark| mark.0 <= at.start)
+        debug_assert!(at.start <= self.text.len());
+        let checkpoint = self
+            .checkpoints
+            .partition_point(|checkpoint| checkpoint.0 <= at.start)
             .checked_sub(1);
-        let (offset, from) = mark.map_or((0, Position::new(1, 1)), |index| self.marks[index]);
+        let (offset, from) =
+            checkpoint.map_or((0, Position::new(1, 1)), |index| self.checkpoints[index]);
         let within = Position::of_offset(&self.text[offset..], at.start - offset);
         let column = if within.line() == 1 {
             from.column() + within.column() - 1
@@ -123,36 +126,39 @@ impl<'t> Report<'t> {
             .then(|| Position::new(from.line() + within.line() - 1, column).in_file(self.file))
     }
 
-    fn placed(&self, fault: Fault, kind: fn(String) -> Diagnostic) -> Diagnostic {
-        let part = self.text.get(fault.at.clone()).unwrap_or_default();
+    /// Converts a message to a diagnostic of the given kind, with its line, column and width.
+    fn located(&self, message: SpanMessage, kind: fn(String) -> Diagnostic) -> Diagnostic {
+        let part = self.text.get(message.at.clone()).unwrap_or_default();
         let width = part.chars().take_while(|&c| c != '\n').count().max(1);
-        let diagnostic = kind(fault.message)
-            .at(self.position(&fault.at))
+        let diagnostic = kind(message.message)
+            .at(self.position(&message.at))
             .with_width(width);
-        fault
+        message
             .help
             .into_iter()
             .fold(diagnostic, Diagnostic::with_help)
     }
 
-    pub fn error(&mut self, fault: Fault) {
+    pub fn error(&mut self, message: SpanMessage) {
         if !self.is_full() {
-            self.errors.push(self.placed(fault, Diagnostic::error));
+            self.errors.push(self.located(message, Diagnostic::error));
         }
     }
 
-    pub fn warn(&mut self, fault: Fault) {
-        self.warnings.push(self.placed(fault, Diagnostic::warning));
+    pub fn warn(&mut self, message: SpanMessage) {
+        self.warnings
+            .push(self.located(message, Diagnostic::warning));
     }
 
-    /// Warns of a habit of the whole file, at the first place where it shows.
-    pub fn warn_once(&mut self, fault: Fault) {
-        if self.told.insert(fault.message.clone()) {
-            self.warn(fault);
+    /// Gives a warning only at its first occurrence. It is for something that holds throughout the file.
+    pub fn warn_once(&mut self, message: SpanMessage) {
+        if self.warned.insert(message.message.clone()) {
+            self.warn(message);
         }
     }
 
-    /// Whether an amount is within its limit. If not, that is what the reading ends with.
+    /// Returns whether an amount is within its limit, and no limit was exceeded before. An exceeded limit is recorded,
+    /// and becomes the result of reading.
     pub fn allows(&mut self, resource: Resource, amount: usize) -> bool {
         self.exceeded = self
             .exceeded
@@ -160,9 +166,9 @@ impl<'t> Report<'t> {
         self.exceeded.is_none()
     }
 
-    /// Whether reading on would tell nothing more.
+    /// Returns whether reading should stop, because of too many errors or an exceeded limit.
     pub fn is_full(&self) -> bool {
-        self.errors.len() >= MOST_ERRORS || self.exceeded.is_some()
+        self.errors.len() >= MAX_ERRORS || self.exceeded.is_some()
     }
 
     /// Fails with the errors so far, if there are any.
@@ -179,6 +185,7 @@ impl<'t> Report<'t> {
         self.check().map(|()| self.warnings)
     }
 
+    /// Builds the grammar with the warnings attached, unless there were errors.
     pub fn build(self, mut builder: GrammarBuilder) -> Result<Grammar, GrammarError> {
         let limits = self.limits;
         self.into_warnings()?
@@ -188,7 +195,7 @@ impl<'t> Report<'t> {
     }
 }
 
-/// A character between backticks in a message, where a quote needs no backslash.
+/// Escapes a character to be shown between backticks in a message, where a quote needs no backslash.
 pub(crate) fn shown(character: char) -> String {
     match character {
         '\'' | '"' => character.into(),

@@ -1,4 +1,4 @@
-//! Trees as other programs read them.
+//! Prints trees in the formats of other programs: JSON, and ANTLR's.
 
 use std::fmt::Write;
 
@@ -6,7 +6,7 @@ use cfg_core::internal::lark::{indenter_text, node_shape, notes, placeholders, r
 use cfg_core::internal::lexicon::lexicon;
 use cfg_core::{Child, Cursor, Tree};
 
-/// A tree as one line of JSON.
+/// Formats a tree as one line of JSON.
 ///
 /// A node has `rule`, `span` and `children`, and a leaf has `token`, `text` and `span`. `label` and `name` appear
 /// where there is one. A span is in bytes, or in tokens if the input has no text. A literal's `token` is its text.
@@ -33,29 +33,34 @@ pub fn tree_to_json(tree: &Tree) -> String {
         add_skipped(&mut json, tree);
         return json;
     }
-    // For each open node of a Lark grammar, the placeholders before each further child and after the last.
-    let mut gaps: Vec<std::vec::IntoIter<usize>> = Vec::new();
-    let fill = |json: &mut String, gaps: &mut Vec<std::vec::IntoIter<usize>>| {
-        let count = gaps.last_mut().and_then(Iterator::next).unwrap_or(0);
-        for _ in 0..count {
-            separate(json);
-            json.push_str("null");
-        }
-    };
+    // For each open node of a Lark tree, the number of placeholders before each remaining child and after the last.
+    let mut placeholder_counts: Vec<std::vec::IntoIter<usize>> = Vec::new();
+    let write_placeholders =
+        |json: &mut String, placeholder_counts: &mut Vec<std::vec::IntoIter<usize>>| {
+            let count = placeholder_counts
+                .last_mut()
+                .and_then(Iterator::next)
+                .unwrap_or(0);
+            for _ in 0..count {
+                separate(json);
+                json.push_str("null");
+            }
+        };
     loop {
-        fill(&mut json, &mut gaps);
+        write_placeholders(&mut json, &mut placeholder_counts);
         separate(&mut json);
         open(&mut json, &cursor, tree);
         if let (true, Child::Node(node)) = (is_larks, cursor.current()) {
-            gaps.push(placeholders(node).into_iter());
+            placeholder_counts.push(placeholders(node).into_iter());
         }
         if cursor.goto_first_child() {
             continue;
         }
+        // Close nodes until one has a next sibling.
         loop {
             if matches!(cursor.current(), Child::Node(_)) {
-                fill(&mut json, &mut gaps);
-                gaps.pop();
+                write_placeholders(&mut json, &mut placeholder_counts);
+                placeholder_counts.pop();
                 json.push_str("]}");
             }
             if cursor.goto_next_sibling() {
@@ -76,7 +81,7 @@ fn separate(json: &mut String) {
     }
 }
 
-/// A tree on one line, as ANTLR's `toStringTree` prints it.
+/// Formats a tree on one line, as ANTLR's `toStringTree` does.
 ///
 /// A node with no children is its bare name, and the end of the input is `<EOF>`. Tabs and line ends are escaped and
 /// nothing else is, so the line cannot always be read back.

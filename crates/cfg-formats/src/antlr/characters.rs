@@ -1,17 +1,17 @@
-//! The literals and sets of a `.g4` file, as characters and as regular expressions.
+//! Converts the literals and sets of a `.g4` file to characters and to regular expressions.
 
 use std::fmt::Write;
 
 use super::properties::property_class;
-use super::syntax::{Fault, Place};
+use super::syntax::{BoxedError, Location};
 
 const SURROGATES: std::ops::RangeInclusive<u32> = 0xD800..=0xDFFF;
 
 /// A regular expression that no text matches.
-const NOTHING: &str = r"[^\s\S]";
+const MATCHES_NOTHING: &str = r"[^\s\S]";
 
-/// The code points of a literal, which is given with its quotes. Lone surrogates stay.
-pub(super) fn code_points(literal: &str, at: Place) -> Result<Vec<u32>, Fault> {
+/// Decodes a literal, given with its quotes, to code points. Surrogate pairs are combined, and lone surrogates are kept.
+pub(super) fn code_points(literal: &str, at: Location) -> Result<Vec<u32>, BoxedError> {
     let mut rest = &literal[1..literal.len() - 1];
     let mut points: Vec<u32> = Vec::new();
     while let Some(point) = next_point(&mut rest, at)? {
@@ -31,14 +31,14 @@ pub(super) fn code_points(literal: &str, at: Place) -> Result<Vec<u32>, Fault> {
     Ok(points)
 }
 
-/// The text of a literal; nothing, if it has a lone surrogate, which is in no text.
-pub(super) fn text_of(literal: &str, at: Place) -> Result<Option<String>, Fault> {
+/// Returns the text of a literal, or `None` if it has a lone surrogate, which no text can contain.
+pub(super) fn text_of(literal: &str, at: Location) -> Result<Option<String>, BoxedError> {
     let points = code_points(literal, at)?;
     Ok(points.into_iter().map(char::from_u32).collect())
 }
 
-/// The one code point of a literal in a range or a negation.
-pub(super) fn only_point(literal: &str, at: Place) -> Result<u32, Fault> {
+/// Returns the only code point of a literal in a range or a negation.
+pub(super) fn only_point(literal: &str, at: Location) -> Result<u32, BoxedError> {
     match code_points(literal, at)?[..] {
         [only] => Ok(only),
         _ => Err(at
@@ -47,8 +47,8 @@ pub(super) fn only_point(literal: &str, at: Place) -> Result<u32, Fault> {
     }
 }
 
-/// Takes a character or an escape off a text.
-fn next_point(rest: &mut &str, at: Place) -> Result<Option<u32>, Fault> {
+/// Consumes one character or escape from `rest`. Returns `None` at its end.
+fn next_point(rest: &mut &str, at: Location) -> Result<Option<u32>, BoxedError> {
     let mut characters = rest.chars();
     let character = match characters.next() {
         Some('\\') => match characters.next().unwrap_or('\\') {
@@ -75,8 +75,8 @@ fn next_point(rest: &mut &str, at: Place) -> Result<Option<u32>, Fault> {
     Ok(Some(character.into()))
 }
 
-/// Takes what follows `\u`.
-fn hexadecimal(rest: &mut &str, at: Place) -> Result<u32, Fault> {
+/// Consumes the hex digits after `\u`.
+fn hexadecimal(rest: &mut &str, at: Location) -> Result<u32, BoxedError> {
     let parts = match rest.strip_prefix('{') {
         Some(braced) => braced.split_once('}'),
         None => rest.split_at_checked(4),
@@ -107,8 +107,8 @@ impl Class {
         }
     }
 
-    /// Where case is ignored, ANTLR maps the two ends of a range, and only if they stay as far apart.
-    pub fn add_range(&mut self, low: u32, high: u32, at: Place) -> Result<(), Fault> {
+    /// Adds a range. To ignore case, ANTLR maps only the two ends of a range, and only if that keeps its length.
+    pub fn add_range(&mut self, low: u32, high: u32, at: Location) -> Result<(), BoxedError> {
         if low > high {
             return Err(at.error("a range here ends before it starts").into());
         }
@@ -125,6 +125,7 @@ impl Class {
         Ok(())
     }
 
+    /// Adds a range as it is, trimming surrogates from its ends.
     fn add_exactly(&mut self, mut low: u32, mut high: u32) {
         if SURROGATES.contains(&low) {
             low = SURROGATES.end() + 1;
@@ -141,8 +142,8 @@ impl Class {
         }
     }
 
-    /// Adds what stands between the brackets of a set.
-    pub fn add_set(&mut self, mut rest: &str, at: Place) -> Result<(), Fault> {
+    /// Adds the members of a set, given as the text between its brackets.
+    pub fn add_set(&mut self, mut rest: &str, at: Location) -> Result<(), BoxedError> {
         if rest.is_empty() {
             return Err(at.error("a set cannot be empty").into());
         }
@@ -171,8 +172,8 @@ impl Class {
 
     pub fn regex(&self) -> String {
         match &*self.inside {
-            "" => NOTHING.to_owned(),
-            one if one.len() == 1 => one.to_owned(),
+            "" => MATCHES_NOTHING.to_owned(),
+            single if single.len() == 1 => single.to_owned(),
             inside => format!("[{inside}]"),
         }
     }
@@ -196,13 +197,13 @@ fn write_point(regex: &mut String, point: u32) {
     }
 }
 
-/// A code point in lower and in upper case, where that is one character.
+/// Returns a code point in lower and in upper case. A mapping to several characters is not applied.
 fn cases(point: u32) -> (u32, u32) {
     fn only(mut mapped: impl ExactSizeIterator<Item = char>) -> Option<u32> {
         (mapped.len() == 1).then(|| mapped.next().map(u32::from))?
     }
     let character = char::from_u32(point);
-    let lower = character.and_then(|one| only(one.to_lowercase()));
-    let upper = character.and_then(|one| only(one.to_uppercase()));
+    let lower = character.and_then(|character| only(character.to_lowercase()));
+    let upper = character.and_then(|character| only(character.to_uppercase()));
     (lower.unwrap_or(point), upper.unwrap_or(point))
 }

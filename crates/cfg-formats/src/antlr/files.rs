@@ -13,7 +13,7 @@ use crate::{ImportError, Imported, Imports};
 pub(super) struct Files<'a> {
     imports: &'a mut dyn Imports,
     limits: &'a Limits,
-    /// The brackets and negations in all texts so far, which bound how deeply they nest.
+    /// The number of brackets and negations in all texts so far, which bounds their nesting depth.
     pub openers: usize,
 }
 
@@ -26,13 +26,13 @@ impl<'a> Files<'a> {
         }
     }
 
-    /// A file, with the rules of all that it imports. ANTLR visits imports depth first, and the first rule of a name
-    /// stands; the options of an imported file do not count.
+    /// Parses a file, and merges in the rules of everything that it imports. As in ANTLR, imports are visited depth
+    /// first, the first rule of a name wins, and the options of an imported file are ignored.
     pub fn with_imports(&mut self, text: &str, number: usize) -> Result<File, GrammarError> {
         let mut root = self.parse(text, number)?;
         let mut seen = HashSet::from([number]);
         let mut defined = rule_names(&root).collect();
-        // The files whose imports are being read, each with its name and those that are left.
+        // The stack of files whose imports are being read: each file's number, its name, and its remaining imports.
         let own_imports = std::mem::take(&mut root.imports).into_iter();
         let mut open = vec![(number, root.name.text.clone(), own_imports)];
         while let Some((importer, _, names)) = open.last_mut() {
@@ -44,10 +44,10 @@ impl<'a> Files<'a> {
             let imported = (self.open(importer, &name.text))
                 .map_err(|cause| name.at.error(format!("cannot import: {cause}")))?;
             if let Some(first) = open.iter().position(|file| file.0 == imported.number()) {
-                let circle: Vec<&str> = open[first..].iter().map(|file| &*file.1).collect();
-                let circle = format!("{} imports {}", circle.join(" imports "), name.text);
-                let error = name.at.error("these imports go round in a circle");
-                return Err(error.with_note(circle).into());
+                let cycle: Vec<&str> = open[first..].iter().map(|file| &*file.1).collect();
+                let cycle = format!("{} imports {}", cycle.join(" imports "), name.text);
+                let error = name.at.error("these imports form a cycle");
+                return Err(error.with_note(cycle).into());
             }
             if seen.insert(imported.number()) {
                 self.limits.check(Resource::Nesting, open.len() as u64)?;
@@ -60,7 +60,7 @@ impl<'a> Files<'a> {
         Ok(root)
     }
 
-    /// The lexer of a grammar that has no lexer rules, if it names one or is a parser grammar.
+    /// Loads the separate lexer of a grammar that has no lexer rules, if it has a `tokenVocab` or is a parser grammar.
     pub fn lexer_of(&mut self, parser: &File) -> Result<Option<File>, GrammarError> {
         let wanted = match parser.options.get("tokenVocab") {
             _ if !parser.lexer_rules.is_empty() => return Ok(None),
@@ -71,7 +71,7 @@ impl<'a> Files<'a> {
             },
             None => return Ok(None),
         };
-        // The lexer of a combined grammar has that grammar's name, and `Lexer` after it.
+        // `FooLexer` may also be the lexer of the combined grammar `Foo`.
         let opened = self.open(0, &wanted.text).or_else(|missing| {
             let combined = wanted.text.strip_suffix("Lexer");
             let combined = combined.and_then(|name| self.open(0, name).ok());
@@ -106,7 +106,7 @@ fn rule_names(file: &File) -> impl Iterator<Item = String> {
     rules.map(|rule| rule.name.text.clone())
 }
 
-/// `names` are those of the root's rules.
+/// Adds an imported file's rules to `root`, except those whose names are in `names`, and updates `names`.
 fn inherit(root: &mut File, names: &mut HashSet<String>, mut imported: File) {
     let is_new = |rule: &Rule| !names.contains(&rule.name.text);
     imported.parser_rules.retain(is_new);

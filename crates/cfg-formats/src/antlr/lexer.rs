@@ -1,4 +1,4 @@
-//! From lexer rules, with their commands and modes, to the declarations of a lexer.
+//! Converts lexer rules, with their commands and modes, to lexer declarations.
 
 use std::collections::HashSet;
 
@@ -6,21 +6,21 @@ use cfg_core::internal::lexicon::MAIN_MODE;
 use cfg_core::{Diagnostic, GrammarBuilder, LexerOption, Pattern, Split, Terminal};
 
 use super::patterns::{Patterns, plain_name};
-use super::syntax::{Alternative, Command, DEFAULT_MODE, Fault, File, Name, Rule};
+use super::syntax::{Alternative, BoxedError, Command, DEFAULT_MODE, File, Name, Rule};
 use super::vocabulary::Vocabulary;
 
-/// A mode of our own. No name of ANTLR's has a hyphen.
+/// The mode that skips the rest of the text after an `EOF` token. No ANTLR name has a hyphen, so it cannot clash.
 const AFTER_END: &str = "after-end";
 
 /// What becomes of the text that a rule matches.
 #[derive(Clone, Copy)]
-enum Outcome<'f> {
+enum RuleAction<'f> {
     Token(&'f str),
     Skip,
     More,
 }
 
-/// Declares the lexer of a file, and notes in the vocabulary which tokens it makes. It returns every error.
+/// Declares a file's lexer, and records in the vocabulary which tokens it emits. Returns all errors.
 pub(super) fn declare<'f>(
     file: &'f File,
     vocabulary: &mut Vocabulary<'f>,
@@ -34,25 +34,26 @@ pub(super) fn declare<'f>(
     let mut modes = vec![DEFAULT_MODE];
     modes.extend(file.modes.iter().map(String::as_str));
     modes.retain(|&name| mode_names.insert(name));
-    let mut lexer = Lexer {
+    let mut lexer = LexerDeclarer {
         modes,
         mode_names,
         patterns: Patterns::new(&file.lexer_rules, ignores_case),
         vocabulary,
         builder,
     };
-    let mut faults = Vec::from_iter(lexer.add_implicit_tokens().err());
+    let mut errors = Vec::from_iter(lexer.add_implicit_tokens().err());
     for rule in file.lexer_rules.iter().filter(|rule| !rule.is_fragment) {
-        faults.extend(lexer.add_rule(rule).err());
+        errors.extend(lexer.add_rule(rule).err());
     }
-    while let Some(rule) = lexer.patterns.unwritten.pop() {
-        faults.extend(lexer.add_fragment(rule).err());
+    // Translating a fragment can find calls of further rules.
+    while let Some(rule) = lexer.patterns.pending_fragments.pop() {
+        errors.extend(lexer.add_fragment(rule).err());
     }
-    faults.into_iter().map(|fault| *fault).collect()
+    errors.into_iter().map(|error| *error).collect()
 }
 
-struct Lexer<'a, 'f> {
-    /// By number.
+struct LexerDeclarer<'a, 'f> {
+    /// The mode names, in the order of ANTLR's mode numbers.
     modes: Vec<&'f str>,
     mode_names: HashSet<&'f str>,
     patterns: Patterns<'f>,
@@ -60,12 +61,12 @@ struct Lexer<'a, 'f> {
     builder: &'a mut GrammarBuilder,
 }
 
-impl<'f> Lexer<'_, 'f> {
-    /// The literals of parser rules come before all lexer rules.
-    fn add_implicit_tokens(&mut self) -> Result<(), Fault> {
+impl<'f> LexerDeclarer<'_, 'f> {
+    /// Adds the tokens for the literals that occur only in parser rules. As in ANTLR, they precede all lexer rules.
+    fn add_implicit_tokens(&mut self) -> Result<(), BoxedError> {
         for (literal, at) in self.vocabulary.implicit.clone() {
             let terminal = self.vocabulary.literal(literal, at, self.builder)?;
-            let pattern = self.patterns.of_implicit(literal, at)?;
+            let pattern = self.patterns.for_implicit(literal, at)?;
             self.emit(terminal, pattern.at(at.position));
         }
         Ok(())
@@ -76,18 +77,18 @@ impl<'f> Lexer<'_, 'f> {
         self.builder.token_pattern(terminal, pattern);
     }
 
-    fn add_fragment(&mut self, rule: &Rule) -> Result<(), Fault> {
+    fn add_fragment(&mut self, rule: &Rule) -> Result<(), BoxedError> {
         let regex = self.patterns.regex(rule, &rule.alternatives)?;
         let Name { text, at } = &rule.name;
         self.builder.fragment(plain_name(text), regex, at.position);
         Ok(())
     }
 
-    /// An alternative with commands is a pattern of its own.
-    fn add_rule(&mut self, rule: &'f Rule) -> Result<(), Fault> {
+    /// Adds a lexer rule. An alternative with commands becomes a pattern of its own.
+    fn add_rule(&mut self, rule: &'f Rule) -> Result<(), BoxedError> {
         let are_plain = |a: &Alternative, b: &Alternative| a.commands.len() + b.commands.len() == 0;
         for alternatives in rule.alternatives.chunk_by(are_plain) {
-            let mut pattern = self.patterns.of(rule, alternatives)?;
+            let mut pattern = self.patterns.for_alternatives(rule, alternatives)?;
             if rule.mode != DEFAULT_MODE {
                 pattern = pattern.in_mode(mode_name(&rule.mode));
             }
@@ -96,19 +97,20 @@ impl<'f> Lexer<'_, 'f> {
         Ok(())
     }
 
+    /// Applies lexer commands to a pattern, and declares it as a token, a skip or a `%more`.
     fn add_pattern(
         &mut self,
         rule: &'f Rule,
         mut pattern: Pattern,
         commands: &'f [Command],
-    ) -> Result<(), Fault> {
-        let (mut outcome, mut is_hidden) = (Outcome::Token(&rule.name.text), false);
+    ) -> Result<(), BoxedError> {
+        let (mut action, mut is_hidden) = (RuleAction::Token(&rule.name.text), false);
         for Command { name, argument } in commands {
-            // ANTLR finds a command's template by its name with a capital, so it takes that spelling too.
+            // ANTLR capitalises a command's name to look it up, so it accepts that spelling too.
             match (&*uncapitalised(&name.text), argument) {
-                ("skip", None) => outcome = Outcome::Skip,
-                ("more", None) => outcome = Outcome::More,
-                ("type", Some(token)) => outcome = Outcome::Token(self.token(token)?),
+                ("skip", None) => action = RuleAction::Skip,
+                ("more", None) => action = RuleAction::More,
+                ("type", Some(token)) => action = RuleAction::Token(self.token(token)?),
                 ("channel", Some(channel)) => {
                     is_hidden = !matches!(&*channel.text, "0" | "DEFAULT_TOKEN_CHANNEL");
                 }
@@ -126,8 +128,8 @@ impl<'f> Lexer<'_, 'f> {
             }
         }
         let pattern = pattern.at(rule.name.at.position);
-        match outcome {
-            Outcome::More => {
+        match action {
+            RuleAction::More => {
                 if is_hidden {
                     let warning = rule
                         .name
@@ -138,24 +140,24 @@ impl<'f> Lexer<'_, 'f> {
                 }
                 self.builder.more_pattern(pattern);
             }
-            Outcome::Token("EOF") => self.end_input(pattern),
-            Outcome::Token(name) if !is_hidden => {
+            RuleAction::Token("EOF") => self.end_input(pattern),
+            RuleAction::Token(name) if !is_hidden => {
                 let terminal = self.vocabulary.named(name, self.builder);
                 self.emit(terminal, pattern);
             }
-            Outcome::Token(_) | Outcome::Skip => self.builder.skip_pattern(pattern),
+            RuleAction::Token(_) | RuleAction::Skip => self.builder.skip_pattern(pattern),
         }
         Ok(())
     }
 
-    /// The parser never reads past a token of the type `EOF`, so it and all the rest are skipped.
+    /// Declares a rule with `type(EOF)`. The parser never reads past that token, so it and the rest are skipped.
     fn end_input(&mut self, pattern: Pattern) {
         self.builder.skip_pattern(pattern.set_mode(AFTER_END));
         self.builder
             .skip_pattern(Pattern::regex("(?s:.)+").in_mode(AFTER_END));
     }
 
-    fn token(&self, name: &'f Name) -> Result<&'f str, Fault> {
+    fn token(&self, name: &'f Name) -> Result<&'f str, BoxedError> {
         let Name { text, at } = name;
         match self.vocabulary.is_defined(text) {
             true => Ok(text),
@@ -163,8 +165,8 @@ impl<'f> Lexer<'_, 'f> {
         }
     }
 
-    /// A mode is given by its name, or by its number.
-    fn mode(&self, mode: &Name) -> Result<String, Fault> {
+    /// Resolves a command's mode argument, which is a name or a number.
+    fn mode(&self, mode: &Name) -> Result<String, BoxedError> {
         let found = match mode.text.parse::<usize>() {
             Ok(number) => self.modes.get(number),
             Err(_) => self.mode_names.get(&*mode.text),
@@ -174,6 +176,7 @@ impl<'f> Lexer<'_, 'f> {
     }
 }
 
+/// Maps an ANTLR mode name to ours, without letting a mode called `main` clash with the default one.
 fn mode_name(name: &str) -> String {
     match name {
         DEFAULT_MODE => MAIN_MODE.to_owned(),

@@ -1,7 +1,7 @@
 //! ANTLR 4's `.g4` files.
 //!
-//! [`files`] parses a grammar's file and those that it needs. Lexer rules then become declarations for the lexer, and
-//! parser rules become rules under `%native antlr`, which says what their order means. No code is run.
+//! [`files`] parses a grammar's file and those that it needs. Lexer rules then become lexer declarations. Parser rules
+//! become rules under `%native antlr`, which gives their order ANTLR's meaning. Embedded code is never run.
 
 mod characters;
 mod files;
@@ -19,7 +19,7 @@ use std::collections::HashSet;
 
 use cfg_core::{Diagnostic, Grammar, GrammarBuilder, GrammarError, Limits, Tool};
 use files::Files;
-use rules::Rules;
+use rules::ParserRules;
 use syntax::{Alternative, Atom, File, Rule, all_elements};
 use vocabulary::Vocabulary;
 
@@ -44,7 +44,7 @@ pub(crate) fn read(
     })
 }
 
-/// Whether a text starts as an ANTLR grammar does.
+/// Returns whether a text starts as an ANTLR grammar does.
 pub(crate) fn has_heading(text: &str) -> bool {
     let mut scanner = scan::Scanner::new(text.trim_start_matches('\u{feff}'), 0);
     let words = std::iter::from_fn(|| scanner.next().ok().map(|token| token.text));
@@ -55,15 +55,15 @@ pub(crate) fn has_heading(text: &str) -> bool {
     )
 }
 
-/// The two files are one for a combined grammar.
+/// Builds the grammar. For a combined grammar, `parser` and `lexer` are the same file.
 fn build(parser: &File, lexer: &File, limits: &Limits) -> Result<Grammar, GrammarError> {
     let mut builder = GrammarBuilder::new();
     builder.native_tool(Tool::Antlr);
-    let mut vocabulary = Vocabulary::new(parser, lexer).map_err(|fault| *fault)?;
+    let mut vocabulary = Vocabulary::new(parser, lexer).map_err(|error| *error)?;
     let mut errors = repeated_names(parser.parser_rules.iter().chain(&lexer.lexer_rules));
     errors.extend(lexer::declare(lexer, &mut vocabulary, &mut builder));
-    match Rules::add(&parser.parser_rules, &vocabulary, &mut builder, limits) {
-        Err(GrammarError::Invalid(of_rules)) => errors.extend(of_rules),
+    match ParserRules::add(&parser.parser_rules, &vocabulary, &mut builder, limits) {
+        Err(GrammarError::Invalid(rule_errors)) => errors.extend(rule_errors),
         other => other?,
     }
     if !errors.is_empty() {
@@ -84,6 +84,7 @@ fn build(parser: &File, lexer: &File, limits: &Limits) -> Result<Grammar, Gramma
     builder.build_within(limits)
 }
 
+/// Returns an error for each rule whose name an earlier rule has.
 fn repeated_names<'f>(rules: impl Iterator<Item = &'f Rule>) -> Vec<Diagnostic> {
     let mut seen = HashSet::new();
     let repeated = rules
@@ -94,8 +95,8 @@ fn repeated_names<'f>(rules: impl Iterator<Item = &'f Rule>) -> Vec<Diagnostic> 
         .collect()
 }
 
-/// The first rule that ends in `EOF`, or else the first rule. One such as `end : ';' | EOF`, which other rules use and
-/// which may end otherwise, is passed over.
+/// Returns the first rule that ends in `EOF`, or else the first rule. A rule such as `end : ';' | EOF`, which other
+/// rules use and which need not end in `EOF`, does not count.
 fn start_rule(rules: &[Rule]) -> &Rule {
     let ends_input = |alternative: &Alternative| {
         (alternative.elements.last()).is_some_and(|last| last.is_reference_to("EOF"))
@@ -117,7 +118,7 @@ fn start_rule(rules: &[Rule]) -> &Rule {
     rules.iter().find(is_start).unwrap_or(&rules[0])
 }
 
-/// What the code that is not run means for the answers.
+/// Returns warnings about the embedded code that could change the results.
 fn warnings_of_code(parser: &File, lexer: &File) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     if let Some(at) = parser.first_action.or(lexer.first_action) {
@@ -127,10 +128,10 @@ fn warnings_of_code(parser: &File, lexer: &File) -> Vec<Diagnostic> {
     }
     for rule in &lexer.lexer_rules {
         let mut elements = all_elements(&rule.alternatives);
-        if let Some(predicate) = elements.find(|one| matches!(one.atom, Atom::Predicate)) {
+        if let Some(predicate) = elements.find(|element| matches!(element.atom, Atom::Predicate)) {
             let name = &rule.name.text;
             let message = format!("a predicate in the lexer rule `{name}` is taken as true");
-            let help = "where it would be false, the text is cut otherwise than by ANTLR, \
+            let help = "where it would be false, the text is tokenized differently from ANTLR, \
                         and both a yes and a no can be wrong";
             warnings.push(predicate.at.warning(message).with_help(help));
         }

@@ -1,20 +1,20 @@
-//! From the text of a `.g4` file to its [syntax](super::syntax).
+//! A recursive-descent parser from the text of a `.g4` file to its [syntax tree](super::syntax).
 
 use cfg_core::{GrammarError, Limits, Resource};
 
 use super::scan::{Kind, Scanner, Token};
 use super::syntax::{
-    Alternative, Atom, Command, Count, DEFAULT_MODE, Element, File, FileKind, Name, Options, Place,
-    Rule, Suffix, is_token_name,
+    Alternative, Atom, Command, DEFAULT_MODE, Element, File, FileKind, Location, Name, Options,
+    Quantifier, Rule, Suffix, is_token_name,
 };
 
 type Parsed<T> = Result<T, GrammarError>;
 
-/// `number` is the one that positions in this file have.
+/// Parses a file. `number` is the file number for its positions.
 pub(super) fn parse(text: &str, number: usize, limits: &Limits) -> Parsed<File> {
     let mut scanner = Scanner::new(text, number);
     let mut parser = Parser {
-        token: scanner.next().map_err(|fault| *fault)?,
+        token: scanner.next().map_err(|error| *error)?,
         scanner,
         limits,
         depth: 0,
@@ -30,23 +30,24 @@ pub(super) fn parse(text: &str, number: usize, limits: &Limits) -> Parsed<File> 
 }
 
 struct Parser<'t> {
-    /// It stands after `token`.
+    /// The scanner is positioned after `token`.
     scanner: Scanner<'t>,
     token: Token<'t>,
     limits: &'t Limits,
     /// How many groups and negations are open.
     depth: u64,
-    first_action: Option<Place>,
+    first_action: Option<Location>,
 }
 
 /// Tokens.
 impl<'t> Parser<'t> {
     fn advance(&mut self) -> Parsed<Token<'t>> {
-        let next = self.scanner.next().map_err(|fault| *fault)?;
+        let next = self.scanner.next().map_err(|error| *error)?;
         Ok(std::mem::replace(&mut self.token, next))
     }
 
-    fn is_before(&self, signs: &[&str]) -> bool {
+    /// Returns whether the token after the current one is any of `signs`.
+    fn is_followed_by(&self, signs: &[&str]) -> bool {
         (self.scanner.clone().next()).is_ok_and(|next| signs.contains(&next.text))
     }
 
@@ -91,22 +92,23 @@ impl<'t> Parser<'t> {
         Ok(Name { text, at })
     }
 
-    fn pass_brackets(&mut self) -> Parsed<()> {
+    /// Skips the arguments in brackets, if there are any.
+    fn skip_brackets(&mut self) -> Parsed<()> {
         if self.token.kind == Kind::Brackets && !self.scanner.is_in_lexer_rule {
             self.advance()?;
         }
         Ok(())
     }
 
-    fn note_action(&mut self, code: Token<'_>) {
+    fn record_action(&mut self, code: Token<'_>) {
         if !code.inside().trim().is_empty() {
             self.first_action.get_or_insert(code.at);
         }
     }
 
-    fn pass_action(&mut self) -> Parsed<()> {
+    fn skip_action(&mut self) -> Parsed<()> {
         let code = self.take(Kind::Code, "code in braces")?;
-        self.note_action(code);
+        self.record_action(code);
         Ok(())
     }
 }
@@ -142,12 +144,12 @@ impl Parser<'_> {
 
     fn declaration(&mut self, file: &mut File, mode: &mut String) -> Parsed<()> {
         match self.token.text {
-            "options" if self.is_before(&["{"]) => self.options(&mut file.options)?,
-            "tokens" if self.is_before(&["{"]) => file.declared_tokens.extend(self.names()?),
-            "channels" if self.is_before(&["{"]) => drop(self.names()?),
+            "options" if self.is_followed_by(&["{"]) => self.options(&mut file.options)?,
+            "tokens" if self.is_followed_by(&["{"]) => file.declared_tokens.extend(self.names()?),
+            "channels" if self.is_followed_by(&["{"]) => drop(self.names()?),
             "@" => self.named_action()?,
-            "import" if !self.is_before(&[":"]) => self.imports(&mut file.imports)?,
-            "mode" if !self.is_before(&[":"]) => {
+            "import" if !self.is_followed_by(&[":"]) => self.imports(&mut file.imports)?,
+            "mode" if !self.is_followed_by(&[":"]) => {
                 self.advance()?;
                 *mode = self.name()?.text;
                 file.modes.push(mode.clone());
@@ -175,7 +177,7 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// A keyword, and names in braces.
+    /// Parses a keyword followed by names in braces, as in `tokens { A, B }`.
     fn names(&mut self) -> Parsed<Vec<Name>> {
         self.advance()?;
         self.expect("{")?;
@@ -214,7 +216,7 @@ impl Parser<'_> {
         Ok(value)
     }
 
-    /// `<a=b, c>`, if that follows.
+    /// Parses `<a=b, c>`, if that comes next.
     fn element_options(&mut self) -> Parsed<Options> {
         let mut options = Options::default();
         if self.eat("<")? {
@@ -231,17 +233,17 @@ impl Parser<'_> {
         Ok(options)
     }
 
-    /// `@name {…}` or `@scope::name {…}`.
+    /// Skips `@name {…}` or `@scope::name {…}`.
     fn named_action(&mut self) -> Parsed<()> {
         self.advance()?;
         let mut name = self.name()?;
         if self.eat("::")? {
             name = self.name()?;
         }
-        // A header has a package's name and imports, which change no answer.
+        // A header holds only a package name and imports, which cannot change a result.
         match name.text == "header" {
             true => self.take(Kind::Code, "code in braces").map(drop),
-            false => self.pass_action(),
+            false => self.skip_action(),
         }
     }
 
@@ -250,7 +252,7 @@ impl Parser<'_> {
         while matches!(
             self.token.text,
             "fragment" | "public" | "private" | "protected"
-        ) && !self.is_before(&[":"])
+        ) && !self.is_followed_by(&[":"])
         {
             is_fragment |= self.advance()?.text == "fragment";
         }
@@ -266,8 +268,8 @@ impl Parser<'_> {
         self.expect(";")?;
         while matches!(self.token.text, "catch" | "finally") {
             self.advance()?;
-            self.pass_brackets()?;
-            self.pass_action()?;
+            self.skip_brackets()?;
+            self.skip_action()?;
         }
         Ok(Rule {
             name,
@@ -278,11 +280,11 @@ impl Parser<'_> {
         })
     }
 
-    /// What stands between a rule's name and its colon. Only the options are no code.
+    /// Parses what is between a rule's name and its colon. Everything but the options is code, and is skipped.
     fn rule_heading(&mut self) -> Parsed<Options> {
         let mut options = Options::default();
         loop {
-            self.pass_brackets()?;
+            self.skip_brackets()?;
             match self.token.text {
                 "returns" | "locals" => drop(self.advance()?),
                 "throws" | "," => {
@@ -334,7 +336,9 @@ impl Parser<'_> {
             at,
             elements,
             label,
-            is_right_associative: options.get("assoc").is_some_and(|way| way.text == "right"),
+            is_right_associative: options
+                .get("assoc")
+                .is_some_and(|assoc| assoc.text == "right"),
             commands,
         })
     }
@@ -349,10 +353,10 @@ impl Parser<'_> {
         Ok(Command { name, argument })
     }
 
-    /// Nothing for an action.
+    /// Parses one element, or skips an action and returns `None`.
     fn element(&mut self) -> Parsed<Option<Element>> {
         let mut name = None;
-        if self.token.kind == Kind::Word && self.is_before(&["=", "+="]) {
+        if self.token.kind == Kind::Word && self.is_followed_by(&["=", "+="]) {
             name = Some(self.name()?.text);
             self.advance()?;
         }
@@ -360,7 +364,7 @@ impl Parser<'_> {
         let (atom, suffix) = if self.token.kind == Kind::Code {
             let code = self.advance()?;
             if !self.eat("?")? {
-                self.note_action(code);
+                self.record_action(code);
                 self.element_options()?;
                 return Ok(None);
             }
@@ -379,9 +383,9 @@ impl Parser<'_> {
 
     fn suffix(&mut self) -> Parsed<Option<Suffix>> {
         let count = match self.token.text {
-            "?" => Count::Optional,
-            "*" => Count::Any,
-            "+" => Count::Some,
+            "?" => Quantifier::Optional,
+            "*" => Quantifier::Any,
+            "+" => Quantifier::Some,
             _ => return Ok(None),
         };
         self.advance()?;
@@ -394,7 +398,7 @@ impl Parser<'_> {
             (Kind::Word, _) => {
                 let name = self.name()?.text;
                 if !is_token_name(&name) {
-                    self.pass_brackets()?;
+                    self.skip_brackets()?;
                 }
                 Atom::Reference(name)
             }
@@ -414,8 +418,9 @@ impl Parser<'_> {
         Ok(atom)
     }
 
-    /// A group or a negation.
+    /// Parses a group or a negation.
     fn nested(&mut self) -> Parsed<Atom> {
+        debug_assert!(matches!(self.token.text, "~" | "("));
         self.depth += 1;
         self.limits.check(Resource::Nesting, self.depth)?;
         let atom = if self.advance()?.text == "~" {
@@ -427,7 +432,7 @@ impl Parser<'_> {
             }))
         } else {
             if matches!(self.token.text, "@" | ":")
-                || (self.token.text == "options" && self.is_before(&["{"]))
+                || (self.token.text == "options" && self.is_followed_by(&["{"]))
             {
                 self.rule_heading()?;
                 self.expect(":")?;

@@ -1,20 +1,20 @@
-//! The right sides of lexer rules, as patterns for the lexer.
+//! Translates the right sides of lexer rules to lexer patterns.
 
 use std::collections::{HashMap, HashSet};
 
 use cfg_core::Pattern;
 
 use super::characters::{Class, code_points, only_point, text_of};
-use super::syntax::{Alternative, Atom, Element, Fault, Place, Rule, is_token_name};
+use super::syntax::{Alternative, Atom, BoxedError, Element, Location, Rule, is_token_name};
 
 /// Writes the regular expressions of one lexer, and keeps track of the rules that they call.
 pub(super) struct Patterns<'f> {
     rules: HashMap<&'f str, &'f Rule>,
-    /// What holds where a rule's own options do not say.
+    /// The grammar's `caseInsensitive` option, which a rule's own option overrides.
     ignores_case: bool,
     is_called: HashSet<&'f str>,
-    /// The called rules that are still to be made fragments.
-    pub unwritten: Vec<&'f Rule>,
+    /// The called rules that have not been declared as fragments yet.
+    pub pending_fragments: Vec<&'f Rule>,
 }
 
 impl<'f> Patterns<'f> {
@@ -23,24 +23,32 @@ impl<'f> Patterns<'f> {
             rules: rules.iter().map(|rule| (&*rule.name.text, rule)).collect(),
             ignores_case,
             is_called: HashSet::new(),
-            unwritten: Vec::new(),
+            pending_fragments: Vec::new(),
         }
     }
 
-    /// The pattern of a literal that only parser rules have.
-    pub fn of_implicit(&self, literal: &str, at: Place) -> Result<Pattern, Fault> {
+    /// Returns the pattern of a literal that occurs only in parser rules.
+    pub fn for_implicit(&self, literal: &str, at: Location) -> Result<Pattern, BoxedError> {
         literal_pattern(literal, self.ignores_case, at)
     }
 
-    /// The pattern of some of a rule's alternatives.
-    pub fn of(&mut self, rule: &Rule, alternatives: &[Alternative]) -> Result<Pattern, Fault> {
+    /// Returns the pattern for some of a rule's alternatives.
+    pub fn for_alternatives(
+        &mut self,
+        rule: &Rule,
+        alternatives: &[Alternative],
+    ) -> Result<Pattern, BoxedError> {
         match only_literal(alternatives) {
             Some(literal) => literal_pattern(literal, self.ignores_case_in(rule), rule.name.at),
             None => self.regex(rule, alternatives).map(Pattern::regex),
         }
     }
 
-    pub fn regex(&mut self, rule: &Rule, alternatives: &[Alternative]) -> Result<String, Fault> {
+    pub fn regex(
+        &mut self,
+        rule: &Rule,
+        alternatives: &[Alternative],
+    ) -> Result<String, BoxedError> {
         let mut regex = String::new();
         self.write_alternatives(&mut regex, alternatives, self.ignores_case_in(rule))?;
         if regex.is_empty() {
@@ -58,7 +66,7 @@ impl<'f> Patterns<'f> {
         regex: &mut String,
         alternatives: &[Alternative],
         ignores_case: bool,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), BoxedError> {
         for (index, alternative) in alternatives.iter().enumerate() {
             if index > 0 {
                 regex.push('|');
@@ -71,13 +79,13 @@ impl<'f> Patterns<'f> {
         Ok(())
     }
 
-    /// Writes something that a suffix can follow.
+    /// Writes an element's atom, in a form that a repetition operator can follow.
     fn write_atom(
         &mut self,
         regex: &mut String,
         element: &Element,
         ignores_case: bool,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), BoxedError> {
         let at = element.at;
         match &element.atom {
             Atom::Predicate => {}
@@ -109,7 +117,8 @@ impl<'f> Patterns<'f> {
         Ok(())
     }
 
-    fn call(&mut self, name: &str, at: Place) -> Result<(), Fault> {
+    /// Records a call of a lexer rule, so that it will be declared as a fragment.
+    fn call(&mut self, name: &str, at: Location) -> Result<(), BoxedError> {
         let rule = *self
             .rules
             .get(name)
@@ -118,13 +127,13 @@ impl<'f> Patterns<'f> {
                 false => at.error(format!("a lexer rule cannot use the parser rule `{name}`")),
             })?;
         if self.is_called.insert(&rule.name.text) {
-            self.unwritten.push(rule);
+            self.pending_fragments.push(rule);
         }
         Ok(())
     }
 }
 
-/// A name in the characters that those of fragments and modes may have. No name of ANTLR's has a full stop.
+/// Escapes the characters that a fragment or mode name may not have. No ANTLR name has a dot, so none can clash.
 pub(super) fn plain_name(name: &str) -> String {
     let spell = |character: char| match character.is_alphanumeric() || character == '_' {
         true => character.to_string(),
@@ -133,20 +142,22 @@ pub(super) fn plain_name(name: &str) -> String {
     name.chars().map(spell).collect()
 }
 
-/// The literal of a right side that has nothing else, but for predicates.
+/// Returns the literal of a right side that consists of one literal and perhaps predicates.
 pub(super) fn only_literal(alternatives: &[Alternative]) -> Option<&str> {
     let [Alternative { elements, .. }] = alternatives else {
         return None;
     };
     let (first, rest) = elements.split_first()?;
-    let is_alone = rest.iter().all(|one| matches!(one.atom, Atom::Predicate));
+    let is_alone = rest
+        .iter()
+        .all(|element| matches!(element.atom, Atom::Predicate));
     match &first.atom {
         Atom::Literal(literal) if first.suffix.is_none() && is_alone => Some(literal),
         _ => None,
     }
 }
 
-fn literal_pattern(literal: &str, ignores_case: bool, at: Place) -> Result<Pattern, Fault> {
+fn literal_pattern(literal: &str, ignores_case: bool, at: Location) -> Result<Pattern, BoxedError> {
     Ok(match text_of(literal, at)? {
         Some(text) if !ignores_case || text.to_lowercase() == text.to_uppercase() => {
             Pattern::literal(text)
@@ -156,7 +167,7 @@ fn literal_pattern(literal: &str, ignores_case: bool, at: Place) -> Result<Patte
     })
 }
 
-fn literal_regex(literal: &str, ignores_case: bool, at: Place) -> Result<String, Fault> {
+fn literal_regex(literal: &str, ignores_case: bool, at: Location) -> Result<String, BoxedError> {
     let mut regex = String::new();
     for point in code_points(literal, at)? {
         let mut class = Class::new(ignores_case);
@@ -166,7 +177,7 @@ fn literal_regex(literal: &str, ignores_case: bool, at: Place) -> Result<String,
     Ok(regex)
 }
 
-fn class_of(members: &[&Element], ignores_case: bool) -> Result<Class, Fault> {
+fn class_of(members: &[&Element], ignores_case: bool) -> Result<Class, BoxedError> {
     let mut class = Class::new(ignores_case);
     for &&Element { ref atom, at, .. } in members {
         match atom {
@@ -178,7 +189,7 @@ fn class_of(members: &[&Element], ignores_case: bool) -> Result<Class, Fault> {
                 let point = only_point(literal, at)?;
                 class.add_range(point, point, at)?;
             }
-            // The end of the input is no character, so it is left out anyway.
+            // The end of the input is not a character, so a negated class never matches it anyway.
             Atom::Reference(name) if name == "EOF" => {}
             _ => {
                 let error = at.error("in a lexer rule, `~` cannot take another rule");

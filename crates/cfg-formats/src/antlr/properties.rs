@@ -1,14 +1,16 @@
 //! The Unicode properties of `\p{…}`.
 
-/// The inside of a class with the characters of a property; nothing, if no property could have this name. The lexer
-/// knows the categories, scripts and binary properties, and refuses a name that is none of them.
+/// Returns the inside of a character class for a property, or `None` if no property could have this name. Categories,
+/// scripts and binary properties are passed on to the lexer, which rejects an unknown name.
 pub(super) fn property_class(name: &str) -> Option<String> {
     let loose = loosely(name);
     if let Some(own) = named_by_antlr(&loose) {
         return Some(own.to_owned());
     }
     let prefixes = ["in", "block=", "blk="];
-    let block = prefixes.iter().find_map(|one| loose.strip_prefix(one));
+    let block = prefixes
+        .iter()
+        .find_map(|prefix| loose.strip_prefix(prefix));
     let is_plain = |character: char| character.is_ascii_alphanumeric() || "=.".contains(character);
     let standard = || {
         loose
@@ -19,12 +21,12 @@ pub(super) fn property_class(name: &str) -> Option<String> {
     block.and_then(block_class).or_else(standard)
 }
 
-/// Names are compared without case, spaces, hyphens and underscores.
+/// Normalises a name for comparison, which ignores case, spaces, hyphens and underscores.
 fn loosely(name: &str) -> String {
     name.to_lowercase().replace([' ', '-', '_'], "")
 }
 
-/// The properties that ANTLR has beyond the lexer's.
+/// Returns the class of a property that ANTLR has and the lexer lacks.
 fn named_by_antlr(loose: &str) -> Option<&'static str> {
     Some(match loose {
         "emojipresentation=emojidefault" => r"[\p{Emoji}&&\p{Emoji_Presentation}]",
@@ -45,6 +47,7 @@ fn named_by_antlr(loose: &str) -> Option<&'static str> {
     })
 }
 
+/// Returns the range of the Unicode block with this normalised name.
 fn block_class(loose: &str) -> Option<String> {
     /// Every block starts at a multiple of this.
     const ALIGNMENT: usize = 16;

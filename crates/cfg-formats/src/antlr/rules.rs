@@ -1,4 +1,4 @@
-//! From parser rules to the rules of a grammar, with their levels of precedence.
+//! Converts parser rules to grammar rules, with their precedence levels.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
@@ -7,26 +7,28 @@ use cfg_core::{
     Terminal,
 };
 
-use super::helpers::{Helpers, Side, add_rule};
-use super::syntax::{Alternative, Atom, Element, Fault, Place, Rule, Suffix, is_token_name};
+use super::helpers::{Helpers, Rhs, add_rule};
+use super::syntax::{
+    Alternative, Atom, BoxedError, Element, Location, Rule, Suffix, is_token_name,
+};
 use super::vocabulary::Vocabulary;
 
-pub(super) struct Rules<'a, 'f> {
+pub(super) struct ParserRules<'a, 'f> {
     builder: &'a mut GrammarBuilder,
     vocabulary: &'a Vocabulary<'f>,
     limits: &'a Limits,
     helpers: Helpers<'f>,
     defined: HashSet<&'f str>,
-    /// The names of tokens that nothing defines, of which a warning has told.
+    /// The undefined token names that have had a warning.
     undefined: HashSet<&'f str>,
-    /// The helper of each `.` and `~…`, by the tokens that it leaves out and its suffix. Its sides take as long to list
-    /// as there are tokens, so they are listed once.
+    /// The helper of each `.` and `~…`, by its excluded tokens and its suffix. Listing its right sides takes time
+    /// proportional to the number of tokens, so that is done only once.
     complements: HashMap<(BTreeSet<Terminal>, &'static str), Nonterminal>,
     has_predicate: bool,
     errors: Vec<Diagnostic>,
 }
 
-impl<'a, 'f> Rules<'a, 'f> {
+impl<'a, 'f> ParserRules<'a, 'f> {
     /// Adds the rules to a builder.
     pub fn add(
         rules: &'f [Rule],
@@ -58,6 +60,8 @@ impl<'a, 'f> Rules<'a, 'f> {
         }
     }
 
+    /// Adds one rule's alternatives. In a left-recursive rule, each operator alternative gets a precedence level of its
+    /// own, named after the rule and the alternative's number.
     fn add_alternatives(&mut self, rule: &'f Rule) {
         let name = &rule.name.text;
         let lhs = self.builder.nonterminal(name);
@@ -67,19 +71,19 @@ impl<'a, 'f> Rules<'a, 'f> {
         let is_left_recursive = rule.alternatives.iter().any(starts_with_itself);
         let mut levels = Vec::new();
         for (number, alternative) in (1..).zip(&rule.alternatives) {
-            let mut side = self.side(&alternative.elements);
+            let mut rhs = self.rhs(&alternative.elements);
             let mut level = None;
             if is_left_recursive {
                 let operand = last_operand(alternative, name);
-                // An operand must be the last symbol, and predicates read nothing.
-                if let Some(place) = operand.filter(|&place| place < side.len()) {
-                    side[place..].rotate_left(1);
+                // Precedence applies only to an operand that is last, so move it after any predicates, which are empty.
+                if let Some(position) = operand.filter(|&position| position < rhs.len()) {
+                    rhs[position..].rotate_left(1);
                 }
                 if operand.is_some() || starts_with_itself(alternative) {
                     level = Some(self.builder.literal(&format!("{name}.{number}")));
                 }
             }
-            let added = add_rule(self.builder, lhs, &side, alternative.at.position);
+            let added = add_rule(self.builder, lhs, &rhs, alternative.at.position);
             added.precedence(level);
             if let Some(label) = &alternative.label {
                 added.label(label);
@@ -96,59 +100,66 @@ impl<'a, 'f> Rules<'a, 'f> {
         }
     }
 
-    /// One symbol for each element, but for those that are in error.
-    fn side(&mut self, elements: &'f [Element]) -> Side<'f> {
-        let mut side = Side::new();
-        // A few wildcards over many tokens come to a large grammar, so this stops as soon as it is too large.
+    /// Returns one symbol for each element. An element with an error is recorded and left out.
+    fn rhs(&mut self, elements: &'f [Element]) -> Rhs<'f> {
+        let mut rhs = Rhs::new();
+        // A few wildcards over many tokens make a large grammar, so stop as soon as it is over the limit.
         for element in elements {
             if self.builder.size() as u64 > self.limits.get(Resource::GrammarSize) {
                 break;
             }
             match self.symbol(element) {
-                Ok(symbol) => side.push((symbol, element.name.as_deref())),
-                Err(fault) => self.errors.push(*fault),
+                Ok(symbol) => rhs.push((symbol, element.name.as_deref())),
+                Err(error) => self.errors.push(*error),
             }
         }
-        side
+        rhs
     }
 
-    fn symbol(&mut self, element: &'f Element) -> Result<Symbol, Fault> {
-        let sides = match &element.atom {
+    fn symbol(&mut self, element: &'f Element) -> Result<Symbol, BoxedError> {
+        let right_sides = match &element.atom {
             Atom::Group(alternatives) => {
-                let sides = alternatives.iter().map(|one| self.side(&one.elements));
-                sides.collect()
+                let right_sides = alternatives
+                    .iter()
+                    .map(|alternative| self.rhs(&alternative.elements));
+                right_sides.collect()
             }
             Atom::Wildcard => return self.complement(element, &[]),
             Atom::Not(inner) => return self.complement(element, &inner.members()?),
             Atom::Predicate => return Ok(self.predicate(element.at).into()),
-            _ if element.suffix.is_none() => return self.word(element),
-            _ => vec![vec![(self.word(element)?, None)]],
+            _ if element.suffix.is_none() => return self.simple_symbol(element),
+            _ => vec![vec![(self.simple_symbol(element)?, None)]],
         };
-        Ok(self.helper(element, sides).into())
+        Ok(self.helper(element, right_sides).into())
     }
 
-    fn helper(&mut self, element: &Element, sides: Vec<Side<'f>>) -> Nonterminal {
+    fn helper(&mut self, element: &Element, right_sides: Vec<Rhs<'f>>) -> Nonterminal {
         let mut spelling = String::new();
         spell_atom(&mut spelling, &element.atom);
         let written = (&*spelling, element.at.position);
-        (self.helpers).form(self.builder, sides, element.suffix, written)
+        (self.helpers).form(self.builder, right_sides, element.suffix, written)
     }
 
-    /// The symbol of an element that matches any token but some.
-    fn complement(&mut self, element: &Element, left_out: &[&'f Element]) -> Result<Symbol, Fault> {
+    /// Returns the helper for an element that matches any token except those `left_out`.
+    fn complement(
+        &mut self,
+        element: &Element,
+        left_out: &[&'f Element],
+    ) -> Result<Symbol, BoxedError> {
         let left_out = left_out.iter().map(|element| self.token(element));
         let left_out = left_out.collect::<Result<BTreeSet<_>, _>>()?;
         let key = (left_out, element.suffix.map_or("", Suffix::spelling));
         if let Some(&known) = self.complements.get(&key) {
             return Ok(known.into());
         }
-        let sides = self.tokens_but(&key.0, element.at);
-        let helper = self.helper(element, sides);
+        let right_sides = self.tokens_but(&key.0, element.at);
+        let helper = self.helper(element, right_sides);
         self.complements.insert(key, helper);
         Ok(helper.into())
     }
 
-    fn word(&mut self, element: &'f Element) -> Result<Symbol, Fault> {
+    /// Returns the symbol for a rule reference, a token name or a literal.
+    fn simple_symbol(&mut self, element: &'f Element) -> Result<Symbol, BoxedError> {
         match &element.atom {
             Atom::Reference(name) if self.defined.contains(&**name) => {
                 Ok(self.builder.nonterminal(name).into())
@@ -157,7 +168,7 @@ impl<'a, 'f> Rules<'a, 'f> {
         }
     }
 
-    fn token(&mut self, Element { atom, at, .. }: &'f Element) -> Result<Terminal, Fault> {
+    fn token(&mut self, Element { atom, at, .. }: &'f Element) -> Result<Terminal, BoxedError> {
         match atom {
             Atom::Literal(literal) => self.vocabulary.literal(literal, *at, self.builder),
             Atom::Reference(name) if is_token_name(name) => {
@@ -182,8 +193,8 @@ impl<'a, 'f> Rules<'a, 'f> {
         }
     }
 
-    /// A side for each token that the lexer makes, but for some.
-    fn tokens_but(&mut self, left_out: &BTreeSet<Terminal>, at: Place) -> Vec<Side<'f>> {
+    /// Returns a right side for each token that the lexer emits, except those `left_out`.
+    fn tokens_but(&mut self, left_out: &BTreeSet<Terminal>, at: Location) -> Vec<Rhs<'f>> {
         let mut seen: HashSet<Terminal> = left_out.iter().copied().collect();
         let mut tokens = self.vocabulary.emitted.clone();
         tokens.retain(|&token| seen.insert(token));
@@ -192,12 +203,13 @@ impl<'a, 'f> Rules<'a, 'f> {
                 .warn(at.warning("this leaves no token to match"));
             tokens.push(self.builder.declare_token("no token"));
         }
-        let side = |token: Terminal| vec![(token.into(), None)];
-        tokens.into_iter().map(side).collect()
+        let rhs = |token: Terminal| vec![(token.into(), None)];
+        tokens.into_iter().map(rhs).collect()
     }
 
-    fn predicate(&mut self, at: Place) -> Nonterminal {
-        // No name of ANTLR's has a percent sign.
+    /// Returns a new approximate nonterminal that derives the empty string, and stands for a predicate.
+    fn predicate(&mut self, at: Location) -> Nonterminal {
+        // No ANTLR name has a percent sign.
         let symbol = self.builder.fresh_nonterminal("predicate%");
         self.builder.mark_helper(symbol);
         let description = format!("the predicate on line {}", at.position.line());
@@ -213,14 +225,14 @@ impl<'a, 'f> Rules<'a, 'f> {
     }
 }
 
-/// The place of the rule's own name, if it ends an alternative but for predicates, and something comes before it.
+/// Returns the index of an alternative's right operand: the rule's own name, if it is not first and only predicates follow.
 fn last_operand(alternative: &Alternative, name: &str) -> Option<usize> {
-    let is_solid = |element: &Element| !matches!(element.atom, Atom::Predicate);
-    let last = alternative.elements.iter().rposition(is_solid)?;
+    let is_not_predicate = |element: &Element| !matches!(element.atom, Atom::Predicate);
+    let last = alternative.elements.iter().rposition(is_not_predicate)?;
     (last > 0 && alternative.elements[last].is_reference_to(name)).then_some(last)
 }
 
-/// Spells an atom on one line. What lies within a second group is left out.
+/// Formats an atom on one line, for a helper's name. Nested groups are abbreviated.
 fn spell_atom(spelling: &mut String, atom: &Atom) {
     match atom {
         Atom::Reference(text) | Atom::Literal(text) => spelling.push_str(text),
@@ -233,8 +245,8 @@ fn spell_atom(spelling: &mut String, atom: &Atom) {
         Atom::Group(alternatives) => {
             for (index, alternative) in alternatives.iter().enumerate() {
                 spelling.push_str(if index == 0 { "(" } else { " | " });
-                for (place, element) in alternative.elements.iter().enumerate() {
-                    spelling.push_str(if place == 0 { "" } else { " " });
+                for (position, element) in alternative.elements.iter().enumerate() {
+                    spelling.push_str(if position == 0 { "" } else { " " });
                     spell_atom(spelling, &element.atom);
                     spelling.extend(element.suffix.map(|suffix| suffix.spelling()));
                 }

@@ -1,8 +1,8 @@
-//! The words and signs of a `.g4` file.
+//! The tokenizer for `.g4` files.
 
 use cfg_core::Position;
 
-use super::syntax::{Fault, Place};
+use super::syntax::{BoxedError, Location};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -21,9 +21,9 @@ pub(super) enum Kind {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Token<'t> {
     pub kind: Kind,
-    /// With its quotes or brackets.
+    /// The source text, with any quotes or brackets.
     pub text: &'t str,
-    pub at: Place,
+    pub at: Location,
 }
 
 impl<'t> Token<'t> {
@@ -33,7 +33,7 @@ impl<'t> Token<'t> {
     }
 }
 
-/// The longer come first.
+/// Longer operators come first, so that the first match is the longest.
 const SIGNS: &[&str] = &[
     "::", "..", "->", "+=", ":", ";", ",", "(", ")", "<", ">", "=", "?", "*", "+", "|", ".", "@",
     "#", "~", "}", "$",
@@ -49,7 +49,7 @@ pub(super) struct Scanner<'t> {
     line: usize,
     column: usize,
     follows_list_keyword: bool,
-    /// Whether brackets hold a set of characters, in which they do not nest and quotes mean nothing.
+    /// Whether brackets hold a character set, in which brackets do not nest and quotes are ordinary characters.
     pub is_in_lexer_rule: bool,
 }
 
@@ -66,8 +66,8 @@ impl<'t> Scanner<'t> {
         }
     }
 
-    pub fn next(&mut self) -> Result<Token<'t>, Fault> {
-        self.pass_space()?;
+    pub fn next(&mut self) -> Result<Token<'t>, BoxedError> {
+        self.skip_space()?;
         let rest = self.rest;
         let (kind, length) = match rest.chars().next() {
             None => (Kind::End, Some(0)),
@@ -87,14 +87,18 @@ impl<'t> Scanner<'t> {
         };
         let length = length.ok_or_else(|| self.unclosed(&rest[..1]))?;
         let text = &rest[..length];
-        let at = self.place(text.chars().take_while(|&one| one != '\n').count());
+        let at = self.location(
+            text.chars()
+                .take_while(|&character| character != '\n')
+                .count(),
+        );
         self.advance(length);
         self.follows_list_keyword = LISTS.contains(&text);
         Ok(Token { kind, text, at })
     }
 
-    fn place(&self, width: usize) -> Place {
-        Place {
+    fn location(&self, width: usize) -> Location {
+        Location {
             position: Position::new(self.line, self.column).in_file(self.file),
             width: width.max(1),
         }
@@ -112,7 +116,7 @@ impl<'t> Scanner<'t> {
         self.rest = rest;
     }
 
-    fn pass_space(&mut self) -> Result<(), Fault> {
+    fn skip_space(&mut self) -> Result<(), BoxedError> {
         loop {
             self.advance(self.rest.len() - self.rest.trim_start().len());
             if self.rest.starts_with("//") {
@@ -126,16 +130,16 @@ impl<'t> Scanner<'t> {
         }
     }
 
-    fn unclosed(&self, opener: &str) -> Fault {
-        let error = (self.place(opener.len())).error(format!("this `{opener}` is never closed"));
+    fn unclosed(&self, opener: &str) -> BoxedError {
+        let error = (self.location(opener.len())).error(format!("this `{opener}` is never closed"));
         Box::new(match opener {
             "'" => error.with_help(r"a literal ends on its own line, and a quote in it is \'"),
             _ => error,
         })
     }
 
-    fn stray(&self, character: char) -> Fault {
-        let error = (self.place(1)).error(format!("{character:?} means nothing here in ANTLR"));
+    fn stray(&self, character: char) -> BoxedError {
+        let error = (self.location(1)).error(format!("{character:?} means nothing here in ANTLR"));
         Box::new(match character {
             '"' | '‘' | '’' | '“' => {
                 error.with_help("a literal stands in straight single quotes")
@@ -154,7 +158,7 @@ fn is_in_word(character: char) -> bool {
     character.is_alphanumeric() || is_joiner
 }
 
-/// The length up to and with the first `closer` after the first byte that no backslash escapes.
+/// Returns the length of a quoted text, including the first unescaped `closer`, or `None` if its line ends first.
 fn length_on_one_line(text: &str, closer: u8) -> Option<usize> {
     let mut bytes = text.bytes().enumerate().skip(1);
     loop {
@@ -167,8 +171,10 @@ fn length_on_one_line(text: &str, closer: u8) -> Option<usize> {
     }
 }
 
-/// The length of code in brackets that nest. Those in its strings and comments do not count.
+/// Returns the length of code in nested brackets, or `None` if it is not closed. Brackets in strings and comments do
+/// not count.
 fn length_of_code(text: &str, opener: u8, closer: u8) -> Option<usize> {
+    debug_assert_eq!(text.as_bytes().first(), Some(&opener));
     let (mut depth, mut at) = (0, 0);
     loop {
         at += match *text.as_bytes().get(at..)? {

@@ -1,15 +1,15 @@
-//! A `.g4` file as it is written, less its code.
+//! The syntax tree of a `.g4` file, without its embedded code.
 
 use cfg_core::{Diagnostic, Position};
 
-/// Where something stands, and in how many characters.
+/// A position in a file, and a width in characters.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Place {
+pub(super) struct Location {
     pub position: Position,
     pub width: usize,
 }
 
-impl Place {
+impl Location {
     pub fn error(self, message: impl Into<String>) -> Diagnostic {
         let error = Diagnostic::error(message);
         error.at(self.position).with_width(self.width)
@@ -21,13 +21,13 @@ impl Place {
     }
 }
 
-/// An error that ends the reading of a file.
-pub(super) type Fault = Box<Diagnostic>;
+/// An error in a file. It is boxed to keep results small.
+pub(super) type BoxedError = Box<Diagnostic>;
 
 #[derive(Clone, Debug)]
 pub(super) struct Name {
     pub text: String,
-    pub at: Place,
+    pub at: Location,
 }
 
 /// Whether a name is that of a token, and not of a parser rule.
@@ -57,8 +57,8 @@ pub(super) struct File {
     pub modes: Vec<String>,
     pub parser_rules: Vec<Rule>,
     pub lexer_rules: Vec<Rule>,
-    /// The first piece of code that does something and is no predicate.
-    pub first_action: Option<Place>,
+    /// The first non-empty action. Predicates do not count.
+    pub first_action: Option<Location>,
 }
 
 /// The names and values of `options { … }`, or of `<…>`.
@@ -88,7 +88,7 @@ pub(super) struct Rule {
 
 #[derive(Debug)]
 pub(super) struct Alternative {
-    pub at: Place,
+    pub at: Location,
     pub elements: Vec<Element>,
     pub label: Option<String>,
     pub is_right_associative: bool,
@@ -104,8 +104,8 @@ pub(super) struct Command {
 
 #[derive(Debug)]
 pub(super) struct Element {
-    pub at: Place,
-    /// What stands before `=` or `+=`.
+    pub at: Location,
+    /// The label before `=` or `+=`.
     pub name: Option<String>,
     pub atom: Atom,
     pub suffix: Option<Suffix>,
@@ -115,11 +115,11 @@ pub(super) struct Element {
 pub(super) enum Atom {
     /// A rule or a token, `EOF` among them.
     Reference(String),
-    /// With its quotes and escapes.
+    /// The source text, with its quotes and escapes.
     Literal(String),
     /// `'a'..'z'`, each with its quotes.
     Range(String, String),
-    /// What stands between the brackets of `[a-z]`.
+    /// The text between the brackets of `[a-z]`.
     Set(String),
     Wildcard,
     Not(Box<Element>),
@@ -129,7 +129,7 @@ pub(super) enum Atom {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Count {
+pub(super) enum Quantifier {
     /// `?`
     Optional,
     /// `*`
@@ -140,48 +140,48 @@ pub(super) enum Count {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Suffix {
-    pub count: Count,
+    pub count: Quantifier,
     pub is_greedy: bool,
 }
 
 impl Suffix {
     pub fn spelling(self) -> &'static str {
         let lazy = match self.count {
-            Count::Optional => "??",
-            Count::Any => "*?",
-            Count::Some => "+?",
+            Quantifier::Optional => "??",
+            Quantifier::Any => "*?",
+            Quantifier::Some => "+?",
         };
         if self.is_greedy { &lazy[..1] } else { lazy }
     }
 }
 
 impl Element {
-    /// Whether it is this name and no more.
+    /// Returns whether the element is just this name, with no suffix.
     pub fn is_reference_to(&self, name: &str) -> bool {
         self.suffix.is_none() && matches!(&self.atom, Atom::Reference(own) if own == name)
     }
 
-    /// The single things that a `~` before it leaves out.
-    pub fn members(&self) -> Result<Vec<&Self>, Fault> {
+    /// Returns the single characters, sets or tokens that this element excludes when it follows a `~`.
+    pub fn members(&self) -> Result<Vec<&Self>, BoxedError> {
         let (mut members, mut pending) = (Vec::new(), vec![self]);
         while let Some(element) = pending.pop() {
-            let misfit = || {
+            let not_single = || {
                 let error = element
                     .at
                     .error("`~` takes only single characters or tokens");
                 Box::new(error.with_help("write them as ~(A | B)"))
             };
             match &element.atom {
-                _ if element.suffix.is_some() => return Err(misfit()),
+                _ if element.suffix.is_some() => return Err(not_single()),
                 Atom::Group(alternatives) => {
                     for alternative in alternatives {
                         let [only] = &alternative.elements[..] else {
-                            return Err(misfit());
+                            return Err(not_single());
                         };
                         pending.push(only);
                     }
                 }
-                Atom::Wildcard | Atom::Not(_) | Atom::Predicate => return Err(misfit()),
+                Atom::Wildcard | Atom::Not(_) | Atom::Predicate => return Err(not_single()),
                 _ => members.push(element),
             }
         }
@@ -189,10 +189,13 @@ impl Element {
     }
 }
 
-/// Every element of some alternatives, at any depth, in the order in which they are written.
+/// Returns every element of some alternatives, at any depth, in source order.
 pub(super) fn all_elements(alternatives: &[Alternative]) -> impl Iterator<Item = &Element> {
     fn backward(alternatives: &[Alternative]) -> impl Iterator<Item = &Element> {
-        alternatives.iter().flat_map(|one| &one.elements).rev()
+        alternatives
+            .iter()
+            .flat_map(|alternative| &alternative.elements)
+            .rev()
     }
     let mut pending: Vec<&Element> = backward(alternatives).collect();
     std::iter::from_fn(move || {

@@ -6,29 +6,29 @@ use cfg_core::{GrammarBuilder, Terminal};
 
 use super::characters::text_of;
 use super::patterns::only_literal;
-use super::syntax::{Atom, Fault, File, FileKind, Place, Rule, all_elements};
+use super::syntax::{Atom, BoxedError, File, FileKind, Location, Rule, all_elements};
 
-/// A token is a literal if some parser rule writes it as one, and else it goes by its name. Terminals are made as they
-/// are asked for, so a token that is only ever skipped has none.
+/// Maps token names and literals to terminals. A token becomes a literal terminal if some parser rule writes it as one,
+/// and else a named one. Terminals are created on demand, so a token that is always skipped has none.
 pub(super) struct Vocabulary<'f> {
-    /// For each literal that is all of a lexer rule, the name of the first such rule.
+    /// For each literal that is the whole body of a lexer rule, the name of the first such rule.
     name_of: HashMap<&'f str, &'f str>,
     /// The text of each named token that parser rules write as a literal.
     text_of: HashMap<&'f str, String>,
-    /// The other literals of the parser rules, in the order in which they are first met.
-    pub implicit: Vec<(&'f str, Place)>,
-    /// Those of a combined grammar that is given another's lexer, which does not know them.
-    pub unmatched: Vec<(&'f str, Place)>,
+    /// The parser rules' literals that have no lexer rule, and so become tokens themselves, in order of first use.
+    pub implicit: Vec<(&'f str, Location)>,
+    /// The literals of a combined grammar that uses another grammar's lexer, which has no rule for them.
+    pub unmatched: Vec<(&'f str, Location)>,
     is_unmatched: HashSet<&'f str>,
     is_combined: bool,
-    /// The names that a lexer rule or `tokens { … }` has.
+    /// The names that a lexer rule or `tokens { … }` defines.
     defined: HashSet<&'f str>,
     /// The tokens that the lexer can hand to the parser, in the order of its rules.
     pub emitted: Vec<Terminal>,
 }
 
 impl<'f> Vocabulary<'f> {
-    pub fn new(parser: &'f File, lexer: &'f File) -> Result<Self, Fault> {
+    pub fn new(parser: &'f File, lexer: &'f File) -> Result<Self, BoxedError> {
         let mut vocabulary = Self {
             name_of: HashMap::new(),
             text_of: HashMap::new(),
@@ -48,7 +48,7 @@ impl<'f> Vocabulary<'f> {
         let declared = parser.declared_tokens.iter().chain(&lexer.declared_tokens);
         vocabulary.defined.extend(declared.map(|name| &*name.text));
 
-        // Only the literals of a combined grammar's own rules become tokens by themselves.
+        // Only the literals in the parser rules of the lexer's own file become implicit tokens.
         let mut seen = HashSet::new();
         for (file, makes_tokens) in [(lexer, lexer.kind == FileKind::Combined), (parser, false)] {
             let rules = file.parser_rules.iter();
@@ -63,7 +63,12 @@ impl<'f> Vocabulary<'f> {
         Ok(vocabulary)
     }
 
-    fn add_literal(&mut self, literal: &'f str, at: Place, is_own: bool) -> Result<(), Fault> {
+    fn add_literal(
+        &mut self,
+        literal: &'f str,
+        at: Location,
+        is_own: bool,
+    ) -> Result<(), BoxedError> {
         let text = text_of(literal, at)?;
         match self.name_of.get(literal) {
             Some(name) => self.text_of.extend(text.map(|text| (*name, text))),
@@ -85,6 +90,7 @@ impl<'f> Vocabulary<'f> {
         name == "EOF" || self.defined.contains(name)
     }
 
+    /// Returns the terminal of a token name.
     pub fn named(&self, name: &str, builder: &mut GrammarBuilder) -> Terminal {
         if let Some(text) = self.text_of.get(name) {
             return builder.literal(text);
@@ -96,13 +102,13 @@ impl<'f> Vocabulary<'f> {
         token
     }
 
-    /// The token of a literal, which is given with its quotes.
+    /// Returns the terminal of a literal, which is given with its quotes.
     pub fn literal(
         &self,
         literal: &str,
-        at: Place,
+        at: Location,
         builder: &mut GrammarBuilder,
-    ) -> Result<Terminal, Fault> {
+    ) -> Result<Terminal, BoxedError> {
         if let Some(name) = self.name_of.get(literal) {
             return Ok(self.named(name, builder));
         }
@@ -114,11 +120,14 @@ impl<'f> Vocabulary<'f> {
     }
 }
 
-/// The literal that may stand for a rule in parser rules. ANTLR knows such a rule by a few shapes, none of which has
-/// options, three commands, or two with arguments.
+/// Returns the literal by which parser rules may refer to a lexer rule. ANTLR recognises only a few forms of such a
+/// rule: none has options, more than two commands, or two commands with arguments.
 fn aliased_literal(rule: &Rule) -> Option<&str> {
     let literal = only_literal(&rule.alternatives)?;
     let commands = &rule.alternatives[0].commands;
-    let arguments = commands.iter().filter(|one| one.argument.is_some()).count();
+    let arguments = commands
+        .iter()
+        .filter(|command| command.argument.is_some())
+        .count();
     (commands.len() <= 2 && arguments <= 1 && rule.options.0.is_empty()).then_some(literal)
 }

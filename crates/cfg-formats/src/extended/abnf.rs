@@ -9,7 +9,7 @@ use super::directives::Directives;
 use super::parser::parse;
 use super::syntax::{Definition, Expr, Syntax, class_of};
 use super::token::{Bracket, Cursor, Kind, Token, scan};
-use crate::report::{Fault, Report};
+use crate::report::{Report, SpanMessage};
 
 /// The rules that every ABNF grammar may use without defining them.
 const CORE_RULES: &str = "
@@ -32,8 +32,8 @@ const CORE_RULES: &str = "
 ";
 
 pub(crate) fn read(text: &str, directives: &Directives, report: &mut Report<'_>) -> Syntax {
-    let (tokens, remarks) = comments::take(scan(text, report, |cursor, _| next(cursor)));
-    let mut tokens = comments::read_as_bodies(tokens, &remarks, report);
+    let (tokens, comment_spans) = comments::take(scan(text, report, |cursor, _| next(cursor)));
+    let mut tokens = comments::read_as_bodies(tokens, &comment_spans, report);
     let mut core = scan(CORE_RULES, report, |cursor, _| next(cursor));
     let mut spellings = first_spellings(&tokens, &core);
     spellings.extend(
@@ -50,7 +50,7 @@ pub(crate) fn read(text: &str, directives: &Directives, report: &mut Report<'_>)
     let mut defined = check_definitions(&tokens, report);
     defined.extend(directives.tokens.keys().map(String::as_str));
     let mut syntax = parse(&tokens, report);
-    // The core rules are not in the user's text, so they have no place in it.
+    // The core rules are not in the user's text, so they get no position.
     core.iter_mut().for_each(|token| token.at = 0..0);
     add_core_rules(&mut syntax, parse(&core, report).definitions, &defined);
     syntax
@@ -59,10 +59,10 @@ pub(crate) fn read(text: &str, directives: &Directives, report: &mut Report<'_>)
 /// Whether a text is one rule with no error.
 pub(super) fn is_rule(text: &str, limits: &Limits) -> bool {
     let mut report = Report::new(text, limits);
-    let (tokens, remarks) = comments::take(scan(text, &mut report, |cursor, _| next(cursor)));
-    let tokens = comments::read_as_bodies(tokens, &remarks, &mut report);
+    let (tokens, comment_spans) = comments::take(scan(text, &mut report, |cursor, _| next(cursor)));
+    let tokens = comments::read_as_bodies(tokens, &comment_spans, &mut report);
     let syntax = parse(&tokens, &mut report);
-    // A limit is met again when all rules are read, and is reported then.
+    // An exceeded limit will be exceeded again when all the rules are read, and is reported then.
     syntax.definitions.len() == 1 && !matches!(report.check(), Err(GrammarError::Invalid(_)))
 }
 
@@ -75,7 +75,7 @@ fn definitions(tokens: &[Token]) -> impl Iterator<Item = (&String, &[Token])> {
         })
 }
 
-/// Names match in any case. Each is shown as its definition spells it.
+/// Maps each name in lower case to the spelling of its definition, or else of its first use. ABNF's names ignore case.
 fn first_spellings(tokens: &[Token], core: &[Token]) -> HashMap<String, String> {
     let defined = definitions(tokens)
         .chain(definitions(core))
@@ -93,18 +93,20 @@ fn first_spellings(tokens: &[Token], core: &[Token]) -> HashMap<String, String> 
     spellings
 }
 
-/// The names that `=` defines.
+/// Returns the names that `=` defines, and warns of any that it defines twice.
 fn check_definitions<'t>(tokens: &'t [Token], report: &mut Report<'_>) -> HashSet<&'t str> {
     let mut defined = HashSet::new();
     for (name, pair) in definitions(tokens) {
         if matches!(pair[1].kind, Kind::Define) && !defined.insert(name.as_str()) {
             let message = format!("`{name}` is defined again; both definitions count");
-            report.warn(Fault::new(pair[0].at.clone(), message).help("`=/` adds alternatives"));
+            report
+                .warn(SpanMessage::new(pair[0].at.clone(), message).help("`=/` adds alternatives"));
         }
     }
     defined
 }
 
+/// Adds the core rules that the grammar uses, directly or through another core rule, and does not define itself.
 fn add_core_rules(syntax: &mut Syntax, mut core: Vec<Definition>, defined: &HashSet<&str>) {
     core.retain(|rule| !defined.contains(rule.name.as_str()));
     let mut next = 0;
@@ -120,7 +122,8 @@ fn add_core_rules(syntax: &mut Syntax, mut core: Vec<Definition>, defined: &Hash
     }
 }
 
-/// The footer or the header of a page of an RFC or a draft. Neither can be ABNF, where a number needs an element after it.
+/// Returns whether a line is the header or footer of a page of an RFC. Neither can be ABNF, where a number must be
+/// followed by an element.
 pub(super) fn is_page_margin(line: &str) -> bool {
     let is_number = |word: &str| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
     let Some((before, last)) = line
@@ -135,7 +138,7 @@ pub(super) fn is_page_margin(line: &str) -> bool {
         || (is_number(last) && (line.starts_with("RFC ") || line.starts_with("Internet-Draft ")))
 }
 
-fn next(cursor: &mut Cursor<'_>) -> Result<Option<Kind>, Fault> {
+fn next(cursor: &mut Cursor<'_>) -> Result<Option<Kind>, SpanMessage> {
     let start = cursor.at;
     if cursor.is_first_on_line() && is_page_margin(cursor.clone().take_line()) {
         cursor.take_line();
@@ -174,8 +177,9 @@ fn next(cursor: &mut Cursor<'_>) -> Result<Option<Kind>, Fault> {
         }
         '#' => {
             cursor.bump();
-            let fault = cursor.fault(start, "`#` lists belong to HTTP's notation, not to ABNF");
-            return Err(fault.help("write `1#x` as `x *( OWS \",\" OWS x )`"));
+            let diagnostic =
+                cursor.message_since(start, "`#` lists belong to HTTP's notation, not to ABNF");
+            return Err(diagnostic.help("write `1#x` as `x *( OWS \",\" OWS x )`"));
         }
         _ if cursor.eat("=/") => Kind::DefineMore,
         _ if cursor.eat("=") => Kind::Define,
@@ -190,12 +194,12 @@ fn next(cursor: &mut Cursor<'_>) -> Result<Option<Kind>, Fault> {
     Ok(Some(kind))
 }
 
-fn string(cursor: &mut Cursor<'_>, any_case: bool) -> Result<Expr, Fault> {
+fn string(cursor: &mut Cursor<'_>, any_case: bool) -> Result<Expr, SpanMessage> {
     let start = cursor.at;
     let close = match cursor.bump() {
         Some('"') => '"',
         Some('“') => '”',
-        _ => return Err(cursor.fault(start, "a string in double quotes must come here")),
+        _ => return Err(cursor.message_since(start, "a string in double quotes must come here")),
     };
     let text = cursor.take_closed(close, "string")?;
     if any_case && text.contains(|c: char| c.is_ascii_alphabetic()) {
@@ -207,8 +211,8 @@ fn string(cursor: &mut Cursor<'_>, any_case: bool) -> Result<Expr, Fault> {
     Ok(Expr::text(text))
 }
 
-/// `%x41`, `%d13.10`, `%b0-1`, `%s"Text"` or `%i"text"`.
-pub(super) fn percent_value(cursor: &mut Cursor<'_>) -> Result<Expr, Fault> {
+/// Parses `%x41`, `%d13.10`, `%b0-1`, `%s"Text"` or `%i"text"`.
+pub(super) fn percent_value(cursor: &mut Cursor<'_>) -> Result<Expr, SpanMessage> {
     let start = cursor.at;
     cursor.bump();
     let radix = match cursor.bump().map(|letter| letter.to_ascii_lowercase()) {
@@ -217,7 +221,7 @@ pub(super) fn percent_value(cursor: &mut Cursor<'_>) -> Result<Expr, Fault> {
         Some('x') => 16,
         Some('d') => 10,
         Some('b') => 2,
-        _ => return Err(cursor.fault(start, "`%` must be followed by x, d, b, s or i")),
+        _ => return Err(cursor.message_since(start, "`%` must be followed by x, d, b, s or i")),
     };
     let code = |cursor: &mut Cursor<'_>| {
         let digits = cursor.number(radix)?;
@@ -225,7 +229,7 @@ pub(super) fn percent_value(cursor: &mut Cursor<'_>) -> Result<Expr, Fault> {
         let message = || format!("a number in base {radix} must come here");
         digits
             .filter(|_| !runs_on)
-            .ok_or_else(|| cursor.fault(start, message()))
+            .ok_or_else(|| cursor.message_since(start, message()))
     };
     let first = code(cursor)?;
     if cursor.eat("-") {

@@ -1,4 +1,4 @@
-//! Works out each `A - B` that needs no automaton: where `A` is single characters, or `B` is the empty string.
+//! Simplifies each `A - B` that needs no automaton: where `A` matches only single characters, or `B` is the empty string.
 
 use std::collections::HashMap;
 
@@ -6,27 +6,28 @@ use cfg_core::CharClass;
 
 use super::syntax::{Bounds, Expr, Syntax};
 
-/// The strings of length 0 and 1 that an expression matches, exactly, and whether it may match longer ones.
+/// Exactly which strings of length 0 and 1 an expression matches, and whether it may match longer ones.
 #[derive(Clone, Default)]
-struct Shape {
+struct ShortStrings {
     empty: bool,
     singles: CharClass,
     longer: bool,
 }
 
-impl Shape {
-    fn union(shapes: &[Self]) -> Self {
+impl ShortStrings {
+    fn union(parts: &[Self]) -> Self {
         Self {
-            empty: shapes.iter().any(|shape| shape.empty),
-            singles: CharClass::new(shapes.iter().flat_map(|shape| shape.singles.ranges())),
-            longer: shapes.iter().any(|shape| shape.longer),
+            empty: parts.iter().any(|short| short.empty),
+            singles: CharClass::new(parts.iter().flat_map(|short| short.singles.ranges())),
+            longer: parts.iter().any(|short| short.longer),
         }
     }
 
-    fn sequence(shapes: &[Self]) -> Self {
-        let mut solid = shapes.iter().filter(|shape| !shape.empty);
-        let whole = Self::union(shapes);
-        let (empty, singles) = match (solid.next(), solid.next()) {
+    fn sequence(parts: &[Self]) -> Self {
+        // A sequence matches one character only if one part does, and all the other parts can be empty.
+        let mut non_nullable = parts.iter().filter(|short| !short.empty);
+        let whole = Self::union(parts);
+        let (empty, singles) = match (non_nullable.next(), non_nullable.next()) {
             (None, _) => (true, whole.singles),
             (Some(only), None) => (false, only.singles.clone()),
             _ => (false, CharClass::default()),
@@ -34,11 +35,11 @@ impl Shape {
         Self {
             empty,
             singles,
-            longer: whole.longer || shapes.iter().filter(|s| !s.singles.is_empty()).count() > 1,
+            longer: whole.longer || parts.iter().filter(|s| !s.singles.is_empty()).count() > 1,
         }
     }
 
-    fn of_text(text: &str, caseless: bool) -> Self {
+    fn from_text(text: &str, caseless: bool) -> Self {
         let Ok(only) = text.parse::<char>() else {
             return Self {
                 longer: true,
@@ -57,22 +58,25 @@ impl Shape {
     }
 }
 
-/// `order` is [`Syntax::dependency_order`]. The shape of a recursive rule is unknown.
-pub(super) fn settle(syntax: &mut Syntax, order: &[Vec<usize>]) {
+/// Simplifies the differences in place. `order` is [`Syntax::dependency_order`]. Nothing is known of a recursive rule.
+pub(super) fn simplify(syntax: &mut Syntax, order: &[Vec<usize>]) {
     let mut known = HashMap::new();
     for group in order {
-        let mut shapes = Vec::new();
+        let mut parts = Vec::new();
         for &index in group {
             let alternatives = syntax.definitions[index].alternatives.iter_mut();
-            shapes.extend(alternatives.map(|alternative| settled(&mut alternative.body, &known)));
+            parts.extend(
+                alternatives.map(|alternative| simplify_expr(&mut alternative.body, &known)),
+            );
         }
-        if let Some(shapes) = shapes.into_iter().collect::<Option<Vec<_>>>() {
+        if let Some(parts) = parts.into_iter().collect::<Option<Vec<_>>>() {
             known.insert(
                 syntax.definitions[group[0]].name.clone(),
-                Shape::union(&shapes),
+                ShortStrings::union(&parts),
             );
         }
     }
+    // The remaining rules may still contain differences between known operands.
     let rest = syntax
         .definitions
         .iter_mut()
@@ -81,25 +85,29 @@ pub(super) fn settle(syntax: &mut Syntax, order: &[Vec<usize>]) {
         .flat_map(|definition| &mut definition.alternatives)
         .chain(&mut syntax.pass)
     {
-        settled(&mut alternative.body, &known);
+        simplify_expr(&mut alternative.body, &known);
     }
 }
 
-fn settled(expr: &mut Expr, known: &HashMap<String, Shape>) -> Option<Shape> {
+/// Simplifies the differences inside an expression. Returns its short strings, or `None` if they are unknown.
+fn simplify_expr(expr: &mut Expr, known: &HashMap<String, ShortStrings>) -> Option<ShortStrings> {
     let all = |items: &mut [Expr]| {
-        let shapes: Vec<_> = items.iter_mut().map(|item| settled(item, known)).collect();
-        shapes.into_iter().collect::<Option<Vec<_>>>()
+        let parts: Vec<_> = items
+            .iter_mut()
+            .map(|item| simplify_expr(item, known))
+            .collect();
+        parts.into_iter().collect::<Option<Vec<_>>>()
     };
     match expr {
         Expr::Name(name) => known.get(name).cloned(),
-        Expr::Text { text, caseless } => Some(Shape::of_text(text, *caseless)),
-        Expr::Set(class) => Some(Shape {
+        Expr::Text { text, caseless } => Some(ShortStrings::from_text(text, *caseless)),
+        Expr::Set(class) => Some(ShortStrings {
             singles: class.clone(),
-            ..Shape::default()
+            ..ShortStrings::default()
         }),
-        Expr::Sequence(items) => Some(Shape::sequence(&all(items)?)),
-        Expr::Choice(items) => Some(Shape::union(&all(items)?)),
-        Expr::Repeat(item, bounds) => settled(item, known).map(|once| Shape {
+        Expr::Sequence(items) => Some(ShortStrings::sequence(&all(items)?)),
+        Expr::Choice(items) => Some(ShortStrings::union(&all(items)?)),
+        Expr::Repeat(item, bounds) => simplify_expr(item, known).map(|once| ShortStrings {
             empty: once.empty || bounds.min == 0,
             longer: once.longer || bounds.max != Some(1),
             singles: if once.empty || bounds.min <= 1 {
@@ -116,24 +124,24 @@ fn settled(expr: &mut Expr, known: &HashMap<String, Shape>) -> Option<Shape> {
             {
                 *bounds = Bounds::SOME;
                 *expr = std::mem::replace(kept, Expr::EMPTY);
-                return settled(expr, known);
+                return simplify_expr(expr, known);
             }
-            let (kept, removed) = settled(kept, known).zip(settled(removed, known))?;
+            let (kept, removed) = simplify_expr(kept, known).zip(simplify_expr(removed, known))?;
             let singles = kept.singles.difference(&removed.singles);
-            let shape = Shape {
+            let short = ShortStrings {
                 empty: kept.empty && !removed.empty,
                 singles,
                 longer: kept.longer,
             };
-            if !shape.longer {
-                let set = Expr::Set(shape.singles.clone());
-                *expr = if shape.empty {
+            if !short.longer {
+                let set = Expr::Set(short.singles.clone());
+                *expr = if short.empty {
                     set.repeated(Bounds::OPTIONAL)
                 } else {
                     set
                 };
             }
-            Some(shape)
+            Some(short)
         }
         Expr::Prose(..) | Expr::Predicate(_) | Expr::End => None,
     }

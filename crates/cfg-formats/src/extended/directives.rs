@@ -41,12 +41,12 @@ pub(crate) struct Directives {
     pub split: Option<Split>,
     pub tokens: BTreeMap<String, String>,
     pub skips: Vec<String>,
-    /// The directives as a grammar with no rules, if they say anything to a lexer.
+    /// The directives as a grammar with no rules, if any of them concerns the lexer.
     pub lexer: Option<Grammar>,
     pub levels: Vec<(Associativity, Vec<TerminalDef>)>,
     pub helpers: HashSet<String>,
     pub leaves: Vec<String>,
-    /// Rules and tokens, by their names.
+    /// The names of the hidden rules and tokens.
     pub hidden: Vec<String>,
     pub hidden_literals: Vec<TerminalDef>,
 }
@@ -58,7 +58,7 @@ fn keyword(directive: &str) -> Option<&str> {
         .filter(|word| KEYWORDS.contains(word))
 }
 
-/// The directive on a line, and how many characters come before it.
+/// Returns the directive on a line, and the number of characters before it. With `bare`, it need not be in a comment.
 fn directive_of(line: &str, bare: bool) -> Option<(&str, usize)> {
     let visible = line.trim_start();
     let comment = [";", "#", "//", "/*", "(*"]
@@ -79,7 +79,7 @@ fn directive_of(line: &str, bare: bool) -> Option<(&str, usize)> {
 }
 
 impl Directives {
-    /// Parts a text into its rules and its directives. Both keep their lines and columns.
+    /// Separates a text into its rules and its directives. Both keep their lines and columns, for messages.
     pub fn take(text: &str, bare: bool, limits: &Limits) -> Result<(String, Self), GrammarError> {
         let (mut rules, mut declared) = (String::with_capacity(text.len()), String::new());
         let mut keywords = HashSet::new();
@@ -97,6 +97,7 @@ impl Directives {
         if keywords.is_empty() {
             return Ok((rules, Self::default()));
         }
+        // The `.cfg` reader parses the directives. It needs a start symbol, since there are no rules.
         if !keywords.contains("%start") {
             declared += "%start <unnamed>\n";
         }
@@ -122,15 +123,21 @@ impl Directives {
             .nonterminals()
             .filter(|&nonterminal| grammar.is_helper(nonterminal));
         let name = |nonterminal| grammar.name(nonterminal).to_owned();
-        let leaves = grammar.nonterminals().filter(|&one| grammar.is_leaf(one));
-        let hidden = grammar.nonterminals().filter(|&one| grammar.is_hidden(one));
-        let hidden_literals = grammar.terminals().filter(|&one| grammar.is_hidden(one));
+        let leaves = grammar
+            .nonterminals()
+            .filter(|&symbol| grammar.is_leaf(symbol));
+        let hidden = grammar
+            .nonterminals()
+            .filter(|&symbol| grammar.is_hidden(symbol));
+        let hidden_literals = grammar
+            .terminals()
+            .filter(|&symbol| grammar.is_hidden(symbol));
         let directives = Self {
             keywords: keywords.iter().map(|&keyword| keyword.into()).collect(),
             leaves: leaves.map(name).collect(),
             hidden: hidden.map(name).collect(),
             hidden_literals: hidden_literals
-                .map(|one| grammar.definition(one).clone())
+                .map(|symbol| grammar.definition(symbol).clone())
                 .collect(),
             start: keywords
                 .contains("%start")
@@ -145,14 +152,14 @@ impl Directives {
         Ok((rules, directives))
     }
 
-    /// A keyword that the file uses, other than these.
+    /// Returns a directive keyword that the file uses and that is not `allowed`.
     pub fn keyword_beside(&self, allowed: &[&str]) -> Option<&str> {
         let mut keywords = self.keywords.iter().map(String::as_str);
         keywords.find(|keyword| !allowed.contains(keyword))
     }
 
-    /// Marks the leaves and the hidden symbols, once the builder has every rule. A name may differ in case, as ABNF's do.
-    pub fn mark_shown(
+    /// Marks the leaves and the hidden symbols, once the builder has every rule. A name may differ in case, as in ABNF.
+    pub fn mark_leaves_and_hidden(
         &self,
         builder: &mut GrammarBuilder,
         names: &[&str],

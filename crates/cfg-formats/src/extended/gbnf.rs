@@ -3,13 +3,13 @@
 use super::parser::parse;
 use super::syntax::{Bounds, Expr, Syntax, class_of};
 use super::token::{Bracket, Cursor, Kind, scan};
-use crate::report::{Fault, Report};
+use crate::report::{Report, SpanMessage};
 
 pub(crate) fn read(text: &str, report: &mut Report<'_>) -> Syntax {
     parse(&scan(text, report, |cursor, _| next(cursor)), report)
 }
 
-fn next(cursor: &mut Cursor<'_>) -> Result<Option<Kind>, Fault> {
+fn next(cursor: &mut Cursor<'_>) -> Result<Option<Kind>, SpanMessage> {
     let start = cursor.at;
     let kind = match cursor.peek().unwrap_or(' ') {
         '#' => {
@@ -42,8 +42,8 @@ fn next(cursor: &mut Cursor<'_>) -> Result<Option<Kind>, Fault> {
     Ok(Some(kind))
 }
 
-/// The rest of `{m}`, `{m,}`, `{,n}` or `{m,n}`.
-pub(super) fn counted(cursor: &mut Cursor<'_>, start: usize) -> Result<Bounds, Fault> {
+/// Parses `{m}`, `{m,}`, `{,n}` or `{m,n}`, after its opening brace.
+pub(super) fn counted(cursor: &mut Cursor<'_>, start: usize) -> Result<Bounds, SpanMessage> {
     let number = |cursor: &mut Cursor<'_>| {
         cursor.skip_blanks();
         let number = cursor.number(10);
@@ -57,12 +57,12 @@ pub(super) fn counted(cursor: &mut Cursor<'_>, start: usize) -> Result<Bounds, F
         min
     };
     if min.or(max).is_none() || !cursor.eat("}") {
-        return Err(cursor.fault(start, "a count is written {3}, {3,} or {3,5}"));
+        return Err(cursor.message_since(start, "a count is written {3}, {3,} or {3,5}"));
     }
     cursor.bounds(start, min.unwrap_or(0), max)
 }
 
-fn string(cursor: &mut Cursor<'_>, start: usize, close: &str) -> Result<Expr, Fault> {
+fn string(cursor: &mut Cursor<'_>, start: usize, close: &str) -> Result<Expr, SpanMessage> {
     let mut text = String::new();
     while !cursor.eat(close) {
         let code = code_point(cursor, start, "string")?;
@@ -71,7 +71,7 @@ fn string(cursor: &mut Cursor<'_>, start: usize, close: &str) -> Result<Expr, Fa
     Ok(Expr::text(text))
 }
 
-fn class(cursor: &mut Cursor<'_>, start: usize) -> Result<Expr, Fault> {
+fn class(cursor: &mut Cursor<'_>, start: usize) -> Result<Expr, SpanMessage> {
     let negated = cursor.eat("^");
     let mut ranges = Vec::new();
     while !cursor.eat("]") {
@@ -89,9 +89,10 @@ fn class(cursor: &mut Cursor<'_>, start: usize) -> Result<Expr, Fault> {
     Ok(Expr::Set(if negated { set.complement() } else { set }))
 }
 
-fn code_point(cursor: &mut Cursor<'_>, opened: usize, what: &str) -> Result<u32, Fault> {
+/// Consumes one character or escape of the string or class that was opened at `opened`.
+fn code_point(cursor: &mut Cursor<'_>, opened: usize, what: &str) -> Result<u32, SpanMessage> {
     let start = cursor.at;
-    let unclosed = || Fault::new(opened..opened + 1, format!("this {what} is never closed"));
+    let unclosed = || SpanMessage::new(opened..opened + 1, format!("this {what} is never closed"));
     let first = cursor.bump().ok_or_else(unclosed)?;
     if first != '\\' {
         return Ok(first.into());
@@ -104,15 +105,15 @@ fn code_point(cursor: &mut Cursor<'_>, opened: usize, what: &str) -> Result<u32,
         'n' => return Ok(0x0A),
         'r' => return Ok(0x0D),
         other if other.is_ascii_punctuation() => return Ok(other.into()),
-        _ => return Err(cursor.fault(start, "GBNF has no such escape")),
+        _ => return Err(cursor.message_since(start, "GBNF has no such escape")),
     };
     let hex = cursor
         .rest()
         .get(..digits)
         .filter(|hex| hex.bytes().all(|b| b.is_ascii_hexdigit()));
     let code = hex.and_then(|hex| u32::from_str_radix(hex, 16).ok());
-    let code =
-        code.ok_or_else(|| cursor.fault(start, format!("{digits} hex digits must follow")))?;
+    let code = code
+        .ok_or_else(|| cursor.message_since(start, format!("{digits} hex digits must follow")))?;
     cursor.at += digits;
     Ok(code)
 }

@@ -1,4 +1,4 @@
-//! Makes regular expressions of the rules after `@terminals`, and of `@pass`.
+//! Compiles the token rules after `@terminals`, and `@pass`, to regular expressions.
 
 use std::collections::HashMap;
 
@@ -7,12 +7,12 @@ use cfg_core::Limits;
 use super::directives::Directives;
 use super::regular::Differences;
 use super::syntax::{Bounds, Expr, Syntax};
-use crate::report::{Fault, Report};
+use crate::report::{Report, SpanMessage};
 
 /// The bytes that all patterns together may take. Rules that use each other can double in size at each step.
 const PATTERN_BUDGET: usize = 8 << 20;
-/// The regex crates nest up to 250 deep.
-const DEEPEST_PATTERN: usize = 100;
+/// The lexer's regular expressions may nest up to 250 deep, and one level here can become two.
+const MAX_PATTERN_DEPTH: usize = 100;
 
 #[derive(Clone)]
 pub(super) struct Pattern {
@@ -21,20 +21,20 @@ pub(super) struct Pattern {
     depth: usize,
 }
 
-/// How the grammar's input is cut up.
+/// How the grammar's input is tokenized.
 pub(super) enum Tokens {
     /// It has no `@terminals`; directives may still declare tokens.
     Declared,
-    /// These rules are tokens, and this lies between them.
+    /// These rules are tokens with these patterns, and `skip` matches the text between them.
     Rules {
         patterns: HashMap<String, Pattern>,
         skip: Option<String>,
     },
-    /// Some token is not regular. All rules read characters, and the upper ones pass what lies between tokens.
+    /// Some token is not regular. All rules read characters, and the syntax rules match the skipped text themselves.
     Characters,
 }
 
-/// A regular expression for exactly this text.
+/// Returns a regular expression that matches exactly this text.
 pub(crate) fn escape_pattern(text: &str) -> String {
     let mut pattern = String::new();
     for character in text.chars() {
@@ -49,6 +49,7 @@ pub(crate) fn escape_pattern(text: &str) -> String {
     pattern
 }
 
+/// Decides how the input is tokenized, and compiles the token rules that the syntax rules use.
 pub(super) fn find_tokens(
     syntax: &Syntax,
     order: &[Vec<usize>],
@@ -64,13 +65,13 @@ pub(super) fn find_tokens(
     if starts_with_token || (!syntax.has_terminals_section && syntax.pass.is_none()) {
         return Tokens::Declared;
     }
-    if let Some(at) = syntax.unspaced.values().min_by_key(|at| at.start)
+    if let Some(at) = syntax.without_skipping.values().min_by_key(|at| at.start)
         && syntax.pass.is_some()
         && !directives.need_lexer()
     {
         let message =
             "this rule skips no white space, so input is read by character, with no longest match";
-        report.warn(Fault::new(at.clone(), message));
+        report.warn(SpanMessage::new(at.clone(), message));
         return Tokens::Characters;
     }
     let declared = directives.tokens.iter().map(|(name, pattern)| {
@@ -88,6 +89,7 @@ pub(super) fn find_tokens(
         budget: PATTERN_BUDGET,
         differences: Differences::new(syntax, false, limits),
     };
+    // Compile every non-recursive rule, each after the rules that it uses.
     for group in order {
         let alternatives = group
             .iter()
@@ -98,6 +100,7 @@ pub(super) fn find_tokens(
                 .insert(&syntax.definitions[group[0]].name, pattern);
         }
     }
+    // A token rule that a syntax rule uses must have a pattern by now, or it is not regular.
     let lexical = syntax.definitions.iter().filter(|rule| rule.lexical);
     let lexical: HashMap<&str, _> = lexical.map(|rule| (rule.name.as_str(), &rule.at)).collect();
     let (mut patterns, mut irregular) = (HashMap::new(), None);
@@ -129,12 +132,13 @@ pub(super) fn find_tokens(
     };
     let cause = "it is recursive or very large, or holds prose, a look-ahead, an irregular difference or a name with no rule";
     if directives.need_lexer() {
-        report.error(Fault::new(at.clone(), format!("`{name}` cannot be a token")).help(cause));
+        report
+            .error(SpanMessage::new(at.clone(), format!("`{name}` cannot be a token")).help(cause));
     } else {
         let message = format!(
             "`{name}` cannot be a token, so input is read by character, with no longest match"
         );
-        report.warn(Fault::new(at.clone(), message).help(cause));
+        report.warn(SpanMessage::new(at.clone(), message).help(cause));
     }
     Tokens::Characters
 }
@@ -146,6 +150,7 @@ struct Compiler<'s> {
 }
 
 impl Compiler<'_> {
+    /// Joins the patterns of some items: as a sequence if `between` is empty, and else as a choice.
     fn joined<'e>(
         &mut self,
         items: impl Iterator<Item = &'e Expr>,
@@ -174,9 +179,10 @@ impl Compiler<'_> {
         self.joined(items, "|")
     }
 
-    /// A pattern that can stand beside others without brackets.
+    /// Compiles an expression to a pattern that can be concatenated without brackets. Returns `None` if it is not
+    /// regular, or is too large.
     fn pattern(&mut self, expr: &Expr) -> Option<Pattern> {
-        let solid = |text| Pattern {
+        let non_nullable = |text| Pattern {
             text,
             matches_empty: false,
             depth: 1,
@@ -190,12 +196,12 @@ impl Compiler<'_> {
             Expr::Text {
                 text,
                 caseless: false,
-            } => solid(escape_pattern(text)),
+            } => non_nullable(escape_pattern(text)),
             Expr::Text {
                 text,
                 caseless: true,
-            } => solid(format!("(?i:{})", escape_pattern(text))),
-            Expr::Set(class) if class.is_empty() => solid(r"[^\s\S]".into()),
+            } => non_nullable(format!("(?i:{})", escape_pattern(text))),
+            Expr::Set(class) if class.is_empty() => non_nullable(r"[^\s\S]".into()),
             Expr::Set(class) => {
                 let end = |character: &char| escape_pattern(&character.to_string());
                 let ranges = class
@@ -204,7 +210,7 @@ impl Compiler<'_> {
                         true => end(range.start()),
                         false => format!("{}-{}", end(range.start()), end(range.end())),
                     });
-                solid(format!("[{}]", ranges.collect::<String>()))
+                non_nullable(format!("[{}]", ranges.collect::<String>()))
             }
             Expr::Sequence(items) => self.joined(items.iter(), "")?,
             Expr::Choice(items) => self.choice(items.iter())?,
@@ -238,6 +244,6 @@ impl Compiler<'_> {
             Expr::Prose(..) | Expr::Predicate(_) | Expr::End => return None,
         };
         self.budget = self.budget.saturating_sub(pattern.text.len());
-        (self.budget > 0 && pattern.depth <= DEEPEST_PATTERN).then_some(pattern)
+        (self.budget > 0 && pattern.depth <= MAX_PATTERN_DEPTH).then_some(pattern)
     }
 }

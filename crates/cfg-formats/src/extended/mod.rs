@@ -1,7 +1,7 @@
 //! The notations whose right sides are expressions: ABNF, the EBNFs, BNF and GBNF.
 //!
-//! A notation's scanner makes `token`s, `parser` makes their `syntax`, `difference`, `regular` and `lexical` settle
-//! what is regular, and `lower` makes plain rules of the rest.
+//! Each notation's scanner produces `token`s, and `parser` builds their `syntax` tree. `difference` and `regular`
+//! evaluate `A - B`, `lexical` turns token rules into patterns, and `lower` makes plain rules of the rest.
 
 mod abnf;
 mod bnf;
@@ -36,23 +36,28 @@ pub(crate) fn read(
     text: &str,
     limits: &Limits,
 ) -> Result<Grammar, GrammarError> {
+    // 0xE2 is the first byte of the Unicode minus sign.
     let operators = text
         .bytes()
         .filter(|byte| b"([{*+?-\xE2".contains(byte))
         .count();
     with_stack_for(operators, limits, |limits| {
-        read_here(notation, text, limits)
+        read_on_this_stack(notation, text, limits)
     })
 }
 
-fn read_here(notation: Notation, text: &str, limits: &Limits) -> Result<Grammar, GrammarError> {
+fn read_on_this_stack(
+    notation: Notation,
+    text: &str,
+    limits: &Limits,
+) -> Result<Grammar, GrammarError> {
     let (rules, directives) = Directives::take(text, notation == Notation::Ebnf, limits)?;
-    let (rules, passed_over) = match notation == Notation::Abnf && crate::detect::is_rfc(&rules) {
+    let (rules, skipped_lines) = match notation == Notation::Abnf && crate::detect::is_rfc(&rules) {
         true => rfc::rules_in(&rules, limits),
         false => (rules, Vec::new()),
     };
     let mut report = Report::new(&rules, limits);
-    for warning in passed_over {
+    for warning in skipped_lines {
         report.warn(warning);
     }
     let mut syntax = match notation {
@@ -71,14 +76,14 @@ fn read_here(notation: Notation, text: &str, limits: &Limits) -> Result<Grammar,
     };
     if notation == Notation::Gbnf && root.is_none() {
         let message = format!("there is no rule `root`, so the start is `{}`", first.name);
-        report.warn(crate::report::Fault::new(first.at.clone(), message));
+        report.warn(crate::report::SpanMessage::new(first.at.clone(), message));
     }
     let start = directives
         .start
         .clone()
         .unwrap_or_else(|| first.name.clone());
     let order = syntax.dependency_order();
-    difference::settle(&mut syntax, &order);
+    difference::simplify(&mut syntax, &order);
     let tokens = lexical::find_tokens(&syntax, &order, &start, &directives, limits, &mut report);
     let builder = lower::lower(&syntax, &start, &directives, &tokens, limits, &mut report);
     report.build(builder)

@@ -1,16 +1,18 @@
 //! The numbers that specifications put before their rules: `[4a]`, `(4)` or `4.`
 
 use crate::extended::token::{Cursor, Kind, is_space};
-use crate::report::{Fault, Report};
+use crate::report::{Report, SpanMessage};
 
-const LONGEST_LABEL: usize = 12;
-/// A name is looked for within this many characters, which keeps a line of labels linear.
-const LONGEST_NAME: usize = 200;
+const MAX_LABEL_BYTES: usize = 12;
+/// A name is sought within this many characters, so that a line full of labels takes linear time.
+const MAX_NAME_CHARS: usize = 200;
 
-/// Tells a rule's number from a class such as `[01]` at the end of the rule before.
+/// Distinguishes a rule's number from a class such as `[01]` at the end of the previous rule.
 pub(super) struct RuleNumbers {
     defining_signs: &'static [&'static str],
+    /// Whether any token has been seen.
     has_begun: bool,
+    /// Whether the file has had a rule number.
     has_numbers: bool,
     /// Whether the last token was one that an expression must follow.
     expects_operand: bool,
@@ -26,7 +28,7 @@ impl RuleNumbers {
         }
     }
 
-    /// For a notation in which a label can be terminals: only one on the line of its rule's name is a number.
+    /// For a notation in which a label could be terminals. There a label is a number only on the line of its rule's name.
     pub fn only_beside_names(defining_signs: &'static [&'static str]) -> Self {
         Self {
             has_begun: true,
@@ -35,7 +37,7 @@ impl RuleNumbers {
         }
     }
 
-    /// Takes note of a token that is no number.
+    /// Updates the state for a token that is not a rule number.
     pub fn note(&mut self, kind: &Kind) {
         if !matches!(kind, Kind::Comment) {
             self.has_begun = true;
@@ -43,8 +45,8 @@ impl RuleNumbers {
         }
     }
 
-    /// Passes a rule's number, if one comes next.
-    pub fn pass(&mut self, cursor: &mut Cursor<'_>, report: &mut Report<'_>) -> bool {
+    /// Skips a rule's number if one comes next, and returns whether it did.
+    pub fn skip(&mut self, cursor: &mut Cursor<'_>, report: &mut Report<'_>) -> bool {
         let Some((after, is_numeral)) = after_label(cursor) else {
             return false;
         };
@@ -54,6 +56,7 @@ impl RuleNumbers {
         let (is_first, is_square) = (cursor.is_first_on_line(), cursor.peek() == Some('['));
         let is_sure = (is_first && shares_line) || !self.has_begun;
         if !is_sure {
+            // An uncertain label must be a numeral in square brackets, positioned as a number would be.
             let is_at_margin = cursor.previous() == Some('\n');
             let is_in_place = if self.has_numbers {
                 is_first || shares_line
@@ -64,11 +67,11 @@ impl RuleNumbers {
                 return false;
             }
             if !self.has_numbers {
-                let fault = Fault::new(
+                let diagnostic = SpanMessage::new(
                     cursor.at..after.at,
                     "this is read as the number of the next rule",
                 );
-                report.warn(fault.help("indent it if it is a class of the rule before"));
+                report.warn(diagnostic.help("indent it if it is a class of the rule before"));
             }
         }
         self.has_numbers = true;
@@ -76,11 +79,11 @@ impl RuleNumbers {
         true
     }
 
-    /// If a name and its sign come next, whether the name is on this line.
+    /// If a name and its defining operator come next, returns whether the name is on the current line.
     fn head_follows(&self, mut ahead: Cursor<'_>) -> Option<bool> {
         let shares_line = !ahead.take_while(is_space).contains('\n');
         let start = ahead.at;
-        for _ in 0..LONGEST_NAME {
+        for _ in 0..MAX_NAME_CHARS {
             if ahead
                 .peek()
                 .is_some_and(|c| c.is_alphanumeric() || "_-.<>⟨⟩ ".contains(c))
@@ -97,7 +100,7 @@ impl RuleNumbers {
     }
 }
 
-/// The place after what could be a label, and whether that is digits with a few letters at most.
+/// If a possible label comes next, returns the cursor after it, and whether it is a numeral such as `4` or `4a`.
 fn after_label<'t>(cursor: &Cursor<'t>) -> Option<(Cursor<'t>, bool)> {
     let mut ahead = cursor.clone();
     let first = ahead.bump()?;
@@ -113,7 +116,7 @@ fn after_label<'t>(cursor: &Cursor<'t>) -> Option<(Cursor<'t>, bool)> {
     let label = ahead
         .take_while(|c| c.is_alphanumeric() || " .-_*".contains(c))
         .trim();
-    let is_numeral = label.len() <= LONGEST_LABEL
+    let is_numeral = label.len() <= MAX_LABEL_BYTES
         && label.contains(|c: char| c.is_ascii_digit())
         && label.chars().all(|c| c.is_ascii_alphanumeric() || c == '.');
     (ahead.eat(close) && (is_numeral || first == '[')).then_some((ahead, is_numeral))

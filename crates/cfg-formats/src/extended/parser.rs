@@ -1,68 +1,78 @@
-//! From any notation's tokens to definitions. A name followed by its `=` starts the next one, so
-//! neither indentation nor terminators matter.
+//! A recursive-descent parser from any notation's tokens to definitions. A name followed by its defining operator
+//! starts the next definition, so neither indentation nor terminators matter.
 
 use cfg_core::Resource;
 
-use super::syntax::{Alternative, At, Bounds, Definition, Expr, Syntax, class_of};
+use super::syntax::{Alternative, Bounds, Definition, Expr, Span, Syntax, class_of};
 use super::token::{Bracket, Kind, Token, starts_item};
-use crate::report::{Fault, Report};
+use crate::report::{Report, SpanMessage};
 
 pub(crate) fn parse(tokens: &[Token], report: &mut Report<'_>) -> Syntax {
     let mut syntax = Syntax::default();
     let mut rest = tokens;
     while let Some(first) = rest.first() {
+        // Each definition is parsed separately, so an error in one does not hide those in the others.
         let length = (1..rest.len())
             .find(|&i| starts_item(&rest[i..]))
             .unwrap_or(rest.len());
         let (item, after) = rest.split_at(length);
         rest = after;
-        if item.iter().any(|token| matches!(token.kind, Kind::Broken)) {
+        if item.iter().any(|token| matches!(token.kind, Kind::Invalid)) {
             continue;
         }
-        let read = match &first.kind {
-            Kind::Terminals => {
-                syntax.has_terminals_section = true;
-                item.get(1)
-                    .map_or(Ok(()), |stray| Err(no_rule_starts(stray)))
-            }
-            Kind::Pass => Parser::new(item, 1, report).whole().map(|alternatives| {
-                let body = Expr::Choice(alternatives.into_iter().map(|one| one.body).collect());
-                syntax.pass = Some(Alternative {
-                    body,
-                    at: first.at.clone(),
-                });
-            }),
-            Kind::Name(name) if starts_item(item) => {
-                Parser::new(item, 2, report).whole().map(|alternatives| {
-                    let (name, at) = (name.clone(), first.at.clone());
-                    let lexical = syntax.has_terminals_section;
-                    syntax.definitions.push(Definition {
-                        name,
-                        at,
-                        alternatives,
-                        lexical,
-                    });
-                })
-            }
-            _ => Err(no_rule_starts(first)),
-        };
-        read.unwrap_or_else(|fault| report.error(fault));
+        let read =
+            match &first.kind {
+                Kind::Terminals => {
+                    syntax.has_terminals_section = true;
+                    item.get(1)
+                        .map_or(Ok(()), |stray| Err(no_rule_starts(stray)))
+                }
+                Kind::Pass => Parser::new(item, 1, report)
+                    .rule_body()
+                    .map(|alternatives| {
+                        let body = Expr::Choice(
+                            alternatives
+                                .into_iter()
+                                .map(|alternative| alternative.body)
+                                .collect(),
+                        );
+                        syntax.pass = Some(Alternative {
+                            body,
+                            at: first.at.clone(),
+                        });
+                    }),
+                Kind::Name(name) if starts_item(item) => Parser::new(item, 2, report)
+                    .rule_body()
+                    .map(|alternatives| {
+                        let (name, at) = (name.clone(), first.at.clone());
+                        let lexical = syntax.has_terminals_section;
+                        syntax.definitions.push(Definition {
+                            name,
+                            at,
+                            alternatives,
+                            lexical,
+                        });
+                    }),
+                _ => Err(no_rule_starts(first)),
+            };
+        read.unwrap_or_else(|diagnostic| report.error(diagnostic));
     }
     syntax
 }
 
-fn no_rule_starts(token: &Token) -> Fault {
-    Fault::new(token.at.clone(), "a rule must start here")
+fn no_rule_starts(token: &Token) -> SpanMessage {
+    SpanMessage::new(token.at.clone(), "a rule must start here")
         .help("a rule is a name, then `::=` or `=` as the notation has it, then its alternatives")
 }
 
 /// An expression and the depth of its tree of operators and brackets.
-type Nested = (Expr, usize);
+type ExprWithDepth = (Expr, usize);
 
 struct Parser<'t, 'r> {
     report: &'t mut Report<'r>,
     tokens: &'t [Token],
     next: usize,
+    /// The number of open brackets.
     open: usize,
 }
 
@@ -86,46 +96,52 @@ impl<'t, 'r> Parser<'t, 'r> {
         found
     }
 
-    /// The place of the next token, or of the last when none is left.
-    fn here(&self) -> At {
+    /// Returns the span of the next token, or of the last if none is left.
+    fn here(&self) -> Span {
         self.tokens[self.next.min(self.tokens.len() - 1)].at.clone()
     }
 
-    fn since(&self, first: usize) -> At {
+    /// Returns the span from token `first` through the last consumed token.
+    fn since(&self, first: usize) -> Span {
+        debug_assert!(self.next > 0, "the rule's head has been consumed");
         self.tokens[first.min(self.next - 1)].at.start..self.tokens[self.next - 1].at.end
     }
 
-    fn deeper(&mut self, depth: usize) -> Result<usize, Fault> {
+    /// Returns `depth + 1`, if that is within the nesting limit.
+    fn deeper(&mut self, depth: usize) -> Result<usize, SpanMessage> {
         let allowed = self.report.allows(Resource::Nesting, depth + 1);
         allowed
             .then_some(depth + 1)
-            .ok_or_else(|| Fault::new(self.here(), "this nests too deeply"))
+            .ok_or_else(|| SpanMessage::new(self.here(), "this nests too deeply"))
     }
 
-    fn whole(mut self) -> Result<Vec<Alternative>, Fault> {
+    /// Parses all the remaining tokens as a rule's body.
+    fn rule_body(mut self) -> Result<Vec<Alternative>, SpanMessage> {
         let (alternatives, _) = self.alternatives()?;
         let ended = self.eat(|kind| matches!(kind, Kind::End));
         match self.peek() {
             None => Ok(alternatives),
             Some(_) if ended => Err(no_rule_starts(&self.tokens[self.next])),
-            Some(Kind::Close(_)) => Err(Fault::new(self.here(), "this bracket closes nothing")),
-            Some(Kind::Define | Kind::DefineMore) => Err(Fault::new(
+            Some(Kind::Close(_)) => {
+                Err(SpanMessage::new(self.here(), "this bracket closes nothing"))
+            }
+            Some(Kind::Define | Kind::DefineMore) => Err(SpanMessage::new(
                 self.here(),
                 "the name of a rule must come before this",
             )),
-            Some(_) => Err(Fault::new(
+            Some(_) => Err(SpanMessage::new(
                 self.here(),
                 "this operator has nothing to apply to",
             )),
         }
     }
 
-    fn alternatives(&mut self) -> Result<(Vec<Alternative>, usize), Fault> {
+    fn alternatives(&mut self) -> Result<(Vec<Alternative>, usize), SpanMessage> {
         let (mut alternatives, mut depth) = (Vec::<Alternative>::new(), 0);
         loop {
             let first = self.next;
             let (body, inner) = match (self.peek(), alternatives.last()) {
-                (Some(Kind::Through), Some(before)) => (self.and_so_on(&before.body)?, 0),
+                (Some(Kind::Through), Some(before)) => (self.ellipsis(&before.body)?, 0),
                 _ => self.sequence()?,
             };
             depth = depth.max(inner);
@@ -139,8 +155,8 @@ impl<'t, 'r> Parser<'t, 'r> {
         }
     }
 
-    /// The dots of `"a" | ... | "z"`: the characters between their neighbours.
-    fn and_so_on(&mut self, before: &Expr) -> Result<Expr, Fault> {
+    /// Parses the dots of `"a" | ... | "z"`, which stand for the characters between their neighbours.
+    fn ellipsis(&mut self, before: &Expr) -> Result<Expr, SpanMessage> {
         let at = self.here();
         self.next += 1;
         let after = match self.tokens.get(self.next..self.next + 2) {
@@ -161,7 +177,7 @@ impl<'t, 'r> Parser<'t, 'r> {
         Ok(Expr::Set(class_of([(low + 1, high.saturating_sub(1))])))
     }
 
-    fn sequence(&mut self) -> Result<Nested, Fault> {
+    fn sequence(&mut self) -> Result<ExprWithDepth, SpanMessage> {
         let (mut items, mut depth) = (Vec::new(), 0);
         loop {
             if let Some((item, inner)) = self.difference()? {
@@ -178,7 +194,7 @@ impl<'t, 'r> Parser<'t, 'r> {
         }
     }
 
-    fn difference(&mut self) -> Result<Option<Nested>, Fault> {
+    fn difference(&mut self) -> Result<Option<ExprWithDepth>, SpanMessage> {
         let first = self.next;
         let Some((mut kept, mut depth)) = self.repetition()? else {
             return Ok(None);
@@ -191,7 +207,7 @@ impl<'t, 'r> Parser<'t, 'r> {
         Ok(Some((kept, depth)))
     }
 
-    fn repetition(&mut self) -> Result<Option<Nested>, Fault> {
+    fn repetition(&mut self) -> Result<Option<ExprWithDepth>, SpanMessage> {
         let first = self.next;
         let prefix = self
             .peek()
@@ -200,7 +216,7 @@ impl<'t, 'r> Parser<'t, 'r> {
         let Some((mut item, mut depth)) = self.primary()? else {
             let at = self.since(first);
             return prefix.map_or(Ok(None), |_| {
-                Err(Fault::new(at, "something must follow this"))
+                Err(SpanMessage::new(at, "something must follow this"))
             });
         };
         while let Some(&Kind::Postfix(bounds)) = self.peek() {
@@ -214,7 +230,7 @@ impl<'t, 'r> Parser<'t, 'r> {
         }))
     }
 
-    fn primary(&mut self) -> Result<Option<Nested>, Fault> {
+    fn primary(&mut self) -> Result<Option<ExprWithDepth>, SpanMessage> {
         let item = match self.peek() {
             Some(Kind::Name(name)) => Expr::Name(name.clone()),
             Some(Kind::Atom(low)) => match self.tokens.get(self.next + 1..self.next + 3) {
@@ -242,7 +258,7 @@ impl<'t, 'r> Parser<'t, 'r> {
         Ok(Some((item, 0)))
     }
 
-    fn bracketed(&mut self, bracket: Bracket) -> Result<Nested, Fault> {
+    fn bracketed(&mut self, bracket: Bracket) -> Result<ExprWithDepth, SpanMessage> {
         let opened = self.here();
         self.open = self.deeper(self.open)?;
         self.next += 1;
@@ -251,12 +267,15 @@ impl<'t, 'r> Parser<'t, 'r> {
         if !self.eat(|kind| matches!(kind, Kind::Close(close) if *close == bracket)) {
             return Err(match self.peek() {
                 None | Some(Kind::End | Kind::Close(_)) => {
-                    Fault::new(opened, "this bracket is never closed")
+                    SpanMessage::new(opened, "this bracket is never closed")
                 }
-                Some(_) => Fault::new(self.here(), "this operator has nothing to apply to"),
+                Some(_) => SpanMessage::new(self.here(), "this operator has nothing to apply to"),
             });
         }
-        let mut bodies: Vec<Expr> = alternatives.into_iter().map(|one| one.body).collect();
+        let mut bodies: Vec<Expr> = alternatives
+            .into_iter()
+            .map(|alternative| alternative.body)
+            .collect();
         let inside = if bodies.len() == 1 {
             bodies.remove(0)
         } else {
@@ -275,13 +294,14 @@ impl<'t, 'r> Parser<'t, 'r> {
     }
 }
 
-fn ends_of_range(low: &Expr, high: &Expr, at: At) -> Result<(u32, u32), Fault> {
+/// Returns the code points at the ends of a range, which must be single characters in order.
+fn ends_of_range(low: &Expr, high: &Expr, at: Span) -> Result<(u32, u32), SpanMessage> {
     let code = |end: &Expr| match end {
         Expr::Text { text, .. } if text.chars().count() == 1 => text.chars().next().map(u32::from),
         _ => None,
     };
     (code(low).zip(code(high)).filter(|(low, high)| low <= high)).ok_or_else(|| {
-        Fault::new(
+        SpanMessage::new(
             at,
             "dots must stand between two single characters, in order",
         )

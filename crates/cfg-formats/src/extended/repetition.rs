@@ -1,4 +1,4 @@
-//! Helper nonterminals for groups and repetitions. Each way of matching has one derivation.
+//! Helper nonterminals for groups and repetitions. They add no ambiguity: each number of iterations has one derivation.
 
 use std::collections::{HashMap, HashSet};
 
@@ -6,15 +6,15 @@ use cfg_core::{Form, GrammarBuilder, Position, Symbol};
 
 use super::syntax::Bounds;
 
-/// Counts up to this are spelled out, which parses deterministically. Larger ones are written in binary.
+/// Counts up to this are expanded in full, which parses deterministically. Larger ones are built from powers of two.
 const SMALL_COUNT: u32 = 32;
 
-pub(super) type Side = Vec<Symbol>;
+pub(super) type Rhs = Vec<Symbol>;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Shape {
+enum HelperKind {
     Group,
-    /// A part of a large count, which is no group that the user wrote.
+    /// A part of a large count. It is not a group that the user wrote, so it gets no form.
     Part,
     Star,
     Plus,
@@ -24,12 +24,13 @@ enum Shape {
 #[derive(Default)]
 pub(super) struct Helpers {
     pub builder: GrammarBuilder,
-    /// The rule being lowered, which new helpers are named and placed after.
+    /// The name and the position of the rule being lowered, which new helpers take.
     pub owner: (String, Option<Position>),
-    made: HashMap<(Shape, Vec<Side>), Symbol>,
+    cache: HashMap<(HelperKind, Vec<Rhs>), Symbol>,
 }
 
 impl Helpers {
+    /// Returns a new helper, named after the rule being lowered.
     pub fn fresh(&mut self, suffix: &str) -> cfg_core::Nonterminal {
         let helper = self
             .builder
@@ -38,89 +39,94 @@ impl Helpers {
         helper
     }
 
-    fn make(&mut self, shape: Shape, mut sides: Vec<Side>) -> Symbol {
+    /// Returns the helper of this kind for these right sides, and creates it if it is new.
+    fn make(&mut self, kind: HelperKind, mut right_sides: Vec<Rhs>) -> Symbol {
         let mut seen = HashSet::new();
-        sides.retain(|side| seen.insert(side.clone()));
-        let key = (shape, sides);
-        if let Some(&helper) = self.made.get(&key) {
+        right_sides.retain(|rhs| seen.insert(rhs.clone()));
+        let key = (kind, right_sides);
+        if let Some(&helper) = self.cache.get(&key) {
             return helper;
         }
-        let (suffix, form) = match shape {
-            Shape::Group | Shape::Part if key.1.contains(&Side::new()) => ("option", Form::Option),
-            Shape::Group | Shape::Part => ("group", Form::Group),
-            Shape::Star | Shape::Plus => ("list", Form::List),
+        let (suffix, form) = match kind {
+            HelperKind::Group | HelperKind::Part if key.1.contains(&Rhs::new()) => {
+                ("option", Form::Option)
+            }
+            HelperKind::Group | HelperKind::Part => ("group", Form::Group),
+            HelperKind::Star | HelperKind::Plus => ("list", Form::List),
         };
         let helper = self.fresh(suffix);
-        if shape != Shape::Part {
+        if kind != HelperKind::Part {
             self.builder.mark_form(helper, form);
         }
-        let empty = [Side::new()];
-        for side in if shape == Shape::Star {
+        // First the non-recursive rules, and then for a repetition the left-recursive ones.
+        let empty = [Rhs::new()];
+        for rhs in if kind == HelperKind::Star {
             &empty[..]
         } else {
             &key.1
         } {
             self.builder
-                .rule(helper, side.iter().copied())
+                .rule(helper, rhs.iter().copied())
                 .at(self.owner.1);
         }
-        for side in key
+        for rhs in key
             .1
             .iter()
-            .filter(|_| matches!(shape, Shape::Star | Shape::Plus))
+            .filter(|_| matches!(kind, HelperKind::Star | HelperKind::Plus))
         {
             self.builder
                 .rule(
                     helper,
-                    [helper.into()].into_iter().chain(side.iter().copied()),
+                    [helper.into()].into_iter().chain(rhs.iter().copied()),
                 )
                 .at(self.owner.1);
         }
-        self.made.insert(key, helper.into());
+        self.cache.insert(key, helper.into());
         helper.into()
     }
 
-    /// One symbol for a choice among right sides.
-    pub fn group(&mut self, sides: Vec<Side>) -> Symbol {
-        match &sides[..] {
+    /// Returns one symbol for a choice among right sides.
+    pub fn group(&mut self, right_sides: Vec<Rhs>) -> Symbol {
+        match &right_sides[..] {
             [only] if only.len() == 1 => only[0],
-            _ => self.make(Shape::Group, sides),
+            _ => self.make(HelperKind::Group, right_sides),
         }
     }
 
-    pub fn optional(&mut self, sides: Vec<Side>) -> Symbol {
+    pub fn optional(&mut self, right_sides: Vec<Rhs>) -> Symbol {
         self.make(
-            Shape::Group,
-            [Side::new()].into_iter().chain(sides).collect(),
+            HelperKind::Group,
+            [Rhs::new()].into_iter().chain(right_sides).collect(),
         )
     }
 
-    /// A number of matches of any of `sides`, none of which is empty.
-    pub fn repeat(&mut self, sides: Vec<Side>, bounds: Bounds) -> Side {
-        let (mut side, rest) = match bounds {
-            Bounds::OPTIONAL => return vec![self.optional(sides)],
-            Bounds::ANY => return vec![self.make(Shape::Star, sides)],
-            Bounds::SOME => return vec![self.make(Shape::Plus, sides)],
+    /// Returns the symbols for repeating a choice among `right_sides` within `bounds`. No right side may be empty.
+    pub fn repeat(&mut self, right_sides: Vec<Rhs>, bounds: Bounds) -> Rhs {
+        debug_assert!(bounds.max.is_none_or(|max| bounds.min <= max));
+        let (mut rhs, rest) = match bounds {
+            Bounds::OPTIONAL => return vec![self.optional(right_sides)],
+            Bounds::ANY => return vec![self.make(HelperKind::Star, right_sides)],
+            Bounds::SOME => return vec![self.make(HelperKind::Plus, right_sides)],
             Bounds { min, max } => {
-                let item = self.group(sides.clone());
+                let item = self.group(right_sides.clone());
                 (self.exactly(item, min), max.map(|max| (item, max - min)))
             }
         };
         match rest {
-            Some((item, most)) => side.extend(self.at_most(item, most)),
-            None => side.push(self.make(Shape::Star, sides)),
+            Some((item, max_extra)) => rhs.extend(self.at_most(item, max_extra)),
+            None => rhs.push(self.make(HelperKind::Star, right_sides)),
         }
-        side
+        rhs
     }
 
-    /// `item` 2^`exponent` times.
+    /// Returns a symbol for `item` repeated 2^`exponent` times.
     fn power(&mut self, item: Symbol, exponent: u32) -> Symbol {
         (0..exponent).fold(item, |half, _| {
-            self.make(Shape::Part, vec![vec![half, half]])
+            self.make(HelperKind::Part, vec![vec![half, half]])
         })
     }
 
-    fn exactly(&mut self, item: Symbol, count: u32) -> Side {
+    fn exactly(&mut self, item: Symbol, count: u32) -> Rhs {
         if count <= SMALL_COUNT {
             return vec![item; count as usize];
         }
@@ -131,6 +137,7 @@ impl Helpers {
             .collect()
     }
 
+    /// Returns a symbol for 0 to `count` repetitions of `item`, or `None` if `count` is 0.
     fn at_most(&mut self, item: Symbol, count: u32) -> Option<Symbol> {
         if count <= SMALL_COUNT {
             let longer = |rest: Option<Symbol>, _| {
@@ -138,13 +145,14 @@ impl Helpers {
             };
             return (0..count).fold(None, longer);
         }
-        // A count is below a power of two, or it is that power and a smaller rest.
+        // At the start of the iteration for `bit`, `power` derives exactly 2^bit items, `below_power` any smaller number,
+        // and `low_bits` any number up to `count % 2^bit`. A number is either below the power, or the power plus a rest.
         let (mut below_power, mut low_bits) = (None, None);
         let mut power = item;
         for bit in 0..=count.ilog2() {
             let mut either = |rest: Option<Symbol>| {
                 Some(self.make(
-                    Shape::Part,
+                    HelperKind::Part,
                     vec![
                         below_power.into_iter().collect(),
                         [power].into_iter().chain(rest).collect(),

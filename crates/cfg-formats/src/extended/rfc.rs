@@ -1,15 +1,15 @@
-//! The ABNF within the whole text of an RFC or an Internet-Draft.
+//! Extracts the ABNF from the whole text of an RFC or an Internet-Draft.
 
 use std::collections::HashSet;
 
 use cfg_core::Limits;
 
 use super::abnf::{is_page_margin, is_rule};
-use crate::report::Fault;
+use crate::report::SpanMessage;
 
-/// The document with every line emptied that is not part of a rule, and a warning for each that only starts like one.
-/// A rule that comes again word for word, as in an appendix, is kept once.
-pub(super) fn rules_in(document: &str, limits: &Limits) -> (String, Vec<Fault>) {
+/// Returns the document with every line that is not part of a rule emptied, and a warning for each line that only starts
+/// like a rule. A rule that is repeated word for word, as in an appendix, is kept once.
+pub(super) fn rules_in(document: &str, limits: &Limits) -> (String, Vec<SpanMessage>) {
     let lines: Vec<&str> = document.split('\n').collect();
     let (mut rules, mut warnings, mut seen) = (String::new(), Vec::new(), HashSet::new());
     let mut rest = &lines[..];
@@ -19,12 +19,12 @@ pub(super) fn rules_in(document: &str, limits: &Limits) -> (String, Vec<Fault>) 
         (taken, rest) = rest.split_at(if is_candidate { rule_length(rest) } else { 1 });
         let candidate = taken.join("\n");
         if is_candidate && !is_rule(&candidate, limits) {
-            let fault = Fault::new(
+            let diagnostic = SpanMessage::new(
                 rules.len()..rules.len(),
                 "this is not ABNF, and is passed over",
             );
             warnings
-                .push(fault.help(
+                .push(diagnostic.help(
                     "if it is meant as a rule, put it in a file of its own to see its error",
                 ));
         } else if is_candidate && seen.insert(words_of(taken)) {
@@ -37,7 +37,7 @@ pub(super) fn rules_in(document: &str, limits: &Limits) -> (String, Vec<Fault>) 
     (rules, warnings)
 }
 
-/// A name and `=`, with a space on some side of it: `charset=utf-8` is an example.
+/// Returns whether a line starts with a name and `=`. A space is required beside the `=`, to exclude `charset=utf-8`.
 fn starts_rule(line: &str) -> bool {
     let Some((name, body)) = line.trim_start().split_once('=') else {
         return false;
@@ -49,9 +49,10 @@ fn starts_rule(line: &str) -> bool {
         && (name.ends_with(' ') || body.starts_with([' ', '/']) || body.is_empty())
 }
 
-/// How many lines the rule takes that starts at the first. It goes on in lines that are indented further, and past blank
-/// ones only to the next page or where a `/` joins the two parts.
+/// Returns the number of lines of the rule that starts at `lines[0]`. It continues in lines that are indented further.
+/// It continues after blank lines only across a page break, or where a `/` joins the two parts.
 fn rule_length(lines: &[&str]) -> usize {
+    debug_assert!(starts_rule(lines[0]));
     let indent = |line: &str| line.len() - line.trim_start().len();
     let (mut length, mut has_turned_page, mut is_open) = (1, false, ends_open(lines[0]));
     for (index, line) in lines.iter().enumerate().skip(1) {
@@ -75,11 +76,12 @@ fn rule_length(lines: &[&str]) -> usize {
     length
 }
 
+/// Returns whether a line ends with an operator, so that its rule must continue.
 fn ends_open(line: &str) -> bool {
     code_of(line).trim_end().ends_with(['/', '='])
 }
 
-/// A line without its comment.
+/// Strips the comment from a line.
 fn code_of(line: &str) -> &str {
     let mut is_in_string = false;
     let comment = line.find(|c| {
@@ -89,7 +91,7 @@ fn code_of(line: &str) -> &str {
     &line[..comment.unwrap_or(line.len())]
 }
 
-/// A rule without its layout. What stands between quotes stays whole, since a space there counts.
+/// Returns a rule's words, to compare it regardless of layout. A quoted string stays whole, since its spaces count.
 fn words_of<'t>(lines: &[&'t str]) -> Vec<&'t str> {
     let mut words = Vec::new();
     for line in lines

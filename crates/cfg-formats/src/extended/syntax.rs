@@ -6,7 +6,7 @@ use std::ops::Range;
 use cfg_core::{CharClass, Split};
 
 /// A range of bytes in the grammar's text.
-pub(crate) type At = Range<usize>;
+pub(crate) type Span = Range<usize>;
 
 /// A right side. Its depth is bounded by the nesting limit, so a walk may recurse.
 #[derive(Clone, Debug)]
@@ -20,11 +20,11 @@ pub(crate) enum Expr {
     Sequence(Vec<Expr>),
     Choice(Vec<Expr>),
     Repeat(Box<Expr>, Bounds),
-    Minus(Box<Expr>, Box<Expr>, At),
-    /// Something described in words: any text may match it.
-    Prose(&'static str, At),
-    /// A look-ahead, which reads nothing.
-    Predicate(At),
+    Minus(Box<Expr>, Box<Expr>, Span),
+    /// Something that is described in words, with the notation's name for it. Any text may match it.
+    Prose(&'static str, Span),
+    /// A look-ahead, which consumes nothing.
+    Predicate(Span),
     /// The end of the input.
     End,
 }
@@ -88,15 +88,15 @@ impl Expr {
 #[derive(Clone, Debug)]
 pub(crate) struct Alternative {
     pub body: Expr,
-    pub at: At,
+    pub at: Span,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Definition {
     pub name: String,
-    pub at: At,
+    pub at: Span,
     pub alternatives: Vec<Alternative>,
-    /// Written after `@terminals`.
+    /// Whether it is a token rule, written after `@terminals`.
     pub lexical: bool,
 }
 
@@ -106,16 +106,17 @@ pub(crate) struct Syntax {
     /// The expression of `@pass`, which says what lies between tokens.
     pub pass: Option<Alternative>,
     pub has_terminals_section: bool,
-    /// How the input is cut up, where the dialect says so. Under `Chars` no white space is skipped unasked.
+    /// How the input is split into tokens, if the dialect decides that. Under `Chars` no white space is skipped implicitly.
     pub split: Option<Split>,
-    /// Whether a token is looked for only where the rules can take it, as REx does.
+    /// Whether a token is matched only where the parser can accept it, as in REx.
     pub is_contextual: bool,
-    /// The upper rules within which nothing is skipped, each with the place that says so.
-    pub unspaced: BTreeMap<String, At>,
+    /// The syntax rules inside which nothing is skipped, each with the span of the comment that says so.
+    pub without_skipping: BTreeMap<String, Span>,
 }
 
 impl Syntax {
-    /// The indices of the definitions of each name that no recursion lies under, each after the names that it uses.
+    /// Sorts the names topologically, each after the names that it uses, and returns the indexes of each name's
+    /// definitions. A name that is recursive, or that uses a recursive one, is left out.
     pub fn dependency_order(&self) -> Vec<Vec<usize>> {
         let mut ids = HashMap::new();
         let mut groups: Vec<Vec<usize>> = Vec::new();
@@ -143,14 +144,16 @@ impl Syntax {
             order.push(std::mem::take(&mut groups[id]));
             for &user in &users[id] {
                 waiting[user] -= 1;
-                ready.extend((waiting[user] == 0).then_some(user));
+                if waiting[user] == 0 {
+                    ready.push(user);
+                }
             }
         }
         order
     }
 }
 
-/// The characters of some ranges of code points. Surrogates, and codes beyond Unicode, are left out.
+/// Returns the characters in some ranges of code points. Surrogates, and codes beyond Unicode, are left out.
 pub(crate) fn class_of(ranges: impl IntoIterator<Item = (u32, u32)>) -> CharClass {
     let last = u32::from(char::MAX);
     let halves = ranges

@@ -2,8 +2,8 @@
 
 use cfg_core::Resource;
 
-use super::syntax::{At, Bounds, Expr};
-use crate::report::{Fault, Report};
+use super::syntax::{Bounds, Expr, Span};
+use crate::report::{Report, SpanMessage};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Bracket {
@@ -30,21 +30,21 @@ pub(crate) enum Kind {
     Postfix(Bounds),
     Predicate,
     End,
-    /// A full stop, until it is known whether it ends its rule or is any character.
+    /// A dot, until it is known whether it ends its rule or matches any character.
     Dot,
     /// One of REx's operators between tokens, such as `<<`.
     Relation,
     Comment,
     Terminals,
     Pass,
-    /// Stands for what the scanner has already reported.
-    Broken,
+    /// Stands for text whose error the scanner has already reported.
+    Invalid,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Token {
     pub kind: Kind,
-    pub at: At,
+    pub at: Span,
 }
 
 impl Token {
@@ -56,7 +56,7 @@ impl Token {
     }
 }
 
-/// The names that the tokens define, in order.
+/// Returns the names that the tokens define, in order.
 pub(crate) fn defined_names(tokens: &[Token]) -> impl Iterator<Item = &str> {
     (tokens.windows(2))
         .filter(|pair| matches!(pair[1].kind, Kind::Define))
@@ -73,12 +73,12 @@ pub(crate) fn starts_item(tokens: &[Token]) -> bool {
     )
 }
 
-/// Whether no more of a rule's body comes before these tokens.
+/// Returns whether a rule's body ends just before these tokens.
 pub(crate) fn ends_body(tokens: &[Token]) -> bool {
     (tokens.first()).is_none_or(|first| matches!(first.kind, Kind::End) || starts_item(tokens))
 }
 
-/// A place in a text whose lines end in `\n`.
+/// A position in a text whose lines end in `\n`.
 #[derive(Clone)]
 pub(crate) struct Cursor<'t> {
     pub text: &'t str,
@@ -143,63 +143,66 @@ impl<'t> Cursor<'t> {
         matches!(before, None | Some('\n'))
     }
 
-    /// The text up to `close`, which is passed too. Without it, the rest of the line is passed.
-    pub fn take_closed(&mut self, close: char, what: &str) -> Result<&'t str, Fault> {
+    /// Consumes the text through `close`, and returns the part before it. Fails if the line ends first.
+    pub fn take_closed(&mut self, close: char, what: &str) -> Result<&'t str, SpanMessage> {
         let start = self.at - self.previous().map_or(0, char::len_utf8);
         let inside = self.take_while(|c| c != close && c != '\n');
         if self.peek() != Some(close) {
-            let fault = Fault::new(start..self.at, format!("this {what} is never closed"));
-            return Err(fault.help(format!("end it with {close} on the same line")));
+            let diagnostic =
+                SpanMessage::new(start..self.at, format!("this {what} is never closed"));
+            return Err(diagnostic.help(format!("end it with {close} on the same line")));
         }
         self.bump();
         Ok(inside)
     }
 
-    /// Passes the rest of a comment that opened with two characters.
-    pub fn close_comment(&mut self, close: &str) -> Result<(), Fault> {
+    /// Skips the rest of a comment whose two-character opener has just been consumed.
+    pub fn close_comment(&mut self, close: &str) -> Result<(), SpanMessage> {
         let start = self.at - 2;
         match self.rest().find(close) {
             Some(length) => self.at += length + close.len(),
             None => {
                 self.at = self.text.len();
-                let fault = Fault::new(start..start + 2, "this comment is never closed");
-                return Err(fault.help(format!("end it with `{close}`")));
+                let diagnostic = SpanMessage::new(start..start + 2, "this comment is never closed");
+                return Err(diagnostic.help(format!("end it with `{close}`")));
             }
         }
         Ok(())
     }
 
-    /// The number that the next digits spell, if there are any.
-    pub fn number(&mut self, radix: u32) -> Result<Option<u32>, Fault> {
+    /// Consumes a number. Returns `None` if no digit comes next.
+    pub fn number(&mut self, radix: u32) -> Result<Option<u32>, SpanMessage> {
         let start = self.at;
         let digits = self.take_while(|c| c.is_digit(radix));
         if digits.is_empty() {
             return Ok(None);
         }
-        let too_large = |_| Fault::new(start..self.at, "this number is too large");
+        let too_large = |_| SpanMessage::new(start..self.at, "this number is too large");
         u32::from_str_radix(digits, radix)
             .map(Some)
             .map_err(too_large)
     }
 
-    /// A fault about everything from `start` to here.
-    pub fn fault(&self, start: usize, message: impl Into<String>) -> Fault {
-        Fault::new(start..self.at, message)
+    /// Returns a message about the text from `start` to the cursor.
+    pub fn message_since(&self, start: usize, message: impl Into<String>) -> SpanMessage {
+        SpanMessage::new(start..self.at, message)
     }
 
-    pub fn unexpected(&mut self, notation: &str) -> Fault {
+    /// Consumes one character, and returns the error that it is not valid here.
+    pub fn unexpected(&mut self, notation: &str) -> SpanMessage {
         let start = self.at;
         let shown = crate::report::shown(self.bump().unwrap_or(' '));
-        (self.fault(
+        (self.message_since(
             start,
             format!("`{shown}` has no meaning here in {notation}"),
         ))
         .help("put it in quotes if it is a terminal, or check which notation the file is in")
     }
 
-    pub fn bounds(&self, start: usize, min: u32, max: Option<u32>) -> Result<Bounds, Fault> {
+    /// Validates the bounds of a repetition that starts at `start`.
+    pub fn bounds(&self, start: usize, min: u32, max: Option<u32>) -> Result<Bounds, SpanMessage> {
         match max {
-            Some(max) if max < min => Err(self.fault(
+            Some(max) if max < min => Err(self.message_since(
                 start,
                 format!("no count is at least {min} and at most {max}"),
             )),
@@ -207,12 +210,13 @@ impl<'t> Cursor<'t> {
         }
     }
 
-    pub fn range(&self, start: usize, low: u32, high: u32) -> Result<(u32, u32), Fault> {
+    /// Validates a range of code points that starts at `start`.
+    pub fn range(&self, start: usize, low: u32, high: u32) -> Result<(u32, u32), SpanMessage> {
         if low > high {
-            return Err(self.fault(start, "this range ends before it starts"));
+            return Err(self.message_since(start, "this range ends before it starts"));
         }
         if low > char::MAX.into() {
-            return Err(self.fault(
+            return Err(self.message_since(
                 start,
                 "this is beyond the last character of Unicode, 10FFFF",
             ));
@@ -220,18 +224,19 @@ impl<'t> Cursor<'t> {
         Ok((low, high))
     }
 
-    pub fn character(&self, start: usize, code: u32) -> Result<char, Fault> {
-        char::from_u32(code)
-            .ok_or_else(|| self.fault(start, format!("{code:X} is not a character of Unicode")))
+    pub fn character(&self, start: usize, code: u32) -> Result<char, SpanMessage> {
+        char::from_u32(code).ok_or_else(|| {
+            self.message_since(start, format!("{code:X} is not a character of Unicode"))
+        })
     }
 }
 
-/// White space, and the invisible marks that come with pasted text.
+/// Returns whether a character is white space, or one of the invisible marks that come with pasted text.
 pub(crate) fn is_space(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}')
 }
 
-/// The quote that ends a string that `open` starts. Word processors curl them.
+/// Returns the quote that closes a string opened by `open`. Word processors turn straight quotes into curly ones.
 pub(crate) fn closing_quote(open: char) -> Option<char> {
     match open {
         '"' | '\'' | '’' | '”' => Some(open),
@@ -241,11 +246,12 @@ pub(crate) fn closing_quote(open: char) -> Option<char> {
     }
 }
 
-/// Runs a notation's scanner over a text. `next` sees no white space, and gives `None` for what it passes over.
+/// Runs a notation's scanner over a text. `next` is never called at white space, and returns `None` for skipped text.
+/// After an error, scanning resumes on the next line.
 pub(crate) fn scan(
     text: &str,
     report: &mut Report<'_>,
-    mut next: impl FnMut(&mut Cursor<'_>, &mut Report<'_>) -> Result<Option<Kind>, Fault>,
+    mut next: impl FnMut(&mut Cursor<'_>, &mut Report<'_>) -> Result<Option<Kind>, SpanMessage>,
 ) -> Vec<Token> {
     let mut cursor = Cursor::new(text);
     let mut tokens = Vec::new();
@@ -258,10 +264,10 @@ pub(crate) fn scan(
         {
             return tokens;
         }
-        let kind = next(&mut cursor, report).unwrap_or_else(|fault| {
-            report.error(fault);
+        let kind = next(&mut cursor, report).unwrap_or_else(|diagnostic| {
+            report.error(diagnostic);
             cursor.take_line();
-            Some(Kind::Broken)
+            Some(Kind::Invalid)
         });
         tokens.extend(kind.map(|kind| Token {
             kind,

@@ -34,7 +34,7 @@ pub struct State {
     pub(super) name: String,
     pub(super) is_final: bool,
     /// Where JFLAP draws it.
-    pub(super) place: Option<(f64, f64)>,
+    pub(super) coordinates: Option<(f64, f64)>,
 }
 
 /// A transition of an [`Automaton`]. Each character of its strings is one symbol.
@@ -55,7 +55,7 @@ impl Automaton {
         automaton
     }
 
-    /// For a reader, which must add the start state.
+    /// Creates an automaton with no states. The caller must add the start state.
     pub(super) fn without_states(kind: Kind) -> Self {
         Self {
             kind,
@@ -72,7 +72,7 @@ impl Automaton {
         self.states.push(State {
             name: name.into(),
             is_final: false,
-            place: None,
+            coordinates: None,
         });
         self.states.len() - 1
     }
@@ -128,17 +128,19 @@ impl Automaton {
         &self.transitions
     }
 
-    /// The file does not say how a pushdown automaton accepts. One with no final state can only mean by empty stack.
+    /// Whether it accepts by empty stack. The file does not say, so that is assumed of a pushdown automaton with no
+    /// final state.
     pub fn accepts_by_empty_stack(&self) -> bool {
         self.kind == Kind::Pushdown && !self.states.iter().any(State::is_final)
     }
 
-    /// What was doubtful when it was read.
+    /// The warnings from reading the file.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
 
-    /// The text of a `.jff` file. Its stack starts as [`INITIAL_STACK`], so another first symbol trades names with that.
+    /// Returns the text of a `.jff` file. There the stack starts as [`INITIAL_STACK`], so another initial symbol swaps
+    /// names with it.
     ///
     /// # Errors
     /// [`WriteError::CannotSay`] if JFLAP would read a label as something else, XML cannot hold a character, a

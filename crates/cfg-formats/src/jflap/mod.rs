@@ -1,6 +1,6 @@
 //! JFLAP's `.jff` files, and the `.jflap` files of its version 8: grammars, finite automata and pushdown automata.
 //!
-//! An [`Automaton`] is plain data, as the file has it; the `rtn` and `pda` crates have the machines that run.
+//! An [`Automaton`] is plain data, as in the file. The `rtn` and `pda` crates have the machines that run it.
 //!
 //! ```
 //! use cfg_formats::jflap::{self, Automaton, Kind, Structure};
@@ -54,8 +54,8 @@ pub fn read_within(text: &str, limits: &Limits) -> Result<Structure, GrammarErro
 /// JFLAP writes the empty string as an empty tag, or as one of these.
 const EMPTY_SIGNS: [&str; 2] = ["λ", "ε"];
 
-/// The range that JFLAP 7 finds in a finite automaton's label: from the first character after a `[` to the third,
-/// whatever else the label holds.
+/// Returns the range that JFLAP 7 finds in a finite automaton's label: from the first character after a `[` to the
+/// third, whatever else the label holds.
 fn range_of(label: &str) -> Option<(char, char)> {
     let mut after = label.split_once('[')?.1.chars();
     after.next().zip(after.nth(1))

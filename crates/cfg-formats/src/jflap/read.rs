@@ -1,4 +1,4 @@
-//! From JFLAP's XML to a grammar or an automaton.
+//! Reads a grammar or an automaton from JFLAP's XML. This module has the format up to version 7.
 
 use std::collections::HashMap;
 
@@ -10,12 +10,13 @@ use roxmltree::{Document, Node};
 use super::write::BY_CHARACTER;
 use super::xml::{check_outline, child, children, label, text_of};
 use super::{Automaton, Kind, State, Structure, range_of, version8};
-use crate::report::{Fault, Report};
+use crate::report::{Report, SpanMessage};
 
 pub(super) fn read(text: &str, limits: &Limits) -> Result<Structure, GrammarError> {
     let mut report = Report::new(text, limits);
     check_outline(text, limits)?;
-    // XML allows nothing before its declaration, and the text is decoded already.
+    // XML allows nothing before its declaration, and the text is decoded already. So the declaration is replaced by
+    // blanks, which keeps all offsets.
     let declared = text
         .trim_start()
         .starts_with("<?xml")
@@ -68,6 +69,7 @@ pub(super) fn read(text: &str, limits: &Limits) -> Result<Structure, GrammarErro
     Ok(Structure::Automaton(automaton))
 }
 
+/// Describes a kind of JFLAP structure that is not supported.
 fn described(kind: Option<&str>) -> String {
     match kind {
         Some("turing" | "turingbb" | "block_tm") => "a Turing machine".into(),
@@ -94,7 +96,7 @@ fn grammar(root: Node<'_, '_>, report: &mut Report<'_>) -> GrammarBuilder {
             let message = format!(
                 "the grammar is not context-free: the left side `{left}` is not one capital"
             );
-            report.error(Fault::new(
+            report.error(SpanMessage::new(
                 child(production, "left").unwrap_or(production).range(),
                 message,
             ));
@@ -102,17 +104,17 @@ fn grammar(root: Node<'_, '_>, report: &mut Report<'_>) -> GrammarBuilder {
         }
         if right.contains(char::is_whitespace) && !report.text.contains(BY_CHARACTER) {
             builder.split(Split::Chars);
-            report.warn(Fault::new(
+            report.warn(SpanMessage::new(
                 production.range(),
                 "the space in this rule is a terminal, as it is in JFLAP",
             ));
         }
         if right.len() > 1 && right.contains('|') && !report.text.contains(BY_CHARACTER) {
-            let fault = Fault::new(
+            let diagnostic = SpanMessage::new(
                 production.range(),
                 "the `|` in this rule is a terminal, as it is in JFLAP",
             );
-            report.warn(fault.help("give each alternative a row of its own"));
+            report.warn(diagnostic.help("give each alternative a row of its own"));
         }
         let lhs = builder.nonterminal(left.trim());
         let symbol = |character: char| match character.is_uppercase() {
@@ -133,7 +135,7 @@ fn automaton(kind: Kind, body: Node<'_, '_>, report: &mut Report<'_>) -> Automat
     for state in children(body, "state") {
         let id = state.attribute("id").unwrap_or_default().trim();
         if indices.insert(id, automaton.states.len()).is_some() {
-            report.error(Fault::new(
+            report.error(SpanMessage::new(
                 state.range(),
                 format!("two states have the id `{id}`"),
             ));
@@ -141,7 +143,10 @@ fn automaton(kind: Kind, body: Node<'_, '_>, report: &mut Report<'_>) -> Automat
         if child(state, "initial").is_some() {
             automaton.initial = automaton.states.len();
             if std::mem::replace(&mut has_initial, true) {
-                report.error(Fault::new(state.range(), "this is a second initial state"));
+                report.error(SpanMessage::new(
+                    state.range(),
+                    "this is a second initial state",
+                ));
             }
         }
         let coordinate = |name| {
@@ -156,19 +161,19 @@ fn automaton(kind: Kind, body: Node<'_, '_>, report: &mut Report<'_>) -> Automat
                 .attribute("name")
                 .map_or_else(|| format!("q{id}"), String::from),
             is_final: child(state, "final").is_some(),
-            place: coordinate("x").zip(coordinate("y")),
+            coordinates: coordinate("x").zip(coordinate("y")),
         });
     }
     if !has_initial {
         report.error(
-            Fault::new(body.range(), "the automaton has no initial state")
+            SpanMessage::new(body.range(), "the automaton has no initial state")
                 .help("mark one in JFLAP"),
         );
     }
     for transition in children(body, "transition") {
         let ends = ["from", "to"].map(|end| indices.get(label(transition, end).trim()).copied());
         let [Some(from), Some(to)] = ends else {
-            report.error(Fault::new(
+            report.error(SpanMessage::new(
                 transition.range(),
                 "this transition does not join two of the states",
             ));
@@ -187,28 +192,29 @@ fn automaton(kind: Kind, body: Node<'_, '_>, report: &mut Report<'_>) -> Automat
     automaton
 }
 
+/// Returns the strings that a transition can read: its label, or each character of a range.
 fn reads(kind: Kind, transition: Node<'_, '_>, report: &mut Report<'_>) -> Vec<String> {
     let read = label(transition, "read");
     let at = child(transition, "read").unwrap_or(transition).range();
     match range_of(&read) {
         Some((low, high)) if kind == Kind::Finite => {
             if low > high {
-                report.error(Fault::new(at, "this range ends before it starts"));
+                report.error(SpanMessage::new(at, "this range ends before it starts"));
             } else if read != format!("[{low}-{high}]") {
                 let message = format!(
                     "`{read}` reads one character from {low} to {high}, as it does in JFLAP"
                 );
                 let help = "JFLAP takes one range from a label with a `[`; make one transition for each range";
-                report.warn(Fault::new(at, message).help(help));
+                report.warn(SpanMessage::new(at, message).help(help));
             }
             return (low..=high).map(String::from).collect();
         }
         None if kind == Kind::Finite && read.contains('[') => {
-            let fault = Fault::new(
+            let diagnostic = SpanMessage::new(
                 at,
-                "this `[` is read as a character, where JFLAP fails for want of a range",
+                "this `[` is read as a character, where JFLAP fails because no range follows",
             );
-            report.warn(fault.help("JFLAP reads that character for the range [[-[]"));
+            report.warn(diagnostic.help("JFLAP reads that character for the range [[-[]"));
         }
         range if range.is_some() || (read.chars().count() > 2 && read.contains([',', '|'])) => {
             let message = format!(
@@ -216,7 +222,7 @@ fn reads(kind: Kind, transition: Node<'_, '_>, report: &mut Report<'_>) -> Vec<S
                 read.chars().count()
             );
             report.warn(
-                Fault::new(at, message)
+                SpanMessage::new(at, message)
                     .help("for a choice, make one transition for each character"),
             );
         }

@@ -7,9 +7,9 @@ use roxmltree::Node;
 
 use super::xml::{child, children, label, text_of};
 use super::{Automaton, Kind, State};
-use crate::report::{Fault, Report};
+use crate::report::{Report, SpanMessage};
 
-/// The structure that holds the definition. The editor wraps it in others, which hold the drawing.
+/// Returns the structure that holds the definition. The editor wraps it in others, which hold the drawing.
 pub(super) fn definition<'a, 'x>(root: Node<'a, 'x>) -> Option<Node<'a, 'x>> {
     root.descendants().find(|node| {
         let is_drawing = |kind: &str| kind == "editor_panel" || kind.ends_with("_graph");
@@ -38,7 +38,7 @@ struct Alphabet {
 }
 
 impl Alphabet {
-    fn of(body: Node<'_, '_>) -> Self {
+    fn new(body: Node<'_, '_>) -> Self {
         let listed = |kind, is_variable| {
             members(body, kind).map(move |symbol| (text_of(symbol), is_variable))
         };
@@ -52,7 +52,7 @@ impl Alphabet {
         }
     }
 
-    /// Cuts a side into its symbols, each as long as can be. Else gives the text from where none starts.
+    /// Splits one side of a production into symbols, by longest match. The error is the text at which no symbol starts.
     fn symbols<'s>(&self, mut side: &'s str) -> Result<Vec<(&'s str, bool)>, &'s str> {
         let mut symbols = Vec::new();
         while !side.is_empty() {
@@ -72,7 +72,7 @@ impl Alphabet {
 }
 
 pub(super) fn grammar(body: Node<'_, '_>, report: &mut Report<'_>) -> GrammarBuilder {
-    let alphabet = Alphabet::of(body);
+    let alphabet = Alphabet::new(body);
     let mut builder = GrammarBuilder::new();
     if alphabet.is_variable.contains_key(" ") {
         builder.split(Split::Chars);
@@ -83,18 +83,19 @@ pub(super) fn grammar(body: Node<'_, '_>, report: &mut Report<'_>) -> GrammarBui
             builder.start(start);
         }
         _ => report.error(
-            Fault::new(body.range(), "the grammar has no start variable").help("set one in JFLAP"),
+            SpanMessage::new(body.range(), "the grammar has no start variable")
+                .help("set one in JFLAP"),
         ),
     }
     for production in members(body, "production_set") {
         let (left, right) = (label(production, "lhs"), label(production, "rhs"));
-        let fault = |message: String| Fault::new(production.range(), message);
+        let diagnostic = |message: String| SpanMessage::new(production.range(), message);
         match (
             alphabet.symbols(&left).as_deref(),
             alphabet.symbols(&right).as_deref(),
         ) {
             (Err(rest), _) | (_, Err(rest)) => {
-                report.error(fault(format!(
+                report.error(diagnostic(format!(
                     "`{rest}` starts with no variable or terminal of the grammar"
                 )));
             }
@@ -110,7 +111,7 @@ pub(super) fn grammar(body: Node<'_, '_>, report: &mut Report<'_>) -> GrammarBui
                     .rule(lhs, rhs)
                     .at(report.position(&production.range()));
             }
-            _ => report.error(fault(format!(
+            _ => report.error(diagnostic(format!(
                 "the grammar is not context-free: the left side `{left}` is not one variable"
             ))),
         }
@@ -122,28 +123,29 @@ pub(super) fn automaton(kind: Kind, body: Node<'_, '_>, report: &mut Report<'_>)
     let mut automaton = Automaton::without_states(kind);
     let mut symbols = members(body, "input_alph").chain(members(body, "stack_alph"));
     if let Some(word) = symbols.find(|&symbol| text_of(symbol).trim().chars().count() > 1) {
-        let fault = Fault::new(
+        let diagnostic = SpanMessage::new(
             word.range(),
             "this automaton of JFLAP's custom mode has a symbol of several characters",
         );
-        report
-            .error(fault.help("give each symbol one character, or write the automaton as a table"));
+        report.error(
+            diagnostic.help("give each symbol one character, or write the automaton as a table"),
+        );
     }
     let id_of = |state: Node<'_, '_>| label(state, "id").trim().to_owned();
-    let places = places(body);
+    let coordinates_by_id = coordinates_by_id(body);
     let mut indices = HashMap::new();
     for state in members(body, "state_set") {
         let id = id_of(state);
         automaton.states.push(State {
             name: label(state, "name"),
             is_final: false,
-            place: places.get(&id).copied(),
+            coordinates: coordinates_by_id.get(&id).copied(),
         });
         if indices
             .insert(id.clone(), automaton.states.len() - 1)
             .is_some()
         {
-            report.error(Fault::new(
+            report.error(SpanMessage::new(
                 state.range(),
                 format!("two states have the id `{id}`"),
             ));
@@ -153,14 +155,14 @@ pub(super) fn automaton(kind: Kind, body: Node<'_, '_>, report: &mut Report<'_>)
     match members(body, "start_state").find_map(index_of) {
         Some(start) => automaton.initial = start,
         None => report.error(
-            Fault::new(body.range(), "the automaton has no initial state")
+            SpanMessage::new(body.range(), "the automaton has no initial state")
                 .help("mark one in JFLAP"),
         ),
     }
     for state in members(body, "final_states") {
         match index_of(state) {
             Some(index) => automaton.set_final(index),
-            None => report.error(Fault::new(
+            None => report.error(SpanMessage::new(
                 state.range(),
                 "this final state is not one of the states",
             )),
@@ -169,7 +171,7 @@ pub(super) fn automaton(kind: Kind, body: Node<'_, '_>, report: &mut Report<'_>)
     if let Some(bottom) = part(body, "BOS_symbol") {
         match label(bottom, "value").parse() {
             Ok(symbol) => automaton.initial_stack = symbol,
-            Err(_) => report.error(Fault::new(
+            Err(_) => report.error(SpanMessage::new(
                 bottom.range(),
                 "the symbol at the bottom of the stack is not one character",
             )),
@@ -179,7 +181,7 @@ pub(super) fn automaton(kind: Kind, body: Node<'_, '_>, report: &mut Report<'_>)
         let [Some(from), Some(to)] =
             ["from", "to"].map(|end| child(transition, end).and_then(index_of))
         else {
-            report.error(Fault::new(
+            report.error(SpanMessage::new(
                 transition.range(),
                 "this transition does not join two of the states",
             ));
@@ -190,7 +192,7 @@ pub(super) fn automaton(kind: Kind, body: Node<'_, '_>, report: &mut Report<'_>)
             let message = format!(
                 "`{read}` reads its characters in a row: only the files of JFLAP 7 have ranges"
             );
-            report.warn(Fault::new(transition.range(), message));
+            report.warn(SpanMessage::new(transition.range(), message));
         }
         automaton
             .add_transition(from, to, read)
@@ -199,12 +201,12 @@ pub(super) fn automaton(kind: Kind, body: Node<'_, '_>, report: &mut Report<'_>)
     automaton
 }
 
-/// Where the editor draws each state, by its id.
-fn places(body: Node<'_, '_>) -> HashMap<String, (f64, f64)> {
+/// Returns the coordinates at which the editor draws each state, by the state's id.
+fn coordinates_by_id(body: Node<'_, '_>) -> HashMap<String, (f64, f64)> {
     let map = body
         .parent()
         .and_then(|graph| child(graph, "state_point_map"));
-    let place = |entry: Node<'_, '_>| {
+    let coordinates = |entry: Node<'_, '_>| {
         let point = child(entry, "point")?;
         let coordinate = |name| {
             label(point, name)
@@ -220,6 +222,6 @@ fn places(body: Node<'_, '_>) -> HashMap<String, (f64, f64)> {
     };
     map.into_iter()
         .flat_map(|map| map.children())
-        .filter_map(place)
+        .filter_map(coordinates)
         .collect()
 }

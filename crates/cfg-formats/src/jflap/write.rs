@@ -8,13 +8,13 @@ use super::{Automaton, EMPTY_SIGNS, INITIAL_STACK, Kind};
 use crate::write::characters_of;
 use crate::{Notation, WriteError};
 
-/// Keeps a grammar exact about white space when it is read back.
+/// A comment that makes our reader treat white space in the input as significant.
 pub(super) const BY_CHARACTER: &str = "<!--allparse: %split chars-->";
 
 /// A class becomes one rule for each character, up to this many.
-const LARGEST_CLASS: usize = 256;
+const MAX_CLASS_CHARS: usize = 256;
 
-fn refusal(cause: impl Into<String>) -> WriteError {
+fn cannot_write(cause: impl Into<String>) -> WriteError {
     WriteError::cannot_say(Notation::Jflap, cause)
 }
 
@@ -24,21 +24,21 @@ fn document(kind: &str, body: &str) -> String {
 }
 
 fn escaped(text: &str) -> Result<String, WriteError> {
-    let pieces = text.chars().map(|character| match character {
+    let parts = text.chars().map(|character| match character {
         '&' | '<' | '>' | '"' | '\t' | '\n' | '\r' => Ok(format!("&#{};", u32::from(character))),
-        '\0'..' ' | '\u{fffe}' | '\u{ffff}' => Err(refusal(format!(
+        '\0'..' ' | '\u{fffe}' | '\u{ffff}' => Err(cannot_write(format!(
             "the character {}",
             character.escape_unicode()
         ))),
         _ => Ok(character.to_string()),
     });
-    pieces.collect()
+    parts.collect()
 }
 
 fn label(name: &str, text: &str) -> Result<String, WriteError> {
     match text {
         "" => Ok(format!("<{name}/>")),
-        _ if EMPTY_SIGNS.contains(&text) => Err(refusal(format!(
+        _ if EMPTY_SIGNS.contains(&text) => Err(cannot_write(format!(
             "the symbol `{text}`, its sign for the empty string"
         ))),
         _ => Ok(format!("<{name}>{}</{name}>", escaped(text)?)),
@@ -51,7 +51,7 @@ pub(super) fn automaton(automaton: &Automaton) -> Result<String, WriteError> {
     for (id, state) in automaton.states.iter().enumerate() {
         let on_grid = |cell: usize| (80 + 140 * cell) as f64;
         let (x, y) = state
-            .place
+            .coordinates
             .unwrap_or((on_grid(id % columns), on_grid(id / columns)));
         let initial = if id == automaton.initial {
             "<initial/>"
@@ -64,34 +64,35 @@ pub(super) fn automaton(automaton: &Automaton) -> Result<String, WriteError> {
             "\t\t<state id=\"{id}\" name=\"{name}\"><x>{x:?}</x><y>{y:?}</y>{initial}{is_final}</state>\n"
         );
     }
-    let traded = |symbols: &str| -> String {
-        let trade = |symbol| match symbol {
+    // JFLAP's stack always starts with `Z`, so another initial symbol swaps names with it.
+    let swapped = |symbols: &str| -> String {
+        let swap = |symbol| match symbol {
             INITIAL_STACK => automaton.initial_stack,
             _ if symbol == automaton.initial_stack => INITIAL_STACK,
             _ => symbol,
         };
-        symbols.chars().map(trade).collect()
+        symbols.chars().map(swap).collect()
     };
     for transition in &automaton.transitions {
         let (from, to) = (transition.from, transition.to);
         if from.max(to) >= automaton.states.len() {
-            return Err(refusal(
+            return Err(cannot_write(
                 "a transition to or from a state that does not exist",
             ));
         }
         let mut labels = label("read", &transition.read)?;
         if automaton.kind == Kind::Pushdown {
-            labels += &(label("pop", &traded(&transition.pop))?
-                + &label("push", &traded(&transition.push))?);
+            labels += &(label("pop", &swapped(&transition.pop))?
+                + &label("push", &swapped(&transition.push))?);
         } else if transition.read == "[" {
             labels = label("read", "[[-[]")?;
         } else if transition.read.contains('[') {
-            return Err(refusal(format!(
+            return Err(cannot_write(format!(
                 "the string `{}`, which it takes for a range",
                 transition.read
             )));
         } else if !transition.pop.is_empty() || !transition.push.is_empty() {
-            return Err(refusal("a stack in a finite automaton"));
+            return Err(cannot_write("a stack in a finite automaton"));
         }
         body += &format!("\t\t<transition><from>{from}</from><to>{to}</to>{labels}</transition>\n");
     }
@@ -107,15 +108,16 @@ pub(super) fn automaton(automaton: &Automaton) -> Result<String, WriteError> {
 
 pub(crate) fn grammar(grammar: &Grammar) -> Result<String, WriteError> {
     if grammar.needs_lexer() {
-        return Err(refusal("token patterns"));
+        return Err(cannot_write("token patterns"));
     }
     if let Some(description) = grammar
         .nonterminals()
         .find_map(|nonterminal| grammar.approximation(nonterminal))
     {
-        return Err(refusal(description));
+        return Err(cannot_write(description));
     }
     let grammar = grammar.plain();
+    // Each nonterminal must be one capital letter. One that is keeps its name, and the others get unused capitals.
     let own = |nonterminal| {
         grammar
             .name(nonterminal)
@@ -127,7 +129,7 @@ pub(crate) fn grammar(grammar: &Grammar) -> Result<String, WriteError> {
     let mut free = ('A'..='\u{ffff}').filter(|c| c.is_uppercase() && !taken.contains(c));
     let mut capital = || {
         free.next()
-            .ok_or_else(|| refusal("more nonterminals than there are capital letters"))
+            .ok_or_else(|| cannot_write("more nonterminals than there are capital letters"))
     };
     let names = grammar
         .nonterminals()
@@ -152,8 +154,11 @@ pub(crate) fn grammar(grammar: &Grammar) -> Result<String, WriteError> {
                 Symbol::Terminal(terminal) => match terminals[terminal.index()] {
                     Some(known) => known,
                     None => {
-                        let sign =
-                            sign_for(grammar.definition(terminal), &mut capital, &mut classes)?;
+                        let sign = character_for(
+                            grammar.definition(terminal),
+                            &mut capital,
+                            &mut classes,
+                        )?;
                         *terminals[terminal.index()].insert(sign)
                     }
                 },
@@ -175,26 +180,26 @@ pub(crate) fn grammar(grammar: &Grammar) -> Result<String, WriteError> {
     Ok(document("grammar", &body))
 }
 
-/// The character for a terminal: itself, or for a class a new nonterminal, whose rules are added to `classes`.
-fn sign_for(
+/// Returns the character for a terminal: itself, or for a class a new nonterminal, whose rules are added to `classes`.
+fn character_for(
     definition: &cfg_core::TerminalDef,
     capital: &mut impl FnMut() -> Result<char, WriteError>,
     classes: &mut Vec<(char, String)>,
 ) -> Result<char, WriteError> {
     let too_long = || {
-        refusal(format!(
+        cannot_write(format!(
             "the terminal `{definition}`: each of its symbols is one character"
         ))
     };
     let class = characters_of(definition).ok_or_else(too_long)?;
-    let members: Vec<char> = class.ranges().flatten().take(LARGEST_CLASS + 1).collect();
-    if members.len() > LARGEST_CLASS {
-        return Err(refusal(format!(
-            "the class {class}, of more than {LARGEST_CLASS} characters"
+    let members: Vec<char> = class.ranges().flatten().take(MAX_CLASS_CHARS + 1).collect();
+    if members.len() > MAX_CLASS_CHARS {
+        return Err(cannot_write(format!(
+            "the class {class}, of more than {MAX_CLASS_CHARS} characters"
         )));
     }
     if let Some(member) = members.iter().find(|member| member.is_uppercase()) {
-        return Err(refusal(format!(
+        return Err(cannot_write(format!(
             "the terminal `{member}`: its capitals are nonterminals"
         )));
     }

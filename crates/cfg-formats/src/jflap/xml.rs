@@ -6,14 +6,15 @@ use roxmltree::Node;
 use super::EMPTY_SIGNS;
 
 /// JFLAP's elements nest eight deep, or a few more in a machine with building blocks. The XML reader recurses.
-const DEEPEST_ELEMENT: usize = 64;
+const MAX_ELEMENT_DEPTH: usize = 64;
 
-/// Refuses entities and deep nesting before the XML reader meets them.
+/// Rejects entities and deep nesting before the XML parser sees them.
 pub(super) fn check_outline(text: &str, limits: &Limits) -> Result<(), GrammarError> {
-    let deepest = limits.get(Resource::Nesting).min(DEEPEST_ELEMENT as u64);
+    let max_depth = limits.get(Resource::Nesting).min(MAX_ELEMENT_DEPTH as u64);
     let (mut rest, mut depth, mut elements) = (text, 0_u64, 0);
     while let Some(open) = rest.find('<') {
         rest = &rest[open..];
+        // Comments, character data and processing instructions may contain `<`, and do not nest.
         let opaque = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")];
         if let Some((open, close)) = opaque.iter().find(|pair| rest.starts_with(pair.0)) {
             rest = rest[open.len()..]
@@ -31,6 +32,7 @@ pub(super) fn check_outline(text: &str, limits: &Limits) -> Result<(), GrammarEr
                 .with_help("entities can expand without bound, so they are refused")
                 .into());
         }
+        // Find the end of the tag. A `>` inside an attribute's quotes does not count.
         let mut quote = None;
         let end = rest.find(|c| {
             quote = if quote == Some(c) {
@@ -49,8 +51,8 @@ pub(super) fn check_outline(text: &str, limits: &Limits) -> Result<(), GrammarEr
         };
         elements += 1;
         limits.check(Resource::GrammarSize, elements)?;
-        if depth > deepest {
-            return Err(LimitExceeded::new(Resource::Nesting, deepest).into());
+        if depth > max_depth {
+            return Err(LimitExceeded::new(Resource::Nesting, max_depth).into());
         }
     }
     Ok(())
@@ -75,7 +77,7 @@ pub(super) fn text_of(node: Node<'_, '_>) -> String {
         .collect()
 }
 
-/// A string of symbols. An editor that indents XML may have put it on a line of its own.
+/// Returns the string of symbols in a child element. An editor that indents XML may have put it on a line of its own.
 pub(super) fn label(node: Node<'_, '_>, name: &'static str) -> String {
     let Some(element) = child(node, name) else {
         return String::new();

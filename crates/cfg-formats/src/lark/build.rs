@@ -1,4 +1,4 @@
-//! From plain rules and terminals to a grammar, with its lexer and its notes.
+//! Builds the grammar from the expanded rules and the terminals, with its lexer and the notes that `cfg-lark` needs.
 
 use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
@@ -9,7 +9,7 @@ use cfg_core::{
     Terminal, TerminalDef,
 };
 
-use super::expansion::Compiled;
+use super::expansion::CompiledRule;
 use super::options::{Indenter, LarkOptions};
 use super::regex::Translated;
 use super::rules::Rules;
@@ -21,7 +21,7 @@ pub(super) fn build(
     options: &LarkOptions,
     limits: &Limits,
 ) -> Result<Grammar, GrammarError> {
-    let mut assembly = Assembly {
+    let mut assembler = GrammarAssembler {
         builder: GrammarBuilder::new(),
         notes: Notes {
             parser: options.parser,
@@ -31,18 +31,18 @@ pub(super) fn build(
         terminals: HashMap::new(),
         taken_literals: HashSet::new(),
     };
-    let starts = assembly.starts(rules)?;
+    let starts = assembler.starts(rules)?;
     let used = used_nonterminals(rules, &starts);
-    assembly.lexer(terminals, &used_terminals(&used, rules))?;
+    assembler.lexer(terminals, &used_terminals(&used, rules))?;
     for nonterminal in used {
-        assembly.rules(nonterminal, rules, &starts);
+        assembler.rules(nonterminal, rules, &starts);
     }
     if let Some(indenter) = &options.indenter {
-        assembly.indenter(indenter)?;
+        assembler.indenter(indenter)?;
     }
-    let Assembly {
+    let GrammarAssembler {
         mut builder, notes, ..
-    } = assembly;
+    } = assembler;
     for (index, name) in starts.iter().enumerate() {
         let start = builder.nonterminal(name);
         match index {
@@ -54,8 +54,8 @@ pub(super) fn build(
     builder.build_within(limits)
 }
 
-/// The numbers of the symbols in a nonterminal's rules.
-fn symbols_of(nonterminal: &Compiled) -> impl Iterator<Item = usize> {
+/// Returns the numbers of the symbols in a nonterminal's rules.
+fn symbols_of(nonterminal: &CompiledRule) -> impl Iterator<Item = usize> {
     let items = nonterminal
         .expansions
         .iter()
@@ -65,25 +65,25 @@ fn symbols_of(nonterminal: &Compiled) -> impl Iterator<Item = usize> {
         .map(|item| item.1 as usize)
 }
 
-/// Lark drops a nonterminal once no other uses it. So those that use each other stay, and so do their terminals,
-/// which its basic lexer then finds.
-fn used_nonterminals<'r>(rules: &'r Rules, starts: &[String]) -> Vec<&'r Compiled> {
+/// Returns the nonterminals that Lark keeps. It repeatedly drops those that no other uses, which is reference counting
+/// and not reachability. So an unreachable cycle stays, and its basic lexer still finds that cycle's terminals.
+fn used_nonterminals<'r>(rules: &'r Rules, starts: &[String]) -> Vec<&'r CompiledRule> {
     let all = &rules.nonterminals;
     let indexes: HashMap<&str, usize> = all
         .iter()
-        .map(|one| one.name.text.as_str())
+        .map(|nonterminal| nonterminal.name.text.as_str())
         .zip(0..)
         .collect();
-    let of_symbols: Vec<Option<usize>> = (rules.symbols.iter())
+    let nonterminal_of_symbol: Vec<Option<usize>> = (rules.symbols.iter())
         .map(|name| indexes.get(name.text.as_str()).copied())
         .collect();
     let used_by = |user: usize| {
-        let used = symbols_of(&all[user]).filter_map(|symbol| of_symbols[symbol]);
+        let used = symbols_of(&all[user]).filter_map(|symbol| nonterminal_of_symbol[symbol]);
         used.filter(move |&used| used != user)
     };
     let mut uses: Vec<usize> = all
         .iter()
-        .map(|one| usize::from(starts.contains(&one.name.text)))
+        .map(|nonterminal| usize::from(starts.contains(&nonterminal.name.text)))
         .collect();
     (0..all.len())
         .flat_map(used_by)
@@ -92,20 +92,22 @@ fn used_nonterminals<'r>(rules: &'r Rules, starts: &[String]) -> Vec<&'r Compile
     while let Some(user) = dropped.pop() {
         for used in used_by(user) {
             uses[used] -= 1;
-            dropped.extend((uses[used] == 0).then_some(used));
+            if uses[used] == 0 {
+                dropped.push(used);
+            }
         }
     }
     all.iter()
         .zip(uses)
-        .filter(|one| one.1 > 0)
-        .map(|one| one.0)
+        .filter(|&(_, use_count)| use_count > 0)
+        .map(|(nonterminal, _)| nonterminal)
         .collect()
 }
 
-fn used_terminals<'r>(used: &[&Compiled], rules: &'r Rules) -> HashSet<&'r str> {
+fn used_terminals<'r>(used: &[&CompiledRule], rules: &'r Rules) -> HashSet<&'r str> {
     let names = used
         .iter()
-        .flat_map(|one| symbols_of(one))
+        .flat_map(|nonterminal| symbols_of(nonterminal))
         .map(|symbol| &rules.symbols[symbol]);
     names
         .filter(|name| name.is_terminal)
@@ -113,22 +115,32 @@ fn used_terminals<'r>(used: &[&Compiled], rules: &'r Rules) -> HashSet<&'r str> 
         .collect()
 }
 
-struct Assembly<'a> {
+/// The grammar under construction.
+struct GrammarAssembler<'a> {
     builder: GrammarBuilder,
     notes: Notes,
     options: &'a LarkOptions,
-    /// Those that the lexer finds, by Lark's names.
+    /// The terminals that the lexer emits, by Lark's names.
     terminals: HashMap<&'a str, Terminal>,
-    /// The literals among those.
+    /// The literal terminals that are in use already.
     taken_literals: HashSet<Terminal>,
 }
 
-impl<'a> Assembly<'a> {
+impl<'a> GrammarAssembler<'a> {
+    /// Returns the start symbols: those of the options, or else `start`, or else the file's first rule.
     fn starts(&mut self, rules: &Rules) -> Result<Vec<String>, Diagnostic> {
-        let has = |name: &str| rules.nonterminals.iter().any(|one| one.name.text == name);
-        let names = rules.nonterminals.iter().map(|one| &one.name);
+        let has = |name: &str| {
+            rules
+                .nonterminals
+                .iter()
+                .any(|nonterminal| nonterminal.name.text == name)
+        };
+        let names = rules
+            .nonterminals
+            .iter()
+            .map(|nonterminal| &nonterminal.name);
         let mut own = names.filter(|name| {
-            name.place
+            name.location
                 .position
                 .is_some_and(|position| position.file() == 0)
         });
@@ -154,7 +166,7 @@ impl<'a> Assembly<'a> {
         ));
         self.builder.warn(
             warning
-                .at(first.place.position)
+                .at(first.location.position)
                 .with_help("name another with --start"),
         );
         Ok(vec![first.text.clone()])
@@ -173,20 +185,24 @@ impl<'a> Assembly<'a> {
         }
         let newline = options.indenter.iter().map(|indenter| &indenter.newline);
         let kept: Vec<&String> = options.always_accepted.iter().chain(newline).collect();
-        let is_token = |one: &terminals::Terminal| {
-            used.contains(one.name.as_str()) || kept.contains(&&one.name)
+        let is_token = |terminal: &terminals::Terminal| {
+            used.contains(terminal.name.as_str()) || kept.contains(&&terminal.name)
         };
         let mut patterns = Vec::new();
         for terminal in terminals
             .all
             .iter()
-            .filter(|one| one.is_ignored || is_token(one))
+            .filter(|terminal| terminal.is_ignored || is_token(terminal))
         {
-            let translated =
-                translated(&terminal.pattern, &terminal.name, terminal.place, options)?;
-            if translated.width.least == 0 {
+            let translated = translated(
+                &terminal.pattern,
+                &terminal.name,
+                terminal.location,
+                options,
+            )?;
+            if translated.width.min == 0 {
                 let error = terminal
-                    .place
+                    .location
                     .error("this terminal can match the empty text, which Lark does not allow");
                 return Err(error.with_help(
                     "make it match one character at least, and make its uses optional",
@@ -194,27 +210,34 @@ impl<'a> Assembly<'a> {
             }
             patterns.push((terminal, translated));
         }
-        patterns.sort_by_cached_key(|(one, translated)| {
-            let rank = (one.priority, translated.width.most, one.pattern.length());
-            (Reverse(rank), &one.name)
+        // Lark's order: by priority, maximum width and pattern length, all descending, and then by name.
+        patterns.sort_by_cached_key(|(terminal, translated)| {
+            let rank = (
+                terminal.priority,
+                translated.width.max,
+                terminal.pattern.length(),
+            );
+            (Reverse(rank), &terminal.name)
         });
         // Only a dynamic lexer can give a rule a terminal that is ignored too.
         let is_dynamic = options.parser == Parser::Earley && strategy.is_some();
         for (terminal, translated) in patterns {
-            let is_found = is_token(terminal) && (is_dynamic || !terminal.is_ignored);
-            self.lexemes(terminal, translated, is_found);
+            let is_emitted = is_token(terminal) && (is_dynamic || !terminal.is_ignored);
+            self.declare_lexer_rules(terminal, translated, is_emitted);
         }
         Ok(())
     }
 
-    fn lexemes(
+    /// Declares the lexer rules of one terminal: a token rule if it `is_emitted`, and a skip if it is ignored.
+    fn declare_lexer_rules(
         &mut self,
         terminal: &'a terminals::Terminal,
         translated: Translated,
-        is_found: bool,
+        is_emitted: bool,
     ) {
         for (name, regex) in translated.fragments {
-            self.builder.fragment(name, regex, terminal.place.position);
+            self.builder
+                .fragment(name, regex, terminal.location.position);
         }
         let written = &terminal.pattern;
         let text = written.is_string.then(|| written.value.clone());
@@ -228,7 +251,7 @@ impl<'a> Assembly<'a> {
             }
             _ => (Pattern::regex(translated.regex), None),
         };
-        let pattern = pattern.at(terminal.place.position);
+        let pattern = pattern.at(terminal.location.position);
         let note = TokenNote {
             name: terminal.name.clone(),
             priority: terminal.priority,
@@ -236,8 +259,8 @@ impl<'a> Assembly<'a> {
             flags: written.flags.clone(),
             source: Remark(written.value.clone()),
         };
-        if is_found {
-            // An anonymous string is a literal, so that messages quote it. Two strings may be the same literal.
+        if is_emitted {
+            // An anonymous string becomes a literal, so that messages quote it, unless another has taken that literal.
             let literal = literal.filter(|_| terminal.is_anonymous);
             let own = (literal.map(|literal| self.builder.terminal(literal)))
                 .filter(|&own| self.taken_literals.insert(own))
@@ -252,12 +275,14 @@ impl<'a> Assembly<'a> {
         }
     }
 
+    /// Returns the terminal with this name. One that the lexer does not emit is declared without a pattern.
     fn terminal(&mut self, name: &str) -> Terminal {
         let found = self.terminals.get(name).copied();
         found.unwrap_or_else(|| self.builder.declare_token(name))
     }
 
-    fn rules(&mut self, nonterminal: &Compiled, rules: &Rules, starts: &[String]) {
+    /// Adds a nonterminal's rules, with the note that says how Lark shapes their nodes.
+    fn rules(&mut self, nonterminal: &CompiledRule, rules: &Rules, starts: &[String]) {
         let name = &nonterminal.name;
         let lhs = self.builder.nonterminal(&name.text);
         if name.text.starts_with('_') && !starts.contains(&name.text) {
@@ -272,7 +297,7 @@ impl<'a> Assembly<'a> {
                     false => self.builder.nonterminal(&name.text).into(),
                 })
                 .collect();
-            let rule = self.builder.rule(lhs, rhs).at(name.place.position);
+            let rule = self.builder.rule(lhs, rhs).at(name.location.position);
             if let Some(alias) = &expansion.alias {
                 rule.label(alias);
             }
@@ -308,7 +333,7 @@ impl<'a> Assembly<'a> {
                 .filter_map(|name| self.terminals.get(name.as_str()).copied())
                 .collect()
         };
-        // Any closing bracket ends any opening one, so the shorter list may be gone through again.
+        // In Lark any closing bracket ends any opening one, so the pairing is arbitrary and the shorter list may repeat.
         let (opening, closing) = (found(&indenter.opening), found(&indenter.closing));
         let pairs = opening.iter().cycle().zip(closing.iter().cycle());
         for (&open, &close) in pairs.take(opening.len().max(closing.len())) {

@@ -6,21 +6,21 @@ use cfg_core::{Diagnostic, GrammarError, Limits};
 
 use super::library;
 use super::options::LarkOptions;
-use super::syntax::{self, Expr, Head, Import, Name, Place, Statement};
+use super::syntax::{self, Expr, Head, Import, Location, Name, Statement};
 use crate::report::{Report, clean_file};
 use crate::{ImportError, Imported, Imports};
 
-/// A file is read anew for each file that imports it, so a few files could ask for any amount of work.
-const MOST_IMPORTS: usize = 2_000;
-const MOST_BYTES_READ_AGAIN: usize = 4 << 20;
-const DEEPEST_IMPORT: usize = 50;
+/// A file is read again for each file that imports it, so a few files could take any amount of work.
+const MAX_IMPORTS: usize = 2_000;
+const MAX_BYTES_READ_AGAIN: usize = 4 << 20;
+const MAX_IMPORT_DEPTH: usize = 50;
 
 #[derive(Debug)]
 pub(super) struct Definition {
     pub head: Head,
     /// Its name in its own file.
     pub written_name: String,
-    /// An index among the bodies. Nothing, if it is only declared.
+    /// An index into [`Definitions::bodies`], or `None` if the symbol is only declared.
     pub body: Option<usize>,
 }
 
@@ -29,12 +29,12 @@ pub(super) struct Definitions {
     /// In Lark's order: those that are imported come first.
     pub all: Vec<Definition>,
     indexes: HashMap<String, usize>,
-    /// A terminal within a terminal is tied to its body when its file is done. So an importer's `%extend` reaches the
-    /// terminals that are made of it, and an importer's `%override` does not.
+    /// A terminal's name inside another terminal is resolved to its body at the end of its own file. So an importer's
+    /// `%extend` affects the terminals that use it, and an importer's `%override` does not.
     pub bodies: Vec<Expr>,
     /// The terminals that `%ignore` names, in order.
     pub ignored: Vec<Name>,
-    /// By body, what `%extend` has added to it in the file that is being read, in order.
+    /// For each body, the alternatives that `%extend` has added in the current file, in order.
     extensions: HashMap<usize, Vec<Expr>>,
 }
 
@@ -43,6 +43,7 @@ impl Definitions {
         Some(&self.all[*self.indexes.get(name)?])
     }
 
+    /// Adds a definition, or replaces the one of the same name in its position.
     fn insert(&mut self, definition: Definition) {
         let name = definition.head.name.text.clone();
         match *self.indexes.entry(name).or_insert(self.all.len()) {
@@ -51,10 +52,10 @@ impl Definitions {
         }
     }
 
-    /// An error for a name that has no definition.
+    /// Returns the error for a name that has no definition.
     pub fn undefined(&self, name: &Name) -> Diagnostic {
         let kind = if name.is_terminal { "terminal" } else { "rule" };
-        let error = (name.place).error(format!(
+        let error = (name.location).error(format!(
             "the {kind} `{}` is used but not defined",
             name.text
         ));
@@ -65,6 +66,7 @@ impl Definitions {
     }
 }
 
+/// Parses a grammar and, recursively, its imports.
 pub(super) fn load(
     text: &str,
     options: &LarkOptions,
@@ -89,9 +91,9 @@ pub(super) fn load(
     })
 }
 
-/// What the names of an imported file become in its importer.
+/// How the names of an imported file are renamed in its importer.
 struct Renaming {
-    /// For all names that are not asked for.
+    /// The prefix for each name that the import does not list.
     prefix: String,
     aliases: HashMap<String, String>,
 }
@@ -101,16 +103,16 @@ struct Loader<'a> {
     limits: &'a Limits,
     imports: &'a mut dyn Imports,
     bodies: Vec<Expr>,
-    /// The numbers of the files that are being read, from the grammar's own on.
+    /// The numbers of the files that are being read, the grammar's own first.
     open_files: Vec<usize>,
-    /// One for each import that is under way.
+    /// One renaming for each import in progress, the outermost first.
     renamings: Vec<Renaming>,
     import_count: usize,
     read_files: HashSet<usize>,
     bytes_read_again: usize,
 }
 
-/// What a name of the file that is being read is called in the grammar.
+/// Returns the name in the final grammar for a name of the current file.
 fn renamed(renamings: &[Renaming], name: &str) -> String {
     renamings
         .iter()
@@ -126,9 +128,11 @@ fn renamed(renamings: &[Renaming], name: &str) -> String {
 }
 
 impl Loader<'_> {
+    /// Loads one file. As in Lark, all its imports are processed before its other statements.
     fn file(&mut self, file: &Imported) -> Result<Definitions, GrammarError> {
+        debug_assert_eq!(self.open_files.len(), self.renamings.len());
         let text = clean_file(file.text(), file.number())?;
-        let statements = syntax::parse(&Report::of_file(file.number(), &text, self.limits))?;
+        let statements = syntax::parse(&Report::for_file(file.number(), &text, self.limits))?;
         self.open_files.push(file.number());
         let mut definitions = Definitions::default();
         for import in joined_imports(&statements) {
@@ -136,7 +140,7 @@ impl Loader<'_> {
                 let name = &definition.head.name.text;
                 if definitions.get(name).is_some() {
                     return Err(import
-                        .place
+                        .location
                         .error(format!("`{name}` is imported twice"))
                         .into());
                 }
@@ -152,43 +156,43 @@ impl Loader<'_> {
                 alternatives.splice(..0, more.into_iter().rev());
             }
         }
-        self.tie_terminals(&definitions)?;
+        self.resolve_terminal_names(&definitions)?;
         self.open_files.pop();
         Ok(definitions)
     }
 
-    /// The definitions that an import asks for, with those that they need.
+    /// Returns the definitions that an import lists, with those that they depend on.
     fn import(
         &mut self,
         import: &Import,
         importer: usize,
     ) -> Result<Vec<Definition>, GrammarError> {
         self.import_count += 1;
-        if self.import_count > MOST_IMPORTS || self.open_files.len() > DEEPEST_IMPORT {
+        if self.import_count > MAX_IMPORTS || self.open_files.len() > MAX_IMPORT_DEPTH {
             let message = format!(
-                "there are more than {MOST_IMPORTS} imports, or they nest more than {DEEPEST_IMPORT} deep"
+                "there are more than {MAX_IMPORTS} imports, or they nest more than {MAX_IMPORT_DEPTH} deep"
             );
-            return Err(import.place.error(message).into());
+            return Err(import.location.error(message).into());
         }
         self.renamings.push(Renaming {
             prefix: import.path.join("__"),
             aliases: import.names.iter().cloned().collect(),
         });
-        let mut offered = self.open(import, importer)?;
+        let mut imported = self.open(import, importer)?;
         let wanted = import
             .names
             .iter()
             .map(|name| renamed(&self.renamings, &name.0));
-        let needed = self.needed(&offered, wanted.collect());
+        let needed = self.needed(&imported, wanted.collect());
         self.renamings.pop();
-        offered
+        imported
             .all
-            .retain(|one| needed.contains(&one.head.name.text));
-        Ok(offered.all)
+            .retain(|definition| needed.contains(&definition.head.name.text));
+        Ok(imported.all)
     }
 
-    /// A file comes before the library, except that `common` without a dot means the library's unless there
-    /// is an import path.
+    /// Loads the file of an import, or else the library grammar of that name. `common` without a leading dot always
+    /// means the library's, unless there is an import path.
     fn open(&mut self, import: &Import, importer: usize) -> Result<Definitions, GrammarError> {
         let name = import.path.join("/");
         let folder = if import.is_relative { "./" } else { "" };
@@ -200,14 +204,13 @@ impl Loader<'_> {
         };
         match (
             file,
-            library::statements(&name, import.place, &self.options.global_flags),
+            library::statements(&name, import.location, &self.options.global_flags),
         ) {
-            (Ok(file), _) if self.open_files.contains(&file.number()) => Err(import
-                .place
-                .error("these imports go round in a circle")
-                .into()),
+            (Ok(file), _) if self.open_files.contains(&file.number()) => {
+                Err(import.location.error("these imports form a cycle").into())
+            }
             (Ok(file), _) => {
-                self.count_reading(&file, import.place)?;
+                self.count_repeated_read(&file, import.location)?;
                 self.file(&file)
             }
             (Err(_), Some(statements)) => {
@@ -217,23 +220,31 @@ impl Loader<'_> {
                 }
                 Ok(definitions)
             }
-            (Err(error), None) => Err(import.place.error(format!("cannot import: {error}")).into()),
+            (Err(error), None) => Err(import
+                .location
+                .error(format!("cannot import: {error}"))
+                .into()),
         }
     }
 
-    fn count_reading(&mut self, file: &Imported, place: Place) -> Result<(), Diagnostic> {
+    /// Counts a file that is read more than once against its limit.
+    fn count_repeated_read(
+        &mut self,
+        file: &Imported,
+        location: Location,
+    ) -> Result<(), Diagnostic> {
         if !self.read_files.insert(file.number()) {
             self.bytes_read_again += file.text().len();
         }
-        if self.bytes_read_again > MOST_BYTES_READ_AGAIN {
-            return Err(place.error(format!(
-                "files that are imported more than once come to over {MOST_BYTES_READ_AGAIN} bytes"
+        if self.bytes_read_again > MAX_BYTES_READ_AGAIN {
+            return Err(location.error(format!(
+                "files that are imported more than once come to over {MAX_BYTES_READ_AGAIN} bytes"
             )));
         }
         Ok(())
     }
 
-    /// Some names, and all that their rules reach.
+    /// Returns the names in `pending`, and all the names that their rules reach.
     fn needed(&mut self, definitions: &Definitions, mut pending: Vec<String>) -> HashSet<String> {
         let mut needed = HashSet::new();
         while let Some(name) = pending.pop() {
@@ -251,6 +262,7 @@ impl Loader<'_> {
         needed
     }
 
+    /// Applies the current renamings to a definition, and stores its body.
     fn definition(&mut self, mut head: Head, body: Option<Expr>) -> Definition {
         let written_name = head.name.text.clone();
         for name in head.parameters.iter_mut().chain([&mut head.name.text]) {
@@ -292,8 +304,9 @@ impl Loader<'_> {
                 definitions.insert(definition);
             }
             Statement::Extend(head, body) => self.extend(head, body, definitions)?,
-            Statement::Ignore(body, place) if self.renamings.is_empty() => {
-                self.ignore(body, place, definitions)
+            // As in Lark, `%ignore` counts only in the grammar's own file.
+            Statement::Ignore(body, location) if self.renamings.is_empty() => {
+                self.ignore(body, location, definitions)
             }
             Statement::Ignore(..) | Statement::Import(_) => {}
         }
@@ -309,18 +322,19 @@ impl Loader<'_> {
         let head = self.definition(head, Some(body)).head;
         let more = self.bodies.pop();
         let base = earlier(&head, definitions, "extend")?;
-        let place = head.name.place;
+        let location = head.name.location;
         if base.head.parameters != head.parameters {
-            return Err(place.error("an extension must have the parameters of its template"));
+            return Err(location.error("an extension must have the parameters of its template"));
         }
         let Some(body) = base.body else {
-            return Err(place.error("what is only declared cannot be extended"));
+            return Err(location.error("what is only declared cannot be extended"));
         };
         definitions.extensions.entry(body).or_default().extend(more);
         Ok(())
     }
 
-    fn ignore(&mut self, mut body: Expr, place: Place, definitions: &mut Definitions) {
+    /// Handles `%ignore`. Anything but a single terminal name gets a new terminal.
+    fn ignore(&mut self, mut body: Expr, location: Location, definitions: &mut Definitions) {
         let name = match body.parts_mut() {
             [Expr::Sequence(items)] => match &items[..] {
                 [Expr::Name(name)] if name.is_terminal => Some(name.clone()),
@@ -333,7 +347,7 @@ impl Loader<'_> {
                 text: format!("__IGNORE_{}", definitions.ignored.len()),
                 is_terminal: true,
                 has_underscore: true,
-                place,
+                location,
             };
             definitions.insert(self.definition(Head::plain(own.clone()), Some(body)));
             own
@@ -341,32 +355,33 @@ impl Loader<'_> {
         definitions.ignored.push(name);
     }
 
-    /// Replaces each name within a terminal by the body that it has now.
-    fn tie_terminals(&mut self, definitions: &Definitions) -> Result<(), GrammarError> {
+    /// Replaces each name inside a terminal with a reference to the body that it has now.
+    fn resolve_terminal_names(&mut self, definitions: &Definitions) -> Result<(), GrammarError> {
         let mut errors = Vec::new();
         let terminals = definitions
             .all
             .iter()
-            .filter(|one| one.head.name.is_terminal);
+            .filter(|definition| definition.head.name.is_terminal);
         for body in terminals.filter_map(|terminal| terminal.body) {
             self.bodies[body].visit(&mut |expr| match expr {
                 Expr::Name(name) if name.is_terminal => match definitions.get(&name.text) {
                     Some(Definition {
                         body: Some(body), ..
                     }) => *expr = Expr::Body(*body),
-                    Some(_) => {
-                        errors.push(name.place.error(format!("`{}` has no pattern", name.text)))
-                    }
+                    Some(_) => errors.push(
+                        name.location
+                            .error(format!("`{}` has no pattern", name.text)),
+                    ),
                     None => errors.push(definitions.undefined(name)),
                 },
                 Expr::Name(name) | Expr::Use(name, _) => {
                     errors.push(
-                        name.place
+                        name.location
                             .error(format!("a terminal cannot hold the rule `{}`", name.text)),
                     );
                 }
                 Expr::Alias(_, name) => {
-                    errors.push(name.place.error("a terminal can have no alias"))
+                    errors.push(name.location.error("a terminal can have no alias"))
                 }
                 _ => {}
             });
@@ -382,7 +397,7 @@ fn define(definition: Definition, definitions: &mut Definitions) -> Result<(), D
     let name = &definition.head.name;
     if definitions.get(&name.text).is_some() {
         let error = name
-            .place
+            .location
             .error(format!("`{}` is defined more than once", name.text));
         return Err(error.with_help("use `%override` to replace it, or `%extend` to add to it"));
     }
@@ -390,6 +405,7 @@ fn define(definition: Definition, definitions: &mut Definitions) -> Result<(), D
     Ok(())
 }
 
+/// Returns the existing definition that an `%override` or an `%extend` refers to.
 fn earlier<'d>(
     head: &Head,
     definitions: &'d Definitions,
@@ -399,10 +415,10 @@ fn earlier<'d>(
     let message = || format!("there is no `{}` before this to {verb}", name.text);
     definitions
         .get(&name.text)
-        .ok_or_else(|| name.place.error(message()))
+        .ok_or_else(|| name.location.error(message()))
 }
 
-/// One import for each file, with all the names that are asked of it.
+/// Merges the imports of each file into one, with all their names.
 fn joined_imports(statements: &[Statement]) -> Vec<Import> {
     let mut joined: Vec<Import> = Vec::new();
     let mut indexes = HashMap::new();

@@ -1,4 +1,4 @@
-//! Spelling out groups, options and repetitions into plain rules, the same ones that Lark makes.
+//! Expands groups, options and repetitions into exactly the plain rules that Lark makes.
 
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
@@ -8,12 +8,12 @@ use cfg_core::{GrammarError, Limits, Resource};
 
 use super::syntax::{Expr, Name, Operator};
 
-/// From this count on, Lark splits a counted repetition among helpers.
+/// From this count on, Lark factors a counted repetition into helpers.
 const SPLIT_FROM: u64 = 50;
-/// The most symbols in a rule of such a helper.
-const LONGEST_PART: u64 = 5;
+/// The limit on the symbols in one rule of such a helper.
+const MAX_FACTOR_SYMBOLS: u64 = 5;
 
-/// A slot, with the number of its symbol if it has one, and else with 0.
+/// One position of a rule: its role in the tree, and the number of its symbol, or 0 if it has none.
 pub(super) type Item = (Slot, u32);
 
 /// One plain rule.
@@ -25,14 +25,14 @@ pub(super) struct Expansion {
 
 /// A nonterminal with its plain rules.
 #[derive(Debug)]
-pub(super) struct Compiled {
+pub(super) struct CompiledRule {
     pub name: Name,
-    /// Its children are yet to be filled in.
+    /// The note's `children` are filled in later, by `build`.
     pub note: RuleNote,
     pub expansions: Vec<Expansion>,
 }
 
-/// The structure of an expression, with its parts by their keys. Repetitions of one structure share a helper.
+/// The structure of an expression, with its parts given by their keys. Repetitions of equal structures share a helper.
 #[derive(PartialEq, Eq, Hash)]
 enum Structure {
     Item(Item),
@@ -40,40 +40,41 @@ enum Structure {
     Choice(Vec<usize>),
 }
 
-/// What a helper derives.
+/// What a helper derives. The `usize` fields are keys of structures.
 #[derive(PartialEq, Eq, Hash)]
-enum Purpose {
+enum HelperKey {
     OneOrMore(usize),
-    /// So many times one form, and then so many times another.
+    /// `(a, block, b, part)`: `a` blocks followed by `b` parts.
     Exactly(u64, usize, u64, usize),
-    /// Fewer of the second form than `Exactly` comes to.
+    /// Any smaller number of parts than the `Exactly` with the same fields derives.
     Fewer(u64, usize, u64, usize),
 }
 
-/// An expression, spelled out.
+/// An expression, expanded into its alternatives.
 #[derive(Clone)]
-struct Form {
+struct Expanded {
+    /// The id of its [`Structure`].
     key: usize,
-    /// The children that its longest alternative shows. In `[…]`, so many placeholders stand for it.
+    /// The number of tree children of its longest alternative. An absent `[…]` has that many placeholders.
     width: usize,
     alternatives: Rc<Vec<Vec<Item>>>,
 }
 
 pub(super) struct Expander<'a> {
     limits: &'a Limits,
-    /// The items of all alternatives so far, with those of the parts of rules.
+    /// The number of items in all alternatives so far, including intermediate ones.
     size: u64,
     keys: HashMap<Structure, usize>,
     symbols: Vec<Name>,
     numbers: HashMap<String, u32>,
-    helpers: Vec<Compiled>,
-    by_purpose: HashMap<Purpose, Form>,
-    /// The rule in hand, and whether it keeps all tokens.
+    helpers: Vec<CompiledRule>,
+    by_purpose: HashMap<HelperKey, Expanded>,
+    /// The rule being expanded, and whether it keeps all tokens.
     owner: Option<(Name, bool)>,
 }
 
-/// What tells alternatives apart for Lark: their symbols, whether shown or not, and perhaps their placeholders.
-fn essence(items: &[Item], with_placeholders: bool) -> Vec<Option<u32>> {
+/// Returns the key by which Lark compares alternatives: their symbols, filtered or not, and optionally their placeholders.
+fn comparison_key(items: &[Item], with_placeholders: bool) -> Vec<Option<u32>> {
     let counts =
         |item: &&Item| item.0.is_symbol() || (with_placeholders && item.0 == Slot::Placeholder);
     let kept = items.iter().filter(counts);
@@ -81,19 +82,26 @@ fn essence(items: &[Item], with_placeholders: bool) -> Vec<Option<u32>> {
         .collect()
 }
 
-/// Steps `(a, b)` such that `n → n·a + b`, from 1, ends at `count`.
-fn small_steps(mut count: u64) -> Vec<(u64, u64)> {
+/// Factors a count into steps `(a, b)`, so that applying `n → n·a + b` in turn, starting from 1, gives `count`.
+fn factor_count(mut count: u64) -> Vec<(u64, u64)> {
+    let original = count;
     let mut steps = Vec::new();
-    while count > LONGEST_PART {
-        let mut factors = (2..=LONGEST_PART).rev();
+    while count > MAX_FACTOR_SYMBOLS {
+        let mut factors = (2..=MAX_FACTOR_SYMBOLS).rev();
         let factor = factors
-            .find(|factor| factor + count % factor <= LONGEST_PART)
+            .find(|factor| factor + count % factor <= MAX_FACTOR_SYMBOLS)
             .unwrap_or(2);
         steps.push((factor, count % factor));
         count /= factor;
     }
     steps.push((count, 0));
     steps.reverse();
+    debug_assert_eq!(
+        steps
+            .iter()
+            .fold(1, |total, (factor, rest)| total * factor + rest),
+        original
+    );
     steps
 }
 
@@ -111,12 +119,12 @@ impl<'a> Expander<'a> {
         }
     }
 
-    /// The helpers with their rules, and the symbols by their numbers.
-    pub fn finish(self) -> (Vec<Compiled>, Vec<Name>) {
+    /// Returns the helpers with their rules, and the symbols indexed by their numbers.
+    pub fn finish(self) -> (Vec<CompiledRule>, Vec<Name>) {
         (self.helpers, self.symbols)
     }
 
-    /// The plain rules of a body in which all values are names.
+    /// Expands a rule's body, in which literals and template uses have already been replaced by names.
     pub fn rule(
         &mut self,
         name: &Name,
@@ -131,7 +139,7 @@ impl<'a> Expander<'a> {
                 Expr::Alias(_, alias) if name.text.starts_with('_') => {
                     let message =
                         format!("`{}` is always inlined, so it can have no alias", name.text);
-                    return Err(alias.place.error(message).into());
+                    return Err(alias.location.error(message).into());
                 }
                 Expr::Alias(sequence, alias) => {
                     forms.push((self.form(sequence)?, Some(alias.text.clone())))
@@ -142,16 +150,16 @@ impl<'a> Expander<'a> {
         self.expansions(name, &forms)
     }
 
-    /// Each alternative once. Two that differ only in their trees are an error, unless they are empty.
+    /// Removes duplicate alternatives. Two with the same symbols but different trees are an error, unless they are empty.
     fn expansions(
         &self,
         name: &Name,
-        forms: &[(Form, Option<String>)],
+        forms: &[(Expanded, Option<String>)],
     ) -> Result<Vec<Expansion>, GrammarError> {
         let (mut expansions, mut seen) = (Vec::<Expansion>::new(), HashMap::new());
         for (form, alias) in forms {
             for items in form.alternatives.iter() {
-                let symbols = essence(items, false);
+                let symbols = comparison_key(items, false);
                 let Some(&first) = seen.get(&symbols) else {
                     seen.insert(symbols, expansions.len());
                     let (items, alias) = (items.clone(), alias.clone());
@@ -159,15 +167,15 @@ impl<'a> Expander<'a> {
                     continue;
                 };
                 let first = &expansions[first];
-                let is_alike =
-                    first.alias == *alias && essence(&first.items, true) == essence(items, true);
+                let is_alike = first.alias == *alias
+                    && comparison_key(&first.items, true) == comparison_key(items, true);
                 if !is_alike && !symbols.is_empty() {
                     let names = symbols
                         .iter()
                         .flatten()
-                        .map(|&one| self.symbols[one as usize].text.as_str());
+                        .map(|&symbol| self.symbols[symbol as usize].text.as_str());
                     let rule = format!("{}: {}", name.text, names.collect::<Vec<_>>().join(" "));
-                    let error = name.place.error(format!(
+                    let error = name.location.error(format!(
                         "the rule `{rule}` is defined twice, with different trees"
                     ));
                     return Err(error
@@ -179,7 +187,7 @@ impl<'a> Expander<'a> {
         Ok(expansions)
     }
 
-    fn form(&mut self, expr: &Expr) -> Result<Form, GrammarError> {
+    fn form(&mut self, expr: &Expr) -> Result<Expanded, GrammarError> {
         match expr {
             Expr::Name(name) => Ok(self.symbol(name)),
             Expr::Sequence(parts) | Expr::Choice(parts) => {
@@ -202,7 +210,7 @@ impl<'a> Expander<'a> {
                 self.repeat(part, *operator)
             }
             Expr::Alias(_, alias) => Err(alias
-                .place
+                .location
                 .error("an alias cannot stand inside brackets")
                 .into()),
             Expr::Literal(..) | Expr::Use(..) | Expr::Body(_) => {
@@ -211,25 +219,27 @@ impl<'a> Expander<'a> {
         }
     }
 
+    /// Interns a structure, and returns its id.
     fn key(&mut self, structure: Structure) -> usize {
         let next = self.keys.len();
         *self.keys.entry(structure).or_insert(next)
     }
 
-    fn item(&mut self, item: Item, width: usize) -> Form {
+    /// Returns the expansion of a single item. Its key ignores whether a symbol is filtered from the tree.
+    fn item(&mut self, item: Item, width: usize) -> Expanded {
         let slot = if item.0.is_symbol() {
             Slot::Kept
         } else {
             item.0
         };
-        Form {
+        Expanded {
             key: self.key(Structure::Item((slot, item.1))),
             width,
             alternatives: Rc::new(vec![vec![item]]),
         }
     }
 
-    fn symbol(&mut self, name: &Name) -> Form {
+    fn symbol(&mut self, name: &Name) -> Expanded {
         let number = self.numbers.get(&name.text).copied().unwrap_or_else(|| {
             self.numbers
                 .insert(name.text.clone(), self.symbols.len() as u32);
@@ -249,28 +259,36 @@ impl<'a> Expander<'a> {
         }
     }
 
+    /// Counts more items against the limit on the grammar's size.
     fn grow(&mut self, items: u64) -> Result<(), GrammarError> {
         self.size = self.size.saturating_add(items);
         Ok(self.limits.check(Resource::GrammarSize, self.size)?)
     }
 
-    fn sequence(&mut self, parts: &[Form]) -> Result<Form, GrammarError> {
+    /// Expands a sequence into the Cartesian product of its parts' alternatives.
+    fn sequence(&mut self, parts: &[Expanded]) -> Result<Expanded, GrammarError> {
         let mut alternatives = vec![Vec::new()];
         for part in parts {
             let ends = &part.alternatives[..];
-            let items = |all: &[Vec<Item>]| all.iter().map(|one| one.len() as u64).sum::<u64>();
+            let items = |all: &[Vec<Item>]| {
+                all.iter()
+                    .map(|alternative| alternative.len() as u64)
+                    .sum::<u64>()
+            };
             if let [only] = ends {
                 self.grow(alternatives.len() as u64 * only.len() as u64)?;
                 alternatives.iter_mut().for_each(|start| start.extend(only));
                 continue;
             }
+            debug_assert!(!ends.is_empty());
+            // The product is counted before it is built, since it can be exponentially large.
             let (starts, count) = (alternatives.len() as u64, ends.len() as u64);
             self.grow((items(&alternatives) + starts) * (count - 1) + items(ends) * starts)?;
             let all = (alternatives.iter())
                 .flat_map(|start| ends.iter().map(move |end| [&start[..], end].concat()));
             alternatives = distinct(all);
         }
-        Ok(Form {
+        Ok(Expanded {
             key: self.key(Structure::Sequence(
                 parts.iter().map(|part| part.key).collect(),
             )),
@@ -279,10 +297,10 @@ impl<'a> Expander<'a> {
         })
     }
 
-    fn choice(&mut self, parts: &[Form]) -> Result<Form, GrammarError> {
+    fn choice(&mut self, parts: &[Expanded]) -> Result<Expanded, GrammarError> {
         let all = parts.iter().flat_map(|part| part.alternatives.iter());
         self.grow(all.clone().count() as u64)?;
-        Ok(Form {
+        Ok(Expanded {
             key: self.key(Structure::Choice(
                 parts.iter().map(|part| part.key).collect(),
             )),
@@ -291,12 +309,17 @@ impl<'a> Expander<'a> {
         })
     }
 
-    fn or_else(&mut self, form: Form, otherwise: &[Form]) -> Result<Form, GrammarError> {
+    /// Returns the choice between `form` and the sequence `otherwise`.
+    fn or_else(
+        &mut self,
+        form: Expanded,
+        otherwise: &[Expanded],
+    ) -> Result<Expanded, GrammarError> {
         let otherwise = self.sequence(otherwise)?;
         self.choice(&[form, otherwise])
     }
 
-    fn repeat(&mut self, part: Form, operator: Operator) -> Result<Form, GrammarError> {
+    fn repeat(&mut self, part: Expanded, operator: Operator) -> Result<Expanded, GrammarError> {
         match operator {
             Operator::Optional => self.or_else(part, &[]),
             Operator::Plus => self.one_or_more(part, "plus"),
@@ -307,21 +330,21 @@ impl<'a> Expander<'a> {
                 );
                 self.or_else(helper, &[no_items])
             }
-            Operator::Times(least, most) => self.counted(&part, least, most.unwrap_or(least)),
+            Operator::Times(min, max) => self.counted(&part, min, max.unwrap_or(min)),
         }
     }
 
-    /// The helper for a purpose, which is made if it is new. `rules` is given the helper itself.
+    /// Returns the helper for a purpose, creating it if it is new. `rules` gets the helper itself, for recursion.
     fn helper(
         &mut self,
-        purpose: Purpose,
+        purpose: HelperKey,
         word: &str,
-        rules: impl FnOnce(&Form) -> Vec<Vec<Form>>,
-    ) -> Result<Form, GrammarError> {
+        rules: impl FnOnce(&Expanded) -> Vec<Vec<Expanded>>,
+    ) -> Result<Expanded, GrammarError> {
         if let Some(known) = self.by_purpose.get(&purpose) {
             return Ok(known.clone());
         }
-        let (mut name, keeps_all_tokens) = self.owner.clone().expect("a rule is in hand");
+        let (mut name, keeps_all_tokens) = self.owner.clone().expect("a rule is being expanded");
         name.text = format!("__{}_{word}_{}", name.text, self.helpers.len());
         let helper = self.symbol(&name);
         let mut forms = Vec::new();
@@ -333,7 +356,7 @@ impl<'a> Expander<'a> {
             keeps_all_tokens,
             ..RuleNote::default()
         };
-        self.helpers.push(Compiled {
+        self.helpers.push(CompiledRule {
             name,
             note,
             expansions,
@@ -342,30 +365,32 @@ impl<'a> Expander<'a> {
         Ok(helper)
     }
 
-    fn one_or_more(&mut self, part: Form, word: &str) -> Result<Form, GrammarError> {
-        self.helper(Purpose::OneOrMore(part.key), word, |helper| {
+    fn one_or_more(&mut self, part: Expanded, word: &str) -> Result<Expanded, GrammarError> {
+        self.helper(HelperKey::OneOrMore(part.key), word, |helper| {
             vec![vec![part.clone()], vec![helper.clone(), part]]
         })
     }
 
-    fn counted(&mut self, part: &Form, least: u64, most: u64) -> Result<Form, GrammarError> {
-        if most < SPLIT_FROM {
-            let each = (least..=most).map(|count| self.sequence(&times(part, count)));
+    /// Expands `part ~ min..max`: into one alternative per count if `max` is small, and else into factored helpers.
+    fn counted(&mut self, part: &Expanded, min: u64, max: u64) -> Result<Expanded, GrammarError> {
+        if max < SPLIT_FROM {
+            let each = (min..=max).map(|count| self.sequence(&times(part, count)));
             let each = each.collect::<Result<Vec<_>, _>>()?;
             return self.choice(&each);
         }
         let mut required = part.clone();
-        for step in small_steps(least) {
+        for step in factor_count(min) {
             required = self.exactly(step, &required, part)?;
         }
-        if least == most {
+        if min == max {
             return Ok(required);
         }
-        // `fewer` derives any smaller number of parts than `block` does.
+        // Now add from 0 to `max - min` optional parts. The invariant is that `fewer` derives every number of parts
+        // below the number that `block` derives.
         let (mut block, mut fewer) = (part.clone(), self.sequence(&[])?);
-        let mut steps = small_steps(most - least + 1).into_iter().peekable();
+        let mut steps = factor_count(max - min + 1).into_iter().peekable();
         while let Some((blocks, parts)) = steps.next() {
-            let purpose = Purpose::Fewer(blocks, block.key, parts, part.key);
+            let purpose = HelperKey::Fewer(blocks, block.key, parts, part.key);
             fewer = self.helper(purpose, "repeat_opt", |_| {
                 let within =
                     (0..blocks).map(|count| [times(&block, count), vec![fewer.clone()]].concat());
@@ -384,24 +409,24 @@ impl<'a> Expander<'a> {
     fn exactly(
         &mut self,
         (blocks, parts): (u64, u64),
-        block: &Form,
-        part: &Form,
-    ) -> Result<Form, GrammarError> {
+        block: &Expanded,
+        part: &Expanded,
+    ) -> Result<Expanded, GrammarError> {
         self.helper(
-            Purpose::Exactly(blocks, block.key, parts, part.key),
+            HelperKey::Exactly(blocks, block.key, parts, part.key),
             "repeat",
             |_| vec![[times(block, blocks), times(part, parts)].concat()],
         )
     }
 }
 
-fn times(form: &Form, count: u64) -> Vec<Form> {
+fn times(form: &Expanded, count: u64) -> Vec<Expanded> {
     vec![form.clone(); count as usize]
 }
 
 fn distinct(alternatives: impl Iterator<Item = Vec<Item>>) -> Vec<Vec<Item>> {
     let mut seen = HashSet::new();
     alternatives
-        .filter(|items| seen.insert(essence(items, true)))
+        .filter(|items| seen.insert(comparison_key(items, true)))
         .collect()
 }

@@ -1,14 +1,14 @@
 //! The terminals that come with Lark.
 //!
-//! These patterns match what Lark's match, and have the same widths. Lark's lexer also goes by the length of a
-//! pattern's spelling, so each has the length of Lark's beside it.
+//! These patterns match the same texts as Lark's, and have the same widths. Lark's lexer also orders patterns by the
+//! length of their source, so each entry records the length of Lark's pattern.
 
 use super::literal::Pattern;
-use super::syntax::{Expr, Head, Name, Place, Statement};
+use super::syntax::{Expr, Head, Location, Name, Statement};
 
 /// A name, a priority, a pattern in Python's syntax, and the length of Lark's pattern.
 ///
-/// A pattern has no bar outside a group, and may hold an earlier one of its list as `<NAME>`.
+/// A pattern has no `|` outside a group, and may include an earlier pattern of its list as `<NAME>`.
 type Entry = (&'static str, i32, &'static str, isize);
 
 const COMMON: &[Entry] = &[
@@ -28,7 +28,7 @@ const COMMON: &[Entry] = &[
     ),
     ("SIGNED_NUMBER", 0, "[+-]?<NUMBER>", 155),
     ("_STRING_INNER", 0, ".*?", 3),
-    // The dot takes a line end under the flag s, and `[^…]` always would.
+    // A dot matches a line end only under the flag s, while `[^…]` always would.
     ("_STRING_ESC_INNER", 0, r"(?:\\.|(?!\\).)*?", 18),
     ("ESCAPED_STRING", 0, r#""(?:[^"\\<LINE_END>]|\\.)*""#, 20),
     ("LCASE_LETTER", 0, "[a-z]", 5),
@@ -52,7 +52,7 @@ const UNICODE: &[Entry] = &[
     ("WS", 0, r"[\t\n\f\r \xa0]+", 13),
 ];
 
-/// The words of Python, without its rules.
+/// The terminals of Lark's Python grammar, without its rules.
 const PYTHON: &[Entry] = &[
     ("NAME", 0, r"[^\W\d]\w*", 10),
     ("COMMENT", 0, "#[^\n]*", 6),
@@ -105,10 +105,10 @@ pub(super) fn has_common(name: &str) -> bool {
     COMMON.iter().any(|entry| entry.0 == name)
 }
 
-/// The definitions of a grammar of the library, if it has one of this name. They stand at the place of their import.
+/// Returns the definitions of the library grammar with this name, if there is one. They get the import's location.
 pub(super) fn statements(
     grammar: &str,
-    place: Place,
+    location: Location,
     global_flags: &str,
 ) -> Option<Vec<Statement>> {
     let entries = match grammar {
@@ -128,17 +128,17 @@ pub(super) fn statements(
             regex.replace(mark, part)
         });
         earlier.push((format!("<{name}>"), regex.clone()));
-        let excess = length - regex.len() as isize;
+        let extra_length = length - regex.len() as isize;
         let head = Head {
             priority: Some(priority),
             ..Head::plain(Name {
                 text: name.to_owned(),
                 is_terminal: true,
                 has_underscore: name.starts_with('_'),
-                place,
+                location,
             })
         };
-        let body = vec![Expr::Literal(Pattern::regex(regex, excess), place)];
+        let body = vec![Expr::Literal(Pattern::regex(regex, extra_length), location)];
         Statement::Define(head, Expr::Choice(body))
     };
     Some(entries.iter().map(define).collect())

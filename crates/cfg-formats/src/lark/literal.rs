@@ -1,27 +1,27 @@
-//! Strings and regular expressions, as Lark holds them: in Python's syntax, and joined as text.
+//! Strings and regular expressions, represented as Lark does: as text in Python's syntax.
 
 /// A string, or a regular expression in Python's syntax.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Pattern {
     pub value: String,
     pub is_string: bool,
-    /// Sorted, and each once.
+    /// The flag letters, sorted and without repeats.
     pub flags: String,
-    /// How many more characters it has in Lark, which spells the terminals of its library in other ways.
-    pub excess: isize,
+    /// How many characters longer the pattern is in Lark, whose library terminals are written differently from ours.
+    pub extra_length: isize,
 }
 
 impl Pattern {
-    pub fn regex(value: String, excess: isize) -> Self {
+    pub fn regex(value: String, extra_length: isize) -> Self {
         Self {
             value,
             is_string: false,
             flags: String::new(),
-            excess,
+            extra_length,
         }
     }
 
-    pub fn of_regex(written: &str, flags: &str) -> Result<Self, String> {
+    pub fn from_regex(written: &str, flags: &str) -> Result<Self, String> {
         if written.contains('\n') && !flags.contains('x') {
             return Err(
                 "a regular expression can go on over several lines only with the flag x".into(),
@@ -36,7 +36,7 @@ impl Pattern {
         })
     }
 
-    pub fn of_string(written: &str, flags: &str) -> Result<Self, String> {
+    pub fn from_string(written: &str, flags: &str) -> Result<Self, String> {
         if written.is_empty() {
             return Err("a string cannot be empty".into());
         }
@@ -44,26 +44,26 @@ impl Pattern {
             value: unescaped(written, false)?.replace(r"\\", r"\"),
             is_string: true,
             flags: flags.to_owned(),
-            excess: 0,
+            extra_length: 0,
         })
     }
 
-    pub fn of_range(first: &str, last: &str) -> Result<Self, String> {
+    pub fn from_range(first: &str, last: &str) -> Result<Self, String> {
         for end in [first, last] {
             let is_code = end.starts_with(r"\u") && end.len() == r"\ud800".len();
-            if !is_code && Self::of_string(end, "")?.value.chars().count() != 1 {
+            if !is_code && Self::from_string(end, "")?.value.chars().count() != 1 {
                 return Err("each end of a range is one character".into());
             }
         }
         Ok(Self::regex(format!("[{first}-{last}]"), 0))
     }
 
-    /// The characters of Lark's own spelling. Its lexer tries a longer pattern first, if their widths are the same.
+    /// Returns the length of Lark's source for this pattern. Among equal widths, its lexer tries the longer first.
     pub fn length(&self) -> isize {
-        self.value.chars().count() as isize + self.excess
+        self.value.chars().count() as isize + self.extra_length
     }
 
-    /// As a regular expression, with its flags in it.
+    /// Returns the pattern as a regular expression, with its flags inline.
     pub fn to_regex(&self) -> String {
         let mut regex = String::new();
         for character in self.value.chars() {
@@ -91,7 +91,7 @@ fn unescaped(written: &str, is_regex: bool) -> Result<String, String> {
             't' => text.push('\t'),
             'r' => text.push('\r'),
             '"' => text.push('"'),
-            // Lark takes the second backslash for the quote's own, and grammars in use depend on what comes of that.
+            // Lark treats the second backslash as escaping the quote, and real grammars depend on the result.
             '\\' if rest.starts_with('"') => text.push('\\'),
             'x' | 'u' | 'U' => {
                 let (code, after) = code_point(escaped, rest)?;
@@ -108,7 +108,7 @@ fn unescaped(written: &str, is_regex: bool) -> Result<String, String> {
     Ok(text + rest)
 }
 
-/// The number after `\x`, `\u` or `\U`, and what follows it.
+/// Parses the hex digits after `\x`, `\u` or `\U`. Returns their value and the remaining text.
 pub(super) fn code_point(letter: char, rest: &str) -> Result<(u32, &str), String> {
     let length = match letter {
         'x' => 2,

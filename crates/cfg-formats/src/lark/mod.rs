@@ -1,10 +1,12 @@
 //! Lark's grammars.
 //!
-//! Lark's trees, and the choices of its parsers, depend on the very rules that it makes of a file. So these are the same
-//! rules, in the same order: an option is spelled out into alternatives, and a repetition is a left-recursive helper.
+//! Lark's trees, and the choices of its parsers, depend on the exact rules that it compiles a file to. So this reader
+//! makes the same rules in the same order: an option is expanded into alternatives, and a repetition becomes a
+//! left-recursive helper.
 //!
-//! `syntax` reads one file, and `definitions` joins it with its imports. `terminals` makes a pattern of each terminal,
-//! which `regex` translates. `rules` applies templates, `expansion` spells out the operators, and `build` makes the grammar.
+//! `syntax` parses one file, and `definitions` merges it with its imports. `terminals` builds each terminal's pattern,
+//! which `regex` translates. `rules` instantiates templates, `expansion` expands the operators, and `build` makes the
+//! grammar.
 
 mod build;
 mod definitions;
@@ -23,11 +25,11 @@ pub use options::{LarkOptionError, LarkOptions};
 use crate::Imports;
 
 impl LarkOptions {
-    /// Reads a Lark grammar under these options.
+    /// Reads a Lark grammar under these options. `imports` supplies the files that it imports; the terminals of Lark's
+    /// own library, such as `common.WS`, are built in. [`Imports`] has an example.
     ///
     /// # Errors
-    /// If Lark would refuse the grammar or the options, an import cannot be read, or the grammar is over a limit.
-    #[doc(hidden)]
+    /// If Lark would reject the grammar or the options, an import cannot be read, or the grammar is over a limit.
     pub fn read(
         &self,
         text: &str,
@@ -35,7 +37,7 @@ impl LarkOptions {
         imports: &mut dyn Imports,
     ) -> Result<Grammar, GrammarError> {
         let definitions = definitions::load(text, self, limits, imports)?;
-        let mut terminals = terminals::Terminals::of(&definitions, self)?;
+        let mut terminals = terminals::Terminals::new(&definitions, self)?;
         let rules = rules::compile(&definitions, &mut terminals, self, limits)?;
         build::build(&rules, &terminals, self, limits)
     }

@@ -27,7 +27,7 @@ pub struct LarkOptions {
     /// The letters of the flags that hold in every pattern.
     pub(super) global_flags: String,
     priorities: Priorities,
-    /// A file `common.lark` takes the place of the library's.
+    /// Whether a file `common.lark` may replace the library's.
     pub(super) has_import_path: bool,
     /// Terminals that stay in the lexer though no rule names them.
     pub(super) always_accepted: Vec<String>,
@@ -61,7 +61,7 @@ pub(super) struct Indenter {
     pub tab: u32,
 }
 
-/// Those of `PythonIndenter`.
+/// The defaults are those of Lark's `PythonIndenter`.
 impl Default for Indenter {
     fn default() -> Self {
         Self {
@@ -75,7 +75,7 @@ impl Default for Indenter {
     }
 }
 
-/// An option that there is not, or a value that it cannot have.
+/// An unknown option, or a value that an option cannot have.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct LarkOptionError(String);
@@ -102,6 +102,7 @@ fn names(list: &str) -> Vec<String> {
         .collect()
 }
 
+/// Parses regex flags, given as letters or as the sum of Python's numbers, into letters.
 fn flags(value: &str) -> Option<String> {
     let Ok(number) = value.parse::<u32>() else {
         let is_flag = |letter| FLAGS.iter().any(|flag| flag.0 == letter);
@@ -118,7 +119,7 @@ struct Setting<'a> {
 }
 
 impl Setting<'_> {
-    fn refused(&self, wanted: &str) -> LarkOptionError {
+    fn invalid(&self, wanted: &str) -> LarkOptionError {
         let Self { name, value } = self;
         LarkOptionError(format!("`{name}` cannot be `{value}`: it is {wanted}"))
     }
@@ -127,7 +128,7 @@ impl Setting<'_> {
         let found = (choices.iter()).find(|choice| choice.0.eq_ignore_ascii_case(self.value));
         found.map(|choice| choice.1).ok_or_else(|| {
             let words: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
-            self.refused(&format!("one of {}", words.join(", ")))
+            self.invalid(&format!("one of {}", words.join(", ")))
         })
     }
 
@@ -137,7 +138,7 @@ impl Setting<'_> {
 }
 
 impl LarkOptions {
-    /// Sets one option. A `+` parts the names of a list.
+    /// Sets one option. The names in a list are separated by `+`.
     ///
     /// # Errors
     /// If there is no such option, or it cannot have the value.
@@ -167,8 +168,9 @@ impl LarkOptions {
             }
             "ambiguity" if matches!(value, "auto" | "resolve") => {}
             "ambiguity" => {
-                return Err(setting
-                    .refused("resolve; the forest has every reading, and --max-trees lists them"));
+                return Err(setting.invalid(
+                    "resolve; the forest has every derivation, and --max-trees lists them",
+                ));
             }
             // Every tree has its positions, and nothing is cached.
             "propagate_positions" | "cache" | "debug" => _ = setting.switch()?,
@@ -178,7 +180,7 @@ impl LarkOptions {
             "regex" => self.uses_regex_module = setting.switch()?,
             "g_regex_flags" => {
                 let wanted = "some of the letters i, m, s, u, x and a, or the sum of their numbers";
-                self.global_flags = flags(value).ok_or_else(|| setting.refused(wanted))?;
+                self.global_flags = flags(value).ok_or_else(|| setting.invalid(wanted))?;
             }
             "import_paths" => self.has_import_path = setting.one_of(&[(".", true), ("", false)])?,
             "always_accept" => self.always_accepted = names(value),
@@ -191,23 +193,23 @@ impl LarkOptions {
         Ok(self)
     }
 
-    /// How far the rules decide in the lexer. Nothing for the basic one.
+    /// Returns the `%lexer` strategy for the chosen parser and lexer, or `None` for the basic lexer.
     pub(super) fn strategy(&self) -> Result<Option<LexerOption>, Diagnostic> {
-        let refused = |message: &str, help: &str| Err(Diagnostic::error(message).with_help(help));
+        let invalid = |message: &str, help: &str| Err(Diagnostic::error(message).with_help(help));
         let has_indenter = self.indenter.is_some();
         match (self.parser, self.lexer) {
             (_, Some(Lexer::Basic)) => Ok(None),
             (Parser::Lalr, None | Some(Lexer::Contextual)) => Ok(Some(LexerOption::Guided)),
-            (Parser::Lalr, _) => refused(
+            (Parser::Lalr, _) => invalid(
                 "Lark's LALR parser has no dynamic lexer",
                 "use lexer=contextual, or parser=earley",
             ),
-            (Parser::Earley, Some(Lexer::Contextual)) => refused(
+            (Parser::Earley, Some(Lexer::Contextual)) => invalid(
                 "Lark's Earley parser has no contextual lexer",
                 "add parser=lalr",
             ),
             (Parser::Earley, None) if has_indenter => Ok(None),
-            (Parser::Earley, _) if has_indenter => refused(
+            (Parser::Earley, _) if has_indenter => invalid(
                 "Lark's indenter does not work with a dynamic lexer",
                 "use lexer=basic, or parser=lalr",
             ),
@@ -216,7 +218,7 @@ impl LarkOptions {
         }
     }
 
-    /// What a written priority comes to.
+    /// Applies the `priority` option to a priority in the grammar.
     pub(super) fn priority(&self, written: Option<i32>) -> Option<i32> {
         match self.priorities {
             Priorities::Normal => written,
@@ -237,7 +239,7 @@ impl Indenter {
             "CLOSE_PAREN_types" => self.closing = names(value),
             "tab_len" => {
                 let tab = value.parse().ok().filter(|&tab| tab > 0);
-                self.tab = tab.ok_or_else(|| setting.refused("a number above 0"))?;
+                self.tab = tab.ok_or_else(|| setting.invalid("a number above 0"))?;
             }
             name => {
                 let message = format!("`{name}` is no option of a Lark grammar: they are {NAMES}");

@@ -1,36 +1,36 @@
-//! From a regular expression of Python's to one of the lexer's that matches the same, with its width.
+//! Translates a Python regular expression to an equivalent one in the lexer's syntax, and computes its width.
 
 use std::fmt::Write;
 
 use super::literal::code_point;
 
-/// The lexer takes groups about twice as deep, and one of Python's may become two.
-const DEEPEST: usize = 110;
+/// The lexer accepts groups about twice this deep, and one Python group may become two.
+const MAX_DEPTH: usize = 110;
 const SURROGATES: std::ops::RangeInclusive<u32> = 0xd800..=0xdfff;
-const NOTHING: &str = r"[^\s\S]";
+const MATCHES_NOTHING: &str = r"[^\s\S]";
 
-/// The fewest and the most characters that a pattern can match, as Python reckons them. Lark sorts patterns by these.
+/// The minimum and maximum length of a match, as Python computes them. Lark sorts patterns by these.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Width {
-    pub least: u64,
-    pub most: u64,
+    pub min: u64,
+    pub max: u64,
 }
 
 impl Width {
-    const NONE: Self = Self { least: 0, most: 0 };
-    const ONE: Self = Self { least: 1, most: 1 };
+    const NONE: Self = Self { min: 0, max: 0 };
+    const ONE: Self = Self { min: 1, max: 1 };
 }
 
 #[derive(Debug)]
 pub(super) struct Translated {
     pub regex: String,
     pub width: Width,
-    /// The groups that it calls, each with the name that it is called by.
+    /// The name and the pattern of each group that is called recursively.
     pub fragments: Vec<(String, String)>,
 }
 
-/// `global_flags` hold throughout. The `regex` module has some more syntax than `re`. The names of
-/// fragments start with `owner`.
+/// Translates a pattern. `global_flags` apply throughout, and `uses_regex_module` allows the extra syntax of Python's
+/// `regex` module. The names of fragments start with `owner`.
 pub(super) fn translate(
     python: &str,
     owner: &str,
@@ -45,7 +45,7 @@ pub(super) fn translate(
         owner,
         groups: Vec::new(),
         calls: Vec::new(),
-        is_beyond_re: false,
+        needs_regex_module: false,
         depth: 0,
     };
     for letter in global_flags.chars() {
@@ -58,11 +58,11 @@ pub(super) fn translate(
     if !translator.rest.is_empty() {
         return Err("a `)` closes no group".into());
     }
-    if translator.is_beyond_re {
-        // Lark asks `re` for the width, and knows no more than this of a pattern that `re` refuses.
+    if translator.needs_regex_module {
+        // Lark gets the width from `re`, and falls back on these bounds for a pattern that `re` rejects.
         width = Width {
-            least: width.least.min(1),
-            most: u64::MAX,
+            min: width.min.min(1),
+            max: u64::MAX,
         };
     }
     Ok(Translated {
@@ -76,7 +76,7 @@ pub(super) fn translate(
 struct Flags {
     ignores_case: bool,
     is_multi_line: bool,
-    dot_takes_line_end: bool,
+    dot_matches_newline: bool,
     is_verbose: bool,
     is_ascii: bool,
 }
@@ -86,7 +86,7 @@ impl Flags {
         match letter {
             'i' => self.ignores_case = is_on,
             'm' => self.is_multi_line = is_on,
-            's' => self.dot_takes_line_end = is_on,
+            's' => self.dot_matches_newline = is_on,
             'x' => self.is_verbose = is_on,
             'a' => self.is_ascii = is_on,
             'u' => self.is_ascii = !is_on,
@@ -101,19 +101,20 @@ impl Flags {
 /// What an escape stands for.
 enum Escaped {
     Code(u32),
-    /// In the lexer's syntax, which holds inside a class too.
+    /// A class in the lexer's syntax, in a form that is also valid inside another class.
     Class(String),
 }
 
 /// A capturing group.
 struct Group<'p> {
-    /// It is empty if the group has only a number.
+    /// The name is empty if the group has only a number.
     name: &'p str,
     width: Width,
-    /// In the lexer's syntax. Only the `regex` module can call it, so it is kept only for that.
+    /// The group in the lexer's syntax. It is kept only under the `regex` module, which can call a group.
     regex: String,
 }
 
+/// A recursive-descent parser that writes the translation to `out` as it goes. Its methods return the width.
 struct Translator<'p> {
     rest: &'p str,
     out: String,
@@ -123,7 +124,8 @@ struct Translator<'p> {
     groups: Vec<Group<'p>>,
     /// The names or numbers of the groups that are called.
     calls: Vec<&'p str>,
-    is_beyond_re: bool,
+    /// Whether the pattern has syntax that only the `regex` module accepts.
+    needs_regex_module: bool,
     depth: usize,
 }
 
@@ -141,7 +143,7 @@ impl<'p> Translator<'p> {
         Ok(character)
     }
 
-    /// The text before `end`, which is passed too.
+    /// Consumes the text through `end`, and returns the part before it.
     fn until(&mut self, end: char) -> Result<&'p str, String> {
         let before;
         (before, self.rest) = self
@@ -173,8 +175,8 @@ impl<'p> Translator<'p> {
         while self.eat("|") {
             self.out.push('|');
             let other = self.sequence()?;
-            width.least = width.least.min(other.least);
-            width.most = width.most.max(other.most);
+            width.min = width.min.min(other.min);
+            width.max = width.max.max(other.max);
         }
         Ok(width)
     }
@@ -187,8 +189,8 @@ impl<'p> Translator<'p> {
                 return Ok(width);
             }
             let item = self.repetition()?;
-            width.least = width.least.saturating_add(item.least);
-            width.most = width.most.saturating_add(item.most);
+            width.min = width.min.saturating_add(item.min);
+            width.max = width.max.saturating_add(item.max);
         }
     }
 
@@ -199,30 +201,31 @@ impl<'p> Translator<'p> {
         let start = self.out.len();
         let once = self.atom()?;
         self.skip_comments()?;
-        let Some((least, most)) = self.counts() else {
+        let Some((min, max)) = self.counts() else {
             return Ok(once);
         };
-        self.out += &match (least, most) {
+        self.out += &match (min, max) {
             (0, None) => "*".into(),
             (1, None) => "+".into(),
             (0, Some(1)) => "?".into(),
-            (_, None) => format!("{{{least},}}"),
-            (_, Some(most)) if least <= most => format!("{{{least},{most}}}"),
+            (_, None) => format!("{{{min},}}"),
+            (_, Some(max)) if min <= max => format!("{{{min},{max}}}"),
             _ => return Err("a range of counts runs backwards".into()),
         };
         if self.eat("?") {
             self.out.push('?');
         } else if self.eat("+") {
+            // A possessive repetition is an atomic group.
             self.out.insert_str(start, "(?>");
             self.out.push(')');
         }
         Ok(Width {
-            least: once.least.saturating_mul(least),
-            most: once.most.saturating_mul(most.unwrap_or(u64::MAX)),
+            min: once.min.saturating_mul(min),
+            max: once.max.saturating_mul(max.unwrap_or(u64::MAX)),
         })
     }
 
-    /// Takes the sign of a repetition, if one comes. Braces that hold anything but counts are plain text.
+    /// Consumes a repetition operator, if one is next, and returns its bounds. Braces with anything but counts are text.
     fn counts(&mut self) -> Option<(u64, Option<u64>)> {
         let signs = [("*", (0, None)), ("+", (1, None)), ("?", (0, Some(1)))];
         if let Some((_, counts)) = signs.into_iter().find(|(sign, _)| self.eat(sign)) {
@@ -233,8 +236,8 @@ impl<'p> Translator<'p> {
         let inside = &after_brace[..after_brace.len() - after.len()];
         let counts = match inside.split_once(',') {
             None => inside.parse().ok().map(|count| (count, Some(count)))?,
-            Some((_, most)) if most.contains(',') => return None,
-            Some((least, most)) => (least.parse().unwrap_or(0), most.parse().ok()),
+            Some((_, max)) if max.contains(',') => return None,
+            Some((min, max)) => (min.parse().unwrap_or(0), max.parse().ok()),
         };
         self.rest = after.strip_prefix('}')?;
         Some(counts)
@@ -246,7 +249,7 @@ impl<'p> Translator<'p> {
             '(' => return self.group(),
             '[' => return self.class().map(|()| Width::ONE),
             '\\' => return self.escape(),
-            '.' if flags.dot_takes_line_end => ("(?s:.)", Width::ONE),
+            '.' if flags.dot_matches_newline => ("(?s:.)", Width::ONE),
             '.' => (".", Width::ONE),
             '^' if flags.is_multi_line => ("(?m:^)", Width::NONE),
             '^' => (r"\A", Width::NONE),
@@ -261,10 +264,10 @@ impl<'p> Translator<'p> {
         Ok(width)
     }
 
-    /// Writes a character so that it means itself, in a class or outside.
+    /// Writes a character, escaped so that it is literal both inside and outside a class.
     fn character(&mut self, code: u32) {
         match char::from_u32(code) {
-            None => self.out += NOTHING,
+            None => self.out += MATCHES_NOTHING,
             Some(sign) if r"\.+*?()|[]{}^$#&-~".contains(sign) => self.out.extend(['\\', sign]),
             Some('\n') => self.out += r"\n",
             Some('\r') => self.out += r"\r",
@@ -274,9 +277,10 @@ impl<'p> Translator<'p> {
         }
     }
 
-    /// What follows an opening parenthesis.
+    /// Translates a group, after its opening parenthesis.
     fn group(&mut self) -> Result<Width, String> {
         let outer_flags = self.flags;
+        // First the group's prefix. A back-reference, a call and a bare set of flags end there.
         let mut kinds = ["?=", "?!", "?<=", "?<!", "?>"].into_iter();
         let kind = kinds.find(|kind| self.eat(kind));
         let mut captured = None;
@@ -288,18 +292,19 @@ impl<'p> Translator<'p> {
         } else if let Some(callee) = self.callee()? {
             _ = write!(self.out, "(?&{}.{callee})", self.owner);
             self.calls.push(callee);
-            self.is_beyond_re = true;
+            self.needs_regex_module = true;
             return Ok(Width::ONE);
         } else if self.eat("?P<") {
             captured = Some(self.until('>')?);
         } else if self.eat("?<") {
-            self.is_beyond_re = true;
+            self.needs_regex_module = true;
             captured = Some(self.until('>')?);
         } else if !self.eat("?") {
             captured = Some("");
         } else if !self.flags_of_group()? {
             return Ok(Width::NONE);
         }
+        // Then its body. A capturing group takes its number before the groups inside it do.
         let (index, start) = (self.groups.len(), self.out.len());
         if let Some(name) = captured {
             self.groups.push(Group {
@@ -309,8 +314,8 @@ impl<'p> Translator<'p> {
             });
             self.out.push('(');
         }
-        if self.depth == DEEPEST {
-            return Err(format!("its groups nest more than {DEEPEST} deep"));
+        if self.depth == MAX_DEPTH {
+            return Err(format!("its groups nest more than {MAX_DEPTH} deep"));
         }
         self.depth += 1;
         let width = self.alternatives()?;
@@ -327,11 +332,13 @@ impl<'p> Translator<'p> {
             let flag = if self.flags.ignores_case { "(?i)" } else { "" };
             self.groups[index].regex = format!("{flag}{}", &self.out[start..]);
         }
+        debug_assert!(captured.is_none() || kind.is_none());
         let looks_around = kind.is_some_and(|kind| kind != "?>");
         Ok(if looks_around { Width::NONE } else { width })
     }
 
-    /// Takes the rest of `(?&name)`, `(?P>name)`, `(?1)` or `(?R)`, if one of them comes. The whole pattern is group 0.
+    /// Consumes the rest of `(?&name)`, `(?P>name)`, `(?1)` or `(?R)`, if one is next, and returns the called group.
+    /// The whole pattern is group 0.
     fn callee(&mut self) -> Result<Option<&'p str>, String> {
         let is_numbered = (self.rest.strip_prefix('?'))
             .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
@@ -346,6 +353,7 @@ impl<'p> Translator<'p> {
         }
     }
 
+    /// Returns a fragment for each called group.
     fn fragments(&self) -> Result<Vec<(String, String)>, String> {
         let fragment = |&callee: &&str| {
             let regex = match callee.parse::<usize>() {
@@ -367,7 +375,7 @@ impl<'p> Translator<'p> {
             .collect()
     }
 
-    /// Reads the flags after `(?`, and tells whether a group follows. If none does, they hold for the rest.
+    /// Reads the flags after `(?`, and returns whether a group body follows. If not, they apply to the rest of the group.
     fn flags_of_group(&mut self) -> Result<bool, String> {
         let ignored_case = self.flags.ignores_case;
         let mut is_on = true;
@@ -395,7 +403,7 @@ impl<'p> Translator<'p> {
         Ok(self.groups[index].width)
     }
 
-    /// What follows a backslash outside a class.
+    /// Translates an escape outside a class, after its backslash.
     fn escape(&mut self) -> Result<Width, String> {
         let assertions = match self.flags.is_ascii {
             true => [
@@ -417,6 +425,7 @@ impl<'p> Translator<'p> {
                 .take_while(|c| c.is_digit(radix))
                 .count()
         };
+        // As in Python, digits are a back-reference unless they start with 0 or are three octal digits.
         if digits(10) > 0 && digits(8) < 3 && !self.rest.starts_with('0') {
             let number;
             (number, self.rest) = self.rest.split_at(digits(10).min(2));
@@ -424,7 +433,7 @@ impl<'p> Translator<'p> {
         }
         match self.escaped()? {
             Escaped::Code(code) => self.character(code),
-            // To fold the cases of a large class takes long, and changes none of these.
+            // Case folding a large class is slow, and would not change any of these.
             Escaped::Class(class) if self.flags.ignores_case && !class.starts_with(r"\p") => {
                 _ = write!(self.out, "(?-i:{class})");
             }
@@ -433,7 +442,7 @@ impl<'p> Translator<'p> {
         Ok(Width::ONE)
     }
 
-    /// What follows a backslash, if that stands for a character or a class.
+    /// Consumes an escape that stands for a character or a class, after its backslash.
     fn escaped(&mut self) -> Result<Escaped, String> {
         let octal = self
             .rest
@@ -489,7 +498,7 @@ impl<'p> Translator<'p> {
         })
     }
 
-    /// What follows an opening bracket.
+    /// Translates a class, after its opening bracket.
     fn class(&mut self) -> Result<(), String> {
         let opening = if self.eat("^") { "[^" } else { "[" };
         self.out += opening;
@@ -512,12 +521,13 @@ impl<'p> Translator<'p> {
             }
         }
         if self.out.len() == start {
-            self.out += NOTHING;
+            self.out += MATCHES_NOTHING;
         }
         self.out.push(']');
         Ok(())
     }
 
+    /// Consumes one member of a class: a character, an escape or a POSIX class.
     fn member(&mut self) -> Result<Escaped, String> {
         let named = (self
             .rest
@@ -534,7 +544,7 @@ impl<'p> Translator<'p> {
         }
     }
 
-    /// No text holds a surrogate, so a range is cut to the characters in it.
+    /// Writes a range, trimming surrogates from its ends, since no text contains them.
     fn range(&mut self, low: u32, high: u32) {
         let low = if SURROGATES.contains(&low) {
             SURROGATES.end() + 1

@@ -1,4 +1,4 @@
-//! From the definitions of rules to plain ones: literals get their names, and templates are applied.
+//! Compiles rule definitions to plain rules: it names the literals, instantiates templates, and expands the operators.
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
@@ -6,19 +6,19 @@ use cfg_core::internal::lark::RuleNote;
 use cfg_core::{Diagnostic, GrammarError, Limits};
 
 use super::definitions::{Definition, Definitions};
-use super::expansion::{Compiled, Expander};
+use super::expansion::{CompiledRule, Expander};
 use super::options::LarkOptions;
 use super::syntax::{Expr, Name};
 use super::terminals::Terminals;
 
-/// A template that calls itself with ever larger arguments passes one of these soon.
-const MOST_INSTANCES: usize = 10_000;
-const LONGEST_INSTANCE_NAME: usize = 2_000;
+/// A template that calls itself with ever larger arguments soon exceeds one of these limits.
+const MAX_INSTANCES: usize = 10_000;
+const MAX_INSTANCE_NAME_BYTES: usize = 2_000;
 
 #[derive(Debug)]
 pub(super) struct Rules {
-    pub nonterminals: Vec<Compiled>,
-    /// What the numbers in the expansions stand for.
+    pub nonterminals: Vec<CompiledRule>,
+    /// The symbols, indexed by the numbers that the expansions use.
     pub symbols: Vec<Name>,
 }
 
@@ -33,12 +33,12 @@ pub(super) fn compile(
         definitions,
         terminals,
         pending: VecDeque::new(),
-        made: HashSet::new(),
+        created: HashSet::new(),
     };
     for definition in definitions
         .all
         .iter()
-        .filter(|one| !one.head.name.is_terminal)
+        .filter(|definition| !definition.head.name.is_terminal)
     {
         if let Some(body) = definition.body
             && definition.head.parameters.is_empty()
@@ -53,6 +53,7 @@ pub(super) fn compile(
     }
     let mut expander = Expander::new(limits);
     let mut nonterminals = Vec::new();
+    // Resolving a body may instantiate templates, which adds more rules to the queue.
     while let Some(rule) = instances.pending.pop_front() {
         let mut body = rule.body_with_arguments();
         let Pending {
@@ -61,7 +62,7 @@ pub(super) fn compile(
         let head = &definition.head;
         let keeps_all_tokens = head.keeps_all_tokens || options.keeps_all_tokens;
         instances.resolve(&mut body, keeps_all_tokens)?;
-        nonterminals.push(Compiled {
+        nonterminals.push(CompiledRule {
             expansions: expander.rule(&name, &body, keeps_all_tokens)?,
             name,
             note: RuleNote {
@@ -83,11 +84,11 @@ pub(super) fn compile(
 
 /// Fails with the first use of each name that has no definition.
 fn check_names(definitions: &Definitions) -> Result<(), GrammarError> {
-    let (mut errors, mut told) = (Vec::new(), HashSet::new());
+    let (mut errors, mut reported) = (Vec::new(), HashSet::new());
     for definition in definitions
         .all
         .iter()
-        .filter(|one| !one.head.name.is_terminal)
+        .filter(|definition| !definition.head.name.is_terminal)
     {
         let Some(body) = definition.body else {
             continue;
@@ -98,14 +99,14 @@ fn check_names(definitions: &Definitions) -> Result<(), GrammarError> {
                 let message = format!(
                     "the parameter `{parameter}` has the name of a rule or of another parameter"
                 );
-                errors.push(definition.head.name.place.error(message));
+                errors.push(definition.head.name.location.error(message));
             }
         }
         definitions.bodies[body].clone().visit(&mut |expr| {
             if let Expr::Name(name) | Expr::Use(name, _) = expr
                 && definitions.get(&name.text).is_none()
                 && !parameters.contains(&name.text)
-                && told.insert(name.text.clone())
+                && reported.insert(name.text.clone())
             {
                 errors.push(definitions.undefined(name));
             }
@@ -118,15 +119,16 @@ fn check_names(definitions: &Definitions) -> Result<(), GrammarError> {
     }
 }
 
+/// The queue of rules to compile, including the template instances found so far.
 struct Instances<'a> {
     definitions: &'a Definitions,
     terminals: &'a mut Terminals,
     pending: VecDeque<Pending<'a>>,
-    /// The names of the instances of templates.
-    made: HashSet<String>,
+    /// The names of the template instances created so far.
+    created: HashSet<String>,
 }
 
-/// A rule that is yet to be compiled. Its body is copied only then, when the limit on size counts it.
+/// A rule waiting to be compiled. Its body is copied only then, when the size limit counts it.
 struct Pending<'a> {
     name: Name,
     definition: &'a Definition,
@@ -136,7 +138,9 @@ struct Pending<'a> {
 }
 
 impl Pending<'_> {
+    /// Returns a copy of the body with each parameter replaced by its argument.
     fn body_with_arguments(&self) -> Expr {
+        debug_assert_eq!(self.definition.head.parameters.len(), self.arguments.len());
         let parameters = self.definition.head.parameters.iter();
         let given: HashMap<_, _> = parameters.zip(&self.arguments).collect();
         let mut body = self.body.clone();
@@ -151,7 +155,7 @@ impl Pending<'_> {
     }
 }
 
-/// Visits the values that lie at one depth, from left to right.
+/// Visits the subexpressions at one depth, from left to right.
 fn visit_level(
     expr: &mut Expr,
     depth: usize,
@@ -170,18 +174,18 @@ fn height(expr: &mut Expr) -> usize {
 }
 
 impl Instances<'_> {
-    /// Puts a name in the place of each literal and each use of a template. Lark takes the deepest first.
+    /// Replaces each literal and each template use with a name. As in Lark, the deepest come first.
     ///
     /// From here on, a terminal's `has_underscore` says whether trees leave it out.
     fn resolve(&mut self, body: &mut Expr, keeps_all_tokens: bool) -> Result<(), Diagnostic> {
         for depth in (0..height(body)).rev() {
             visit_level(body, depth, &mut |expr| {
                 let name = match expr {
-                    Expr::Literal(pattern, place) => Name {
-                        text: self.terminals.name_of(pattern, *place),
+                    Expr::Literal(pattern, location) => Name {
+                        text: self.terminals.name_of(pattern, *location),
                         is_terminal: true,
                         has_underscore: pattern.is_string && !keeps_all_tokens,
-                        place: *place,
+                        location: *location,
                     },
                     Expr::Use(template, arguments) => self.instance(template, arguments)?,
                     _ => return Ok(()),
@@ -193,7 +197,7 @@ impl Instances<'_> {
         Ok(())
     }
 
-    /// The name of a template's instance, which is made if it is new. The arguments are names by now.
+    /// Returns the name of a template's instance, and queues the instance if it is new. The arguments are names by now.
     fn instance(&mut self, template: &Name, arguments: &[Expr]) -> Result<Name, Diagnostic> {
         let arguments: Vec<&Name> = (arguments.iter())
             .filter_map(|argument| match argument {
@@ -202,28 +206,31 @@ impl Instances<'_> {
             })
             .collect();
         let found = self.definitions.get(&template.text);
-        let fitting = found.filter(|one| one.head.parameters.len() == arguments.len());
-        let Some((definition, body)) = fitting.and_then(|one| Some((one, one.body?))) else {
+        let fitting =
+            found.filter(|definition| definition.head.parameters.len() == arguments.len());
+        let Some((definition, body)) =
+            fitting.and_then(|definition| Some((definition, definition.body?)))
+        else {
             let (name, count) = (
                 &template.text,
-                found.map_or(0, |one| one.head.parameters.len()),
+                found.map_or(0, |definition| definition.head.parameters.len()),
             );
             let message = format!(
                 "`{name}` takes {count} arguments, and is given {}",
                 arguments.len()
             );
-            return Err(template.place.error(message));
+            return Err(template.location.error(message));
         };
         let texts: Vec<&str> = arguments.iter().map(|name| name.text.as_str()).collect();
         let name = Name {
             text: format!("{}{{{}}}", template.text, texts.join(",")),
             ..definition.head.name.clone()
         };
-        if !self.made.insert(name.text.clone()) {
+        if !self.created.insert(name.text.clone()) {
             return Ok(name);
         }
-        if self.made.len() > MOST_INSTANCES || name.text.len() > LONGEST_INSTANCE_NAME {
-            let error = (template.place).error(format!(
+        if self.created.len() > MAX_INSTANCES || name.text.len() > MAX_INSTANCE_NAME_BYTES {
+            let error = (template.location).error(format!(
                 "the template `{}` expands without end",
                 template.text
             ));

@@ -1,21 +1,21 @@
-//! One file, as it is written.
+//! The syntax tree of one Lark file, and its recursive-descent parser.
 
 use cfg_core::{Diagnostic, Position};
 
 use super::literal::Pattern;
 use crate::report::Report;
 
-/// Expressions are walked by recursion, so their brackets may nest only this deep.
-const DEEPEST: usize = 100;
+/// Expressions are walked recursively, so their brackets may nest only this deep.
+const MAX_DEPTH: usize = 100;
 
-/// Where something is written, and in how many characters.
+/// A position in a file, and a width in characters.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Place {
+pub(super) struct Location {
     pub position: Option<Position>,
     width: usize,
 }
 
-impl Place {
+impl Location {
     pub fn error(self, message: impl Into<String>) -> Diagnostic {
         let error = Diagnostic::error(message).at(self.position);
         error.with_width(self.width.max(1))
@@ -25,15 +25,15 @@ impl Place {
 #[derive(Clone, Debug)]
 pub(super) struct Name {
     pub text: String,
-    /// It is written in capitals. An import may put any letters before those.
+    /// Whether it is written in capitals. The text cannot tell, since an import may add any prefix.
     pub is_terminal: bool,
-    /// It is written with an underscore first, whatever an import makes of it.
+    /// Whether it is written with a leading underscore, whatever an import renames it to.
     pub has_underscore: bool,
-    pub place: Place,
+    pub location: Location,
 }
 
-/// Lark numbers anonymous terminals by their depth in its own syntax tree, so this one has the same levels, even where
-/// a choice or a sequence has only one part.
+/// An expression. Lark numbers anonymous terminals by their depth in its own syntax tree, so this tree has the same
+/// depths, even where a choice or a sequence has only one part.
 #[derive(Clone, Debug)]
 pub(super) enum Expr {
     Choice(Vec<Expr>),
@@ -43,10 +43,10 @@ pub(super) enum Expr {
     /// `[…]`
     Maybe(Box<Expr>),
     Name(Name),
-    Literal(Pattern, Place),
+    Literal(Pattern, Location),
     /// A template with its arguments.
     Use(Name, Vec<Expr>),
-    /// A terminal within a terminal, once its name is resolved: an index among the bodies of terminals.
+    /// A resolved use of a terminal inside another terminal, as an index into the bodies of the definitions.
     Body(usize),
 }
 
@@ -74,9 +74,9 @@ pub(super) struct Head {
 pub(super) struct Import {
     pub is_relative: bool,
     pub path: Vec<String>,
-    /// Each name there, and what it is called here.
+    /// Each name in the imported file, with its name in the importer.
     pub names: Vec<(String, String)>,
-    pub place: Place,
+    pub location: Location,
 }
 
 #[derive(Debug)]
@@ -84,7 +84,7 @@ pub(super) enum Statement {
     Define(Head, Expr),
     Override(Head, Expr),
     Extend(Head, Expr),
-    Ignore(Expr, Place),
+    Ignore(Expr, Location),
     Declare(Vec<Name>),
     Import(Import),
 }
@@ -112,7 +112,7 @@ impl Expr {
         }
     }
 
-    /// Visits every expression in it, each before its parts.
+    /// Visits this expression and all its subexpressions, in preorder.
     pub fn visit(&mut self, visitor: &mut impl FnMut(&mut Expr)) {
         visitor(self);
         for part in self.parts_mut() {
@@ -147,7 +147,7 @@ struct Parser<'r, 't> {
 }
 
 impl<'t> Parser<'_, 't> {
-    /// The text from the next word or line end on.
+    /// Skips blanks, comments and line continuations, but not line ends. Returns the remaining text.
     fn rest(&mut self) -> &'t str {
         let text = self.report.text;
         loop {
@@ -180,9 +180,9 @@ impl<'t> Parser<'_, 't> {
         }
     }
 
-    fn place(&self, start: usize, end: usize) -> Place {
+    fn location(&self, start: usize, end: usize) -> Location {
         let written = self.report.text[start..end].chars();
-        Place {
+        Location {
             position: self.report.position(&(start..end.max(1))),
             width: written.take_while(|&c| c != '\n').count(),
         }
@@ -194,7 +194,7 @@ impl<'t> Parser<'_, 't> {
             Some(character) => format!("`{}`", crate::report::shown(character)),
         };
         let error =
-            (self.place(self.at, self.at)).error(format!("expected {what}, and found {found}"));
+            (self.location(self.at, self.at)).error(format!("expected {what}, and found {found}"));
         match self.rest().starts_with(['\'', '“', '‘']) {
             true => error.with_help("a string stands in straight double quotes"),
             false => error,
@@ -204,8 +204,8 @@ impl<'t> Parser<'_, 't> {
     fn statement(&mut self) -> Result<Statement, Diagnostic> {
         let start = self.at;
         if self.eat("%ignore") {
-            let place = self.place(start, self.at);
-            Ok(Statement::Ignore(self.choice()?, place))
+            let location = self.location(start, self.at);
+            Ok(Statement::Ignore(self.choice()?, location))
         } else if self.eat("%import") {
             self.import().map(Statement::Import)
         } else if self.eat("%declare") {
@@ -218,7 +218,7 @@ impl<'t> Parser<'_, 't> {
             Ok(Statement::Extend(self.head()?, self.choice()?))
         } else if self.eat("%") {
             let error = self
-                .place(start, self.at)
+                .location(start, self.at)
                 .error("Lark has no such directive");
             Err(error.with_help("there are %ignore, %import, %declare, %override and %extend"))
         } else {
@@ -231,14 +231,14 @@ impl<'t> Parser<'_, 't> {
         let start = self.at;
         let is_relative = self.eat(".");
         let mut path = self.list(".", |parser| Ok(parser.name()?.text))?;
-        let place = self.place(start, self.at);
+        let location = self.location(start, self.at);
         let names = if self.eat("(") {
             let names = self.list(",", Self::name)?.into_iter();
             self.expect(")")?;
             names.map(|name| (name.text.clone(), name.text)).collect()
         } else {
             let name = path.pop().filter(|_| !path.is_empty()).ok_or_else(|| {
-                (place.error("this imports nothing"))
+                (location.error("this imports nothing"))
                     .with_help("name a grammar and a symbol, as in common.WS")
             })?;
             let alias = self.eat("->").then(|| self.name()).transpose()?;
@@ -248,7 +248,7 @@ impl<'t> Parser<'_, 't> {
             is_relative,
             path,
             names,
-            place,
+            location,
         })
     }
 
@@ -275,12 +275,12 @@ impl<'t> Parser<'_, 't> {
         let name = &head.name;
         if name.is_terminal && (head.keeps_all_tokens || is_collapsible) {
             return Err(name
-                .place
+                .location
                 .error("only a rule can have `?` or `!` before it"));
         }
         if name.has_underscore && is_collapsible {
             let message = format!("`{}` is always inlined, so it can have no `?`", name.text);
-            return Err(name.place.error(message));
+            return Err(name.location.error(message));
         }
         if !name.is_terminal && self.eat("{") {
             head.parameters = self.list(",", |parser| Ok(parser.rule_name()?.text))?;
@@ -308,7 +308,7 @@ impl<'t> Parser<'_, 't> {
         }
         self.at += length;
         rest[..length].parse().map_err(|_| {
-            (self.place(self.at - length, self.at))
+            (self.location(self.at - length, self.at))
                 .error(format!("this is out of range for {what}"))
         })
     }
@@ -318,17 +318,17 @@ impl<'t> Parser<'_, 't> {
         let letters = rest.strip_prefix('_').unwrap_or(rest);
         let first = letters.chars().next().filter(char::is_ascii_alphabetic)?;
         let is_terminal = first.is_ascii_uppercase();
-        let goes_on = |c: char| match c {
+        let continues_name = |c: char| match c {
             '_' | '0'..='9' => true,
             _ => c.is_ascii_alphabetic() && c.is_ascii_uppercase() == is_terminal,
         };
-        let length = rest.len() - letters.trim_start_matches(goes_on).len();
+        let length = rest.len() - letters.trim_start_matches(continues_name).len();
         self.at += length;
         Some(Name {
             text: rest[..length].to_owned(),
             is_terminal,
             has_underscore: rest.starts_with('_'),
-            place: self.place(self.at - length, self.at),
+            location: self.location(self.at - length, self.at),
         })
     }
 
@@ -339,12 +339,12 @@ impl<'t> Parser<'_, 't> {
     fn rule_name(&mut self) -> Result<Name, Diagnostic> {
         let name = self.name()?;
         match name.is_terminal {
-            true => Err(name.place.error("this name must be in small letters")),
+            true => Err(name.location.error("this name must be in small letters")),
             false => Ok(name),
         }
     }
 
-    /// A bar, which may stand at the start of a later line.
+    /// Consumes a `|`, which may be at the start of a later line.
     fn eat_bar(&mut self) -> bool {
         let before = self.at;
         while self.eat("\n") {}
@@ -384,25 +384,25 @@ impl<'t> Parser<'_, 't> {
         if !self.eat("~") {
             return Ok(None);
         }
-        let least: u32 = self.number("a count")?;
-        let most: Option<u32> = self.eat("..").then(|| self.number("a count")).transpose()?;
-        if most.is_some_and(|most| most < least) {
+        let min: u32 = self.number("a count")?;
+        let max: Option<u32> = self.eat("..").then(|| self.number("a count")).transpose()?;
+        if max.is_some_and(|max| max < min) {
             return Err(self
-                .place(start, self.at)
+                .location(start, self.at)
                 .error("this range of counts runs backwards"));
         }
-        Ok(Some(Operator::Times(least.into(), most.map(u64::from))))
+        Ok(Some(Operator::Times(min.into(), max.map(u64::from))))
     }
 
-    /// What stands between a bracket that has been read and `close`.
+    /// Parses the inside of a bracket that has just been consumed, and then `close`.
     fn enclosed<T>(
         &mut self,
         close: &str,
         inside: impl FnOnce(&mut Self) -> Result<T, Diagnostic>,
     ) -> Result<T, Diagnostic> {
-        if self.depth == DEEPEST {
-            let message = format!("the brackets nest more than {DEEPEST} deep");
-            return Err(self.place(self.at - 1, self.at).error(message));
+        if self.depth == MAX_DEPTH {
+            let message = format!("the brackets nest more than {MAX_DEPTH} deep");
+            return Err(self.location(self.at - 1, self.at).error(message));
         }
         self.depth += 1;
         let inner = inside(self)?;
@@ -438,44 +438,53 @@ impl<'t> Parser<'_, 't> {
         let start = self.at;
         let pattern = if self.rest().starts_with('/') {
             let (inside, flags) = self.delimited('/', "imslux")?;
-            Pattern::of_regex(inside, flags)
+            Pattern::from_regex(inside, flags)
         } else if self.rest().starts_with('"') {
             let (inside, flags) = self.delimited('"', "i")?;
             let end = self.at;
             if !self.eat("..") {
                 self.at = end;
-                Pattern::of_string(inside, flags)
+                Pattern::from_string(inside, flags)
             } else if self.rest().starts_with('"') {
-                Pattern::of_range(inside, self.delimited('"', "")?.0)
+                Pattern::from_range(inside, self.delimited('"', "")?.0)
             } else {
                 return Err(self.expected("the string that ends the range"));
             }
         } else {
             return Ok(None);
         };
-        let place = self.place(start, self.at);
-        let pattern = pattern.map_err(|cause| place.error(cause))?;
-        Ok(Some(Expr::Literal(pattern, place)))
+        let location = self.location(start, self.at);
+        let pattern = pattern.map_err(|cause| location.error(cause))?;
+        Ok(Some(Expr::Literal(pattern, location)))
     }
 
-    /// The inside of a string or a regular expression, and the flags after it.
-    fn delimited(&mut self, mark: char, letters: &str) -> Result<(&'t str, &'t str), Diagnostic> {
+    /// Consumes a string or a regular expression. Returns the text between its delimiters, and the flags after it.
+    fn delimited(
+        &mut self,
+        delimiter: char,
+        letters: &str,
+    ) -> Result<(&'t str, &'t str), Diagnostic> {
+        debug_assert!(self.report.text[self.at..].starts_with(delimiter));
         let after_mark = &self.rest()[1..];
         let mut characters = after_mark.char_indices();
         let length = loop {
             match characters.next() {
-                Some((offset, found)) if found == mark => break offset,
+                Some((offset, found)) if found == delimiter => break offset,
                 Some((_, '\\')) => _ = characters.next(),
-                Some((_, other)) if other != '\n' || mark == '/' => {}
+                Some((_, other)) if other != '\n' || delimiter == '/' => {}
                 _ => {
-                    let place = self.place(self.at, self.at + 1);
-                    return Err(place.error(format!("this `{mark}` is never closed")));
+                    let location = self.location(self.at, self.at + 1);
+                    return Err(location.error(format!("this `{delimiter}` is never closed")));
                 }
             }
         };
         let after = &after_mark[length + 1..];
         let flags = after.len() - after.trim_start_matches(|c| letters.contains(c)).len();
-        let flags = if mark == '"' { flags.min(1) } else { flags };
+        let flags = if delimiter == '"' {
+            flags.min(1)
+        } else {
+            flags
+        };
         self.at += length + 2 + flags;
         Ok((&after_mark[..length], &after[..flags]))
     }

@@ -1,4 +1,4 @@
-//! The pattern and the name of every terminal, also of those that are written within rules.
+//! The pattern and the name of every terminal, including the anonymous ones that are written inside rules.
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
@@ -9,16 +9,16 @@ use super::definitions::Definitions;
 use super::literal::Pattern;
 use super::options::LarkOptions;
 use super::regex::{Translated, translate};
-use super::syntax::{Expr, Operator, Place};
+use super::syntax::{Expr, Location, Operator};
 
-/// Each terminal may double the one before, so a few lines could ask for any length.
-const LONGEST_PATTERN: usize = 1 << 20;
-/// A terminal holds a copy of each terminal in it, so many short lines could ask for any amount of memory.
-const MOST_COPIED_BYTES: usize = 16 << 20;
-/// The levels of an expression, with those of the terminals in it.
-const DEEPEST: usize = 400;
+/// Each terminal can be twice as long as the one before, so a few lines could make a pattern of any length.
+const MAX_PATTERN_BYTES: usize = 1 << 20;
+/// A terminal holds a copy of each terminal that it uses, so many short lines could take any amount of memory.
+const MAX_COPIED_BYTES: usize = 16 << 20;
+/// The limit on the depth of an expression, including the terminals that it uses.
+const MAX_DEPTH: usize = 400;
 
-/// Lark's names for the anonymous terminals of these signs.
+/// Lark's names for the anonymous terminals of these punctuation characters, as pairs of character and name.
 const SIGNS: &str = ". DOT , COMMA : COLON ; SEMICOLON + PLUS - MINUS * STAR / SLASH \\ BACKSLASH | VBAR ? QMARK \
                      ! BANG @ AT # HASH $ DOLLAR % PERCENT ^ CIRCUMFLEX & AMPERSAND _ UNDERSCORE < LESSTHAN \
                      > MORETHAN = EQUAL \" DBLQUOTE ' QUOTE ` BACKQUOTE ~ TILDE ( LPAR ) RPAR { LBRACE } RBRACE \
@@ -37,45 +37,47 @@ pub(super) struct Terminal {
     pub priority: i32,
     pub is_anonymous: bool,
     pub is_ignored: bool,
-    pub place: Place,
+    pub location: Location,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Terminals {
-    /// Those that have a pattern.
+    /// The terminals that have a pattern.
     pub all: Vec<Terminal>,
     by_name: HashMap<String, usize>,
     by_pattern: HashMap<Pattern, usize>,
+    /// The number of terminals named `__ANON_n` so far.
     numbered: usize,
 }
 
 impl Terminals {
-    pub fn of(definitions: &Definitions, options: &LarkOptions) -> Result<Self, Diagnostic> {
+    /// Builds the patterns of the named terminals.
+    pub fn new(definitions: &Definitions, options: &LarkOptions) -> Result<Self, Diagnostic> {
         let mut terminals = Self::default();
         let mut joiner = Joiner {
             bodies: &definitions.bodies,
             known: HashMap::new(),
             copied_bytes: 0,
             options,
-            place: Place::default(),
+            location: Location::default(),
         };
         for definition in definitions
             .all
             .iter()
-            .filter(|one| one.head.name.is_terminal)
+            .filter(|definition| definition.head.name.is_terminal)
         {
             let Some(body) = definition.body else {
                 continue;
             };
             let name = &definition.head.name;
-            joiner.place = name.place;
+            joiner.location = name.location;
             terminals.add(Terminal {
                 name: name.text.clone(),
                 pattern: joiner.body(body, 0)?,
                 priority: options.priority(definition.head.priority).unwrap_or(0),
                 is_anonymous: false,
                 is_ignored: false,
-                place: name.place,
+                location: name.location,
             });
         }
         for name in &definitions.ignored {
@@ -95,13 +97,13 @@ impl Terminals {
         self.all.push(terminal);
     }
 
-    /// The name of a literal in a rule: that of a terminal with the same pattern, or else a new one.
-    pub fn name_of(&mut self, pattern: &Pattern, place: Place) -> String {
+    /// Returns the terminal name for a literal in a rule: that of a terminal with the same pattern, or else a new one.
+    pub fn name_of(&mut self, pattern: &Pattern, location: Location) -> String {
         if let Some(&index) = self.by_pattern.get(pattern) {
             return self.all[index].name.clone();
         }
-        let telling = telling_name(pattern).filter(|name| !self.by_name.contains_key(name));
-        let name = telling.unwrap_or_else(|| {
+        let readable = readable_name(pattern).filter(|name| !self.by_name.contains_key(name));
+        let name = readable.unwrap_or_else(|| {
             self.numbered += 1;
             format!("__ANON_{}", self.numbered - 1)
         });
@@ -111,13 +113,14 @@ impl Terminals {
             priority: 0,
             is_anonymous: true,
             is_ignored: false,
-            place,
+            location,
         });
         name
     }
 }
 
-fn telling_name(pattern: &Pattern) -> Option<String> {
+/// Returns the readable name that Lark gives to an anonymous string, such as `PLUS` or `IF`, if it has one.
+fn readable_name(pattern: &Pattern) -> Option<String> {
     let text = Some(pattern.value.as_str()).filter(|_| pattern.is_string)?;
     let mut words = SIGNS.split(' ');
     let mut named = std::iter::from_fn(|| words.next().zip(words.next())).chain(BLANKS);
@@ -130,11 +133,11 @@ fn telling_name(pattern: &Pattern) -> Option<String> {
     is_word.then(|| text.to_uppercase())
 }
 
-/// A pattern in the lexer's syntax, or why it is none.
+/// Translates a pattern to the lexer's syntax. `owner` is the name of its terminal.
 pub(super) fn translated(
     pattern: &Pattern,
     owner: &str,
-    place: Place,
+    location: Location,
     options: &LarkOptions,
 ) -> Result<Translated, Diagnostic> {
     translate(
@@ -143,33 +146,33 @@ pub(super) fn translated(
         &options.global_flags,
         options.uses_regex_module,
     )
-    .map_err(|cause| place.error(format!("this is not a regular expression: {cause}")))
+    .map_err(|cause| location.error(format!("this is not a regular expression: {cause}")))
 }
 
 /// Joins the parts of terminals into patterns.
 struct Joiner<'a> {
     bodies: &'a [Expr],
-    /// By body. Nothing, while it is being joined.
+    /// The pattern of each body. It is `None` while that body is being joined, which detects recursion.
     known: HashMap<usize, Option<Pattern>>,
     copied_bytes: usize,
     options: &'a LarkOptions,
-    /// That of the terminal in hand.
-    place: Place,
+    /// The location of the terminal being joined, for errors.
+    location: Location,
 }
 
 impl Joiner<'_> {
     fn pattern(&mut self, expr: &Expr, depth: usize) -> Result<Pattern, Diagnostic> {
-        if depth > DEEPEST {
-            return Err(self.place.error("this terminal's parts nest too deep"));
+        if depth > MAX_DEPTH {
+            return Err(self.location.error("this terminal's parts nest too deep"));
         }
         match expr {
             Expr::Literal(pattern, _) => Ok(pattern.clone()),
             Expr::Body(body) => {
                 let pattern = self.body(*body, depth)?;
                 self.copied_bytes += pattern.value.len();
-                if self.copied_bytes > MOST_COPIED_BYTES {
-                    return Err(self.place.error(format!(
-                        "the terminals within terminals are over {MOST_COPIED_BYTES} bytes long in all"
+                if self.copied_bytes > MAX_COPIED_BYTES {
+                    return Err(self.location.error(format!(
+                        "the terminals within terminals are over {MAX_COPIED_BYTES} bytes long in all"
                     )));
                 }
                 Ok(pattern)
@@ -185,7 +188,7 @@ impl Joiner<'_> {
             Expr::Maybe(part) => Ok(repeated(self.pattern(part, depth + 1)?, Operator::Optional)),
             Expr::Repeat(part, operator) => Ok(repeated(self.pattern(part, depth + 1)?, *operator)),
             Expr::Name(name) | Expr::Use(name, _) | Expr::Alias(_, name) => {
-                Err(name.place.error("a terminal cannot hold this"))
+                Err(name.location.error("a terminal cannot hold this"))
             }
         }
     }
@@ -193,8 +196,8 @@ impl Joiner<'_> {
     fn body(&mut self, body: usize, depth: usize) -> Result<Pattern, Diagnostic> {
         if let Some(known) = self.known.get(&body) {
             let error = || {
-                self.place
-                    .error("this terminal holds one that holds itself")
+                self.location
+                    .error("this terminal uses a terminal that is recursive")
             };
             return known
                 .clone()
@@ -211,10 +214,10 @@ impl Joiner<'_> {
         for part in parts {
             let pattern = self.pattern(part, depth + 1)?;
             length += pattern.value.len();
-            if length > LONGEST_PATTERN {
+            if length > MAX_PATTERN_BYTES {
                 let message =
-                    format!("this terminal's pattern is over {LONGEST_PATTERN} bytes long");
-                return Err(self.place.error(message));
+                    format!("this terminal's pattern is over {MAX_PATTERN_BYTES} bytes long");
+                return Err(self.location.error(message));
             }
             patterns.push(pattern);
         }
@@ -225,19 +228,22 @@ impl Joiner<'_> {
     fn widest_first(&self, parts: Vec<Pattern>) -> Result<Vec<Pattern>, Diagnostic> {
         let mut keyed = Vec::new();
         for part in parts {
-            let width = translated(&part, "", self.place, self.options)?.width;
-            keyed.push((Reverse((width.most, width.least, part.length())), part));
+            let width = translated(&part, "", self.location, self.options)?.width;
+            keyed.push((Reverse((width.max, width.min, part.length())), part));
         }
-        keyed.sort_by_key(|one| one.0);
-        Ok(keyed.into_iter().map(|one| one.1).collect())
+        keyed.sort_by_key(|&(key, _)| key);
+        Ok(keyed.into_iter().map(|(_, part)| part).collect())
     }
 }
 
-/// Lark joins the texts as they are, so a bar within a part reaches over a whole sequence.
+/// Concatenates patterns as text, as Lark does. So a `|` inside one part splits the whole sequence.
 fn joined(parts: &[Pattern], [before, between, after]: [&str; 3]) -> Pattern {
     let regexes: Vec<String> = parts.iter().map(Pattern::to_regex).collect();
-    let excess = parts.iter().map(|part| part.excess).sum();
-    Pattern::regex(format!("{before}{}{after}", regexes.join(between)), excess)
+    let extra_length = parts.iter().map(|part| part.extra_length).sum();
+    Pattern::regex(
+        format!("{before}{}{after}", regexes.join(between)),
+        extra_length,
+    )
 }
 
 fn repeated(part: Pattern, operator: Operator) -> Pattern {
@@ -246,7 +252,7 @@ fn repeated(part: Pattern, operator: Operator) -> Pattern {
         Operator::Star => "*".into(),
         Operator::Plus => "+".into(),
         Operator::Times(count, None) => format!("{{{count}}}"),
-        Operator::Times(least, Some(most)) => format!("{{{least},{most}}}"),
+        Operator::Times(min, Some(max)) => format!("{{{min},{max}}}"),
     };
     Pattern {
         value: format!("(?:{}){sign}", part.to_regex()),

@@ -12,16 +12,16 @@ use crate::Notation;
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum WriteError {
-    /// The notation is read, and not written.
+    /// The notation can be read, but not written.
     #[error("{0} files are read, but not written")]
     ReadOnly(Notation),
-    /// The notation has no way to say something.
+    /// The notation cannot express something.
     #[error("the {notation} notation cannot say {what}")]
     #[non_exhaustive]
     CannotSay {
         /// The notation.
         notation: Notation,
-        /// What it cannot say.
+        /// What it cannot express.
         what: String,
     },
 }
@@ -35,7 +35,7 @@ impl WriteError {
     }
 }
 
-/// The characters that a terminal matches, if it matches one at a time.
+/// Returns the characters that a terminal matches, or `None` if it is not a single-character terminal.
 pub(crate) fn characters_of(definition: &TerminalDef) -> Option<CharClass> {
     match definition {
         TerminalDef::Literal(text) => text

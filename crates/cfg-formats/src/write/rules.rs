@@ -1,4 +1,4 @@
-//! Rules in ABNF, W3C EBNF or BNF. What these cannot say goes into comments that the readers understand.
+//! Writes rules in ABNF, W3C EBNF or BNF. What those cannot express goes into comments that our readers understand.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -39,9 +39,10 @@ impl Dialect {
         }
     }
 
+    /// Formats a `.cfg` directive as a line of this dialect, normally inside a comment.
     fn directive(self, directive: &str) -> String {
         match self {
-            // A pattern or a literal may hold `*/`.
+            // A pattern or a literal may contain `*/`, so these are written as bare lines.
             Self::Ebnf
                 if directive.starts_with("%token")
                     || directive.starts_with("%skip")
@@ -55,13 +56,14 @@ impl Dialect {
     }
 }
 
-/// Gives out names that the dialect allows, each once.
+/// Allocates unique names that the dialect allows.
 struct Names {
     dialect: Dialect,
     taken: HashSet<String>,
 }
 
 impl Names {
+    /// Returns an unused, valid name that is as close to `wanted` as possible. ABNF's names ignore case.
     fn take(&mut self, wanted: &str) -> String {
         let is_abnf = self.dialect == Dialect::Abnf;
         let joiner = if is_abnf { "-" } else { "_" };
@@ -117,7 +119,7 @@ pub(crate) fn write(dialect: Dialect, original: &Grammar) -> Result<String, Writ
         .copied()
         .collect();
     let rule_names = names.taken.clone();
-    let is_whole = grammar.needs_lexer() || grammar.split() == Split::Words;
+    let literals_are_tokens = grammar.needs_lexer() || grammar.split() == Split::Words;
     let (mut tokens, mut spellings) = (BTreeMap::new(), Vec::new());
     for terminal in grammar.terminals() {
         spellings.push(match grammar.definition(terminal) {
@@ -133,7 +135,7 @@ pub(crate) fn write(dialect: Dialect, original: &Grammar) -> Result<String, Writ
                 dialect.spelled(&name)
             }
             _ if !used.contains(&terminal.into()) => String::new(),
-            other => terminals::spell(dialect, other, is_whole, &rule_names)?,
+            other => terminals::spell(dialect, other, literals_are_tokens, &rule_names)?,
         });
     }
     let mut text = directives(dialect, grammar, tokens, &nonterminals)?;
@@ -142,6 +144,7 @@ pub(crate) fn write(dialect: Dialect, original: &Grammar) -> Result<String, Writ
         Symbol::Nonterminal(nonterminal) => name(nonterminal),
         Symbol::Terminal(terminal) => spellings[terminal.index()].clone(),
     };
+    // The start symbol must come first. Then come the other left sides, and last the used names that have no rule.
     let mut written = HashSet::new();
     let order = [grammar.start()]
         .into_iter()
@@ -154,7 +157,7 @@ pub(crate) fn write(dialect: Dialect, original: &Grammar) -> Result<String, Writ
     for lhs in order.filter(|&lhs| written.insert(lhs)) {
         let alternatives: Vec<String> = match grammar.approximation(lhs) {
             Some(description) => vec![prose(dialect, description)],
-            // A rule that leads only to itself derives nothing, as a name with no rule does.
+            // A rule that refers only to itself derives nothing, just as a name with no rule does.
             None if grammar.rules_of(lhs).len() == 0 => vec![name(lhs)],
             None => (grammar.rules_of(lhs))
                 .map(|rule| rule.rhs().iter().map(spelled).collect::<Vec<_>>().join(" "))
@@ -166,6 +169,7 @@ pub(crate) fn write(dialect: Dialect, original: &Grammar) -> Result<String, Writ
     Ok(text)
 }
 
+/// Formats one definition, wrapping its alternatives at [`LINE_WIDTH`].
 fn definition(dialect: Dialect, name: &str, alternatives: &[String]) -> String {
     let mut text = format!(
         "{name} {}",
@@ -187,6 +191,7 @@ fn definition(dialect: Dialect, name: &str, alternatives: &[String]) -> String {
     text + "\n"
 }
 
+/// Formats the description of an approximate nonterminal as prose.
 fn prose(dialect: Dialect, description: &str) -> String {
     let words: String = description
         .chars()
@@ -199,6 +204,7 @@ fn prose(dialect: Dialect, description: &str) -> String {
     }
 }
 
+/// Returns the directive lines for the grammar's lexer, helpers, leaves and hidden symbols.
 fn directives(
     dialect: Dialect,
     grammar: &Grammar,
@@ -211,7 +217,7 @@ fn directives(
         (Split::Chars, true) => lines.push("%split chars".to_owned()),
         _ => {}
     }
-    // The `.cfg` printer knows how to write a pattern.
+    // Print a grammar that has only the lexer, since the `.cfg` printer knows how to write patterns.
     let mut builder = GrammarBuilder::new();
     let start = builder.nonterminal("<unnamed>");
     builder.start(start);
@@ -238,8 +244,8 @@ fn directives(
             .filter(|line| !line.starts_with("%start"))
             .map(String::from),
     );
-    type Is = fn(&Grammar, cfg_core::Nonterminal) -> bool;
-    let listings: [(&str, Is); 3] = [
+    type Predicate = fn(&Grammar, cfg_core::Nonterminal) -> bool;
+    let listings: [(&str, Predicate); 3] = [
         ("%helper", Grammar::is_helper),
         ("%leaf", Grammar::is_leaf),
         ("%hide", Grammar::is_hidden),
@@ -247,12 +253,14 @@ fn directives(
     for (keyword, is_listed) in listings {
         let listed = grammar
             .nonterminals()
-            .filter(|&one| is_listed(grammar, one));
-        let listed: Vec<&str> = listed.map(|one| names[one.index()].as_str()).collect();
+            .filter(|&nonterminal| is_listed(grammar, nonterminal));
+        let listed: Vec<&str> = listed
+            .map(|nonterminal| names[nonterminal.index()].as_str())
+            .collect();
         lines.extend(
             listed
                 .chunks(4)
-                .map(|some| format!("{keyword} {}", some.join(" "))),
+                .map(|chunk| format!("{keyword} {}", chunk.join(" "))),
         );
     }
     Ok(lines.iter().map(|line| dialect.directive(line)).collect())

@@ -8,15 +8,15 @@ use super::rules::Dialect;
 use super::{WriteError, characters_of};
 use crate::extended::{has_quoted_terminal, is_plainly_a_class};
 
-/// `is_whole` says that a literal is one token, so that it cannot be written in pieces.
+/// Formats a terminal. If `literals_are_tokens`, a literal must stay one token, and cannot be written in several parts.
 pub(super) fn spell(
     dialect: Dialect,
     definition: &TerminalDef,
-    is_whole: bool,
+    literals_are_tokens: bool,
     rule_names: &HashSet<String>,
 ) -> Result<String, WriteError> {
     let has_letters = |text: &str| text.contains(|c: char| c.is_ascii_alphabetic());
-    let pieces = match definition {
+    let parts = match definition {
         TerminalDef::Class(class) => vec![class_text(dialect, class, rule_names)],
         TerminalDef::Caseless(text)
             if has_letters(text) && dialect != Dialect::Ebnf && fits_abnf_string(text) =>
@@ -57,13 +57,13 @@ pub(super) fn spell(
             }
         }
     };
-    if is_whole && pieces.len() > 1 {
+    if literals_are_tokens && parts.len() > 1 {
         return Err(WriteError::cannot_say(
             dialect.notation(),
             format!("{:?} as one token", definition.to_string()),
         ));
     }
-    Ok(pieces.join(" "))
+    Ok(parts.join(" "))
 }
 
 fn hex(character: char) -> String {
@@ -93,7 +93,7 @@ fn class_text(dialect: Dialect, class: &CharClass, rule_names: &HashSet<String>)
             false => format!("%x{}-{}", hex(*range.start()), hex(*range.end())),
         });
     match &ranges.collect::<Vec<_>>()[..] {
-        // No character is a surrogate.
+        // No character is a surrogate, so this range is the empty class.
         [] => "%xD800-DFFF".into(),
         [only] => only.clone(),
         several => format!("({})", several.join(&format!(" {} ", dialect.bar()))),
@@ -114,7 +114,7 @@ fn w3c_class(class: &CharClass, rule_names: &HashSet<String>) -> String {
             });
         ranges.collect()
     };
-    // After `#x20` a digit or a letter would read as more of the number, so codes and characters are never mixed.
+    // After `#x20` a digit or a letter would be read as part of the number, so codes and characters are never mixed.
     let plain = spelled(String::from);
     let is_readable = (shown.ranges())
         .all(|range| range.start().is_ascii_alphanumeric() && range.end().is_ascii_alphanumeric());

@@ -1,4 +1,4 @@
-//! From a Yacc file's declarations and rules to a grammar with the rules that Bison makes of them.
+//! Builds a grammar from a Yacc file's declarations and rules, with the same rules that Bison makes.
 
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
@@ -9,9 +9,10 @@ use super::declarations::Declarations;
 use super::rules::Rule;
 use super::scan::{Kind, Token, Word};
 use crate::extended::{Directives, end_of_input, escape_pattern};
-use crate::report::{Fault, Report};
+use crate::report::{Report, SpanMessage};
 
-/// Under `%no-default-prec`, what a rule takes its precedence from. It has no level, and no token is spelled so.
+/// Under `%no-default-prec`, the `%prec` token of a rule that has none. It has no precedence level, and no real token
+/// has this spelling.
 const NO_LEVEL: &str = "no level";
 
 pub(super) fn build<'t>(
@@ -20,7 +21,7 @@ pub(super) fn build<'t>(
     directives: &'t Directives,
     report: &mut Report<'_>,
 ) -> GrammarBuilder {
-    let mut building = Building {
+    let mut yacc = YaccBuilder {
         declarations,
         defined: rules.iter().map(|rule| rule.lhs).collect(),
         characters: HashSet::new(),
@@ -29,29 +30,30 @@ pub(super) fn build<'t>(
         builder: GrammarBuilder::new(),
         actions: 0,
     };
+    // How a token is spelled depends on which other tokens exist, so collect them all first.
     let operators = declarations.levels.iter().flat_map(|level| &level.1);
     let written = rules.iter().flat_map(|rule| &rule.rhs).copied();
     for word in written
         .filter_map(Token::word)
         .chain(operators.map(|pair| pair.0))
     {
-        match building.token_of(word) {
-            Word::Character(text) => building.characters.insert(text),
-            Word::Name(name) => building.used_names.insert(name),
+        match yacc.token_of(word) {
+            Word::Character(text) => yacc.characters.insert(text),
+            Word::Name(name) => yacc.used_names.insert(name),
             Word::String(_) => false,
         };
     }
-    let ranked = building.ranked_tokens(report);
+    let with_precedence = yacc.tokens_with_precedence(report);
     for rule in rules {
-        building.add_rule(rule, &ranked, report);
+        yacc.add_rule(rule, &with_precedence, report);
     }
-    building.add_levels(report);
+    yacc.add_levels(report);
 
     let names: Vec<&str> = rules.iter().map(|rule| rule.lhs).collect();
     let tokens: HashMap<&str, TerminalDef> = (declarations.token_names.iter())
-        .map(|&name| (name, building.definition(&Word::Name(name))))
+        .map(|&name| (name, yacc.definition(&Word::Name(name))))
         .collect();
-    let mut builder = building.builder;
+    let mut builder = yacc.builder;
     if let Some(first) = (directives.start.as_deref()).or(declarations.starts.first().copied()) {
         let first = builder.nonterminal(first);
         builder.start(first);
@@ -64,40 +66,41 @@ pub(super) fn build<'t>(
         let start = builder.nonterminal(start);
         builder.other_start(start);
     }
-    directives.mark_shown(&mut builder, &names, |name| tokens.get(name).cloned());
+    directives.mark_leaves_and_hidden(&mut builder, &names, |name| tokens.get(name).cloned());
     builder
 }
 
-struct Building<'t> {
+/// The grammar under construction.
+struct YaccBuilder<'t> {
     declarations: &'t Declarations<'t>,
     /// The names that have rules.
     defined: HashSet<&'t str>,
     /// The characters that are tokens.
     characters: HashSet<&'t str>,
-    /// The names that stand on a right side or in a level.
+    /// The names that occur in a right side or a precedence declaration.
     used_names: HashSet<&'t str>,
     terminals: HashMap<&'t Word<'t>, Terminal>,
     builder: GrammarBuilder,
-    /// How many actions in the middle of a rule have been met.
+    /// The number of mid-rule actions so far.
     actions: usize,
 }
 
-impl<'t> Building<'t> {
+impl<'t> YaccBuilder<'t> {
     fn add_rule(
         &mut self,
         rule: &'t Rule<'t>,
-        ranked: &HashSet<&Word<'_>>,
+        with_precedence: &HashSet<&Word<'_>>,
         report: &mut Report<'_>,
     ) {
         if self.declarations.token_names.contains(rule.lhs) {
             let message = format!("`{}` is a token, and has a rule too", rule.lhs);
             report.error(
-                Fault::new(rule.at.clone(), message).help("remove it from the declarations"),
+                SpanMessage::new(rule.at.clone(), message).help("remove it from the declarations"),
             );
         }
         let lhs = self.builder.nonterminal(rule.lhs);
         let mut written = &rule.rhs[..];
-        // The input is over anyway after a rule that no other one uses.
+        // A final end-of-input token is redundant in a rule that no other rule uses.
         while let [before @ .., last] = written
             && last.word().is_some_and(|word| self.is_end(word))
             && !self.used_names.contains(rule.lhs)
@@ -113,15 +116,15 @@ impl<'t> Building<'t> {
             .and_then(|token| Some((token.word()?, &token.at)))
         {
             Some((word, at)) => {
-                if !ranked.contains(self.token_of(word)) {
+                if !with_precedence.contains(self.token_of(word)) {
                     let message = format!("`{}` has no level, so this rule has none", word.text());
                     let help = "declare it with `%left`, `%right`, `%nonassoc` or `%precedence`";
-                    report.warn_once(Fault::new(at.clone(), message).help(help));
+                    report.warn_once(SpanMessage::new(at.clone(), message).help(help));
                 }
                 Some(self.terminal(word))
             }
             None if self.declarations.needs_explicit_precedence
-                && words.any(|word| ranked.contains(self.token_of(word))) =>
+                && words.any(|word| with_precedence.contains(self.token_of(word))) =>
             {
                 Some(self.builder.literal(NO_LEVEL))
             }
@@ -141,7 +144,7 @@ impl<'t> Building<'t> {
             }
             Kind::Word(word) => self.terminal(word).into(),
             Kind::Predicate => self.predicate(&token.at, report),
-            // Bison reduces an empty rule at such an action, which bears on its conflicts.
+            // Bison reduces an empty rule at a mid-rule action, which affects its conflicts.
             _ => {
                 self.actions += 1;
                 let action = self.builder.nonterminal(&format!("$@{}", self.actions));
@@ -152,33 +155,35 @@ impl<'t> Building<'t> {
         }
     }
 
+    /// Returns a new approximate nonterminal that derives the empty string, and stands for a predicate.
     fn predicate(&mut self, at: &Range<usize>, report: &mut Report<'_>) -> Symbol {
         let position = report.position(at);
         let line = position.map_or(0, |position| position.line());
-        // No name of Yacc's has a percent sign.
+        // No Yacc name has a percent sign.
         let symbol = self.builder.fresh_nonterminal("predicate%");
         self.builder.mark_helper(symbol);
         self.builder
             .mark_approximate(symbol, format!("the predicate on line {line}"));
         self.builder.rule(symbol, []).at(position);
-        let fault = Fault::new(
+        let diagnostic = SpanMessage::new(
             at.clone(),
             "a context-free grammar cannot say this predicate",
         );
-        report.warn(fault.help("an input that depends on it gets an error, not a yes or a no"));
+        report
+            .warn(diagnostic.help("an input that depends on it gets an error, not a yes or a no"));
         symbol.into()
     }
 
-    /// The tokens that have a level.
-    fn ranked_tokens(&self, report: &mut Report<'_>) -> HashSet<&'t Word<'t>> {
-        let mut ranked = HashSet::new();
+    /// Returns the tokens that have a precedence level, and warns of any that has two.
+    fn tokens_with_precedence(&self, report: &mut Report<'_>) -> HashSet<&'t Word<'t>> {
+        let mut with_precedence = HashSet::new();
         for (word, at) in self.declarations.levels.iter().flat_map(|level| &level.1) {
-            if !ranked.insert(self.token_of(word)) {
+            if !with_precedence.insert(self.token_of(word)) {
                 let message = format!("`{}` has a level already, which it keeps", word.text());
-                report.warn(Fault::new(at.clone(), message));
+                report.warn(SpanMessage::new(at.clone(), message));
             }
         }
-        ranked
+        with_precedence
     }
 
     fn add_levels(&mut self, report: &mut Report<'_>) {
@@ -190,7 +195,9 @@ impl<'t> Building<'t> {
                     true => end_of_input(&mut self.builder),
                     false => self.terminal(word),
                 };
-                terminals.extend(seen.insert(terminal).then_some(terminal));
+                if seen.insert(terminal) {
+                    terminals.push(terminal);
+                }
             }
             self.builder.precedence_level(*associativity, terminals);
         }
@@ -198,7 +205,7 @@ impl<'t> Building<'t> {
             && !seen.is_empty()
         {
             let help = "precedence is applied as under `lalr`, which may keep more trees";
-            report.warn(Fault::new(at.clone(), "this `lr.type` is not applied").help(help));
+            report.warn(SpanMessage::new(at.clone(), "this `lr.type` is not applied").help(help));
         }
     }
 
@@ -208,7 +215,7 @@ impl<'t> Building<'t> {
             || (is_built_in && !self.defined.contains(name))
     }
 
-    /// The token that a word stands for, which for an alias is another word.
+    /// Returns the token that a word stands for, resolving an alias.
     fn token_of(&self, word: &'t Word<'t>) -> &'t Word<'t> {
         match word {
             Word::String(alias) => self.declarations.token_of.get(&**alias).unwrap_or(&word),
@@ -231,7 +238,7 @@ impl<'t> Building<'t> {
         terminal
     }
 
-    /// An input may give a token by its own spelling or by its alias.
+    /// Returns a token's definition. One with an alias gets a pattern, so that an input may use either spelling.
     fn definition(&self, token: &Word<'_>) -> TerminalDef {
         let name = self.spelling(token);
         match self.declarations.alias_of.get(token) {
@@ -244,8 +251,8 @@ impl<'t> Building<'t> {
         }
     }
 
-    /// A word as it is typed in an input. `A`, `'A'` and `"A"` are three tokens to Bison, so where they would be
-    /// typed alike the later kind keeps its quotes.
+    /// Returns how a word is typed in an input. `A`, `'A'` and `"A"` are three tokens to Bison, so where they would
+    /// be typed alike, the later kind in that list keeps its quotes.
     fn spelling(&self, word: &Word<'_>) -> String {
         let text = word.text();
         let is_name = self.declarations.token_names.contains(text)
@@ -253,7 +260,7 @@ impl<'t> Building<'t> {
         match word {
             Word::Name(_) => text.into(),
             _ if self.declarations.is_grmtools => visible(text),
-            // Bison has no character of several letters. In the tools that have, it is the token of that name.
+            // Bison has no multi-character literal in single quotes. In the tools that do, it is the token of that name.
             Word::Character(_) if is_name && text.chars().count() == 1 => format!("'{text}'"),
             Word::String(_) if is_name || self.characters.contains(text) => {
                 format!("\"{}\"", visible(text))
@@ -263,7 +270,7 @@ impl<'t> Building<'t> {
     }
 }
 
-/// A literal as one word of the input: `'\n'` is typed as a backslash and an n.
+/// Escapes white space, so that a literal is one word of the input: `'\n'` is typed as a backslash and an n.
 fn visible(text: &str) -> String {
     let shown = text.chars().map(|character| match character {
         ' ' => "\\x20".into(),

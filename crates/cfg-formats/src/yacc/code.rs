@@ -1,19 +1,20 @@
-//! Passing over code, which may be C, C++, Java, D, Go or Rust. Only its brackets matter, and whatever hides one.
+//! Skips embedded code, which may be C, C++, Java, D, Go or Rust. Only its brackets matter, and the comments and
+//! literals in which a bracket does not count.
 
 use crate::extended::token::Cursor;
-use crate::report::Fault;
+use crate::report::SpanMessage;
 
-/// C++ allows no longer a delimiter in a raw string.
-const LONGEST_DELIMITER: usize = 16;
+/// The longest delimiter that C++ allows in a raw string.
+const MAX_DELIMITER_BYTES: usize = 16;
 
-/// Passes code, which opened at `start`, up to `close`. Brackets nest, except within comments, strings and characters.
-/// A plain string ends with its line, unless the code `is_rust`.
-pub(super) fn pass(
+/// Skips code that was opened at `start`, through `close`. Brackets nest, except inside comments, strings and
+/// characters. An ordinary string ends with its line, unless the code `is_rust`.
+pub(super) fn skip(
     cursor: &mut Cursor<'_>,
     start: usize,
     close: &str,
     is_rust: bool,
-) -> Result<(), Fault> {
+) -> Result<(), SpanMessage> {
     let pair = match close {
         "}" => Some(('{', '}')),
         "]" => Some(('[', ']')),
@@ -22,18 +23,18 @@ pub(super) fn pass(
     let mut depth = 0_usize;
     while depth > 0 || !cursor.eat(close) {
         let Some(character) = cursor.peek() else {
-            let fault = Fault::new(start..start + 1, "this code is never closed");
-            return Err(fault.help(format!("end it with {close}")));
+            let diagnostic = SpanMessage::new(start..start + 1, "this code is never closed");
+            return Err(diagnostic.help(format!("end it with {close}")));
         };
         match character {
             _ if cursor.eat("/*") => cursor.close_comment("*/")?,
             _ if cursor.eat("//") => drop(cursor.take_line()),
-            _ if is_word_character(character) => pass_word(cursor),
-            _ if cursor.eat("\"\"\"") => pass_through(cursor, "\"\"\""),
-            _ if cursor.eat("`") => pass_through(cursor, "`"),
+            _ if is_word_character(character) => skip_word(cursor),
+            _ if cursor.eat("\"\"\"") => skip_through(cursor, "\"\"\""),
+            _ if cursor.eat("`") => skip_through(cursor, "`"),
             // A string that is left open runs to its line's end; trying again from each quote would be quadratic.
             '"' => *cursor = after_quoted(cursor, is_rust).0,
-            '\'' => pass_apostrophe(cursor),
+            '\'' => skip_apostrophe(cursor),
             _ => {
                 cursor.bump();
                 match pair {
@@ -51,39 +52,39 @@ fn is_word_character(character: char) -> bool {
     character.is_alphanumeric() || character == '_'
 }
 
-/// Passes a name or a number, and the raw string that it may open.
-fn pass_word(cursor: &mut Cursor<'_>) {
+/// Skips a name or a number, and the raw string that it may open.
+fn skip_word(cursor: &mut Cursor<'_>) {
     match cursor.take_while(is_word_character) {
         // C++: R"tag( … )tag"
         "R" | "LR" | "uR" | "UR" | "u8R" if cursor.peek() == Some('"') => {
             let opening = &cursor.rest()[1..];
-            let mut window = opening.bytes().take(LONGEST_DELIMITER + 1);
+            let mut window = opening.bytes().take(MAX_DELIMITER_BYTES + 1);
             if let Some(length) = window.position(|byte| byte == b'(') {
-                pass_through(cursor, &format!("){}\"", &opening[..length]));
+                skip_through(cursor, &format!("){}\"", &opening[..length]));
             }
         }
         // Rust: r#" … "#
         "r" | "br" | "cr" => {
             let hashes = cursor.take_while(|c| c == '#');
             if cursor.eat("\"") {
-                pass_through(cursor, &format!("\"{hashes}"));
+                skip_through(cursor, &format!("\"{hashes}"));
             }
         }
-        // The prefix of a character.
+        // The prefix of a character literal.
         "L" | "u" | "U" | "u8" | "b" => {}
-        // After any other word an apostrophe parts digits, or is a prime.
+        // After any other word, an apostrophe is a digit separator or a prime.
         _ => drop(cursor.take_while(|c| c == '\'')),
     }
 }
 
-/// Passes text with no escapes. Without its `close`, the code is never closed either.
-fn pass_through(cursor: &mut Cursor<'_>, close: &str) {
+/// Skips raw text through `close`. If that is missing it skips everything, so the code is reported as unclosed.
+fn skip_through(cursor: &mut Cursor<'_>, close: &str) {
     let rest = cursor.rest();
     cursor.at += rest.find(close).map_or(rest.len(), |at| at + close.len());
 }
 
-/// Passes a character or a string, or else the apostrophe alone, as in Rust's lifetimes and labels.
-fn pass_apostrophe(cursor: &mut Cursor<'_>) {
+/// Skips a character or a string in single quotes, or else only the apostrophe, as in Rust's lifetimes and labels.
+fn skip_apostrophe(cursor: &mut Cursor<'_>) {
     let mut ahead = cursor.clone();
     ahead.bump();
     let name = ahead.take_while(is_word_character);
@@ -98,7 +99,7 @@ fn pass_apostrophe(cursor: &mut Cursor<'_>) {
     }
 }
 
-/// The place after the quoted text that starts here, and whether that was closed.
+/// Returns the cursor after the quoted text that starts here, and whether that text was closed.
 fn after_quoted<'t>(cursor: &Cursor<'t>, spans_lines: bool) -> (Cursor<'t>, bool) {
     let mut ahead = cursor.clone();
     let quote = ahead.bump();

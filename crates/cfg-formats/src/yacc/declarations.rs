@@ -1,4 +1,4 @@
-//! What the directives of a Yacc file declare.
+//! Reads the directives of a Yacc file.
 
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
@@ -7,11 +7,11 @@ use cfg_core::Associativity;
 
 use super::dialect::WHAT_IS_READ;
 use super::scan::{Kind, Token, Word};
-use crate::report::{Fault, Report};
+use crate::report::{Report, SpanMessage};
 
-/// The directives that shape the generated code or the tool's reports, and leave sentences and trees alone. An
-/// underscore may stand for a hyphen.
-const ABOUT_CODE: &str = "\
+/// The directives that affect only the generated code or the tool's reports, and not sentences or trees. An underscore
+/// may stand for a hyphen.
+const IGNORED_DIRECTIVES: &str = "\
     code debug defines destructor error-verbose expect expect-rr file-prefix fixed-output-files glr-parser header \
     initial-action language lex-param locations name-prefix no-lines nondeterministic-parser nterm output param \
     parse-param printer pure-parser require skeleton token-table type union verbose yacc \
@@ -21,8 +21,8 @@ const ABOUT_CODE: &str = "\
 /// Bison's own name for the token numbered 0.
 const END_NAME: &str = "YYEOF";
 
-/// A level of operators, each with its place.
-pub(super) type Level<'t> = (Associativity, Vec<(&'t Word<'t>, Range<usize>)>);
+/// A precedence level: its associativity, and its operators with their byte ranges.
+pub(super) type PrecedenceLevel<'t> = (Associativity, Vec<(&'t Word<'t>, Range<usize>)>);
 
 #[derive(Default)]
 pub(super) struct Declarations<'t> {
@@ -33,11 +33,11 @@ pub(super) struct Declarations<'t> {
     pub end_names: HashSet<&'t str>,
     pub alias_of: HashMap<&'t Word<'t>, &'t str>,
     pub token_of: HashMap<&'t str, &'t Word<'t>>,
-    pub levels: Vec<Level<'t>>,
+    pub levels: Vec<PrecedenceLevel<'t>>,
     pub starts: Vec<&'t str>,
-    /// After `%no-default-prec`, only `%prec` gives a rule a level.
+    /// After `%no-default-prec`, only `%prec` gives a rule a precedence level.
     pub needs_explicit_precedence: bool,
-    /// The place of an `lr.type` other than LALR.
+    /// The byte range of an `lr.type` other than LALR.
     pub other_automaton: Option<Range<usize>>,
 }
 
@@ -57,10 +57,13 @@ impl<'t> Declarations<'t> {
         };
         let Kind::Directive(spelled) = first.kind else {
             if let Some(stray) = declaration.iter().find(|token| token.word().is_some()) {
-                let fault = Fault::new(stray.at.clone(), "this belongs to no declaration");
-                report.warn(fault.help(
-                    "it is passed over; a declaration starts with a directive such as `%token`",
-                ));
+                let diagnostic =
+                    SpanMessage::new(stray.at.clone(), "this belongs to no declaration");
+                report.warn(
+                    diagnostic.help(
+                        "it is ignored; a declaration starts with a directive such as `%token`",
+                    ),
+                );
             }
             return;
         };
@@ -82,15 +85,15 @@ impl<'t> Declarations<'t> {
                     self.other_automaton = Some(first.at.clone());
                 }
             }
-            name if ABOUT_CODE.split(' ').any(|known| known == name) => {}
+            name if IGNORED_DIRECTIVES.split(' ').any(|known| known == name) => {}
             "prec" | "dprec" | "merge" | "empty" => {
                 let message = format!("`%{spelled}` stands outside a rule");
-                report.error(Fault::new(first.at.clone(), message));
+                report.error(SpanMessage::new(first.at.clone(), message));
             }
             _ => {
                 let message = format!("there is no directive `%{spelled}`");
                 let help = format!("check its spelling; {WHAT_IS_READ}");
-                report.error(Fault::new(first.at.clone(), message).help(help));
+                report.error(SpanMessage::new(first.at.clone(), message).help(help));
             }
         }
     }
@@ -116,7 +119,7 @@ impl<'t> Declarations<'t> {
         }
     }
 
-    /// A string is the alias of the name or the character before it. As in Bison, the first pairing of each holds.
+    /// Reads `%token`. A string is the alias of the name or character before it. As in Bison, the first pairing wins.
     fn read_tokens(&mut self, arguments: &'t [Token<'t>], report: &mut Report<'_>) {
         self.read_names(arguments);
         let words: Vec<_> = (arguments.iter())
@@ -139,8 +142,8 @@ impl<'t> Declarations<'t> {
                 (_, Some(&owner)) if owner == token => {}
                 _ => {
                     let message = format!("this is not read as an alias of `{}`", token.text());
-                    let fault = Fault::new(at.clone(), message);
-                    report.warn(fault.help("a token has one alias, and an alias one token"));
+                    let diagnostic = SpanMessage::new(at.clone(), message);
+                    report.warn(diagnostic.help("a token has one alias, and an alias one token"));
                 }
             }
         }

@@ -1,4 +1,4 @@
-//! The tools whose files look like Yacc's, and mean something else.
+//! Detects the tools whose files look like Yacc's but mean something else.
 
 use cfg_core::{Diagnostic, GrammarError, Position};
 
@@ -18,8 +18,8 @@ const FOREIGN_DIRECTIVES: [(&str, &str); 9] = [
 pub(super) const WHAT_IS_READ: &str =
     "the files of Yacc, Bison, Berkeley Yacc, goyacc and grmtools are read";
 
-/// One error that names the tool, in place of one for each line.
-pub(super) fn refuse_others(text: &str) -> Result<(), GrammarError> {
+/// Fails with one error that names the tool, which is more useful than a syntax error for each line.
+pub(super) fn reject_other_tools(text: &str) -> Result<(), GrammarError> {
     let has_sections = text.lines().any(|line| line.trim_start().starts_with("%%"));
     for (number, line) in (1..).zip(text.lines()) {
         let first_word = line.split_whitespace().next().unwrap_or_default();

@@ -1,7 +1,7 @@
 //! Yacc and Bison files: their tokens, precedence and rules.
 //!
-//! `dialect` refuses the files of other tools, `scan` makes tokens and passes over `code`, `declarations` and `rules`
-//! read the two sections, and `build` makes the grammar.
+//! `dialect` rejects the files of other tools, `scan` tokenizes and skips `code`, `declarations` and `rules` read the
+//! two sections, and `build` makes the grammar.
 
 mod build;
 mod code;
@@ -18,7 +18,7 @@ use declarations::Declarations;
 use scan::Kind;
 
 pub(crate) fn read(text: &str, limits: &Limits) -> Result<Grammar, GrammarError> {
-    dialect::refuse_others(text)?;
+    dialect::reject_other_tools(text)?;
     let (text, directives) = Directives::take(text, false, limits)?;
     if let Some(keyword) = directives.keyword_beside(&["%leaf", "%hide", "%start"]) {
         let error = Diagnostic::error(format!("`{keyword}` cannot be a comment of a Yacc file"));
@@ -29,18 +29,19 @@ pub(crate) fn read(text: &str, limits: &Limits) -> Result<Grammar, GrammarError>
     let scanned = scan::scan(&text, &mut report);
     report.check()?;
     let tokens = &scanned.tokens;
-    let Some(divide) = tokens.iter().position(|token| token.kind == Kind::Sections) else {
+    let Some(separator) = tokens.iter().position(|token| token.kind == Kind::Sections) else {
         let error = Diagnostic::error("the file has no `%%`, so it has no rule");
         return Err(error
             .with_help("in Yacc a line `%%` comes between the declarations and the rules")
             .into());
     };
     let mut declarations = Declarations::new(scanned.is_grmtools);
-    for declaration in tokens[..divide].chunk_by(|_, next| !matches!(next.kind, Kind::Directive(_)))
+    for declaration in
+        tokens[..separator].chunk_by(|_, next| !matches!(next.kind, Kind::Directive(_)))
     {
         declarations.read(declaration, &mut report);
     }
-    let rules = rules::read(&tokens[divide + 1..], &mut declarations, &mut report);
+    let rules = rules::read(&tokens[separator + 1..], &mut declarations, &mut report);
     let builder = build::build(&declarations, &rules, &directives, &mut report);
     report.build(builder)
 }

@@ -4,18 +4,18 @@ use std::ops::Range;
 
 use super::declarations::Declarations;
 use super::scan::{Kind, Token};
-use crate::report::{Fault, Report};
+use crate::report::{Report, SpanMessage};
 
 pub(super) struct Rule<'t> {
     pub lhs: &'t str,
-    /// Words, predicates, and the actions that something follows.
+    /// The symbols, predicates and mid-rule actions.
     pub rhs: Vec<&'t Token<'t>>,
     /// The word after `%prec`.
     pub precedence: Option<&'t Token<'t>>,
     pub at: Range<usize>,
 }
 
-/// Reads the second section. Bison takes declarations there too, each ended by a semicolon.
+/// Reads the rules section. Bison accepts declarations there too, each ended by a semicolon.
 pub(super) fn read<'t>(
     mut tokens: &'t [Token<'t>],
     declarations: &mut Declarations<'t>,
@@ -38,6 +38,7 @@ pub(super) fn read<'t>(
             rules.push(rule);
             continue;
         }
+        // This is not a rule. It extends to the next semicolon or rule.
         let is_over = |length: &usize| {
             tokens[*length].kind == Kind::Semicolon || left_side(&tokens[*length..]).is_some()
         };
@@ -46,8 +47,8 @@ pub(super) fn read<'t>(
             Kind::Semicolon => {}
             Kind::Directive(_) => declarations.read(&tokens[..length], report),
             _ => {
-                let fault = Fault::new(first.at.clone(), "this does not belong here");
-                report.error(fault.help("a rule is written `name: symbols | symbols ;`"));
+                let diagnostic = SpanMessage::new(first.at.clone(), "this does not belong here");
+                report.error(diagnostic.help("a rule is written `name: symbols | symbols ;`"));
             }
         }
         tokens = &tokens[length.max(1)..];
@@ -55,7 +56,7 @@ pub(super) fn read<'t>(
     rules
 }
 
-/// The name, if the tokens start with one and a colon.
+/// Returns the rule's name, if the tokens start with a name and a colon.
 fn left_side<'t>(tokens: &[Token<'t>]) -> Option<&'t str> {
     match tokens {
         [name, colon, ..] if colon.kind == Kind::Colon => name.name(),
@@ -73,7 +74,7 @@ fn read_body<'t>(
     while let [first, rest @ ..] = tokens
         && left_side(tokens).is_none()
     {
-        let here = |message: &str| Fault::new(first.at.clone(), message);
+        let here = |message: &str| SpanMessage::new(first.at.clone(), message);
         let mut arguments = 0;
         match (&first.kind, rest.first()) {
             (Kind::Word(_) | Kind::Predicate | Kind::Action, _) => rule.rhs.push(first),
@@ -86,14 +87,14 @@ fn read_body<'t>(
             }
             (Kind::Directive("prec"), _) => report.error(here("a token must follow `%prec`")),
             (Kind::Directive("empty"), _) => empty_mark = Some(first),
-            // Its function is given every reading, so none is lost.
+            // A `%merge` function is given every derivation, so ignoring it loses none.
             (Kind::Directive("merge"), _) => {}
             (Kind::Directive(name @ ("dprec" | "expect" | "expect-rr")), Some(count))
                 if matches!(count.kind, Kind::Number(_)) =>
             {
                 arguments = 1;
                 if *name == "dprec" {
-                    let help = "Bison keeps the reading with the highest `%dprec`; here every reading is kept";
+                    let help = "Bison keeps the derivation with the highest `%dprec`; here every derivation is kept";
                     report.warn_once(here("`%dprec` is not applied").help(help));
                 }
             }
@@ -105,11 +106,11 @@ fn read_body<'t>(
     if let Some(mark) = empty_mark
         && rule.rhs.iter().any(|token| token.word().is_some())
     {
-        let fault = Fault::new(
+        let diagnostic = SpanMessage::new(
             mark.at.clone(),
             "`%empty` stands in a rule that has symbols",
         );
-        report.error(fault.help("is a `|` missing?"));
+        report.error(diagnostic.help("is a `|` missing?"));
     }
     tokens
 }

@@ -1,4 +1,4 @@
-//! The tokens of a Yacc file, with its code passed over.
+//! The tokenizer for Yacc files. It skips their embedded code.
 
 use std::ops::Range;
 
@@ -7,8 +7,9 @@ use cfg_core::Resource;
 use super::code;
 use super::dialect::WHAT_IS_READ;
 use crate::extended::token::{Cursor, is_space};
-use crate::report::{Fault, Report};
+use crate::report::{Report, SpanMessage};
 
+/// A grammar symbol as it is written: `name`, `'c'` or `"string"`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Word<'t> {
     Name(&'t str),
@@ -17,7 +18,7 @@ pub(super) enum Word<'t> {
 }
 
 impl Word<'_> {
-    /// Without its quotes.
+    /// Returns the word without its quotes.
     pub fn text(&self) -> &str {
         match self {
             Self::Name(name) => name,
@@ -30,6 +31,7 @@ impl Word<'_> {
 pub(super) enum Kind<'t> {
     Word(Word<'t>),
     Directive(&'t str),
+    /// `%%`
     Sections,
     Colon,
     Bar,
@@ -62,13 +64,13 @@ impl<'t> Token<'t> {
     }
 }
 
-/// The tokens up to the second `%%`, and what has been learnt of the file on the way.
+/// The tokens up to the second `%%`, and what the scan has found out about the file.
 #[derive(Default)]
 pub(super) struct Scanned<'t> {
     pub tokens: Vec<Token<'t>>,
     pub is_grmtools: bool,
     in_rules: bool,
-    /// Whether the colon of the first rule is passed.
+    /// Whether the scan is past the colon of the first rule.
     in_bodies: bool,
 }
 
@@ -93,8 +95,8 @@ pub(super) fn scan<'t>(text: &'t str, report: &mut Report<'_>) -> Scanned<'t> {
                 scanned.tokens.push(Token { kind, at });
             }
             Ok(None) => {}
-            Err(fault) => {
-                report.error(fault);
+            Err(diagnostic) => {
+                report.error(diagnostic);
                 cursor.take_line();
             }
         }
@@ -106,34 +108,34 @@ fn is_name_character(character: char) -> bool {
 }
 
 impl<'t> Scanned<'t> {
-    /// The next token, or nothing for what has no bearing on the rules.
-    fn next(&mut self, cursor: &mut Cursor<'t>) -> Result<Option<Kind<'t>>, Fault> {
+    /// Scans one token. Returns `None` for anything that does not affect the rules, such as a comment or a type.
+    fn next(&mut self, cursor: &mut Cursor<'t>) -> Result<Option<Kind<'t>>, SpanMessage> {
         let start = cursor.at;
         let first = cursor.peek().unwrap_or(' ');
-        let passed = |result: Result<(), Fault>| result.map(|()| None);
+        let skipped = |result: Result<(), SpanMessage>| result.map(|()| None);
         let kind = match first {
-            _ if cursor.eat("/*") => return passed(cursor.close_comment("*/")),
+            _ if cursor.eat("/*") => return skipped(cursor.close_comment("*/")),
             _ if cursor.eat_any(&["//", "#"]) => {
                 cursor.take_line();
                 return Ok(None);
             }
             _ if cursor.eat("%%") => Kind::Sections,
-            _ if cursor.eat("%{") => return passed(code::pass(cursor, start, "%}", false)),
+            _ if cursor.eat("%{") => return skipped(code::skip(cursor, start, "%}", false)),
             _ if cursor.eat("%?") => {
                 cursor.take_while(is_space);
                 if !cursor.eat("{") {
-                    return Err(cursor.fault(start, "code in braces must follow `%?`"));
+                    return Err(cursor.message_since(start, "code in braces must follow `%?`"));
                 }
-                code::pass(cursor, start, "}", self.is_grmtools).map(|()| Kind::Predicate)?
+                code::skip(cursor, start, "}", self.is_grmtools).map(|()| Kind::Predicate)?
             }
             _ if cursor.eat("{") => {
-                code::pass(cursor, start, "}", self.is_grmtools).map(|()| Kind::Action)?
+                code::skip(cursor, start, "}", self.is_grmtools).map(|()| Kind::Action)?
             }
             _ if cursor.eat("%<") => Kind::Directive("left"),
             _ if cursor.eat("%>") => Kind::Directive("right"),
             _ if cursor.eat("%=") => Kind::Directive("prec"),
             _ if cursor.eat("%") => self.directive(cursor),
-            _ if cursor.eat("<") => return passed(tag(cursor, start)),
+            _ if cursor.eat("<") => return skipped(tag(cursor, start)),
             _ if cursor.eat("[") => return square_bracket(cursor, start),
             _ if cursor.eat(":") => Kind::Colon,
             _ if cursor.eat("|") => Kind::Bar,
@@ -144,7 +146,7 @@ impl<'t> Scanned<'t> {
                 return Ok(cursor.bump().and(None));
             }
             _ if self.in_rules && cursor.eat("->") => {
-                return passed(self.result_type(cursor, start));
+                return skipped(self.result_type(cursor, start));
             }
             // An alias marked for translation: `_("number")`.
             _ if !self.in_rules && cursor.eat_any(&["_(", ")"]) => return Ok(None),
@@ -182,12 +184,13 @@ impl<'t> Scanned<'t> {
         Kind::Directive(name)
     }
 
-    /// Passes the type of grmtools' `Name -> Type:`. Every rule has one, so any other arrow is Jison's action.
-    fn result_type(&mut self, cursor: &mut Cursor<'t>, start: usize) -> Result<(), Fault> {
+    /// Skips the type in grmtools' `Name -> Type:`. There every rule has one, so any other arrow is a Jison action.
+    fn result_type(&mut self, cursor: &mut Cursor<'t>, start: usize) -> Result<(), SpanMessage> {
         self.is_grmtools |= !self.in_bodies;
         if !self.is_grmtools {
-            let fault = cursor.fault(start, "this is an action of Jison's, which is not read");
-            return Err(fault.help(WHAT_IS_READ));
+            let diagnostic =
+                cursor.message_since(start, "this is an action of Jison's, which is not read");
+            return Err(diagnostic.help(WHAT_IS_READ));
         }
         cursor.take_while(|c| c != ':');
         while cursor.eat("::") {
@@ -197,22 +200,25 @@ impl<'t> Scanned<'t> {
     }
 }
 
-/// A named reference, as in `exp[left]`, or else a trial action of BtYacc and Berkeley Yacc.
-fn square_bracket<'t>(cursor: &mut Cursor<'t>, start: usize) -> Result<Option<Kind<'t>>, Fault> {
+/// Skips a named reference, as in `exp[left]`, or else a trial action of BtYacc and Berkeley Yacc.
+fn square_bracket<'t>(
+    cursor: &mut Cursor<'t>,
+    start: usize,
+) -> Result<Option<Kind<'t>>, SpanMessage> {
     let mut ahead = cursor.clone();
     ahead.take_while(|c| is_name_character(c) || c == ' ');
     if ahead.eat("]") {
         *cursor = ahead;
         return Ok(None);
     }
-    code::pass(cursor, start, "]", false)?;
-    // With the action after it, it makes one action.
+    code::skip(cursor, start, "]", false)?;
+    // If an ordinary action follows, the two count as one.
     let has_action = cursor.rest().trim_start().starts_with('{');
     Ok((!has_action).then_some(Kind::Action))
 }
 
-/// Passes a type such as `<std::map<int, a->b>>`.
-fn tag(cursor: &mut Cursor<'_>, start: usize) -> Result<(), Fault> {
+/// Skips a type such as `<std::map<int, a->b>>`.
+fn tag(cursor: &mut Cursor<'_>, start: usize) -> Result<(), SpanMessage> {
     let mut depth = 1_usize;
     while depth > 0 {
         cursor.eat("->");
@@ -222,7 +228,8 @@ fn tag(cursor: &mut Cursor<'_>, start: usize) -> Result<(), Fault> {
             Some(_) => {}
             None => {
                 return Err(
-                    Fault::new(start..start + 1, "this type is never closed").help("end it with >")
+                    SpanMessage::new(start..start + 1, "this type is never closed")
+                        .help("end it with >"),
                 );
             }
         }
@@ -230,8 +237,8 @@ fn tag(cursor: &mut Cursor<'_>, start: usize) -> Result<(), Fault> {
     Ok(())
 }
 
-/// A literal with C's escapes.
-fn literal(cursor: &mut Cursor<'_>, close: char) -> Result<String, Fault> {
+/// Scans a literal with C's escapes.
+fn literal(cursor: &mut Cursor<'_>, close: char) -> Result<String, SpanMessage> {
     let start = cursor.at;
     cursor.bump();
     let mut text = String::new();
@@ -239,7 +246,7 @@ fn literal(cursor: &mut Cursor<'_>, close: char) -> Result<String, Fault> {
         match cursor.bump() {
             Some('\n') | None => {
                 return Err(cursor
-                    .fault(start, "this literal is never closed")
+                    .message_since(start, "this literal is never closed")
                     .help(format!("end it with {close}")));
             }
             Some('\\') => text.push(escape(cursor)?),
@@ -249,9 +256,10 @@ fn literal(cursor: &mut Cursor<'_>, close: char) -> Result<String, Fault> {
     }
 }
 
-fn escape(cursor: &mut Cursor<'_>) -> Result<char, Fault> {
+/// Scans an escape, after its backslash.
+fn escape(cursor: &mut Cursor<'_>) -> Result<char, SpanMessage> {
     let start = cursor.at - 1;
-    let (radix, most) = match cursor.peek() {
+    let (radix, max_digits) = match cursor.peek() {
         Some('0'..='7') => (8, 3),
         _ if cursor.eat("u") => (16, 4),
         _ if cursor.eat_any(&["x", "U"]) => (16, 8),
@@ -265,13 +273,13 @@ fn escape(cursor: &mut Cursor<'_>) -> Result<char, Fault> {
     let length = cursor
         .rest()
         .chars()
-        .take(most)
+        .take(max_digits)
         .take_while(|c| c.is_digit(radix))
         .count();
     let code = u32::from_str_radix(&cursor.rest()[..length], radix);
     cursor.at += length;
     cursor.character(
         start,
-        code.map_err(|_| cursor.fault(start, "hex digits must follow"))?,
+        code.map_err(|_| cursor.message_since(start, "hex digits must follow"))?,
     )
 }

@@ -61,7 +61,7 @@ const FILES: &[File] = &[
 ];
 
 #[test]
-fn each_file_is_told_by_its_text_however_it_is_saved() {
+fn each_notation_is_detected_from_its_text_however_it_is_saved() {
     for &(name, notation, counts) in FILES {
         let clean = fixture(name);
         let indented: String = clean.lines().map(|line| format!("\t  {line}\n")).collect();
@@ -164,7 +164,7 @@ fn prose_stays_undecided_when_it_is_written() {
 }
 
 #[test]
-fn errors_name_their_cause_and_place() {
+fn errors_name_their_cause_and_position() {
     for (notation, text, line, column, cause) in [
         (Abnf, "a = b\nb = ( \"x\"", 2, 5, "never closed"),
         (Abnf, "a = %x39-30", 1, 5, "ends before it starts"),

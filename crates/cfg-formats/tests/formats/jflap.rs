@@ -157,7 +157,7 @@ fn a_grammar_of_version_8_takes_its_symbols_from_its_alphabets() {
 }
 
 #[test]
-fn another_first_stack_symbol_trades_names_with_z_when_it_is_written() {
+fn another_initial_stack_symbol_swaps_names_with_z_when_it_is_written() {
     let state = "<name>q</name><id>0</id>";
     let parts = [
         structure("state_set", &format!("<state>{state}</state>")),

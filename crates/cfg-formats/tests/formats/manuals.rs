@@ -5,12 +5,12 @@ use cfg_formats::Notation::{self, Abnf, Bnf, Ebnf};
 
 use crate::{assert_counts, assert_refused, assert_warns, engine, read};
 
-/// A grammar, a part of its warning or "" for none, a sentence, and a text that is none.
-type Reading = (&'static str, &'static str, &'static str, &'static str);
+/// A grammar, a part of its warning or "" for none, a sentence, and a text that is not a sentence.
+type Case = (&'static str, &'static str, &'static str, &'static str);
 
 #[track_caller]
-fn assert_readings(notation: Notation, readings: &[Reading]) {
-    for &(text, warning, sentence, other) in readings {
+fn assert_cases(notation: Notation, cases: &[Case]) {
+    for &(text, warning, sentence, other) in cases {
         let grammar = read(notation, text);
         assert_warns(&grammar, warning);
         assert_counts(&grammar, &[(sentence, 1), (other, 0)]);
@@ -33,7 +33,7 @@ fn a_body_that_is_only_a_comment_is_prose() {
             "{text}"
         );
     }
-    assert_readings(
+    assert_cases(
         Ebnf,
         &[
             ("s = 'x', t; t = (* the empty string *);", "", "x", "xa"),
@@ -51,7 +51,7 @@ fn a_body_that_is_only_a_comment_is_prose() {
 
 #[test]
 fn square_brackets_are_judged_by_their_content_and_their_file() {
-    assert_readings(
+    assert_cases(
         Ebnf,
         &[
             ("s ::= [e] {'x'}\ne ::= 'y'", "", "yx", "ex"),
@@ -83,7 +83,7 @@ fn square_brackets_are_judged_by_their_content_and_their_file() {
 
 #[test]
 fn rule_numbers_are_told_from_classes() {
-    assert_readings(
+    assert_cases(
         Ebnf,
         &[
             ("[1] s ::= t [01] [2] t ::= 'x'", "", "x1", "x2"),
@@ -103,7 +103,7 @@ fn rule_numbers_are_told_from_classes() {
 
 #[test]
 fn signs_with_two_meanings_say_which_was_taken() {
-    assert_readings(
+    assert_cases(
         Ebnf,
         &[
             ("s ::= 'x' #20 'y'", "comment", "x", "x y"),
@@ -132,7 +132,7 @@ fn signs_with_two_meanings_say_which_was_taken() {
 
 #[test]
 fn words_with_no_rule_are_keywords_only_where_none_is_quoted() {
-    assert_readings(
+    assert_cases(
         Ebnf,
         &[
             (
@@ -150,7 +150,7 @@ fn words_with_no_rule_are_keywords_only_where_none_is_quoted() {
 
 #[test]
 fn gaps_have_no_effect_in_an_iso_name() {
-    assert_readings(
+    assert_cases(
         Ebnf,
         &[
             (
@@ -175,7 +175,7 @@ fn gaps_have_no_effect_in_an_iso_name() {
 
 #[test]
 fn bare_bnf_says_how_it_took_brackets_and_remarks() {
-    assert_readings(
+    assert_cases(
         Bnf,
         &[
             ("<s> ::= a[<s>] | b", "as terminals", "a[b]", "a"),

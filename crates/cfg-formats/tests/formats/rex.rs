@@ -26,7 +26,7 @@ fn nothing_is_skipped_in_an_explicit_rule() {
 }
 
 #[test]
-fn what_steers_the_lexer_gets_a_warning() {
+fn lexer_control_operators_get_a_warning() {
     let grammar = read(
         Ebnf,
         &format!(

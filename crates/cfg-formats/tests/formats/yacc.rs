@@ -105,7 +105,7 @@ fn the_files_of_kindred_tools_read() {
 }
 
 #[test]
-fn other_tools_and_slips_are_refused_by_name() {
+fn other_tools_and_mistakes_are_rejected_by_name() {
     for (text, cause) in [
         ("%lex\n%%\n\\s+ /* skip */\n/lex\n%%\ns: 'a';", "Jison"),
         ("%%\ns: 'a' -> $1\n;", "Jison"),

@@ -3,7 +3,7 @@
 use super::{is_comment_line, name, word};
 use crate::extended::syntax::Bounds;
 use crate::extended::token::{Bracket, Cursor, Kind, is_space};
-use crate::report::{Fault, Report};
+use crate::report::{Report, SpanMessage};
 
 const BRACKETS: [char; 4] = ['[', ']', '{', '}'];
 
@@ -27,9 +27,9 @@ impl Scanner {
         }
     }
 
-    /// The next token, which is no name, no bar and no defining sign.
+    /// Scans the next token. The caller has ruled out a name, a `|` and a defining operator.
     pub fn next(&self, cursor: &mut Cursor<'_>, report: &mut Report<'_>) -> Kind {
-        if pass_comment(cursor, report) {
+        if skip_comment(cursor, report) {
             return Kind::Comment;
         }
         let start = cursor.at;
@@ -41,9 +41,10 @@ impl Scanner {
         {
             let message = "`[ ]` and `{ }` are read as operators in this file, not as terminals";
             let help = "it has a choice or a repetition in them; with quotes around every terminal, a file can have both";
-            report.warn_once(cursor.fault(start, message).help(help));
+            report.warn_once(cursor.message_since(start, message).help(help));
             return operator;
         }
+        // A terminal runs up to white space, a `|` or a name. A `<` that starts no name is part of it.
         cursor.bump();
         loop {
             cursor.take_while(|c| !is_space(c) && !"|<⟨".contains(c) && !ends_word(c));
@@ -51,9 +52,10 @@ impl Scanner {
                 break;
             }
         }
+        // Warn where the terminal was probably meant as an operator.
         let text = &cursor.text[start..cursor.at];
         if matches!(text, "..." | "…") {
-            report.warn(cursor.fault(
+            report.warn(cursor.message_since(
                 start,
                 "these dots are read as a terminal, not as \"and so on\"",
             ));
@@ -61,7 +63,7 @@ impl Scanner {
             let message = "`[ ]` and `{ }` are read as terminals in this file, not as an option and a repetition";
             let help =
                 "put quotes around the terminals; brackets with no quotes are then operators";
-            report.warn_once(cursor.fault(start, message).help(help));
+            report.warn_once(cursor.message_since(start, message).help(help));
         } else if matches!(text, "*" | "+" | "?")
             && cursor.text[..start].ends_with('>')
             && ends_alternative(cursor.rest())
@@ -69,7 +71,7 @@ impl Scanner {
             let message =
                 format!("this `{text}` is read as a terminal, not as a repetition or an option");
             let help = "put quotes around the terminals; signs with no quotes are then operators";
-            report.warn_once(cursor.fault(start, message).help(help));
+            report.warn_once(cursor.message_since(start, message).help(help));
         }
         Kind::Atom(word(text))
     }
@@ -111,7 +113,8 @@ fn stands_alone(cursor: &Cursor<'_>) -> bool {
     starts_alternative(&cursor.text[..cursor.at]) && ends_alternative(after.rest())
 }
 
-/// If these brackets were terminals, each alternative would have only one of the pair.
+/// Returns whether a line has a `|` between brackets. They are then operators: as terminals, they would be unbalanced
+/// in each alternative.
 fn has_bar_in_brackets(line: &str) -> bool {
     let (mut cursor, mut depth, mut has_bar) = (Cursor::new(line), 0_usize, false);
     while let Some(character) = cursor.peek().filter(|_| !is_comment_line(line)) {
@@ -131,9 +134,9 @@ fn has_bar_in_brackets(line: &str) -> bool {
     false
 }
 
-/// Passes a line that is a comment, or a remark after a rule. A `#` or a `//` that is set off could be either that or a
-/// terminal, so both readings get a warning.
-fn pass_comment(cursor: &mut Cursor<'_>, report: &mut Report<'_>) -> bool {
+/// Skips a comment if one comes next, and returns whether it did. After a rule, a `#` or `//` that follows a space could
+/// start a comment or be a terminal, so either decision gets a warning.
+fn skip_comment(cursor: &mut Cursor<'_>, report: &mut Report<'_>) -> bool {
     let start = cursor.at;
     if cursor.is_first_on_line() && is_comment_line(cursor.rest()) {
         cursor.take_line();
@@ -143,11 +146,13 @@ fn pass_comment(cursor: &mut Cursor<'_>, report: &mut Report<'_>) -> bool {
         let mut ahead = cursor.clone();
         if ahead.eat(open) && !ends_alternative(ahead.rest()) && ahead.close_comment(close).is_ok()
         {
-            let fault = Fault::new(
+            let diagnostic = SpanMessage::new(
                 start..start + 2,
                 format!("`{open} … {close}` is read as a comment, not as terminals"),
             );
-            report.warn_once(fault.help("put quotes around the terminals if it is meant as some"));
+            report.warn_once(
+                diagnostic.help("put quotes around the terminals if it is meant as some"),
+            );
             *cursor = ahead;
             return true;
         }
@@ -165,18 +170,18 @@ fn pass_comment(cursor: &mut Cursor<'_>, report: &mut Report<'_>) -> bool {
         && !starts_alternative(&cursor.text[..start]);
     let sign = &cursor.text[mark.clone()];
     if is_remark {
-        let fault = Fault::new(
+        let diagnostic = SpanMessage::new(
             mark,
             format!("`{sign}` after a rule is read as the start of a comment"),
         );
-        report.warn_once(fault.help("put quotes around the terminals if it is one of them"));
+        report.warn_once(diagnostic.help("put quotes around the terminals if it is one of them"));
         *cursor = ahead;
     } else {
-        let fault = Fault::new(
+        let diagnostic = SpanMessage::new(
             mark,
             format!("this `{sign}` is read as a terminal, not as the start of a comment"),
         );
-        report.warn_once(fault.help("give a comment a line of its own"));
+        report.warn_once(diagnostic.help("give a comment a line of its own"));
     }
     is_remark
 }

@@ -8,7 +8,7 @@ use super::numbers::RuleNumbers;
 use super::parser::parse;
 use super::syntax::{Bounds, Expr, Syntax};
 use super::token::{Bracket, Cursor, Kind, Token, closing_quote, is_space, scan};
-use crate::report::{Fault, Report};
+use crate::report::{Report, SpanMessage};
 
 const ARROWS: [&str; 5] = ["::=", ":=", "->", "→", "="];
 const EMPTY_NAMES: [&str; 3] = ["empty", "epsilon", "ε"];
@@ -23,11 +23,11 @@ pub(crate) fn read(text: &str, report: &mut Report<'_>) -> Syntax {
             return Ok(Some(Kind::Define));
         }
         let first = cursor.is_first_on_line();
-        if first && numbers.pass(cursor, report) {
+        if first && numbers.skip(cursor, report) {
             return Ok(None);
         }
         if let Some(name) = name(cursor) {
-            // In a bare file only `::=` is sure to be no terminal: `<name> := <value>` is a phrase.
+            // In a file without quotes, only `::=` is certain not to be a terminal: `<name> := <value>` may be a right side.
             expects_arrow = first && (quoted || !text_uses_colons(cursor.text));
             return Ok(Some(Kind::Name(name)));
         }
@@ -48,12 +48,13 @@ pub(crate) fn read(text: &str, report: &mut Report<'_>) -> Syntax {
             Ok(Some(bare.next(cursor, report)))
         }
     });
-    let (tokens, remarks) = comments::take(tokens);
-    let mut tokens = comments::read_as_bodies(tokens, &remarks, report);
+    let (tokens, comment_spans) = comments::take(tokens);
+    let mut tokens = comments::read_as_bodies(tokens, &comment_spans, report);
     read_empty_names(&mut tokens);
     parse(&tokens, report)
 }
 
+/// Returns whether `::=` occurs near the start of the text.
 fn text_uses_colons(text: &str) -> bool {
     text.as_bytes()[..text.len().min(4096)]
         .windows(3)
@@ -66,7 +67,7 @@ fn is_comment_line(line: &str) -> bool {
         .any(|mark| line.trim_start().starts_with(mark))
 }
 
-/// A lone quote among bare terminals, as in `<mark> ::= " | '`, is a terminal itself.
+/// Returns whether a line has a terminal in quotes. A lone quote, as in `<mark> ::= " | '`, is a terminal itself.
 pub(crate) fn has_quoted_terminal(line: &str) -> bool {
     let is_quoted = |word: &str| {
         let word = word.trim_start_matches(['(', '[', '{']);
@@ -81,6 +82,7 @@ pub(crate) fn has_quoted_terminal(line: &str) -> bool {
     !is_comment_line(line) && (words.any(is_quoted) || has_quoted_phrase(line))
 }
 
+/// Returns whether a line has a string in double quotes that may contain spaces, but no name or alternative.
 fn has_quoted_phrase(line: &str) -> bool {
     let inside = line
         .split('"')
@@ -89,6 +91,7 @@ fn has_quoted_phrase(line: &str) -> bool {
     inside.is_some_and(|inside| !inside.contains('<') && !inside.contains(" | "))
 }
 
+/// Consumes a name in angle brackets, if one comes next, and normalises its white space.
 fn name(cursor: &mut Cursor<'_>) -> Option<String> {
     let rest = cursor.rest().strip_prefix(['<', '⟨'])?;
     let end = rest.find(['<', '⟨', '>', '⟩', '|', '\n'])?;
@@ -105,7 +108,11 @@ fn name(cursor: &mut Cursor<'_>) -> Option<String> {
     Some(inside.split_whitespace().collect::<Vec<_>>().join(" "))
 }
 
-fn next_quoted(cursor: &mut Cursor<'_>, report: &mut Report<'_>) -> Result<Option<Kind>, Fault> {
+/// Scans the next token of a file whose terminals are in quotes.
+fn next_quoted(
+    cursor: &mut Cursor<'_>,
+    report: &mut Report<'_>,
+) -> Result<Option<Kind>, SpanMessage> {
     let start = cursor.at;
     let first = cursor.peek().unwrap_or(' ');
     if let Some(close) = closing_quote(first) {
@@ -113,7 +120,7 @@ fn next_quoted(cursor: &mut Cursor<'_>, report: &mut Report<'_>) -> Result<Optio
     }
     let kind = match first {
         _ if cursor.eat(";") => {
-            // It ends a rule when another follows on the line, and else starts a comment.
+            // A semicolon ends a rule if another rule follows on the same line, and else starts a comment.
             let mut ahead = cursor.clone();
             ahead.skip_blanks();
             let follows =
@@ -157,7 +164,11 @@ fn next_quoted(cursor: &mut Cursor<'_>, report: &mut Report<'_>) -> Result<Optio
     Ok(Some(kind))
 }
 
-fn string(cursor: &mut Cursor<'_>, close: char, report: &mut Report<'_>) -> Result<Expr, Fault> {
+fn string(
+    cursor: &mut Cursor<'_>,
+    close: char,
+    report: &mut Report<'_>,
+) -> Result<Expr, SpanMessage> {
     let start = cursor.at;
     cursor.bump();
     // BNF has no escapes, so people put a real line end between quotes.
@@ -170,11 +181,11 @@ fn string(cursor: &mut Cursor<'_>, close: char, report: &mut Report<'_>) -> Resu
     }
     let text = cursor.take_closed(close, "string")?;
     if matches!(text, "\\n" | "\\t" | "\\r" | "\\r\\n") {
-        let fault = cursor.fault(
+        let diagnostic = cursor.message_since(
             start,
             "BNF has no escapes: this is a backslash and a letter",
         );
-        report.warn(fault.help("a line feed is %x0A, a carriage return %x0D, and a tab %x09"));
+        report.warn(diagnostic.help("a line feed is %x0A, a carriage return %x0D, and a tab %x09"));
     }
     Ok(Expr::text(text))
 }
@@ -187,7 +198,7 @@ fn word(text: &str) -> Expr {
     }
 }
 
-/// `<empty>` is the empty string, unless the file gives it rules.
+/// Replaces `<empty>` and its synonyms with the empty string, unless the file gives them rules.
 fn read_empty_names(tokens: &mut [Token]) {
     for empty in EMPTY_NAMES {
         let is_it = |token: &Token| matches!(&token.kind, Kind::Name(name) if name == empty);

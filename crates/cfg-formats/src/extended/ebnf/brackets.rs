@@ -1,5 +1,5 @@
-//! Square brackets, which hold a class to the W3C and an option to a manual. Files mix the two, so each pair is judged
-//! by what it holds, and then by what the rest of the file does.
+//! Decides what square brackets mean: a character class in the W3C's notation, and an option in most manuals. Files mix
+//! the two, so each pair is classified by its contents, and then by what the rest of the file does.
 
 use std::collections::HashSet;
 
@@ -9,30 +9,30 @@ use crate::extended::token::{
     Bracket, Cursor, Kind, Token, closing_quote, defined_names, is_space,
 };
 
-/// This many characters after a `[` are looked at, which keeps a line of brackets linear.
+/// Only this many bytes after a `[` are examined, so that a line full of brackets takes linear time.
 const WINDOW: usize = 256;
-/// A rule's name of more characters than this is not spelled by a class by chance.
+/// A class is unlikely to spell a rule name longer than this by chance.
 const SHORT_NAME: usize = 2;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Reading {
+pub(super) enum BracketKind {
     Class,
     Option,
 }
 
-/// What a first scan, which knew none of this, has learnt about a file.
+/// What a first scan has found out about a file's names and brackets.
 #[derive(Default)]
-pub(super) struct Survey {
+pub(super) struct BracketContext {
     defined: HashSet<String>,
-    /// The names that stand on a right side, outside square brackets that may be a class.
+    /// The names that occur in a right side, outside square brackets that may be a class.
     used: HashSet<String>,
     has_classes: bool,
     has_options: bool,
 }
 
-impl Survey {
-    pub fn of(tokens: &[Token], text: &str) -> Self {
-        let mut survey = Self {
+impl BracketContext {
+    pub fn from_tokens(tokens: &[Token], text: &str) -> Self {
+        let mut context = Self {
             defined: defined_names(tokens).map(String::from).collect(),
             ..Self::default()
         };
@@ -41,33 +41,33 @@ impl Survey {
             let is_head =
                 matches!(tokens.get(index + 1), Some(next) if matches!(next.kind, Kind::Define));
             match &token.kind {
-                Kind::Name(name) if !is_head => survey.used.extend([name.clone()]),
-                Kind::Open(Bracket::Option | Bracket::Repetition) => survey.has_options = true,
-                Kind::Atom(Expr::Set(_)) => survey.has_classes |= opens_class(&spelled[1..]),
-                Kind::Atom(_) => survey.has_classes |= starts_with_code(spelled),
+                Kind::Name(name) if !is_head => context.used.extend([name.clone()]),
+                Kind::Open(Bracket::Option | Bracket::Repetition) => context.has_options = true,
+                Kind::Atom(Expr::Set(_)) => context.has_classes |= opens_class(&spelled[1..]),
+                Kind::Atom(_) => context.has_classes |= starts_with_code(spelled),
                 _ => {}
             }
         }
-        survey
+        context
     }
 
     pub fn defines(&self, name: &str) -> bool {
         self.defined.contains(name)
     }
 
-    /// How to read the brackets whose `[` comes before `rest`, and whether that is sure.
-    pub fn read(&self, rest: &str) -> (Reading, bool) {
+    /// Classifies the brackets whose `[` is just before `rest`. The flag is `false` for a guess, which needs a warning.
+    pub fn classify(&self, rest: &str) -> (BracketKind, bool) {
         let line = window(rest);
         if starts_with_string(line) {
-            return (Reading::Option, true);
+            return (BracketKind::Option, true);
         }
         let Some((inside, after)) = line.split_once(']') else {
             let is_long_class = line.len() >= WINDOW && !line.contains(is_space);
             return (
                 if is_long_class {
-                    Reading::Class
+                    BracketKind::Class
                 } else {
-                    Reading::Option
+                    BracketKind::Option
                 },
                 true,
             );
@@ -77,11 +77,12 @@ impl Survey {
             .strip_prefix(' ')
             .is_some_and(|rest| rest.contains(' '))
         {
-            return (Reading::Option, true);
+            return (BracketKind::Option, true);
         }
         if inside.starts_with('^') || inside.contains("#x") {
-            return (Reading::Class, true);
+            return (BracketKind::Class, true);
         }
+        // The contents alone did not decide, so compare their words with the file's rule names.
         let words: Vec<&str> = (inside.split(|c| !is_name_character(c)))
             .filter(|word| !word.is_empty())
             .collect();
@@ -90,46 +91,49 @@ impl Survey {
         };
         let are_names = !words.is_empty() && words.iter().all(|word| self.defines(word));
         let is_one_word = words == [inside];
-        let is_parted = inside.contains(|c| is_space(c) || "|<{".contains(c));
+        let has_separator = inside.contains(|c| is_space(c) || "|<{".contains(c));
         let is_repeated = after.starts_with(['*', '+', '?']);
         let only_options = self.has_options && !self.has_classes;
         let only_classes = self.has_classes && !self.has_options;
         if words.iter().any(is_long_name) {
             return (
-                Reading::Option,
+                BracketKind::Option,
                 !(is_one_word && only_classes) || repeats_a_letter(inside),
             );
         }
-        if (are_names && is_parted) || inside.split_whitespace().any(starts_with_string) {
-            return (Reading::Option, true);
+        if (are_names && has_separator) || inside.split_whitespace().any(starts_with_string) {
+            return (BracketKind::Option, true);
         }
         if are_names && is_one_word {
-            // A class of one character has no point, and neither has a rule that nothing uses.
+            // A class of one character is pointless, and so is a rule that nothing uses.
             let favours_option = inside.chars().count() == 1 || !self.used.contains(inside);
             return match () {
-                () if is_repeated || only_classes || has_ranges(inside) => (Reading::Class, false),
-                () if only_options => (Reading::Option, true),
-                () if favours_option => (Reading::Option, false),
-                () => (Reading::Class, false),
+                () if is_repeated || only_classes || has_ranges(inside) => {
+                    (BracketKind::Class, false)
+                }
+                () if only_options => (BracketKind::Option, true),
+                () if favours_option => (BracketKind::Option, false),
+                () => (BracketKind::Class, false),
             };
         }
         if is_repeated || is_plainly_a_class(inside) {
-            return (Reading::Class, true);
+            return (BracketKind::Class, true);
         }
+        // The contents name no rule. They are an option only if they look like words, such as a keyword.
         let is_wordy = inside.chars().filter(|c| c.is_alphabetic()).count() > 1
             && (inside.chars()).all(|c| c.is_alphanumeric() || " _-|".contains(c));
         if is_wordy && (only_options || repeats_a_letter(inside)) {
-            (Reading::Option, only_options)
+            (BracketKind::Option, only_options)
         } else {
             (
-                Reading::Class,
+                BracketKind::Class,
                 !(only_options || (is_wordy && (self.has_options || looks_like_a_word(inside)))),
             )
         }
     }
 }
 
-/// The start of the text, up to the end of its line.
+/// Returns the start of a text, up to the end of its line or [`WINDOW`] bytes.
 fn window(text: &str) -> &str {
     let end = text
         .char_indices()
@@ -145,14 +149,14 @@ pub(super) fn opens_class(rest: &str) -> bool {
     })
 }
 
-/// Whether brackets around this are read as a class, unless it is also the name of a rule: ranges, or one letter in
-/// both cases.
+/// Returns whether brackets around this text are a class, unless it is also a rule's name. That holds for ranges, and
+/// for one letter in both cases.
 pub(crate) fn is_plainly_a_class(inside: &str) -> bool {
-    let is_case_pair = matches!(inside.as_bytes(), [one, other] if one != other && one.eq_ignore_ascii_case(other));
+    let is_case_pair = matches!(inside.as_bytes(), [first, second] if first != second && first.eq_ignore_ascii_case(second));
     is_case_pair || has_ranges(inside)
 }
 
-/// Whether it is ranges such as `a-z`, with too few other letters for a word such as `if-part`.
+/// Returns whether a text has ranges such as `a-z`, and too few other letters to be a word such as `if-part`.
 fn has_ranges(inside: &str) -> bool {
     let characters: Vec<char> = inside.chars().collect();
     let (mut rest, mut ranges, mut letters) = (&characters[..], 0, 0);
@@ -171,20 +175,21 @@ fn has_ranges(inside: &str) -> bool {
     ranges > 0 && letters <= 2 * ranges
 }
 
-/// A class lists its letters in order, as `aeiou` does, or has no vowel.
+/// Returns whether a text looks like a word. A class usually lists its letters in order, as `aeiou` does, or has no vowel.
 fn looks_like_a_word(inside: &str) -> bool {
     inside.len() > SHORT_NAME
         && inside.contains(['a', 'e', 'i', 'o', 'u'])
         && !inside.to_lowercase().chars().is_sorted()
 }
 
-/// No one writes a letter twice in a class.
+/// Returns whether a letter occurs twice, which no one would write in a class.
 fn repeats_a_letter(inside: &str) -> bool {
     let mut seen = HashSet::new();
     inside.chars().any(|c| c.is_alphabetic() && !seen.insert(c))
 }
 
-/// Whether a whole string comes first, but for brackets. In `["] [^"]` none does, so one that holds a `]` must be just that.
+/// Returns whether a text starts with a complete string, after any opening brackets. `["] [^"]` must not count, so a
+/// string may contain `]` only as its whole text.
 fn starts_with_string(text: &str) -> bool {
     let mut cursor = Cursor::new(text.trim_start_matches(|c| is_space(c) || "([{".contains(c)));
     let Some(close) = cursor

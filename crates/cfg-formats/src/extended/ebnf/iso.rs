@@ -5,23 +5,27 @@ use super::signs::{self, name};
 use crate::extended::numbers::RuleNumbers;
 use crate::extended::syntax::{Bounds, Expr};
 use crate::extended::token::{Bracket, Cursor, Kind, Token, is_space, scan};
-use crate::report::{Fault, Report};
+use crate::report::{Report, SpanMessage};
 
 pub(super) fn tokens(text: &str, report: &mut Report<'_>) -> Vec<Token> {
     let mut numbers = RuleNumbers::new(&["=", ":="]);
-    // A file with special sequences has a way to name a line feed.
-    let is_exact = text.contains("? ") || text.contains("#x");
+    // A file with special sequences or codes can write a line feed, so a backslash in it is meant literally.
+    let backslashes_are_literal = text.contains("? ") || text.contains("#x");
     scan(text, report, |cursor, report| {
-        if numbers.pass(cursor, report) {
+        if numbers.skip(cursor, report) {
             return Ok(None);
         }
-        let kind = next(cursor, is_exact, report)?;
+        let kind = next(cursor, backslashes_are_literal, report)?;
         numbers.note(&kind);
         Ok(Some(kind))
     })
 }
 
-fn next(cursor: &mut Cursor<'_>, is_exact: bool, report: &mut Report<'_>) -> Result<Kind, Fault> {
+fn next(
+    cursor: &mut Cursor<'_>,
+    backslashes_are_literal: bool,
+    report: &mut Report<'_>,
+) -> Result<Kind, SpanMessage> {
     if let Some(character) = signs::coded_character(cursor)? {
         return Ok(character);
     }
@@ -52,7 +56,7 @@ fn next(cursor: &mut Cursor<'_>, is_exact: bool, report: &mut Report<'_>) -> Res
         _ if cursor.eat("?") => {
             cursor.take_while(|c| c != '?');
             if !cursor.eat("?") {
-                return Err(Fault::new(
+                return Err(SpanMessage::new(
                     start..start + 1,
                     "this special sequence is never closed",
                 ));
@@ -61,14 +65,14 @@ fn next(cursor: &mut Cursor<'_>, is_exact: bool, report: &mut Report<'_>) -> Res
         }
         '[' if opens_class(&cursor.rest()[1..]) => {
             cursor.bump();
-            signs::class(cursor, is_exact, report)?
+            signs::class(cursor, backslashes_are_literal, report)?
         }
         _ if cursor.eat_any(&["[", "(/"]) => Kind::Open(Bracket::Option),
         _ if cursor.eat("/)") => Kind::Close(Bracket::Option),
         _ if cursor.eat("(:") => Kind::Open(Bracket::Repetition),
         _ if cursor.eat(":)") => Kind::Close(Bracket::Repetition),
         _ if cursor.eat("!") => Kind::Bar,
-        _ => signs::next(cursor, "ISO EBNF", is_exact, report)?,
+        _ => signs::next(cursor, "ISO EBNF", backslashes_are_literal, report)?,
     };
     Ok(kind)
 }

@@ -1,17 +1,17 @@
-//! What only the whole file can tell: whether dots end rules, whether a first bar is an ornament, and whether the
+//! Decisions that need the whole file: whether dots end rules, whether a leading `|` is only layout, and whether the
 //! file is EBNF at all.
 
 use crate::detect::Sign;
 use crate::extended::syntax::{Expr, class_of};
 use crate::extended::token::{Kind, Token, defined_names, ends_body};
-use crate::report::{Fault, Report};
+use crate::report::{Report, SpanMessage};
 
-/// The name under which REx's rule `. ::= …` says what any character is.
+/// The name given to REx's rule `. ::= …`, which defines what "any character" means.
 const ALPHABET: &str = ".";
 
-/// An error that names the notation, if it is one that would be misread.
-pub(super) fn refusal(text: &str, sign: Sign) -> Option<Fault> {
-    let place = |line: &str| {
+/// Returns an error that names the notation, if it only looks like EBNF and would be misread.
+pub(super) fn unsupported_notation(text: &str, sign: Sign) -> Option<SpanMessage> {
+    let span_of = |line: &str| {
         let start = line.as_ptr().addr() - text.as_ptr().addr();
         start..start + line.len()
     };
@@ -20,15 +20,16 @@ pub(super) fn refusal(text: &str, sign: Sign) -> Option<Fault> {
         let line = lines
             .iter()
             .find(|line| line.contains("<-") || line.contains('←'))?;
-        let fault = Fault::new(
-            place(line),
+        let diagnostic = SpanMessage::new(
+            span_of(line),
             "this looks like a parsing expression grammar, which is not read",
         );
-        return Some(fault.help("its choice is ordered and its repetition greedy, so the same rules in EBNF may have another language"));
+        return Some(diagnostic.help("its choice is ordered and its repetition greedy, so the same rules in EBNF may have another language"));
     }
     if sign != Sign::Colon {
         return None;
     }
+    // Look for a `name:` line followed by several lines of alternatives that no `|` joins.
     let is_bare_head = |line: &str| {
         line.trim_end_matches("one of").trim_end().ends_with(':') && !line.starts_with(['#', '/'])
     };
@@ -44,12 +45,12 @@ pub(super) fn refusal(text: &str, sign: Sign) -> Option<Fault> {
         .map(|three| &three[2]))?;
     let message = "this grammar gives each alternative a line, as the standards of C and Java do, which is not read";
     Some(
-        Fault::new(place(line), message)
+        SpanMessage::new(span_of(line), message)
             .help("put | between the alternatives, and quotes around the terminals"),
     )
 }
 
-/// A dot ends its rule in a file where most rules end so, and is any character in another.
+/// Resolves each dot: it ends its rule in a file where most rules end with one, and otherwise matches any character.
 pub(super) fn read_dots(tokens: &mut [Token], sign: Sign, is_rex: bool, report: &mut Report<'_>) {
     let dots: Vec<usize> = (0..tokens.len())
         .filter(|&index| matches!(tokens[index].kind, Kind::Dot))
@@ -67,12 +68,13 @@ pub(super) fn read_dots(tokens: &mut [Token], sign: Sign, is_rex: bool, report: 
             Kind::End
         } else {
             if !is_rex && ends_body(&tokens[index + 1..]) {
-                let fault = Fault::new(
+                let diagnostic = SpanMessage::new(
                     tokens[index].at.clone(),
                     "this dot is read as any character, not as the end of its rule",
                 );
                 report.warn(
-                    fault.help("a dot ends a rule only in a file where most rules end with one"),
+                    diagnostic
+                        .help("a dot ends a rule only in a file where most rules end with one"),
                 );
             }
             Kind::Atom(Expr::Set(class_of([]).complement()))
@@ -80,7 +82,7 @@ pub(super) fn read_dots(tokens: &mut [Token], sign: Sign, is_rex: bool, report: 
     }
 }
 
-/// In ISO 14977 a slash is a bar. Elsewhere it most often prefers its first alternative.
+/// Warns of `/` as a choice. In ISO 14977 it means `|`, but elsewhere it usually means an ordered choice.
 pub(super) fn warn_of_slashes(tokens: &[Token], sign: Sign, report: &mut Report<'_>) {
     let text = report.text;
     let find = |spelled: &str| {
@@ -88,13 +90,15 @@ pub(super) fn warn_of_slashes(tokens: &[Token], sign: Sign, report: &mut Report<
             .find(|token| matches!(token.kind, Kind::Bar) && text[token.at.clone()] == *spelled)
     };
     if let Some(slash) = find("/").filter(|_| sign != Sign::Equals || find("|").is_some()) {
-        let fault = Fault::new(slash.at.clone(), "`/` is read as `|`");
-        report
-            .warn(fault.help("no alternative is preferred to another; write '/' for the terminal"));
+        let diagnostic = SpanMessage::new(slash.at.clone(), "`/` is read as `|`");
+        report.warn(
+            diagnostic.help("no alternative is preferred to another; write '/' for the terminal"),
+        );
     }
 }
 
-/// In a file that quotes nothing, the `+` of `sum + term` is more likely a terminal than the operator that it is read as.
+/// In a file with no quoted terminals, warns that the `+` of `sum + term` is read as an operator. It is more likely
+/// meant as a terminal.
 pub(super) fn warn_of_bare_signs(tokens: &[Token], report: &mut Report<'_>) {
     if tokens
         .iter()
@@ -109,15 +113,15 @@ pub(super) fn warn_of_bare_signs(tokens: &[Token], report: &mut Report<'_>) {
             && &report.text[three[1].at.end..three[2].at.start] == " "
     };
     if let Some(three) = tokens.windows(3).find(is_set_off) {
-        let fault = Fault::new(
+        let diagnostic = SpanMessage::new(
             three[1].at.clone(),
             "this sign is read as an operator on what comes before it, not as a terminal",
         );
-        report.warn(fault.help("put quotes around the terminals, brackets too"));
+        report.warn(diagnostic.help("put quotes around the terminals, brackets too"));
     }
 }
 
-/// A bar that starts both a line and a rule's body follows an empty alternative, or only lines the alternatives up.
+/// Resolves each `|` that starts both a line and a rule's body. It either follows an empty alternative, or is only layout.
 pub(super) fn read_leading_bars(tokens: &mut Vec<Token>, sign: Sign, report: &mut Report<'_>) {
     let text = report.text;
     let (mut leading, mut choices, mut has_bar) = (Vec::new(), 0, false);
@@ -136,21 +140,22 @@ pub(super) fn read_leading_bars(tokens: &mut Vec<Token>, sign: Sign, report: &mu
         return;
     };
     if sign == Sign::Colon || (leading.len() > 1 && 2 * leading.len() > choices) {
-        let fault = Fault::new(
+        let diagnostic = SpanMessage::new(
             first,
             "a bar at the start of a body is read as layout, with no empty alternative before it",
         );
-        report.warn(fault.help("write \"\" for an empty alternative"));
+        report.warn(diagnostic.help("write \"\" for an empty alternative"));
         tokens.retain(|token| {
             leading
                 .binary_search_by_key(&token.at.start, |at| at.start)
                 .is_err()
         });
     } else {
-        let fault = Fault::new(
+        let diagnostic = SpanMessage::new(
             first,
             "a bar at the start of a body is read as following an empty alternative",
         );
-        report.warn(fault.help("remove the bar if it is only layout, or write \"\" before it"));
+        report
+            .warn(diagnostic.help("remove the bar if it is only layout, or write \"\" before it"));
     }
 }

@@ -1,7 +1,7 @@
 //! EBNF as the W3C, ISO 14977, Wirth, REx and the manuals of languages write it.
 //!
-//! The sign that defines a rule picks the scanner, `w3c` or `iso`. What a scanner cannot tell from one place is then
-//! settled from the whole file: by `names`, `layout` and `rex`. Each warns where it had to choose.
+//! The operator that defines the rules selects the scanner, `w3c` or `iso`. What a scanner cannot decide locally is then
+//! decided from the whole file, by `names`, `layout` and `rex`. Each warns where it had to guess.
 
 mod brackets;
 mod iso;
@@ -22,16 +22,16 @@ use crate::report::Report;
 
 pub(super) fn read(text: &str, directives: &Directives, report: &mut Report<'_>) -> Syntax {
     let sign = defining_sign(text);
-    if let Some(refusal) = layout::refusal(text, sign) {
-        report.error(refusal);
+    if let Some(error) = layout::unsupported_notation(text, sign) {
+        report.error(error);
         return Syntax::default();
     }
     let is_rex = rex::is_rex(text);
-    let (mut tokens, mut remarks) = comments::take(match sign {
+    let (mut tokens, mut comment_spans) = comments::take(match sign {
         Sign::Equals => iso::tokens(text, report),
         _ => w3c::tokens(text, sign, is_rex, report),
     });
-    let options = rex::take_options(&mut remarks, text);
+    let options = rex::take_options(&mut comment_spans, text);
     if sign == Sign::Equals {
         tokens = names::join_names(tokens, text);
     }
@@ -39,7 +39,7 @@ pub(super) fn read(text: &str, directives: &Directives, report: &mut Report<'_>)
     layout::read_dots(&mut tokens, sign, is_rex, report);
     layout::warn_of_slashes(&tokens, sign, report);
     layout::warn_of_bare_signs(&tokens, report);
-    tokens = rex::inline_end(comments::read_as_bodies(tokens, &remarks, report));
+    tokens = rex::inline_end(comments::read_as_bodies(tokens, &comment_spans, report));
     let mut split = None;
     if !is_rex {
         let is_declared = |name: &str| directives.tokens.contains_key(name);

@@ -1,4 +1,4 @@
-//! What a word is: a name, a part of a name with gaps, two names around a minus, or a keyword that lost its bold type.
+//! Decides what a word is: a name, part of a name with spaces, two names around a minus, or an unquoted keyword.
 
 use std::collections::{HashMap, HashSet};
 
@@ -6,16 +6,16 @@ use cfg_core::Split;
 
 use crate::extended::syntax::Expr;
 use crate::extended::token::{Kind, Token, defined_names};
-use crate::report::{Fault, Report};
+use crate::report::{Report, SpanMessage};
 
-/// A name with gaps is looked for among this many words.
-const MOST_WORDS: usize = 16;
-/// One name with no rule is most often a slip. From this many on, they may be keywords.
-const FEWEST_KEYWORDS: usize = 2;
-const MOST_KEYWORDS_SHOWN: usize = 40;
+/// A name with spaces may have up to this many words.
+const MAX_WORDS: usize = 16;
+/// A single undefined name is usually a typo. From this many on, they may be keywords.
+const MIN_KEYWORDS: usize = 2;
+const MAX_KEYWORDS_SHOWN: usize = 40;
 
-/// ISO lets a name have gaps (`white space`), where Wirth would see two names. The words of a left side are one name,
-/// and so are the same letters wherever they are used.
+/// Joins the words of multi-word names. ISO allows spaces in a name (`white space`), where Wirth would see two names.
+/// The words of a left side are one name, and so are the same letters wherever they are used.
 pub(super) fn join_names(tokens: Vec<Token>, text: &str) -> Vec<Token> {
     let has_commas = tokens.iter().any(|token| matches!(token.kind, Kind::Comma));
     let tokens = join_left_sides(&tokens, has_commas, text);
@@ -46,15 +46,17 @@ pub(super) fn join_names(tokens: Vec<Token>, text: &str) -> Vec<Token> {
             rest = &rest[1..];
             continue;
         }
+        // Split the run of words into defined names, by longest match.
         let (mut names, mut words, mut are_known) = (Vec::new(), run, true);
         while !words.is_empty() {
-            let mut lengths = (1..=words.len().min(MOST_WORDS)).rev();
+            let mut lengths = (1..=words.len().min(MAX_WORDS)).rev();
             let found = lengths.find_map(|length| Some((length, find(&words[..length])?)));
             are_known &= found.is_some();
             let length = found.map_or(1, |found| found.0);
             names.push(joined(&words[..length], found.map(|found| found.1)));
             words = &words[length..];
         }
+        // In a file with commas, adjacent words are always one name, even an undefined one.
         if has_commas && !are_known {
             result.push(joined(run, None));
         } else {
@@ -64,8 +66,9 @@ pub(super) fn join_names(tokens: Vec<Token>, text: &str) -> Vec<Token> {
     result
 }
 
-/// One token for some words, with their own spelling unless another is given.
+/// Makes one name token of several words. Its text is `spelling`, or else the words with spaces between them.
 fn joined(words: &[Token], spelling: Option<&str>) -> Token {
+    debug_assert!(!words.is_empty());
     let own = || Vec::from_iter(words.iter().filter_map(Token::name)).join(" ");
     Token {
         kind: Kind::Name(spelling.map_or_else(own, String::from)),
@@ -73,7 +76,7 @@ fn joined(words: &[Token], spelling: Option<&str>) -> Token {
     }
 }
 
-/// A left side starts after the end of the rule before it, or else on the line of its last word.
+/// Joins the words of each left side. It starts after the previous rule's terminator, or else on its last word's line.
 fn join_left_sides(tokens: &[Token], has_commas: bool, text: &str) -> Vec<Token> {
     let mut result: Vec<Token> = Vec::with_capacity(tokens.len());
     for token in tokens {
@@ -99,7 +102,7 @@ fn join_left_sides(tokens: &[Token], has_commas: bool, text: &str) -> Vec<Token>
     result
 }
 
-/// `letter-vowel` is a difference when it has no rule of its own and both halves do.
+/// Splits a name such as `letter-vowel` into a difference, if it has no rule of its own and both halves do.
 pub(super) fn split_differences(tokens: Vec<Token>) -> Vec<Token> {
     let defined: HashSet<String> = defined_names(&tokens).map(String::from).collect();
     let mut result = Vec::with_capacity(tokens.len());
@@ -125,8 +128,8 @@ pub(super) fn split_differences(tokens: Vec<Token>) -> Vec<Token> {
     result
 }
 
-/// Manuals print keywords in bold, so a copy has them bare. In a file that quotes no word, the words with no rule are
-/// made terminals. Returns how the input of such a file is cut up.
+/// Turns undefined words into terminals, in a file that quotes no word. Manuals print keywords in bold, so a plain-text
+/// copy has them unquoted. Returns how the input of such a file should be split.
 pub(super) fn read_bare_keywords(
     tokens: &mut [Token],
     declared: impl Fn(&str) -> bool,
@@ -153,16 +156,16 @@ pub(super) fn read_bare_keywords(
             _ => {}
         }
     }
-    let at = first_at.filter(|_| keywords.len() >= FEWEST_KEYWORDS)?;
-    let mut shown = keywords[..keywords.len().min(MOST_KEYWORDS_SHOWN)].join(", ");
-    if keywords.len() > MOST_KEYWORDS_SHOWN {
-        shown += &format!(" and {} more", keywords.len() - MOST_KEYWORDS_SHOWN);
+    let at = first_at.filter(|_| keywords.len() >= MIN_KEYWORDS)?;
+    let mut shown = keywords[..keywords.len().min(MAX_KEYWORDS_SHOWN)].join(", ");
+    if keywords.len() > MAX_KEYWORDS_SHOWN {
+        shown += &format!(" and {} more", keywords.len() - MAX_KEYWORDS_SHOWN);
     }
     let message = format!(
         "these words have no rule, so each is a terminal that is typed as it stands: {shown}"
     );
     let help = "give a rule or a `%token` to one that stands for a kind of word; brackets and signs with no quotes are operators";
-    report.warn(Fault::new(at, message).help(help));
+    report.warn(SpanMessage::new(at, message).help(help));
     let has_words = keywords.iter().any(|word| word.chars().count() > 1);
     let keywords: HashSet<String> = keywords.into_iter().collect();
     for token in tokens {
@@ -173,7 +176,7 @@ pub(super) fn read_bare_keywords(
     (has_words && !reads_spaces).then_some(Split::Words)
 }
 
-/// One word, or a token's name in capitals such as `KW_FOR`.
+/// Returns whether a name is one word, or a token name in capitals such as `KW_FOR`.
 fn could_be_keyword(name: &str) -> bool {
     name.chars().all(char::is_alphanumeric)
         || name
@@ -181,7 +184,7 @@ fn could_be_keyword(name: &str) -> bool {
             .all(|c| c.is_uppercase() || c.is_numeric() || c == '_')
 }
 
-/// `ε`, `empty` and `epsilon` are the empty string, unless the file gives them rules.
+/// Replaces `ε`, `empty` and `epsilon` with the empty string, unless the file defines them.
 pub(super) fn read_empty_names(tokens: &mut [Token], declared: impl Fn(&str) -> bool) {
     for empty in ["ε", "ϵ", "empty", "epsilon"] {
         if !declared(empty) && defined_names(tokens).all(|name| name != empty) {

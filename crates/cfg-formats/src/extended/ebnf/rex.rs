@@ -5,11 +5,11 @@ use std::collections::HashSet;
 use cfg_core::Split;
 
 use super::signs::is_name_character;
-use crate::extended::syntax::{Alternative, At, Expr, Syntax};
+use crate::extended::syntax::{Alternative, Expr, Span, Syntax};
 use crate::extended::token::{Cursor, Kind, Token, ends_body, starts_item};
-use crate::report::{Fault, Report};
+use crate::report::{Report, SpanMessage};
 
-/// The operators that steer REx's lexer: preference, in both directions, delimiters, and equivalent characters.
+/// The operators that control REx's lexer: preference in both directions, delimiters, and equivalent characters.
 pub(super) const RELATIONS: [&str; 4] = ["<<", ">>", r"\\", "=="];
 
 const TOKENS: &str = "<?TOKENS?>";
@@ -18,7 +18,7 @@ const ENCORE: &str = "<?ENCORE?>";
 /// What a comment such as `/* ws: explicit */` says about the rule before it.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum WhiteSpace {
-    /// The rule is what lies between tokens.
+    /// The rule matches the text that is skipped between tokens.
     Definition,
     /// Nothing is skipped within the rule.
     Explicit,
@@ -28,12 +28,13 @@ pub(super) fn is_rex(text: &str) -> bool {
     text.contains(TOKENS) || text.contains(ENCORE)
 }
 
-/// Passes code for the generated parser, a token's context (`Name^token`), or the `?` of a rule with a shortest match.
-pub(super) fn pass_annotation(
+/// Skips code for the generated parser, a token's context (`Name^token`), or the `?` of a shortest-match rule. Returns
+/// whether it skipped anything.
+pub(super) fn skip_annotation(
     cursor: &mut Cursor<'_>,
     is_rex: bool,
     report: &mut Report<'_>,
-) -> Result<bool, Fault> {
+) -> Result<bool, SpanMessage> {
     let start = cursor.at;
     if !cursor.rest().starts_with(TOKENS) && cursor.eat("<?") {
         cursor.close_comment("?>")?;
@@ -46,17 +47,17 @@ pub(super) fn pass_annotation(
             .is_some_and(|rest| rest.trim_start().starts_with("::="))
     {
         cursor.bump();
-        let fault = cursor.fault(
+        let diagnostic = cursor.message_since(
             start,
             "this token takes its longest match, where REx takes the shortest",
         );
-        report.warn(fault.help("write it so that it cannot run past its end"));
+        report.warn(diagnostic.help("write it so that it cannot run past its end"));
     }
     Ok(cursor.at > start)
 }
 
-/// Takes the options out of the comments.
-pub(super) fn take_options(comments: &mut Vec<At>, text: &str) -> Vec<(WhiteSpace, At)> {
+/// Removes the white-space options from the comments, and returns them.
+pub(super) fn take_options(comments: &mut Vec<Span>, text: &str) -> Vec<(WhiteSpace, Span)> {
     let mut options = Vec::new();
     comments.retain(|at| {
         let option = match &*text[at.clone()].replace(char::is_whitespace, "") {
@@ -86,11 +87,11 @@ pub(super) fn drop_relations(tokens: Vec<Token>, report: &mut Report<'_>) -> Vec
                 "<<" | ">>" => "a text that is both tokens is read as either",
                 _ => "any token may follow this one directly",
             };
-            let fault = Fault::new(
+            let diagnostic = SpanMessage::new(
                 relation.at.clone(),
                 format!("REx's `{sign}` is not applied"),
             );
-            report.warn_once(fault.help(help));
+            report.warn_once(diagnostic.help(help));
         }
         if !in_relation {
             result.push(token.clone());
@@ -99,7 +100,7 @@ pub(super) fn drop_relations(tokens: Vec<Token>, report: &mut Report<'_>) -> Vec
     result
 }
 
-/// Puts `$` in the place of each name that stands for it alone, as with `EOF ::= $`.
+/// Inlines and removes each rule whose body is just `$`, such as `EOF ::= $`.
 pub(super) fn inline_end(mut tokens: Vec<Token>) -> Vec<Token> {
     let is_end_rule = |rest: &[Token]| {
         starts_item(rest)
@@ -131,7 +132,7 @@ pub(super) fn inline_end(mut tokens: Vec<Token>) -> Vec<Token> {
     kept.map(|(_, token)| token).collect()
 }
 
-/// Drops `$` from the end of each rule that no other uses: the input is over there anyway.
+/// Drops `$` from the end of each rule that no other uses, where it is redundant.
 pub(super) fn drop_last_ends(syntax: &mut Syntax) {
     let mut used = HashSet::new();
     for alternative in syntax
@@ -154,8 +155,9 @@ pub(super) fn drop_last_ends(syntax: &mut Syntax) {
     }
 }
 
-pub(super) fn apply_options(syntax: &mut Syntax, options: &[(WhiteSpace, At)]) {
-    // Outside a file with tokens, the comments are those of a specification, which leaves white space to its prose.
+/// Applies each white-space option to the rule before it.
+pub(super) fn apply_options(syntax: &mut Syntax, options: &[(WhiteSpace, Span)]) {
+    // In a file without tokens these comments belong to a specification, which defines white space in its prose.
     if !syntax.has_terminals_section {
         return;
     }
@@ -173,17 +175,19 @@ pub(super) fn apply_options(syntax: &mut Syntax, options: &[(WhiteSpace, At)]) {
                 at: rule.at.clone(),
             });
         } else if !rule.lexical {
-            syntax.unspaced.insert(rule.name.clone(), at.clone());
+            syntax
+                .without_skipping
+                .insert(rule.name.clone(), at.clone());
         }
     }
-    // `space ::= space^token` only hands on the token of its own name.
+    // `space ::= space^token` only refers to the token of its own name, so it is dropped.
     syntax.definitions.retain(|rule| {
         !matches!(&rule.alternatives[..], [Alternative { body: Expr::Name(name), .. }] if *name == rule.name)
     });
 }
 
-/// REx skips nothing unless a rule is marked for it. Files that are only drawn as diagrams leave that mark out, and
-/// `$` too.
+/// REx skips nothing unless a rule is marked for it. A file that is meant only for railroad diagrams has neither that
+/// mark nor `$`, and gets a warning.
 pub(super) fn skip_only_what_is_declared(
     syntax: &mut Syntax,
     tokens: &[Token],
@@ -200,10 +204,10 @@ pub(super) fn skip_only_what_is_declared(
             .iter()
             .find(|token| matches!(token.kind, Kind::Terminals))
     {
-        let fault = Fault::new(
+        let diagnostic = SpanMessage::new(
             section.at.clone(),
             "no white space is skipped between these tokens, as in REx",
         );
-        report.warn(fault.help("put /* ws: definition */ after the rule for white space"));
+        report.warn(diagnostic.help("put /* ws: definition */ after the rule for white space"));
     }
 }

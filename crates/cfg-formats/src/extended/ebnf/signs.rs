@@ -3,12 +3,12 @@
 use crate::extended::gbnf::counted;
 use crate::extended::syntax::{Bounds, Expr, class_of};
 use crate::extended::token::{Bracket, Cursor, Kind, closing_quote, is_space};
-use crate::report::{Fault, Report};
+use crate::report::{Report, SpanMessage};
 
 const NO_ESCAPES: &str = "EBNF has no escapes: this backslash is a character";
 const ESCAPE_HELP: &str = "a line feed is #xA, a carriage return #xD, and a tab #x9";
 
-/// Some systems save an accent as a mark of its own, after its letter.
+/// Returns whether a character can be in a word. Some systems store an accent as a combining mark after its letter.
 fn is_letter(character: char) -> bool {
     character.is_alphanumeric() || matches!(character, '_' | '\u{300}'..='\u{36f}')
 }
@@ -17,7 +17,7 @@ pub(super) fn is_name_character(character: char) -> bool {
     is_letter(character) || matches!(character, '-' | '.')
 }
 
-/// A name. A hyphen, or in the W3C's notation a dot, belongs to it only between two letters.
+/// Consumes a name. One of the `joiners`, such as a hyphen, belongs to it only between two letters.
 pub(super) fn name(cursor: &mut Cursor<'_>, joiners: &[char]) -> String {
     let start = cursor.at;
     cursor.take_while(is_letter);
@@ -32,20 +32,20 @@ pub(super) fn name(cursor: &mut Cursor<'_>, joiners: &[char]) -> String {
     cursor.text[start..cursor.at].into()
 }
 
-/// The next token, if it is none that the notation reads in a way of its own. `is_exact` says that the file is
-/// written for a tool, so that its backslashes are meant.
+/// Scans a token that all dialects read alike. `backslashes_are_literal` says that the file was written for a tool, so
+/// that `\n` in it needs no warning.
 pub(super) fn next(
     cursor: &mut Cursor<'_>,
     notation: &str,
-    is_exact: bool,
+    backslashes_are_literal: bool,
     report: &mut Report<'_>,
-) -> Result<Kind, Fault> {
+) -> Result<Kind, SpanMessage> {
     let start = cursor.at;
     if let Some(close) = cursor.peek().and_then(closing_quote) {
         cursor.bump();
         let text = cursor.take_closed(close, "string")?;
-        if !is_exact && matches!(text, r"\n" | r"\t" | r"\r" | r"\r\n" | r"\\") {
-            report.warn_once(cursor.fault(start, NO_ESCAPES).help(ESCAPE_HELP));
+        if !backslashes_are_literal && matches!(text, r"\n" | r"\t" | r"\r" | r"\r\n" | r"\\") {
+            report.warn_once(cursor.message_since(start, NO_ESCAPES).help(ESCAPE_HELP));
         }
         return Ok(Kind::Atom(Expr::text(text)));
     }
@@ -66,11 +66,11 @@ pub(super) fn next(
         () if cursor.eat("`") => Kind::Atom(Expr::text(cursor.take_closed('`', "string")?)),
         () if cursor.eat("|") => {
             if cursor.peek() == Some('|') {
-                let fault = Fault::new(
+                let diagnostic = SpanMessage::new(
                     start..start + 2,
                     "`||` is read as two bars around an empty alternative",
                 );
-                report.warn_once(fault.help("a choice is written with one bar"));
+                report.warn_once(diagnostic.help("a choice is written with one bar"));
             }
             Kind::Bar
         }
@@ -94,36 +94,37 @@ pub(super) fn next(
     })
 }
 
-/// Passes a comment that starts with `#`. One that touches what follows, or looks like the rest of a rule, may be none.
+/// Skips a comment that starts with `#`. It warns if the `#` touches the next word, or the text looks like part of a rule.
 fn hash_comment(cursor: &mut Cursor<'_>, report: &mut Report<'_>) -> Kind {
     let (start, is_first) = (cursor.at, cursor.is_first_on_line());
     let remark = cursor.take_line().trim_start_matches('#');
-    let is_doubtful = remark.starts_with(|c| !is_space(c))
+    let is_suspicious = remark.starts_with(|c| !is_space(c))
         || remark.trim_start().starts_with(['|', '"', '\''])
         || remark.trim_end().ends_with(';');
-    if is_doubtful && !is_first {
-        let fault = cursor.fault(
+    if is_suspicious && !is_first {
+        let diagnostic = cursor.message_since(
             start,
             "from this `#` to the end of the line is read as a comment",
         );
-        report.warn(fault.help("write '#' for the terminal, and #x20 for a character's code"));
+        report.warn(diagnostic.help("write '#' for the terminal, and #x20 for a character's code"));
     }
     Kind::Comment
 }
 
-/// A slash parts alternatives, unless it opens a regular expression where an alternative starts.
-fn slash(cursor: &mut Cursor<'_>, start: usize) -> Result<Kind, Fault> {
+/// Scans a slash, which separates alternatives. At the start of an alternative it opens a regular expression, an error.
+fn slash(cursor: &mut Cursor<'_>, start: usize) -> Result<Kind, SpanMessage> {
     let opens_alternative = cursor.text[..start].trim_end().ends_with(['=', ':', '|']);
     let mut ahead = cursor.clone();
     let inside = ahead.take_while(|c| c != '/' && c != '\n');
     if opens_alternative && inside.starts_with(|c| !is_space(c)) && ahead.eat("/") {
-        let fault = ahead.fault(start, "a regular expression cannot stand in a rule");
-        return Err(fault.help("name it on a line of its own: `%token NAME /…/`"));
+        let diagnostic = ahead.message_since(start, "a regular expression cannot stand in a rule");
+        return Err(diagnostic.help("name it on a line of its own: `%token NAME /…/`"));
     }
     Ok(Kind::Bar)
 }
 
-fn nested_comment(cursor: &mut Cursor<'_>) -> Result<(), Fault> {
+/// Skips the rest of a `(* … *)` comment, in which comments nest.
+fn nested_comment(cursor: &mut Cursor<'_>) -> Result<(), SpanMessage> {
     let start = cursor.at - 2;
     let mut depth = 1_usize;
     while depth > 0 {
@@ -134,15 +135,15 @@ fn nested_comment(cursor: &mut Cursor<'_>) -> Result<(), Fault> {
         } else if cursor.eat("*)") {
             depth -= 1;
         } else if cursor.bump().is_none() {
-            let fault = Fault::new(start..start + 2, "this comment is never closed");
-            return Err(fault.help("end it, and each comment inside it, with `*)`"));
+            let diagnostic = SpanMessage::new(start..start + 2, "this comment is never closed");
+            return Err(diagnostic.help("end it, and each comment inside it, with `*)`"));
         }
     }
     Ok(())
 }
 
-/// In ISO 14977 a string hides a comment's brackets. People's comments also hold apostrophes and lone quotes, so
-/// only what is set off like a string counts as one.
+/// Returns the cursor after a string inside a comment, if one comes next. In ISO 14977 a string hides comment brackets.
+/// Real comments also contain apostrophes and lone quotes, so only text that is clearly a string counts.
 fn after_string_in_comment<'t>(cursor: &Cursor<'t>) -> Option<Cursor<'t>> {
     let close = closing_quote(cursor.peek()?)?;
     let mut ahead = cursor.clone();
@@ -163,7 +164,7 @@ pub(super) fn starts_with_code(text: &str) -> bool {
         .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_hexdigit()))
 }
 
-pub(super) fn code_point(cursor: &mut Cursor<'_>) -> Result<u32, Fault> {
+pub(super) fn code_point(cursor: &mut Cursor<'_>) -> Result<u32, SpanMessage> {
     if starts_with_code(cursor.rest()) {
         cursor.eat("#x");
         return Ok(cursor.number(16)?.unwrap_or(0));
@@ -171,16 +172,16 @@ pub(super) fn code_point(cursor: &mut Cursor<'_>) -> Result<u32, Fault> {
     Ok(cursor.bump().map_or(0, u32::from))
 }
 
-/// A character by its code, if one comes next: `#x20`, `U+0020` or `0x20`.
-pub(super) fn coded_character(cursor: &mut Cursor<'_>) -> Result<Option<Kind>, Fault> {
+/// Consumes a character code, if one comes next: `#x20`, `U+0020` or `0x20`.
+pub(super) fn coded_character(cursor: &mut Cursor<'_>) -> Result<Option<Kind>, SpanMessage> {
     let (start, mut ahead) = (cursor.at, cursor.clone());
-    let least_digits = match () {
+    let min_digits = match () {
         () if ahead.eat("#x") => 1,
         () if ahead.eat("0x") => 2,
         () if ahead.eat("U+") => 4,
         () => return Ok(None),
     };
-    if ahead.clone().take_while(|c| c.is_ascii_hexdigit()).len() < least_digits {
+    if ahead.clone().take_while(|c| c.is_ascii_hexdigit()).len() < min_digits {
         return Ok(None);
     }
     *cursor = ahead;
@@ -188,17 +189,17 @@ pub(super) fn coded_character(cursor: &mut Cursor<'_>) -> Result<Option<Kind>, F
     Ok(Some(Kind::Atom(Expr::text(cursor.character(start, code)?))))
 }
 
-/// The rest of a class, whose `[` is passed.
+/// Scans a class, after its `[`.
 pub(super) fn class(
     cursor: &mut Cursor<'_>,
-    is_exact: bool,
+    backslashes_are_literal: bool,
     report: &mut Report<'_>,
-) -> Result<Kind, Fault> {
+) -> Result<Kind, SpanMessage> {
     let from = cursor.at;
     let inside = cursor.take_closed(']', "class")?;
     let is_escape = |rest: &str| rest.starts_with(['n', 'r', 't', 'd', 's', 'w', 'x', 'u', 'p']);
-    if !is_exact && inside.split('\\').skip(1).any(is_escape) {
-        report.warn_once(cursor.fault(from - 1, NO_ESCAPES).help(ESCAPE_HELP));
+    if !backslashes_are_literal && inside.split('\\').skip(1).any(is_escape) {
+        report.warn_once(cursor.message_since(from - 1, NO_ESCAPES).help(ESCAPE_HELP));
     }
     let mut members = Cursor {
         text: &cursor.text[..from + inside.len()],

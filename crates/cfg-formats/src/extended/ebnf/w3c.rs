@@ -1,6 +1,6 @@
 //! The tokens of the W3C's EBNF, of REx's, and of the manuals that define with `::=`, a colon or an arrow.
 
-use super::brackets::{Reading, Survey};
+use super::brackets::{BracketContext, BracketKind};
 use super::rex;
 use super::signs::{self, name};
 use crate::detect::Sign;
@@ -8,33 +8,33 @@ use crate::extended::comments;
 use crate::extended::numbers::RuleNumbers;
 use crate::extended::syntax::{Bounds, Expr};
 use crate::extended::token::{Bracket, Cursor, Kind, Token, is_space, scan};
-use crate::report::{Fault, Report};
+use crate::report::{Report, SpanMessage};
 
 /// The notes that the W3C puts in brackets after a rule, such as `[ wfc: Unique Att Spec ]`.
 const CONSTRAINTS: [&str; 3] = ["wfc", "vc", "nsc"];
 
-/// The text is scanned twice, since a bracket's reading hangs on the rest of the file.
+/// Tokenizes a text. It is scanned twice, because the meaning of a square bracket depends on the rest of the file.
 pub(super) fn tokens(text: &str, sign: Sign, is_rex: bool, report: &mut Report<'_>) -> Vec<Token> {
-    let run = |survey: &Survey, report: &mut Report<'_>| {
+    let run = |context: &BracketContext, report: &mut Report<'_>| {
         let mut scanner = Scanner {
             sign,
             is_rex,
-            is_exact: is_rex || text.contains("#x"),
-            survey,
+            backslashes_are_literal: is_rex || text.contains("#x"),
+            context,
             numbers: RuleNumbers::new(sign.spellings()),
-            place: Place::BeforeRule,
+            position: RulePosition::BeforeRule,
         };
         scan(text, report, |cursor, report| scanner.next(cursor, report))
     };
     let (first, _) = comments::take(run(
-        &Survey::default(),
+        &BracketContext::default(),
         &mut Report::new(text, report.limits),
     ));
-    run(&Survey::of(&first, text), report)
+    run(&BracketContext::from_tokens(&first, text), report)
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Place {
+enum RulePosition {
     BeforeRule,
     /// After a name that may be a left side.
     AfterHead,
@@ -44,10 +44,10 @@ enum Place {
 struct Scanner<'s> {
     sign: Sign,
     is_rex: bool,
-    is_exact: bool,
-    survey: &'s Survey,
+    backslashes_are_literal: bool,
+    context: &'s BracketContext,
     numbers: RuleNumbers,
-    place: Place,
+    position: RulePosition,
 }
 
 impl Scanner<'_> {
@@ -55,27 +55,27 @@ impl Scanner<'_> {
         &mut self,
         cursor: &mut Cursor<'_>,
         report: &mut Report<'_>,
-    ) -> Result<Option<Kind>, Fault> {
-        if self.numbers.pass(cursor, report) {
-            self.place = Place::BeforeRule;
+    ) -> Result<Option<Kind>, SpanMessage> {
+        if self.numbers.skip(cursor, report) {
+            self.position = RulePosition::BeforeRule;
             return Ok(None);
         }
-        if rex::pass_annotation(cursor, self.is_rex, report)? || pass_constraint(cursor) {
+        if rex::skip_annotation(cursor, self.is_rex, report)? || skip_constraint(cursor) {
             return Ok(None);
         }
-        let may_start_rule = self.place == Place::BeforeRule || cursor.is_first_on_line();
+        let may_start_rule = self.position == RulePosition::BeforeRule || cursor.is_first_on_line();
         let kind = self.token(cursor, report)?;
         self.numbers.note(&kind);
-        self.place = match kind {
-            Kind::Comment => self.place,
-            Kind::End | Kind::Dot => Place::BeforeRule,
-            Kind::Name(_) if may_start_rule => Place::AfterHead,
-            _ => Place::InBody,
+        self.position = match kind {
+            Kind::Comment => self.position,
+            Kind::End | Kind::Dot => RulePosition::BeforeRule,
+            Kind::Name(_) if may_start_rule => RulePosition::AfterHead,
+            _ => RulePosition::InBody,
         };
         Ok(Some(kind))
     }
 
-    fn token(&self, cursor: &mut Cursor<'_>, report: &mut Report<'_>) -> Result<Kind, Fault> {
+    fn token(&self, cursor: &mut Cursor<'_>, report: &mut Report<'_>) -> Result<Kind, SpanMessage> {
         if let Some(character) = signs::coded_character(cursor)? {
             return Ok(character);
         }
@@ -84,7 +84,9 @@ impl Scanner<'_> {
         Ok(match first {
             _ if cursor.eat("::=") => Kind::Define,
             // A colon or an arrow further on in a line is a label or an action of some other tool.
-            _ if self.place == Place::AfterHead && cursor.eat_any(self.sign.spellings()) => {
+            _ if self.position == RulePosition::AfterHead
+                && cursor.eat_any(self.sign.spellings()) =>
+            {
                 Kind::Define
             }
             _ if self.is_rex && cursor.eat_any(&rex::RELATIONS) => Kind::Relation,
@@ -97,7 +99,7 @@ impl Scanner<'_> {
                     .rest()
                     .trim_start()
                     .starts_with(self.sign.spellings()[0]);
-                match inside.contains(' ') && !is_head && !self.survey.defines(inside) {
+                match inside.contains(' ') && !is_head && !self.context.defines(inside) {
                     true => Kind::Atom(Expr::Prose("description", start..cursor.at)),
                     false => Kind::Name(inside.into()),
                 }
@@ -110,7 +112,7 @@ impl Scanner<'_> {
             _ if cursor.eat("!") => Kind::Predicate,
             _ if cursor.eat("$") => Kind::Atom(Expr::End),
             _ if !cursor.rest().starts_with("..") && cursor.eat(".") => Kind::Dot,
-            _ => signs::next(cursor, "W3C EBNF", self.is_exact, report)?,
+            _ => signs::next(cursor, "W3C EBNF", self.backslashes_are_literal, report)?,
         })
     }
 
@@ -118,36 +120,37 @@ impl Scanner<'_> {
         &self,
         cursor: &mut Cursor<'_>,
         report: &mut Report<'_>,
-    ) -> Result<Kind, Fault> {
+    ) -> Result<Kind, SpanMessage> {
         let start = cursor.at - 1;
-        let (reading, is_sure) = match self.is_rex {
-            true => (Reading::Class, true),
-            false => self.survey.read(cursor.rest()),
+        let (meaning, is_sure) = match self.is_rex {
+            true => (BracketKind::Class, true),
+            false => self.context.classify(cursor.rest()),
         };
         if !is_sure {
             let mut ahead = cursor.clone();
             let inside = ahead.take_while(|c| c != ']');
-            let (taken, help) = match reading {
-                Reading::Class => (
+            let (taken, help) = match meaning {
+                BracketKind::Class => (
                     "a class of characters, not as an option",
                     format!("write ({inside})? for the option"),
                 ),
-                Reading::Option => (
+                BracketKind::Option => (
                     "an option, not as a class of characters",
                     "write the characters in quotes, with | between them, for the class".into(),
                 ),
             };
             let message = format!("`[{inside}]` is read as {taken}");
-            report.warn_once(Fault::new(start..ahead.at + 1, message).help(help));
+            report.warn_once(SpanMessage::new(start..ahead.at + 1, message).help(help));
         }
-        match reading {
-            Reading::Class => signs::class(cursor, self.is_exact, report),
-            Reading::Option => Ok(Kind::Open(Bracket::Option)),
+        match meaning {
+            BracketKind::Class => signs::class(cursor, self.backslashes_are_literal, report),
+            BracketKind::Option => Ok(Kind::Open(Bracket::Option)),
         }
     }
 }
 
-fn pass_constraint(cursor: &mut Cursor<'_>) -> bool {
+/// Skips a constraint note such as `[ wfc: … ]`, if one comes next, and returns whether it did.
+fn skip_constraint(cursor: &mut Cursor<'_>) -> bool {
     let mut ahead = cursor.clone();
     if !ahead.eat("[") {
         return false;

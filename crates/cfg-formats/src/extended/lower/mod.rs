@@ -1,4 +1,5 @@
-//! From expressions to rules. Each alternative at the top of a definition is one rule, and all else is helpers.
+//! Lowers expressions to plain rules. Each top-level alternative of a definition becomes one rule, and everything nested
+//! in it becomes helpers.
 
 mod difference;
 
@@ -12,9 +13,9 @@ use cfg_core::{
 use super::directives::Directives;
 use super::lexical::Tokens;
 use super::regular::Differences;
-use super::repetition::{Helpers, Side};
-use super::syntax::{At, Bounds, Definition, Expr, Syntax, class_of};
-use crate::report::{Fault, Report};
+use super::repetition::{Helpers, Rhs};
+use super::syntax::{Bounds, Definition, Expr, Span, Syntax, class_of};
+use crate::report::{Report, SpanMessage};
 
 pub(super) fn lower(
     syntax: &Syntax,
@@ -24,6 +25,7 @@ pub(super) fn lower(
     limits: &Limits,
     report: &mut Report<'_>,
 ) -> GrammarBuilder {
+    // Collect the token patterns and the skips, which decide how the input is split.
     let mut patterns: HashMap<&str, (&str, bool)> = directives
         .tokens
         .iter()
@@ -60,7 +62,7 @@ pub(super) fn lower(
     skips
         .into_iter()
         .for_each(|pattern| helpers.builder.skip(pattern));
-    let ranked = directives
+    let operators_with_precedence = directives
         .levels
         .iter()
         .flat_map(|level| &level.1)
@@ -73,7 +75,7 @@ pub(super) fn lower(
         differences,
         helpers,
         patterns,
-        ranked,
+        operators_with_precedence,
         report,
         between: None,
         any_token: None,
@@ -87,10 +89,11 @@ pub(super) fn lower(
         builder.copy_lexer(declared, |terminal| declared.definition(terminal).clone());
     }
     if lowering.has_end {
-        // The directives' lexer has just taken the place of the builder's own.
+        // `copy_lexer` has just replaced the builder's lexer, including its end token.
         end_of_input(&mut builder);
     }
-    // Only a lexer finds the end. Where there was to be none, its longest match must not lose a sentence.
+    // Only a lexer can emit the end token. A grammar that would otherwise need no lexer gets a contextual one, so that
+    // longest match cannot lose a sentence.
     if (syntax.is_contextual && !by_character) || (lowering.has_end && by_character) {
         builder.lexer_option(LexerOption::Contextual);
     }
@@ -102,7 +105,7 @@ pub(super) fn lower(
         builder.precedence_level(*associativity, terminals);
     }
     let names: Vec<_> = syntax.definitions.iter().map(|rule| &*rule.name).collect();
-    directives.mark_shown(&mut builder, &names, |name| {
+    directives.mark_leaves_and_hidden(&mut builder, &names, |name| {
         let &(pattern, _) = lowering.patterns.get(name)?;
         Some(TerminalDef::Token {
             name: name.into(),
@@ -112,33 +115,38 @@ pub(super) fn lower(
     builder
 }
 
-/// What an expression matches: these right sides, each of which leaves something in a tree, and maybe nothing.
+/// What an expression matches: some non-empty right sides, and perhaps the empty string.
 #[derive(Default)]
-struct Ways {
-    sides: Vec<Side>,
-    or_nothing: bool,
+struct Alternatives {
+    right_sides: Vec<Rhs>,
+    is_nullable: bool,
 }
 
+/// The state of lowering one file.
 struct Lowering<'s, 'r> {
     helpers: Helpers,
     differences: Differences<'s>,
     /// Each token's pattern, and whether that matches the empty string.
     patterns: HashMap<&'s str, (&'s str, bool)>,
-    ranked: HashSet<&'s str>,
+    /// The literals that have a precedence level.
+    operators_with_precedence: HashSet<&'s str>,
     report: &'s mut Report<'r>,
-    /// In an upper rule of a grammar whose tokens are read by character: what follows each token, and the tokens.
+    /// Set while a syntax rule is lowered in a grammar whose tokens are read by character: the symbol for the skipped text
+    /// after each token, and the names of the token rules.
     between: Option<(Symbol, HashSet<&'s str>)>,
+    /// The helper that matches any one token. Prose is a repetition of it.
     any_token: Option<Nonterminal>,
-    /// The terminals that text can be read as.
+    /// The terminals that the rules use.
     used: BTreeSet<Terminal>,
     has_end: bool,
 }
 
-fn is_unspaced(syntax: &Syntax, definition: &Definition) -> bool {
-    definition.lexical || syntax.unspaced.contains_key(&definition.name)
+/// Returns whether nothing is skipped inside a definition.
+fn skips_nothing(syntax: &Syntax, definition: &Definition) -> bool {
+    definition.lexical || syntax.without_skipping.contains_key(&definition.name)
 }
 
-/// The terminal for the end of the input, which trees do not show.
+/// Declares the terminal for the end of the input, which trees do not show.
 pub(crate) fn end_of_input(builder: &mut GrammarBuilder) -> Terminal {
     let end = builder.declare_token("$end");
     builder.end_token(end);
@@ -146,17 +154,18 @@ pub(crate) fn end_of_input(builder: &mut GrammarBuilder) -> Terminal {
     end
 }
 
-/// Whether an expression can match with no symbol at all.
-fn can_vanish(expr: &Expr) -> bool {
+/// Returns whether an expression can match without any symbol. Names count as symbols, even nullable ones.
+fn can_be_empty(expr: &Expr) -> bool {
     match expr {
-        Expr::Sequence(items) => items.iter().all(can_vanish),
-        Expr::Choice(items) => items.iter().any(can_vanish),
-        Expr::Repeat(item, bounds) => bounds.min == 0 || can_vanish(item),
+        Expr::Sequence(items) => items.iter().all(can_be_empty),
+        Expr::Choice(items) => items.iter().any(can_be_empty),
+        Expr::Repeat(item, bounds) => bounds.min == 0 || can_be_empty(item),
         _ => false,
     }
 }
 
 impl<'s> Lowering<'s, '_> {
+    /// Lowers all definitions, except those that have become token patterns.
     fn rules(&mut self, syntax: &'s Syntax, start: &str, directives: &Directives, tokens: &Tokens) {
         let are_tokens = matches!(tokens, Tokens::Rules { .. });
         let kept = || {
@@ -170,7 +179,7 @@ impl<'s> Lowering<'s, '_> {
             if self.patterns.contains_key(definition.name.as_str()) {
                 let message = format!("`{}` is a token, and has a rule too", definition.name);
                 self.report.error(
-                    Fault::new(definition.at.clone(), message).help("rename one of the two"),
+                    SpanMessage::new(definition.at.clone(), message).help("rename one of the two"),
                 );
             }
             let lhs = self.helpers.builder.nonterminal(&definition.name);
@@ -188,15 +197,15 @@ impl<'s> Lowering<'s, '_> {
         let start = self.helpers.builder.nonterminal(start);
         self.helpers.builder.start(start);
         let mut between =
-            matches!(tokens, Tokens::Characters).then(|| self.pass_between_tokens(syntax, start));
+            matches!(tokens, Tokens::Characters).then(|| self.add_skipping(syntax, start));
         for definition in kept() {
             let lhs = self.helpers.builder.nonterminal(&definition.name);
-            self.between = between.take_if(|_| !is_unspaced(syntax, definition));
+            self.between = between.take_if(|_| !skips_nothing(syntax, definition));
             for alternative in &definition.alternatives {
                 let position = self.report.position(&alternative.at);
                 self.helpers.owner = (definition.name.clone(), position);
-                for side in self.rule_sides(&alternative.body) {
-                    self.helpers.builder.rule(lhs, side).at(position);
+                for rhs in self.top_level_right_sides(&alternative.body) {
+                    self.helpers.builder.rule(lhs, rhs).at(position);
                     if !self
                         .report
                         .allows(Resource::GrammarSize, self.helpers.builder.size())
@@ -209,8 +218,9 @@ impl<'s> Lowering<'s, '_> {
         }
     }
 
-    /// Makes the symbol for what lies between tokens, and a start symbol that passes it before the first one.
-    fn pass_between_tokens(
+    /// Creates the symbol for skipped text, and a new start symbol that allows it before the first token. Returns that
+    /// symbol and the names of the token rules.
+    fn add_skipping(
         &mut self,
         syntax: &'s Syntax,
         start: Nonterminal,
@@ -220,11 +230,11 @@ impl<'s> Lowering<'s, '_> {
             Some(Split::Chars) => Expr::EMPTY,
             _ => Expr::Set(class_of([(0x09, 0x0A), (0x0D, 0x0D), (0x20, 0x20)])),
         };
-        let sides = self
-            .ways(syntax.pass.as_ref().map_or(&space, |pass| &pass.body))
-            .sides;
-        let side = self.helpers.repeat(sides, Bounds::ANY);
-        let between = self.helpers.group(vec![side]);
+        let right_sides = self
+            .alternatives_of(syntax.pass.as_ref().map_or(&space, |pass| &pass.body))
+            .right_sides;
+        let rhs = self.helpers.repeat(right_sides, Bounds::ANY);
+        let between = self.helpers.group(vec![rhs]);
         let text = self.helpers.builder.fresh_nonterminal("text");
         self.helpers.builder.rule(text, [between, start.into()]);
         self.helpers.builder.start(text);
@@ -233,25 +243,25 @@ impl<'s> Lowering<'s, '_> {
             syntax
                 .definitions
                 .iter()
-                .filter(|rule| is_unspaced(syntax, rule))
+                .filter(|rule| skips_nothing(syntax, rule))
                 .map(|rule| &*rule.name)
                 .collect(),
         )
     }
 
-    /// One right side; but for `E ('+' | '-') E` one for each ranked operator, since precedence goes by rule.
-    fn rule_sides(&mut self, body: &Expr) -> Vec<Side> {
-        let is_operator =
-            |item: &Expr| matches!(item, Expr::Text { text, .. } if self.ranked.contains(&**text));
+    /// Returns the right sides for a top-level alternative. There is one, except that `E ('+' | '-') E` gives one for each
+    /// operator if any has a precedence level, since precedence applies to whole rules.
+    fn top_level_right_sides(&mut self, body: &Expr) -> Vec<Rhs> {
+        let is_operator = |item: &Expr| matches!(item, Expr::Text { text, .. } if self.operators_with_precedence.contains(&**text));
         if let Expr::Sequence(items) = body
-            && let Some(place) = items
+            && let Some(index) = items
                 .iter()
                 .position(|i| matches!(i, Expr::Choice(c) if c.iter().any(is_operator)))
-            && let Expr::Choice(operators) = &items[place]
+            && let Expr::Choice(operators) = &items[index]
         {
             let (before, after) = (
-                self.sequence(&items[..place]),
-                self.sequence(&items[place + 1..]),
+                self.sequence(&items[..index]),
+                self.sequence(&items[index + 1..]),
             );
             if !self.report.allows(
                 Resource::GrammarSize,
@@ -261,18 +271,18 @@ impl<'s> Lowering<'s, '_> {
             }
             return operators
                 .iter()
-                .map(|operator| [&before[..], &self.side(operator), &after].concat())
+                .map(|operator| [&before[..], &self.rhs(operator), &after].concat())
                 .collect();
         }
-        vec![self.side(body)]
+        vec![self.rhs(body)]
     }
 
-    fn sequence(&mut self, items: &[Expr]) -> Side {
-        items.iter().flat_map(|item| self.side(item)).collect()
+    fn sequence(&mut self, items: &[Expr]) -> Rhs {
+        items.iter().flat_map(|item| self.rhs(item)).collect()
     }
 
-    /// The symbols that stand for an expression within a right side.
-    fn side(&mut self, expr: &Expr) -> Side {
+    /// Returns the symbols that stand for an expression inside a right side.
+    fn rhs(&mut self, expr: &Expr) -> Rhs {
         match expr {
             Expr::Name(name) => match self.patterns.get(name.as_str()) {
                 Some(&(pattern, matches_empty)) => {
@@ -280,7 +290,7 @@ impl<'s> Lowering<'s, '_> {
                         name: name.clone(),
                         pattern: pattern.into(),
                     });
-                    // An option needs no search for an empty token, and leaves no leaf.
+                    // An option spares the lexer the search for an empty token, and leaves no empty leaf.
                     if matches_empty {
                         vec![self.helpers.optional(vec![token])]
                     } else {
@@ -308,23 +318,26 @@ impl<'s> Lowering<'s, '_> {
             } => self.terminal(TerminalDef::Caseless(text.clone())),
             Expr::Set(class) => self.terminal(TerminalDef::Class(class.clone())),
             Expr::Sequence(items) => self.sequence(items),
-            Expr::Choice(_) => match self.ways(expr) {
-                Ways { sides, .. } if sides.is_empty() => Side::new(),
-                Ways {
-                    sides,
-                    or_nothing: true,
-                } => vec![self.helpers.optional(sides)],
-                Ways {
-                    sides,
-                    or_nothing: false,
-                } => vec![self.helpers.group(sides)],
+            Expr::Choice(_) => match self.alternatives_of(expr) {
+                Alternatives { right_sides, .. } if right_sides.is_empty() => Rhs::new(),
+                Alternatives {
+                    right_sides,
+                    is_nullable: true,
+                } => vec![self.helpers.optional(right_sides)],
+                Alternatives {
+                    right_sides,
+                    is_nullable: false,
+                } => vec![self.helpers.group(right_sides)],
             },
-            Expr::Repeat(item, bounds) => match self.ways(item) {
-                Ways { sides, .. } if sides.is_empty() => Side::new(),
-                Ways { sides, or_nothing } => self.helpers.repeat(
-                    sides,
+            Expr::Repeat(item, bounds) => match self.alternatives_of(item) {
+                Alternatives { right_sides, .. } if right_sides.is_empty() => Rhs::new(),
+                Alternatives {
+                    right_sides,
+                    is_nullable,
+                } => self.helpers.repeat(
+                    right_sides,
                     Bounds {
-                        min: if or_nothing { 0 } else { bounds.min },
+                        min: if is_nullable { 0 } else { bounds.min },
                         ..*bounds
                     },
                 ),
@@ -334,12 +347,12 @@ impl<'s> Lowering<'s, '_> {
                 let any_token = *self
                     .any_token
                     .get_or_insert_with(|| self.helpers.fresh("any"));
-                let side = self
+                let rhs = self
                     .helpers
                     .repeat(vec![vec![any_token.into()]], Bounds::ANY);
-                self.approximate(kind, at, side)
+                self.approximate(kind, at, rhs)
             }
-            Expr::Predicate(at) => self.approximate("predicate", at, Side::new()),
+            Expr::Predicate(at) => self.approximate("predicate", at, Rhs::new()),
             Expr::End => {
                 self.has_end = true;
                 vec![end_of_input(&mut self.helpers.builder).into()]
@@ -347,7 +360,8 @@ impl<'s> Lowering<'s, '_> {
         }
     }
 
-    fn terminal(&mut self, definition: TerminalDef) -> Side {
+    /// Returns a terminal, followed by the symbol for skipped text if the current rule needs it.
+    fn terminal(&mut self, definition: TerminalDef) -> Rhs {
         let terminal = self.helpers.builder.terminal(definition);
         self.used.insert(terminal);
         [terminal.into()]
@@ -356,59 +370,64 @@ impl<'s> Lowering<'s, '_> {
             .collect()
     }
 
-    /// Parts matching nothing from the rest, so that `(a?)*` and `[a*]` have one way to match nothing.
-    fn ways(&mut self, expr: &Expr) -> Ways {
+    /// Separates an expression's empty match from its others, so that `(a?)*` and `[a*]` derive the empty string only once.
+    fn alternatives_of(&mut self, expr: &Expr) -> Alternatives {
         match expr {
             Expr::Choice(items) => {
-                let mut all = Ways::default();
+                let mut all = Alternatives::default();
                 for item in items {
-                    let ways = self.ways(item);
-                    all.sides.extend(ways.sides);
-                    all.or_nothing |= ways.or_nothing;
+                    let nested = self.alternatives_of(item);
+                    all.right_sides.extend(nested.right_sides);
+                    all.is_nullable |= nested.is_nullable;
                 }
-                self.drop_repeated(&mut all.sides);
+                self.drop_repeated(&mut all.right_sides);
                 all
             }
-            _ if !can_vanish(expr) => Ways {
-                sides: vec![self.side(expr)],
-                or_nothing: false,
+            _ if !can_be_empty(expr) => Alternatives {
+                right_sides: vec![self.rhs(expr)],
+                is_nullable: false,
             },
             Expr::Repeat(item, bounds) => {
-                let mut sides = self.ways(item).sides;
-                if !sides.is_empty() && bounds.max != Some(1) {
-                    sides = vec![self.helpers.repeat(sides, Bounds { min: 1, ..*bounds })];
+                let mut right_sides = self.alternatives_of(item).right_sides;
+                if !right_sides.is_empty() && bounds.max != Some(1) {
+                    right_sides = vec![
+                        self.helpers
+                            .repeat(right_sides, Bounds { min: 1, ..*bounds }),
+                    ];
                 }
-                Ways {
-                    sides,
-                    or_nothing: true,
+                Alternatives {
+                    right_sides,
+                    is_nullable: true,
                 }
             }
             Expr::Sequence(items) => {
-                // Something of the items so far, and then maybe the next; or the next alone.
-                let mut sides = Vec::new();
+                // Every item is optional here. A non-empty match is a non-empty match of the earlier items, optionally
+                // followed by the next item, or else the next item alone.
+                let mut right_sides = Vec::new();
                 for item in items {
-                    let next = self.ways(item).sides;
-                    if !sides.is_empty() && !next.is_empty() {
-                        sides = vec![vec![
-                            self.helpers.group(sides),
+                    let next = self.alternatives_of(item).right_sides;
+                    if !right_sides.is_empty() && !next.is_empty() {
+                        right_sides = vec![vec![
+                            self.helpers.group(right_sides),
                             self.helpers.optional(next.clone()),
                         ]];
                     }
-                    sides.extend(next);
+                    right_sides.extend(next);
                 }
-                Ways {
-                    sides,
-                    or_nothing: true,
+                Alternatives {
+                    right_sides,
+                    is_nullable: true,
                 }
             }
-            _ => Ways::default(),
+            _ => Alternatives::default(),
         }
     }
 
-    fn drop_repeated(&mut self, sides: &mut Vec<Side>) {
-        let (count, mut seen) = (sides.len(), HashSet::new());
-        sides.retain(|side| seen.insert(side.clone()));
-        if sides.len() < count {
+    /// Removes duplicate right sides, with a warning.
+    fn drop_repeated(&mut self, right_sides: &mut Vec<Rhs>) {
+        let (count, mut seen) = (right_sides.len(), HashSet::new());
+        right_sides.retain(|rhs| seen.insert(rhs.clone()));
+        if right_sides.len() < count {
             let (name, position) = &self.helpers.owner;
             let message = format!("an alternative is repeated within a group of `{name}`");
             let warning = Diagnostic::warning(message).at(*position);
@@ -418,8 +437,8 @@ impl<'s> Lowering<'s, '_> {
         }
     }
 
-    /// A symbol for what no context-free grammar can say, whose rule matches at least as much.
-    fn approximate(&mut self, kind: &str, at: &At, side: Side) -> Side {
+    /// Returns an approximate nonterminal for something that is not context-free. `rhs` must match at least as much.
+    fn approximate(&mut self, kind: &str, at: &Span, rhs: Rhs) -> Rhs {
         let words = self.report.text[at.clone()]
             .split_whitespace()
             .take(20)
@@ -431,16 +450,17 @@ impl<'s> Lowering<'s, '_> {
         self.helpers
             .builder
             .mark_approximate(symbol, format!("the {kind} `{words}` on line {line}"));
-        self.helpers.builder.rule(symbol, side).at(position);
-        let fault = Fault::new(
+        self.helpers.builder.rule(symbol, rhs).at(position);
+        let diagnostic = SpanMessage::new(
             at.clone(),
             format!("a context-free grammar cannot say this {kind}"),
         );
         self.report
-            .warn(fault.help("an input that depends on it gets an error, not a yes or a no"));
+            .warn(diagnostic.help("an input that depends on it gets an error, not a yes or a no"));
         vec![symbol.into()]
     }
 
+    /// Adds the rules of the helper for any one token, if prose has used it.
     fn define_any_token(&mut self, by_character: bool) {
         let Some(any_token) = self.any_token else {
             return;

@@ -1,4 +1,4 @@
-//! From an automaton back to an expression, for a token's pattern: its states are taken out one by one.
+//! Converts an automaton to an expression by state elimination, for use in a token's pattern.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,77 +7,82 @@ use cfg_core::CharClass;
 use super::Automaton;
 use crate::extended::syntax::{Bounds, Expr};
 
-/// An expression can be exponentially larger than its automaton. These bound all parts that are made on the way.
-const MOST_PARTS: usize = 2_000_000;
-const DEEPEST: usize = 90;
+/// An expression can be exponentially larger than its automaton. These limits include all intermediate expressions.
+const MAX_NODES: usize = 2_000_000;
+const MAX_DEPTH: usize = 90;
 
+/// The expression on an edge, with its number of nodes and its depth.
 #[derive(Clone)]
-struct Label {
+struct EdgeLabel {
     expr: Expr,
-    parts: usize,
+    node_count: usize,
     depth: usize,
 }
 
-impl Label {
-    fn of(expr: Expr) -> Self {
+impl EdgeLabel {
+    fn leaf(expr: Expr) -> Self {
         Self {
             expr,
-            parts: 1,
+            node_count: 1,
             depth: 1,
         }
     }
 
-    fn around(labels: Vec<Self>, join: impl FnOnce(Vec<Expr>) -> Expr) -> Self {
+    /// Combines several labels under one new node.
+    fn combine(labels: Vec<Self>, join: impl FnOnce(Vec<Expr>) -> Expr) -> Self {
         Self {
-            parts: 1 + labels.iter().map(|one| one.parts).sum::<usize>(),
-            depth: 1 + labels.iter().map(|one| one.depth).max().unwrap_or(0),
-            expr: join(labels.into_iter().map(|one| one.expr).collect()),
+            node_count: 1 + labels.iter().map(|label| label.node_count).sum::<usize>(),
+            depth: 1 + labels.iter().map(|label| label.depth).max().unwrap_or(0),
+            expr: join(labels.into_iter().map(|label| label.expr).collect()),
         }
     }
 
     fn either(mut labels: Vec<Self>) -> Self {
         match labels.len() {
             1 => labels.remove(0),
-            _ => Self::around(labels, Expr::Choice),
+            _ => Self::combine(labels, Expr::Choice),
         }
     }
 }
 
-/// A graph whose edges each have some alternatives.
+/// A generalised NFA: each edge has a list of alternative expressions.
 struct Graph {
-    outgoing: Vec<BTreeMap<usize, Vec<Label>>>,
+    outgoing: Vec<BTreeMap<usize, Vec<EdgeLabel>>>,
     incoming: Vec<BTreeSet<usize>>,
 }
 
 impl Graph {
-    fn add(&mut self, from: usize, label: Label, to: usize) {
+    fn add(&mut self, from: usize, label: EdgeLabel, to: usize) {
         self.outgoing[from].entry(to).or_default().push(label);
         self.incoming[to].insert(from);
     }
 
-    /// Joins each way into a state with each way out of it. Nothing, if that takes more parts than are left.
-    fn take_out(&mut self, state: usize, parts_left: &mut usize) -> Option<()> {
+    /// Eliminates a state, by joining each edge into it with its loop and each edge out of it. Returns `None` past a limit.
+    fn eliminate(&mut self, state: usize, nodes_left: &mut usize) -> Option<()> {
         let mut outgoing = std::mem::take(&mut self.outgoing[state]);
-        let circle = outgoing
-            .remove(&state)
-            .map(|ways| Label::around(ways, |ways| Expr::Choice(ways).repeated(Bounds::ANY)));
+        let self_loop = outgoing.remove(&state).map(|alternatives| {
+            EdgeLabel::combine(alternatives, |alternatives| {
+                Expr::Choice(alternatives).repeated(Bounds::ANY)
+            })
+        });
         let outgoing = outgoing
             .into_iter()
-            .map(|(to, ways)| (to, Label::either(ways)));
+            .map(|(to, alternatives)| (to, EdgeLabel::either(alternatives)));
         let outgoing: Vec<_> = outgoing.collect();
         for from in std::mem::take(&mut self.incoming[state]) {
-            let Some(before) = self.outgoing[from].remove(&state).map(Label::either) else {
+            // `incoming` may still list the state itself, and states that were eliminated earlier.
+            let Some(before) = self.outgoing[from].remove(&state).map(EdgeLabel::either) else {
                 continue;
             };
             for (to, after) in &outgoing {
-                let steps = [Some(&before), circle.as_ref(), Some(after)];
-                let label = Label::around(
+                let steps = [Some(&before), self_loop.as_ref(), Some(after)];
+                let label = EdgeLabel::combine(
                     steps.into_iter().flatten().cloned().collect(),
                     Expr::Sequence,
                 );
-                *parts_left = parts_left
-                    .checked_sub(label.parts)
-                    .filter(|_| label.depth <= DEEPEST)?;
+                *nodes_left = nodes_left
+                    .checked_sub(label.node_count)
+                    .filter(|_| label.depth <= MAX_DEPTH)?;
                 self.add(from, label, *to);
             }
         }
@@ -86,7 +91,7 @@ impl Graph {
 }
 
 impl Automaton {
-    /// An expression for the same texts, unless it would be huge.
+    /// Returns an expression for the same language, or `None` if it would be too large.
     pub(in crate::extended) fn expression(&self) -> Option<Expr> {
         let count = self.states.len();
         if count == 0 {
@@ -97,23 +102,23 @@ impl Automaton {
             outgoing: vec![BTreeMap::new(); count + 2],
             incoming: vec![BTreeSet::new(); count + 2],
         };
-        graph.add(start, Label::of(Expr::EMPTY), 0);
+        graph.add(start, EdgeLabel::leaf(Expr::EMPTY), 0);
         for (index, state) in self.states.iter().enumerate() {
             if state.accepts {
-                graph.add(index, Label::of(Expr::EMPTY), end);
+                graph.add(index, EdgeLabel::leaf(Expr::EMPTY), end);
             }
             for (class, target) in &state.moves {
-                graph.add(index, Label::of(Expr::Set(class.clone())), *target);
+                graph.add(index, EdgeLabel::leaf(Expr::Set(class.clone())), *target);
             }
         }
-        // States far from the start go first, and of all those that many lead to go last: what follows a state is
-        // copied for each way into it.
+        // States far from the start are eliminated first, and states with many predecessors last, because what follows a
+        // state is copied for each edge into it.
         let mut order: Vec<usize> = (0..count).rev().collect();
         order.sort_by_key(|&state| graph.incoming[state].len() > 2);
-        let mut parts_left = MOST_PARTS;
+        let mut nodes_left = MAX_NODES;
         for state in order {
-            graph.take_out(state, &mut parts_left)?;
+            graph.eliminate(state, &mut nodes_left)?;
         }
-        Some(Label::either(graph.outgoing[start].remove(&end)?).expr)
+        Some(EdgeLabel::either(graph.outgoing[start].remove(&end)?).expr)
     }
 }

@@ -1,30 +1,32 @@
-//! From the network of a difference to its minimal automaton: the subset construction, and Moore's refinement.
+//! Converts the NFA of a difference to a minimal DFA, by the subset construction and Moore's partition refinement.
 
 use std::collections::{BTreeMap, HashMap};
 
 use cfg_core::CharClass;
 use cfg_core::internal::Lists;
 
-use super::network::Network;
-use super::{Automaton, Budget, Obstacle, State};
+use super::nfa::Nfa;
+use super::{Automaton, Budget, DifferenceError, State};
 use crate::extended::syntax::class_of;
 
 const WORK_PER_STATE: usize = 64;
 
-/// A deterministic automaton with a move from each state on each letter.
-struct Table {
-    /// The code at which each letter starts, and one past the last. No class of the network cuts a letter.
+/// A complete DFA. Its letters are intervals of code points that no class of the NFA splits.
+struct CompleteDfa {
+    /// The first code point of each letter, followed by the end of the last.
     bounds: Vec<u32>,
-    /// By state, and by letter.
+    /// The transitions, by state and then by letter.
     targets: Vec<Vec<usize>>,
     accepts: Vec<bool>,
 }
 
-pub(super) fn automaton(network: &Network, budget: &mut Budget) -> Result<Automaton, Obstacle> {
-    let table = Table::of(network, budget)?;
-    let blocks = table.blocks(budget)?;
-    let is_alive = table.alive();
-    // The first state of each live block stands for it.
+/// Returns the minimal DFA of a difference, without its dead states.
+pub(super) fn automaton(nfa: &Nfa, budget: &mut Budget) -> Result<Automaton, DifferenceError> {
+    let dfa = CompleteDfa::from_nfa(nfa, budget)?;
+    let blocks = dfa.blocks(budget)?;
+    let is_alive = dfa.alive();
+    // The first state of each live block represents it, so the start state stays first.
+    debug_assert!(is_alive[0] || !is_alive.contains(&true));
     let mut numbers = HashMap::new();
     let mut firsts = Vec::new();
     for state in (0..blocks.len()).filter(|&state| is_alive[state]) {
@@ -35,7 +37,7 @@ pub(super) fn automaton(network: &Network, budget: &mut Budget) -> Result<Automa
     }
     let state_of = |&state: &usize| {
         let mut ranges: BTreeMap<usize, Vec<(u32, u32)>> = BTreeMap::new();
-        for (letter, &target) in table.bounds.windows(2).zip(&table.targets[state]) {
+        for (letter, &target) in dfa.bounds.windows(2).zip(&dfa.targets[state]) {
             if is_alive[target] {
                 let to_target = ranges.entry(numbers[&blocks[target]]).or_default();
                 to_target.push((letter[0], letter[1] - 1));
@@ -45,7 +47,7 @@ pub(super) fn automaton(network: &Network, budget: &mut Budget) -> Result<Automa
             .into_iter()
             .map(|(target, ranges)| (class_of(ranges), target));
         State {
-            accepts: table.accepts[state],
+            accepts: dfa.accepts[state],
             moves: moves.filter(|(class, _)| !class.is_empty()).collect(),
         }
     };
@@ -54,18 +56,19 @@ pub(super) fn automaton(network: &Network, budget: &mut Budget) -> Result<Automa
     })
 }
 
+/// Returns a class's ranges as half-open intervals of code points.
 fn codes(class: &CharClass) -> impl Iterator<Item = [u32; 2]> {
     let ranges = class.ranges();
     ranges.map(|range| [u32::from(*range.start()), u32::from(*range.end()) + 1])
 }
 
-/// Some nodes and all that they skip to, sorted. `is_in` is all false, before and after.
-fn closure(network: &Network, mut pending: Vec<usize>, is_in: &mut [bool]) -> Vec<usize> {
+/// Returns the sorted epsilon closure of some nodes. `is_in` is scratch space, and is all false before and after.
+fn closure(nfa: &Nfa, mut pending: Vec<usize>, is_in: &mut [bool]) -> Vec<usize> {
     let mut found = Vec::new();
     while let Some(node) = pending.pop() {
         if !std::mem::replace(&mut is_in[node], true) {
             found.push(node);
-            pending.extend(&network.nodes[node].skips);
+            pending.extend(&nfa.nodes[node].epsilons);
         }
     }
     found.iter().for_each(|&node| is_in[node] = false);
@@ -73,27 +76,28 @@ fn closure(network: &Network, mut pending: Vec<usize>, is_in: &mut [bool]) -> Ve
     found
 }
 
-impl Table {
-    fn of(network: &Network, budget: &mut Budget) -> Result<Self, Obstacle> {
-        let moves = network.nodes.iter().flat_map(|node| &node.moves);
+impl CompleteDfa {
+    /// Runs the subset construction.
+    fn from_nfa(nfa: &Nfa, budget: &mut Budget) -> Result<Self, DifferenceError> {
+        let moves = nfa.nodes.iter().flat_map(|node| &node.moves);
         let mut bounds: Vec<u32> = moves
             .flat_map(|(class, _)| codes(class).flatten())
             .collect();
         bounds.sort_unstable();
         bounds.dedup();
         let letter_at = |code: u32| bounds.partition_point(|&bound| bound < code);
-        let mut is_in = vec![false; network.nodes.len()];
-        // A state is known by the nodes that its last letter led to, so a closure is taken once for each state.
-        let mut kernels = vec![vec![Network::START]];
+        let mut is_in = vec![false; nfa.nodes.len()];
+        // A state is identified by its nodes before the closure, so each closure is computed only once.
+        let mut kernels = vec![vec![Nfa::START]];
         let mut ids = HashMap::from([(kernels[0].clone(), 0)]);
         let (mut targets, mut accepts) = (Vec::new(), Vec::new());
         while let Some(kernel) = kernels.get_mut(targets.len()) {
-            let nodes = closure(network, std::mem::take(kernel), &mut is_in);
+            let nodes = closure(nfa, std::mem::take(kernel), &mut is_in);
             budget.spend(WORK_PER_STATE + nodes.len() + bounds.len())?;
             let has = |node| nodes.binary_search(&node).is_ok();
-            accepts.push(has(Network::END_OF_KEPT) && !has(Network::END_OF_REMOVED));
+            accepts.push(has(Nfa::END_OF_KEPT) && !has(Nfa::END_OF_REMOVED));
             let mut by_letter = vec![Vec::new(); bounds.len().saturating_sub(1)];
-            for (class, target) in nodes.iter().flat_map(|&node| &network.nodes[node].moves) {
+            for (class, target) in nodes.iter().flat_map(|&node| &nfa.nodes[node].moves) {
                 for [low, high] in codes(class) {
                     let letters = &mut by_letter[letter_at(low)..letter_at(high)];
                     budget.spend(letters.len())?;
@@ -117,9 +121,9 @@ impl Table {
         })
     }
 
-    /// For each state, a number that it shares just with those that accept the same texts.
-    fn blocks(&self, budget: &mut Budget) -> Result<Vec<usize>, Obstacle> {
-        let mut blocks: Vec<usize> = self.accepts.iter().map(|&one| one.into()).collect();
+    /// Returns each state's block in the coarsest partition. Two states share a block exactly if they accept the same texts.
+    fn blocks(&self, budget: &mut Budget) -> Result<Vec<usize>, DifferenceError> {
+        let mut blocks: Vec<usize> = self.accepts.iter().map(|&accepts| accepts.into()).collect();
         let mut count = 0;
         loop {
             budget.spend(blocks.len() * (1 + self.bounds.len() / 4))?;
@@ -130,19 +134,23 @@ impl Table {
                 *ids.entry(signature.collect()).or_insert(next)
             };
             blocks = self.targets.iter().zip(&blocks).map(refine).collect();
+            // Each pass only splits blocks, so the partition is stable once their number stops growing.
+            debug_assert!(ids.len() >= count);
             if std::mem::replace(&mut count, ids.len()) == ids.len() {
                 return Ok(blocks);
             }
         }
     }
 
-    /// For each state, whether it can lead to one that accepts.
+    /// Returns, for each state, whether it can reach an accepting state.
     fn alive(&self) -> Vec<bool> {
         let moves = self.targets.iter().enumerate();
         let moves = moves.flat_map(|(state, targets)| targets.iter().map(move |&to| (to, state)));
         let sources = Lists::grouped(self.targets.len(), moves);
         let mut is_alive = self.accepts.clone();
-        let mut pending: Vec<usize> = (0..is_alive.len()).filter(|&one| is_alive[one]).collect();
+        let mut pending: Vec<usize> = (0..is_alive.len())
+            .filter(|&state| is_alive[state])
+            .collect();
         while let Some(state) = pending.pop() {
             let is_new = |&&source: &&usize| !std::mem::replace(&mut is_alive[source], true);
             pending.extend(sources[state].iter().filter(is_new));
