@@ -310,6 +310,7 @@ fn kinds(to_scan: &[(Terminal, Item)]) -> Vec<TokenType> {
     kinds.filter(|&kind| seen.insert(kind)).collect()
 }
 
+/// Parses the tokens of the basic lexer, or tokens that were made elsewhere. There is one column per token.
 pub(crate) fn parse_tokens(
     parser: &Parser,
     start: Nonterminal,
@@ -322,7 +323,7 @@ pub(crate) fn parse_tokens(
         let (to_scan, child) = (chart.open(), chart.sppf.add_token(token, 0));
         for &(_, item) in to_scan
             .iter()
-            .filter(|entry| entry.0.index() == token.kind as usize)
+            .filter(|(terminal, _)| terminal.index() == token.kind as usize)
         {
             chart.advance(item, child, false);
         }

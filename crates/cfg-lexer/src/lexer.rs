@@ -1,4 +1,4 @@
-//! The lexer of one grammar: the preferred tokens first, and a search only if the rules refuse those.
+//! [`Lexer`]: it tries the greedy tokenization first, and searches for another only if the grammar rejects that.
 
 use std::fmt;
 use std::sync::{Mutex, OnceLock, PoisonError};
@@ -17,29 +17,29 @@ use cfg_scan::sampling::Sampler;
 use cfg_scan::table::RuleTable;
 use cfg_scan::text::strip_bom;
 
-/// Makes inputs of text for one grammar. Threads may share it.
+/// Tokenizes texts for one grammar. Threads may share it.
 pub struct Lexer {
     grammar: Grammar,
-    /// Nothing for a grammar that splits its text by itself.
+    /// It is `None` for a grammar with no token patterns, whose texts are simply split.
     table: Option<RuleTable>,
-    /// It cuts the texts of a grammar that was written for Lark.
+    /// Tokenizes in place of the table, if the grammar was written for Lark.
     lark: Option<Box<LarkParser>>,
     /// Whether every sentence has the terminal for the end of the input.
     needs_end_token: bool,
-    /// Laid out for the first search.
-    rules: OnceLock<SearchGrammar>,
-    /// One for each thread that is at work at one time.
+    /// It is built on the first search.
+    search_grammar: OnceLock<SearchGrammar>,
+    /// A pool of caches, one for each thread that is tokenizing.
     caches: Mutex<Vec<Cache>>,
 }
 
-/// What is worked out as it is needed, and kept for the next text.
+/// What is computed lazily, and kept for the next text.
 #[derive(Default)]
 struct Cache {
     dfa: Dfa,
     prediction_cache: PredictionCache,
 }
 
-/// The start of a text, and how it can go on. [`Lexer::prefix`] makes one.
+/// The tokens of an incomplete text, and what can follow them. [`Lexer::prefix`] returns one.
 #[derive(Clone, Debug)]
 pub struct Prefix {
     input: Input,
@@ -48,13 +48,14 @@ pub struct Prefix {
 }
 
 impl Prefix {
-    /// Its tokens, to feed to a stream: those of the preferred cut with which a sentence can start. If there is no such
-    /// cut, they are those of the one that gets furthest, so the stream refuses them at the place of the fault.
+    /// The tokens, to feed to a stream. They are the preferred tokenization with which a sentence can start. If there
+    /// is none, they are the tokenization that gets furthest, so the stream rejects them at the position of the error.
     pub fn input(&self) -> &Input {
         &self.input
     }
 
-    /// The plain terminals that can follow it, under any cut, in order. Nothing, if no sentence starts so.
+    /// The plain terminals that can follow under any tokenization, sorted. Returns `None` if no sentence starts with
+    /// this text.
     pub fn expected(&self) -> Option<&[Terminal]> {
         self.expected.as_deref()
     }
@@ -77,7 +78,7 @@ impl Lexer {
     /// Compiles a grammar's patterns. A grammar with none gets a lexer that splits text as [`Input::from_text`] does.
     ///
     /// # Errors
-    /// With every pattern that is not a regular expression; or if they are too large, or a fragment is left-recursive.
+    /// If any pattern is not a regular expression, the patterns are too large, or a fragment is left-recursive.
     pub fn new(grammar: &Grammar) -> Result<Self, GrammarError> {
         let _span = tracing::debug_span!("compile lexer").entered();
         let table = grammar
@@ -90,7 +91,7 @@ impl Lexer {
             table,
             lark: LarkParser::new(grammar, &[], grammar_limits(grammar))?.map(Box::new),
             needs_end_token: end.is_some_and(|end| is_in_every_sentence(grammar, end)),
-            rules: OnceLock::new(),
+            search_grammar: OnceLock::new(),
             caches: Mutex::default(),
         })
     }
@@ -101,10 +102,11 @@ impl Lexer {
         self.needs_end_token
     }
 
-    /// Cuts a text into tokens, which keep their byte spans. A fault of the text is no error here: it becomes a token
-    /// that no rule takes, so that parsing rejects the input at its place.
+    /// Tokenizes a text. The tokens keep their byte spans. A lexical error does not fail here: it becomes an error
+    /// token that no rule accepts, so that parsing rejects the input at that position.
     ///
-    /// Where the rules have a say in the cut, [`tokenize_for`](Self::tokenize_for) gives the same tokens sooner.
+    /// If the tokenization depends on the grammar's rules, as under `%lexer contextual`,
+    /// [`tokenize_for`](Self::tokenize_for) gives the same tokens faster.
     ///
     /// # Errors
     /// [`ParseError::Limit`] past a limit.
@@ -114,7 +116,7 @@ impl Lexer {
         {
             return Ok(input);
         }
-        // ANTLR's lexer can make a token of an empty text, whatever the rules say. The search would not try that.
+        // ANTLR's lexer can make a token of an empty text, whatever the parser expects. The search would not try that.
         if let Some(table) = self.table.as_ref().filter(|_| text.is_empty())
             && self.grammar.native_tool() == cfg_core::Tool::Antlr
             && !self.preferred_tokens(table, text, limits, 0)?.is_empty()
@@ -123,16 +125,19 @@ impl Lexer {
         }
         match &self.table {
             None => Input::from_text(&self.grammar, text, limits),
-            Some(table) if asks_rules(table) => Ok(self.search(table, text, limits, false)?.input),
+            Some(table) if consults_parser(table) => {
+                Ok(self.search(table, text, limits, false)?.input)
+            }
             Some(table) => self.preferred_tokens(table, text, limits, 0),
         }
     }
 
-    /// Cuts a text as [`tokenize`](Self::tokenize) does, and runs a job on the tokens. It returns both.
+    /// Tokenizes a text as [`tokenize`](Self::tokenize) does, and runs `job` on the tokens. Returns the tokens and the
+    /// job's result.
     ///
-    /// The job is how the lexer learns what the parser can take: it must fail with [`ParseError::Rejected`] exactly if
-    /// its input is no sentence. It is first given the preferred token at every place, and only if it rejects those is
-    /// another cut searched for. So a text that needs no search is parsed once.
+    /// The job tells the lexer what the parser accepts: it must fail with [`ParseError::Rejected`] exactly if its input
+    /// is not a sentence. It first gets the preferred token at every position, and only if it rejects those does the
+    /// lexer search for another tokenization. So a text that needs no search is parsed once.
     ///
     /// ```
     /// use cfg_core::{Engine, Grammar, Limits};
@@ -146,7 +151,7 @@ impl Lexer {
     /// ```
     ///
     /// # Errors
-    /// [`ParseError::Limit`] if cutting the text goes past a limit. The job's own error is returned beside its input.
+    /// [`ParseError::Limit`] if tokenizing exceeds a limit. The job's own error is returned beside its input.
     pub fn tokenize_for<T>(
         &self,
         text: &str,
@@ -154,11 +159,14 @@ impl Lexer {
         mut job: impl FnMut(&Input) -> Result<T, ParseError>,
     ) -> Result<(Input, Result<T, ParseError>), ParseError> {
         if let Some(table) = self.guessing_table() {
-            // A cut with fewer empty tokens is preferred, so the first of these guesses that is a sentence is the answer.
-            let fewest = usize::from(self.needs_end_token);
-            for end_tokens in fewest..=fewest + usize::from(table.lexicon.end.is_some()) {
+            // Fewer empty tokens are preferred, so the first of these guesses that is a sentence is the answer.
+            let min_end_tokens = usize::from(self.needs_end_token);
+            for end_tokens in
+                min_end_tokens..=min_end_tokens + usize::from(table.lexicon.end.is_some())
+            {
                 let input = self.preferred_tokens(table, text, limits, end_tokens)?;
                 match job(&input) {
+                    // A rejection before the end cannot be helped by one more end token.
                     Err(ParseError::Rejected(rejection))
                         if rejection.token().is_some_and(|token| token < input.len()) =>
                     {
@@ -174,7 +182,7 @@ impl Lexer {
         Ok((input, outcome))
     }
 
-    /// As [`tokenize`](Self::tokenize), but an engine for the same grammar spares it the search where it can.
+    /// As [`tokenize`](Self::tokenize), but it uses an engine for the same grammar to avoid the search where it can.
     ///
     /// # Errors
     /// [`ParseError::Limit`] past a limit, and [`ParseError::OtherGrammar`] if the engine has another grammar.
@@ -196,37 +204,37 @@ impl Lexer {
         }
     }
 
-    /// Cuts a text that more may follow, and tells what. Nothing, if the tokens of the grammar's texts depend neither
-    /// on its rules nor on where the text ends: [`tokenize`](Self::tokenize) then serves for a prefix too.
+    /// Tokenizes an incomplete text, and finds what can follow it. Returns `None` if the grammar's tokens depend neither
+    /// on its rules nor on where the text ends. [`tokenize`](Self::tokenize) then serves for a prefix too.
     ///
     /// # Errors
     /// [`ParseError::Limit`] past a limit.
     pub fn prefix(&self, text: &str, limits: &Limits) -> Result<Option<Prefix>, ParseError> {
         let table = (self.table.as_ref())
-            .filter(|table| asks_rules(table) || table.lexicon.indentation.is_some());
+            .filter(|table| consults_parser(table) || table.lexicon.indentation.is_some());
         table
             .map(|table| self.search(table, text, limits, true))
             .transpose()
     }
 
-    /// Returns sample texts for the grammar's patterns, or `None` if it has none. It is for allparse's own crates.
+    /// Returns a source of sample texts for the patterns, or `None` if there are none. It is for allparse's own crates.
     #[doc(hidden)]
     pub fn sampler(&self) -> Option<Sampler<'_>> {
         self.table.as_ref().map(Sampler::new)
     }
 
-    /// What follows Lark's parser, if the grammar was written for that.
+    /// Returns the model of Lark's parser, if the grammar was written for Lark. It is for allparse's own crates.
     #[doc(hidden)]
     pub fn lark(&self) -> Option<&LarkParser> {
         self.lark.as_deref()
     }
 
-    /// The table, if the preferred tokens are a guess that an engine should try before any search.
+    /// Returns the table, if the greedy tokenization is only a guess, which an engine should try before any search.
     fn guessing_table(&self) -> Option<&RuleTable> {
-        (self.table.as_ref()).filter(|table| self.lark.is_none() && asks_rules(table))
+        (self.table.as_ref()).filter(|table| self.lark.is_none() && consults_parser(table))
     }
 
-    /// The preferred token at every place, and some empty tokens at the end.
+    /// Tokenizes greedily, and appends `end_tokens` empty tokens.
     fn preferred_tokens(
         &self,
         table: &RuleTable,
@@ -234,8 +242,8 @@ impl Lexer {
         limits: &Limits,
         end_tokens: usize,
     ) -> Result<Input, ParseError> {
-        self.cut(table, text, limits, |stepper, mut output, _| {
-            let state = output.push_rest(stepper, LexerState::default())?;
+        self.with_stepper(table, text, limits, |stepper, mut writer, _| {
+            let state = writer.push_rest(stepper, LexerState::default())?;
             let mut last = stepper.last_tokens(state);
             for _ in 0..end_tokens {
                 let terminals = stepper.empty_token(state, state.at)?;
@@ -244,11 +252,12 @@ impl Lexer {
                     bytes: state.at..state.at,
                 });
             }
-            last.iter().try_for_each(|token| output.push(token))?;
-            Ok(output.build(stepper))
+            last.iter().try_for_each(|token| writer.push(token))?;
+            Ok(writer.build(stepper))
         })
     }
 
+    /// Searches for the preferred tokenization that is a sentence, or with `is_prefix` the start of one.
     fn search(
         &self,
         table: &RuleTable,
@@ -256,26 +265,28 @@ impl Lexer {
         limits: &Limits,
         is_prefix: bool,
     ) -> Result<Prefix, ParseError> {
-        let rules = self.rules.get_or_init(|| SearchGrammar::new(&self.grammar));
-        self.cut(
+        let search_grammar = self
+            .search_grammar
+            .get_or_init(|| SearchGrammar::new(&self.grammar));
+        self.with_stepper(
             table,
             text,
             limits,
-            |stepper, mut output, prediction_cache| {
-                let mut search = TokenSearch::run(stepper, rules, prediction_cache)?;
-                let stop = search.write(&mut output, is_prefix)?;
+            |stepper, mut writer, prediction_cache| {
+                let mut search = TokenSearch::run(stepper, search_grammar, prediction_cache)?;
+                let stop = search.write(&mut writer, is_prefix)?;
                 let expected = if is_prefix { search.expected()? } else { None };
                 let can_end = search.has_sentence();
                 if let Some(stop) = stop {
-                    // The tokens after a fault are the preferred ones.
-                    let end = output.push_rest(stepper, stop)?;
+                    // The search ended at an error, or at the end of a prefix. Any remaining text is tokenized greedily.
+                    let end = writer.push_rest(stepper, stop)?;
                     if expected.is_none() {
                         (stepper.last_tokens(end).iter())
-                            .try_for_each(|token| output.push(token))?;
+                            .try_for_each(|token| writer.push(token))?;
                     }
                 }
                 Ok(Prefix {
-                    input: output.build(stepper),
+                    input: writer.build(stepper),
                     expected,
                     can_end,
                 })
@@ -283,8 +294,9 @@ impl Lexer {
         )
     }
 
-    /// Lends a job all that cutting one text takes.
-    fn cut<T>(
+    /// Runs `job` with a stepper over `text`. The caches come from a pool and return to it, so what was computed for one
+    /// text is reused for the next.
+    fn with_stepper<T>(
         &self,
         table: &RuleTable,
         text: &str,
@@ -296,13 +308,13 @@ impl Lexer {
         ) -> Result<T, ParseError>,
     ) -> Result<T, ParseError> {
         let _span = tracing::debug_span!("lex", bytes = text.len()).entered();
-        let output = TokenWriter::new(&self.grammar, text, limits)?;
+        let writer = TokenWriter::new(&self.grammar, text, limits)?;
         let caches = || self.caches.lock().unwrap_or_else(PoisonError::into_inner);
         let mut cache = caches().pop().unwrap_or_default();
         let scanner = Scanner::new(table, &mut cache.dfa, strip_bom(text), limits.meter());
         let result = job(
             &mut Stepper::new(scanner),
-            output,
+            writer,
             &mut cache.prediction_cache,
         );
         caches().push(cache);
@@ -310,7 +322,7 @@ impl Lexer {
     }
 }
 
-/// Whether the rules have a say in how a text is cut.
-fn asks_rules(table: &RuleTable) -> bool {
+/// Returns whether the tokenization can depend on the grammar's rules.
+fn consults_parser(table: &RuleTable) -> bool {
     table.lexicon.strategy != Strategy::Alone || table.has_empty_tokens()
 }

@@ -173,7 +173,7 @@ mod unix {
         symlink(".", folder.path().join("here")).unwrap();
         for name in ["G.g4", "g.lark"] {
             let error = error_of(Language::builder(), &folder.path().join(name));
-            assert!(error.contains("circle"), "{error}");
+            assert!(error.contains("cycle"), "{error}");
         }
     }
 }

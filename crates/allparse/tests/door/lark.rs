@@ -236,7 +236,7 @@ fn imported_names_get_larks_prefixes() {
         .unwrap_err()
         .to_string();
     assert!(
-        error.contains("circle") && error.contains("pairs.lark:1"),
+        error.contains("cycle") && error.contains("pairs.lark:1"),
         "{error}"
     );
     std::fs::remove_dir_all(folder).unwrap();

@@ -119,7 +119,7 @@ impl AmbiguitySearch {
         self.run_with_progress(|_| {})
     }
 
-    /// Runs the search, and after each round reports the length up to which all sentences are searched.
+    /// Runs the search, and after each iteration reports the length up to which all sentences have been searched.
     ///
     /// # Errors
     /// As for [`run`](Self::run).
