@@ -124,7 +124,7 @@ pub const CASES: &[Case] = &[
         .importing(|| files("Chain", 1_000, |n| vec![n + 1])),
     grammar("import-cycle.g4", || importer("Cycle0"))
         .importing(|| files("Cycle", 400, |n| vec![(n + 1) % 400]))
-        .refused_with("circle"),
+        .refused_with("cycle"),
     grammar("import-diamonds.g4", || importer("Diamond0"))
         .importing(|| files("Diamond", 400, |n| vec![n + 1, n + 2])),
     grammar("import-fan.g4", || {

@@ -129,7 +129,7 @@ pub const CASES: &[Case] = &[
         .refused_with("imports"),
     grammar("import-cycle.lark", || start("x\n%import .cycle0.x"))
         .importing(|| files("cycle", 40, |n| vec![(n + 1) % 40]))
-        .refused_with("circle"),
+        .refused_with("cycle"),
     grammar("import-diamonds.lark", || start("x\n%import .diamond0.x"))
         .importing(|| files("diamond", 45, |n| vec![n + 1, n + 2]))
         .refused_with("imports"),
