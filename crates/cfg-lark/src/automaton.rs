@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 
 use cfg_core::internal::lark::notes;
-use cfg_core::internal::{Lalr, LalrOptions};
+use cfg_core::internal::{CompactSort, Lalr, LalrOptions};
 use cfg_core::{Grammar, LimitExceeded, Meter, Nonterminal, RuleId, Symbol};
 use rustc_hash::FxHashSet;
 
@@ -135,7 +135,7 @@ impl Automaton {
     ) {
         let lark = notes(grammar).expect("only a grammar with notes gets a table");
         let priority = |rule: RuleId| lark.rules()[rule.index()].priority.unwrap_or(0);
-        reductions.sort_unstable_by_key(|&(kind, rule)| (kind, Reverse(priority(rule)), rule));
+        reductions.compact_sort_by_key(|&(kind, rule)| (kind, Reverse(priority(rule)), rule));
         for same_token in reductions.chunk_by(|left, right| left.0 == right.0) {
             let (kind, best) = same_token[0];
             let conflict = |loser, winner| Conflict {

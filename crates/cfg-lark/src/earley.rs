@@ -7,10 +7,11 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use cfg_core::internal::{DottedRuleId, DottedRules};
-use cfg_core::{Grammar, LimitExceeded, Meter, Nonterminal, RuleId, Symbol, Terminal};
+use cfg_core::internal::DottedRuleId;
+use cfg_core::{LimitExceeded, Meter, Nonterminal, RuleId, Symbol, Terminal};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::earley_rules::EarleyRules;
 use crate::parser::Parser;
 use crate::sppf::{Child, Family, NodeId, Sppf};
 use crate::token::{Failure, Token, TokenType};
@@ -18,26 +19,6 @@ use cfg_scan::matching::Scanner;
 use cfg_scan::table::{LexerRuleId, ModeId};
 
 const STEPS_PER_ITEM: u64 = 30;
-
-/// The dotted rules of all of a grammar's rules.
-#[derive(Debug)]
-pub(crate) struct Rules {
-    dotted: DottedRules<RuleId>,
-    /// For each nonterminal, its rules with the dot at the start.
-    initial: Vec<Vec<DottedRuleId>>,
-}
-
-impl Rules {
-    pub fn new(grammar: &Grammar) -> Self {
-        let mut dotted = DottedRules::default();
-        let mut initial = vec![Vec::new(); grammar.nonterminal_count()];
-        for rule in grammar.rules() {
-            let first = dotted.push_rule(rule.lhs(), rule.rhs(), |_| rule.id());
-            initial[rule.lhs().index()].push(first);
-        }
-        Self { dotted, initial }
-    }
-}
 
 #[derive(Clone, Copy, Debug)]
 struct Item {
@@ -50,7 +31,7 @@ struct Item {
 
 /// The Earley sets, which Lark calls columns, and the forest that is being built.
 struct Chart<'a> {
-    rules: &'a Rules,
+    rules: &'a EarleyRules,
     start: Nonterminal,
     meter: &'a mut Meter,
     sppf: Sppf,

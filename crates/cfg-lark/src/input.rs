@@ -7,7 +7,8 @@ use cfg_core::internal::lexicon::{InputTuning, LexicalError, LexicalErrorKind};
 use cfg_core::{Input, InputBuilder, Limits, ParseError, RuleId, Terminal};
 use cfg_scan::text::strip_bom;
 
-use crate::parser::{Parser, indexed_tokens};
+use crate::derive::indexed_tokens;
+use crate::parser::Parser;
 use crate::token::{DerivationStep, Failure, Token, TokenType};
 use crate::token_stream::{Ending, TokenStream};
 

@@ -1,6 +1,6 @@
 //! Runs Lark's LALR parser, one token at a time.
 
-use cfg_core::{LimitExceeded, Limits, Meter, Nonterminal, Resource, RuleId};
+use cfg_core::{LimitExceeded, Limits, Meter, Nonterminal, RuleId};
 
 use crate::automaton::{Action, Automaton, State};
 use crate::parser::Parser;
@@ -10,9 +10,8 @@ use crate::token_stream::TokenStream;
 /// A text has about as many derivation steps as bytes. Reserving that many spares a short text any reallocation.
 const MAX_INITIAL_CAPACITY: usize = 4096;
 const STEPS_PER_ACTION: u64 = 10;
-/// The reductions that one token may cause, beyond one per rule and state on the stack. The limit is needed because a
-/// table with resolved conflicts can reduce in a cycle.
-const SPARE_REDUCTIONS: usize = 1 << 20;
+/// After this many reductions on one token, the parser starts to look for a cycle.
+const MAX_UNCHECKED_REDUCTIONS: usize = 64;
 
 /// The parser's stack of states. The start state is at the bottom, so it is never empty.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,6 +38,38 @@ pub enum FeedResult {
     Accepted,
     /// The state on top has no action for it.
     Rejected,
+    /// The parser would reduce forever, as a table with resolved conflicts can. The stack is of no further use.
+    Cycle,
+}
+
+/// Detects an endless run of reductions, by Brent's method.
+///
+/// While the stack gets no shorter than it was at a checkpoint, the parser's actions depend only on the two states that
+/// were on top then. So if those two come to the top again in that time, the same actions repeat forever.
+#[derive(Default)]
+struct CycleDetector {
+    depth: usize,
+    top: [State; 2],
+    reductions: u64,
+}
+
+impl CycleDetector {
+    /// Takes the stack after each reduction, and returns whether the parser is in a cycle.
+    fn is_repeating(&mut self, states: &[State]) -> bool {
+        let top = *states
+            .last_chunk()
+            .expect("a reduction leaves a state above the start state");
+        self.reductions += 1;
+        let is_checkpoint_valid = self.reductions > 1 && states.len() >= self.depth;
+        if is_checkpoint_valid && top == self.top {
+            return true;
+        }
+        // Moving the checkpoint at ever longer intervals brings it into any cycle, for long enough to see it repeat.
+        if !is_checkpoint_valid || self.reductions.is_power_of_two() {
+            (self.depth, self.top) = (states.len(), top);
+        }
+        false
+    }
 }
 
 impl Parser {
@@ -74,9 +105,8 @@ impl Parser {
         mut reduced: impl FnMut(RuleId),
     ) -> Result<FeedResult, LimitExceeded> {
         let automaton = self.automaton();
-        let max_actions =
-            SPARE_REDUCTIONS.saturating_add(states.len().saturating_mul(self.grammar.rule_count()));
-        for _ in 0..max_actions {
+        let (mut reductions, mut detector) = (0, CycleDetector::default());
+        loop {
             meter.work(STEPS_PER_ACTION)?;
             let rule = match automaton.action(states[states.len() - 1], kind) {
                 None => return Ok(FeedResult::Rejected),
@@ -99,11 +129,11 @@ impl Parser {
             {
                 return Ok(FeedResult::Accepted);
             }
+            reductions += 1;
+            if reductions > MAX_UNCHECKED_REDUCTIONS && detector.is_repeating(states) {
+                return Ok(FeedResult::Cycle);
+            }
         }
-        Err(LimitExceeded::new(
-            Resource::Work,
-            STEPS_PER_ACTION * max_actions as u64,
-        ))
     }
 
     /// Returns the token types for which the top state has an action.
@@ -169,6 +199,7 @@ impl Parser {
         match (result, token) {
             (FeedResult::Shifted, Some(token)) => steps.push(DerivationStep::Shift(token)),
             (FeedResult::Accepted, _) => return Ok(()),
+            (FeedResult::Cycle, _) => return Err(Failure::Cycle),
             (_, Some(token)) => return Err(Failure::Token(token, self.expected(stack))),
             (_, None) => return Err(Failure::End(self.expected(stack))),
         }

@@ -8,11 +8,13 @@
 //! parser, and that finds Lark's derivation too.
 
 // `lexer` matches one lexeme, and `token_stream` adds the indenter. `automaton` is the LALR(1) table, which `lalr` runs.
-// `earley` fills an `sppf`, from which `explicit` makes a tree of all derivations. `input` joins all that to the
-// engines' inputs, and `shape` lends a tree builder Lark's shaping rules.
+// `earley` fills an `sppf`, from which `explicit` makes a tree of all derivations. `derive` chooses between the two
+// parsers, and `input` stores the result with an engine's input. `shape` gives a tree builder Lark's shaping rules.
 
 mod automaton;
+mod derive;
 mod earley;
+mod earley_rules;
 mod explicit;
 mod input;
 mod lalr;

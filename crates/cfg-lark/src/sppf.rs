@@ -4,6 +4,7 @@
 //! a rule over a span. Each *family* of a node is one alternative: the node for all but the last symbol, and the child
 //! for that symbol.
 
+use cfg_core::internal::CompactSort;
 use cfg_core::{LimitExceeded, Meter, RuleId};
 
 use crate::parser::Parser;
@@ -138,7 +139,7 @@ impl Sppf {
     pub(crate) fn ranked(&self, node: NodeId, weights: &Weights) -> Vec<FamilyId> {
         let mut families: Vec<FamilyId> = self.newest_first(node).collect();
         let weight = |family: FamilyId| weights.0.get(family as usize).copied().unwrap_or(0.0);
-        families.sort_by(|&left, &right| {
+        families.compact_sort_by(|&left, &right| {
             let (first, second) = (self.family(left), self.family(right));
             (first.right.is_some().cmp(&second.right.is_some()))
                 .then(weight(left).total_cmp(&weight(right)))

@@ -71,6 +71,8 @@ pub enum Failure {
     End(Vec<TokenType>),
     /// The line whose indentation ends at this byte is dedented to no open block: Lark's `DedentError`.
     Dedent(usize),
+    /// The LALR parser would reduce forever. Lark itself never returns on such a text.
+    Cycle,
     /// The work went over a limit.
     Limit(LimitExceeded),
 }
