@@ -8,7 +8,7 @@ mod readme {}
 #[doc = include_str!("../../docs/antlr.md")]
 mod antlr {}
 
-#[doc = include_str!("../../docs/architecture.md")]
+#[doc = include_str!("../../docs/contributing/architecture.md")]
 mod architecture {}
 
 #[doc = include_str!("../../docs/automata.md")]
@@ -17,13 +17,22 @@ mod automata {}
 #[doc = include_str!("../../docs/command-line.md")]
 mod command_line {}
 
-#[doc = include_str!("../../docs/crosscheck.md")]
+#[doc = include_str!("../../docs/contributing/crosscheck.md")]
 mod crosscheck {}
+
+#[doc = include_str!("../../docs/contributing/checks.md")]
+mod checks {}
+
+#[doc = include_str!("../../docs/contributing/text-to-tree.md")]
+mod text_to_tree {}
+
+#[doc = include_str!("../../docs/glossary.md")]
+mod glossary {}
 
 #[doc = include_str!("../../docs/engines.md")]
 mod engines {}
 
-#[doc = include_str!("../../docs/extending.md")]
+#[doc = include_str!("../../docs/contributing/extending.md")]
 mod extending {}
 
 #[doc = include_str!("../../docs/formats.md")]

@@ -22,7 +22,7 @@ const PYTHON_CRATE: &str = "allparse-python";
 const KNOWN_WARNINGS: [&str; 3] = [
     // A crate leaves out its `tests` folder if that needs the workspace's fixtures.
     "ignoring test `",
-    // These two are about where the project is published, which no file here settles.
+    // These two are about where the project is published, which no file here decides.
     "manifest has no documentation, homepage or repository",
     "is yanked in registry",
 ];
@@ -82,9 +82,12 @@ pub fn run(args: Args) -> Result<ExitCode> {
 
 /// The lines of the `sh` blocks in the README and the manual, but for those that `.ci/run` has too.
 fn commands_that_ci_leaves_out(root: &Path) -> Result<Vec<String>> {
-    let mut pages = std::fs::read_dir(root.join("docs"))?
-        .map(|entry| Ok(entry?.path()))
-        .collect::<Result<Vec<_>>>()?;
+    let mut pages = Vec::new();
+    for folder in ["docs", "docs/contributing"] {
+        for entry in std::fs::read_dir(root.join(folder))? {
+            pages.push(entry?.path());
+        }
+    }
     pages.retain(|page| page.extension().is_some_and(|extension| extension == "md"));
     pages.push(root.join("README.md"));
     pages.sort();
@@ -92,7 +95,7 @@ fn commands_that_ci_leaves_out(root: &Path) -> Result<Vec<String>> {
     for page in pages {
         for line in manual::blocks(&page, "sh")?.concat().lines() {
             let command = line.split_once(" # ").map_or(line, |parts| parts.0).trim();
-            if !ci.lines().any(|line| line == command) {
+            if !ci.lines().any(|line| line.trim() == command) {
                 commands.push(command.to_owned());
             }
         }

@@ -1,4 +1,4 @@
-//! The dependency rules of docs/architecture.md.
+//! The dependency rules of docs/contributing/architecture.md.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::process::Command;
@@ -51,7 +51,7 @@ fn layer(name: &str) -> Option<Layer> {
         "cfg-auto" | "cfg-lexer" => Layer::Selection,
         "cfg-inspect" | "cfg-repair" => Layer::Tools,
         "allparse" => Layer::Facade,
-        "allparse-cli" | "allparse-python" | "xtask" => Layer::FrontEnds,
+        "allparse-cli" | "allparse-python" | "allparse-tests" | "xtask" => Layer::FrontEnds,
         _ => return None,
     })
 }

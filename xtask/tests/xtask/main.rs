@@ -5,6 +5,7 @@ mod checkout;
 mod compatibility;
 mod crosscheck;
 mod examples;
+mod hidden_items;
 mod layers;
 mod pages;
 mod pitfalls;
