@@ -1,4 +1,4 @@
-//! Running, building and installing the programs that chores need.
+//! Running, building and installing the programs that tasks need.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -10,6 +10,7 @@ pub fn folder() -> PathBuf {
     crate::root().join("target/bench/tools")
 }
 
+/// Runs a program that must succeed.
 pub fn succeed(command: &mut Command) -> Result<()> {
     output_of(command).map(drop)
 }
@@ -35,7 +36,7 @@ pub fn bison() -> Result<()> {
         .context("install bison")
 }
 
-/// A Python interpreter of our own that has a package.
+/// Returns the interpreter of our own virtual environment, after installing a package there in its pinned version.
 pub fn python_with(package: &str) -> Result<PathBuf> {
     let interpreter = folder().join("python/bin/python");
     if !interpreter.exists() {
@@ -45,8 +46,13 @@ pub fn python_with(package: &str) -> Result<PathBuf> {
                 .arg(folder().join("python")),
         )?;
     }
-    succeed(Command::new(&interpreter).args(["-c", &format!("import {package}")]))
-        .or_else(|_| succeed(Command::new(&interpreter).args(["-m", "pip", "install", package])))?;
+    succeed(Command::new(&interpreter).args(["-c", &format!("import {package}")])).or_else(
+        |_| {
+            let mut install = Command::new(&interpreter);
+            install.args(["-m", "pip", "install", package, "--constraint"]);
+            succeed(install.arg(crate::root().join(".ci/requirements.txt")))
+        },
+    )?;
     Ok(interpreter)
 }
 
