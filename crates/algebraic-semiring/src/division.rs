@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use cfg_core::internal::CollectByInsertion;
 use cfg_core::{Grammar, Symbol};
 
 /// A division of the symbols into V₁ and V₂, which together hold them all and may overlap.
@@ -51,7 +52,7 @@ impl Division {
         first: impl IntoIterator<Item = Symbol>,
         second: impl IntoIterator<Item = Symbol>,
     ) -> Self {
-        let first: BTreeSet<_> = first.into_iter().collect();
+        let first: BTreeSet<_> = first.into_iter().collect_by_insertion();
         Self {
             overlap: second
                 .into_iter()

@@ -8,7 +8,7 @@ use cfg_core::internal::antlr::{
     RulePrecedence, is_lazy, is_left_recursive, iteration_order, rule_precedences,
 };
 use cfg_core::internal::lexicon::lexicon;
-use cfg_core::internal::{Components, Lists};
+use cfg_core::internal::{CompactSort, Components, Lists};
 use cfg_core::{Grammar, Nonterminal, Rule, Symbol, Terminal};
 use rustc_hash::FxHashMap;
 
@@ -356,7 +356,7 @@ impl Compiler<'_> {
                 && precedence.is_none_or(|precedence| precedence.level >= min_precedence)
         };
         let mut iterations: Vec<_> = grammar.rules_of(nonterminal).filter(is_allowed).collect();
-        iterations.sort_by_key(|&rule| iteration_order(rule));
+        iterations.compact_sort_by_key(|&rule| iteration_order(rule));
         let mut alternatives: Vec<AlternativeId> =
             iterations.into_iter().map(alternative_of).collect();
         let exit_index = if is_lazy(grammar, nonterminal) {

@@ -1,5 +1,6 @@
 //! What an automaton reads. Its *alphabet* is a grammar whose only use is to turn text into tokens.
 
+use cfg_core::internal::CompactSort;
 use cfg_core::{
     Diagnostic, Grammar, GrammarBuilder, GrammarError, Limits, Split, Terminal, TerminalDef,
     TokenKind,
@@ -20,7 +21,7 @@ pub fn alphabet(
         .iter()
         .map(|&symbol| builder.terminal(symbol.clone()))
         .collect();
-    terminals.sort_unstable();
+    terminals.compact_sort();
     terminals.dedup();
     builder.rule(start, terminals.into_iter().map(Into::into));
     builder.split(split);

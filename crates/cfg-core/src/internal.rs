@@ -12,6 +12,7 @@
 //! | [`BitSet`], [`BitMatrix`], [`ClosedSets`] | sets of terminals, and their closure over a relation |
 //! | [`Lalr`] | the LALR(1) automaton as Yacc or Lark builds it |
 //! | [`DottedRules`] | a table of dotted rules, for Earley parsers |
+//! | [`CompactSort`], [`CollectByInsertion`] | sorting that is compiled once |
 //! | [`HugePages`] | asking the kernel for huge pages |
 //! | [`Version`] | the first field of a serde form |
 //! | [`TrialBudget`], [`TrialMeter`] | running an engine on trial, with a [`Meter`](crate::Meter) |
@@ -28,13 +29,14 @@
 pub use crate::base::bits::{BitMatrix, BitSet, ClosedSets, words_for};
 pub use crate::base::components::Components;
 pub use crate::base::count::count_of;
-pub use crate::base::diagnostic::suggesting;
+pub use crate::base::diagnostic::{Suggestion, suggesting};
 pub use crate::base::huge_pages::HugePages;
 pub use crate::base::lists::{Filling, Lists};
 #[cfg(feature = "messages")]
 pub use crate::base::report::nearest;
 pub use crate::base::report::{lines, long_report, printable};
-pub use crate::base::trial::{TrialBudget, TrialMeter};
+pub use crate::base::sort::{CollectByInsertion, CompactSort};
+pub use crate::base::trial::{TrialBudget, TrialMeter, TrialResult};
 pub use crate::base::version::Version;
 pub use crate::chart::into_forest::forest_from_trail;
 pub use crate::chart::trail::TrailTuning;
@@ -42,7 +44,7 @@ pub use crate::engine::one_tree::{direct_tree, native_tree_by_forest};
 pub use crate::forest::{BuilderTuning, disambiguate};
 pub use crate::grammar::dotted::{DottedRule, DottedRuleId, DottedRules};
 pub use crate::grammar::lalr::{Lalr, LalrOptions, LalrReduction, LalrState};
-pub use crate::input::edits::apply_edits;
+pub use crate::input::edits::{Edit, apply_edits};
 pub use crate::tree::rightmost::{Derivation, SegmentRun};
 
 /// What rules and precedence levels mean under `%native antlr`.

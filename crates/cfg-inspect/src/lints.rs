@@ -1,6 +1,6 @@
 //! Warnings and notes about a grammar's rules.
 
-use cfg_core::internal::nearest;
+use cfg_core::internal::{CompactSort, nearest};
 use cfg_core::{Diagnostic, DiagnosticKind, Grammar, Nonterminal, Position, Rule, RuleId, Symbol};
 use rustc_hash::FxHashSet;
 
@@ -128,7 +128,9 @@ pub fn lints(grammar: &Grammar) -> Vec<Lint> {
                 diagnostic,
             }));
     }
-    linter.lints.sort_by_key(|lint| lint.diagnostic.position());
+    linter
+        .lints
+        .compact_sort_by_key(|lint| lint.diagnostic.position());
     linter.lints
 }
 

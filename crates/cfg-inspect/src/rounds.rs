@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use cfg_core::internal::CompactSort;
 use cfg_core::{Grammar, LimitExceeded, Limits, Meter, Nonterminal, Symbol, Terminal};
 
 use crate::language::budget;
@@ -94,7 +95,7 @@ impl Rounds {
             .iter()
             .map(Vec::as_slice)
             .collect();
-        strings.sort_by_key(|string| string.len());
+        strings.compact_sort_by_key(|string| string.len());
         strings
     }
 }

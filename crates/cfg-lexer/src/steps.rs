@@ -1,5 +1,6 @@
 //! Lexer steps. A *step* applies one candidate: it emits zero or more tokens, and leads to a new lexer state.
 
+use cfg_core::internal::CompactSort;
 use cfg_core::internal::lexicon::{
     LexerAction, LexicalError, LexicalErrorKind, ModeChange, Strategy,
 };
@@ -166,7 +167,7 @@ impl<'a> Stepper<'a> {
             }
         }
         terminals.extend(table.lexicon.end.filter(|_| at == self.scanner.text.len()));
-        terminals.sort_unstable();
+        terminals.compact_sort();
         terminals.dedup();
         Ok(terminals)
     }

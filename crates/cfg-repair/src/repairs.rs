@@ -1,6 +1,6 @@
 //! The results of a search: [`Repairs`], each [`Repair`], and its [`Change`]s.
 
-use cfg_core::internal::apply_edits;
+use cfg_core::internal::{Edit, apply_edits};
 use cfg_core::{Input, Terminal, TerminalDef};
 
 /// The best repairs of one input. All have the same number of edits, and no two give the same terminals.
@@ -54,10 +54,11 @@ impl Repair {
     /// The repaired input, which any engine can parse. It has the same text, and its trees mark what is
     /// [missing](cfg_core::Leaf::is_missing) from that and what was [skipped](cfg_core::Tree::skipped_tokens).
     pub fn repaired(&self) -> Input {
-        let edits = self
-            .changes
-            .iter()
-            .map(|change| (change.token, change.deletes, change.inserts));
+        let edits = self.changes.iter().map(|change| Edit {
+            token: change.token,
+            deletes: change.deletes,
+            inserts: change.inserts,
+        });
         apply_edits(&self.input, edits)
     }
 

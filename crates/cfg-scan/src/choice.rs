@@ -5,6 +5,7 @@
 use std::cmp::Reverse;
 
 use cfg_core::Terminal;
+use cfg_core::internal::CompactSort;
 use cfg_core::internal::lexicon::Choice;
 use smallvec::SmallVec;
 
@@ -96,7 +97,7 @@ pub fn make_candidates(
         match same_length.find(|candidate| are_tied(table, candidate.first, found)) {
             Some(tied) => {
                 tied.terminals.extend(terminal);
-                tied.terminals.sort_unstable();
+                tied.terminals.compact_sort();
                 tied.terminals.dedup();
             }
             None => candidates.push(Candidate {
@@ -123,14 +124,15 @@ fn drop_reserved_words(table: &RuleTable, matches: &mut Vec<Match>) {
 fn sort(table: &RuleTable, matches: &mut [Match]) {
     let by_length = |found: &Match| (rank(table, found.rule), Reverse(found.end));
     match table.lexicon.choice {
-        Choice::Longest => matches.sort_unstable_by_key(|found| {
+        Choice::Longest => matches.compact_sort_by_key(|found| {
             let is_token = table.rule(found.rule).terminal().is_some();
             (by_length(found), found.is_unclosed, !is_token, found.rule)
         }),
-        Choice::First => matches
-            .sort_unstable_by_key(|found| (by_length(found), !found.has_read_end, found.rule)),
+        Choice::First => {
+            matches.compact_sort_by_key(|found| (by_length(found), !found.has_read_end, found.rule))
+        }
         Choice::Ordered => {
-            matches.sort_unstable_by_key(by_length);
+            matches.compact_sort_by_key(by_length);
             put_keywords_before_names(table, matches);
         }
     }

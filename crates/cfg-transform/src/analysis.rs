@@ -1,6 +1,6 @@
 //! The grammar analyses that the rewrites need. Each takes time linear in the size of the draft.
 
-use cfg_core::internal::Lists;
+use cfg_core::internal::{CompactSort, Lists};
 
 use crate::draft::{Draft, NonterminalIndex, Production, Sym};
 
@@ -31,7 +31,7 @@ impl Components {
                 .iter()
                 .map(|&nonterminal| nonterminal as NonterminalIndex)
                 .collect();
-            members.sort_unstable();
+            members.compact_sort();
             members
         };
         let component_of: Vec<usize> = (0..count)

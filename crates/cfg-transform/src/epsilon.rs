@@ -1,5 +1,6 @@
 //! Removes empty rules. The empty word stays, as the one empty rule of a start symbol that is on no right side.
 
+use cfg_core::internal::CompactSort;
 use std::collections::HashMap;
 
 use crate::draft::{Definition, Draft, NonterminalIndex, Origin, Production, RuleIndex, Sym, Undo};
@@ -67,7 +68,7 @@ pub(crate) fn remove(draft: &mut Draft) -> Result<(), TransformError> {
         }
         draft.define(lhs, definition);
         let mut rules = draft.definition(lhs);
-        rules.sort_by_key(|&index| draft.rule(index).rhs.is_empty());
+        rules.compact_sort_by_key(|&index| draft.rule(index).rhs.is_empty());
         draft.set_definition(lhs, rules);
     }
     let start = draft.start;

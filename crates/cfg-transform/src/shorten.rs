@@ -1,5 +1,6 @@
 //! Rewrites that only replace a part of a right side by a helper. The inverse mapping splices the parts in again.
 
+use cfg_core::internal::CompactSort;
 use std::collections::HashMap;
 
 use crate::draft::{Definition, Draft, NonterminalIndex, Origin, Production, Sym};
@@ -86,7 +87,7 @@ pub(crate) fn wrap_terminals(draft: &mut Draft, wrap: Wrap) -> Result<(), Transf
         .filter(|symbol| symbol.nonterminal().is_none())
         .copied()
         .collect();
-    terminals.sort_unstable();
+    terminals.compact_sort();
     terminals.dedup();
 
     draft.begin_splice();

@@ -1,5 +1,6 @@
 //! Removes unit rules: a nonterminal takes over the other rules of those that its unit rules lead to.
 
+use cfg_core::internal::{CollectByInsertion, CompactSort};
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::analysis::Components;
@@ -94,12 +95,14 @@ fn remove_chosen(
         }
     }
 
-    let changed: BTreeSet<NonterminalIndex> = units.keys().copied().collect();
+    let changed: BTreeSet<NonterminalIndex> = units.keys().copied().collect_by_insertion();
     draft.begin(Undo::Unit { units });
     for lhs in changed {
         let mut definition = Definition::default();
         let mut ends = std::mem::take(&mut ends[lhs]);
-        ends.sort_by_key(|&(end, _)| (draft.rule(end).rhs.is_empty(), draft.rule(end).lhs != lhs));
+        ends.compact_sort_by_key(|&(end, _)| {
+            (draft.rule(end).rhs.is_empty(), draft.rule(end).lhs != lhs)
+        });
         for (end, chains) in ends {
             let rule = draft.rule(end);
             let (rhs, weight) = (rule.rhs.to_vec(), chains * rule.weight);

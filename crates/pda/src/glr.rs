@@ -12,7 +12,7 @@
 //! tokens, with the forest's node for all their empty derivations.
 
 use cfg_chart::PairMap;
-use cfg_core::internal::TrialMeter;
+use cfg_core::internal::{CompactSort, TrialMeter};
 use cfg_core::{ForestBuilder, LimitExceeded, Meter, NodeId, Nonterminal};
 use rustc_hash::FxHashMap;
 
@@ -351,7 +351,7 @@ impl<'a, M: LrAutomaton, const RECORD: bool> GlrParser<'a, M, RECORD> {
 
 /// Merges the gotos that lead to the same state.
 fn distinct_gotos(mut gotos: Vec<Goto>) -> Box<[Goto]> {
-    gotos.sort_unstable();
+    gotos.compact_sort();
     let merge = |same_state: &[Goto]| match *same_state {
         [only] => only,
         _ => Goto {

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use cfg_chart::Lookaheads;
+use cfg_core::internal::CompactSort;
 use cfg_core::{Input, LimitExceeded, Limits, Meter, ParseError, Rejection, Resource, Terminal};
 
 use crate::history::{Item, SetId};
@@ -110,7 +111,7 @@ impl<'p> Stream<'p> {
     /// [`ParseError::Limit`] past the stream's limit on length, work or memory. The token is then not taken.
     pub fn feed(&mut self, terminals: &[Terminal]) -> Result<bool, ParseError> {
         let mut terminals = terminals.to_vec();
-        terminals.sort_unstable();
+        terminals.compact_sort();
         terminals.dedup();
         if terminals
             .last()

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use cfg_chart::{Branch, Guard, RuleTrie, StateId, row_contains, row_insert, row_words};
-use cfg_core::internal::{Components, Lists};
+use cfg_core::internal::{CompactSort, Components, Lists};
 use cfg_core::{Grammar, Nonterminal, Terminal};
 
 /// Finding a grammar's right recursion costs about as much as one return for every this many states.
@@ -137,7 +137,7 @@ impl NetworkTables {
             predicted.is_some_and(|row| initial_arcs.iter().any(|arc| row_contains(row, arc.lhs)))
         };
         let mut is_readable: Vec<bool> = terminals.clone().map(starts_predicted).collect();
-        states.sort_unstable();
+        states.compact_sort();
         states.dedup();
         for scan in states.into_iter().flat_map(|state| self.trie.scans(state)) {
             is_readable[scan.symbol.index()] = true;

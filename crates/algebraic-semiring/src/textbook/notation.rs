@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use cfg_core::internal::{CollectByInsertion, CompactSort};
 use cfg_core::{Frames, Grammar, Input, Meter, ParseError, RuleId, Symbol, Textbook};
 
 use super::maps::sum;
@@ -60,7 +61,7 @@ impl Maps {
 
     fn summands(&self, polynomial: &Polynomial<Pairs>) -> Vec<String> {
         let mut terms: Vec<_> = polynomial.terms().map(|(pairs, _)| pairs).collect();
-        terms.sort_by_key(|pairs| pairs.first().map(|pair| &pair.1));
+        terms.compact_sort_by_key(|pairs| pairs.first().map(|pair| &pair.1));
         let show = |pairs: &Pairs| {
             pairs
                 .iter()
@@ -168,7 +169,7 @@ impl Textbook for Machine {
         let tokens = self.proper.input(input);
         let read: BTreeSet<_> = (0..tokens.len())
             .flat_map(|token| tokens.terminals_at(token))
-            .collect();
+            .collect_by_insertion();
         let powers: String = (read.into_iter().map(|&terminal| Symbol::from(terminal)))
             .filter(|&symbol| !maps.rules_of_g(symbol).is_empty())
             .map(|symbol| maps.show_powers(symbol))
@@ -178,7 +179,7 @@ impl Textbook for Machine {
         }
         let derivations = self.derivations(input, meter, |token, terms, meter| {
             let mut terms: Vec<_> = terms.terms().map(|(term, _)| term).collect();
-            terms.sort_by_key(|term| &term.1);
+            terms.compact_sort_by_key(|term| &term.1);
             let text: String = terms
                 .into_iter()
                 .map(|term| maps.show_term(term) + "\n")

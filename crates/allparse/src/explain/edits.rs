@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use cfg_core::internal::lexicon::lexical_error_at;
-use cfg_core::internal::{long_report, suggesting};
+use cfg_core::internal::{Suggestion, long_report, suggesting};
 use cfg_core::{Diagnostic, Input, Position, Report, Split, Terminal, TerminalDef};
 use cfg_repair::{Change, Repair};
 
@@ -98,7 +98,8 @@ impl EditRun<'_> {
         {
             return error;
         }
-        suggesting(error, !deleted.is_empty(), text)
+        let replaces = !deleted.is_empty();
+        suggesting(error, Suggestion { replaces, text })
     }
 
     /// The edits as an instruction, such as "replace 'a' with 'b'".

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use cfg_core::internal::printable;
+use cfg_core::internal::{CollectByInsertion, CompactSort, printable};
 use cfg_core::{Grammar, Nonterminal, Rejection, Terminal, TerminalDef};
 
 /// A message names at most this many choices, and counts the others.
@@ -47,7 +47,7 @@ fn sorted_names<'a>(
         .into_iter()
         .map(|&terminal| terminal_name(grammar, terminal))
         .collect();
-    names.sort_unstable();
+    names.compact_sort();
     names.dedup();
     names
 }
@@ -112,7 +112,7 @@ pub(super) fn expectation(
     predictions: &BTreeMap<Nonterminal, BTreeSet<Terminal>>,
 ) -> Option<String> {
     let expected = rejection.expected()?;
-    let mut rest: BTreeSet<_> = expected.iter().copied().collect();
+    let mut rest: BTreeSet<_> = expected.iter().copied().collect_by_insertion();
     let rules = cover(
         grammar,
         rejection.token() == Some(0),

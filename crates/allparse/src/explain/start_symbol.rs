@@ -1,5 +1,6 @@
 //! Guessing the start symbol. The first rule is often not the top one, least of all in an RFC.
 
+use cfg_core::internal::CompactSort;
 use cfg_core::{Diagnostic, Grammar, Nonterminal};
 
 /// How many other start symbols are worth a try.
@@ -56,9 +57,9 @@ pub(super) fn start_candidates(grammar: &Grammar) -> Vec<Nonterminal> {
             && grammar.rules_of(nonterminal).len() > 0
     };
     let mut candidates: Vec<_> = grammar.nonterminals().filter(is_candidate).collect();
-    candidates.sort_by_key(|candidate| is_used[candidate.index()]);
+    candidates.compact_sort_by_key(|candidate| is_used[candidate.index()]);
     candidates.truncate(MAX_STEPS / grammar.size().max(1));
-    candidates.sort_by_cached_key(|&nonterminal| {
+    candidates.compact_sort_by_cached_key(|&nonterminal| {
         (
             is_used[nonterminal.index()],
             std::cmp::Reverse(reachable_count(grammar, nonterminal)),

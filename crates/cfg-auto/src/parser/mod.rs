@@ -14,7 +14,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, OnceLock};
 
-use cfg_core::internal::{Derivation, TrialMeter};
+use cfg_core::internal::{Derivation, TrialMeter, TrialResult};
 use cfg_core::{
     Count, Engine, Forest, Grammar, GrammarError, Input, Limits, Meter, ParseError, Rejection,
     Resource, WeightedTree,
@@ -148,7 +148,10 @@ impl Parser {
             .filter(|_| !self.pda_backoff.should_skip(tokens))?;
         tracing::debug!("auto picks pda: there are enough tokens to pay for whole LR tables");
         let budget = costs::pda_trial_budget(tokens);
-        let (outcome, within_budget) = meter.run_trial(budget, |meter| job(pda, meter));
+        let TrialResult {
+            outcome,
+            within_budget,
+        } = meter.run_trial(budget, |meter| job(pda, meter));
         self.pda_backoff.record(within_budget, tokens);
         outcome
     }
@@ -169,7 +172,10 @@ impl Parser {
             Some(_) => tracing::debug!("auto picks rtn: too many LR stacks stay alive"),
         }
         let budget = costs::rtn_trial_budget(query, tokens, self.size());
-        let (outcome, within_budget) = meter.run_trial(budget, |meter| job(self.rtn(), meter));
+        let TrialResult {
+            outcome,
+            within_budget,
+        } = meter.run_trial(budget, |meter| job(self.rtn(), meter));
         // The budget does not allow for building a forest, which any engine has to do, so there finishing is enough.
         let has_passed = if query == Query::Accept {
             within_budget

@@ -105,16 +105,16 @@ pub struct Diagnostic {
 
 /// The edit that a diagnostic's help describes.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Suggestion {
+pub struct Suggestion {
     /// Whether `text` replaces the marked characters. Otherwise it is inserted before them.
-    pub(crate) replaces: bool,
-    pub(crate) text: String,
+    pub replaces: bool,
+    /// The new text.
+    pub text: String,
 }
 
-/// Adds an edit to a diagnostic, which a report shows below its help. If `replaces` is set, `text` replaces the marked
-/// characters; otherwise it is inserted before them.
-pub fn suggesting(mut diagnostic: Diagnostic, replaces: bool, text: String) -> Diagnostic {
-    diagnostic.details.suggestion = Some(Suggestion { replaces, text });
+/// Adds an edit to a diagnostic, which a report shows below its help.
+pub fn suggesting(mut diagnostic: Diagnostic, suggestion: Suggestion) -> Diagnostic {
+    diagnostic.details.suggestion = Some(suggestion);
     diagnostic
 }
 

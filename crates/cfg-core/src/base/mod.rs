@@ -11,5 +11,6 @@ pub(crate) mod kinds;
 pub(crate) mod limits;
 pub(crate) mod lists;
 pub(crate) mod report;
+pub(crate) mod sort;
 pub(crate) mod trial;
 pub(crate) mod version;

@@ -43,6 +43,15 @@ impl Trial {
     }
 }
 
+/// How a job on trial ended.
+#[derive(Debug)]
+pub struct TrialResult<T> {
+    /// What the job returned, or `None` if it was stopped.
+    pub outcome: Option<T>,
+    /// Whether it ran to its end and spent no more than it earned.
+    pub within_budget: bool,
+}
+
 /// Trials on a [`Meter`]: `auto` runs them, and the engines report to them.
 pub trait TrialMeter {
     /// Charges steps that would have cost any other engine several times as much.
@@ -58,13 +67,13 @@ pub trait TrialMeter {
     /// does if the engine is too far over its budget.
     fn report_progress(&mut self, tokens_read: usize) -> Result<(), LimitExceeded>;
 
-    /// Runs a job on trial. Returns its outcome (`None` if it was stopped), and whether it stayed within what it
-    /// earned. Its steps remain charged to this meter either way, and the memory that it holds does not.
+    /// Runs a job on trial. Its steps remain charged to this meter whether or not it is stopped, and the memory that
+    /// it holds does not.
     fn run_trial<T>(
         &mut self,
         budget: TrialBudget,
         job: impl FnOnce(&mut Meter) -> T,
-    ) -> (Option<T>, bool);
+    ) -> TrialResult<T>;
 }
 
 impl TrialMeter for Meter {
@@ -102,7 +111,7 @@ impl TrialMeter for Meter {
         &mut self,
         budget: TrialBudget,
         job: impl FnOnce(&mut Meter) -> T,
-    ) -> (Option<T>, bool) {
+    ) -> TrialResult<T> {
         let held_before = self.held;
         let fresh = Trial {
             budget: Some(budget),
@@ -117,10 +126,10 @@ impl TrialMeter for Meter {
         if let Some(forecast) = &mut self.forecast {
             forecast.restart(spent);
         }
-        if trial.is_stopped {
-            return (None, false);
-        }
         let spent = spent - trial.spent_before;
-        (Some(outcome), spent <= trial.earned(budget, budget.tokens))
+        TrialResult {
+            outcome: (!trial.is_stopped).then_some(outcome),
+            within_budget: !trial.is_stopped && spent <= trial.earned(budget, budget.tokens),
+        }
     }
 }

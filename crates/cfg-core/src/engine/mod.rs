@@ -1,16 +1,15 @@
 //! The interface that every parser implements.
 
 pub(crate) mod one_tree;
+mod query;
 mod trace;
 
+use query::{Query, parse_in_parallel};
 pub use trace::{Frame, Frames, Textbook, Trace};
 
 use std::fmt;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
-use crate::forest::disambiguate;
 use crate::tree::rightmost::Derivation;
 use crate::{Count, Forest, Grammar, Input, Limits, Meter, ParseError, WeightedTree};
 
@@ -155,10 +154,7 @@ pub trait Engine: Send + Sync {
     ///
     /// As for [`parse`](Self::parse), or if the input was made for another grammar.
     fn parse_input(&self, input: &Input) -> Result<Forest, ParseError> {
-        let _span =
-            tracing::debug_span!("parse", engine = self.name(), tokens = input.len()).entered();
-        let forest = disambiguate(self.run_parse(input, &mut input.meter_for(self.grammar())?)?)?;
-        forest.first_approximation().map_or(Ok(forest), Err)
+        Query::new(self, input).parse(&|input, meter| self.run_parse(input, meter))
     }
 
     /// [`recognize`](Self::recognize) for an [`Input`].
@@ -167,19 +163,11 @@ pub trait Engine: Send + Sync {
     ///
     /// As for [`recognize`](Self::recognize), or if the input was made for another grammar.
     fn recognize_input(&self, input: &Input) -> Result<bool, ParseError> {
-        let _span =
-            tracing::debug_span!("recognize", engine = self.name(), tokens = input.len()).entered();
-        let meter = &mut input.meter_for(self.grammar())?;
-        let verdict = if self.grammar().is_approximate() {
-            self.run_first(input, false, meter)
-                .and_then(|first| match first {
-                    Some(first) if first.is_exact(self.grammar()) => Ok(()),
-                    _ => self.run_parse(input, meter)?.require_exact_derivation(),
-                })
-        } else {
-            self.run_recognize(input, meter)
-        };
-        or_if_rejected(verdict.map(|()| true), false)
+        Query::new(self, input).recognize(
+            &|input, meter| self.run_recognize(input, meter),
+            &|input, meter| self.run_first(input, false, meter),
+            &|input, meter| self.run_parse(input, meter),
+        )
     }
 
     /// [`count`](Self::count) for an [`Input`].
@@ -188,17 +176,9 @@ pub trait Engine: Send + Sync {
     ///
     /// As for [`count`](Self::count), or if the input was made for another grammar.
     fn count_input(&self, input: &Input) -> Result<Count, ParseError> {
-        let _span =
-            tracing::debug_span!("count", engine = self.name(), tokens = input.len()).entered();
-        let count = if needs_forest(self.grammar()) {
-            self.parse_input(input).map(|forest| forest.count())
-        } else {
-            self.run_count(input, &mut input.meter_for(self.grammar())?)
-        };
-        let count = or_if_rejected(count, Count::from(0u64))?;
-        count
-            .limit_exceeded()
-            .map_or(Ok(count), |limit| Err(limit.into()))
+        Query::new(self, input).count(&|input, meter| self.run_count(input, meter), &|input| {
+            self.parse_input(input)
+        })
     }
 
     /// [`best`](Self::best) for an [`Input`].
@@ -207,12 +187,9 @@ pub trait Engine: Send + Sync {
     ///
     /// As for [`best`](Self::best), or if the input was made for another grammar.
     fn best_input(&self, input: &Input) -> Result<WeightedTree, ParseError> {
-        let _span =
-            tracing::debug_span!("best", engine = self.name(), tokens = input.len()).entered();
-        if needs_forest(self.grammar()) {
-            return self.parse_input(input)?.best();
-        }
-        self.run_best(input, &mut input.meter_for(self.grammar())?)
+        Query::new(self, input).best(&|input, meter| self.run_best(input, meter), &|input| {
+            self.parse_input(input)
+        })
     }
 
     /// [`inside`](Self::inside) for an [`Input`].
@@ -221,34 +198,15 @@ pub trait Engine: Send + Sync {
     ///
     /// As for [`inside`](Self::inside), or if the input was made for another grammar.
     fn inside_input(&self, input: &Input) -> Result<f64, ParseError> {
-        let _span =
-            tracing::debug_span!("inside", engine = self.name(), tokens = input.len()).entered();
-        let inside = if needs_forest(self.grammar()) {
-            self.parse_input(input).and_then(|forest| forest.inside())
-        } else {
-            self.run_inside(input, &mut input.meter_for(self.grammar())?)
-        };
-        or_if_rejected(inside, f64::NEG_INFINITY)
+        Query::new(self, input).inside(&|input, meter| self.run_inside(input, meter), &|input| {
+            self.parse_input(input)
+        })
     }
 
     /// Parses many inputs on rayon's threads. The results are in the order of the inputs.
     fn parse_batch(&self, inputs: &[Input]) -> Vec<Result<Forest, ParseError>> {
         parse_in_parallel(inputs, &|input| self.parse_input(input))
     }
-}
-
-/// The body of [`Engine::parse_batch`]. It is not generic, so rayon's code is compiled once and not for each engine.
-fn parse_in_parallel(
-    inputs: &[Input],
-    parse: &(dyn Fn(&Input) -> Result<Forest, ParseError> + Sync),
-) -> Vec<Result<Forest, ParseError>> {
-    inputs.par_iter().with_max_len(1).map(parse).collect()
-}
-
-/// An engine that counts or weighs without a forest knows nothing of approximate rules, or of what
-/// [`disambiguate`] applies.
-fn needs_forest(grammar: &Grammar) -> bool {
-    grammar.is_approximate() || grammar.narrows_forests()
 }
 
 /// Implements [`Engine`] for a pointer type, by forwarding the methods that an engine may override.
@@ -305,13 +263,5 @@ forward_engine!(Arc<E>);
 impl fmt::Debug for dyn Engine + '_ {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Engine").field(&self.name()).finish()
-    }
-}
-
-/// Turns a rejection into `answer`, and keeps any other result.
-pub(crate) fn or_if_rejected<T>(result: Result<T, ParseError>, answer: T) -> Result<T, ParseError> {
-    match result {
-        Err(ParseError::Rejected(_)) => Ok(answer),
-        other => other,
     }
 }

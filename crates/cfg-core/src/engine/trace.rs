@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::engine::or_if_rejected;
+use super::query::or_if_rejected;
 use crate::{Engine, Grammar, Input, LimitExceeded, Meter, ParseError};
 
 /// An engine that follows a published algorithm, and can show its work.

@@ -17,6 +17,7 @@ use smallvec::SmallVec;
 use super::Forest;
 use super::store::{Edge, NodeId};
 use super::topology::Stage;
+use crate::base::sort::CompactSort;
 use crate::grammar::antlr::{is_lazy, is_left_recursive, iteration_order};
 use crate::{LimitExceeded, Meter, Rule, RuleId, Tree};
 
@@ -136,7 +137,7 @@ impl<'f> Picker<'f> {
         let (mut prefixes, mut symbols): (Vec<_>, Vec<_>) =
             nodes.iter().partition(|&&node| self.is_prefix(node));
         // A symbol node may use only lower nodes of the cycle, so in this order its children are ready.
-        symbols.sort_by_key(|node: &NodeId| heights[node.index()]);
+        symbols.compact_sort_by_key(|node: &NodeId| heights[node.index()]);
         for node in symbols {
             self.choose_above_lower_nodes(node, &cycle, heights)?;
         }

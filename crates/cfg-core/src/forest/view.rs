@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::Forest;
 use super::store::NodeId;
 use super::trees::ChoiceEnumerator;
+use crate::base::sort::CompactSort;
 use crate::grammar::lower::token_width;
 use crate::{Child, Leaf, Nonterminal, Rule, Symbol, Terminal};
 
@@ -72,7 +73,7 @@ impl Forest {
                 .first_rule(node.id)
                 .map(|r| self.store().plain.rule(r).lhs())
         };
-        nodes.sort_by_cached_key(|node| {
+        nodes.compact_sort_by_cached_key(|node| {
             (
                 node.span().start,
                 Reverse(node.span().end),

@@ -7,6 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::class::after;
 use super::{Terminal, TerminalDef, TokenKind};
+use crate::base::sort::CompactSort;
 use crate::{LimitExceeded, Limits, Lists, Resource};
 
 /// The kinds of token that a grammar can tell apart: one for each terminal, one that matches nothing, and one for each
@@ -109,7 +110,7 @@ impl Alphabet {
         mut boundaries: Vec<(char, Terminal)>,
         limits: &Limits,
     ) -> Result<(), LimitExceeded> {
-        boundaries.sort_unstable();
+        boundaries.compact_sort();
         let mut matching = BTreeSet::new();
         let mut overlaps: HashMap<Vec<Terminal>, TokenKind> = HashMap::default();
         let mut size = 0;

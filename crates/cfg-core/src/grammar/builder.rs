@@ -15,6 +15,7 @@ use super::{
     Associativity, Grammar, GrammarData, Nonterminal, PrecedenceLevel, RuleId, Split, Symbol,
     Terminal, TerminalDef,
 };
+use crate::base::sort::{CollectByInsertion, CompactSort};
 use crate::{Diagnostic, DiagnosticKind, GrammarError, Limits, Lists, Position, Resource};
 
 /// Collects symbols and rules, and checks them all in [`build`](Self::build).
@@ -283,7 +284,7 @@ impl GrammarBuilder {
             analyses: Default::default(),
         };
         warn_of_undefined_symbols(&mut data, self.undefined_warnings);
-        data.warnings.sort_by_key(Diagnostic::position);
+        data.warnings.compact_sort_by_key(Diagnostic::position);
         let grammar = Grammar(Arc::new(data));
         if let Some(notes) = self.lark {
             let lark = Lark::of(notes, &grammar)?;
@@ -303,7 +304,7 @@ impl GrammarBuilder {
             .precedence
             .iter()
             .flat_map(|level| level.terminals.iter().copied())
-            .collect();
+            .collect_by_insertion();
         names.extend(self.rules.iter().filter_map(|rule| rule.precedence));
         for terminal in self
             .right_sides

@@ -1,5 +1,6 @@
 //! Sets of characters.
 
+use crate::base::sort::CompactSort;
 use std::fmt::{self, Write};
 use std::ops::RangeInclusive;
 
@@ -34,7 +35,7 @@ impl CharClass {
             .filter(|r| !r.is_empty())
             .map(RangeInclusive::into_inner)
             .collect();
-        sorted.sort_unstable();
+        sorted.compact_sort();
         let mut ranges: Vec<(char, char)> = Vec::with_capacity(sorted.len());
         for (low, high) in sorted {
             match ranges.last_mut() {

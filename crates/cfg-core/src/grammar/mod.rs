@@ -32,6 +32,7 @@ pub use shaping::Form;
 pub use symbol::{Associativity, PrecedenceLevel, Split, Symbol, TerminalDef};
 pub use tool::Tool;
 
+use crate::base::sort::CollectByInsertion;
 use crate::grammar::analysis::Analyses;
 use crate::grammar::lower::Lowering;
 use crate::grammar::tree_layout::Layout;
@@ -342,7 +343,7 @@ impl Grammar {
         let positions: BTreeSet<_> = predicates
             .iter()
             .filter_map(|rule| rule.position())
-            .collect();
+            .collect_by_insertion();
         if let Some(data) = Arc::get_mut(&mut variant.0) {
             (data.warnings)
                 .retain(|warning| warning.position().is_none_or(|at| !positions.contains(&at)));

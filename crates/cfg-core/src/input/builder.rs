@@ -10,6 +10,7 @@ use super::offsets::TokenOffsets;
 use super::tuning::InputTuning;
 use super::{Input, Kinds, Text};
 use crate::base::huge_pages::HugePages;
+use crate::base::sort::CompactSort;
 use crate::{
     Grammar, LimitExceeded, Limits, Lists, Meter, ParseError, Resource, Terminal, TokenKind,
 };
@@ -43,7 +44,7 @@ impl KindInterner {
 
     /// Returns the kind for a set of terminals, and adds it if it is new.
     pub(super) fn intern(&mut self, mut terminals: Vec<Terminal>) -> TokenKind {
-        terminals.sort_unstable();
+        terminals.compact_sort();
         terminals.dedup();
         match terminals[..] {
             [] => self.unknown,

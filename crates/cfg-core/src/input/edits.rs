@@ -45,13 +45,20 @@ impl Input {
     }
 }
 
-/// Applies edits, in order from left to right. Each is the index of a token, whether to delete that token, and a
-/// terminal to insert there. The text does not change: an inserted token covers none of it, and lies at the end of the
-/// token before it.
-pub fn apply_edits(
-    input: &Input,
-    edits: impl Iterator<Item = (usize, bool, Option<Terminal>)>,
-) -> Input {
+/// An insertion, a deletion, or both, which is a replacement.
+#[derive(Clone, Copy, Debug)]
+pub struct Edit {
+    /// The index of the token to delete, or to insert before.
+    pub token: usize,
+    /// Whether that token is deleted.
+    pub deletes: bool,
+    /// The terminal to insert.
+    pub inserts: Option<Terminal>,
+}
+
+/// Applies edits, which are in order from left to right. The text does not change: an inserted token covers none of it,
+/// and lies at the end of the token before it.
+pub fn apply_edits(input: &Input, edits: impl Iterator<Item = Edit>) -> Input {
     let mut edits = edits.peekable();
     if edits.peek().is_none() {
         return input.clone();
@@ -62,7 +69,10 @@ pub fn apply_edits(
     let mut end_of_last = bytes_of(0..0).start;
     for token in 0..=input.len() {
         let mut is_kept = token < input.len();
-        while let Some((_, deletes, inserts)) = edits.next_if(|edit| edit.0 == token) {
+        while let Some(Edit {
+            deletes, inserts, ..
+        }) = edits.next_if(|edit| edit.token == token)
+        {
             if deletes {
                 is_kept = false;
                 end_of_last = bytes_of(token..token + 1).end;

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::base::sort::CompactSort;
 use crate::input::lexical_error::{LexicalErrorKind, lexical_error_at};
 use crate::{Input, LimitExceeded, Position, Terminal};
 
@@ -102,7 +103,7 @@ impl Rejection {
     /// Creates a rejection at the first token that no sentence can continue with, or at the end of the input.
     /// `terminals` are the plain terminals that could come there, and `end` says whether the input could end there.
     pub fn expecting(input: &Input, token: usize, mut terminals: Vec<Terminal>, end: bool) -> Self {
-        terminals.sort_unstable();
+        terminals.compact_sort();
         terminals.dedup();
         let names = terminals
             .iter()

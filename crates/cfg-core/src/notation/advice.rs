@@ -6,6 +6,7 @@ use super::directives::Directives;
 use super::rules::WrittenRules;
 use super::source::Source;
 use super::words::normal_name;
+use crate::base::sort::CompactSort;
 use crate::{Diagnostic, GrammarBuilder};
 
 /// Advice is given for at most this many names. Each costs a search among all names, and a user sees only the first
@@ -67,7 +68,7 @@ fn similar_name<'w>(
 ) -> Option<&'w str> {
     let definitions = (written.alternatives).chunk_by(|left, right| left.lhs == right.lhs);
     let mut tokens: Vec<&str> = directives.lexer.patterns.keys().map(|key| &**key).collect();
-    tokens.sort_unstable();
+    tokens.compact_sort();
     crate::base::report::nearest(name, definitions.map(|rules| &*rules[0].lhs).chain(tokens))
 }
 

@@ -12,6 +12,7 @@ use super::lexicon::Spelled;
 use super::rules::WrittenRules;
 use super::source::Source;
 use super::words::{EMPTY_SIGNS, EMPTY_WORDS, Word};
+use crate::base::sort::CompactSort;
 use crate::grammar::symbol_table::SymbolTable;
 use crate::{
     Diagnostic, GrammarBuilder, GrammarError, LimitExceeded, Limits, Resource, Symbol, Terminal,
@@ -52,7 +53,7 @@ pub(super) fn resolve<'t>(
         ..
     } = resolver;
     if !source.errors.is_empty() {
-        source.errors.sort_by_key(Diagnostic::position);
+        source.errors.compact_sort_by_key(Diagnostic::position);
         return Err(GrammarError::Invalid(source.errors));
     }
     if written.alternatives.is_empty() && directives.start.is_none() {
@@ -125,7 +126,7 @@ impl<'t> Resolver<'_, 't> {
     ) -> Result<(), LimitExceeded> {
         let mut in_order: Vec<_> = written.alternatives.iter().enumerate().collect();
         if !self.directives.helpers.is_empty() {
-            in_order.sort_by_key(|(_, alternative)| {
+            in_order.compact_sort_by_key(|(_, alternative)| {
                 self.directives.helper_names.contains(&alternative.lhs)
             });
         }

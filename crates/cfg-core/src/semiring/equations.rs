@@ -2,6 +2,7 @@
 
 use super::Semiring;
 use crate::base::components::Components;
+use crate::base::sort::CompactSort;
 use crate::{LimitExceeded, Lists, Meter};
 
 /// Equations that set each variable to a sum of terms; a term is a coefficient times some variables.
@@ -140,7 +141,7 @@ impl<S: Semiring> Equations<S> {
                     }
                 }
             }
-            worklist.sort_unstable();
+            worklist.compact_sort();
             worklist.dedup();
         }
         Ok(Some(values))

@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::{Equations, Inside, Viterbi};
+use crate::base::sort::CompactSort;
 use crate::{LimitExceeded, Meter};
 
 const MAX_ITERATIONS: usize = 200;
@@ -116,7 +117,7 @@ fn eliminate(
     }
     // Eliminate the variables with few neighbours first, which limits fill-in.
     let mut order: Vec<usize> = (0..rows.len()).collect();
-    order.sort_by_key(|&variable| rows[variable].len() * users[variable].len());
+    order.compact_sort_by_key(|&variable| rows[variable].len() * users[variable].len());
     let mut done = vec![false; rows.len()];
     let mut filled = 0;
     for &pivot in &order {

@@ -9,7 +9,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::hash::BuildHasher;
 
-use cfg_core::internal::Lists;
+use cfg_core::internal::{CompactSort, Lists};
 use cfg_core::{LimitExceeded, Limits, Meter, Nonterminal, Symbol};
 use pda::lr::{Automaton, State};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -153,7 +153,7 @@ impl<'a> ConflictSearch<'a> {
             meter.fits(36 * moves.len() as u64)?;
         }
         let shortest_paths = ShortestPaths::new(language, automaton);
-        conflicts.sort_by_key(|&state| shortest_paths.tokens[state as usize]);
+        conflicts.compact_sort_by_key(|&state| shortest_paths.tokens[state as usize]);
         Ok(Self {
             language,
             automaton,

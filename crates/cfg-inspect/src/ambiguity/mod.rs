@@ -11,6 +11,7 @@ use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use cfg_auto::Parser;
+use cfg_core::internal::CompactSort;
 use cfg_core::{Cancel, Grammar, LimitExceeded, Limits, Resource};
 use rayon::prelude::*;
 pub use witness::Witness;
@@ -324,7 +325,7 @@ impl RunningSearch<'_> {
                 Witness::confirm(self.language, &self.parser, &letters, table).ok()?
             });
         let mut found: Vec<_> = found.collect();
-        found.sort_by_key(|witness| witness.sentence().tokens().len());
+        found.compact_sort_by_key(|witness| witness.sentence().tokens().len());
         let rules = |witness: &Witness| witness.phrases().map(|phrase| phrase.rule().id());
         let mut seen = HashSet::from([rules(first)]);
         found.retain(|witness| seen.insert(rules(witness)));

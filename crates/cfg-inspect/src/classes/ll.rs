@@ -1,6 +1,7 @@
 //! Finds the conflicts of the LL(1) table.
 
 use cfg_core::Limits;
+use cfg_core::internal::CompactSort;
 
 use super::{ConflictCell, FirstSets, Membership};
 use crate::language::LetterGrammar;
@@ -25,7 +26,7 @@ pub(super) fn membership(language: &LetterGrammar, limits: &Limits) -> Membershi
                 meter.fits(2 * size_of_val(&entries[..]) as u64)?;
             }
             meter.work(20 * entries.len() as u64)?;
-            entries.sort_unstable();
+            entries.compact_sort();
             for cell in entries
                 .chunk_by(|a, b| a.0 == b.0)
                 .filter(|cell| cell.len() > 1)

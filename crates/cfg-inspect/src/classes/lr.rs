@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use cfg_core::internal::CompactSort;
 use cfg_core::{LimitExceeded, Limits, RuleId, Symbol, Terminal};
 use pda::lr::{Automaton, State};
 use rustc_hash::FxHashSet;
@@ -149,7 +150,7 @@ impl LrTables<'_> {
                 meter.fits(2 * size_of_val(&entries[..]) as u64)?;
             }
             meter.work(15 * entries.len() as u64)?;
-            entries.sort_unstable();
+            entries.compact_sort();
             for cell in entries.chunk_by(|a, b| a.0 == b.0) {
                 let shifts = cell[0].0.map_or(state.accepts(), |terminal| {
                     state.target(terminal.into()).is_some()

@@ -8,6 +8,7 @@ mod lr;
 use std::fmt;
 
 pub(crate) use canonical::is_lr1;
+use cfg_core::internal::CompactSort;
 use cfg_core::{Grammar, LimitExceeded, Limits, Meter, Resource, RuleId, Symbol, Terminal};
 pub(crate) use lookaheads::{FirstSets, Lookaheads};
 pub(crate) use lr::{ShortestPaths, automaton, is_deterministic};
@@ -154,7 +155,7 @@ impl Membership {
                 .iter()
                 .map(|rule| language.origins[rule.index()])
                 .collect();
-            rules.sort_unstable();
+            rules.compact_sort();
             rules.dedup();
             rules
         };

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use cfg_core::internal::CollectByInsertion;
 use cfg_core::internal::lexicon::{LexerAction, Strategy, lexicon};
 use cfg_core::{Grammar, Terminal};
 use cfg_scan::sampling::{PreferredMatch, Sampler};
@@ -57,7 +58,7 @@ pub(super) fn unspelled_tokens(
             LexerAction::Token(terminal) => rule.is_nullable.then_some(terminal),
             LexerAction::Skip | LexerAction::More => None,
         });
-    let nullable = Vec::from_iter(nullable.collect::<BTreeSet<_>>());
+    let nullable = Vec::from_iter(nullable.collect_by_insertion::<BTreeSet<_>>());
     let is_needed = nullable.len() > 1 || !nullable.iter().copied().all(spelled);
     synthetic
         .chain(is_needed.then(|| (String::new(), nullable)))

@@ -5,6 +5,7 @@
 
 use std::cmp::Reverse;
 
+use cfg_core::internal::CompactSort;
 use cfg_core::{LimitExceeded, Limits, Meter, Resource};
 
 use super::binary::MAX_EXAMPLE_TOKENS;
@@ -36,7 +37,7 @@ impl StringTable {
             .collect();
         // A child's context is at most that of its parent plus its sibling. So a child string that a parent needs in
         // this pass is either from an earlier pass, or has a longer context, or belongs to an earlier component.
-        order.sort_by_key(|&component| Reverse(binary.context[representative(component)]));
+        order.compact_sort_by_key(|&component| Reverse(binary.context[representative(component)]));
         let (sets, meter) = (
             vec![Vec::new(); binary.unit_components.count()],
             table_limits(limits).meter(),
@@ -168,7 +169,7 @@ impl StringTable {
         }
         // Each product is sorted already, and the stable sort takes advantage of such runs.
         let mut sorted: Vec<_> = all.chunks_exact(length).collect();
-        sorted.sort();
+        sorted.compact_sort();
         if self.ambiguity.is_none() {
             let repeated = sorted
                 .windows(2)

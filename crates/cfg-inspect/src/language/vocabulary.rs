@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use cfg_core::internal::Lists;
 use cfg_core::internal::lexicon::{LexerAction, lexicon};
+use cfg_core::internal::{CollectByInsertion, CompactSort, Lists};
 use cfg_core::{Grammar, Input, Limits, Split, Terminal, TerminalDef};
 use cfg_lexer::Lexer;
 use cfg_scan::sampling::{Coverage, RuleInfo, Sampler, add_overlap_texts, readability_rank};
@@ -119,7 +119,7 @@ impl Vocabulary {
         if !is_complete {
             name_tokens_without_example(&grammars, &mut letters);
         }
-        letters.sort_by_cached_key(|letter| {
+        letters.compact_sort_by_cached_key(|letter| {
             (
                 letter.text.starts_with(char::is_control),
                 letter.text.clone(),
@@ -234,7 +234,7 @@ fn literal_and_class_texts(
     let literals: BTreeSet<_> = definitions
         .iter()
         .filter_map(|definition| definition.text())
-        .collect();
+        .collect_by_insertion();
     for definition in definitions {
         texts.extend(
             definition
@@ -270,7 +270,7 @@ fn literal_and_class_texts(
         characters.flat_map(|character| [(character as u32, 0), (character as u32 + 1, 0)]),
     );
     boundaries.extend(['!', '0', 'a', '¡'].map(|readable| (readable as u32, 0)));
-    boundaries.sort_unstable();
+    boundaries.compact_sort();
     let (mut covering_classes, per_range) = (
         0,
         if spelling == Spelling::Characters {
@@ -289,7 +289,7 @@ fn literal_and_class_texts(
         }
     }
     let mut texts: Vec<_> = texts.into_iter().collect();
-    texts.sort_by_key(|text| {
+    texts.compact_sort_by_key(|text| {
         (
             !literals.contains(text.as_str()),
             text.bytes().map(readability_rank).max(),

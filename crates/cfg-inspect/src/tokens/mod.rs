@@ -4,6 +4,7 @@ mod keywords;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use cfg_core::internal::CollectByInsertion;
 use cfg_core::internal::lexicon::{LexerAction, SourceLocation, Strategy, is_declared, lexicon};
 use cfg_core::{Diagnostic, Grammar, Terminal};
 use cfg_lexer::Lexer;
@@ -119,8 +120,10 @@ impl TokenLinter<'_> {
 
     /// Warns of each used terminal that the lexer never produces. It reports only what is certain.
     fn never_winning(&self, coverage: Coverage) -> Vec<Diagnostic> {
-        let mut may_win: BTreeSet<Terminal> =
-            lexicon(self.grammar).synthetic_tokens().copied().collect();
+        let mut may_win: BTreeSet<Terminal> = lexicon(self.grammar)
+            .synthetic_tokens()
+            .copied()
+            .collect_by_insertion();
         let mut locations = BTreeMap::<Terminal, SourceLocation>::new();
         for (index, rule) in self.lexer_rules.iter().enumerate() {
             if let Some(terminal) = self.terminal_of(index) {

@@ -15,6 +15,7 @@ mod rules;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use cfg_core::internal::CompactSort;
 use cfg_core::internal::lexicon::Strategy;
 use cfg_core::{LimitExceeded, ParseError, Terminal};
 pub(crate) use chart::PredictionCache;
@@ -145,7 +146,7 @@ impl<'s, 'a> TokenSearch<'s, 'a> {
             }
         }
         if let Some(terminals) = &mut expected {
-            terminals.sort_unstable();
+            terminals.compact_sort();
             terminals.dedup();
         }
         Ok(expected)
@@ -214,7 +215,7 @@ impl<'s, 'a> TokenSearch<'s, 'a> {
         if terminals.is_empty() {
             return Ok(items.to_vec());
         }
-        terminals.sort_unstable();
+        terminals.compact_sort();
         terminals.dedup();
         let empty_token_choice = match empty[..] {
             [] => Tokenization::PREFERRED,

@@ -1,6 +1,6 @@
 //! The grammar's useful plain rules as dotted rules, with an index of their left corners.
 
-use cfg_core::internal::{DottedRule, DottedRuleId, DottedRules, Lists};
+use cfg_core::internal::{CompactSort, DottedRule, DottedRuleId, DottedRules, Lists};
 use cfg_core::{Grammar, Nonterminal, Symbol, Terminal};
 use rustc_hash::FxHashMap;
 
@@ -102,7 +102,7 @@ impl SearchGrammar {
             rules.push(rule);
         }
         for rules in predictions.values_mut() {
-            rules.sort_unstable();
+            rules.compact_sort();
             rules.dedup();
         }
         predictions

@@ -5,6 +5,7 @@
 //! [`CHECKPOINT_SPACING`] bytes a scan records its DFA state as a *checkpoint*. A later scan that reaches the same offset
 //! in the same state would continue identically, so it copies the earlier result and stops.
 
+use cfg_core::internal::CompactSort;
 use cfg_core::internal::lexicon::Strategy;
 use cfg_core::{LimitExceeded, Meter};
 use rustc_hash::FxHashMap;
@@ -312,7 +313,7 @@ impl<'a> Scanner<'a> {
             }
         }
         matches.retain(|found| found.end > start);
-        matches.sort_unstable_by_key(|found| (found.rule, found.end));
+        matches.compact_sort_by_key(|found| (found.rule, found.end));
         matches.dedup_by_key(|found| (found.rule, found.end));
         Ok(())
     }

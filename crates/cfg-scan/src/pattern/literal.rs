@@ -3,6 +3,7 @@
 //! Words are compared in NFC. The input is not normalised, because tokens must keep their byte offsets. Instead, the
 //! literal's pattern matches every spelling that has the same normal form.
 
+use cfg_core::internal::CompactSort;
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
@@ -70,7 +71,7 @@ fn spellings(letter: &[char]) -> Vec<String> {
             }
         }
     }
-    found.sort_unstable();
+    found.compact_sort();
     found.dedup();
     found
 }

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
 use cfg_core::Meter;
+use cfg_core::internal::{CollectByInsertion, CompactSort};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::matching::{Dfa, StateId};
@@ -34,7 +35,7 @@ pub(super) fn alphabet(table: &RuleTable, preferred: &[char]) -> Vec<char> {
     // Membership changes only at the start of a range, or just after its end.
     let ranges = sets.iter().flat_map(|set| &set.non_ascii);
     let bounds = ranges.flat_map(|&(low, high)| [Some(low), (high..=char::MAX).nth(1)]);
-    let bounds: BTreeSet<char> = bounds.flatten().collect();
+    let bounds: BTreeSet<char> = bounds.flatten().collect_by_insertion();
     let mut classes = FxHashSet::default();
     let non_ascii = preferred
         .iter()
@@ -45,7 +46,8 @@ pub(super) fn alphabet(table: &RuleTable, preferred: &[char]) -> Vec<char> {
             classes.insert(containing.collect::<Vec<_>>())
         });
     let mut alphabet: Vec<char> = ('\0'..='\x7f').chain(non_ascii).collect();
-    alphabet.sort_by_key(|&character| readability_rank(u32::from(character).min(0x80) as u8));
+    alphabet
+        .compact_sort_by_key(|&character| readability_rank(u32::from(character).min(0x80) as u8));
     alphabet
 }
 

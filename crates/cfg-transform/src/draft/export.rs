@@ -1,5 +1,6 @@
 //! Converts a draft into a [`Grammar`]: at the end, and after each stage if steps are recorded.
 
+use cfg_core::internal::CompactSort;
 use cfg_core::{Diagnostic, Grammar, GrammarBuilder, GrammarError, Symbol};
 
 use super::{Draft, NonterminalIndex, Origin, Production, RuleIndex, Stage, Sym};
@@ -82,7 +83,7 @@ impl Draft {
             _ => None,
         };
         if indices.iter().all(|&index| given(index).is_some()) {
-            indices.sort_by_key(|&index| given(index));
+            indices.compact_sort_by_key(|&index| given(index));
         }
         let mut rhs: Vec<Symbol> = Vec::new();
         for &index in &indices {

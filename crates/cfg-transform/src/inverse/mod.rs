@@ -7,6 +7,7 @@ mod undo;
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
 
+use cfg_core::internal::CompactSort;
 use cfg_core::{Forest, ForestBuilder, Grammar, Input, LimitExceeded, Meter, ParseError, Tree};
 use graph::{Child, Children, Graph, NodeIndex, Sharing};
 
@@ -140,7 +141,7 @@ impl InverseMapping {
             }
             for ((rule, _), sets) in groups {
                 let children = sets.into_iter().map(|mut set| {
-                    set.sort_unstable();
+                    set.compact_sort();
                     set.dedup();
                     *unions.entry(set).or_insert_with_key(|set| {
                         let node = builder.node(graph.nodes[set[0]].start..graph.nodes[set[0]].end);

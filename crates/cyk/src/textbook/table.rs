@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use cfg_core::internal::CompactSort;
 use cfg_core::{
     Forest, ForestBuilder, Grammar, Input, LimitExceeded, Meter, Nonterminal, RuleId, Symbol,
 };
@@ -139,7 +140,7 @@ impl Table {
             }
             meter.fits(2 * size_of_val(&pointers[..]) as u64)?;
         }
-        pointers.sort_unstable();
+        pointers.compact_sort();
         pointers.shrink_to_fit();
         let set: Vec<_> = pointers
             .chunk_by(|a, b| a.nonterminal == b.nonterminal)

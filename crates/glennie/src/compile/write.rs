@@ -1,5 +1,6 @@
 //! Generates the source of a compiled parser. What the user wrote goes in only as escaped literals and comments.
 
+use cfg_core::internal::CollectByInsertion;
 use cfg_core::{Grammar, Nonterminal, Rule, Split, Symbol, Terminal, TerminalDef};
 
 use super::lookahead_sets::LookaheadSets;
@@ -122,7 +123,7 @@ fn function(grammar: &Grammar, nonterminal: Nonterminal, lookahead_sets: &Lookah
     let all: std::collections::BTreeSet<_> = grammar
         .rules_of(nonterminal)
         .flat_map(|rule| &lookahead_sets[rule.id().index()])
-        .collect();
+        .collect_by_insertion();
     format!(
         "\n#[allow(unreachable_patterns)]\nfn {}(parser: &mut Parser<'_>) -> Result<Option<Phrase>, Error> {{\n{arms}    \
          Err(parser.unexpected({}))\n}}\n",

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use cfg_core::internal::CompactSort;
 use cfg_core::{Input, RuleId};
 
 /// One entry of a [`Tape`].
@@ -45,7 +46,7 @@ impl Tape {
             }
         }
         // Of the brackets that open at one place, the one that closes last comes first.
-        brackets.sort_unstable();
+        brackets.compact_sort();
         brackets.into_iter().map(|(_, _, rule)| rule).collect()
     }
 }

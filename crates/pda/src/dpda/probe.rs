@@ -6,6 +6,7 @@
 //! the states of a finite automaton, whose moves are cached.
 
 use cfg_chart::Lookaheads;
+use cfg_core::internal::CompactSort;
 use cfg_core::{Input, Nonterminal, Terminal};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -96,7 +97,7 @@ impl Probes {
             if nonterminal == rules.items.start {
                 kernel.push(rules.items.accept);
             }
-            kernel.sort_unstable();
+            kernel.compact_sort();
             let state = lr.state_of(&rules.items, &kernel);
             self.stacks.push(StackId::NONE, state)
         })
@@ -150,7 +151,7 @@ impl Probes {
         if shifted.is_empty() {
             return ProbeState::Done(false);
         }
-        shifted.sort_unstable();
+        shifted.compact_sort();
         ProbeState::Running(self.sets.intern(&shifted) as u32)
     }
 }

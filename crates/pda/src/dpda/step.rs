@@ -2,6 +2,7 @@
 //! the window to the shared stack.
 
 use cfg_core::RuleId;
+use cfg_core::internal::CompactSort;
 
 use super::automaton::{
     Action, ActionKey, Automaton, EdgeId, Move, Predecessor, Pushed, ReductionsId, Segment,
@@ -168,7 +169,7 @@ impl StepBuilder<'_> {
     /// Returns the threads after the step, sorted, each with the stack that it comes from.
     fn threads(&self, exit_stacks: &[Vec<RankedEntry>]) -> Vec<(Thread, StackId)> {
         let mut all: Vec<RankedEntry> = exit_stacks.concat();
-        all.sort_unstable();
+        all.compact_sort();
         all.dedup();
         // Ranks are renumbered from 0, so that windows which differ only in absolute positions are the same state.
         let earlier = |stack: StackId, rank: u32| {
@@ -201,7 +202,7 @@ impl StepBuilder<'_> {
             .zip(&self.found.exits)
             .map(thread_of)
             .collect();
-        threads.sort_unstable();
+        threads.compact_sort();
         threads
     }
 

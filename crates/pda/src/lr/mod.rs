@@ -16,6 +16,7 @@ pub(crate) mod build;
 pub(crate) mod items;
 
 use build::{Lalr, Lr0};
+use cfg_core::internal::CompactSort;
 use cfg_core::{Grammar, LimitExceeded, Limits, RuleId, Symbol, Terminal};
 use items::{Items, LrState};
 
@@ -70,7 +71,7 @@ impl Automaton {
                 .reductions()
                 .flat_map(|(rule, before)| before.into_iter().map(move |t| (t, rule)));
             let mut reductions: Vec<_> = reductions.collect();
-            reductions.sort_unstable();
+            reductions.compact_sort();
             for group in reductions.chunk_by(|a, b| a.0 == b.0) {
                 let lookahead = group[0].0;
                 let shifts = lookahead.map_or(state.accepts(), |terminal| {
@@ -127,7 +128,7 @@ impl State<'_> {
                 below.extend(items.branches(item).map(|(_, after)| after));
             }
         }
-        kernel.sort_unstable();
+        kernel.compact_sort();
         kernel
     }
 

@@ -5,6 +5,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use cfg_automata::{Rows, Word, spell, spell_terminal};
+use cfg_core::internal::CompactSort;
 use cfg_core::{Diagnostic, GrammarError, Limits, Split};
 
 use super::{Acceptance, Move, Pushdown, PushdownBuilder, StackSymbol};
@@ -261,7 +262,7 @@ impl fmt::Display for Pushdown {
             .filter(|&state| self.is_final(state))
             .map(name)
             .collect();
-        finals.sort_unstable();
+        finals.compact_sort();
         if !finals.is_empty() {
             writeln!(f, "%final {}", finals.join(" "))?;
         }

@@ -4,6 +4,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use cfg_core::internal::CompactSort;
 use cfg_core::{
     Grammar, GrammarBuilder, GrammarError, LimitExceeded, Limits, Nonterminal, Resource, Symbol,
 };
@@ -281,7 +282,7 @@ fn search(moves: &[Move], limits: &Limits) -> Result<Productive, LimitExceeded> 
         }
     }
     for first_moves in found.triples.values_mut() {
-        first_moves.sort_unstable();
+        first_moves.compact_sort();
     }
     Ok(found)
 }

@@ -1,6 +1,7 @@
 //! The matrices and the search as text.
 
 use cfg_automata::{spell, spell_terminal};
+use cfg_core::internal::CompactSort;
 use cfg_core::{Frames, Grammar, LimitExceeded, Meter, Nonterminal, Symbol};
 
 use super::{Event, Matrices, Search};
@@ -35,7 +36,7 @@ pub(super) fn grammar(
         meter,
     )?;
     let set = |mut members: Vec<Symbol>| {
-        members.sort_unstable();
+        members.compact_sort();
         members.dedup();
         format!(
             "{{{}}}",

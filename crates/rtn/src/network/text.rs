@@ -5,6 +5,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use cfg_automata::{Row, Rows, Word, spell, spell_terminal};
+use cfg_core::internal::CompactSort;
 use cfg_core::{Diagnostic, GrammarError, Limits, Split};
 
 use super::{Arc, Label, Network, NetworkBuilder};
@@ -232,7 +233,7 @@ impl fmt::Display for Network {
             .filter(|&state| self.is_final(state))
             .map(|state| format!(" {}", name(state)));
         let mut finals: Vec<_> = finals.collect();
-        finals.sort_unstable();
+        finals.compact_sort();
         writeln!(
             f,
             "%start {}\n%final{}",

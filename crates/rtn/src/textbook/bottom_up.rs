@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use cfg_core::internal::CollectByInsertion;
 use cfg_core::{LimitExceeded, Meter};
 
 use super::Tasks;
@@ -30,7 +31,7 @@ impl Constituents {
                 None
             }
         });
-        let called: BTreeSet<_> = called.collect();
+        let called: BTreeSet<_> = called.collect_by_insertion();
         for position in 0..=tasks.input.len() {
             for &state in &called {
                 if (state, position) != (tasks.table.start, 0) {

@@ -1,5 +1,6 @@
 //! Carrying out the tasks, in each of the three orders.
 
+use cfg_core::internal::CompactSort;
 use cfg_core::{Input, LimitExceeded, Meter, ParseError};
 
 use super::bottom_up::Constituents;
@@ -45,7 +46,7 @@ impl Tasks {
                 Some(task + 1).filter(|&next| next < self.records.len())
             };
         }
-        self.ends.sort_unstable();
+        self.ends.compact_sort();
         Ok(())
     }
 }

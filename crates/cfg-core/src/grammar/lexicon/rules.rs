@@ -1,6 +1,7 @@
 //! All the rules of a grammar's lexer in one list: those that are declared, and those that definitions imply.
 
 use super::{LexerAction, LexerRule, NO_TEXT, RulePattern};
+use crate::base::sort::CompactSort;
 use crate::{CharClass, Grammar, Symbol, TerminalDef};
 
 /// Returns whether this is a token whose definition has no pattern.
@@ -47,7 +48,7 @@ pub fn lexer_rules(grammar: &Grammar) -> Vec<LexerRule> {
         };
         words.push(LexerRule::new(rule_pattern, action));
     }
-    words.sort_by(|left, right| {
+    words.compact_sort_by(|left, right| {
         specificity_key(&left.pattern).cmp(&specificity_key(&right.pattern))
     });
     let skips = grammar.skip_patterns().iter();

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{LexerRule, Lexicon, MAIN_MODE, ModeChange, RulePattern, is_declared};
+use crate::base::sort::CollectByInsertion;
 use crate::{Diagnostic, Terminal, TerminalDef};
 
 /// Returns an error if `name` is not valid for a mode or a fragment. Such names appear in parentheses, with no quotes.
@@ -26,7 +27,10 @@ impl Lexicon {
     pub(crate) fn errors(&self, definitions: &[TerminalDef]) -> Vec<Diagnostic> {
         let mut errors = Vec::new();
         let modes = self.rules.iter().flat_map(|rule| &rule.modes);
-        let modes: BTreeSet<&str> = modes.map(String::as_str).chain([MAIN_MODE]).collect();
+        let modes: BTreeSet<&str> = modes
+            .map(String::as_str)
+            .chain([MAIN_MODE])
+            .collect_by_insertion();
         for rule in &self.rules {
             errors.extend(rule.error(&modes).map(|error| rule.location.mark(error)));
         }

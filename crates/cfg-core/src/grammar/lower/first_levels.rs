@@ -5,6 +5,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::base::sort::CompactSort;
 use crate::grammar::yacc::Precedences;
 use crate::{Grammar, LimitExceeded, Limits, Lists, Resource, Symbol};
 
@@ -43,7 +44,7 @@ impl FirstLevels {
                 Some(Symbol::Nonterminal(first)) => starts.push((first.index(), rule.lhs())),
             }
         }
-        starts.sort_unstable();
+        starts.compact_sort();
         starts.dedup();
         let parents = Lists::grouped(grammar.nonterminal_count(), starts);
         let mut of_nonterminals = vec![BTreeSet::new(); grammar.nonterminal_count()];

@@ -19,6 +19,7 @@ use smallvec::SmallVec;
 use super::RuleCopy;
 use super::first_levels::FirstLevel;
 use super::operators::{Operators, ends_with, starts_with};
+use crate::base::sort::CompactSort;
 use crate::grammar::yacc::Precedence;
 use crate::{
     Grammar, GrammarBuilder, LimitExceeded, Limits, Nonterminal, Resource, Rule, RuleId, Symbol,
@@ -219,7 +220,7 @@ pub(super) fn rewrite(
         .iter()
         .map(Vec::len)
         .sum();
-    rules[..own].sort_by_key(|copy| copy.origin);
+    rules[..own].compact_sort_by_key(|copy| copy.origin);
     Ok(rules)
 }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 
 use super::OPTIONS;
+use crate::base::sort::CollectByInsertion;
 use crate::grammar::lexicon::{
     Choice, LexerAction, LexerRule, ModeChange, RulePattern, is_declared,
 };
@@ -57,7 +58,7 @@ impl LexiconPrinter<'_> {
         let mut is_implied: BTreeMap<Terminal, bool> = lexicon
             .synthetic_tokens()
             .map(|&synthetic| (synthetic, true))
-            .collect();
+            .collect_by_insertion();
         for lexer_rule in &lexicon.rules {
             if let Some(&terminal) = lexer_rule.terminal() {
                 *is_implied.entry(terminal).or_default() |=
