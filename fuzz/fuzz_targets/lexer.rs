@@ -8,7 +8,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| allparse_fuzz::with_language(
     check
 ));
 
-/// Tokens lie in order within the text, and one tree is there just if the text is a sentence.
+/// Checks that the tokens are in order within the text, and that a text which is not a sentence gets no tree.
 fn check(language: &Language, text: &str) {
     let _ = language.lexer().prefix(text, language.limits());
     let Ok(input) = language.tokenize(text, language.limits()) else {

@@ -8,7 +8,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| allparse_fuzz::with_language(
     check
 ));
 
-/// Each repair is a sentence, with as many edits as it says.
+/// Checks that each repair is a sentence, and has as many edits as it reports.
 fn check(language: &Language, text: &str) {
     let Ok(repairs) = language.repair(text, Default::default()) else {
         return;

@@ -1,4 +1,5 @@
-//! What the fuzz targets share. A reader must not panic, and what it reads can be used and written back.
+//! The checks that the fuzz targets share. A reader must not panic, and a grammar that it reads must be usable and
+//! must read back after it is written.
 
 use allparse::{Language, Pick};
 use cfg_core::{Grammar, GrammarError, Limits};
@@ -13,6 +14,7 @@ pub fn limits() -> Limits {
         .with_memory(64 << 20)
 }
 
+/// Reads `bytes` as a grammar. If that succeeds, writes it in one notation, and sometimes runs its lexer.
 pub fn check_reader(notation: Notation, bytes: &[u8]) {
     let Ok(text) = cfg_core::decode(bytes) else {
         return;
@@ -29,6 +31,7 @@ pub fn check_reader(notation: Notation, bytes: &[u8]) {
     }
 }
 
+/// Checks that the grammar reads back from `notation`, if it can be written in it.
 fn check_written(grammar: &Grammar, notation: Notation) {
     let Ok(text) = notation.write(grammar) else {
         return;
@@ -46,7 +49,7 @@ fn check_written(grammar: &Grammar, notation: Notation) {
     }
 }
 
-/// The reader, and the native tree that is found with no engine: it must be the one that the forest has.
+/// Checks the reader, and that the native tree which is built without an engine equals the one picked from the forest.
 pub fn check_reader_and_native_tree(notation: Notation, bytes: &[u8]) {
     let grammar = str::from_utf8(bytes)
         .ok()
@@ -66,7 +69,7 @@ pub fn check_reader_and_native_tree(notation: Notation, bytes: &[u8]) {
     });
 }
 
-/// Checks a text under a grammar. The text follows the last `#>`.
+/// Splits `bytes` at the last `#>` into a grammar and a text, and calls `check` if the grammar is valid.
 pub fn with_language(notation: Notation, bytes: &[u8], check: fn(&Language, &str)) {
     let Some((grammar, text)) = str::from_utf8(bytes)
         .ok()

@@ -1,6 +1,6 @@
 //! Loading a file that may hold an automaton: `.fa`, `.rtn`, `.pda` or `.jff`.
 //!
-//! A command that wants a grammar needs none of this: [`GrammarOptions::load`] turns an automaton into one.
+//! A command that needs a grammar does not use this module: [`GrammarOptions::load`] converts an automaton to one.
 
 use std::path::Path;
 
@@ -18,7 +18,7 @@ pub enum AcceptBy {
     EmptyStack,
 }
 
-/// What a file describes its language with.
+/// The contents of a file: a grammar or an automaton.
 pub enum Description {
     Grammar(Grammar),
     Automaton(Box<Automaton>),
@@ -41,7 +41,7 @@ pub fn load(
             Err(error.with_help("its file takes %start and %split").into())
         }
         Some(automaton) => Ok((
-            Description::Automaton(Box::new(judged(automaton.clone(), accept_by)?)),
+            Description::Automaton(Box::new(with_acceptance(automaton.clone(), accept_by)?)),
             file,
         )),
         None if accept_by.is_some() => Err(Failure::invalid(
@@ -55,18 +55,19 @@ pub fn load(
     }
 }
 
-fn judged(automaton: Automaton, accept_by: Option<AcceptBy>) -> Result<Automaton, Failure> {
+/// Applies `--accept-by`. The moves stay the same, so the language may change.
+fn with_acceptance(automaton: Automaton, accept_by: Option<AcceptBy>) -> Result<Automaton, Failure> {
     Ok(match (automaton, accept_by) {
         (Automaton::Network(_), Some(AcceptBy::EmptyStack)) => {
             return Err(Failure::invalid(
                 "only a pushdown automaton can accept by empty stack",
             ));
         }
-        (Automaton::Pushdown(it), Some(AcceptBy::EmptyStack)) => {
-            Automaton::Pushdown(it.judged_by(Acceptance::EmptyStack))
+        (Automaton::Pushdown(pushdown), Some(AcceptBy::EmptyStack)) => {
+            Automaton::Pushdown(pushdown.judged_by(Acceptance::EmptyStack))
         }
-        (Automaton::Pushdown(it), Some(AcceptBy::FinalState)) => {
-            Automaton::Pushdown(it.judged_by(Acceptance::FinalState))
+        (Automaton::Pushdown(pushdown), Some(AcceptBy::FinalState)) => {
+            Automaton::Pushdown(pushdown.judged_by(Acceptance::FinalState))
         }
         (automaton, _) => automaton,
     })

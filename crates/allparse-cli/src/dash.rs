@@ -6,7 +6,7 @@ pub fn is_dash(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-/// What messages call a file that is read.
+/// Returns the name that messages use for an input file.
 pub fn name_of(path: &Path) -> String {
     if is_dash(path) {
         "<stdin>".into()

@@ -1,4 +1,4 @@
-//! From `--engine` and the options of single engines to a prepared engine.
+//! Prepares the engine that `--engine` and the engine-specific options select.
 
 use allparse::algebraic_semiring::Division;
 use allparse::cfg_core::{Diagnostic, Engine, Grammar, Symbol, Textbook};
@@ -30,6 +30,7 @@ enum Prevent {
 }
 
 impl EngineOptions {
+    /// Parses `--division` for the engine called `name`. Returns `None` if the option was not given.
     fn division(&self, name: &str, grammar: &Grammar) -> Result<Option<Division>, Failure> {
         let Some(text) = self.division.as_deref() else {
             return Ok(None);
@@ -57,18 +58,18 @@ impl EngineOptions {
             "bottom-up" => Division::bottom_up(),
             "predictive" => Division::predictive(),
             _ => {
-                let mut first = Vec::new();
+                let mut bottom_up_symbols = Vec::new();
                 for word in text.split_whitespace() {
-                    // A comma may be part of a symbol, so a word is cut at commas only if it is no symbol itself.
+                    // A comma may be part of a symbol, so a word is split at commas only if it is not a symbol itself.
                     let parts = || {
                         word.split(',')
                             .filter(|part| !part.is_empty())
                             .map(symbol)
                             .collect()
                     };
-                    first.extend(symbol(word).map(|whole| vec![whole]).or_else(|_| parts())?);
+                    bottom_up_symbols.extend(symbol(word).map(|whole| vec![whole]).or_else(|_| parts())?);
                 }
-                Division::new(first, [])
+                Division::new(bottom_up_symbols, [])
             }
         }))
     }
@@ -88,17 +89,17 @@ impl EngineOptions {
         let prepared = match self.division(name, &loaded.grammar)? {
             Some(division) => {
                 allparse::algebraic_semiring::Parser::with_division(&loaded.grammar, &division)
-                    .map(|p| Box::new(p) as _)
+                    .map(|parser| Box::new(parser) as _)
             }
             None if name == "auto" => return Ok(None),
             None => allparse::find_engine(name)
-                .ok_or_else(|| no_such("parser", name))?
+                .ok_or_else(|| missing_component("parser", name))?
                 .prepare(&loaded.grammar),
         };
         prepared.map(Some).map_err(|error| loaded.failure(error))
     }
 
-    /// Its textbook machine.
+    /// Prepares the textbook machine of the engine with this name.
     pub fn machine(&self, name: &str, loaded: &GrammarFile) -> Result<Box<dyn Textbook>, Failure> {
         let grammar = &loaded.grammar;
         let prepared = match (self.division(name, grammar)?, self.prevent) {
@@ -106,26 +107,28 @@ impl EngineOptions {
             (_, Some(_)) => return Err(Failure::invalid("--prevent needs --engine glennie")),
             (Some(division), _) => {
                 allparse::algebraic_semiring::textbook::Machine::with_division(grammar, &division)
-                    .map(|m| Box::new(m) as _)
+                    .map(|machine| Box::new(machine) as _)
             }
             _ => allparse::find_engine(name)
                 .and_then(|entry| entry.prepare_textbook(grammar))
-                .ok_or_else(|| no_such("textbook machine", name))?,
+                .ok_or_else(|| missing_component("textbook machine", name))?,
         };
         prepared.map_err(|error| loaded.failure(error))
     }
 }
 
-fn no_such(face: &str, name: &str) -> Diagnostic {
+/// Returns the error for an engine that lacks a `component`: a parser or a textbook machine.
+fn missing_component(component: &str, name: &str) -> Diagnostic {
     let others: Vec<_> = allparse::engines()
         .iter()
         .filter(|entry| entry.has_textbook())
         .map(|entry| entry.name())
         .collect();
-    Diagnostic::error(format!("the engine `{name}` has no {face}"))
+    Diagnostic::error(format!("the engine `{name}` has no {component}"))
         .with_help(format!("add --engine with one of: {}", others.join(", ")))
 }
 
+/// Prepares Glennie's syntax machine with the transforms that `--prevent` selects.
 fn syntax_machine(prevent: Prevent, loaded: &GrammarFile) -> Result<Box<dyn Textbook>, Failure> {
     let prevention = match prevent {
         Prevent::Nothing => Prevention::Nothing,

@@ -1,4 +1,4 @@
-//! How a command ends: its exit status, and what it says when it cannot go on.
+//! Exit statuses, and the errors that stop a command.
 
 use std::io;
 use std::process::ExitCode;
@@ -9,7 +9,7 @@ use allparse::{Error, ErrorKind};
 
 use crate::terminal;
 
-/// The outcome of a command. Of two outcomes, the greater is the one to report.
+/// The outcome of a command, ordered by severity. A batch reports its greatest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     #[default]
@@ -38,7 +38,7 @@ impl From<Status> for ExitCode {
     }
 }
 
-/// What stops a command, ready for standard error.
+/// An error that stops a command, formatted for standard error.
 #[derive(Debug)]
 pub struct Failure {
     pub status: Status,
@@ -46,22 +46,22 @@ pub struct Failure {
 }
 
 impl Failure {
-    /// A mistake in the usage or in a file, with no place to show.
+    /// Reports an error in the usage or in a file that has no position.
     pub fn invalid(message: impl Into<String>) -> Self {
         Diagnostic::error(message).into()
     }
 
-    /// The errors of a file, each with its line.
+    /// Reports the errors of a file, each with its source line.
     pub fn in_file(file: &Source<'_>, error: GrammarError) -> Self {
         Error::in_file(error, file).into()
     }
 
-    /// `subject` is the start of a sentence that ends "over the limit".
+    /// Reports an exceeded limit. `subject` is the start of a sentence that ends "over the limit".
     pub fn over_limit(subject: &str, limit: LimitExceeded) -> Self {
         Error::over_limit(subject, limit).into()
     }
 
-    /// An inspection keeps its tables smaller than the flags allow, so no flag is named.
+    /// Reports that an analysis exceeded a limit. Analyses cap their tables below the flags, so no flag is suggested.
     pub fn table_over_limit(limit: LimitExceeded) -> Self {
         let error = Diagnostic::error(format!("the answer needs a table that is {limit}"));
         Self {
@@ -70,8 +70,9 @@ impl Failure {
         }
     }
 
+    /// Prints the error, and returns the exit status.
     pub fn report(self) -> Status {
-        terminal::tell(&self.text);
+        terminal::print_stderr(&self.text);
         self.status
     }
 }
@@ -130,7 +131,7 @@ impl From<InspectError> for Failure {
     }
 }
 
-/// An error in writing the results. A closed pipe means that the reader has all it wants.
+/// Converts an error in writing the results. A closed pipe is a success: the reader has all that it wants.
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         match error.kind() {

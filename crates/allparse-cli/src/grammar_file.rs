@@ -30,7 +30,7 @@ pub struct GrammarOptions {
     /// The start symbol [default: the file's]
     #[arg(long, value_name = "NAME", help_heading = "Grammar")]
     start: Option<String>,
-    /// What a Lark grammar was written for, as in parser=lalr,lexer=basic,maybe_placeholders=false [default: Lark's own]
+    /// Lark's options for the grammar, as in parser=lalr,lexer=basic,maybe_placeholders=false [default: Lark's own]
     #[arg(long, value_name = "NAME=VALUE,...", help_heading = "Grammar")]
     lark: Option<LarkOptions>,
     /// How input becomes tokens [default: the file's]
@@ -85,7 +85,7 @@ impl GrammarArgs {
         self.options.load(&self.grammar, settings)
     }
 
-    /// The same for a command that splits text into the grammar's words, which warns of those that it cannot find.
+    /// Like [`load`](Self::load), for a command that tokenizes input. Also warns of terminals that no input can match.
     pub fn load_for_input(&self, settings: &Settings) -> Result<GrammarFile, Failure> {
         let loaded = self.load(settings)?;
         settings.warn(
@@ -142,7 +142,7 @@ impl GrammarOptions {
         Ok(description)
     }
 
-    /// Reads a grammar, or makes one of an automaton. The grammar's own warnings are not shown.
+    /// Reads a grammar, or converts an automaton to one. The grammar's own warnings are not shown.
     pub fn read(&self, path: &Path, settings: &Settings) -> Result<GrammarFile, Failure> {
         let description = self.describe(path, settings)?;
         Ok(GrammarFile {
@@ -159,17 +159,18 @@ impl GrammarOptions {
         Ok(loaded)
     }
 
-    /// The same for a command whose verdict is about the language, which warns if the start symbol looks wrong.
-    pub fn load_language(&self, path: &Path, settings: &Settings) -> Result<GrammarFile, Failure> {
-        let loaded = self.load(path, settings)?;
-        loaded.language()?;
+    /// Like [`load`](Self::load), for a command whose result is about the whole language. Also compiles the token
+    /// patterns, and warns if the start symbol looks wrong.
+    pub fn load_language(&self, path: &Path, settings: &Settings) -> Result<(GrammarFile, Language), Failure> {
+    let loaded = self.load(path, settings)?;
+    let language = loaded.language()?;
         if self.start.is_none() && !settings.quiet {
             settings.warn(
                 start_symbol_warning(&loaded.grammar).as_slice(),
                 loaded.file(),
             );
         }
-        Ok(loaded)
+        Ok((loaded, language))
     }
 }
 
@@ -183,7 +184,7 @@ impl GrammarFile {
         Ok(self.builder.prepare(&self.description)?)
     }
 
-    /// An error in preparing this grammar, shown in its file.
+    /// Converts an error from preparing this grammar to a failure that quotes its file.
     pub fn failure(&self, error: GrammarError) -> Failure {
         Failure::in_file(self.file(), error)
     }

@@ -1,4 +1,4 @@
-//! A refusal when memory runs out, and the cap on the address space.
+//! Exits with an error message when memory runs out, and adapts to a cap on the address space.
 
 #![expect(
     unsafe_code,
@@ -12,32 +12,32 @@ use std::sync::{Mutex, PoisonError};
 
 use crate::failure::Status;
 
-/// The system's allocator, but the process ends with a refusal where Rust would abort it. The memory limit counts
-/// only what an input takes, and the system may have less to give than that.
-struct Refusing;
+/// Wraps the system allocator, so that a failed allocation exits with a message instead of aborting. The memory limit
+/// counts only what an input uses, and the system may have less than that available.
+struct ExitOnFailure;
 
 #[global_allocator]
-static ALLOCATOR: Refusing = Refusing;
+static ALLOCATOR: ExitOnFailure = ExitOnFailure;
 
-// SAFETY: each method passes its arguments to `System`, and returns that answer or does not return. `refuse` does not
-// unwind.
-unsafe impl GlobalAlloc for Refusing {
+// SAFETY: each method passes its arguments to `System`, and either returns that result or does not return.
+// `exit_out_of_memory` does not unwind.
+unsafe impl GlobalAlloc for ExitOnFailure {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller keeps the contract, which is the same.
-        granted(unsafe { System.alloc(layout) })
+        check_allocation(unsafe { System.alloc(layout) })
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: as for `alloc`.
-        granted(unsafe { System.alloc_zeroed(layout) })
+        check_allocation(unsafe { System.alloc_zeroed(layout) })
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: as for `alloc`, and every block came from `System`.
-        granted(unsafe { System.realloc(block, layout, size) })
+        check_allocation(unsafe { System.realloc(block, layout, size) })
     }
 
     #[inline]
@@ -48,36 +48,36 @@ unsafe impl GlobalAlloc for Refusing {
 }
 
 #[inline]
-fn granted(block: *mut u8) -> *mut u8 {
+fn check_allocation(block: *mut u8) -> *mut u8 {
     if block.is_null() {
-        refuse();
+        exit_out_of_memory();
     }
     block
 }
 
-const REFUSAL: &str = "error: the system has no more memory for this process\n  = help: allow the process more, or \
+const OUT_OF_MEMORY: &str = "error: the system has no more memory for this process\n  = help: allow the process more, or \
                        lower --max-memory, so that one large input does not end a batch\n";
 
 /// Ends the process. As a C function it cannot unwind into the allocator.
 #[cold]
-extern "C" fn refuse() -> ! {
-    static FIRST: Mutex<()> = Mutex::new(());
-    thread_local!(static IS_REFUSING: Cell<bool> = const { Cell::new(false) });
+extern "C" fn exit_out_of_memory() -> ! {
+    static EXIT_LOCK: Mutex<()> = Mutex::new(());
+    thread_local!(static IS_EXITING: Cell<bool> = const { Cell::new(false) });
     let status = Status::OverLimit.code().into();
-    if IS_REFUSING.replace(true) {
-        // The tidying itself needed memory.
+    if IS_EXITING.replace(true) {
+        // The cleanup below itself ran out of memory.
         std::process::exit(status);
     }
-    let _others_wait = FIRST.lock().unwrap_or_else(PoisonError::into_inner);
-    let _ = std::io::stderr().write_all(REFUSAL.as_bytes());
-    crate::output::stop_soon(crate::signals::Ending::Status(status))
+    let _others_wait = EXIT_LOCK.lock().unwrap_or_else(PoisonError::into_inner);
+    let _ = std::io::stderr().write_all(OUT_OF_MEMORY.as_bytes());
+    crate::output::stop_soon(crate::signals::Termination::Status(status))
 }
 
-/// The cap that `ulimit -v` sets, in bytes. Under one, this also keeps the allocator from wasting addresses, so call
-/// it before any thread starts.
+/// Returns the cap that `ulimit -v` sets, in bytes. If there is one, this also limits the number of malloc arenas, so
+/// call it before any thread starts.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 pub fn adapt_to_address_cap() -> Option<u64> {
-    /// glibc sets 64 MiB of addresses aside for each arena, and would make one for each thread.
+    /// glibc reserves 64 MiB of address space for each arena, and by default creates one for each thread.
     const BYTES_PER_ARENA: u64 = 1 << 30;
     let mut cap = libc::rlimit64 {
         rlim_cur: 0,

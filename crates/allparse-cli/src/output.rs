@@ -1,4 +1,4 @@
-//! Where results go: standard output, or a file that is replaced only when it is whole.
+//! The destination of results: standard output, or a file that is replaced atomically once they are complete.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -13,20 +13,21 @@ use tempfile::TempPath;
 
 use crate::dash::is_dash;
 use crate::failure::Failure;
-use crate::signals::Ending;
+use crate::signals::Termination;
 
-/// As many links in a row as Linux follows.
-const MOST_LINKS: usize = 40;
+/// The longest chain of symbolic links that Linux follows.
+const MAX_LINKS: usize = 40;
 
 #[derive(Args, Clone, Debug)]
 pub struct OutputArgs {
-    /// Write the results to this file, which is replaced only once they are whole
-    #[arg(short = 'o', long = "out", value_name = "PATH", value_parser = PathBufValueParser::new().try_map(not_a_kind))]
+    /// Write the results to this file, which is replaced only once they are complete
+    #[arg(short = 'o', long = "out", value_name = "PATH", value_parser = PathBufValueParser::new().try_map(reject_output_kind))]
     pub path: Option<PathBuf>,
 }
 
-/// In many programs `-o` is short for `--output`. Here that slip would make a file and print nothing.
-fn not_a_kind(path: PathBuf) -> Result<PathBuf, String> {
+/// Rejects a path that is a value of `--output`. In many programs `-o` is short for `--output`; here that mistake
+/// would create a file and print nothing.
+fn reject_output_kind(path: PathBuf) -> Result<PathBuf, String> {
     match path.to_str() {
         Some(
             kind @ ("accept" | "count" | "tree" | "tree-json" | "best" | "inside" | "json"
@@ -51,7 +52,7 @@ impl OutputArgs {
     }
 }
 
-/// The results of a command. Unless [`finish`](Self::finish) is called, a file stays as it was.
+/// An open destination. A file keeps its old contents unless [`finish`](Self::finish) is called.
 pub struct Output {
     sink: Arc<Mutex<Sink>>,
     is_stdout: bool,
@@ -59,7 +60,7 @@ pub struct Output {
 
 struct Sink {
     writer: BufWriter<Box<dyn Write + Send>>,
-    /// The file being written, and the one that it will replace.
+    /// The temporary file being written, and the path that it will replace.
     pending: Option<(TempPath, PathBuf)>,
 }
 
@@ -67,21 +68,21 @@ fn lock(sink: &Mutex<Sink>) -> MutexGuard<'_, Sink> {
     sink.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// The sink of the command, for whatever ends it early.
-static OPEN: OnceLock<Weak<Mutex<Sink>>> = OnceLock::new();
+/// The command's sink, so that a signal or an allocation failure can flush it.
+static CURRENT_SINK: OnceLock<Weak<Mutex<Sink>>> = OnceLock::new();
 
-/// Ends the process. Each write holds the lock, so the end falls between two lines. An unfinished file is removed.
-fn stop(mut sink: Option<MutexGuard<'_, Sink>>, ending: Ending) -> ! {
+/// Flushes, removes an unfinished file, and exits. Each write holds the lock, so the output ends after a whole line.
+fn stop(mut sink: Option<MutexGuard<'_, Sink>>, termination: Termination) -> ! {
     if let Some(sink) = &mut sink {
         let _ = sink.writer.flush();
         sink.pending = None;
     }
-    ending.now()
+    termination.now()
 }
 
-/// Ends the process after a whole line, unless a write is still under way after a second.
-pub fn stop_soon(ending: Ending) -> ! {
-    let sink = OPEN.get().and_then(Weak::upgrade);
+/// Like [`stop`], but waits at most a second for a write in progress.
+pub fn stop_soon(termination: Termination) -> ! {
+    let sink = CURRENT_SINK.get().and_then(Weak::upgrade);
     let attempt = |sink| {
         Mutex::try_lock(sink)
             .inspect_err(|_| std::thread::sleep(Duration::from_millis(1)))
@@ -90,7 +91,7 @@ pub fn stop_soon(ending: Ending) -> ! {
     stop(
         sink.as_deref()
             .and_then(|sink| (0..1000).find_map(|_| attempt(sink))),
-        ending,
+        termination,
     )
 }
 
@@ -111,23 +112,23 @@ impl Output {
             writer: BufWriter::with_capacity(1 << 16, writer),
             pending,
         }));
-        OPEN.get_or_init(|| Arc::downgrade(&sink));
+        CURRENT_SINK.get_or_init(|| Arc::downgrade(&sink));
         let mut is_repeated = false;
-        crate::signals::on_interrupt(move |ending| {
-            // A reader that has stalled holds up the last line, so a second signal does not wait for it.
+        crate::signals::on_interrupt(move |termination| {
+            // A stalled reader can block the last write forever, so a second signal does not wait for it.
             let is_urgent = std::mem::replace(&mut is_repeated, true);
-            let patiently = move || {
+            let stop_after_write = move || {
                 stop(
-                    OPEN.get().and_then(Weak::upgrade).as_deref().map(lock),
-                    ending,
+                    CURRENT_SINK.get().and_then(Weak::upgrade).as_deref().map(lock),
+                    termination,
                 )
             };
             if is_urgent
                 || std::thread::Builder::new()
-                    .spawn::<_, ()>(patiently)
+                    .spawn::<_, ()>(stop_after_write)
                     .is_err()
             {
-                stop_soon(ending);
+                stop_soon(termination);
             }
         });
         Ok(Self {
@@ -154,6 +155,7 @@ impl Output {
         lock(&self.sink).writer.flush()
     }
 
+    /// Flushes the output, and moves a temporary file into place.
     pub fn finish(self) -> Result<(), Failure> {
         let mut sink = lock(&self.sink);
         sink.writer.flush()?;
@@ -165,11 +167,12 @@ impl Output {
     }
 }
 
+/// Opens a file for the results. If it is a temporary file, also returns its path and the path that it will replace.
 fn create(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
     let existing = fs::metadata(path).ok();
-    // A link keeps pointing at its file.
+    // Replace the target of a symbolic link, not the link.
     let (path, is_descriptor) = follow_links(path)?;
-    if is_descriptor && let Some(stream) = own_stream(&path) {
+    if is_descriptor && let Some(stream) = standard_stream(&path) {
         return Ok((stream?, None));
     }
     // A device or a pipe cannot be replaced, and neither can a file that the shell has opened.
@@ -195,10 +198,10 @@ fn create(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
     Ok((file, Some((temporary, path))))
 }
 
-/// Where a path leads, and whether that is the name of an open descriptor, as it is for `/dev/stdout`.
+/// Resolves symbolic links. The flag says whether the result names an open descriptor, as `/dev/stdout` does.
 fn follow_links(path: &Path) -> io::Result<(PathBuf, bool)> {
     let mut path = std::path::absolute(path)?;
-    for _ in 0..MOST_LINKS {
+    for _ in 0..MAX_LINKS {
         let directory = fs::canonicalize(path.parent().unwrap_or(&path))?;
         if directory == Path::new("/dev/fd")
             || (directory.starts_with("/proc") && directory.ends_with("fd"))
@@ -213,10 +216,10 @@ fn follow_links(path: &Path) -> io::Result<(PathBuf, bool)> {
     Err(io::Error::other("its links form a loop"))
 }
 
-/// Standard output or standard error, if the descriptor is one of them. Opened anew, it would have a position of its
-/// own, and the shell's next command would write over the results.
+/// Duplicates standard output or standard error, if `descriptor` names one of them. Reopening it would give it a
+/// separate file offset, and the shell's next command would overwrite the results.
 #[cfg(unix)]
-fn own_stream(descriptor: &Path) -> Option<io::Result<File>> {
+fn standard_stream(descriptor: &Path) -> Option<io::Result<File>> {
     use std::os::fd::AsFd;
 
     let own_directory = fs::canonicalize("/dev/fd").ok()?;
@@ -229,6 +232,6 @@ fn own_stream(descriptor: &Path) -> Option<io::Result<File>> {
 }
 
 #[cfg(not(unix))]
-fn own_stream(_descriptor: &Path) -> Option<io::Result<File>> {
+fn standard_stream(_descriptor: &Path) -> Option<io::Result<File>> {
     None
 }

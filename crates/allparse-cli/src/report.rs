@@ -1,4 +1,4 @@
-//! The words that the commands which inspect a grammar or repair an input share.
+//! Formatting that several commands share.
 
 use allparse::cfg_core::{Grammar, RuleId, Terminal};
 use allparse::cfg_inspect::Sentence;
@@ -8,32 +8,34 @@ use serde_json::Value;
 
 use crate::terminal::printable;
 
-/// Text longer than this is shown by its two ends.
-const LONGEST_TEXT: usize = 400;
+/// Longer text is shortened to its start and its end.
+const MAX_TEXT_CHARS: usize = 400;
 
-/// What an inspection can print in place of its account for a person.
+/// The machine-readable formats that can replace a command's text report.
 #[derive(ValueEnum, Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ReportKind {
     Json,
 }
 
+/// Formats a count with a regular noun: "1 rule", "2 rules".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// Makes `text` printable, and elides its middle if it exceeds [`MAX_TEXT_CHARS`].
 pub fn shortened(text: &str) -> String {
     let length = text.chars().count();
-    if length <= LONGEST_TEXT {
+    if length <= MAX_TEXT_CHARS {
         return printable(text.chars());
     }
     let (head, tail) = (
-        text.chars().take(LONGEST_TEXT / 4),
-        text.chars().skip(length - LONGEST_TEXT / 4),
+        text.chars().take(MAX_TEXT_CHARS / 4),
+        text.chars().skip(length - MAX_TEXT_CHARS / 4),
     );
     printable(head.chain(" ... ".chars()).chain(tail))
 }
 
-/// A sentence for a person, with white space at its ends made visible.
+/// Formats a sentence for display. It is quoted if it starts or ends with white space.
 pub fn sentence(sentence: &Sentence) -> String {
     match shortened(&sentence.text()) {
         text if text.is_empty() => "ε (the empty input)".into(),
@@ -42,7 +44,7 @@ pub fn sentence(sentence: &Sentence) -> String {
     }
 }
 
-/// A rule with its number and line.
+/// Formats a rule with its number and line.
 pub fn rule(grammar: &Grammar, id: RuleId) -> String {
     let rule = grammar.rule(id);
     let line = rule
@@ -56,7 +58,7 @@ pub fn rule(grammar: &Grammar, id: RuleId) -> String {
     )
 }
 
-/// The names of some plain terminals, sorted.
+/// Returns the sorted, distinct names of terminals of the plain grammar.
 pub fn names(grammar: &Grammar, terminals: &[Terminal]) -> Vec<String> {
     let name = |&terminal| grammar.plain().definition(terminal).to_string();
     let mut names: Vec<_> = terminals.iter().map(name).collect();
@@ -65,7 +67,7 @@ pub fn names(grammar: &Grammar, terminals: &[Terminal]) -> Vec<String> {
     names
 }
 
-/// How many edits a repair takes, and whether fewer might do.
+/// Formats the number of edits, and says whether it is proven minimal.
 pub fn edit_count(repairs: &Repairs) -> String {
     let verdict = if repairs.is_minimal() {
         "no fewer will do"
@@ -75,7 +77,7 @@ pub fn edit_count(repairs: &Repairs) -> String {
     format!("{}; {verdict}", counted(repairs.edits(), "edit"))
 }
 
-/// A repair's changes. A deleted token is given by its text, and an inserted one by its terminal.
+/// Formats a repair's changes as JSON. A deleted token is given by its text, and an inserted one by its terminal.
 pub fn changes_as_json(repair: &Repair) -> String {
     let input = repair.input();
     let as_json = |change: &Change| {
@@ -92,6 +94,6 @@ pub fn changes_as_json(repair: &Repair) -> String {
         }
         json + "}"
     };
-    let each: Vec<String> = repair.changes().iter().map(as_json).collect();
-    format!("[{}]", each.join(","))
+    let objects: Vec<String> = repair.changes().iter().map(as_json).collect();
+    format!("[{}]", objects.join(","))
 }

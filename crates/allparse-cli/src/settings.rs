@@ -13,7 +13,7 @@ use crate::terminal;
 
 #[derive(Args, Clone, Debug)]
 pub struct Settings {
-    /// Log each phase and its time to standard error
+    /// Log the plan, and each phase with its time, to standard error
     #[arg(short, long, global = true, help_heading = "General")]
     pub verbose: bool,
     /// Show no warnings and no progress bar
@@ -26,31 +26,31 @@ pub struct Settings {
     #[arg(long, global = true, value_name = "NAME", value_parser = str::parse::<CodePage>, help_heading = "General")]
     pub encoding: Option<CodePage>,
     /// Steps of work for one input, about 2 ns each [default: 30G]
-    #[arg(long, global = true, value_name = "STEPS", value_parser = amount::<1000>, help_heading = "Limits")]
+    #[arg(long, global = true, value_name = "STEPS", value_parser = parse_amount::<1000>, help_heading = "Limits")]
     max_work: Option<u64>,
     /// Memory for one input, and the size of a file, such as 500M [default: 2G]
-    #[arg(long, global = true, value_name = "BYTES", value_parser = amount::<1024>, help_heading = "Limits")]
+    #[arg(long, global = true, value_name = "BYTES", value_parser = parse_amount::<1024>, help_heading = "Limits")]
     max_memory: Option<u64>,
     /// Tokens in one input [default: 50M]
-    #[arg(long, global = true, value_name = "TOKENS", value_parser = amount::<1000>, help_heading = "Limits")]
+    #[arg(long, global = true, value_name = "TOKENS", value_parser = parse_amount::<1000>, help_heading = "Limits")]
     max_input_length: Option<u64>,
     /// Rules plus right-side symbols in a grammar [default: 5M]
-    #[arg(long, global = true, value_name = "SIZE", value_parser = amount::<1000>, help_heading = "Limits")]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = parse_amount::<1000>, help_heading = "Limits")]
     max_grammar_size: Option<u64>,
     /// Depth of brackets in a grammar file [default: 500]
-    #[arg(long, global = true, value_name = "DEPTH", value_parser = amount::<1000>, help_heading = "Limits")]
+    #[arg(long, global = true, value_name = "DEPTH", value_parser = parse_amount::<1000>, help_heading = "Limits")]
     max_nesting: Option<u64>,
 }
 
 /// More warnings than this would bury the results; `allparse check` lists them all.
-const MOST_WARNINGS: usize = 3;
+const MAX_WARNINGS: usize = 3;
 /// More threads than this only cost memory.
-const MOST_THREADS: usize = 1024;
+const MAX_THREADS: usize = 1024;
 /// Under a cap on the address space, stacks should take a small part of it.
 const CAP_PER_THREAD: u64 = 64 << 20;
 
-/// A number with K, M, G or T after it, each `BASE` times the one before.
-fn amount<const BASE: u32>(text: &str) -> Result<u64, String> {
+/// Parses a number with an optional suffix K, M, G or T. Each suffix is `BASE` times the one before.
+fn parse_amount<const BASE: u32>(text: &str) -> Result<u64, String> {
     let text = text.to_ascii_uppercase().replace(['_', ','], "");
     let text = text.trim_end_matches("IB").trim_end_matches('B');
     let exponent = "KMGT"
@@ -63,8 +63,8 @@ fn amount<const BASE: u32>(text: &str) -> Result<u64, String> {
     }
 }
 
-/// As many as rayon would start.
-fn usual_threads() -> usize {
+/// Returns the number of threads that rayon would start by default.
+fn default_threads() -> usize {
     let asked = std::env::var("RAYON_NUM_THREADS")
         .ok()
         .and_then(|number| number.parse().ok());
@@ -74,46 +74,49 @@ fn usual_threads() -> usize {
 }
 
 impl Settings {
+    /// Returns the default limits, overridden by the `--max-*` flags.
     pub fn limits(&self) -> Limits {
-        type Set = fn(Limits, u64) -> Limits;
-        let flags: [(_, Set); 5] = [
+        type Setter = fn(Limits, u64) -> Limits;
+        let flags: [(_, Setter); 5] = [
             (self.max_work, Limits::with_work),
             (self.max_memory, Limits::with_memory),
             (self.max_input_length, Limits::with_input_length),
             (self.max_grammar_size, Limits::with_grammar_size),
             (self.max_nesting, Limits::with_nesting),
         ];
-        flags
-            .into_iter()
-            .fold(Limits::default(), |limits, (value, set)| {
-                value.into_iter().fold(limits, set)
-            })
+        let mut limits = Limits::default();
+        for (value, set) in flags {
+    if let Some(value) = value {
+        limits = set(limits, value);
+    }
+        }
+        limits
     }
 
-    /// Shows the first warnings of a file, or as many as `-q` and `-v` ask for.
+    /// Prints the first warnings of a file: none with `-q`, and all with `-v`.
     pub fn warn(&self, warnings: &[Diagnostic], file: &Source<'_>) {
         if self.quiet {
             return;
         }
-        let most = if self.verbose {
+        let max_shown = if self.verbose {
             usize::MAX
         } else {
-            MOST_WARNINGS
+            MAX_WARNINGS
         };
-        for warning in warnings.iter().take(most) {
-            terminal::tell(&terminal::render(warning, Some(file)));
+        for warning in warnings.iter().take(max_shown) {
+            terminal::print_stderr(&terminal::render(warning, Some(file)));
         }
-        if warnings.len() > most {
+        if warnings.len() > max_shown {
             let more = format!(
                 "{} more in {}; -v shows them",
-                warnings.len() - most,
+                warnings.len() - max_shown,
                 file.name()
             );
-            terminal::tell(&terminal::render(&Diagnostic::warning(more), None));
+            terminal::print_stderr(&terminal::render(&Diagnostic::warning(more), None));
         }
     }
 
-    /// Starts the threads, and the log if it is asked for.
+    /// Starts the thread pool, and the log if `-v` was given.
     pub fn apply(&self) -> Result<(), Failure> {
         if self.verbose {
             let log = tracing_subscriber::fmt()
@@ -126,9 +129,9 @@ impl Settings {
                 .init();
         }
         let threads = match (self.threads, crate::memory::adapt_to_address_cap()) {
-            (Some(threads), _) => threads.get().min(MOST_THREADS),
-            (None, Some(cap)) => usual_threads().min((cap / CAP_PER_THREAD).max(1) as usize),
-            (None, None) => usual_threads(),
+            (Some(threads), _) => threads.get().min(MAX_THREADS),
+            (None, Some(cap)) => default_threads().min((cap / CAP_PER_THREAD).max(1) as usize),
+            (None, None) => default_threads(),
         };
         crate::threads::start(threads)
             .map_err(|error| Failure::invalid(format!("cannot start {threads} threads: {error}")))

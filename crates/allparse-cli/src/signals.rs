@@ -1,4 +1,4 @@
-//! Ctrl-C, and other requests to end.
+//! Handles Ctrl-C and other termination signals.
 
 #![cfg_attr(
     unix,
@@ -8,16 +8,17 @@
 /// The shell's status for a process that Ctrl-C ended.
 const INTERRUPTED: i32 = 130;
 
-/// How the process is to end.
+/// How the process terminates.
 #[derive(Clone, Copy)]
-pub enum Ending {
+pub enum Termination {
     Status(i32),
-    /// By Ctrl-C's own signal. A shell goes on with its loop after a command that merely exits.
+    /// By re-raising SIGINT. A shell continues its loop after a command that merely exits.
     #[cfg(unix)]
     Interrupt,
 }
 
-impl Ending {
+impl Termination {
+    /// Terminates the process.
     pub fn now(self) -> ! {
         match self {
             Self::Status(status) => std::process::exit(status),
@@ -30,10 +31,10 @@ impl Ending {
     }
 }
 
-/// Calls `handler` on Ctrl-C and on requests to end. A signal that is ignored, as under `nohup`, stays so. Where no
-/// thread can be started to wait for signals, none is caught, and the end is merely abrupt.
+/// Calls `handler` on SIGINT, SIGTERM and SIGHUP. A signal that is ignored, as under `nohup`, stays ignored. If the
+/// thread that waits for signals cannot be spawned, none is caught, and a signal kills the process without cleanup.
 #[cfg(unix)]
-pub fn on_interrupt(mut handler: impl FnMut(Ending) + Send + 'static) {
+pub fn on_interrupt(mut handler: impl FnMut(Termination) + Send + 'static) {
     use signal_hook::iterator::Signals;
 
     let (sender, receiver) = std::sync::mpsc::channel::<Signals>();
@@ -41,8 +42,8 @@ pub fn on_interrupt(mut handler: impl FnMut(Ending) + Send + 'static) {
         for mut signals in receiver {
             for signal in signals.forever() {
                 handler(match signal {
-                    libc::SIGINT => Ending::Interrupt,
-                    _ => Ending::Status(INTERRUPTED),
+                    libc::SIGINT => Termination::Interrupt,
+                    _ => Termination::Status(INTERRUPTED),
                 });
             }
         }
@@ -65,9 +66,9 @@ fn is_ignored(signal: libc::c_int) -> bool {
     }
 }
 
-/// Calls `handler` on Ctrl-C and on requests to end.
+/// Calls `handler` on Ctrl-C and on termination requests.
 #[cfg(not(unix))]
-pub fn on_interrupt(mut handler: impl FnMut(Ending) + Send + 'static) {
-    // Without a handler the end is merely abrupt.
-    let _ = ctrlc::set_handler(move || handler(Ending::Status(INTERRUPTED)));
+pub fn on_interrupt(mut handler: impl FnMut(Termination) + Send + 'static) {
+    // Without a handler, the process is killed without cleanup.
+    let _ = ctrlc::set_handler(move || handler(Termination::Status(INTERRUPTED)));
 }

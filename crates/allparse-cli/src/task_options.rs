@@ -24,16 +24,21 @@ pub struct TaskOptions {
     /// The order in which Steels' parser carries out its tasks
     #[arg(long, value_name = "ORDER", default_value = "breadth-first")]
     order: TaskOrder,
-    /// What its filters are to draw from the tasks, with commas between them
+    /// The filters to apply to the tasks, with commas between them
     #[arg(long, value_name = "FILTER", value_delimiter = ',')]
     filter: Vec<TaskFilter>,
 }
 
 impl TaskOptions {
-    /// A flag that asks for more than the parser does anyway.
+    /// Returns the name of a flag that has a non-default value, if there is one.
     pub fn given_flag(&self) -> Option<&'static str> {
-        let order = (self.order != TaskOrder::BreadthFirst).then_some("--order");
-        order.or((!self.filter.is_empty()).then_some("--filter"))
+        if self.order != TaskOrder::BreadthFirst {
+    Some("--order")
+        } else if !self.filter.is_empty() {
+    Some("--filter")
+        } else {
+    None
+        }
     }
 
     pub fn order(&self) -> Order {

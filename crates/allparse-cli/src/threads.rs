@@ -1,14 +1,14 @@
-//! Starting rayon's threads where the system may refuse some, or all.
+//! Starts rayon's thread pool, even if the system refuses some or all of its threads.
 
 use std::io;
 use std::sync::mpsc;
 
 use rayon::{ThreadBuilder, ThreadPoolBuildError, ThreadPoolBuilder};
 
-/// Makes rayon's global pool of as many threads as can be started, up to `wanted`, or else of this thread alone.
+/// Builds rayon's global pool with as many threads as can be spawned, up to `wanted`, or else with this thread alone.
 ///
-/// rayon allows one try at that pool, and fails if it misses a single thread. So the threads are started first, and
-/// are then handed their work.
+/// rayon allows one attempt to build that pool, and fails if a single thread cannot be spawned. So the threads are
+/// spawned first, and each then receives its worker through a channel.
 pub fn start(wanted: usize) -> Result<(), ThreadPoolBuildError> {
     let start_one = |_| {
         let (sender, receiver) = mpsc::channel::<ThreadBuilder>();

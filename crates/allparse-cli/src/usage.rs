@@ -1,11 +1,11 @@
-//! Reading the arguments, with advice for the slips that `clap` cannot explain.
+//! Parses the arguments, and adds advice for common mistakes that `clap` cannot explain.
 
 use std::ffi::OsString;
 
 use clap::error::{ContextKind, ContextValue, Error, ErrorKind};
 use clap::{Command, CommandFactory, FromArgMatches};
 
-/// An option, values that people try with it, and what they are after.
+/// Each row has an option, invalid values that users try with it, and the advice to give.
 const WRONG_VALUES: [(&str, &str, &str); 9] = [
     (
         "--engine",
@@ -50,14 +50,14 @@ const WRONG_VALUES: [(&str, &str, &str); 9] = [
     ),
 ];
 
-/// Reads the arguments of the process, or ends it with the help or the error.
+/// Parses the arguments of the process, or exits with the help or an error.
 pub fn parse<T: CommandFactory + FromArgMatches>() -> T {
     let arguments: Vec<OsString> = std::env::args_os().collect();
     let parsed = T::command()
         .try_get_matches_from(&arguments)
         .and_then(|matches| T::from_arg_matches(&matches));
     parsed.unwrap_or_else(|error| {
-        advised(misspelled_option(T::command(), &arguments, &error).unwrap_or(error)).exit()
+        with_advice(misspelled_option(T::command(), &arguments, &error).unwrap_or(error)).exit()
     })
 }
 
@@ -68,7 +68,8 @@ fn context(error: &Error, kind: ContextKind) -> &str {
     }
 }
 
-/// An input may start with hyphens, so a misspelled option is taken for one, and what follows it gets the blame.
+/// Returns a better error if `error` was caused by a misspelled option. An input may start with hyphens, so such an
+/// option is taken as the input, and the next argument is reported instead. Parsing again without that rule finds it.
 fn misspelled_option(command: Command, arguments: &[OsString], error: &Error) -> Option<Error> {
     let strict = command.mut_subcommands(|command| {
         command.mut_args(|argument| argument.allow_hyphen_values(false))
@@ -82,7 +83,8 @@ fn misspelled_option(command: Command, arguments: &[OsString], error: &Error) ->
         })
 }
 
-fn advised(mut error: Error) -> Error {
+/// Adds a tip to `error` if it is one of the known mistakes.
+fn with_advice(mut error: Error) -> Error {
     let (argument, value) = (
         context(&error, ContextKind::InvalidArg),
         context(&error, ContextKind::InvalidValue),
@@ -103,8 +105,8 @@ fn advised(mut error: Error) -> Error {
         }
         ErrorKind::InvalidValue => WRONG_VALUES
             .iter()
-            .find(|row| row.0 == option && is_tried(row.1))
-            .map(|row| row.2),
+            .find(|(name, values, _)| *name == option && is_tried(values))
+            .map(|&(_, _, advice)| advice),
         _ => None,
     };
     if let Some(advice) = advice {

@@ -1,4 +1,4 @@
-//! From the library's errors to the package's exceptions.
+//! Converts the library's errors to the package's exceptions.
 
 use allparse::cfg_core::{GrammarError, LimitExceeded, ParseError, Terminal};
 use allparse::cfg_inspect::InspectError;
@@ -6,9 +6,9 @@ use allparse::{Error, ErrorKind, Grammar};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-/// Why a job failed. It can be made without the interpreter's lock.
+/// An error that becomes a Python exception. It can be created without holding the GIL.
 pub enum Failure {
-    /// With the grammar that names the terminals of a rejection.
+    /// An error of the library, with the grammar that is needed to name the terminals of a rejection.
     Library(Error, Option<Grammar>),
     /// An exception's class in `allparse._errors`, and its message.
     Plain(&'static str, String),
@@ -16,10 +16,12 @@ pub enum Failure {
 }
 
 impl Failure {
-    pub fn of_grammar(cause: impl ToString) -> Self {
+    /// Creates a `GrammarError`.
+    pub fn grammar_error(cause: impl ToString) -> Self {
         Self::Plain("GrammarError", cause.to_string())
     }
 
+    /// Creates the base `Error`.
     pub fn other(cause: impl ToString) -> Self {
         Self::Plain("Error", cause.to_string())
     }
@@ -28,7 +30,7 @@ impl Failure {
         Self::Library(error, Some(grammar.clone()))
     }
 
-    fn exception(self, py: Python<'_>) -> PyResult<PyErr> {
+    fn into_exception(self, py: Python<'_>) -> PyResult<PyErr> {
         let details = PyDict::new(py);
         let (class, message) = match self {
             Self::Python(error) => return Ok(error),
@@ -38,14 +40,14 @@ impl Failure {
                 error.to_string(),
             ),
         };
-        let exception = py
+        let into_exception = py
             .import("allparse._errors")?
             .getattr(class)?
             .call1((message,))?;
-        exception
+        into_exception
             .getattr("__dict__")?
             .call_method1("update", (details,))?;
-        Ok(PyErr::from_value(exception))
+        Ok(PyErr::from_value(into_exception))
     }
 }
 
@@ -55,7 +57,10 @@ fn describe(
     grammar: Option<&Grammar>,
     details: &Bound<'_, PyDict>,
 ) -> PyResult<&'static str> {
-    let position = error.report().diagnostics().find_map(|one| one.position());
+    let position = error
+        .report()
+        .diagnostics()
+        .find_map(|diagnostic| diagnostic.position());
     if let Some(position) = position {
         details.set_item("line", position.line())?;
         details.set_item("column", position.column())?;
@@ -78,11 +83,11 @@ fn describe(
     })
 }
 
-/// The names of some plain terminals, sorted.
+/// Returns the sorted, distinct names of terminals of the plain grammar.
 pub fn names(grammar: &Grammar, terminals: &[Terminal]) -> Vec<String> {
     let names = terminals
         .iter()
-        .map(|&one| grammar.plain().definition(one).to_string());
+        .map(|&terminal| grammar.plain().definition(terminal).to_string());
     std::collections::BTreeSet::from_iter(names)
         .into_iter()
         .collect()
@@ -90,7 +95,7 @@ pub fn names(grammar: &Grammar, terminals: &[Terminal]) -> Vec<String> {
 
 impl From<Failure> for PyErr {
     fn from(failure: Failure) -> Self {
-        Python::attach(|py| failure.exception(py).unwrap_or_else(|error| error))
+        Python::attach(|py| failure.into_exception(py).unwrap_or_else(|error| error))
     }
 }
 

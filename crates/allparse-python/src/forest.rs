@@ -1,4 +1,4 @@
-//! All derivations of one input, and its trees one by one.
+//! The forest of one input, and iterators over its trees.
 
 use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
@@ -10,19 +10,19 @@ use pyo3::types::{PyFloat, PyInt};
 
 use crate::errors::Failure;
 use crate::jobs;
-use crate::places::Places;
+use crate::positions::PositionIndex;
 use crate::tree::Tree;
 
-/// Python refuses to read an `int` of very many decimal digits at once.
-const DIGITS_AT_ONCE: usize = 600;
+/// Python limits the number of decimal digits in one conversion to `int`, so a count is converted in chunks.
+const DIGITS_PER_CHUNK: usize = 600;
 
-/// The rule of an alternative, by its index, and its nodes by theirs.
+/// An alternative: the index of its rule, and the indexes of its child nodes.
 type Alternative = (usize, Vec<usize>);
 
 #[pyclass(frozen, module = "allparse._native")]
 pub struct Forest(pub allparse::Forest);
 
-/// An `int`, or infinity.
+/// Converts a count to a Python `int`, or to `math.inf`.
 pub fn number<'py>(py: Python<'py>, count: &Count) -> PyResult<Bound<'py, PyAny>> {
     if let Some(limit) = count.limit_exceeded() {
         return Err(Failure::from(limit).into());
@@ -32,7 +32,7 @@ pub fn number<'py>(py: Python<'py>, count: &Count) -> PyResult<Bound<'py, PyAny>
     }
     let mut number = PyInt::new(py, count.to_u64().unwrap_or(0)).into_any();
     if count.to_u64().is_none() {
-        for digits in count.to_string().as_bytes().chunks(DIGITS_AT_ONCE) {
+        for digits in count.to_string().as_bytes().chunks(DIGITS_PER_CHUNK) {
             let scale = PyInt::new(py, 10).pow(digits.len(), py.None())?;
             number = number
                 .mul(scale)?
@@ -75,7 +75,7 @@ impl Forest {
         jobs::run(py, || Ok(self.0.inside()?))
     }
 
-    /// `index` is in decimal digits.
+    /// Returns the tree with this index. It is passed as decimal digits, since it may exceed any machine integer.
     fn nth(&self, py: Python<'_>, index: &str) -> PyResult<Option<Tree>> {
         jobs::run(py, || {
             Ok(self
@@ -125,7 +125,7 @@ impl Forest {
         })
     }
 
-    /// Each node with several alternatives: its name, its characters, its text, and the rules that derive it.
+    /// Returns each node with several alternatives: its name, its character range, its text, and its rules.
     #[expect(clippy::type_complexity, reason = "it is a row for Python")]
     fn ambiguities(
         &self,
@@ -133,13 +133,13 @@ impl Forest {
     ) -> PyResult<Vec<(String, usize, usize, String, Vec<String>)>> {
         jobs::run(py, || {
             let text = self.0.input().text().unwrap_or_default();
-            let places = Places::of(text);
+            let positions = PositionIndex::new(text);
             let describe = |node: allparse::Node<'_>| {
                 let bytes = node.byte_span().unwrap_or_default();
                 let rules = node.rules().iter().map(ToString::to_string).collect();
                 let (start, end) = (
-                    places.index(text, bytes.start),
-                    places.index(text, bytes.end),
+                    positions.index(text, bytes.start),
+                    positions.index(text, bytes.end),
                 );
                 (
                     node.name().to_owned(),
@@ -153,7 +153,7 @@ impl Forest {
         })
     }
 
-    /// The index of the root, and the alternatives of each node.
+    /// Returns the index of the root, and the alternatives of each node.
     fn nodes(&self, py: Python<'_>) -> PyResult<(usize, Vec<Vec<Alternative>>)> {
         jobs::run(py, || {
             let (nodes, mut meter) = (self.0.nodes(), self.0.input().meter()?);
@@ -184,6 +184,7 @@ impl Forest {
 }
 
 impl Forest {
+    /// Creates a Python iterator from the function that `start` returns.
     fn stream(
         &self,
         py: Python<'_>,

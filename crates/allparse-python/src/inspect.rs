@@ -1,4 +1,4 @@
-//! Questions about a grammar itself.
+//! Analyses and transforms of a grammar.
 
 use std::time::Duration;
 
@@ -21,6 +21,7 @@ type Lint = (&'static str, String, Option<String>, Option<(usize, usize)>);
 /// A class of grammars, and whether this one is known to be in it.
 type Membership = (&'static str, Option<bool>);
 
+/// Returns the grammar's lints, and its membership of each class.
 #[pyfunction]
 pub fn check(py: Python<'_>, language: &Language) -> PyResult<(Vec<Lint>, Vec<Membership>)> {
     jobs::run_in_parallel(py, language.0.limits(), |limits| {
@@ -45,7 +46,7 @@ pub fn check(py: Python<'_>, language: &Language) -> PyResult<(Vec<Lint>, Vec<Me
     })
 }
 
-/// Whether the grammar is ambiguous, if that is known; then a sentence, and two of its trees.
+/// Returns whether the grammar is ambiguous, if that is known. If it is, also returns a sentence and two of its trees.
 #[pyfunction]
 pub fn ambiguity(
     py: Python<'_>,
@@ -58,28 +59,26 @@ pub fn ambiguity(
         let search = AmbiguitySearch::new(language.grammar())
             .with_limits(limits.clone())
             .with_time(time);
-        Ok(
-            match max_length
-                .into_iter()
-                .fold(search, AmbiguitySearch::with_max_length)
-                .run()?
-            {
-                Verdict::Ambiguous(witness) => {
-                    let trees = witness.trees().iter().cloned().map(Tree).collect();
-                    (
-                        Some(true),
-                        Some(witness.sentence().text().to_owned()),
-                        trees,
-                    )
-                }
-                Verdict::Unambiguous(_) => (Some(false), None, Vec::new()),
-                _ => (None, None, Vec::new()),
-            },
-        )
+        let search = match max_length {
+            Some(length) => search.with_max_length(length),
+            None => search,
+        };
+        Ok(match search.run()? {
+            Verdict::Ambiguous(witness) => {
+                let trees = witness.trees().iter().cloned().map(Tree).collect();
+                (
+                    Some(true),
+                    Some(witness.sentence().text().to_owned()),
+                    trees,
+                )
+            }
+            Verdict::Unambiguous(_) => (Some(false), None, Vec::new()),
+            _ => (None, None, Vec::new()),
+        })
     })
 }
 
-/// A shortest sentence that only one of two languages has.
+/// Returns a shortest sentence that only one of two languages has, or `None` if they agree up to `max_length`.
 #[pyfunction]
 pub fn compare(
     py: Python<'_>,
@@ -98,7 +97,7 @@ pub fn compare(
     })
 }
 
-/// The shortest sentences; or with a length and a seed, random ones.
+/// Returns the shortest sentences, or random ones if `random` gives a length and a seed.
 #[pyfunction]
 pub fn generate(
     py: Python<'_>,
@@ -132,7 +131,7 @@ pub fn generate(
     })
 }
 
-/// The stored form of the transformed grammar.
+/// Applies the named transforms, and returns the new grammar as JSON.
 #[pyfunction]
 pub fn transform(py: Python<'_>, language: &Language, names: Vec<String>) -> PyResult<String> {
     jobs::run(py, || {
@@ -140,14 +139,14 @@ pub fn transform(py: Python<'_>, language: &Language, names: Vec<String>) -> PyR
         let options = Options::default().with_limits(language.0.limits().clone());
         match cfg_transform::transform(
             language.grammar(),
-            &steps.map_err(Failure::of_grammar)?,
+            &steps.map_err(Failure::grammar_error)?,
             &options,
         ) {
             Ok(new) => Notation::Json
                 .write(new.grammar())
-                .map_err(Failure::of_grammar),
+                .map_err(Failure::grammar_error),
             Err(TransformError::Limit(limit)) => Err(limit.into()),
-            Err(error) => Err(Failure::of_grammar(error)),
+            Err(error) => Err(Failure::grammar_error(error)),
         }
     })
 }

@@ -1,7 +1,7 @@
-//! Running work without the interpreter's lock, so that Ctrl-C stops it and no panic leaves it.
+//! Runs library calls ("jobs") with the GIL released, so that Ctrl-C stops them and a panic becomes an exception.
 //!
-//! Python's signal handlers run only when a thread that holds the lock asks for them. A job's meter asks through
-//! [`poll`] as it counts steps, so a short job costs no thread and no timer.
+//! Python's signal handlers run only when a thread that holds the GIL checks for signals. A job's meter checks through
+//! [`poll`] as it counts steps, so a short job needs no thread and no timer.
 
 use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -14,21 +14,22 @@ use pyo3::prelude::*;
 
 use crate::errors::Failure;
 
-const BETWEEN_POLLS: Duration = Duration::from_millis(50);
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
 /// Whether this process is a fork, in which the threads of rayon's global pool may be gone.
 static IS_FORK: AtomicBool = AtomicBool::new(false);
 
+/// The signal state of the job that runs on this thread.
 #[derive(Default)]
-struct Watch {
+struct SignalState {
     last_poll: Option<Instant>,
-    /// What a signal's handler raised.
+    /// The exception that a signal handler raised.
     raised: Option<PyErr>,
 }
 
 thread_local! {
-    /// Set while this thread of Python's is in a job.
-    static WATCH: RefCell<Option<Watch>> = const { RefCell::new(None) };
+    /// Set while this Python thread is in a job.
+    static SIGNAL_STATE: RefCell<Option<SignalState>> = const { RefCell::new(None) };
     static HAS_OWN_POOL: Cell<bool> = const { Cell::new(false) };
 }
 
@@ -38,33 +39,33 @@ pub fn note_fork() {
     IS_FORK.store(true, Ordering::Relaxed);
 }
 
-/// Whether the job on this thread is to stop.
+/// Runs Python's signal handlers if [`POLL_INTERVAL`] has passed. Returns whether this thread's job must stop.
 fn poll() -> bool {
-    // A handler may start a job of its own, so the watch is not borrowed while one runs.
-    let Some(mut watch) = WATCH.take() else {
+    // A handler may start a job of its own, so the state is moved out of the cell while handlers run.
+    let Some(mut state) = SIGNAL_STATE.take() else {
         return false;
     };
-    if watch.raised.is_none()
-        && watch.last_poll.get_or_insert_with(Instant::now).elapsed() > BETWEEN_POLLS
+    if state.raised.is_none()
+        && state.last_poll.get_or_insert_with(Instant::now).elapsed() > POLL_INTERVAL
     {
-        watch.raised = Python::attach(|py| py.check_signals()).err();
-        watch.last_poll = Some(Instant::now());
+        state.raised = Python::attach(|py| py.check_signals()).err();
+        state.last_poll = Some(Instant::now());
     }
-    let is_stopped = watch.raised.is_some();
-    WATCH.set(Some(watch));
+    let is_stopped = state.raised.is_some();
+    SIGNAL_STATE.set(Some(state));
     is_stopped
 }
 
-/// The default limits, under which Ctrl-C stops a job.
+/// Returns the default limits, with cancellation by Ctrl-C.
 pub fn limits() -> Limits {
     Limits::default().with_cancel(Cancel::polling(poll))
 }
 
-/// Runs a job on this thread, with the lock kept.
+/// Runs a job on this thread without releasing the GIL. A panic, or an exception from a signal handler, is its error.
 pub fn guarded<T>(job: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
-    let outer = WATCH.replace(Some(Watch::default()));
+    let outer = SIGNAL_STATE.replace(Some(SignalState::default()));
     let outcome = catch_unwind(AssertUnwindSafe(job));
-    if let Some(raised) = WATCH.replace(outer).and_then(|watch| watch.raised) {
+    if let Some(raised) = SIGNAL_STATE.replace(outer).and_then(|state| state.raised) {
         return Err(raised.into());
     }
     outcome.unwrap_or_else(|panic| {
@@ -77,13 +78,14 @@ pub fn guarded<T>(job: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure
     })
 }
 
-/// Runs a job on this thread, while other threads of Python's go on.
+/// Runs a job on this thread with the GIL released, so that other Python threads can run.
 pub fn run<T: Send>(
     py: Python<'_>,
     job: impl FnOnce() -> Result<T, Failure> + Send,
 ) -> PyResult<T> {
     if IS_FORK.load(Ordering::Relaxed) && !HAS_OWN_POOL.replace(true) {
-        // From now on, what an engine does in parallel on this thread is done by this thread.
+        // The global pool's threads did not survive the fork. From now on, parallel work started on this thread runs
+        // on this thread.
         std::mem::forget(
             rayon::ThreadPoolBuilder::new()
                 .num_threads(1)
@@ -94,7 +96,7 @@ pub fn run<T: Send>(
     Ok(py.detach(|| guarded(job))?)
 }
 
-/// Runs a job on all cores, while this thread watches for signals. The job must work under the limits that it is given.
+/// Runs a job on all cores, while this thread polls for signals. The job must use the limits that it is given.
 pub fn run_in_parallel<T: Send>(
     py: Python<'_>,
     limits: &Limits,
@@ -103,7 +105,7 @@ pub fn run_in_parallel<T: Send>(
     let cancel = Cancel::polling(poll);
     let limits = limits.clone().with_cancel(cancel.clone());
     run(py, || {
-        // A pool of its own leaves no threads behind for a fork to lose.
+        // A temporary pool leaves no threads behind that a later fork would lose.
         let pool = rayon::ThreadPoolBuilder::new()
             .build()
             .map_err(Failure::other)?;
@@ -111,7 +113,7 @@ pub fn run_in_parallel<T: Send>(
         pool.in_place_scope(|scope| {
             scope.spawn(move |_| _ = sender.send(job(&limits)));
             loop {
-                match receiver.recv_timeout(BETWEEN_POLLS) {
+                match receiver.recv_timeout(POLL_INTERVAL) {
                     Ok(outcome) => return outcome,
                     Err(RecvTimeoutError::Timeout) if poll() => cancel.cancel(),
                     Err(RecvTimeoutError::Timeout) => {}

@@ -17,10 +17,10 @@ use crate::forest::{Forest, number};
 use crate::jobs;
 use crate::tree::Tree;
 
-/// A change of a repair: its token, whether that is deleted, and what is inserted.
+/// One change of a repair: its token's index, whether that token is deleted, and the inserted terminal.
 type Change = (usize, bool, Option<String>);
 /// A repair's description, its terminals and its changes.
-type Mend = (String, Vec<String>, Vec<Change>);
+type RepairRow = (String, Vec<String>, Vec<Change>);
 
 type LimitSetter = fn(Limits, u64) -> Limits;
 
@@ -63,8 +63,10 @@ impl Settings {
             (self.max_grammar_size, Limits::with_grammar_size),
             (self.max_nesting, Limits::with_nesting),
         ];
-        for (amount, set) in setters {
-            limits = amount.into_iter().fold(limits, set);
+        for (value, set) in setters {
+            if let Some(value) = value {
+                limits = set(limits, value);
+            }
         }
         let mut builder = allparse::Language::builder()
             .limits(limits)
@@ -85,28 +87,29 @@ impl Settings {
             Some("chars") => builder.split(Split::Chars),
             Some(other) => {
                 let message = format!("split is 'words' or 'chars', not '{other}'");
-                return Err(Failure::of_grammar(message));
+                return Err(Failure::grammar_error(message));
             }
         };
-        builder = self.start.into_iter().fold(builder, LanguageBuilder::start);
-        builder = self
-            .engine
-            .into_iter()
-            .fold(builder, LanguageBuilder::engine);
+        if let Some(start) = self.start {
+            builder = builder.start(start);
+        }
+        if let Some(engine) = self.engine {
+            builder = builder.engine(engine);
+        }
         if let Some(name) = self.notation {
-            builder = builder.notation(name.parse().map_err(Failure::of_grammar)?);
+            builder = builder.notation(name.parse().map_err(Failure::grammar_error)?);
         }
         if let Some(name) = self.encoding {
-            builder = builder.encoding(name.parse().map_err(Failure::of_grammar)?);
+            builder = builder.encoding(name.parse().map_err(Failure::grammar_error)?);
         }
         if let Some(pairs) = self.lark {
-            builder = builder.lark(pairs.parse().map_err(Failure::of_grammar)?);
+            builder = builder.lark(pairs.parse().map_err(Failure::grammar_error)?);
         }
         match self.pick.as_deref() {
             None => Ok(builder),
             Some("first") => Ok(builder.pick(Pick::First)),
             Some("native") => Ok(builder.pick(Pick::Native)),
-            Some(other) => Err(Failure::of_grammar(format!(
+            Some(other) => Err(Failure::grammar_error(format!(
                 "pick is 'first' or 'native', not '{other}'"
             ))),
         }
@@ -121,6 +124,7 @@ impl Language {
         self.0.grammar()
     }
 
+    /// Builds an input from a list of words. Fails if the grammar needs a lexer.
     fn words(&self, words: &[String], limits: &Limits) -> Result<Input, Failure> {
         if self.grammar().needs_lexer() {
             return Err(Failure::other(
@@ -130,7 +134,7 @@ impl Language {
         Ok(Input::from_words(self.grammar(), words, limits)?)
     }
 
-    /// Runs a query on a text or a list of words, and has `finish` take the answer from its outcome.
+    /// Runs a query on a text or a list of words, and extracts the result from its outcome with `finish`.
     fn query<T, U>(
         &self,
         sentence: &Sentence,
@@ -163,7 +167,7 @@ impl Language {
         })
     }
 
-    /// Runs a query, and returns `None` for a rejected sentence, which spares locating the error.
+    /// Runs a query, and returns `None` for a rejected sentence. This avoids the cost of locating the error.
     fn answer_if_accepted<T>(
         &self,
         sentence: &Sentence,
@@ -173,7 +177,11 @@ impl Language {
         self.query(sentence, limits, query, |outcome| outcome.into_accepted())
     }
 
-    fn count_of(&self, sentence: &Sentence, limits: &Limits) -> Result<allparse::Count, Failure> {
+    fn count_trees(
+        &self,
+        sentence: &Sentence,
+        limits: &Limits,
+    ) -> Result<allparse::Count, Failure> {
         let count = self.answer_if_accepted(sentence, limits, |input| {
             match self.0.count_input(input)? {
                 count if count.is_zero() => Err(allparse::Rejection::default().into()),
@@ -183,7 +191,7 @@ impl Language {
         Ok(count?.unwrap_or(0.into()))
     }
 
-    fn mend(&self, repair: &Repair) -> Mend {
+    fn repair_row(&self, repair: &Repair) -> RepairRow {
         let name = |terminal| self.grammar().plain().definition(terminal).to_string();
         let changes = repair.changes().iter();
         let changes =
@@ -214,8 +222,10 @@ impl Language {
 
     fn write(&self, py: Python<'_>, notation: &str) -> PyResult<String> {
         jobs::run(py, || {
-            let notation: Notation = notation.parse().map_err(Failure::of_grammar)?;
-            notation.write(self.grammar()).map_err(Failure::of_grammar)
+            let notation: Notation = notation.parse().map_err(Failure::grammar_error)?;
+            notation
+                .write(self.grammar())
+                .map_err(Failure::grammar_error)
         })
     }
 
@@ -276,7 +286,7 @@ impl Language {
     fn count<'py>(&self, py: Python<'py>, sentence: Sentence) -> PyResult<Bound<'py, PyAny>> {
         number(
             py,
-            &jobs::run(py, || self.count_of(&sentence, self.0.limits()))?,
+            &jobs::run(py, || self.count_trees(&sentence, self.0.limits()))?,
         )
     }
 
@@ -286,8 +296,10 @@ impl Language {
         sentences: Vec<Sentence>,
     ) -> PyResult<Vec<Option<Forest>>> {
         jobs::run_in_parallel(py, self.0.limits(), |limits| {
-            let parse = |one| {
-                self.answer_if_accepted(one, limits, |input| self.0.parse_input(input).map(Forest))
+            let parse = |sentence| {
+                self.answer_if_accepted(sentence, limits, |input| {
+                    self.0.parse_input(input).map(Forest)
+                })
             };
             sentences.par_iter().with_max_len(1).map(parse).collect()
         })
@@ -302,13 +314,13 @@ impl Language {
             sentences
                 .par_iter()
                 .with_max_len(1)
-                .map(|one| self.count_of(one, limits))
+                .map(|sentence| self.count_trees(sentence, limits))
                 .collect()
         })?;
         counts.iter().map(|count| number(py, count)).collect()
     }
 
-    /// The terminals that can follow the start of a sentence, and whether it can end there.
+    /// Returns the terminals that can follow the prefix `start`, and whether the input can end there.
     fn expected(&self, py: Python<'_>, start: Sentence) -> PyResult<(Vec<String>, bool)> {
         jobs::run(py, || {
             let expected = match &start {
@@ -326,17 +338,19 @@ impl Language {
         })
     }
 
-    /// The fewest edits, whether that is proven, and the repairs.
+    /// Returns the number of edits, whether it is proven minimal, and the repairs.
     fn repair(
         &self,
         py: Python<'_>,
         sentence: Sentence,
         max_repairs: usize,
         max_edits: Option<usize>,
-    ) -> PyResult<(usize, bool, Vec<Mend>)> {
+    ) -> PyResult<(usize, bool, Vec<RepairRow>)> {
         jobs::run(py, || {
-            let options = Options::default().with_max_repairs(max_repairs);
-            let options = max_edits.into_iter().fold(options, Options::with_max_edits);
+            let mut options = Options::default().with_max_repairs(max_repairs);
+            if let Some(max_edits) = max_edits {
+                options = options.with_max_edits(max_edits);
+            }
             let repairs = match &sentence {
                 Sentence::Text(text) => self.0.repair(text, options),
                 Sentence::Words(words) => self
@@ -347,7 +361,10 @@ impl Language {
             Ok((
                 repairs.edits(),
                 repairs.is_minimal(),
-                repairs.iter().map(|one| self.mend(one)).collect(),
+                repairs
+                    .iter()
+                    .map(|repair| self.repair_row(repair))
+                    .collect(),
             ))
         })
     }
@@ -362,12 +379,17 @@ pub struct Recovered(allparse::Recovered);
 
 #[pymethods]
 impl Recovered {
-    /// Each error with its line and column.
+    /// Returns each error's message, with its line and column.
     fn errors(&self) -> Vec<(String, Option<(usize, usize)>)> {
         let errors = self.0.errors().into_iter().flat_map(Report::diagnostics);
-        let place = |at: Position| (at.line(), at.column());
+        let line_and_column = |at: Position| (at.line(), at.column());
         errors
-            .map(|one| (one.message().to_owned(), one.position().map(place)))
+            .map(|error| {
+                (
+                    error.message().to_owned(),
+                    error.position().map(line_and_column),
+                )
+            })
             .collect()
     }
 

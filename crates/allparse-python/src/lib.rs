@@ -1,4 +1,4 @@
-//! The module `allparse._native`: what the Python package needs of `allparse`, as Python objects.
+//! The module `allparse._native`, which exposes the library to the Python package.
 //!
 //! Users see only the classes in `python/allparse`, which wrap these. `_native.pyi` there describes them.
 
@@ -15,7 +15,7 @@ mod jobs;
 mod language;
 mod lark;
 mod nltk;
-mod places;
+mod positions;
 mod tree;
 
 #[pyo3::pymodule]
@@ -29,7 +29,7 @@ mod _native {
     #[pymodule_export]
     use crate::language::{Language, Recovered};
     #[pymodule_export]
-    use crate::lark::{Builder, Machine, Run, Text};
+    use crate::lark::{Builder, LalrState, LarkParser, Text};
     #[pymodule_export]
     use crate::nltk::Productions;
     #[pymodule_export]

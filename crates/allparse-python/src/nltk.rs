@@ -1,4 +1,4 @@
-//! A grammar that is given as numbered productions, and trees that are made of Python's own objects.
+//! Parses with a grammar that is given as numbered productions, and builds trees out of Python objects.
 //!
 //! NLTK's terminals may be any objects, and are compared exactly. So Python numbers them, and no text is involved.
 
@@ -18,7 +18,7 @@ type Production = (usize, Vec<isize>, Option<f64>);
 pub struct Productions {
     parser: Parser,
     terminals: Vec<Terminal>,
-    /// By nonterminal.
+    /// NLTK's label for each nonterminal.
     labels: Vec<Py<PyAny>>,
 }
 
@@ -30,7 +30,7 @@ struct Frame<'g, 'py> {
 }
 
 impl Productions {
-    /// Nothing, if the words are rejected.
+    /// Runs `job` on the input that `words` numbers. Returns `None` if the input is rejected.
     fn answer<T: Send>(
         &self,
         py: Python<'_>,
@@ -101,7 +101,8 @@ impl Productions {
         })
     }
 
-    /// Calls `make(label, children)` for each node of a tree or of a leftmost derivation, with `prob=` if that is wanted.
+    /// Builds a Python tree from a [`Tree`] or from the rule indexes of a leftmost derivation. It calls
+    /// `make(label, children)` for each node, with `prob=` if `has_probabilities` is set.
     fn build<'py>(
         &self,
         derivation: &Bound<'py, PyAny>,
@@ -118,10 +119,10 @@ impl Productions {
                 .map(RuleId::from_index)
                 .collect(),
         };
-        let misfit = || PyErr::from(Failure::other("the derivation does not fit the tokens"));
+        let mismatch = || PyErr::from(Failure::other("the derivation does not fit the tokens"));
         let (mut rules, mut tokens) = (rules.into_iter(), tokens.into_iter());
-        let mut open = || {
-            let rule = grammar.rule(rules.next().ok_or_else(misfit)?);
+        let mut next_frame = || {
+            let rule = grammar.rule(rules.next().ok_or_else(mismatch)?);
             let (children, probability) = (Vec::with_capacity(rule.rhs().len()), rule.weight());
             PyResult::Ok(Frame {
                 rule,
@@ -129,11 +130,16 @@ impl Productions {
                 probability,
             })
         };
-        let (mut frame, mut above) = (open()?, Vec::new());
+        // The ancestors are on an explicit stack, since a tree may be far deeper than the call stack allows.
+        let (mut frame, mut ancestors) = (next_frame()?, Vec::new());
         loop {
             match frame.rule.rhs().get(frame.children.len()) {
-                Some(Symbol::Terminal(_)) => frame.children.push(tokens.next().ok_or_else(misfit)?),
-                Some(Symbol::Nonterminal(_)) => above.push(std::mem::replace(&mut frame, open()?)),
+                Some(Symbol::Terminal(_)) => {
+                    frame.children.push(tokens.next().ok_or_else(mismatch)?)
+                }
+                Some(Symbol::Nonterminal(_)) => {
+                    ancestors.push(std::mem::replace(&mut frame, next_frame()?))
+                }
                 None => {
                     let keywords = has_probabilities.then(|| PyDict::new(py));
                     if let Some(keywords) = &keywords {
@@ -144,7 +150,7 @@ impl Productions {
                         PyList::new(py, frame.children)?,
                     );
                     let node = make.call(arguments, keywords.as_ref())?;
-                    let Some(mut parent) = above.pop() else {
+                    let Some(mut parent) = ancestors.pop() else {
                         return Ok(node);
                     };
                     parent.children.push(node);

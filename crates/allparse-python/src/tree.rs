@@ -7,10 +7,10 @@ use pyo3::prelude::*;
 
 use crate::errors::Failure;
 use crate::jobs;
-use crate::places::Places;
+use crate::positions::PositionIndex;
 
-/// A node or a leaf: its name, its label, its name in its parent, its first character and the one after its last, and
-/// how deep it lies. A leaf also has its text, and whether a repair inserted it.
+/// A node or a leaf: its name, its label, its name in its parent, its start and end in characters, and its depth. A
+/// leaf also has its text, and whether a repair inserted it.
 type Entry = (
     String,
     Option<String>,
@@ -42,11 +42,12 @@ impl Tree {
         })
     }
 
-    /// Each node before its children.
+    /// Returns the nodes and leaves in preorder.
     fn entries(&self, py: Python<'_>) -> PyResult<Vec<Entry>> {
         jobs::run(py, || {
             let text = self.text();
-            let (places, mut cursor, mut entries) = (Places::of(text), self.0.cursor(), Vec::new());
+            let (positions, mut cursor, mut entries) =
+                (PositionIndex::new(text), self.0.cursor(), Vec::new());
             loop {
                 let bytes = cursor.current().byte_span().unwrap_or_default();
                 let (name, label, leaf) = match cursor.current() {
@@ -60,8 +61,8 @@ impl Tree {
                     ),
                 };
                 let (start, end) = (
-                    places.index(text, bytes.start),
-                    places.index(text, bytes.end),
+                    positions.index(text, bytes.start),
+                    positions.index(text, bytes.end),
                 );
                 entries.push((
                     name,
@@ -83,7 +84,7 @@ impl Tree {
         self.0.input().text().unwrap_or_default()
     }
 
-    /// The node with this index among the entries, on one line.
+    /// Formats the entry with this index as one line of brackets.
     fn bracketed(&self, py: Python<'_>, index: usize) -> PyResult<String> {
         jobs::run(py, || {
             let mut cursor = self.0.cursor();

@@ -59,16 +59,16 @@ def test_weights():
     assert set(forest.samples(200)) == set(forest)
 
 
-def test_tree_never_chooses_in_silence():
+def test_tree_of_an_ambiguous_input_needs_a_pick():
     for sentence in ("a+a+a", list("a+a+a")):
         with pytest.raises(allparse.AmbiguousError):
             Language(SUMS).tree(sentence)
         assert str(Language(SUMS, pick="native").tree(sentence)) == "(E (E a) + (E (E a) + (E a)))"
-    (place,) = Language(SUMS).parse("a + a + a").ambiguities()
-    assert (place.name, place.start, place.end) == ("E", 0, 9)
+    (node,) = Language(SUMS).parse("a + a + a").ambiguities()
+    assert (node.name, node.start, node.end) == ("E", 0, 9)
 
 
-def test_errors_have_kinds_and_places():
+def test_errors_have_kinds_and_positions():
     with pytest.raises(allparse.RejectedError, match="unexpected") as caught:
         Language(CALLS).parse("f(\n😀 x)")
     error = pickle.loads(pickle.dumps(caught.value))

@@ -1,4 +1,4 @@
-"""Beside real Lark."""
+"""Compares `allparse.lark` with the real Lark."""
 
 import csv
 import importlib.util
@@ -15,7 +15,7 @@ from lark.exceptions import ConfigurationError, GrammarError
 from lark.indenter import DedentError, Indenter
 from lark.reconstruct import Reconstructor
 
-PLACES = ("start_pos", "line", "column", "end_pos", "end_line", "end_column")
+POSITIONS = ("start_pos", "line", "column", "end_pos", "end_line", "end_column")
 CALCULATOR = r"""
 ?start: sum
 ?sum: product | sum "+" product -> add
@@ -43,10 +43,10 @@ _NL: /(\\r?\\n[\\t ]*)+/
 def described(value):
     """All that a program can see of a tree."""
     if isinstance(value, lark.Tree):
-        places = [getattr(value.meta, name, None) for name in PLACES]
-        return (type(value), str(value.data), value.meta.empty, places, [described(one) for one in value.children])
+        positions = [getattr(value.meta, name, None) for name in POSITIONS]
+        return (type(value), str(value.data), value.meta.empty, positions, [described(child) for child in value.children])
     if isinstance(value, lark.Token):
-        return (type(value), value.type, str(value), value.value, [getattr(value, name) for name in PLACES])
+        return (type(value), value.type, str(value), value.value, [getattr(value, name) for name in POSITIONS])
     return value
 
 
@@ -79,20 +79,20 @@ def test_trees_and_errors_are_the_same(options, has_positions):
     assert repr(Lark(CALCULATOR, **options).parse("f(1)+2")) == repr(lark.Lark(CALCULATOR, **options).parse("f(1)+2"))
 
 
-def has_few_readings(grammar, texts):
+def has_few_derivations(grammar, texts):
     language = allparse.Language(grammar, notation="lark")
     has_cycle = any(finding.kind == "cycle" for finding in language.check().findings)
     return not has_cycle and all(language.count(text) < 20 for text in texts)
 
 
-def test_generated_grammars_give_the_same_readings_and_places(root):
+def test_generated_grammars_give_the_same_derivations_and_positions(root):
     spec = importlib.util.spec_from_file_location("lark_trials", root / "xtask/peers/lark_trials.py")
     trials = sys.modules["lark_trials"] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(trials)
     compared = 0
     for seed in range(120):
-        sketch = trials.Sketch(seed)
-        grammar, texts = "\n".join(sketch.lines), [text for text in sketch.texts() if len(text) < 9]
+        generated = trials.GeneratedGrammar(seed)
+        grammar, texts = "\n".join(generated.lines), [text for text in generated.texts() if len(text) < 9]
         for options in ({"propagate_positions": True}, {"ambiguity": "explicit"}, {"lexer": "basic"}):
             try:
                 ours = Lark(grammar, **options)
@@ -100,7 +100,7 @@ def test_generated_grammars_give_the_same_readings_and_places(root):
                 with pytest.raises(GrammarError):
                     lark.Lark(grammar, **options)
                 continue
-            if "ambiguity" not in options or has_few_readings(grammar, texts):
+            if "ambiguity" not in options or has_few_derivations(grammar, texts):
                 theirs = lark.Lark(grammar, **options)
                 for text in texts:
                     try:
@@ -238,7 +238,7 @@ def test_tokens_one_by_one():
         accepted = (interactive.accepts(), interactive.parser_state.value_stack[-2:])
         interactive.feed_token(lark.Token("NUMBER", "2"))
         interactive.feed_token(lark.Token("RPAR", ")"))
-        results.append((accepted, interactive.feed_eof(), {one.name: one.pattern.type for one in parser.terminals}))
+        results.append((accepted, interactive.feed_eof(), {item.name: item.pattern.type for item in parser.terminals}))
     assert results[0] == results[1]
 
 
@@ -277,7 +277,7 @@ def test_deep_tree_is_built_and_freed(options):
     assert tree.children[0].meta.end_pos == 199_999
 
 
-def test_real_grammars_give_the_same_trees_places_and_errors(data):
+def test_real_grammars_give_the_same_trees_positions_and_errors(data):
     with open(data / "lark/index.tsv", newline="") as index:
         rows = list(csv.reader(index, delimiter="\t", quoting=csv.QUOTE_NONE))[1:]
     for name, file, arguments, indenter, *_ in rows:

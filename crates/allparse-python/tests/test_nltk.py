@@ -1,4 +1,4 @@
-"""Beside real NLTK."""
+"""Compares `allparse.nltk` with the real NLTK."""
 
 import inspect
 import math

@@ -1,4 +1,4 @@
-//! Every reading of a sentence, and the phrase where they part.
+//! Prints every tree of an ambiguous sentence, and the phrase at which the trees differ.
 
 use allparse::{Engine, Grammar, Parser};
 

@@ -9,7 +9,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         Place -> 'work' | 'the' 'harbour' | 'the' 'hill'"
         .parse()?;
     let parser = Parser::new(&grammar)?;
-    // A stream speaks of the terminals of the plain grammar, which are one token each.
+    // A stream uses the terminals of the plain grammar, each of which matches one token.
     let plain = grammar.plain();
     let mut stream = parser.stream(&Limits::default());
     stream.feed_text("go to")?;

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use allparse::{Engine, Grammar, Parser, Semiring};
 
+/// Maps a derivation's size, in rules, to the number of derivations of that size.
 #[derive(Clone, Debug)]
 struct BySize(BTreeMap<u32, u64>);
 
 impl BySize {
-    fn of(sizes: impl IntoIterator<Item = (u32, u64)>) -> Self {
+    fn new(sizes: impl IntoIterator<Item = (u32, u64)>) -> Self {
         let mut counts = BTreeMap::new();
         sizes
             .into_iter()
@@ -19,16 +20,16 @@ impl BySize {
 
 impl Semiring for BySize {
     fn zero() -> Self {
-        Self::of([])
+        Self::new([])
     }
     fn one() -> Self {
-        Self::of([(0, 1)])
+        Self::new([(0, 1)])
     }
     fn plus(&self, other: &Self) -> Self {
-        Self::of(self.0.clone().into_iter().chain(other.0.clone()))
+        Self::new(self.0.clone().into_iter().chain(other.0.clone()))
     }
     fn times(&self, other: &Self) -> Self {
-        Self::of(
+        Self::new(
             self.0
                 .iter()
                 .flat_map(|(a, x)| other.0.iter().map(move |(b, y)| (a + b, x * y))),
@@ -40,7 +41,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let grammar: Grammar = "S -> S S | S S S | 'b'".parse()?;
     let sizes = Parser::new(&grammar)?
         .parse("b b b b")?
-        .evaluate(|_rule| BySize::of([(1, 1)]))?;
+        .evaluate(|_rule| BySize::new([(1, 1)]))?;
     sizes
         .0
         .iter()

@@ -33,7 +33,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let [grammar, uri] = &arguments[..] else {
         return Err("give the path of the grammar, and a URI".into());
     };
-    // The RFC lets 192.0.2.1 be an address or a name. As a leaf, a host has one reading.
+    // Under the RFC, 192.0.2.1 is both an address and a name. Making `host` a leaf hides that ambiguity.
     let language = Language::builder()
         .start("URI")
         .leaves(["host"])

@@ -2,7 +2,7 @@
 //!
 //! The oracle is written from the definition of a derivation, and shares no code with any engine or with the forest.
 //! For each grammar and input it gives the whole set of derivations, their order, their weights, and for a rejection
-//! the place and what was expected. A wrong answer is shrunk to a small grammar and input.
+//! the position and the expected terminals. A wrong answer is shrunk to a small grammar and input.
 //!
 //! An engine of your own needs one call in a test:
 //!
@@ -16,6 +16,7 @@
 //! [`Crosscheck`] takes several engines, other seeds and more grammars, and returns a [`Report`].
 
 mod compare;
+mod expectation;
 mod generate;
 #[doc(hidden)]
 pub mod lark;
@@ -23,9 +24,8 @@ mod oracle;
 mod report;
 mod run;
 mod shrink;
-mod sketch;
+mod spec;
 mod subject;
-mod truth;
 
 pub use cfg_core;
 use cfg_core::{Engine, Grammar, GrammarError};

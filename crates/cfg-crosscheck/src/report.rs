@@ -1,14 +1,14 @@
-//! What a run found.
+//! The results of a run.
 
 use std::fmt;
 
 use cfg_core::{Grammar, Split};
 
-/// What the right answer to a case was, or that it was not asked for.
+/// The outcome of a case: the kind of answer that was verified, or that the case was skipped or failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Outcome {
-    /// The input is no sentence.
+    /// The input is not a sentence.
     Rejected,
     /// It has one derivation.
     Unambiguous,
@@ -16,7 +16,7 @@ pub enum Outcome {
     Ambiguous,
     /// It has infinitely many.
     Infinite,
-    /// It is a long sentence with so many that only its acceptance was checked.
+    /// It is a long sentence with so many derivations that only its acceptance was checked.
     Recognized,
     /// A textbook machine or a transform went over a limit.
     Skipped,
@@ -47,6 +47,7 @@ pub struct Failure {
     pub(crate) grammar: Grammar,
     pub(crate) tokens: Vec<String>,
     pub(crate) number: u64,
+    /// The command or expression that reproduces the failure.
     pub(crate) repeat: String,
 }
 

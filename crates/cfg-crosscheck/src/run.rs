@@ -6,15 +6,15 @@ use cfg_core::Grammar;
 use cfg_transform::Transform;
 use rayon::prelude::*;
 
+use crate::expectation::Expectation;
 use crate::generate::{self, Scale};
 use crate::report::{Failure, Outcome, Report, Tally};
 use crate::shrink::{Case, shrink};
-use crate::sketch::Sketch;
+use crate::spec::GrammarSpec;
 use crate::subject::{Contender, Subject};
-use crate::truth::Truth;
 
-/// The clock and the failures are looked at between batches, so that a report does not depend on the threads.
-const BATCH: u64 = 250;
+/// The time limit and failures are checked only between batches, so that a report does not depend on the thread count.
+const BATCH_SIZE: u64 = 250;
 
 /// A run of the cross-check. It stops early once something has failed.
 #[derive(Clone, Debug)]
@@ -25,7 +25,7 @@ pub struct Crosscheck {
     first: u64,
     grammars: u64,
     time: Option<Duration>,
-    grammar: Option<Sketch>,
+    grammar: Option<GrammarSpec>,
     command: Option<String>,
 }
 
@@ -61,7 +61,7 @@ impl Crosscheck {
         Self { transforms, ..self }
     }
 
-    /// Picks another series of grammars.
+    /// Sets the seed, which selects the series of grammars.
     #[must_use]
     pub fn with_seed(self, seed: u64) -> Self {
         Self { seed, ..self }
@@ -88,16 +88,16 @@ impl Crosscheck {
         }
     }
 
-    /// Takes this grammar each time, with new inputs, in place of generated ones.
+    /// Uses this grammar for every case, with new inputs each time, instead of generated grammars.
     #[must_use]
     pub fn with_grammar(self, grammar: &Grammar) -> Self {
         Self {
-            grammar: Some(Sketch::of(grammar)),
+            grammar: Some(GrammarSpec::from_grammar(grammar)),
             ..self
         }
     }
 
-    /// Says which command made this run, so that a failure can name it, with `--seed`, `--first` and `--grammars` added.
+    /// Sets the command that a failure prints to reproduce it, with `--seed`, `--first` and `--grammars` appended.
     #[must_use]
     #[doc(hidden)]
     pub fn with_command(self, command: impl Into<String>) -> Self {
@@ -107,9 +107,9 @@ impl Crosscheck {
         }
     }
 
-    /// Runs it.
+    /// Runs the cases, and shrinks the smallest failure of each engine and transform.
     pub fn run(&self) -> Report {
-        let began = Instant::now();
+        let started = Instant::now();
         let mut names: Vec<String> = self
             .contenders
             .iter()
@@ -136,12 +136,12 @@ impl Crosscheck {
         let batch = if fixed.is_some() {
             2 * rayon::current_num_threads() as u64
         } else {
-            BATCH
+            BATCH_SIZE
         };
         let mut findings = Vec::new();
         while findings.is_empty()
             && report.grammars < self.grammars
-            && self.time.is_none_or(|t| began.elapsed() < t)
+            && self.time.is_none_or(|t| started.elapsed() < t)
         {
             let offsets: Vec<u64> = (report.grammars..self.grammars)
                 .take(batch as usize)
@@ -166,11 +166,12 @@ impl Crosscheck {
         findings.dedup_by_key(|finding| finding.row);
         report.failures = findings
             .into_par_iter()
-            .map(|finding| self.shrunk(finding))
+            .map(|finding| self.shrink_finding(finding))
             .collect();
         report
     }
 
+    /// Checks every subject on the grammar with this number. Returns each case's report row and outcome, and the failures.
     fn run_one(
         &self,
         number: u64,
@@ -186,9 +187,9 @@ impl Crosscheck {
             .cloned()
             .unwrap_or_else(|| build(&generate::grammar(random, scale)));
         let inputs = generate::inputs(random, &grammar, scale);
-        let truths: Vec<Truth> = inputs
+        let expectations: Vec<Expectation> = inputs
             .into_iter()
-            .map(|tokens| Truth::new(&grammar, tokens))
+            .map(|tokens| Expectation::new(&grammar, tokens))
             .collect();
 
         let mut subjects: Vec<_> = self
@@ -218,10 +219,14 @@ impl Crosscheck {
         }
         let (mut outcomes, mut findings) = (Vec::new(), Vec::new());
         for (row, subject) in subjects {
-            for (result, truth) in subject.examine(&grammar, &truths).into_iter().zip(&truths) {
+            for (result, expectation) in subject
+                .examine(&grammar, &expectations)
+                .into_iter()
+                .zip(&expectations)
+            {
                 let outcome = result.unwrap_or_else(|problem| {
                     let (subject, grammar, tokens) =
-                        (subject.clone(), grammar.clone(), truth.tokens.clone());
+                        (subject.clone(), grammar.clone(), expectation.tokens.clone());
                     findings.push(Finding {
                         row,
                         number,
@@ -238,7 +243,8 @@ impl Crosscheck {
         (outcomes, findings)
     }
 
-    fn shrunk(&self, finding: Finding<'_>) -> Failure {
+    /// Shrinks a finding to a minimal failing case.
+    fn shrink_finding(&self, finding: Finding<'_>) -> Failure {
         let Finding {
             number,
             subject,
@@ -248,26 +254,26 @@ impl Crosscheck {
             ..
         } = finding;
         let failure = |case: &Case| {
-            let grammar = case.sketch.build().ok()?;
-            let truths = [Truth::new(&grammar, case.tokens.clone())];
-            if truths[0].count.is_none() {
-                // Where the oracle has no count, the first engine's stands in for it.
+            let grammar = case.spec.build().ok()?;
+            let expectations = [Expectation::new(&grammar, case.tokens.clone())];
+            if expectations[0].count.is_none() {
+                // The oracle has no count, so run the first engine to obtain the reference.
                 self.contenders
                     .first()
-                    .map(|first| Subject::Engine(first).examine(&grammar, &truths));
+                    .map(|first| Subject::Engine(first).examine(&grammar, &expectations));
             }
             Some((
-                subject.examine(&grammar, &truths).pop()?.err()?,
+                subject.examine(&grammar, &expectations).pop()?.err()?,
                 grammar,
                 case.tokens.clone(),
             ))
         };
         let case = Case {
-            sketch: Sketch::of(&grammar),
+            spec: GrammarSpec::from_grammar(&grammar),
             tokens: tokens.clone(),
         };
         let case = shrink(case, |case| failure(case).is_some());
-        // An engine whose fault depends on its earlier inputs, or on chance, may not fail again.
+        // A bug that depends on earlier inputs, or on chance, may not reproduce. The original case is then reported.
         let (problem, grammar, tokens) = failure(&case).unwrap_or((problem, grammar, tokens));
         let seed = self.seed;
         let repeat = match &self.command {
@@ -287,8 +293,7 @@ impl Crosscheck {
     }
 }
 
-fn build(sketch: &Sketch) -> Grammar {
-    sketch
-        .build()
-        .expect("a sketch that is generated, or taken from a grammar, is valid")
+fn build(spec: &GrammarSpec) -> Grammar {
+    spec.build()
+        .expect("a specification that is generated, or taken from a grammar, is valid")
 }

@@ -1,4 +1,4 @@
-//! What is checked: an engine, or a chain of transforms.
+//! The subject of a check: an engine, or a chain of transforms.
 
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -8,11 +8,11 @@ use cfg_core::{Engine, Grammar, GrammarError, Limits};
 use cfg_transform::{Options, Transform, TransformError, transform};
 
 use crate::compare::{Checked, Problem, check_engine, check_form, check_transformed};
+use crate::expectation::Expectation;
 use crate::report::Outcome;
-use crate::truth::Truth;
 
 /// The oracle is too slow for longer inputs on a grammar that a transform has made a hundred times larger.
-const LONGEST_INPUT_FOR_TRANSFORMS: usize = 12;
+const MAX_TRANSFORM_INPUT_LENGTH: usize = 12;
 
 type Prepare = dyn Fn(&Grammar) -> Result<Box<dyn Engine>, GrammarError> + Send + Sync;
 
@@ -25,7 +25,7 @@ pub struct Contender {
 }
 
 impl Contender {
-    /// An engine that must answer every case. `prepare` makes it for a grammar.
+    /// Creates a contender that must answer every case. `prepare` builds the engine for a grammar.
     pub fn new<E: Engine + 'static>(
         name: impl Into<String>,
         prepare: impl Fn(&Grammar) -> Result<E, GrammarError> + Send + Sync + 'static,
@@ -37,8 +37,8 @@ impl Contender {
         }
     }
 
-    /// Whether it is a machine that may take exponential time. Such a one runs under tight limits, and skips the cases
-    /// that pass them.
+    /// Sets whether this is a textbook machine, which may take exponential time. It then runs under tight limits, and
+    /// a case that exceeds them is skipped.
     #[must_use]
     pub fn with_textbook(self, textbook: bool) -> Self {
         Self {
@@ -84,30 +84,31 @@ impl fmt::Display for Subject<'_> {
 }
 
 impl Subject<'_> {
-    /// For each input, the outcome or what is wrong.
+    /// Checks the subject on each input. Returns each outcome, or a description of what is wrong.
     pub(crate) fn examine(
         &self,
         grammar: &Grammar,
-        truths: &[Truth],
+        expectations: &[Expectation],
     ) -> Vec<Result<Outcome, String>> {
         let may_skip = !matches!(self, Self::Engine(contender) if !contender.may_skip);
-        let judge = |checked: Checked<Outcome>| match checked {
+        let classify = |checked: Checked<Outcome>| match checked {
             Ok(outcome) => Ok(outcome),
             Err(Problem::Limit(_)) if may_skip => Ok(Outcome::Skipped),
             Err(Problem::Limit(exceeded)) => Err(format!("it gives up: {exceeded}")),
             Err(Problem::Wrong(problem)) => Err(problem),
         };
-        match guarded(|| self.prepare(grammar)) {
-            Ok(check) => truths
+        match catch_panic(|| self.prepare(grammar)) {
+            Ok(check) => expectations
                 .iter()
-                .map(|truth| judge(guarded(|| check(truth))))
+                .map(|expectation| classify(catch_panic(|| check(expectation))))
                 .collect(),
-            Err(problem) => vec![judge(Err(problem)); truths.len()],
+            Err(problem) => vec![classify(Err(problem)); expectations.len()],
         }
     }
 
+    /// Prepares the engine or applies the transforms, and returns the function that checks one input.
     fn prepare(&self, grammar: &Grammar) -> Checked<Box<Check>> {
-        // The room grows with the grammar, so that a large one is not skipped for its size alone.
+        // The limits grow with the grammar, so that a large one is not skipped for its size alone.
         let size = grammar.plain().size() as u64;
         let tight = Limits::default()
             .with_grammar_size(2_000 + 20 * size)
@@ -123,8 +124,8 @@ impl Subject<'_> {
                 } else {
                     Limits::default()
                 };
-                Ok(Box::new(move |truth| {
-                    check_engine(&*engine, truth, &limits).map(|()| truth.outcome())
+                Ok(Box::new(move |expectation| {
+                    check_engine(&*engine, expectation, &limits).map(|()| expectation.outcome())
                 }))
             }
             Self::Transforms { chain, textbook } => {
@@ -145,10 +146,11 @@ impl Subject<'_> {
                 chain
                     .last()
                     .map_or(Ok(()), |&last| check_form(last, &new))?;
-                Ok(Box::new(move |truth| {
-                    match truth.tokens.len() > LONGEST_INPUT_FOR_TRANSFORMS {
+                Ok(Box::new(move |expectation| {
+                    match expectation.tokens.len() > MAX_TRANSFORM_INPUT_LENGTH {
                         true => Ok(Outcome::Skipped),
-                        false => check_transformed(&new, truth, &tight).map(|()| truth.outcome()),
+                        false => check_transformed(&new, expectation, &tight)
+                            .map(|()| expectation.outcome()),
                     }
                 }))
             }
@@ -156,10 +158,10 @@ impl Subject<'_> {
     }
 }
 
-type Check = dyn Fn(&Truth) -> Checked<Outcome>;
+type Check = dyn Fn(&Expectation) -> Checked<Outcome>;
 
-/// A panic is one more way to be wrong.
-fn guarded<T>(check: impl FnOnce() -> Checked<T>) -> Checked<T> {
+/// Runs a check, and reports a panic as a wrong answer.
+fn catch_panic<T>(check: impl FnOnce() -> Checked<T>) -> Checked<T> {
     catch_unwind(AssertUnwindSafe(check)).unwrap_or_else(|panic| {
         let message = panic
             .downcast_ref::<String>()

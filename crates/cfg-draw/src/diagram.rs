@@ -1,12 +1,16 @@
-//! Nodes and edges, drawn in layers. An edge has a slot of its own in each layer that it passes, so it crosses no node
-//! and no label.
+//! Draws nodes and edges in layers. A *slot* is the space reserved in one layer for a node, or for an edge that passes
+//! through (a dummy node, in Sugiyama's terms). So an edge crosses no node and no label.
+//!
+//! The layout works in its own coordinates: along a layer, and from layer to layer. [`Diagram::orient`] converts them.
 
 use crate::layout::{GAP, Layout, Slot};
-use crate::svg::{Canvas, INK, LINE, MARK, MARK_SHADE, MUTED, PAPER, Point, SHADE};
+use crate::svg::{
+    BACKGROUND, Canvas, FILL, FOREGROUND, HIGHLIGHT, HIGHLIGHT_FILL, LINE_HEIGHT, MUTED, Point,
+};
 use crate::text::width;
 
-/// How far a loop stands out from its state.
-const LOOP: f64 = 26.0;
+/// The height of a self-loop above its state.
+const LOOP_HEIGHT: f64 = 26.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Shape {
@@ -24,7 +28,7 @@ pub(crate) struct Node {
     pub(crate) label: String,
     pub(crate) shape: Shape,
     pub(crate) colour: &'static str,
-    /// Nodes of a layer start out in the order of this.
+    /// The key that gives the initial order of the nodes in a layer.
     rank: f64,
 }
 
@@ -40,7 +44,7 @@ pub(crate) struct Edge {
 pub(crate) struct Diagram {
     pub(crate) title: String,
     pub(crate) legend: Option<&'static str>,
-    /// Whether it runs from left to right with arrows and labels, and not from the top down.
+    /// Whether the layers run from left to right, with arrows and labels, instead of from the top down.
     pub(crate) is_sideways: bool,
     pub(crate) nodes: Vec<Node>,
     pub(crate) edges: Vec<Edge>,
@@ -49,7 +53,7 @@ pub(crate) struct Diagram {
 fn size_of_text(text: &str) -> Point {
     (
         text.lines().map(width).fold(0.0, f64::max),
-        LINE * text.lines().count() as f64,
+        LINE_HEIGHT * text.lines().count() as f64,
     )
 }
 
@@ -68,15 +72,19 @@ impl Node {
         let (width, height) = self.size();
         match self.shape {
             Shape::Text | Shape::Word => {}
-            Shape::Box if self.colour == MARK => {
-                canvas.frame(centre, (width, height), 5.0, MARK_SHADE, MARK)
+            Shape::Box if self.colour == HIGHLIGHT => {
+                canvas.frame(centre, (width, height), 5.0, HIGHLIGHT_FILL, HIGHLIGHT)
             }
-            Shape::Box => canvas.frame(centre, (width, height), 5.0, SHADE, MUTED),
-            Shape::Circle => {
-                canvas.frame(centre, (width, height), height / 2.0, PAPER, self.colour)
-            }
+            Shape::Box => canvas.frame(centre, (width, height), 5.0, FILL, MUTED),
+            Shape::Circle => canvas.frame(
+                centre,
+                (width, height),
+                height / 2.0,
+                BACKGROUND,
+                self.colour,
+            ),
             Shape::State | Shape::Final => {
-                canvas.frame(centre, (width, height), height / 2.0, SHADE, INK)
+                canvas.frame(centre, (width, height), height / 2.0, FILL, FOREGROUND)
             }
         }
         if self.shape == Shape::Final {
@@ -85,7 +93,7 @@ impl Node {
                 (width - 8.0, height - 8.0),
                 height / 2.0 - 4.0,
                 "none",
-                INK,
+                FOREGROUND,
             );
         }
         canvas.text(centre, &self.label, self.colour);
@@ -118,12 +126,12 @@ impl Diagram {
         });
     }
 
-    /// Turns (across the layers' length, through the layers) into (x, y), and back.
-    fn turned(&self, (a, b): Point) -> Point {
+    /// Converts layout coordinates to (x, y). It is its own inverse.
+    fn orient(&self, (a, b): Point) -> Point {
         if self.is_sideways { (b, a) } else { (a, b) }
     }
 
-    /// The nodes in an order in which only an edge that closes a cycle leads backwards.
+    /// Returns the nodes in reverse post-order, in which only an edge that closes a cycle leads backwards.
     fn forward_order(&self) -> Vec<usize> {
         let (mut order, mut is_seen) = (Vec::new(), vec![false; self.nodes.len()]);
         let mut pending: Vec<_> = (0..self.nodes.len())
@@ -148,7 +156,8 @@ impl Diagram {
         order
     }
 
-    /// Each node's layer. Sideways, the odd layers are left for labels. Downwards, a node is as low as it can be.
+    /// Assigns each node a layer. In a sideways diagram, every second layer is left free for labels. In a top-down one,
+    /// each node is as low as it can be.
     fn layers(&self) -> Vec<usize> {
         let mut order = self.forward_order();
         if !self.is_sideways {
@@ -160,14 +169,14 @@ impl Diagram {
                 .edges
                 .iter()
                 .flat_map(|edge| [(edge.from, edge.to), (edge.to, edge.from)]);
-            let past = ends
+            let max_neighbour_level = ends
                 .filter(|ends| ends.0 == node)
                 .filter_map(|ends| levels[ends.1])
                 .max();
-            let least = usize::from(!self.is_sideways && self.nodes[node].shape != Shape::Word);
-            levels[node] = Some(past.map_or(least, |level| level + 1));
+            let min_level = usize::from(!self.is_sideways && self.nodes[node].shape != Shape::Word);
+            levels[node] = Some(max_neighbour_level.map_or(min_level, |level| level + 1));
         }
-        // An alternative hangs just under its node.
+        // The circle of an alternative goes directly under its node.
         for edge in self
             .edges
             .iter()
@@ -193,7 +202,7 @@ impl Diagram {
 
     pub(crate) fn draw(&self, canvas: &mut Canvas) {
         if !self.title.is_empty() {
-            canvas.caption(&self.title, INK);
+            canvas.caption(&self.title, FOREGROUND);
         }
         let (mut slots, chains) = self.slots();
         let links = chains
@@ -206,46 +215,46 @@ impl Diagram {
         );
         for (edge, chain) in self.edges.iter().zip(&chains) {
             if edge.from == edge.to {
-                self.draw_loop(canvas, edge, self.turned(layout.centre(&slots[edge.from])));
+                self.draw_loop(canvas, edge, self.orient(layout.centre(&slots[edge.from])));
             } else {
                 self.draw_edge(canvas, edge, chain, &chains, &slots, &layout);
             }
         }
         for (node, slot) in self.nodes.iter().zip(&slots) {
-            node.draw(canvas, self.turned(layout.centre(slot)));
+            node.draw(canvas, self.orient(layout.centre(slot)));
         }
-        let (width, height) = self.turned(layout.size);
+        let (width, height) = self.orient(layout.size);
         canvas.advance(width, height);
         self.legend
             .iter()
             .for_each(|legend| canvas.caption(legend, MUTED));
     }
 
-    /// A slot for each node and then those of the edges, and for each edge the slots that it runs through.
+    /// Returns the slots, with those of the nodes first, and for each edge the chain of slots that it runs through.
     fn slots(&self) -> (Vec<Slot>, Vec<Vec<usize>>) {
         let slot = |(node, layer): (&Node, usize)| {
-            let (breadth, depth) = self.turned(node.size());
+            let (breadth, depth) = self.orient(node.size());
             let is_fixed = node.shape == Shape::Word;
             Slot {
                 layer,
                 before: breadth / 2.0,
                 after: breadth / 2.0,
                 depth,
-                place: node.rank,
+                position: node.rank,
                 is_fixed,
             }
         };
         let mut slots: Vec<_> = self.nodes.iter().zip(self.layers()).map(slot).collect();
         let mut chains = Vec::new();
         for edge in &self.edges {
-            let (breadth, depth) = self.turned(size_of_text(&edge.label));
+            let (breadth, depth) = self.orient(size_of_text(&edge.label));
             let (from, to, mut chain) = (
                 slots[edge.from].layer,
                 slots[edge.to].layer,
                 vec![edge.from],
             );
             if edge.from == edge.to {
-                slots[edge.from].before += LOOP + breadth;
+                slots[edge.from].before += LOOP_HEIGHT + breadth;
                 slots[edge.from].depth = slots[edge.from].depth.max(depth);
                 chains.push(chain);
                 continue;
@@ -264,7 +273,7 @@ impl Diagram {
                     before,
                     after: 0.0,
                     depth,
-                    place: self.nodes[edge.to].rank,
+                    position: self.nodes[edge.to].rank,
                     is_fixed: false,
                 });
             }
@@ -278,18 +287,19 @@ impl Diagram {
         let top = y - self.nodes[edge.from].size().1 / 2.0;
         let points = [
             (x - 8.0, top + 1.5),
-            (x - 22.0, top - 1.2 * LOOP),
-            (x + 22.0, top - 1.2 * LOOP),
+            (x - 22.0, top - 1.2 * LOOP_HEIGHT),
+            (x + 22.0, top - 1.2 * LOOP_HEIGHT),
             (x + 8.0, top + 1.5),
         ];
         canvas.path(&points, edge.colour, true);
         canvas.text(
-            (x, top - LOOP - size_of_text(&edge.label).1 / 2.0),
+            (x, top - LOOP_HEIGHT - size_of_text(&edge.label).1 / 2.0),
             &edge.label,
             edge.colour,
         );
     }
 
+    /// Draws an edge through its `chain` of slots, with its label. `chains` holds the chains of all edges.
     fn draw_edge(
         &self,
         canvas: &mut Canvas,
@@ -299,55 +309,57 @@ impl Diagram {
         slots: &[Slot],
         layout: &Layout,
     ) {
-        let way = if slots[edge.from].layer < slots[edge.to].layer {
+        let direction = if slots[edge.from].layer < slots[edge.to].layer {
             1.0
         } else {
             -1.0
         };
-        // Where the edge meets a node. The edges at one side of a state are spread along it, in the order of their ways.
-        let port = |node: usize, next: usize, way: f64| {
+        // Computes the point where the edge meets a node. The edges on one side of a node are spread along it, in the
+        // order of their next slots, so that they do not cross there.
+        let port = |node: usize, next: usize, direction: f64| {
             let ends = chains
                 .iter()
                 .filter(|c| c.len() > 1)
                 .flat_map(|c| [(c[0], c[1]), (c[c.len() - 1], c[c.len() - 2])]);
-            let rivals: Vec<_> = ends
+            let adjacent_edges: Vec<_> = ends
                 .filter(|end| end.0 == node && slots[end.1].layer == slots[next].layer)
                 .collect();
-            let index = rivals
+            let index = adjacent_edges
                 .iter()
-                .filter(|end| slots[end.1].place < slots[next].place)
+                .filter(|end| slots[end.1].position < slots[next].position)
                 .count();
             let ((breadth, depth), (across, along)) = (
-                self.turned(self.nodes[node].size()),
+                self.orient(self.nodes[node].size()),
                 layout.centre(&slots[node]),
             );
             let step = if self.nodes[node].shape == Shape::Circle {
                 0.0
             } else {
-                (0.7 * breadth / rivals.len() as f64).min(13.0)
+                (0.7 * breadth / adjacent_edges.len() as f64).min(13.0)
             };
-            let shift = (index as f64 - (rivals.len() as f64 - 1.0) / 2.0) * step;
+            let shift = (index as f64 - (adjacent_edges.len() as f64 - 1.0) / 2.0) * step;
             let radius = if self.is_sideways {
                 breadth / 2.0
             } else {
                 shift.abs()
             };
+            // A state is round, so a point off its axis lies further in.
             let inset = if self.is_sideways {
                 radius - (radius * radius - shift * shift).sqrt()
             } else {
                 0.0
             };
-            (across + shift, along + way * (depth / 2.0 - inset))
+            (across + shift, along + direction * (depth / 2.0 - inset))
         };
         let (first, last) = (
-            port(edge.from, chain[1], way),
-            port(edge.to, chain[chain.len() - 2], -way),
+            port(edge.from, chain[1], direction),
+            port(edge.to, chain[chain.len() - 2], -direction),
         );
         let mut points = vec![first];
         for (index, &slot) in chain.iter().enumerate() {
             let (centre, half) = (
                 layout.centre(&slots[slot]),
-                way * layout.depths[slots[slot].layer] / 2.0,
+                direction * layout.depths[slots[slot].layer] / 2.0,
             );
             let is_last = index + 1 == chain.len();
             let across = if index == 0 {
@@ -357,7 +369,7 @@ impl Diagram {
             } else {
                 centre.0
             };
-            // Downwards an edge is made of straight lines, and leans in its slot as far as the gap allows.
+            // A top-down edge consists of straight lines, and slants within its slot as far as the gap allows.
             let lean = if self.is_sideways || index == 0 || is_last {
                 0.0
             } else {
@@ -368,6 +380,7 @@ impl Diagram {
                 ((after.0 - before.0) / (after.1 - before.1) * half).clamp(-0.45 * GAP, 0.45 * GAP)
             };
             if index > 0 {
+                // The segment across the space between the previous layer and this one.
                 let (from, to) = (points[points.len() - 1], (across - lean, centre.1 - half));
                 let middle = from.1.midpoint(to.1);
                 points.extend(if self.is_sideways {
@@ -376,6 +389,7 @@ impl Diagram {
                     [from, to, to]
                 });
             }
+            // The segment through this layer.
             let from = points[points.len() - 1];
             let to = if is_last {
                 last
@@ -388,18 +402,18 @@ impl Diagram {
             points.extend([from, to, to]);
             if index == label_step(chain.len() - 1) && !is_last {
                 canvas.text(
-                    self.turned((across - slots[slot].before / 2.0 - 2.0, centre.1)),
+                    self.orient((across - slots[slot].before / 2.0 - 2.0, centre.1)),
                     &edge.label,
                     edge.colour,
                 );
             }
         }
-        let points: Vec<_> = points.into_iter().map(|point| self.turned(point)).collect();
-        canvas.path(&points, edge.colour, self.is_sideways || way < 0.0);
+        let points: Vec<_> = points.into_iter().map(|point| self.orient(point)).collect();
+        canvas.path(&points, edge.colour, self.is_sideways || direction < 0.0);
     }
 }
 
-/// Which of an edge's slots holds its label: one near the middle, in a layer without states.
+/// Returns the index of the slot that holds an edge's label: one near the middle, in a layer without states.
 fn label_step(length: usize) -> usize {
     (length.saturating_sub(1) / 2) | 1
 }

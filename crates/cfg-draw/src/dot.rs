@@ -1,9 +1,9 @@
-//! Diagrams for Graphviz.
+//! Writes diagrams in Graphviz's DOT language.
 
 use crate::diagram::{Diagram, Shape};
-use crate::svg::MARK;
+use crate::svg::HIGHLIGHT;
 
-/// Graphviz reads both backslash escapes and HTML entities in a label.
+/// Quotes a label. Graphviz interprets both backslash escapes and HTML entities in it, so both are escaped.
 fn quoted(text: &str) -> String {
     format!(
         "\"{}\"",
@@ -37,7 +37,7 @@ pub(crate) fn write(diagrams: &[Diagram], note: Option<&str>) -> String {
         for (index, node) in diagram.nodes.iter().enumerate() {
             let shape = match node.shape {
                 Shape::Text | Shape::Word => "plaintext",
-                Shape::Box if node.colour == MARK => "box, penwidth=2",
+                Shape::Box if node.colour == HIGHLIGHT => "box, penwidth=2",
                 Shape::Box => "box",
                 Shape::Circle | Shape::State => "circle",
                 Shape::Final => "doublecircle",

@@ -1,5 +1,5 @@
-//! A forest as a diagram. A node with one alternative leads straight to its children, and any other leads to a
-//! numbered circle for each.
+//! Converts a forest to a diagram. A node with one alternative has edges directly to its children. Any other node has
+//! an edge to a numbered circle for each alternative.
 
 use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
@@ -7,43 +7,46 @@ use std::ops::Range;
 use cfg_core::{Child, Forest};
 
 use crate::diagram::{Diagram, Shape};
-use crate::svg::{INK, MARK, MUTED, WORD};
+use crate::svg::{FOREGROUND, HIGHLIGHT, MUTED, TERMINAL_COLOUR};
 use crate::text::label;
 
-const MOST_NODES: usize = 120;
-const MOST_EDGES: usize = 200;
-const MOST_CHILDREN: usize = 30;
-/// One for each alternative that is drawn. People who confuse red and green can tell them apart.
+const MAX_NODES: usize = 120;
+const MAX_EDGES: usize = 200;
+const MAX_CHILDREN: usize = 30;
+/// One colour for each alternative that is drawn. They are distinguishable with red-green colour blindness.
 const COLOURS: [&str; 4] = ["#0069b4", "#c2258a", "#8a6d00", "#5b3fb5"];
 
+/// Builds the diagram breadth first until it is full. Also returns a note if part of the forest is left out.
 pub(crate) fn diagram(forest: &Forest) -> (Diagram, Option<String>) {
     let mut diagram = Diagram::default();
     let middle = |span: Range<usize>| (span.start + span.end) as f64;
     let root = diagram.add_node(
         label(forest.root().name()),
         Shape::Box,
-        INK,
+        FOREGROUND,
         middle(forest.root().span()),
     );
     let (mut nodes, mut leaves) = (HashMap::from([(forest.root(), root)]), HashMap::new());
-    let (mut open, mut is_cut) = (VecDeque::from([(forest.root(), root)]), false);
-    while let Some((node, id)) = open.pop_front() {
+    let (mut queue, mut is_truncated) = (VecDeque::from([(forest.root(), root)]), false);
+    while let Some((node, id)) = queue.pop_front() {
         let alternatives: Vec<_> = node.alternatives().take(COLOURS.len() + 1).collect();
-        let (place, is_ambiguous) = (middle(node.span()), alternatives.len() > 1);
+        let (rank, is_ambiguous) = (middle(node.span()), alternatives.len() > 1);
         if is_ambiguous {
-            diagram.nodes[id].colour = MARK;
+            diagram.nodes[id].colour = HIGHLIGHT;
             diagram.legend = Some("Orange: an ambiguous node. Circles: its alternatives, by rule.");
         }
-        let is_full = diagram.nodes.len() > MOST_NODES || diagram.edges.len() > MOST_EDGES;
+        let is_full = diagram.nodes.len() > MAX_NODES || diagram.edges.len() > MAX_EDGES;
         let shown = if is_full {
             &[]
         } else {
             &alternatives[..alternatives.len().min(COLOURS.len())]
         };
         if shown.len() < alternatives.len()
-            || shown.iter().any(|way| way.children().len() > MOST_CHILDREN)
+            || shown
+                .iter()
+                .any(|alternative| alternative.children().len() > MAX_CHILDREN)
         {
-            is_cut = true;
+            is_truncated = true;
             diagram.nodes[id].label += " …";
         }
         for (alternative, colour) in shown.iter().zip(COLOURS) {
@@ -53,27 +56,32 @@ pub(crate) fn diagram(forest: &Forest) -> (Diagram, Option<String>) {
                     alternative.rule().number().to_string(),
                     Shape::Circle,
                     colour,
-                    place,
+                    rank,
                 );
                 diagram.add_edge(id, parent, String::new(), colour);
             }
             if alternative.children().is_empty() {
-                let empty = diagram.add_node("ε".into(), Shape::Text, MUTED, place);
+                let empty = diagram.add_node("ε".into(), Shape::Text, MUTED, rank);
                 diagram.add_edge(parent, empty, String::new(), colour);
             }
-            for child in alternative.children().iter().take(MOST_CHILDREN) {
+            for child in alternative.children().iter().take(MAX_CHILDREN) {
                 let child = match *child {
                     Child::Leaf(leaf) => *leaves.entry(leaf.span()).or_insert_with(|| {
                         diagram.add_node(
                             label(&leaf.text()),
                             Shape::Word,
-                            WORD,
+                            TERMINAL_COLOUR,
                             middle(leaf.span()),
                         )
                     }),
                     Child::Node(node) => *nodes.entry(node).or_insert_with(|| {
-                        open.push_back((node, diagram.nodes.len()));
-                        diagram.add_node(label(node.name()), Shape::Box, INK, middle(node.span()))
+                        queue.push_back((node, diagram.nodes.len()));
+                        diagram.add_node(
+                            label(node.name()),
+                            Shape::Box,
+                            FOREGROUND,
+                            middle(node.span()),
+                        )
                     }),
                 };
                 diagram.add_edge(parent, child, String::new(), colour);
@@ -82,6 +90,6 @@ pub(crate) fn diagram(forest: &Forest) -> (Diagram, Option<String>) {
     }
     (
         diagram,
-        is_cut.then(|| "Cut down: a node with … has more below it.".into()),
+        is_truncated.then(|| "Cut down: a node with … has more below it.".into()),
     )
 }

@@ -3,19 +3,19 @@
 use std::collections::BTreeMap;
 
 use crate::diagram::{Diagram, Shape};
-use crate::svg::INK;
+use crate::svg::FOREGROUND;
 use crate::text::label;
 
-const MOST_GRAPHS: usize = 30;
-const MOST_STATES: usize = 50;
-const MOST_ARROWS: usize = 120;
-const MOST_LABELS: usize = 16;
+const MAX_GRAPHS: usize = 30;
+const MAX_STATES: usize = 50;
+const MAX_ARROWS: usize = 120;
+const MAX_LABELS: usize = 16;
 
 /// A state of one [`Graph`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct StateId(usize);
 
-/// An automaton or a network, as it is drawn.
+/// The states and transitions of an automaton or a network, for drawing.
 ///
 /// ```
 /// use cfg_draw::{Graph, Picture};
@@ -36,7 +36,7 @@ pub struct Graph {
 }
 
 impl Graph {
-    /// A graph with no state. The title may be empty.
+    /// Creates an empty graph. The title may be empty.
     pub fn new(title: &str) -> Self {
         Self {
             title: label(title),
@@ -48,7 +48,9 @@ impl Graph {
 
     /// Adds a state.
     pub fn add_state(&mut self, name: &str, is_start: bool, is_final: bool) -> StateId {
-        self.starts.extend(is_start.then_some(self.states.len()));
+        if is_start {
+            self.starts.push(self.states.len());
+        }
         self.states.push((label(name), is_final));
         StateId(self.states.len() - 1)
     }
@@ -61,12 +63,12 @@ impl Graph {
             .push(label(text));
     }
 
-    /// The diagram of its first states, breadth first, and whether anything is left out.
+    /// Builds the diagram of the first states in breadth-first order. Also returns whether anything is left out.
     fn diagram(&self) -> (Diagram, bool) {
         let arrows_from = |state: usize| self.arrows.range((state, 0)..(state + 1, 0));
         let mut others = self.starts.iter().copied().chain(0..self.states.len());
         let (mut kept, mut done) = (Vec::new(), 0);
-        while kept.len() < MOST_STATES {
+        while kept.len() < MAX_STATES {
             let next = match kept.get(done) {
                 Some(&state) => arrows_from(state)
                     .map(|(ends, _)| ends.1)
@@ -84,7 +86,7 @@ impl Graph {
             is_sideways: true,
             ..Diagram::default()
         };
-        let mut is_cut = kept.len() < self.states.len();
+        let mut is_truncated = kept.len() < self.states.len();
         for (index, &state) in kept.iter().enumerate() {
             let (mut name, is_final) = self.states[state].clone();
             let mut lacks_arrows = false;
@@ -92,30 +94,30 @@ impl Graph {
                 match kept
                     .iter()
                     .position(|&other| other == to)
-                    .filter(|_| diagram.edges.len() < MOST_ARROWS)
+                    .filter(|_| diagram.edges.len() < MAX_ARROWS)
                 {
-                    Some(target) => diagram.add_edge(index, target, joined(labels), INK),
+                    Some(target) => diagram.add_edge(index, target, joined(labels), FOREGROUND),
                     None => lacks_arrows = true,
                 }
-                is_cut |= lacks_arrows || labels.len() > MOST_LABELS;
+                is_truncated |= lacks_arrows || labels.len() > MAX_LABELS;
             }
             name += if lacks_arrows { " …" } else { "" };
             diagram.add_node(
                 name,
                 if is_final { Shape::Final } else { Shape::State },
-                INK,
+                FOREGROUND,
                 index as f64,
             );
         }
         for index in (0..kept.len()).filter(|&index| self.starts.contains(&kept[index])) {
-            let entry = diagram.add_node(String::new(), Shape::Text, INK, index as f64);
-            diagram.add_edge(entry, index, String::new(), INK);
+            let entry = diagram.add_node(String::new(), Shape::Text, FOREGROUND, index as f64);
+            diagram.add_edge(entry, index, String::new(), FOREGROUND);
         }
-        (diagram, is_cut)
+        (diagram, is_truncated)
     }
 }
 
-/// Single characters share a line.
+/// Joins the labels of one arrow: on one line if they are single characters, and otherwise on a line each.
 fn joined(labels: &[String]) -> String {
     let separator = if labels
         .iter()
@@ -125,24 +127,25 @@ fn joined(labels: &[String]) -> String {
     } else {
         "\n"
     };
-    let more =
-        (labels.len() > MOST_LABELS).then(|| format!("+{} more", labels.len() - MOST_LABELS));
+    let more = (labels.len() > MAX_LABELS).then(|| format!("+{} more", labels.len() - MAX_LABELS));
     labels
         .iter()
-        .take(MOST_LABELS)
+        .take(MAX_LABELS)
         .cloned()
         .chain(more)
         .collect::<Vec<_>>()
         .join(separator)
 }
 
+/// Builds the diagram of each graph. Also returns a note if anything is left out.
 pub(crate) fn diagrams(graphs: &[Graph]) -> (Vec<Diagram>, Option<String>) {
-    let (diagrams, cuts): (Vec<_>, Vec<_>) =
-        graphs.iter().take(MOST_GRAPHS).map(Graph::diagram).unzip();
+    let (diagrams, truncated): (Vec<_>, Vec<_>) =
+        graphs.iter().take(MAX_GRAPHS).map(Graph::diagram).unzip();
     let notes = [
-        (graphs.len() > MOST_GRAPHS)
-            .then(|| format!("these are the first {MOST_GRAPHS} of {}", graphs.len())),
-        cuts.contains(&true)
+        (graphs.len() > MAX_GRAPHS)
+            .then(|| format!("these are the first {MAX_GRAPHS} of {}", graphs.len())),
+        truncated
+            .contains(&true)
             .then(|| "some states, arrows or labels are left out".into()),
     ];
     let notes: Vec<_> = notes.into_iter().flatten().collect();

@@ -1,27 +1,28 @@
-//! Where the slots of a layered drawing go: the order and coordinate steps of Sugiyama, Tagawa and Toda's method.
+//! Positions the slots of a layered drawing: the ordering and coordinate steps of Sugiyama, Tagawa and Toda's method.
 
 use crate::svg::Point;
 
-/// The least room between two slots of a layer.
+/// The minimum distance between two slots of a layer.
 pub(crate) const GAP: f64 = 26.0;
 const SWEEPS: usize = 12;
 const RELAXATIONS: usize = 40;
 
-/// Room for a node, or for an edge that passes a layer.
+/// The space reserved for a node, or for an edge that passes through a layer.
 #[derive(Clone, Debug)]
 pub(crate) struct Slot {
     pub(crate) layer: usize,
-    /// The room that it needs on each side of its place, within its layer.
+    /// The space that it needs on each side of its position, within its layer.
     pub(crate) before: f64,
     pub(crate) after: f64,
-    /// The room that it needs in the direction of the edges.
+    /// The space that it needs in the direction of the edges.
     pub(crate) depth: f64,
-    /// At first its rank, and in the end its coordinate within its layer.
-    pub(crate) place: f64,
+    /// Its position within its layer: an ordering key before the layout, and a coordinate after it.
+    pub(crate) position: f64,
     /// Whether its layer keeps the order of the ranks.
     pub(crate) is_fixed: bool,
 }
 
+/// The thickness and the middle of each layer, and the size of the whole drawing.
 pub(crate) struct Layout {
     pub(crate) depths: Vec<f64>,
     middles: Vec<f64>,
@@ -29,7 +30,8 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    /// Places the slots. Each link joins two in neighbouring layers, and `spacing` is the least room between layers.
+    /// Positions the slots. Each link joins two slots in adjacent layers, and `spacing` is the minimum distance between
+    /// layers.
     pub(crate) fn new(slots: &mut [Slot], links: &[(usize, usize)], spacing: f64) -> Self {
         let mut layers =
             vec![Vec::new(); slots.iter().map(|slot| slot.layer + 1).max().unwrap_or(0)];
@@ -42,39 +44,42 @@ impl Layout {
             neighbours[a].push(b);
             neighbours[b].push(a);
         }
-        untangle(&mut layers, slots, &neighbours);
-        for round in 0..RELAXATIONS {
+        reduce_crossings(&mut layers, slots, &neighbours);
+        // Move each slot towards the mean of its neighbours, sweeping the layers in alternate directions.
+        for iteration in 0..RELAXATIONS {
             for index in 0..layers.len() {
-                let layer = &layers[if round % 2 == 0 {
+                let layer = &layers[if iteration % 2 == 0 {
                     index
                 } else {
                     layers.len() - 1 - index
                 }];
                 let wanted = layer.iter().map(|&slot| {
-                    mean(neighbours[slot].iter().map(|&n| slots[n].place))
-                        .unwrap_or(slots[slot].place)
+                    mean(neighbours[slot].iter().map(|&n| slots[n].position))
+                        .unwrap_or(slots[slot].position)
                 });
-                settle(layer, &wanted.collect::<Vec<_>>(), slots);
+                assign_coordinates(layer, &wanted.collect::<Vec<_>>(), slots);
             }
         }
-        let least = slots
+        let min_position = slots
             .iter()
-            .map(|slot| slot.place - slot.before)
+            .map(|slot| slot.position - slot.before)
             .fold(f64::INFINITY, f64::min);
-        slots.iter_mut().for_each(|slot| slot.place -= least);
+        slots
+            .iter_mut()
+            .for_each(|slot| slot.position -= min_position);
         let depths: Vec<_> = layers
             .iter()
             .map(|layer| layer.iter().map(|&s| slots[s].depth).fold(0.0, f64::max))
             .collect();
         let (mut middles, mut end) = (Vec::new(), 0.0);
         for (index, layer) in layers.iter().enumerate() {
-            // Edges that go far sideways get more room, so that they do not run together.
+            // A layer with edges that slant far gets more space before it, so that they stay distinguishable.
             let behind = layer
                 .iter()
                 .flat_map(|&a| neighbours[a].iter().map(move |&b| (a, b)))
                 .filter(|&(_, b)| slots[b].layer < index);
             let widest = behind
-                .map(|(a, b)| (slots[a].place - slots[b].place).abs())
+                .map(|(a, b)| (slots[a].position - slots[b].position).abs())
                 .reduce(f64::max);
             end += widest.map_or(0.0, |widest| (widest / 3.0).clamp(spacing, 4.0 * spacing))
                 + depths[index];
@@ -86,7 +91,7 @@ impl Layout {
             size: (
                 slots
                     .iter()
-                    .map(|slot| slot.place + slot.after)
+                    .map(|slot| slot.position + slot.after)
                     .fold(0.0, f64::max),
                 end,
             ),
@@ -94,7 +99,7 @@ impl Layout {
     }
 
     pub(crate) fn centre(&self, slot: &Slot) -> Point {
-        (slot.place, self.middles[slot.layer])
+        (slot.position, self.middles[slot.layer])
     }
 }
 
@@ -103,21 +108,21 @@ fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
     (count > 0.0).then_some(sum / count)
 }
 
-/// Orders each layer by the mean place of its neighbours in the last, back and forth, and keeps the order with the
-/// fewest crossings. A slot's place is then its index.
-fn untangle(layers: &mut Vec<Vec<usize>>, slots: &mut [Slot], neighbours: &[Vec<usize>]) {
+/// Reduces crossings by the barycentre heuristic. Each sweep sorts a layer by the mean position of its neighbours in
+/// the previous one, and the order with the fewest crossings is kept. Each slot's position is then its index.
+fn reduce_crossings(layers: &mut Vec<Vec<usize>>, slots: &mut [Slot], neighbours: &[Vec<usize>]) {
     let sort = |layer: &mut Vec<usize>, slots: &mut [Slot]| {
-        layer.sort_by(|&a, &b| slots[a].place.total_cmp(&slots[b].place));
+        layer.sort_by(|&a, &b| slots[a].position.total_cmp(&slots[b].position));
         layer
             .iter()
             .enumerate()
-            .for_each(|(index, &slot)| slots[slot].place = index as f64);
+            .for_each(|(index, &slot)| slots[slot].position = index as f64);
     };
     layers.iter_mut().for_each(|layer| sort(layer, slots));
     let mut best = (crossings(layers, slots, neighbours), layers.clone());
     for sweep in 0..SWEEPS {
         for step in 1..layers.len() {
-            let (index, last) = if sweep % 2 == 0 {
+            let (index, previous) = if sweep % 2 == 0 {
                 (layers.len() - 1 - step, layers.len() - step)
             } else {
                 (step, step - 1)
@@ -126,16 +131,16 @@ fn untangle(layers: &mut Vec<Vec<usize>>, slots: &mut [Slot], neighbours: &[Vec<
                 continue;
             }
             // A slot with no neighbour there stays behind the one before it.
-            let mut place = -1.0;
+            let mut position = -1.0;
             for &slot in &layers[index] {
-                place = mean(
+                position = mean(
                     neighbours[slot]
                         .iter()
-                        .filter(|&&n| slots[n].layer == last)
-                        .map(|&n| slots[n].place),
+                        .filter(|&&n| slots[n].layer == previous)
+                        .map(|&n| slots[n].position),
                 )
-                .unwrap_or(place);
-                slots[slot].place = place;
+                .unwrap_or(position);
+                slots[slot].position = position;
             }
             sort(&mut layers[index], slots);
         }
@@ -148,9 +153,10 @@ fn untangle(layers: &mut Vec<Vec<usize>>, slots: &mut [Slot], neighbours: &[Vec<
     layers
         .iter()
         .flat_map(|layer| layer.iter().enumerate())
-        .for_each(|(index, &slot)| slots[slot].place = index as f64);
+        .for_each(|(index, &slot)| slots[slot].position = index as f64);
 }
 
+/// Counts the pairs of links that cross.
 fn crossings(layers: &[Vec<usize>], slots: &[Slot], neighbours: &[Vec<usize>]) -> usize {
     let in_layer = |layer: &Vec<usize>| {
         let links = layer
@@ -158,14 +164,14 @@ fn crossings(layers: &[Vec<usize>], slots: &[Slot], neighbours: &[Vec<usize>]) -
             .flat_map(|&a| neighbours[a].iter().map(move |&b| (&slots[a], &slots[b])));
         let links: Vec<_> = links
             .filter(|(a, b)| a.layer < b.layer)
-            .map(|(a, b)| (a.place, b.place))
+            .map(|(a, b)| (a.position, b.position))
             .collect();
         links
             .iter()
-            .map(|one| {
+            .map(|link| {
                 links
                     .iter()
-                    .filter(|other| one.0 < other.0 && one.1 > other.1)
+                    .filter(|other| link.0 < other.0 && link.1 > other.1)
                     .count()
             })
             .sum::<usize>()
@@ -173,8 +179,9 @@ fn crossings(layers: &[Vec<usize>], slots: &[Slot], neighbours: &[Vec<usize>]) -
     layers.iter().map(in_layer).sum()
 }
 
-/// Puts a layer's slots as near to where they are wanted as their order and sizes allow, by pooling adjacent violators.
-fn settle(layer: &[usize], wanted: &[f64], slots: &mut [Slot]) {
+/// Moves a layer's slots as near to the `wanted` coordinates as their order and sizes allow. This is isotonic
+/// regression, solved by pooling adjacent violators.
+fn assign_coordinates(layer: &[usize], wanted: &[f64], slots: &mut [Slot]) {
     let (mut offsets, mut end) = (Vec::new(), 0.0);
     // Each pool of slots that touch has the sum of the shifts that they want, and their number.
     let mut pools: Vec<(f64, usize)> = Vec::new();
@@ -183,9 +190,10 @@ fn settle(layer: &[usize], wanted: &[f64], slots: &mut [Slot]) {
         end = offset + slots[slot].after + GAP;
         offsets.push(offset);
         let mut pool = (wanted - offset, 1);
-        while let Some(last) = pools.pop_if(|last| last.0 / last.1 as f64 > pool.0 / pool.1 as f64)
+        while let Some(previous) =
+            pools.pop_if(|previous| previous.0 / previous.1 as f64 > pool.0 / pool.1 as f64)
         {
-            pool = (pool.0 + last.0, pool.1 + last.1);
+            pool = (pool.0 + previous.0, pool.1 + previous.1);
         }
         pools.push(pool);
     }
@@ -193,6 +201,6 @@ fn settle(layer: &[usize], wanted: &[f64], slots: &mut [Slot]) {
         .into_iter()
         .flat_map(|(sum, count)| std::iter::repeat_n(sum / count as f64, count));
     for ((&slot, offset), shift) in layer.iter().zip(offsets).zip(shifts) {
-        slots[slot].place = offset + shift;
+        slots[slot].position = offset + shift;
     }
 }

@@ -1,5 +1,5 @@
-//! Pictures of trees, forests, tables and automata, with no outside program. A picture that would be too large to read
-//! is cut down, and says so. Whatever a symbol's name holds, it stays text.
+//! Draws trees, forests, tables and automata, with no external program. A picture that would be too large to read is
+//! truncated, and has a note that says so. Symbol names are escaped in every format.
 //!
 //! ```
 //! use cfg_core::{Grammar, Input, Limits, RuleId, Tree};
@@ -31,77 +31,77 @@ pub use page::trace_page;
 pub use terminal::{side_by_side, tree_as_text};
 
 use diagram::Diagram;
-use table::Table;
-use tree::Outline;
+use table::CykTable;
+use tree::TreeLayout;
 
-/// Something to draw, cut down to a size that can be read.
+/// A tree, forest, table or automaton, truncated to a readable size and ready to be written in some format.
 #[derive(Clone, Debug)]
 pub struct Picture {
-    subject: Subject,
+    content: Content,
     note: Option<String>,
 }
 
 #[derive(Clone, Debug)]
-enum Subject {
-    Tree(Outline),
+enum Content {
+    Tree(TreeLayout),
     Diagrams(Vec<Diagram>),
-    Table(Table),
+    Table(CykTable),
 }
 
 impl Picture {
-    /// A tree. Of a large one, the top is kept.
+    /// Draws a tree. Only the top of a large tree is kept.
     pub fn of_tree(tree: &Tree) -> Self {
-        let (outline, note) = Outline::of(tree);
+        let (outline, note) = TreeLayout::new(tree);
         Self {
-            subject: Subject::Tree(outline),
+            content: Content::Tree(outline),
             note,
         }
     }
 
-    /// A forest, with its ambiguous nodes marked. Of a large one, the top is kept.
+    /// Draws a forest, with its ambiguous nodes marked. Only the top of a large forest is kept.
     pub fn of_forest(forest: &Forest) -> Self {
         let (diagram, note) = forest::diagram(forest);
         Self {
-            subject: Subject::Diagrams(vec![diagram]),
+            content: Content::Diagrams(vec![diagram]),
             note,
         }
     }
 
-    /// An automaton, or the networks of a set, one under another. Of a large one, the states near the start are kept.
+    /// Draws graphs one under another. Only the states near the start of a large graph are kept.
     pub fn of_graphs(graphs: &[Graph]) -> Self {
         let (diagrams, note) = graph::diagrams(graphs);
         Self {
-            subject: Subject::Diagrams(diagrams),
+            content: Content::Diagrams(diagrams),
             note,
         }
     }
 
-    /// A CYK table. `set(i, k)` names what derives the `k` tokens from the `i`-th on, and `i` counts from 1.
+    /// Draws a CYK table. `set(i, k)` returns the names that derive the `k` tokens from the `i`-th on, counting from 1.
     pub fn of_table(
         tokens: &[impl AsRef<str>],
         set: impl FnMut(usize, usize) -> Vec<String>,
     ) -> Self {
-        let (table, note) = Table::of(tokens, set);
+        let (table, note) = CykTable::new(tokens, set);
         Self {
-            subject: Subject::Table(table),
+            content: Content::Table(table),
             note,
         }
     }
 
-    /// What was left out, if anything. The picture says it too.
+    /// Returns a description of what was left out, if anything was. The picture shows it too.
     pub fn note(&self) -> Option<&str> {
         self.note.as_deref()
     }
 
-    /// An SVG document.
+    /// Writes the picture as an SVG document.
     pub fn to_svg(&self) -> String {
         let mut canvas = svg::Canvas::default();
-        match &self.subject {
-            Subject::Tree(outline) => outline.draw(&mut canvas),
-            Subject::Diagrams(diagrams) => diagrams
+        match &self.content {
+            Content::Tree(outline) => outline.draw(&mut canvas),
+            Content::Diagrams(diagrams) => diagrams
                 .iter()
                 .for_each(|diagram| diagram.draw(&mut canvas)),
-            Subject::Table(table) => table.draw(&mut canvas),
+            Content::Table(table) => table.draw(&mut canvas),
         }
         self.note
             .iter()
@@ -109,18 +109,18 @@ impl Picture {
         canvas.finish()
     }
 
-    /// A graph for Graphviz. A table has none.
+    /// Writes the picture as a Graphviz graph. Returns `None` for a table.
     pub fn to_dot(&self) -> Option<String> {
-        match &self.subject {
-            Subject::Tree(outline) => Some(dot::write(&[outline.diagram()], self.note())),
-            Subject::Diagrams(diagrams) => Some(dot::write(diagrams, self.note())),
-            Subject::Table(_) => None,
+        match &self.content {
+            Content::Tree(outline) => Some(dot::write(&[outline.diagram()], self.note())),
+            Content::Diagrams(diagrams) => Some(dot::write(diagrams, self.note())),
+            Content::Table(_) => None,
         }
     }
 
-    /// A LaTeX document that uses the `forest` package. Only a tree has one.
+    /// Writes the picture as a LaTeX document that uses the `forest` package. Returns `None` unless it is a tree.
     pub fn to_latex(&self) -> Option<String> {
-        if let Subject::Tree(outline) = &self.subject {
+        if let Content::Tree(outline) = &self.content {
             Some(outline.latex(self.note()))
         } else {
             None

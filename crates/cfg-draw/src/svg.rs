@@ -2,20 +2,20 @@
 
 use crate::text::{escaped, width};
 
-pub(crate) const INK: &str = "#1f2933";
+pub(crate) const FOREGROUND: &str = "#1f2933";
 pub(crate) const MUTED: &str = "#66737f";
-pub(crate) const WORD: &str = "#0b6b4f";
-pub(crate) const PAPER: &str = "#ffffff";
-pub(crate) const SHADE: &str = "#eef2f6";
-pub(crate) const MARK: &str = "#b4480b";
-pub(crate) const MARK_SHADE: &str = "#ffe8d1";
+pub(crate) const TERMINAL_COLOUR: &str = "#0b6b4f";
+pub(crate) const BACKGROUND: &str = "#ffffff";
+pub(crate) const FILL: &str = "#eef2f6";
+pub(crate) const HIGHLIGHT: &str = "#b4480b";
+pub(crate) const HIGHLIGHT_FILL: &str = "#ffe8d1";
 /// The height of a line of text.
-pub(crate) const LINE: f64 = 18.0;
+pub(crate) const LINE_HEIGHT: f64 = 18.0;
 const MARGIN: f64 = 16.0;
 
 pub(crate) type Point = (f64, f64);
 
-/// The attribute that keeps a run of spaces from being drawn as one, if the text needs it.
+/// Returns the attribute that stops a run of spaces from collapsing, if the text has such a run.
 fn spacing(text: &str) -> &'static str {
     if text.contains("  ") {
         " xml:space=\"preserve\""
@@ -28,32 +28,32 @@ fn spacing(text: &str) -> &'static str {
 pub(crate) struct Canvas {
     body: String,
     width: f64,
-    /// Where the present part starts. Its points count from there.
+    /// The y coordinate at which the current part starts. Its points are relative to that.
     top: f64,
 }
 
 impl Canvas {
-    /// Ends the present part, which took this much room.
+    /// Ends the current part, which has this size, and starts the next one below it.
     pub(crate) fn advance(&mut self, width: f64, height: f64) {
         self.width = self.width.max(width);
         self.top += height + MARGIN;
     }
 
-    /// A part that is one line of text.
+    /// Adds one line of text as a part of its own.
     pub(crate) fn caption(&mut self, text: &str, colour: &str) {
         let (y, shown) = (self.top + 13.0, escaped(text));
         self.body += &format!(
             "<text x=\"0\" y=\"{y:.1}\" fill=\"{colour}\" text-anchor=\"start\"{}>{shown}</text>\n",
             spacing(text)
         );
-        self.advance(width(text), LINE - MARGIN / 2.0);
+        self.advance(width(text), LINE_HEIGHT - MARGIN / 2.0);
     }
 
-    /// Lines of text around a centre.
+    /// Draws lines of text centred on a point.
     pub(crate) fn text(&mut self, (x, y): Point, text: &str, colour: &str) {
-        let first = self.top + y + 5.0 - LINE * (text.lines().count() as f64 - 1.0) / 2.0;
+        let first = self.top + y + 5.0 - LINE_HEIGHT * (text.lines().count() as f64 - 1.0) / 2.0;
         for (index, line) in text.lines().enumerate() {
-            let y = first + LINE * index as f64;
+            let y = first + LINE_HEIGHT * index as f64;
             self.body += &format!(
                 "<text x=\"{x:.1}\" y=\"{y:.1}\" fill=\"{colour}\"{}>{}</text>\n",
                 spacing(line),
@@ -62,7 +62,7 @@ impl Canvas {
         }
     }
 
-    /// A rectangle around a centre.
+    /// Draws a rectangle centred on a point.
     pub(crate) fn frame(
         &mut self,
         (x, y): Point,
@@ -78,13 +78,14 @@ impl Canvas {
         );
     }
 
-    /// A line of two points, or a start and then three points for each Bézier curve.
+    /// Draws a path. `points` is either the two ends of a line, or a start and then three points for each Bézier curve.
     pub(crate) fn path(&mut self, points: &[Point], colour: &str, has_arrow: bool) {
         let kind = if points.len() == 2 { 'L' } else { 'C' };
         let (start, rest) = (self.points(&points[..1]), self.points(&points[1..]));
         self.body +=
             &format!("<path d=\"M{start} {kind}{rest}\" fill=\"none\" stroke=\"{colour}\"/>\n");
         let (x, y) = points[points.len() - 1];
+        // The arrowhead points away from the last point that is distinct from the end.
         let before = points
             .iter()
             .rev()
@@ -118,7 +119,7 @@ impl Canvas {
         );
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">\n\
-             <rect width=\"100%\" height=\"100%\" fill=\"{PAPER}\"/>\n\
+             <rect width=\"100%\" height=\"100%\" fill=\"{BACKGROUND}\"/>\n\
              <g transform=\"translate({MARGIN} {MARGIN})\" font-family=\"'DejaVu Sans Mono', Menlo, Consolas, monospace\" \
              font-size=\"14\" text-anchor=\"middle\" stroke-width=\"1.4\">\n{}</g>\n</svg>\n",
             self.body

@@ -1,4 +1,4 @@
-//! A tree in a terminal: top-down when it fits, and else as an outline.
+//! Draws trees as text for a terminal: top-down if they fit, and otherwise as an indented outline.
 
 use std::collections::HashSet;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
@@ -7,14 +7,14 @@ use cfg_core::internal::printable;
 use cfg_core::{Child, Subtree, Tree};
 use unicode_width::UnicodeWidthStr;
 
-const WIDEST: usize = 100;
-const TALLEST: usize = 60;
+const MAX_WIDTH: usize = 100;
+const MAX_HEIGHT: usize = 60;
 const GAP: usize = 2;
-const MOST_OUTLINE_LINES: usize = 200;
+const MAX_OUTLINE_LINES: usize = 200;
 
-/// A tree in lines of text: top-down if it fits 100 columns, and else as an outline.
+/// Draws a tree as lines of text: top-down if it fits in 100 columns, and otherwise as an indented outline.
 pub fn tree_as_text(tree: &Tree) -> String {
-    let is_small = tree.input().len() <= WIDEST && tree.rules().len() <= WIDEST * TALLEST;
+    let is_small = tree.input().len() <= MAX_WIDTH && tree.rules().len() <= MAX_WIDTH * MAX_HEIGHT;
     let leaf = |leaf: cfg_core::Leaf<'_>| Some(Block::label(leaf_label(&leaf_text(leaf))));
     let node = |node: cfg_core::Subtree<'_>, children: Vec<_>| {
         Block::join(
@@ -33,26 +33,41 @@ pub fn tree_as_text(tree: &Tree) -> String {
     }
 }
 
-/// It stands for the nodes that are left out, as the triangle in a linguist's tree does.
-const CUT_DOWN: &str = "△";
+/// Stands for the nodes that are left out, as the triangle in a linguist's tree does.
+const ELISION: &str = "△";
 
-/// Two trees of one phrase side by side, with each part that both have cut down to its text. Nothing if they are too large.
-#[doc(hidden)]
+/// Draws two derivations of one phrase side by side as text, to show where they differ.
+///
+/// A subtree that occurs in both is abbreviated to `△` above its text. If the two are too wide together, one is drawn
+/// under the other. Returns `None` if either is too large to draw.
+///
+/// ```
+/// use cfg_core::{Grammar, Input, Limits, RuleId, Tree};
+///
+/// let grammar: Grammar = "S -> A | B\nA -> 'x'\nB -> 'x'".parse()?;
+/// let input = Input::from_text(&grammar, "x", &Limits::default())?;
+/// let by_a = Tree::from_rules(&input, &[0, 2].map(RuleId::from_index))?;
+/// let by_b = Tree::from_rules(&input, &[1, 3].map(RuleId::from_index))?;
+/// let text = cfg_draw::side_by_side([by_a.root(), by_b.root()]).ok_or("too large")?;
+/// assert!(text.lines().any(|line| line.split_whitespace().eq(["A", "B"])));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn side_by_side(phrases: [Subtree<'_>; 2]) -> Option<String> {
-    let parts = |phrase: Subtree<'_>| {
-        let mut parts = HashSet::new();
+    let subtree_hashes = |phrase: Subtree<'_>| {
+        let mut subtree_hashes = HashSet::new();
         phrase.fold(
             |leaf| leaf.terminal().index() as u64,
             |node, children| {
-                let print = fingerprint(node, &children);
-                parts.insert(print);
-                print
+                let hash = fingerprint(node, &children);
+                subtree_hashes.insert(hash);
+                hash
             },
         );
-        parts
+        subtree_hashes
     };
-    let shared = &parts(phrases[0]) & &parts(phrases[1]);
+    let shared = &subtree_hashes(phrases[0]) & &subtree_hashes(phrases[1]);
     let [left, right] = phrases.map(|phrase| {
+        // Each child folds to its hash, its drawing (`None` if that is too large), and its text.
         let leaf = |leaf: cfg_core::Leaf<'_>| {
             let label = leaf_label(&leaf_text(leaf));
             (
@@ -62,7 +77,7 @@ pub fn side_by_side(phrases: [Subtree<'_>; 2]) -> Option<String> {
             )
         };
         let node = |node: Subtree<'_>, children: Vec<(u64, Option<Block>, String)>| {
-            let print = fingerprint(
+            let hash = fingerprint(
                 node,
                 &children.iter().map(|child| child.0).collect::<Vec<_>>(),
             );
@@ -71,20 +86,20 @@ pub fn side_by_side(phrases: [Subtree<'_>; 2]) -> Option<String> {
                 .map(|child| child.2.as_str())
                 .filter(|text| !text.is_empty())
                 .collect();
-            let text: String = words.join(" ").chars().take(WIDEST + 1).collect();
-            let below = match shared.contains(&print)
+            let text: String = words.join(" ").chars().take(MAX_WIDTH + 1).collect();
+            let below = match shared.contains(&hash)
                 && children
                     .iter()
                     .any(|child| child.1.as_ref().is_none_or(|b| b.rows.len() > 1))
             {
                 true => {
                     let words = (!text.is_empty()).then(|| Block::label(text.clone()));
-                    Block::join(CUT_DOWN.into(), Vec::from_iter(words)).map(|block| vec![block])
+                    Block::join(ELISION.into(), Vec::from_iter(words)).map(|block| vec![block])
                 }
                 false => children.into_iter().map(|child| child.1).collect(),
             };
             (
-                print,
+                hash,
                 below.and_then(|below| Block::join(printable(node.name().chars()), below)),
                 text,
             )
@@ -94,7 +109,7 @@ pub fn side_by_side(phrases: [Subtree<'_>; 2]) -> Option<String> {
     let (left, right) = (left?, right?);
     let width = |rows: &[String]| rows.iter().map(|row| row.width()).max().unwrap_or(0);
     let column = width(&left) + 3 * GAP;
-    if column + width(&right) > WIDEST + WIDEST / 2 {
+    if column + width(&right) > MAX_WIDTH + MAX_WIDTH / 2 {
         return Some(format!("{}\n\n{}", left.join("\n"), right.join("\n")));
     }
     let rows = (0..left.len().max(right.len())).map(|index| {
@@ -106,6 +121,7 @@ pub fn side_by_side(phrases: [Subtree<'_>; 2]) -> Option<String> {
     Some(rows.collect::<Vec<_>>().join("\n"))
 }
 
+/// Hashes a subtree from its rule, its span and the hashes of its children.
 fn fingerprint(node: Subtree<'_>, children: &[u64]) -> u64 {
     BuildHasherDefault::<DefaultHasher>::default().hash_one((
         node.rule().id(),
@@ -114,7 +130,7 @@ fn fingerprint(node: Subtree<'_>, children: &[u64]) -> u64 {
     ))
 }
 
-/// A leaf as it is, but with a space at its edge made visible.
+/// Returns a leaf's label, which is quoted if it is blank or starts or ends with a space.
 fn leaf_label(text: &str) -> String {
     let label = printable(text.chars());
     if label.trim().len() < label.len() || label.width() == 0 {
@@ -124,7 +140,7 @@ fn leaf_label(text: &str) -> String {
     }
 }
 
-/// Rows of text, and the column at which a line from above meets them.
+/// A drawn subtree: its rows of text, and the column of its root.
 struct Block {
     rows: Vec<String>,
     root: usize,
@@ -138,14 +154,14 @@ impl Block {
         }
     }
 
-    /// Nothing if the result would not fit.
+    /// Draws a node called `name` above its children. Returns `None` if the result would be too large.
     fn join(name: String, mut children: Vec<Self>) -> Option<Self> {
         if children.is_empty() {
             children.push(Self::label("ε".into()));
         }
         let (mut rows, mut roots) = (Vec::<String>::new(), Vec::new());
         for child in children {
-            // Each child goes as far left as its rows allow, so that a shallow one sits above a deep one's feet.
+            // Each child goes as far left as its rows allow, so a shallow subtree can overhang the base of a deep one.
             let indent = |row: &str| row.len() - row.trim_start_matches(' ').len();
             let needed = rows
                 .iter()
@@ -158,7 +174,7 @@ impl Block {
                     + right.trim_start_matches(' '));
             }
             roots.push(shift + child.root);
-            if rows.iter().any(|row| row.width() > WIDEST) || rows.len() > TALLEST {
+            if rows.iter().any(|row| row.width() > MAX_WIDTH) || rows.len() > MAX_HEIGHT {
                 return None;
             }
         }
@@ -179,6 +195,7 @@ impl Block {
             (false, false) => '─',
         });
         let label = Self::label(name);
+        // A long name may stick out to the left of its children, which then move right.
         let overhang = label.root.saturating_sub(root);
         let heading = " ".repeat(root + overhang - label.root) + &label.rows[0];
         let below = [branch.collect()]
@@ -192,15 +209,16 @@ impl Block {
     }
 }
 
+/// Draws a tree as an indented outline of at most [`MAX_OUTLINE_LINES`] lines.
 fn outline(tree: &Tree) -> String {
     let mut lines = vec![printable(tree.root().name().chars())];
-    let mut open = vec![(tree.root().children().peekable(), String::new())];
-    while let Some((children, indent)) = open.last_mut() {
+    let mut stack = vec![(tree.root().children().peekable(), String::new())];
+    while let Some((children, indent)) = stack.last_mut() {
         let Some(mut child) = children.next() else {
-            open.pop();
+            stack.pop();
             continue;
         };
-        if lines.len() == MOST_OUTLINE_LINES {
+        if lines.len() == MAX_OUTLINE_LINES {
             lines.push("... (--output tree prints all of it)".into());
             break;
         }
@@ -215,7 +233,7 @@ fn outline(tree: &Tree) -> String {
             let node = match child {
                 Child::Leaf(leaf) => {
                     break line +=
-                        &leaf_label(&leaf_text(leaf).chars().take(WIDEST).collect::<String>());
+                        &leaf_label(&leaf_text(leaf).chars().take(MAX_WIDTH).collect::<String>());
                 }
                 Child::Node(node) => node,
             };
@@ -223,10 +241,10 @@ fn outline(tree: &Tree) -> String {
             let mut inner = node.children();
             match (inner.next(), inner.next()) {
                 (None, _) => break line += " ─ ε",
-                (Some(only), None) if line.width() < indent.width() + WIDEST => {
+                (Some(only), None) if line.width() < indent.width() + MAX_WIDTH => {
                     (child, line) = (only, line + " ─ ")
                 }
-                _ => break open.push((node.children().peekable(), indent)),
+                _ => break stack.push((node.children().peekable(), indent)),
             }
         }
         lines.push(line);
@@ -234,7 +252,7 @@ fn outline(tree: &Tree) -> String {
     lines.join("\n")
 }
 
-/// A leaf's text, or what a repair put in its place.
+/// Returns a leaf's text, or `<missing:NAME>` if a repair inserted it.
 fn leaf_text(leaf: cfg_core::Leaf<'_>) -> std::borrow::Cow<'_, str> {
     if leaf.is_missing() {
         format!("<missing:{}>", leaf.name()).into()

@@ -1,12 +1,12 @@
-//! A user's text, made safe and measured.
+//! Escapes and measures users' text.
 
 use unicode_width::UnicodeWidthStr;
 
-/// The advance of a column, with a little to spare for fonts that are wider than most.
-const COLUMN: f64 = 8.6;
-const LONGEST_LABEL: usize = 40;
+/// The width of one column in pixels, with a little to spare for fonts that are wider than most.
+const COLUMN_WIDTH: f64 = 8.6;
+const MAX_LABEL_CHARS: usize = 40;
 
-/// A character that any document can hold, and that does not reorder its neighbours.
+/// Replaces a character that a document cannot hold, or that would reorder its neighbours, with a visible symbol.
 pub(crate) fn visible(character: char) -> char {
     match character {
         '\0'..' ' => char::from_u32(0x2400 + u32::from(character)).unwrap_or(' '),
@@ -18,17 +18,17 @@ pub(crate) fn visible(character: char) -> char {
     }
 }
 
-/// One short line, with its spaces made visible if one is at its edge or beside another.
+/// Shortens text to a one-line label. Its spaces become `␣` if one is at its start or end, or next to another.
 pub(crate) fn label(text: &str) -> String {
-    // Names that are made from one stem differ at their ends.
+    // The end is kept, because names that are generated from one stem differ there.
     let tail = text
         .char_indices()
         .nth_back(7)
-        .filter(|_| text.chars().nth(LONGEST_LABEL).is_some());
+        .filter(|_| text.chars().nth(MAX_LABEL_CHARS).is_some());
     let label: String = match tail {
         Some((tail, _)) => text
             .chars()
-            .take(LONGEST_LABEL - 9)
+            .take(MAX_LABEL_CHARS - 9)
             .chain(['…'])
             .chain(text[tail..].chars())
             .map(visible)
@@ -42,13 +42,14 @@ pub(crate) fn label(text: &str) -> String {
     }
 }
 
-/// The room that a line needs. Scripts that a font of fixed width lacks are drawn from wider ones.
+/// Estimates a line's width in pixels. Scripts that a monospace font lacks come from wider fallback fonts.
 pub(crate) fn width(text: &str) -> f64 {
-    let is_borrowed = |character: &char| ('\u{590}'..'\u{2000}').contains(character);
-    (text.width() as f64 + 0.5 * text.chars().filter(is_borrowed).count() as f64) * COLUMN
+    let needs_fallback_font = |character: &char| ('\u{590}'..'\u{2000}').contains(character);
+    (text.width() as f64 + 0.5 * text.chars().filter(needs_fallback_font).count() as f64)
+        * COLUMN_WIDTH
 }
 
-/// Text for XML or HTML.
+/// Escapes text for XML or HTML.
 pub(crate) fn escaped(text: &str) -> String {
     let text: String = text
         .chars()
@@ -60,7 +61,7 @@ pub(crate) fn escaped(text: &str) -> String {
         .replace('"', "&quot;")
 }
 
-/// Text for LaTeX, in the T1 encoding.
+/// Escapes text for LaTeX, in the T1 encoding.
 pub(crate) fn for_latex(text: &str) -> String {
     let escape = |character: char| match character {
         '\\' => r"\textbackslash{}".into(),

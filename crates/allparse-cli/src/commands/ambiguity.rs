@@ -30,7 +30,7 @@ pub struct Ambiguity {
     /// Give up after this long
     #[arg(long, value_name = "N", default_value = "10", value_parser = seconds)]
     seconds: Duration,
-    /// Print the verdict for a program
+    /// Print the verdict as JSON
     #[arg(long, value_name = "KIND")]
     output: Option<ReportKind>,
     #[command(flatten)]
@@ -46,7 +46,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 impl Ambiguity {
     pub fn run(self, settings: &Settings) -> Result<Status, Failure> {
-        let loaded = self
+        let (loaded, _) = self
             .grammar
             .options
             .load_language(&self.grammar.grammar, settings)?;
@@ -57,10 +57,10 @@ impl Ambiguity {
         let search = AmbiguitySearch::new(&loaded.grammar)
             .with_limits(settings.limits())
             .with_time(self.seconds);
-        let search = self
-            .max_length
-            .into_iter()
-            .fold(search, AmbiguitySearch::with_max_length);
+        let search = match self.max_length {
+    Some(length) => search.with_max_length(length),
+    None => search,
+        };
         let bar = if settings.quiet {
             ProgressBar::hidden()
         } else {
@@ -77,7 +77,7 @@ impl Ambiguity {
         self.out.write(&if self.output.is_some() {
             as_json(&verdict)
         } else {
-            for_person(&verdict)
+            as_text(&verdict)
         })?;
         Ok(if matches!(verdict, Verdict::Ambiguous(_)) {
             Status::Rejected
@@ -113,6 +113,7 @@ fn as_json(verdict: &Verdict) -> String {
     format!("{{\"verdict\":{fields}}}\n")
 }
 
+/// Formats the JSON fields of a witness, without the braces.
 fn witness_fields(witness: &Witness) -> String {
     let (tokens, text) = (
         json!(witness.sentence().tokens()),
@@ -140,7 +141,7 @@ fn searched_length(verdict: &Verdict) -> Option<usize> {
     }
 }
 
-fn for_person(verdict: &Verdict) -> String {
+fn as_text(verdict: &Verdict) -> String {
     match (verdict, searched_length(verdict)) {
         (Verdict::Ambiguous(witness), _) => {
             let others = witness
@@ -168,6 +169,7 @@ fn for_person(verdict: &Verdict) -> String {
     }
 }
 
+/// Describes a witness: its sentence, the ambiguous phrase, and the two rules that derive it.
 fn heading(witness: &Witness) -> String {
     let (phrases, input) = (witness.phrases(), witness.trees()[0].input());
     let covered = input
@@ -187,11 +189,12 @@ fn heading(witness: &Witness) -> String {
         format!(", by\n  {first}\n  {second}\n")
     };
     if phrases[0].to_string() == phrases[1].to_string() {
-        text += "The trees look alike: they part inside a repetition or a group, or where a token matches two terminals.\n";
+        text += "The trees look alike: they differ inside a repetition or a group, or where a token matches two terminals.\n";
     }
     text
 }
 
+/// Draws the two subtrees side by side, or prints them in brackets if they are too large.
 fn picture(witness: &Witness) -> String {
     let phrases = witness.phrases();
     side_by_side(phrases).unwrap_or_else(|| {

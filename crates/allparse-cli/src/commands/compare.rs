@@ -14,9 +14,9 @@ use crate::output::OutputArgs;
 use crate::report::{self, ReportKind, counted};
 use crate::settings::Settings;
 
-/// With no length given, the search ends at this one, or after a few seconds' work.
-const USUAL_LENGTH: usize = 30;
-const USUAL_STEPS: u64 = 1_000_000_000;
+/// Without `--max-length`, the search ends at this length or after [`DEFAULT_MAX_WORK`], which is a few seconds.
+const DEFAULT_MAX_LENGTH: usize = 30;
+const DEFAULT_MAX_WORK: u64 = 1_000_000_000;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -27,14 +27,14 @@ Example:
 pub struct Compare {
     /// A grammar or an automaton
     first: PathBuf,
-    /// Another one
+    /// The grammar or automaton to compare it with
     second: PathBuf,
     #[command(flatten)]
     options: GrammarOptions,
-    /// Compare all sentences of at most N tokens [default: 30, or as far as a few seconds go]
+    /// Compare all sentences of at most N tokens [default: 30, or the length reached in a few seconds]
     #[arg(long, value_name = "N")]
     max_length: Option<usize>,
-    /// Print the verdict for a program
+    /// Print the verdict as JSON
     #[arg(long, value_name = "KIND")]
     output: Option<ReportKind>,
     #[command(flatten)]
@@ -51,16 +51,16 @@ impl Compare {
         let load = |path| {
             self.options
                 .load_language(path, settings)
-                .map(|loaded| loaded.grammar)
+                .map(|(loaded, _)| loaded.grammar)
         };
         let (first, second, mut limits) =
             (load(&self.first)?, load(&self.second)?, settings.limits());
         if self.max_length.is_none() {
             limits = limits
                 .clone()
-                .with_work(limits.get(Resource::Work).min(USUAL_STEPS));
+                .with_work(limits.get(Resource::Work).min(DEFAULT_MAX_WORK));
         }
-        let max_length = self.max_length.unwrap_or(USUAL_LENGTH);
+        let max_length = self.max_length.unwrap_or(DEFAULT_MAX_LENGTH);
         let comparison = compare(&first, &second, max_length, &limits)?;
         let agreement = |length: usize| {
             let text = format!(
@@ -73,12 +73,12 @@ impl Compare {
                 Status::Success,
             )
         };
-        let difference = |sentence, side: &str, [has, lacks]: [&PathBuf; 2]| {
+        let difference = |sentence, side: &str, [accepts, rejects]: [&PathBuf; 2]| {
             let shown = report::sentence(sentence);
             let text = format!(
                 "they differ: {shown}\n  accepted by {}\n  rejected by {}",
-                name_of(has),
-                name_of(lacks)
+                name_of(accepts),
+                name_of(rejects)
             );
             (
                 text,

@@ -36,9 +36,9 @@ enum Form {
     Minimal,
     /// The pushdown automaton that expands rules
     TopDown,
-    /// The same with three states, an empty stack at the start, and a final state
+    /// A top-down automaton with three states, an empty stack at the start, and a final state
     ThreeState,
-    /// The one that expands rules, for the Greibach normal form
+    /// The top-down automaton of the grammar's Greibach normal form
     Greibach,
     /// The pushdown automaton that reduces by rules
     ShiftReduce,
@@ -63,7 +63,7 @@ pub struct Convert {
     /// and rust a module that parses an LL(1) grammar
     #[arg(long, value_name = "FORMAT", ignore_case = true)]
     to: Format,
-    /// Build these automata on the way, each from the one before. The language stays the same
+    /// Build these automata first, each from the one before. The language stays the same
     #[arg(long, value_name = "FORM", value_delimiter = ',')]
     make: Vec<Form>,
     /// How the pushdown automaton in the file accepts [default: as the file says]
@@ -88,34 +88,34 @@ impl Convert {
                 .to_possible_value()
                 .map(|value| value.get_name().to_owned())
                 .unwrap_or_default();
-            let holder = if self.make.is_empty() {
+            let target = if self.make.is_empty() {
                 format!("the {name} notation")
             } else {
                 "an automaton".into()
             };
             settings.warn(
                 &[Diagnostic::warning(format!(
-                    "{holder} has no weights, so they are left out"
+                    "{target} has no weights, so they are left out"
                 ))],
                 &file,
             );
         }
         let limits = &settings.limits();
-        // A JFLAP automaton that is only written again keeps its layout.
+        // A JFLAP automaton that is written back unchanged keeps the positions of its states.
         if (self.to, &*self.make, self.accept_by.is_none()) == (Format::Jff, &[], true)
             && let Ok(Structure::Automaton(automaton)) = jflap::read_within(file.text(), limits)
             && let Ok(text) = automaton.to_jff()
         {
             return self.out.write(&text).map(|()| Status::Success);
         }
-        let made = self
+        let converted = self
             .make
             .iter()
             .try_fold(description, |description, &form| {
                 description.make(form, limits)
             });
-        let text = made
-            .and_then(|made| made.write(self.to, limits))
+        let text = converted
+            .and_then(|converted| converted.write(self.to, limits))
             .map_err(|error| Failure::in_file(&file, error))?;
         self.out.write(&text)?;
         Ok(Status::Success)
@@ -140,6 +140,7 @@ impl Description {
         }
     }
 
+    /// Converts to a finite automaton. Fails unless this is one already, or its grammar is regular.
     fn finite(&self, limits: &Limits) -> Result<Network, GrammarError> {
         match self.network().filter(|network| network.is_finite()) {
             Some(network) => Ok(network.clone()),
@@ -156,6 +157,7 @@ impl Description {
         }
     }
 
+    /// Applies one step of `--make`.
     fn make(&self, form: Form, limits: &Limits) -> Result<Self, GrammarError> {
         let construct = |how| {
             Pushdown::from_grammar(&self.grammar(limits)?, how, limits).map(Automaton::Pushdown)
@@ -177,8 +179,9 @@ impl Description {
         })))
     }
 
+    /// Serializes in `format`, converting between grammar and automaton where the format requires it.
     fn write(&self, format: Format, limits: &Limits) -> Result<String, GrammarError> {
-        let refusal = |error: WriteError| {
+        let to_error = |error: WriteError| {
             GrammarError::from(
                 Diagnostic::error(error.to_string()).with_help("cfg and json hold any grammar"),
             )
@@ -191,7 +194,7 @@ impl Description {
             }
             (Format::Pda, ..) => return Ok(self.pushdown(limits)?.to_string()),
             (Format::Jff, Self::Automaton(automaton), _) => {
-                return automaton.to_jflap(limits)?.to_jff().map_err(refusal);
+                return automaton.to_jflap(limits)?.to_jff().map_err(to_error);
             }
             (Format::Rust, ..) => {
                 return allparse::glennie::to_rust(&self.grammar(limits)?).map_err(|error| {
@@ -208,6 +211,6 @@ impl Description {
             (Format::Bnf, ..) => Notation::Bnf,
             (Format::Json, ..) => Notation::Json,
         };
-        notation.write(&self.grammar(limits)?).map_err(refusal)
+        notation.write(&self.grammar(limits)?).map_err(to_error)
     }
 }

@@ -66,7 +66,8 @@ enum Format {
     Latex,
 }
 
-fn format_of(path: Option<&Path>) -> Result<Format, Failure> {
+/// Infers the format from the extension of the output path. The default is SVG.
+fn format_from_path(path: Option<&Path>) -> Result<Format, Failure> {
     let Some(extension) = path.filter(|path| !is_dash(path)).and_then(Path::extension) else {
         return Ok(Format::Svg);
     };
@@ -82,12 +83,12 @@ impl Draw {
     pub fn run(self, settings: &Settings) -> Result<Status, Failure> {
         let format = self
             .format
-            .map_or_else(|| format_of(self.out.path.as_deref()), Ok)?;
+            .map_or_else(|| format_from_path(self.out.path.as_deref()), Ok)?;
         let has_input = self.input.is_given() || self.kind.is_some() || self.tree.is_some();
         let (picture, status) = if has_input {
-            self.of_input(format, settings)?
+            self.draw_input(format, settings)?
         } else {
-            (self.of_file(settings)?, Status::Success)
+            (self.draw_file(settings)?, Status::Success)
         };
         let text = match format {
             Format::Svg => picture.to_svg(),
@@ -100,7 +101,7 @@ impl Draw {
         };
         self.out.write(&text)?;
         if let Some(note) = picture.note().filter(|_| !settings.quiet) {
-            terminal::tell(&terminal::render(
+            terminal::print_stderr(&terminal::render(
                 &Diagnostic::new(Severity::Note, note),
                 None,
             ));
@@ -108,7 +109,8 @@ impl Draw {
         Ok(status)
     }
 
-    fn of_file(&self, settings: &Settings) -> Result<Picture, Failure> {
+    /// Draws the automaton in the file, or the grammar's transition networks.
+    fn draw_file(&self, settings: &Settings) -> Result<Picture, Failure> {
         let GrammarArgs { grammar, options } = &self.grammar;
         let (description, _) = automaton_file::load(grammar, options, None, settings)?;
         match description {
@@ -117,7 +119,8 @@ impl Draw {
         }
     }
 
-    fn of_input(&self, format: Format, settings: &Settings) -> Result<(Picture, Status), Failure> {
+    /// Draws the input's tree, forest or CYK table. The status says whether the input is accepted.
+    fn draw_input(&self, format: Format, settings: &Settings) -> Result<(Picture, Status), Failure> {
         let (loaded, limits) = (self.grammar.load_for_input(settings)?, settings.limits());
         let source = self.input.open_one(&self.grammar.grammar, settings)?;
         let language = loaded.language()?;

@@ -16,7 +16,7 @@ use crate::settings::Settings;
 use crate::terminal::{self, printable};
 
 /// How many sentences are listed when no bound is given.
-const USUAL_COUNT: usize = 100;
+const DEFAULT_COUNT: usize = 100;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -43,7 +43,7 @@ pub struct Generate {
     /// The seed of --random
     #[arg(long, value_name = "N", default_value_t = 0, requires = "random")]
     seed: u64,
-    /// Draw each derivation as often as any other, whatever it weighs
+    /// Draw derivations uniformly, ignoring their weights
     #[arg(long, requires = "random")]
     uniform: bool,
     /// Show each nonterminal's strings after each of N rounds of substitution
@@ -58,25 +58,27 @@ pub struct Generate {
 
 impl Generate {
     pub fn run(self, settings: &Settings) -> Result<Status, Failure> {
-        let loaded = self
+        let (loaded, language) = self
             .grammar
             .options
             .load_language(&self.grammar.grammar, settings)?;
         let (grammar, limits, output) = (&loaded.grammar, &settings.limits(), self.out.open()?);
         let note = |message: &str| {
             if !settings.quiet {
-                terminal::tell(&terminal::render(
+                terminal::print_stderr(&terminal::render(
                     &Diagnostic::new(Severity::Note, message),
                     None,
                 ));
             }
         };
-        let exact = without_prose(grammar, limits)?.filter(|_| self.rounds.is_none());
+        let exact = match self.rounds {
+    Some(_) => None,
+    None => without_prose(grammar, limits)?,
+        };
         if exact.is_some() {
             note("sentences that need prose or a predicate are left out");
         }
         let grammar = exact.as_ref().unwrap_or(grammar);
-        let language = loaded.language()?;
         let mut readable = Readable::new(&language);
         if let Some(rounds) = self.rounds {
             write_rounds(grammar, rounds, limits, &output)?;
@@ -105,7 +107,7 @@ impl Generate {
             let is_bounded = self.max_length.or(self.max_sentences).is_some();
             let count =
                 self.max_sentences
-                    .unwrap_or(if is_bounded { usize::MAX } else { USUAL_COUNT });
+                    .unwrap_or(if is_bounded { usize::MAX } else { DEFAULT_COUNT });
             self.write(&mut sentences, count, &mut readable, &output)?;
             if !is_bounded && sentences.next().is_some() {
                 note("these are the first 100; --max-length N or --max-sentences N lists more");
@@ -118,7 +120,8 @@ impl Generate {
         Ok(Status::Success)
     }
 
-    /// Writes the first `count` sentences. Tokens are right as they are, so only text passes through `readable`.
+    /// Writes the first `count` sentences. Text goes through `readable`, which drops a sentence whose text would
+    /// tokenize differently. JSON lists the tokens themselves, so it needs no such filter.
     fn write(
         &self,
         sentences: impl Iterator<Item = Result<Sentence, LimitExceeded>>,
@@ -151,6 +154,7 @@ impl Generate {
                     line
                 } + "\n"),
             )?;
+            // The next length may take long to compute, so flush whenever the length changes.
             if std::mem::replace(&mut length, sentence.tokens().len()) != length
                 || output.is_terminal()
             {
@@ -161,7 +165,8 @@ impl Generate {
     }
 }
 
-/// The exact part of a grammar whose language depends on prose, unless that part has no sentence.
+/// Returns the grammar without the derivations that need prose or a predicate. Returns `None` if the language does
+/// not depend on them, or if no sentence would be left.
 fn without_prose(grammar: &Grammar, limits: &Limits) -> Result<Option<Grammar>, Failure> {
     if !grammar.is_approximate()
         || !matches!(
@@ -175,13 +180,14 @@ fn without_prose(grammar: &Grammar, limits: &Limits) -> Result<Option<Grammar>, 
     Ok(exact.is_productive(exact.start()).then_some(exact))
 }
 
+/// Implements `--rounds`: prints each nonterminal's strings after each step of the fixed-point iteration.
 fn write_rounds(
     grammar: &Grammar,
     count: usize,
     limits: &Limits,
     output: &Output,
 ) -> Result<(), Failure> {
-    let spell = |string: &[Terminal]| match string {
+    let format_string = |string: &[Terminal]| match string {
         [] => "ε".into(),
         _ => string
             .iter()
@@ -196,7 +202,7 @@ fn write_rounds(
         }
         output.write(&format!("round {round}\n"))?;
         for nonterminal in grammar.nonterminals() {
-            let strings: Vec<String> = rounds.strings(nonterminal).into_iter().map(spell).collect();
+            let strings: Vec<String> = rounds.strings(nonterminal).into_iter().map(format_string).collect();
             let line = format!(
                 "  {} = {{{}}}",
                 grammar.name(nonterminal),

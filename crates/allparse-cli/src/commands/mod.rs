@@ -1,4 +1,4 @@
-//! The commands, one to a file.
+//! The subcommands. Each has a module of its own.
 
 mod ambiguity;
 mod check;
@@ -26,7 +26,7 @@ pub enum Command {
     Parse(parse::Parse),
     /// Find the fewest edits that make an input a sentence
     Repair(repair::Repair),
-    /// Show the work of a textbook machine: its table, tasks, stacks or terms
+    /// Show the steps of a textbook machine: its table, tasks, stacks or terms
     Trace(trace::Trace),
     /// List the terminals that can follow a prefix
     Next(next::Next),
@@ -38,7 +38,7 @@ pub enum Command {
     Convert(convert::Convert),
     /// Learn weights from bracketed trees, or from plain sentences
     Train(train::Train),
-    /// Find a grammar's faults, and tell which classes it is in: LL(1), LR(0), SLR(1), LALR(1), LR(1)
+    /// Find problems in a grammar, and report its classes: LL(1), LR(0), SLR(1), LALR(1), LR(1)
     Check(check::Check),
     /// Search for a sentence with two derivations, or prove that there is none
     Ambiguity(ambiguity::Ambiguity),
@@ -53,7 +53,7 @@ pub enum Command {
 }
 
 impl Command {
-    /// `definition` gives the whole command line, with these commands in it.
+    /// Runs the subcommand. `definition` builds the whole command line's definition, which `completions` needs.
     pub fn run(
         self,
         settings: &Settings,

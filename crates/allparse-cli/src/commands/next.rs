@@ -54,8 +54,8 @@ struct Predictor {
     quiet: bool,
 }
 
-/// A terminal's name on one line: a tab or a line end in it is written as an escape.
-fn on_one_line(name: &str) -> String {
+/// Escapes the control characters in a terminal's name, so that it fits on one line.
+fn escape_controls(name: &str) -> String {
     name.chars()
         .map(|c| {
             if c.is_control() {
@@ -71,13 +71,13 @@ impl Predictor {
     fn predict(&self, source: &Source<'_>, limits: &Limits) -> Result<Answer, Error> {
         let language = self.language.with_limits(limits.clone());
         let (outcome, mut answer) = (language.expected(source), Answer::default());
-        // Only a person with one prefix is told why it is rejected.
+        // The reason for a rejection is shown only for a single prefix in text output.
         let expected = if self.is_batch || self.is_json {
             outcome.into_accepted()?
         } else {
             match outcome.into_result() {
                 Err(error) if matches!(error.kind(), ErrorKind::Rejected(_)) => {
-                    answer.remarks = Failure::from(error).text;
+                    answer.stderr = Failure::from(error).text;
                     None
                 }
                 result => Some(result?),
@@ -98,13 +98,13 @@ impl Predictor {
                 format!("{{\"viable\":{is_prefix},\"expected\":{names},\"can_end\":{can_end}}}\n");
             return Ok(answer);
         }
-        let names = names.iter().map(|name| on_one_line(name));
+        let names = names.iter().map(|name| escape_controls(name));
         if self.is_batch {
             answer.text = names.collect::<Vec<_>>().join("\t") + "\n";
         } else {
             answer.text = names.map(|name| name + "\n").collect();
             if can_end && !self.quiet {
-                answer.remarks = "note: the input may also end here\n".into();
+                answer.stderr = "note: the input may also end here\n".into();
             }
         }
         Ok(answer)

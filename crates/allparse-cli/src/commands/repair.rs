@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use allparse::cfg_core::Limits;
-use allparse::cfg_repair::{Options, Repair as OneRepair, Repairs};
+use allparse::cfg_repair::{Options, Repair as FoundRepair, Repairs};
 use allparse::explain::{describe_repair, errors_of};
 use allparse::{ErrorKind, Language, Source};
 use clap::Args;
@@ -71,7 +71,8 @@ struct InputRepairer {
 }
 
 impl InputRepairer {
-    fn account(&self, repairs: &Repairs) -> String {
+    /// Formats the errors of the best repair, and lists the other repairs.
+    fn describe(&self, repairs: &Repairs) -> String {
         if repairs.edits() == 0 {
             return "accepted: there is nothing to repair".into();
         }
@@ -99,7 +100,7 @@ impl InputRepairer {
 
     fn json(&self, repairs: &Repairs) -> String {
         let plain = self.language.grammar().plain();
-        let as_json = |repair: &OneRepair| {
+        let as_json = |repair: &FoundRepair| {
             let tokens = repair
                 .terminals()
                 .into_iter()
@@ -110,11 +111,11 @@ impl InputRepairer {
                 changes_as_json(repair)
             )
         };
-        let each: Vec<String> = repairs.iter().map(as_json).collect();
+        let objects: Vec<String> = repairs.iter().map(as_json).collect();
         let (edits, is_minimal) = (repairs.edits(), repairs.is_minimal());
         format!(
             r#"{{"edits":{edits},"minimal":{is_minimal},"repairs":[{}]}}"#,
-            each.join(",")
+            objects.join(",")
         )
     }
 }
@@ -127,7 +128,7 @@ impl Answerer for InputRepairer {
                 if self.is_json {
                     self.json(&repairs)
                 } else {
-                    self.account(&repairs)
+                    self.describe(&repairs)
                 },
                 if repairs.edits() == 0 {
                     Status::Success

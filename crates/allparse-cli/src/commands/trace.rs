@@ -1,4 +1,4 @@
-//! `allparse trace`. A machine joins it by its entry in the list of engines: this command only prints frames.
+//! `allparse trace`. It prints the frames of any textbook machine in the list of engines.
 
 use std::ffi::OsStr;
 use std::path::Path;
@@ -19,7 +19,7 @@ use crate::settings::Settings;
 use crate::task_options::TaskOptions;
 use crate::terminal::printable;
 
-/// A page keeps only the first steps, so its machine gets less memory unless --max-memory is given.
+/// A web page keeps only the first steps, so its machine gets less memory unless `--max-memory` is given.
 const PAGE_MEMORY: u64 = 256 << 20;
 
 #[derive(Args)]
@@ -42,7 +42,7 @@ pub struct Trace {
     #[command(flatten)]
     out: OutputArgs,
     #[command(flatten)]
-    tuning: EngineOptions,
+    engine_options: EngineOptions,
     #[command(flatten, next_help_heading = "For --engine rtn")]
     tasks: TaskOptions,
 }
@@ -92,10 +92,10 @@ impl Trace {
     }
 
     fn machine(&self, loaded: &GrammarFile) -> Result<Box<dyn Textbook>, Failure> {
-        // This also refuses the options of other engines.
-        let usual = self.tuning.machine(&self.engine, loaded)?;
+        // This call also rejects options that belong to other engines.
+        let default_machine = self.engine_options.machine(&self.engine, loaded)?;
         match self.tasks.given_flag() {
-            None => Ok(usual),
+            None => Ok(default_machine),
             Some(flag) if self.engine != "rtn" => {
                 Err(Failure::invalid(format!("{flag} needs --engine rtn")))
             }
@@ -111,6 +111,7 @@ impl Trace {
         }
     }
 
+    /// Writes the trace of one input as a web page.
     fn write_page(&self, loaded: &GrammarFile, settings: &Settings) -> Result<Status, Failure> {
         let limits = settings.limits();
         let is_default = limits.get(Resource::Memory) == Limits::default().get(Resource::Memory);

@@ -12,10 +12,10 @@ use crate::grammar_file::GrammarOptions;
 use crate::output::OutputArgs;
 use crate::settings::Settings;
 use crate::source::read_input;
-use crate::terminal::tell;
+use crate::terminal::print_stderr;
 
-/// Training stops when a round raises the logarithm of the likelihood by less than this share.
-const SETTLED: f64 = 1e-7;
+/// Training stops when an iteration raises the log likelihood by less than this fraction.
+const CONVERGENCE_THRESHOLD: f64 = 1error-7;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -32,10 +32,10 @@ pub struct Train {
     /// A file with one sentence on each line, or - for standard input
     #[arg(long, value_name = "PATH", requires = "grammar")]
     lines: Option<PathBuf>,
-    /// The most rounds of inside-outside; it stops sooner once the likelihood settles
+    /// The maximum number of inside-outside iterations; training stops sooner if the likelihood converges
     #[arg(long, value_name = "N", default_value_t = 20, conflicts_with = "trees")]
     rounds: usize,
-    /// Files of bracketed trees to read a grammar off, as the Penn Treebank writes them
+    /// Files of bracketed trees, in the Penn Treebank's format, to extract a grammar from
     #[arg(long, value_name = "PATH", num_args = 1.., conflicts_with_all = ["grammar", "lines", "start", "split", "notation", "no_precedence", "leaves", "hide"])]
     trees: Vec<PathBuf>,
     /// Drop the trees' function tags, indexes and empty elements
@@ -60,24 +60,25 @@ impl Train {
         Ok(Status::Success)
     }
 
+    /// Extracts a grammar from the files of `--trees`, with relative frequencies as its weights.
     fn count_rules(&self, settings: &Settings) -> Result<Grammar, Failure> {
         let mut treebank = Treebank::new(
             TreebankStyle::default()
                 .with_stripping(self.strip)
                 .with_tags_as_terminals(self.tags),
         );
-        let mut last = Source::from("");
+        let mut file = Source::from("");
         for path in &self.trees {
-            last = read_input(path, settings)?;
+            file = read_input(path, settings)?;
             treebank
-                .read(last.text())
-                .map_err(|error| Failure::in_file(&last, error))?;
+                .read(file.text())
+                .map_err(|error| Failure::in_file(&file, error))?;
         }
         let grammar = treebank
             .grammar()
-            .map_err(|error| Failure::in_file(&last, error))?;
+            .map_err(|error| Failure::in_file(&file, error))?;
         if !settings.quiet {
-            tell(&format!(
+            print_stderr(&format!(
                 "{} trees, {} rules\n",
                 treebank.tree_count(),
                 grammar.rule_count()
@@ -86,6 +87,7 @@ impl Train {
         Ok(grammar)
     }
 
+    /// Learns the grammar's weights from plain sentences with the inside-outside algorithm.
     fn reestimate(
         &self,
         grammar: &Path,
@@ -109,14 +111,14 @@ impl Train {
         let sentences = text.lines().enumerate().map(|(index, line)| {
             language
                 .tokenize(line, &limits)
-                .map_err(|e| failure_at(index, e))
+                .map_err(|error| failure_at(index, error))
         });
         let sentences = sentences.collect::<Result<Vec<_>, _>>()?;
         let mut grammar =
             train::normalized(&loaded.grammar).map_err(|error| loaded.failure(error))?;
-        let mut last = f64::NEG_INFINITY;
+        let mut previous_likelihood = f64::NEG_INFINITY;
         for number in 1..=self.rounds {
-            let round = train::reestimate(&grammar, &sentences).map_err(|error| match error {
+            let iteration = train::reestimate(&grammar, &sentences).map_err(|error| match error {
                 TrainingError::Sentence { index, cause, .. } => failure_at(index, cause),
                 other => Failure::invalid(other.to_string()),
             })?;
@@ -124,28 +126,28 @@ impl Train {
                 let left_out = Diagnostic::warning(
                     "this sentence has no derivation with weight, so it is left out",
                 );
-                let warnings: Vec<_> = round
+                let warnings: Vec<_> = iteration
                     .left_out
                     .iter()
                     .map(|index| left_out.clone().at(Position::new(index + 1, 1)))
                     .collect();
                 settings.warn(&warnings, &file);
             }
-            if round.left_out.len() == sentences.len() {
+            if iteration.left_out.len() == sentences.len() {
                 return Err(Failure::invalid(format!(
                     "{} has no sentence of the grammar to learn from",
                     file.name()
                 )));
             }
             if !settings.quiet {
-                tell(&format!(
+                print_stderr(&format!(
                     "round {number}: ln likelihood {:.6}\n",
-                    round.ln_likelihood
+                    iteration.ln_likelihood
                 ));
             }
-            grammar = round.grammar;
-            if round.ln_likelihood - std::mem::replace(&mut last, round.ln_likelihood)
-                <= SETTLED * round.ln_likelihood.abs()
+            grammar = iteration.grammar;
+            if iteration.ln_likelihood - std::mem::replace(&mut previous_likelihood, iteration.ln_likelihood)
+                <= CONVERGENCE_THRESHOLD * iteration.ln_likelihood.abs()
             {
                 break;
             }

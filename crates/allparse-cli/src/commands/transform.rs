@@ -25,7 +25,7 @@ pub struct Transform {
     /// Follow the published constructions, whose results can be exponential in size
     #[arg(long)]
     textbook: bool,
-    /// Show the work first, as comments: the sets, and the grammar after each stage
+    /// Show the intermediate results first, as comments: the sets, and the grammar after each stage
     #[arg(long)]
     steps: bool,
     /// How many hidden handles back-up may make explicit for each nonterminal
@@ -58,7 +58,7 @@ impl Transform {
         let new = allparse::cfg_transform::transform(&loaded.grammar, &self.to, &options).or_else(
             |error| {
                 if let TransformError::GaveUp { steps, .. } = &error {
-                    // With no grammar to follow them, they do not replace a file.
+                    // There is no new grammar, so the steps go to standard output and the file of `-o` is kept.
                     let comments: String = steps.iter().map(as_comments).collect();
                     OutputArgs { path: None }.write(&comments)?;
                 }
@@ -98,6 +98,7 @@ impl Transform {
         Ok(Status::Success)
     }
 
+    /// Converts the error to a message that suggests which option to change.
     fn failure(&self, error: TransformError) -> Failure {
         let plain = Diagnostic::error(error.to_string());
         match error {
@@ -139,7 +140,7 @@ impl Transform {
     }
 }
 
-/// Comments, so that the whole output still reads as the new grammar.
+/// Formats a step as comments, so that the whole output can still be read as the new grammar.
 fn as_comments(step: &Step) -> String {
     let sets = step.sets().map(|(label, names)| match names {
         [] => format!("{label} = ∅\n"),

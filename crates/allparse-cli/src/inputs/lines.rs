@@ -1,4 +1,4 @@
-//! A file or a pipe, read line by line in any encoding and with any line ends.
+//! Reads a file or a pipe line by line, in any encoding and with any line ends.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
@@ -11,23 +11,24 @@ use crate::dash::{is_dash, name_of};
 use crate::failure::Failure;
 use crate::settings::Settings;
 
-const BUFFER: usize = 1 << 16;
+const BUFFER_BYTES: usize = 1 << 16;
 
 /// One input of a batch.
 pub struct Line {
     pub source: Source<'static>,
-    /// It was too long to keep, so its text is empty.
+    /// Whether the line exceeded the memory limit. Its text is then empty.
     pub is_too_long: bool,
 }
 
+/// A reader of lines.
 pub struct Lines {
     name: String,
     reader: BufReader<Box<dyn Read + Send>>,
     decoder: Decoder,
     settings: Settings,
-    longest: usize,
+    max_line_bytes: usize,
     count: usize,
-    /// A line feed that comes next belongs to the last line's end.
+    /// Whether the last line ended with a carriage return. A line feed that follows is then part of that line end.
     after_return: bool,
     /// The size of the file, if it has one.
     pub size: Option<u64>,
@@ -38,7 +39,7 @@ fn cannot_read(name: &str, cause: &io::Error) -> Failure {
     Failure::invalid(format!("cannot read {name}: {cause}"))
 }
 
-/// Opens a file or standard input, and tells its size if that is known.
+/// Opens a file or standard input. Also returns its size, if that is known.
 fn open(path: &Path) -> io::Result<(Box<dyn Read + Send>, Option<u64>)> {
     if is_dash(path) {
         return Ok((Box::new(io::stdin()), None));
@@ -52,21 +53,21 @@ impl Lines {
     pub fn open(path: &Path, settings: &Settings) -> Result<Self, Failure> {
         let name = name_of(path);
         let (reader, size) = open(path).map_err(|error| cannot_read(&name, &error))?;
-        let mut reader = BufReader::with_capacity(BUFFER, reader);
+        let mut reader = BufReader::with_capacity(BUFFER_BYTES, reader);
         let head = reader
             .fill_buf()
             .map_err(|error| cannot_read(&name, &error))?;
         let decoder = Decoder::new(&name, head, settings.encoding)?;
         reader.consume(decoder.bom_length());
-        let longest = TextReader::new(None, &settings.limits()).max_text_bytes();
-        let longest = usize::try_from(longest).unwrap_or(usize::MAX);
+        let max_line_bytes = TextReader::new(None, &settings.limits()).max_text_bytes();
+        let max_line_bytes = usize::try_from(max_line_bytes).unwrap_or(usize::MAX);
         let settings = settings.clone();
         Ok(Self {
             name,
             reader,
             decoder,
             settings,
-            longest,
+            max_line_bytes,
             count: 0,
             after_return: false,
             size,
@@ -74,7 +75,7 @@ impl Lines {
         })
     }
 
-    /// Whether the next line can be had without waiting for its writer.
+    /// Whether the next line can be read without blocking.
     pub fn is_ready(&self) -> bool {
         let rest = self
             .reader
@@ -84,6 +85,7 @@ impl Lines {
         self.size.is_some() || rest.iter().any(|byte| matches!(byte, b'\n' | b'\r'))
     }
 
+    /// Reads and decodes the next line. Returns `None` at the end of the file.
     pub fn next_line(&mut self) -> Result<Option<Line>, Failure> {
         let mut bytes = Vec::new();
         let Some(length) = self
@@ -93,12 +95,12 @@ impl Lines {
             return Ok(None);
         };
         self.count += 1;
-        let is_too_long = length > self.longest;
+        let is_too_long = length > self.max_line_bytes;
         let source = if is_too_long {
             Source::new(self.name.clone(), "").with_first_line(self.count)
         } else {
-            // Growing may have left as much room again.
-            if bytes.len() > BUFFER {
+            // The vector may have up to twice the capacity that it needs.
+            if bytes.len() > BUFFER_BYTES {
                 bytes.shrink_to_fit();
             }
             let line = self.decoder.decode(bytes, self.count)?;
@@ -111,12 +113,15 @@ impl Lines {
         }))
     }
 
-    /// Returns the line's length. Of a line that is too long, only the start is kept.
+    /// Appends the next line to `line`, and returns its length in bytes, or `None` at the end of the file. Only the
+    /// start of a line that is too long is kept.
     fn read_line(&mut self, line: &mut Vec<u8>) -> io::Result<Option<usize>> {
         let mut length = 0;
         loop {
             let mut unit = [0; 2];
-            let (piece, end, buffered) = match self.decoder.encoding() {
+            // Read one chunk: the buffer up to a line end, or one UTF-16 code unit. `end` is the line end that follows
+            // the chunk, if any, and `buffered` is the number of bytes that are still to be consumed from the buffer.
+            let (chunk, end, buffered) = match self.decoder.encoding() {
                 Encoding::Utf8OrLatin1 => {
                     let buffer = self.reader.fill_buf()?;
                     let end = buffer.iter().position(|byte| matches!(byte, b'\n' | b'\r'));
@@ -127,11 +132,11 @@ impl Lines {
                         taken,
                     )
                 }
-                wide => {
+                utf16 => {
                     let size =
                         io::copy(&mut (&mut self.reader).take(2), &mut &mut unit[..])? as usize;
                     self.bytes_read += size as u64;
-                    let code = if wide == Encoding::Utf16Be {
+                    let code = if utf16 == Encoding::Utf16Be {
                         u16::from_be_bytes(unit)
                     } else {
                         u16::from_le_bytes(unit)
@@ -142,19 +147,20 @@ impl Lines {
                     (&unit[..if end.is_some() { 0 } else { size }], end, 0)
                 }
             };
-            let is_over = piece.is_empty() && end.is_none();
-            length += piece.len();
-            if length <= self.longest {
-                line.extend_from_slice(piece);
+            let is_eof = chunk.is_empty() && end.is_none();
+            length += chunk.len();
+            if length <= self.max_line_bytes {
+                line.extend_from_slice(chunk);
             }
             self.reader.consume(buffered);
             self.bytes_read += buffered as u64;
-            let completes_end =
+            // The LF of a CRLF ends no line of its own.
+            let follows_return =
                 std::mem::replace(&mut self.after_return, end == Some(b'\r')) && length == 0;
             match end {
-                Some(b'\n') if completes_end => {}
+                Some(b'\n') if follows_return => {}
                 Some(_) => return Ok(Some(length)),
-                None if is_over => return Ok((length > 0).then_some(length)),
+                None if is_eof => return Ok((length > 0).then_some(length)),
                 None => {}
             }
         }

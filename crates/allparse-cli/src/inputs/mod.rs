@@ -38,7 +38,7 @@ impl InputArgs {
         self.text.is_some() || self.file.is_some() || self.lines.is_some()
     }
 
-    /// As [`open`](Self::open), for a result that is about one input.
+    /// Like [`open`](Self::open), but rejects `--lines`.
     pub fn open_one(
         &self,
         grammar: &Path,
@@ -52,7 +52,7 @@ impl InputArgs {
         }
     }
 
-    /// `grammar` is the path of the command's other file, which may have taken standard input.
+    /// Opens the input. `grammar` is the path of the grammar, since only one of the two can be standard input.
     pub fn open(&self, grammar: &Path, settings: &Settings) -> Result<Inputs, Failure> {
         if is_dash(grammar)
             && self
@@ -74,7 +74,7 @@ impl InputArgs {
             let warning =
                 Diagnostic::warning("the input is taken as text, though a file has that name");
             let help = "to read the file, put --file or --lines before it";
-            terminal::tell(&terminal::render(&warning.with_help(help), None));
+            terminal::print_stderr(&terminal::render(&warning.with_help(help), None));
         }
         Ok(match (&self.text, &self.file, &self.lines) {
             (Some(text), ..) => {

@@ -63,7 +63,7 @@ fn every_conversion_keeps_the_language() {
 }
 
 #[test]
-fn a_table_on_standard_input_is_told_by_its_text() {
+fn the_notation_of_an_automaton_on_standard_input_is_detected() {
     for to in ["rtn", "pda"] {
         let table = allparse(&["convert", "fixtures/textbook/anbn.cfg", "--to", to]).stdout;
         allparse_with(&["run", "-", "aabb", "--output", "accept"], table).prints(0, "yes\n");

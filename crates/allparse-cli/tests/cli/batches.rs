@@ -1,4 +1,4 @@
-//! `--lines`: order, streaming, limits and the ways that a batch ends.
+//! `--lines`: order, streaming, limits and termination.
 
 use std::io::{BufRead, BufReader, Read, Write};
 
@@ -52,12 +52,12 @@ fn each_answer_comes_before_the_next_line_is_sent() {
 #[test]
 fn a_line_over_a_limit_does_not_stop_the_batch() {
     let lines = format!("()\n{}\n(\n", "()".repeat(500_000));
-    let ran = allparse_with(
+    let outcome = allparse_with(
         &[&COUNT[..], &["--max-memory", "1M", "--allow-rejected"]].concat(),
         lines,
     );
-    ran.prints(3, "1\nlimit\n0\n");
-    ran.says(3, "<stdin>:2");
+    outcome.prints(3, "1\nlimit\n0\n");
+    outcome.says(3, "<stdin>:2");
 }
 
 #[test]

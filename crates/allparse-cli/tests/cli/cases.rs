@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use crate::run::{Ran, Scratch, command, finish, workspace_root};
+use crate::run::{RunOutput, Scratch, command, finish, workspace_root};
 
 /// The status of a bad grammar or bad usage.
 const REFUSED: i32 = 2;
@@ -15,13 +15,13 @@ const REFUSED: i32 = 2;
 struct Case {
     name: String,
     files: BTreeMap<String, String>,
-    steps: Vec<Step>,
+    steps: Vec<CaseStep>,
 }
 
 /// A misspelt key would be an expectation that nothing checks, so it is an error.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Step {
+struct CaseStep {
     run: Vec<String>,
     #[serde(default)]
     stdin: String,
@@ -38,39 +38,39 @@ struct Step {
     save: Option<String>,
 }
 
-impl Step {
-    /// The ways in which a run differs from what is expected.
-    fn faults(&self, ran: &Ran) -> Vec<String> {
-        let stderr = ran.stderr.to_lowercase();
+impl CaseStep {
+    /// Lists the differences between a run and what is expected.
+    fn mismatches(&self, outcome: &RunOutput) -> Vec<String> {
+        let stderr = outcome.stderr.to_lowercase();
         let is_in_stderr = |part: &String| stderr.contains(&part.to_lowercase());
-        if ran.status == REFUSED && self.or_refused.as_ref().is_some_and(is_in_stderr) {
+        if outcome.status == REFUSED && self.or_refused.as_ref().is_some_and(is_in_stderr) {
             return Vec::new();
         }
-        let mut faults = Vec::new();
-        if ran.status != self.status {
-            faults.push(format!("the status is not {}", self.status));
+        let mut mismatches = Vec::new();
+        if outcome.status != self.status {
+            mismatches.push(format!("the status is not {}", self.status));
         }
         if let Some(expected) = &self.stdout
-            && ran.stdout.strip_suffix('\n').unwrap_or(&ran.stdout) != expected
+            && outcome.stdout.strip_suffix('\n').unwrap_or(&outcome.stdout) != expected
         {
-            faults.push(format!("stdout is not {expected:?}"));
+            mismatches.push(format!("stdout is not {expected:?}"));
         }
         for part in &self.stdout_has {
-            if !ran.stdout.contains(part) {
-                faults.push(format!("stdout lacks {part:?}"));
+            if !outcome.stdout.contains(part) {
+                mismatches.push(format!("stdout lacks {part:?}"));
             }
         }
         for part in &self.stderr_has {
             if !is_in_stderr(part) {
-                faults.push(format!("stderr lacks {part:?}"));
+                mismatches.push(format!("stderr lacks {part:?}"));
             }
         }
         for part in &self.says {
-            if !ran.stdout.contains(part) && !is_in_stderr(part) {
-                faults.push(format!("neither stream has {part:?}"));
+            if !outcome.stdout.contains(part) && !is_in_stderr(part) {
+                mismatches.push(format!("neither stream has {part:?}"));
             }
         }
-        faults
+        mismatches
     }
 }
 
@@ -88,14 +88,16 @@ impl Case {
         }
         for (number, step) in (1..).zip(&self.steps) {
             let arguments: Vec<_> = step.run.iter().map(String::as_str).collect();
-            let ran = finish(command(&arguments).current_dir(&scratch.0), &*step.stdin);
-            let faults = step.faults(&ran);
-            if !faults.is_empty() {
-                let faults = faults.join("; ");
-                return Err(format!("step {number}, {arguments:?}: {faults}\n  {ran:?}"));
+            let outcome = finish(command(&arguments).current_dir(&scratch.0), &*step.stdin);
+            let mismatches = step.mismatches(&outcome);
+            if !mismatches.is_empty() {
+                let mismatches = mismatches.join("; ");
+                return Err(format!(
+                    "step {number}, {arguments:?}: {mismatches}\n  {outcome:?}"
+                ));
             }
             if let Some(name) = &step.save {
-                scratch.file(name, &ran.stdout);
+                scratch.file(name, &outcome.stdout);
             }
         }
         Ok(())

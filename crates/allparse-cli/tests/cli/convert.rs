@@ -28,7 +28,7 @@ fn a_converted_grammar_gives_the_same_count() {
 }
 
 #[test]
-fn what_a_notation_cannot_hold_is_told() {
+fn what_a_notation_cannot_hold_is_reported() {
     allparse(&["convert", "fixtures/arithmetic.cfg", "--to", "jff"]).says(2, "one character");
     allparse_with(&["convert", "-", "--to", "bnf"], "S -> 'a' [0.5]").says(0, "no weights");
     allparse(&["convert", "fixtures/notations/anbn.jff", "--to", "jff"])

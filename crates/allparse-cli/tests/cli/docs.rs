@@ -4,13 +4,13 @@
 use std::path::Path;
 use std::process::Command;
 
-fn fits(expected: &[&str], printed: &[&str]) -> bool {
+fn matches_pattern(expected: &[&str], printed: &[&str]) -> bool {
     match expected.split_first() {
         None => printed.is_empty(),
         Some((line, rest)) if line.trim() == "..." => {
-            (0..=printed.len()).any(|skipped| fits(rest, &printed[skipped..]))
+            (0..=printed.len()).any(|skipped| matches_pattern(rest, &printed[skipped..]))
         }
-        Some((line, rest)) => printed.first() == Some(line) && fits(rest, &printed[1..]),
+        Some((line, rest)) => printed.first() == Some(line) && matches_pattern(rest, &printed[1..]),
     }
 }
 
@@ -66,7 +66,7 @@ fn every_command_in_the_docs_prints_what_they_show() {
                 .output()
                 .unwrap();
             let printed = String::from_utf8_lossy(&output.stdout);
-            if !fits(&lines(expected), &lines(&printed)) {
+            if !matches_pattern(&lines(expected), &lines(&printed)) {
                 failures.push(format!("{}: $ {command}\n{printed}", page.display()));
             }
             commands += 1;

@@ -5,8 +5,8 @@ use std::fs;
 use crate::run::{Scratch, allparse};
 
 #[test]
-fn every_way_of_saving_gives_the_clean_answer() {
-    let savings: [fn(&str) -> Vec<u8>; 8] = [
+fn every_encoding_and_line_end_gives_the_same_answer() {
+    let encodings: [fn(&str) -> Vec<u8>; 8] = [
         |text| text.into(),
         |text| format!("\u{feff}{}", text.replace('\n', "\r\n")).into(),
         |text| text.replace('\n', "\r").replace(' ', "\t").into(),
@@ -23,9 +23,9 @@ fn every_way_of_saving_gives_the_clean_answer() {
         |text| text.trim_end().into(),
     ];
     let scratch = Scratch::new();
-    for save_grammar in savings {
+    for save_grammar in encodings {
         let grammar = scratch.file("grammar.cfg", save_grammar("S -> S 'et' S\nS -> 'café'\n"));
-        for save_input in savings {
+        for save_input in encodings {
             let lines = scratch.file("lines.txt", save_input("café et café et café\n\ncafé\n"));
             allparse(&["parse", &grammar, "--lines", &lines, "--output", "count"])
                 .prints(1, "2\n0\n1\n");
@@ -41,9 +41,9 @@ fn an_error_in_a_grammar_is_shown_in_its_line() {
         "error: this quote is never closed\n --> {grammar}:2:11\n  |\n2 | NP -> '猫' 'dog\n  |            ^^^^\n  \
          = help: close it with ' on the same line\n"
     );
-    let ran = allparse(&["parse", &grammar, "dog"]);
+    let outcome = allparse(&["parse", &grammar, "dog"]);
     assert_eq!(
-        (ran.status, ran.stdout, ran.stderr),
+        (outcome.status, outcome.stdout, outcome.stderr),
         (2, String::new(), shown)
     );
 }
@@ -89,18 +89,18 @@ fn a_file_is_replaced_only_by_whole_results() {
 }
 
 #[test]
-fn a_code_page_is_named_or_else_guessed_aloud() {
+fn a_code_page_is_given_or_guessed_with_a_warning() {
     let scratch = Scratch::new();
     let grammar = scratch.file("grammar.cfg", "S -> 'мир' | '猫' | 'ok'");
     let russian = scratch.file("russian.txt", b"ok\n\xec\xe8\xf0\n\xec\xe8\xf0\n");
     let accept = ["parse", &grammar, "--output", "accept"];
-    let ran = allparse(&[&accept[..], &["--lines", &russian]].concat());
-    ran.prints(1, "yes\nno\nno\n");
-    ran.says(1, "russian.txt:2:1");
-    assert_eq!(ran.stderr.matches("read as Latin-1").count(), 1);
-    let ran = allparse(&[&accept[..], &["--lines", &russian, "--encoding", "cp1251"]].concat());
+    let outcome = allparse(&[&accept[..], &["--lines", &russian]].concat());
+    outcome.prints(1, "yes\nno\nno\n");
+    outcome.says(1, "russian.txt:2:1");
+    assert_eq!(outcome.stderr.matches("read as Latin-1").count(), 1);
+    let outcome = allparse(&[&accept[..], &["--lines", &russian, "--encoding", "cp1251"]].concat());
     assert_eq!(
-        (ran.status, &*ran.stdout, &*ran.stderr),
+        (outcome.status, &*outcome.stdout, &*outcome.stderr),
         (0, "yes\nyes\nyes\n", "")
     );
     let japanese = scratch.file("japanese.txt", b"\x94\x4c");
@@ -116,11 +116,11 @@ fn a_code_page_is_named_or_else_guessed_aloud() {
         .says(2, "line 2 is not UTF-8");
 
     allparse(&["generate", &scratch.file("word.cfg", b"S -> 'caf\xe9'")]).says(0, "word.cfg:1:10");
-    let ran = allparse(&[
+    let outcome = allparse(&[
         "generate",
         &scratch.file("comment.cfg", b"# caf\xe9\nS -> 'a'"),
     ]);
-    assert_eq!((&*ran.stdout, &*ran.stderr), ("a\n", ""));
+    assert_eq!((&*outcome.stdout, &*outcome.stderr), ("a\n", ""));
 }
 
 #[test]

@@ -6,16 +6,17 @@ use crate::run::{Scratch, allparse, allparse_with};
 
 #[test]
 fn check_gives_classes_and_sets_as_json() {
-    let ran = allparse_with(
+    let outcome = allparse_with(
         &["check", "-", "--output", "json"],
         "S -> A 'b'\nA -> 'a' |",
     );
     assert!(
-        ran.stdout
+        outcome
+            .stdout
             .contains(r#""classes":{"ll1":true,"lr0":false,"slr1":true,"lalr1":true,"lr1":true}"#),
-        "{ran:#?}"
+        "{outcome:#?}"
     );
-    let report: Value = serde_json::from_str(&ran.stdout).unwrap();
+    let report: Value = serde_json::from_str(&outcome.stdout).unwrap();
     assert_eq!(
         (&report["nullable"], &report["follow"]),
         (&json!(["A"]), &json!({"S": [null], "A": ["b"]}))

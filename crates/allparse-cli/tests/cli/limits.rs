@@ -46,12 +46,12 @@ fn signal(child: &Child, name: &str) {
     );
 }
 
-fn names_in(scratch: &Scratch) -> usize {
+fn file_count(scratch: &Scratch) -> usize {
     fs::read_dir(scratch.0.path()).unwrap().count()
 }
 
 #[test]
-fn memory_that_the_system_lacks_is_a_refusal_that_keeps_whole_lines_and_the_old_file() {
+fn running_out_of_memory_is_an_error_that_keeps_whole_lines_and_the_old_file() {
     let scratch = Scratch::new();
     let (grammar, out) = (
         scratch.file("pairs.cfg", "S -> S S | 'a'"),
@@ -65,20 +65,21 @@ fn memory_that_the_system_lacks_is_a_refusal_that_keeps_whole_lines_and_the_old_
         .concat();
         let mut child = parse_after("ulimit -v 150000", &grammar, &options);
         send(&mut child, &format!("a\n{}\n", "a".repeat(3000)));
-        let ran = child.wait_with_output().unwrap();
+        let outcome = child.wait_with_output().unwrap();
         assert_eq!(
-            (ran.status.code(), &*ran.stdout),
+            (outcome.status.code(), &*outcome.stdout),
             (Some(3), printed.as_bytes()),
-            "{ran:?}"
+            "{outcome:?}"
         );
         assert!(
-            ran.stderr
+            outcome
+                .stderr
                 .starts_with(b"error: the system has no more memory"),
-            "{ran:?}"
+            "{outcome:?}"
         );
     }
     assert_eq!(
-        (&*fs::read_to_string(&out).unwrap(), names_in(&scratch)),
+        (&*fs::read_to_string(&out).unwrap(), file_count(&scratch)),
         ("good", 2)
     );
 }
@@ -94,11 +95,11 @@ fn a_machine_with_many_cores_leaves_room_under_a_cap() {
         &["--output", "count"],
     );
     send(&mut child, &("a".repeat(20_000) + "\n").repeat(50));
-    let ran = child.wait_with_output().unwrap();
+    let outcome = child.wait_with_output().unwrap();
     assert_eq!(
-        (ran.status.code(), &*ran.stdout),
+        (outcome.status.code(), &*outcome.stdout),
         (Some(0), "1\n".repeat(50).as_bytes()),
-        "{ran:?}"
+        "{outcome:?}"
     );
 }
 
@@ -116,7 +117,7 @@ fn a_signal_leaves_the_old_file_and_no_other() {
     signal(&child, "TERM");
     assert_eq!(child.wait().unwrap().code(), Some(130));
     assert_eq!(
-        (&*fs::read_to_string(&out).unwrap(), names_in(&scratch)),
+        (&*fs::read_to_string(&out).unwrap(), file_count(&scratch)),
         ("good", 2)
     );
 }

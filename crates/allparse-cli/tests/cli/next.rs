@@ -15,15 +15,15 @@ fn the_terminals_that_can_follow_come_one_to_a_line() {
 }
 
 #[test]
-fn a_prefix_of_no_sentence_is_rejected_at_its_place() {
-    let ran = allparse(&["next", "fixtures/arithmetic.cfg", "id + *"]);
-    ran.prints(1, "");
-    ran.says(1, "<input>:1:6");
+fn a_prefix_of_no_sentence_is_rejected_with_its_position() {
+    let outcome = allparse(&["next", "fixtures/arithmetic.cfg", "id + *"]);
+    outcome.prints(1, "");
+    outcome.says(1, "<input>:1:6");
 }
 
 #[test]
 fn json_tells_a_whole_sentence_from_a_dead_end() {
-    let ran = allparse_with(
+    let outcome = allparse_with(
         &[
             "next",
             "fixtures/textbook/anbn.cfg",
@@ -39,5 +39,5 @@ fn json_tells_a_whole_sentence_from_a_dead_end() {
         r#"{"viable":true,"expected":[],"can_end":true}"#,
         r#"{"viable":false,"expected":[],"can_end":false}"#,
     ];
-    ran.prints(1, &(lines.join("\n") + "\n"));
+    outcome.prints(1, &(lines.join("\n") + "\n"));
 }

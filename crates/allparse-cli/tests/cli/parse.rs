@@ -1,10 +1,10 @@
 //! What `allparse parse` prints.
 
-use crate::run::{Ran, Scratch, allparse, allparse_with};
+use crate::run::{RunOutput, Scratch, allparse, allparse_with};
 
 const CATALAN: &str = "S -> S S [0.25] | 'a' [0.5]";
 
-fn parse(grammar: &str, arguments: &[&str]) -> Ran {
+fn parse(grammar: &str, arguments: &[&str]) -> RunOutput {
     allparse_with(&[&["parse", "-"], arguments].concat(), grammar)
 }
 
@@ -49,7 +49,7 @@ fn counts_are_exact_or_infinite() {
 }
 
 #[test]
-fn a_person_sees_the_count_the_trees_and_where_they_part() {
+fn the_summary_shows_the_count_the_trees_and_the_ambiguous_nodes() {
     let shown = "accepted: 2 derivations
 
 tree 1:
@@ -103,7 +103,7 @@ fn the_best_trees_come_by_weight_and_a_seed_repeats_a_sample() {
 }
 
 #[test]
-fn a_rejection_shows_its_place_and_a_near_miss() {
+fn a_rejection_shows_its_position_and_a_suggestion() {
     let shown = "rejected: the grammar has no word 'teh'
  --> <input>:1:9
   |
@@ -149,9 +149,9 @@ fn a_rejection_names_its_likely_cause() {
 
 #[test]
 fn an_input_that_reaches_prose_is_an_error_that_names_it() {
-    let ran = parse("a = \"x\" <a name>", &["xy", "--output", "accept"]);
-    ran.prints(2, "undecided\n");
-    ran.says(2, "reaches the prose value `<a name>` on line 1");
+    let outcome = parse("a = \"x\" <a name>", &["xy", "--output", "accept"]);
+    outcome.prints(2, "undecided\n");
+    outcome.says(2, "reaches the prose value `<a name>` on line 1");
 }
 
 #[test]
@@ -173,9 +173,9 @@ fn each_limit_has_a_flag_and_status_3() {
 
 #[test]
 fn the_log_goes_to_standard_error_and_every_command_has_examples() {
-    let ran = parse(CATALAN, &["a", "--output", "accept", "-v"]);
-    ran.prints(0, "yes\n");
-    ran.says(0, "read grammar");
+    let outcome = parse(CATALAN, &["a", "--output", "accept", "-v"]);
+    outcome.prints(0, "yes\n");
+    outcome.says(0, "read grammar");
     let help = allparse(&["--help"]).stdout;
     let commands = help
         .lines()

@@ -35,8 +35,8 @@ fn an_empty_language_and_a_limit_have_their_own_statuses() {
 }
 
 #[test]
-fn recovering_answers_for_the_repair_and_tells_the_errors_apart_from_that() {
-    let ran = allparse(&[
+fn recovery_prints_the_result_of_the_repair_and_reports_the_errors_separately() {
+    let outcome = allparse(&[
         "parse",
         ARITHMETIC,
         "( id",
@@ -44,8 +44,8 @@ fn recovering_answers_for_the_repair_and_tells_the_errors_apart_from_that() {
         "--output",
         "count",
     ]);
-    ran.prints(1, "1\n");
-    ran.says(1, "missing ')'");
+    outcome.prints(1, "1\n");
+    outcome.says(1, "missing ')'");
     allparse(&[
         "parse",
         ARITHMETIC,

@@ -6,8 +6,9 @@ use std::process::{Command, Stdio};
 
 use tempfile::TempDir;
 
+/// The exit status and output of one run.
 #[derive(Debug)]
-pub struct Ran {
+pub struct RunOutput {
     pub status: i32,
     pub stdout: String,
     pub stderr: String,
@@ -28,30 +29,30 @@ pub fn command(arguments: &[&str]) -> Command {
     command
 }
 
-pub fn allparse(arguments: &[&str]) -> Ran {
+pub fn allparse(arguments: &[&str]) -> RunOutput {
     allparse_with(arguments, "")
 }
 
-/// Runs it with these bytes on its standard input.
-pub fn allparse_with(arguments: &[&str], stdin: impl Into<Vec<u8>>) -> Ran {
+/// Runs the command with these bytes on its standard input.
+pub fn allparse_with(arguments: &[&str], stdin: impl Into<Vec<u8>>) -> RunOutput {
     finish(&mut command(arguments), stdin)
 }
 
 /// Runs a [`command`] to its end. One that a signal ends has the status -1.
-pub fn finish(command: &mut Command, stdin: impl Into<Vec<u8>>) -> Ran {
+pub fn finish(command: &mut Command, stdin: impl Into<Vec<u8>>) -> RunOutput {
     let mut child = command.spawn().unwrap();
     let (mut pipe, bytes) = (child.stdin.take().unwrap(), stdin.into());
     std::thread::spawn(move || pipe.write_all(&bytes));
     let output = child.wait_with_output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Ran {
+    RunOutput {
         status: output.status.code().unwrap_or(-1),
         stdout: text(output.stdout),
         stderr: text(output.stderr),
     }
 }
 
-impl Ran {
+impl RunOutput {
     #[track_caller]
     pub fn prints(&self, status: i32, stdout: &str) {
         assert_eq!(

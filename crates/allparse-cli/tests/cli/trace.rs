@@ -9,7 +9,7 @@ fn every_machine_ends_its_trace_with_the_verdict() {
         .filter(|entry| entry.has_textbook())
     {
         for (text, status, verdict) in [("a b b", 0, "\naccepted\n"), ("b a", 1, "\nrejected\n")] {
-            let ran = allparse(&[
+            let outcome = allparse(&[
                 "trace",
                 "fixtures/textbook/loop.cfg",
                 text,
@@ -17,8 +17,8 @@ fn every_machine_ends_its_trace_with_the_verdict() {
                 entry.name(),
             ]);
             assert!(
-                ran.status == status && ran.stdout.ends_with(verdict),
-                "{ran:#?}"
+                outcome.status == status && outcome.stdout.ends_with(verdict),
+                "{outcome:#?}"
             );
         }
     }
@@ -26,7 +26,7 @@ fn every_machine_ends_its_trace_with_the_verdict() {
 
 #[test]
 fn a_machine_that_is_stopped_keeps_its_frames() {
-    let ran = allparse(&[
+    let outcome = allparse(&[
         "trace",
         "fixtures/textbook/cyk.cfg",
         "baaba",
@@ -36,9 +36,9 @@ fn a_machine_that_is_stopped_keeps_its_frames() {
         "4000",
     ]);
     assert!(
-        ran.status == 3
-            && ran.stdout.starts_with("Length 1\n")
-            && ran.stdout.ends_with("\nlimit\n"),
-        "{ran:#?}"
+        outcome.status == 3
+            && outcome.stdout.starts_with("Length 1\n")
+            && outcome.stdout.ends_with("\nlimit\n"),
+        "{outcome:#?}"
     );
 }

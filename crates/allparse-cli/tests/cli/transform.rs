@@ -4,7 +4,7 @@ use crate::run::{allparse, allparse_with};
 
 #[test]
 fn the_output_with_its_steps_is_a_grammar_of_the_same_language() {
-    let ran = allparse(&[
+    let outcome = allparse(&[
         "transform",
         "fixtures/textbook/empty-rules.cfg",
         "--to",
@@ -12,12 +12,12 @@ fn the_output_with_its_steps_is_a_grammar_of_the_same_language() {
         "--textbook",
         "--steps",
     ]);
-    ran.says(0, "#   NULL = {S, A, B}");
-    ran.says(0, "#   F(S) = {A, B}");
+    outcome.says(0, "#   NULL = {S, A, B}");
+    outcome.says(0, "#   F(S) = {A, B}");
     for (text, status, answer) in [("", 0, "yes\n"), ("abba", 0, "yes\n"), ("abab", 1, "no\n")] {
         allparse_with(
             &["parse", "-", text, "--output", "accept"],
-            ran.stdout.as_str(),
+            outcome.stdout.as_str(),
         )
         .prints(status, answer);
     }

@@ -1,4 +1,4 @@
-//! The slips of a new user get a word, never a quiet wrong answer.
+//! A new user's common mistakes get advice, never a silently wrong answer.
 
 use crate::run::{Scratch, allparse, allparse_with};
 
@@ -81,7 +81,7 @@ fn an_input_that_is_not_meant_as_it_is_read_gets_advice() {
 }
 
 #[test]
-fn a_verdict_on_a_corner_of_the_grammar_says_so() {
+fn a_start_symbol_that_reaches_few_rules_gets_a_warning() {
     let scratch = Scratch::new();
     let grammar = scratch.file(
         "list.abnf",

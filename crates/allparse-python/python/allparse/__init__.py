@@ -8,7 +8,7 @@
 >>> print(next(iter(forest)))
 (E (E (E a) + (E a)) + (E a))
 
-`allparse.nltk` and `allparse.lark` stand in for the parsers of NLTK and of Lark.
+`allparse.nltk` and `allparse.lark` are drop-in replacements for the parsers of NLTK and of Lark.
 """
 
 import os

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 class Error(Exception):
     """Any error of allparse. It prints as the command prints it: the cause, the line itself, and what to do.
 
-    `line` and `column` count from 1, in characters. They are None if the error has no place.
+    `line` and `column` count from 1, in characters. They are None if the error has no position.
     """
 
     line: int | None = None
@@ -14,7 +14,7 @@ class Error(Exception):
 
 
 class GrammarError(Error):
-    """The grammar is wrong, or an option does not fit it."""
+    """The grammar is invalid, or an option does not apply to it."""
 
 
 class FileError(Error, OSError):
@@ -25,7 +25,7 @@ class RejectedError(Error):
     """The input is not in the language.
 
     `token` is the index of the first token that no sentence can have there, and `found` is its text, or None at the
-    end of the input. `expected` names the terminals that could stand there.
+    end of the input. `expected` names the terminals that are valid at that position.
     """
 
     token: int | None = None
@@ -38,8 +38,8 @@ class AmbiguousError(Error):
 
 
 class LimitError(Error):
-    """The work was given up. The input may or may not be in the language."""
+    """A limit was exceeded. The input may or may not be in the language."""
 
 
 class UndecidedError(Error):
-    """The question has no answer, as when that depends on prose in the grammar."""
+    """The result cannot be determined, for example because it depends on a prose value in the grammar."""

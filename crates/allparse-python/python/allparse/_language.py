@@ -18,7 +18,7 @@ from ._results import (
     Repair,
     Repairs,
 )
-from ._tree import Tree, tree_of
+from ._tree import Tree, wrap_tree
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -46,16 +46,17 @@ class Options(TypedDict, total=False):
     max_nesting: int
 
 
-# A stored grammar has all the other options applied to it already.
-OPTIONS_OF_PARSING = ("engine", "pick", "max_work", "max_memory", "max_input_length", "max_grammar_size", "max_nesting")
+# The options that a pickle must keep. All the others are already applied to the grammar that it stores.
+PARSE_OPTIONS = ("engine", "pick", "max_work", "max_memory", "max_input_length", "max_grammar_size", "max_nesting")
 
 
-def lark_word(value: object) -> str:
-    """A value of one of Lark's options, as `--lark` spells it."""
+def format_lark_value(value: object) -> str:
+    """Formats the value of one of Lark's options in the syntax of `--lark`."""
     return "+".join(map(str, value)) if isinstance(value, list | tuple | set | frozenset) else str(value)
 
 
-def settings_of(options: Mapping[str, Any]) -> dict[str, Any]:
+def native_settings(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Validates the keyword arguments, and converts them to the complete dictionary that `_native` expects."""
     settings: dict[str, Any] = dict.fromkeys(Options.__annotations__)
     for name in options.keys() - settings.keys():
         raise TypeError(f"a Language has no option '{name}': they are {', '.join(settings)}")
@@ -65,24 +66,25 @@ def settings_of(options: Mapping[str, Any]) -> dict[str, Any]:
     for name in ("no_precedence", "true_predicates", "no_imports"):
         settings[name] = bool(settings[name])
     if settings["lark"] is not None:
-        settings["lark"] = ",".join(f"{name}={lark_word(value)}" for name, value in settings["lark"].items())
+        settings["lark"] = ",".join(f"{name}={format_lark_value(value)}" for name, value in settings["lark"].items())
         settings["notation"] = settings["notation"] or "lark"
     return settings
 
 
-def checked(sentence: str | Sequence[str]) -> str | Sequence[str]:
+def check_input(sentence: str | Sequence[str]) -> str | Sequence[str]:
+    """Returns `sentence`, or raises if it is neither valid text nor a sequence of words."""
     if isinstance(sentence, str):
         if not sentence.isascii():
-            sentence.encode()  # It says where the text has half of a surrogate pair.
+            sentence.encode()  # Raises an error with the position if the text has a lone surrogate.
     elif isinstance(sentence, bytes) or not isinstance(sentence, Sequence):
         raise TypeError(f"an input is a str or a list of words, not {type(sentence).__name__}")
     return sentence
 
 
-def checked_batch(sentences: Iterable[str | Sequence[str]]) -> list[str | Sequence[str]]:
+def check_batch(sentences: Iterable[str | Sequence[str]]) -> list[str | Sequence[str]]:
     if isinstance(sentences, str):
         raise TypeError("a batch is a list of inputs, not one str")
-    return [checked(sentence) for sentence in sentences]
+    return [check_input(sentence) for sentence in sentences]
 
 
 class Language:
@@ -97,37 +99,37 @@ class Language:
 
         Each option does what the command's flag of that name does:
 
-        - `notation`: cfg, abnf, ebnf, bnf, gbnf, yacc, antlr, lark, jff or json. By default the text tells.
+        - `notation`: cfg, abnf, ebnf, bnf, gbnf, yacc, antlr, lark, jff or json. By default it is detected.
         - `start`: the start symbol.
         - `leaves`, `hide`: nonterminals that show as one leaf, and symbols that trees leave out.
         - `pick`: which tree `tree` gives of an ambiguous input.
         - `split`: whether a token is a word or a character.
-        - `no_precedence`, `true_predicates`: ignore the grammar's levels, and take its predicates as true.
-        - `no_imports`: make an import an error, so that the grammar can have no file opened.
+        - `no_precedence`, `true_predicates`: ignore precedence declarations, and take predicates as true.
+        - `no_imports`: make an import an error, so that the grammar cannot open any file.
         - `lark`: the arguments that a Lark grammar was written for, such as `{"parser": "lalr"}`.
         - `engine`: by default it is `auto`.
         - `max_work`, `max_memory`: the limits on one input, in steps and in bytes.
         - `max_input_length`, `max_grammar_size`, `max_nesting`: the other limits.
         """
-        self._adopt(_native.Language.read(grammar, settings_of(options)), options)
+        self._initialize(_native.Language.read(grammar, native_settings(options)), options)
 
     @classmethod
     def open(cls, path: str | os.PathLike[str], **options: Unpack[Options]) -> Language:
         """Reads a grammar's file in any notation, with those that it imports. `encoding` names its code page."""
         language = cls.__new__(cls)
-        language._adopt(_native.Language.open(path, settings_of(options)), options)
+        language._initialize(_native.Language.open(path, native_settings(options)), options)
         return language
 
-    def _adopt(self, native: _native.Language, options: Mapping[str, Any]) -> None:
+    def _initialize(self, native: _native.Language, options: Mapping[str, Any]) -> None:
         self._native = native
-        self._options = {name: options[name] for name in OPTIONS_OF_PARSING if name in options}
+        self._options = {name: options[name] for name in PARSE_OPTIONS if name in options}
 
     def __getstate__(self) -> tuple[str, dict[str, Any]]:
         return self.convert("json"), self._options
 
     def __setstate__(self, state: tuple[str, dict[str, Any]]) -> None:
         stored, options = state
-        self._adopt(_native.Language.read(stored, settings_of({**options, "notation": "json"})), options)
+        self._initialize(_native.Language.read(stored, native_settings({**options, "notation": "json"})), options)
 
     def __repr__(self) -> str:
         return f"<Language of {self._native.rule_count()} rules, from {self.start}>"
@@ -139,64 +141,64 @@ class Language:
 
     @property
     def warnings(self) -> list[str]:
-        """What was doubtful in the grammar or its file."""
+        """The warnings about the grammar and its file."""
         return self._native.warnings()
 
     def parse(self, sentence: str | Sequence[str]) -> Forest:
         """All derivations of an input. It raises `RejectedError` if there is none."""
-        return Forest(self._native.parse(checked(sentence)))
+        return Forest(self._native.parse(check_input(sentence)))
 
     def tree(self, sentence: str | Sequence[str]) -> Tree:
-        """The tree of an input. It never chooses in silence: with no `pick`, several raise `AmbiguousError`."""
-        return tree_of(self._native.tree(checked(sentence)))
+        """The tree of an input. An ambiguous input raises `AmbiguousError`, unless a `pick` applies."""
+        return wrap_tree(self._native.tree(check_input(sentence)))
 
     def best(self, sentence: str | Sequence[str]) -> Tree:
-        """The heaviest tree of an input. It is quicker than `parse(sentence).best()`."""
-        return tree_of(self._native.best(checked(sentence)))
+        """The tree with the highest weight. It is faster than `parse(sentence).best()`."""
+        return wrap_tree(self._native.best(check_input(sentence)))
 
     def recognize(self, sentence: str | Sequence[str]) -> bool:
         """Whether an input is in the language."""
-        return self._native.recognize(checked(sentence))
+        return self._native.recognize(check_input(sentence))
 
     def count(self, sentence: str | Sequence[str]) -> int | float:
         """The number of an input's trees: 0 if it is rejected, and perhaps `math.inf`."""
-        return self._native.count(checked(sentence))
+        return self._native.count(check_input(sentence))
 
     def parse_batch(self, sentences: Iterable[str | Sequence[str]]) -> list[Forest | None]:
         """The forest of each input, or None if it is rejected. It uses all cores."""
-        forests = self._native.parse_batch(checked_batch(sentences))
+        forests = self._native.parse_batch(check_batch(sentences))
         return [None if forest is None else Forest(forest) for forest in forests]
 
     def count_batch(self, sentences: Iterable[str | Sequence[str]]) -> list[int | float]:
         """The count of each input. It uses all cores."""
-        return self._native.count_batch(checked_batch(sentences))
+        return self._native.count_batch(check_batch(sentences))
 
     def expected(self, start: str | Sequence[str]) -> Expected:
-        """What can follow the start of a sentence. It raises `RejectedError` if no sentence starts so."""
-        return Expected(*self._native.expected(checked(start)))
+        """The terminals that can follow a prefix. It raises `RejectedError` if no sentence has that prefix."""
+        return Expected(*self._native.expected(check_input(start)))
 
     def repair(self, sentence: str | Sequence[str], *, max_repairs: int = 10, max_edits: int | None = None) -> Repairs:
-        """The ways to make an input a sentence with the fewest edits. Past `max_edits` it raises `RejectedError`."""
-        edits, is_minimal, found = self._native.repair(checked(sentence), max_repairs, max_edits)
-        repairs = [Repair(words, tokens, [Change(*one) for one in changes]) for words, tokens, changes in found]
+        """The repairs with the fewest edits. It raises `RejectedError` if more than `max_edits` are needed."""
+        edits, is_minimal, found = self._native.repair(check_input(sentence), max_repairs, max_edits)
+        repairs = [Repair(words, tokens, [Change(*change) for change in changes]) for words, tokens, changes in found]
         return Repairs(edits, is_minimal, repairs)
 
     def recover(self, text: str) -> Recovered:
         """Parses a text, and repairs it if it is rejected."""
         recovered = self._native.recover(text)
-        findings = [Finding("error", message, None, *(place or ())) for message, place in recovered.errors()]
+        findings = [Finding("error", message, None, *(position or ())) for message, position in recovered.errors()]
         return Recovered(findings, Forest(recovered.forest()), recovered)
 
     def check(self) -> Check:
-        """What is doubtful in the grammar, and the classes that it is in."""
+        """The grammar's lint findings, and the classes that it is in."""
         lints, classes = _native.check(self._native)
-        findings = [Finding(kind, message, advice, *(place or ())) for kind, message, advice, place in lints]
+        findings = [Finding(kind, message, advice, *(position or ())) for kind, message, advice, position in lints]
         return Check(findings, dict(classes))
 
     def ambiguity(self, *, max_length: int | None = None, seconds: float = 10) -> Ambiguity:
         """Searches for a sentence with two trees, of at most `max_length` tokens and for about `seconds`."""
         is_ambiguous, sentence, trees = _native.ambiguity(self._native, max_length, seconds)
-        return Ambiguity(is_ambiguous, sentence, [tree_of(tree) for tree in trees])
+        return Ambiguity(is_ambiguous, sentence, [wrap_tree(tree) for tree in trees])
 
     def compare(self, other: Language, *, max_length: int = 10) -> str | None:
         """A shortest sentence that only one of two languages has, or None if they agree up to `max_length` tokens."""

@@ -1,4 +1,4 @@
-"""What a `Language` answers, beside forests and trees."""
+"""The result types of `Language`, other than forests and trees."""
 
 from __future__ import annotations
 
@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 from . import _native
 from ._forest import Forest
-from ._tree import Tree, tree_of
+from ._tree import Tree, wrap_tree
 
 
 @dataclass(frozen=True)
 class Expected:
-    """The terminals that can follow the start of a sentence, and whether it is a sentence as it stands."""
+    """The terminals that can follow a prefix, and whether the prefix is itself a sentence."""
 
     terminals: list[str]
     can_end: bool
@@ -19,7 +19,7 @@ class Expected:
 
 @dataclass(frozen=True)
 class Finding:
-    """Something about a place in a grammar or a text. `kind` is a name such as `unreachable`, or `error` in a text."""
+    """A diagnostic about a grammar or a text. `kind` is a lint's name such as `unreachable`, or `error` in a text."""
 
     kind: str
     message: str
@@ -30,7 +30,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class Check:
-    """What is doubtful in a grammar, and whether it is in each class, such as `lalr1`: None if a limit kept that open."""
+    """A grammar's lint findings, and whether it is in each class, such as `lalr1`: None if a limit was reached first."""
 
     findings: list[Finding]
     classes: dict[str, bool | None]
@@ -38,7 +38,7 @@ class Check:
 
 @dataclass(frozen=True)
 class Ambiguity:
-    """Whether a grammar is ambiguous: None if neither was shown. If it is, here is a sentence with two of its trees."""
+    """Whether a grammar is ambiguous, or None if that is unknown. If it is, this has a sentence and two of its trees."""
 
     is_ambiguous: bool | None
     sentence: str | None
@@ -56,7 +56,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Repair:
-    """One way to make an input a sentence. `tokens` names the terminals of the result."""
+    """A list of edits that makes an input a sentence. `tokens` names the terminals of the result."""
 
     description: str
     tokens: list[str]
@@ -65,7 +65,7 @@ class Repair:
 
 @dataclass(frozen=True)
 class Repairs:
-    """The repairs with the fewest edits, the best first. `is_minimal` says whether it is proven that no fewer will do."""
+    """The repairs with the fewest edits, the best first. `is_minimal` says whether that number is proven minimal."""
 
     edits: int
     is_minimal: bool
@@ -74,12 +74,12 @@ class Repairs:
 
 @dataclass(frozen=True)
 class Recovered:
-    """Every error of a text, and the forest of the text with those mended."""
+    """Every error of a text, and the forest of the repaired text."""
 
     errors: list[Finding]
     forest: Forest
     _recovered: _native.Recovered = field(repr=False, compare=False)
 
     def tree(self) -> Tree:
-        """The tree of the mended text, as `Language.tree` would give it. Inserted leaves are marked as missing."""
-        return tree_of(self._recovered.tree())
+        """The tree of the repaired text, as `Language.tree` would give it. Inserted leaves are marked as missing."""
+        return wrap_tree(self._recovered.tree())

@@ -10,7 +10,7 @@ from . import _native
 
 
 class Leaf(str):
-    """A leaf: a string that also knows its terminal and its place.
+    """A leaf: a string that also has its terminal and its position.
 
     `name` is that of its token, or a literal's text. `start` and `end` index the input's characters. `is_missing` says
     that a repair inserted it.
@@ -23,7 +23,10 @@ class Leaf(str):
 
 
 class Outline:
-    """A whole tree as a flat list, so that no walk of it and no freeing of it has to recurse."""
+    """A whole tree as a flat list of entries in preorder, so that neither walking nor freeing it recurses.
+
+    Pickled trees refer to this class by its name.
+    """
 
     def __init__(self, native: _native.Tree) -> None:
         self.native = native
@@ -41,36 +44,39 @@ class Outline:
 
     @cached_property
     def children(self) -> list[list[int]]:
+        """For each entry, the indexes of its children."""
         children: list[list[int]] = [[] for _ in self.entries]
-        above: list[int] = []
+        ancestors: list[int] = []
         for index, (*_, depth, _) in enumerate(self.entries):
-            del above[depth:]
-            if above:
-                children[above[-1]].append(index)
-            above.append(index)
+            del ancestors[depth:]
+            if ancestors:
+                children[ancestors[-1]].append(index)
+            ancestors.append(index)
         return children
 
-    def below(self, index: int) -> range:
-        """The indexes of an entry and of all below it."""
+    def subtree_indexes(self, index: int) -> range:
+        """The indexes of an entry and of its descendants."""
         last = index
         while self.children[last]:
             last = self.children[last][-1]
         return range(index, last + 1)
 
     def child(self, index: int) -> Tree | Leaf:
-        name, _, _, start, end, _, of_leaf = self.entries[index]
-        if of_leaf is None:
+        """Wraps the entry at `index` as a `Tree` or a `Leaf`."""
+        name, _, _, start, end, _, leaf_fields = self.entries[index]
+        if leaf_fields is None:
             return Tree(self, index)
-        leaf = Leaf(of_leaf[0])
-        leaf.name, leaf.start, leaf.end, leaf.is_missing = name, start, end, of_leaf[1]
+        leaf = Leaf(leaf_fields[0])
+        leaf.name, leaf.start, leaf.end, leaf.is_missing = name, start, end, leaf_fields[1]
         return leaf
 
 
 class Tree(Sequence["Tree | Leaf"]):
-    """A node with all below it: a sequence of its children, which are trees and leaves.
+    """A node and its descendants. It is a sequence of its children, which are trees and leaves.
 
     `tree[0]` is a child, `tree[0, 1]` a grandchild, and `tree["name"]` the child that `name:x` names in the grammar.
-    `str(tree)` is one line of brackets, which `nltk.Tree.fromstring` reads. Trees are equal if they show the same.
+    `str(tree)` is one line of brackets, which `nltk.Tree.fromstring` reads. Trees are equal if they have the same
+    shape, names, labels and leaves.
     """
 
     __slots__ = ("_index", "_outline")
@@ -111,36 +117,37 @@ class Tree(Sequence["Tree | Leaf"]):
     @property
     def ln_weight(self) -> float:
         """The natural logarithm of the product of its rules' weights. Only a whole tree has it."""
-        return self._whole("ln_weight").ln_weight()
+        return self._require_root("ln_weight").ln_weight()
 
     def derivation(self) -> list[int]:
         """The numbers of the rules of its leftmost derivation, from 1. Only a whole tree has it."""
-        return self._whole("derivation").derivation()
+        return self._require_root("derivation").derivation()
 
     def to_json(self) -> str:
         """What `--output tree-json` prints, with spans in bytes. Only a whole tree has it."""
-        return self._whole("to_json").json()
+        return self._require_root("to_json").json()
 
     def to_svg(self) -> str:
         """A picture. Only a whole tree has it."""
-        return self._whole("to_svg").svg()
+        return self._require_root("to_svg").svg()
 
     def _repr_svg_(self) -> str | None:
         return self.to_svg() if self._index == 0 else None
 
-    def _whole(self, wanted: str) -> _native.Tree:
+    def _require_root(self, wanted: str) -> _native.Tree:
+        """Returns the native tree, or raises if this is only a subtree. `wanted` names the attribute for the message."""
         if self._index != 0:
             raise ValueError(f"only the root of a tree has {wanted}")
         return self._outline.native
 
     def leaves(self) -> list[Leaf]:
         """All leaves below it, from left to right."""
-        children = map(self._outline.child, self._outline.below(self._index))
+        children = map(self._outline.child, self._outline.subtree_indexes(self._index))
         return [child for child in children if isinstance(child, Leaf)]
 
     def subtrees(self, name: str | None = None) -> Iterator[Tree]:
-        """Itself and all nodes below it, each before its children; or only those with a name."""
-        for child in map(self._outline.child, self._outline.below(self._index)):
+        """This node and its descendant nodes in preorder. If `name` is given, only the nodes with that name."""
+        for child in map(self._outline.child, self._outline.subtree_indexes(self._index)):
             if isinstance(child, Tree) and name in (None, child.name):
                 yield child
 
@@ -175,17 +182,17 @@ class Tree(Sequence["Tree | Leaf"]):
             found = found[step]
         return found
 
-    def _shown(self) -> tuple[object, ...]:
+    def _comparison_key(self) -> tuple[object, ...]:
         entries = self._outline.entries
         top = entries[self._index][5]
-        below = (entries[index] for index in self._outline.below(self._index))
-        return tuple((name, label, depth - top, leaf) for name, label, _, _, _, depth, leaf in below)
+        subtree = (entries[index] for index in self._outline.subtree_indexes(self._index))
+        return tuple((name, label, depth - top, leaf) for name, label, _, _, _, depth, leaf in subtree)
 
     def __eq__(self, other: object) -> bool:
-        return self._shown() == other._shown() if isinstance(other, Tree) else NotImplemented
+        return self._comparison_key() == other._comparison_key() if isinstance(other, Tree) else NotImplemented
 
     def __hash__(self) -> int:
-        return hash(self._shown())
+        return hash(self._comparison_key())
 
     def __str__(self) -> str:
         return self._outline.native.bracketed(self._index)
@@ -194,5 +201,5 @@ class Tree(Sequence["Tree | Leaf"]):
         return f"<Tree {self}>"
 
 
-def tree_of(native: _native.Tree) -> Tree:
+def wrap_tree(native: _native.Tree) -> Tree:
     return Tree(Outline(native))

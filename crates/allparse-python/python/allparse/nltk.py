@@ -33,7 +33,7 @@ Nodes = list[list[tuple[int, list[int]]]]
 
 
 class _Parser(ParserI):
-    """A grammar of NLTK's with its symbols numbered, and prepared for parsing."""
+    """The base of the parsers. It numbers the symbols of an NLTK grammar, and prepares it for parsing."""
 
     def __init__(self, grammar: Any, trace: int, *, has_weights: bool) -> None:
         if isinstance(grammar, FeatureGrammar):
@@ -52,12 +52,12 @@ class _Parser(ParserI):
         for production in self._grammar.productions():
             lhs = labels.setdefault(production.lhs().symbol(), len(labels))
             rhs = [
-                labels.setdefault(one.symbol(), len(labels))
-                if isinstance(one, Nonterminal)
-                else ~words.setdefault(one, len(words))
-                for one in production.rhs()
+                labels.setdefault(symbol.symbol(), len(labels))
+                if isinstance(symbol, Nonterminal)
+                else ~words.setdefault(symbol, len(words))
+                for symbol in production.rhs()
             ]
-            # Of a production that is given twice, a best tree has the heavier.
+            # If a production is given twice, keep the higher weight, which is the one that a best tree would use.
             rule, weight = (lhs, tuple(rhs)), production.prob() if self._has_weights else 1.0
             weights[rule] = max(weight, weights.get(rule, 0.0))
         rules = [(lhs, rhs, weight if self._has_weights else None) for (lhs, rhs), weight in weights.items()]
@@ -81,6 +81,7 @@ class _Parser(ParserI):
             warnings.warn("allparse prints no trace; `allparse trace` shows its own machines", stacklevel=2)
 
     def _numbered(self, tokens: list[Any]) -> list[int]:
+        """Converts tokens to terminal numbers. An unknown token raises NLTK's own error."""
         missing = [token for token in tokens if token not in self._words]
         if missing:
             listed = ", ".join(map(repr, missing))
@@ -93,6 +94,7 @@ class _Parser(ParserI):
         make: Callable[..., Any],
         in_order: Callable[[_native.Forest], Iterable[_native.Tree]],
     ) -> Iterator[Any]:
+        """Parses `tokens`, and builds the trees with `make` in the order that `in_order` enumerates them."""
         forest = self._productions.parse(self._numbered(tokens))
         if forest is None:
             return iter(())
@@ -104,25 +106,25 @@ class _Parser(ParserI):
 
 
 def _without_cycles(root: int, nodes: Nodes) -> Iterator[list[int]]:
-    """The leftmost derivations in which no rule stands below itself over the same words. NLTK lists no others."""
-    # Each partial derivation has its rules, and the nodes that it has yet to derive with what stands above each.
-    # All three are linked lists, the latest first.
+    """Yields the leftmost derivations in which no rule is its own ancestor over the same span. NLTK lists no others."""
+    # This is a depth-first search. A partial derivation is a pair of its rules so far and its pending nodes, and each
+    # pending node has its ancestors. All three are linked lists of pairs, newest first, so branches share their tails.
     partial: list[tuple[Any, Any]] = [(None, ((root, None), None))]
     while partial:
         rules, pending = partial.pop()
         if pending is None:
-            yield list(_unlinked(rules))[::-1]
+            yield list(_linked_items(rules))[::-1]
             continue
-        (node, above), rest = pending
+        (node, ancestors), rest = pending
         for rule, children in reversed(nodes[node]):
-            if (node, rule) not in _unlinked(above):
+            if (node, rule) not in _linked_items(ancestors):
                 pending = rest
                 for child in reversed(children):
-                    pending = ((child, ((node, rule), above)), pending)
+                    pending = ((child, ((node, rule), ancestors)), pending)
                 partial.append(((rule, rules), pending))
 
 
-def _unlinked(linked: Any) -> Iterator[Any]:
+def _linked_items(linked: Any) -> Iterator[Any]:
     while linked is not None:
         item, linked = linked
         yield item
@@ -131,7 +133,7 @@ def _unlinked(linked: Any) -> Iterator[Any]:
 class ChartParser(_Parser):
     """All trees of a sentence, as `nltk.ChartParser` finds them under any strategy. They come lazily, in another order.
 
-    The arguments that only steer NLTK's search are taken and ignored.
+    The arguments that only control NLTK's search are accepted and ignored.
     """
 
     def __init__(

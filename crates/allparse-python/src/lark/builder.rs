@@ -1,7 +1,7 @@
-//! From the steps of a derivation to `lark.Tree`s, or to what a transformer makes in their place.
+//! Builds `lark.Tree`s, or a transformer's results, from the steps of a derivation.
 //!
-//! A value stays on this side for as long as it can, so a token that is filtered out and a rule that is inlined never
-//! become objects of Python's.
+//! A value stays a Rust value for as long as possible, so a token that is filtered out and a rule that is inlined never
+//! become Python objects.
 
 use std::sync::Arc;
 
@@ -12,80 +12,82 @@ use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString, PyType};
 
 use super::objects::{Class, TokenClass, set};
-use super::text::{Edge, Span, Text};
+use super::text::{Boundary, Span, Text};
 use crate::errors::Failure;
 
-/// The values that a stack, and the children of a node, start with room for.
-const ROOM: usize = 16;
+/// The initial capacity of the value stack and of a node's list of children.
+const INITIAL_CAPACITY: usize = 16;
 const STEPS_BETWEEN_SIGNALS: usize = 1 << 14;
 
-/// What is made of one rule.
+/// How the value of one rule is built.
 #[derive(FromPyObject)]
-struct Action {
+struct RuleAction {
     /// The `data` of its tree.
     #[pyo3(item(0))]
     name: Py<PyAny>,
-    /// It is given the list of children, in place of making that tree.
+    /// If set, it is called with the list of children, and its result replaces the tree.
     #[pyo3(item(1))]
     callback: Option<Py<PyAny>>,
 }
 
-/// The classes and the callbacks that one `Lark` makes its values with.
+/// The classes and callbacks with which one `Lark` builds its values.
 #[pyclass(frozen, module = "allparse._native")]
 pub struct Builder {
-    pub(super) machine: Arc<lark::Parser>,
+    pub(super) parser: Arc<lark::Parser>,
     pub(super) limits: Limits,
     token_class: TokenClass,
     tree_class: Class,
     meta_class: Class,
-    /// By kind.
+    /// The `type` of a token, by token kind.
     token_types: Vec<Py<PyString>>,
-    /// By rule.
-    actions: Vec<Action>,
-    /// By rule: whether it only hands a value on, as most rules of an expression's ladder do.
-    hands_on: Vec<bool>,
-    /// By kind.
+    /// The action of each rule.
+    actions: Vec<RuleAction>,
+    /// For each rule, whether its value is that of its only child, as for most rules in a chain of precedence levels.
+    is_pass_through: Vec<bool>,
+    /// The transformer's callback for each token kind.
     token_callbacks: Vec<Option<Py<PyAny>>>,
-    /// It is given the readings, in place of making an `_ambig` tree.
+    /// If set, it is called with the list of derivations, and its result replaces the `_ambig` tree.
     ambiguity_callback: Option<Py<PyAny>>,
-    /// Whether any of the user's Python runs while a tree is built.
+    /// Whether any of the user's Python code runs while a tree is built.
     pub(super) has_callbacks: bool,
+    /// Lark's option `propagate_positions`.
     has_positions: bool,
 }
 
 impl Builder {
-    /// The classes are `Token`, `Tree` and `Meta`.
-    pub(super) fn of(
-        machine: Arc<lark::Parser>,
+    /// Creates a builder. The classes are `Token`, `Tree` and `Meta`. `callbacks` is a tuple of the rules' actions, the
+    /// token callbacks and the ambiguity callback.
+    pub(super) fn new(
+        parser: Arc<lark::Parser>,
         [token, tree, meta]: [Bound<'_, PyType>; 3],
         callbacks: &Bound<'_, PyAny>,
         has_positions: bool,
     ) -> PyResult<Self> {
         let (actions, token_callbacks, ambiguity_callback): (
-            Vec<Action>,
+            Vec<RuleAction>,
             Vec<Option<_>>,
             Option<_>,
         ) = callbacks.extract()?;
-        let (py, grammar) = (callbacks.py(), machine.grammar());
+        let (py, grammar) = (callbacks.py(), parser.grammar());
         Ok(Self {
             has_callbacks: (actions
                 .iter()
                 .map(|action| &action.callback)
                 .chain(&token_callbacks))
             .any(Option::is_some),
-            token_class: TokenClass::of(token)?,
-            tree_class: Class::of(tree, &py.get_type::<PyAny>())?,
-            meta_class: Class::of(meta, &py.get_type::<PyAny>())?,
-            token_types: machine
+            token_class: TokenClass::new(token)?,
+            tree_class: Class::new(tree, &py.get_type::<PyAny>())?,
+            meta_class: Class::new(meta, &py.get_type::<PyAny>())?,
+            token_types: parser
                 .type_names()
                 .iter()
                 .map(|name| PyString::intern(py, name).unbind())
                 .collect(),
-            hands_on: grammar
+            is_pass_through: grammar
                 .rules()
-                .map(|rule| machine.shape(rule.id()).is_pass_through())
+                .map(|rule| parser.shape(rule.id()).is_pass_through())
                 .collect(),
-            machine,
+            parser,
             limits: crate::jobs::limits(),
             actions,
             token_callbacks,
@@ -94,6 +96,7 @@ impl Builder {
         })
     }
 
+    /// Creates the `lark.Token` for a token of `text`.
     pub(super) fn token<'py>(
         &self,
         py: Python<'py>,
@@ -104,49 +107,57 @@ impl Builder {
             text.start(token.start as usize),
             text.end(token.end as usize),
         );
-        let piece = &text.text[token.text_start as usize..token.end as usize];
+        let lexeme = &text.text[token.text_start as usize..token.end as usize];
         self.token_class.make(
             self.token_types[token.kind as usize].bind(py),
-            piece,
+            lexeme,
             start,
             end,
         )
     }
 }
 
+/// An entry of the value stack.
 #[derive(Clone)]
 pub struct Value {
-    item: Item,
-    /// The text of all that gave way to it, and not only its own. Nothing, unless positions are wanted.
+    kind: ValueKind,
+    /// The span that this value contributes to its parent. It includes the tokens of collapsed rules around it, such
+    /// as the brackets of `?atom: "(" sum ")"`. It is `None` unless positions are propagated.
     span: Option<Span>,
 }
 
 #[derive(Clone)]
-enum Item {
+enum ValueKind {
     Token(Token),
     Tree(Py<PyAny>),
-    /// A token of Python's, or whatever else a callback gave.
+    /// A Python token, or any other result of a callback.
     Other(Py<PyAny>),
+    /// The `None` that stands for an unmatched `[kind]`.
     Placeholder,
     /// The children of a rule that is inlined. None of them is inlined itself.
     Inlined(RuleId, Arc<Vec<Value>>),
-    Readings(Arc<Vec<Value>>),
+    /// The alternative derivations of an ambiguous node.
+    Ambiguity(Arc<Vec<Value>>),
 }
 
-/// A builder at work on one input.
-pub struct Work<'a, 'py> {
+/// The context for building the value of one input.
+pub struct BuildContext<'a, 'py> {
     pub py: Python<'py>,
     pub builder: &'a Builder,
     pub text: &'a Text,
-    /// If Python made the tokens, here they are, and a token's start is its index.
-    pub given: Option<&'a [Bound<'py, PyAny>]>,
+    /// The tokens, if Python created them. The `start` of a [`Token`] is then its index in this slice.
+    pub python_tokens: Option<&'a [Bound<'py, PyAny>]>,
 }
 
-impl<'py> Work<'_, 'py> {
+impl<'py> BuildContext<'_, 'py> {
+    /// Executes the shifts and reductions of a derivation on a value stack, and returns the root's object.
     pub fn replay(&self, steps: &[DerivationStep]) -> PyResult<Bound<'py, PyAny>> {
-        let (mut values, mut children) = (Vec::with_capacity(ROOM), Vec::with_capacity(ROOM));
-        for some in steps.chunks(STEPS_BETWEEN_SIGNALS) {
-            for &step in some {
+        let (mut values, mut children) = (
+            Vec::with_capacity(INITIAL_CAPACITY),
+            Vec::with_capacity(INITIAL_CAPACITY),
+        );
+        for chunk in steps.chunks(STEPS_BETWEEN_SIGNALS) {
+            for &step in chunk {
                 match step {
                     DerivationStep::Shift(token) => values.push(self.shift(token)?),
                     DerivationStep::Reduce(rule) => {
@@ -163,38 +174,41 @@ impl<'py> Work<'_, 'py> {
             })
     }
 
+    /// Returns the value of a token. A Python object is created only if a callback needs it.
     #[inline]
     fn shift(&self, token: Token) -> PyResult<Value> {
-        if let Some(given) = self.given {
-            return self.shift_object(token.kind, given[token.start as usize].clone());
+        if let Some(python_tokens) = self.python_tokens {
+            return self.shift_object(token.kind, python_tokens[token.start as usize].clone());
         }
         if self.builder.token_callbacks[token.kind as usize].is_some() {
             return self.shift_object(token.kind, self.builder.token(self.py, token, self.text)?);
         }
-        let (start, end) = (Edge::Byte(token.start), Edge::Byte(token.end));
+        let (start, end) = (Boundary::Byte(token.start), Boundary::Byte(token.end));
         Ok(Value {
-            item: Item::Token(token),
+            kind: ValueKind::Token(token),
             span: self.builder.has_positions.then_some(Span { start, end }),
         })
     }
 
+    /// Returns the value of a Python token, after its callback if it has one.
     pub fn shift_object(&self, kind: lark::TokenType, token: Bound<'py, PyAny>) -> PyResult<Value> {
         match &self.builder.token_callbacks[kind as usize] {
-            Some(callback) => self.adopt(callback.bind(self.py).call1((token,))?),
-            None => self.adopt(token),
+            Some(callback) => self.wrap_object(callback.bind(self.py).call1((token,))?),
+            None => self.wrap_object(token),
         }
     }
 
-    /// The value of an object that Python made, with the place that it has of itself.
-    fn adopt(&self, object: Bound<'py, PyAny>) -> PyResult<Value> {
+    /// Wraps an object that Python created. If positions are propagated, its span is read from its attributes.
+    fn wrap_object(&self, object: Bound<'py, PyAny>) -> PyResult<Value> {
         let (py, builder) = (self.py, self.builder);
-        let is_tree = builder.has_positions && builder.tree_class.has(&object)?;
+        let is_tree = builder.has_positions && builder.tree_class.is_instance(&object)?;
+        // As in Lark, the positions are on a tree's `meta`, on a token itself, or on what `__lark_meta__` returns.
         let holder = if !builder.has_positions {
             None
         } else if is_tree {
             let meta = object.getattr(intern!(py, "meta"))?;
             (!meta.getattr(intern!(py, "empty"))?.is_truthy()?).then_some(meta)
-        } else if builder.token_class.class.has(&object)? {
+        } else if builder.token_class.class.is_instance(&object)? {
             Some(object.clone())
         } else {
             let method = object.getattr_opt(intern!(py, "__lark_meta__"))?;
@@ -207,23 +221,24 @@ impl<'py> Work<'_, 'py> {
             let number = |name| {
                 holder
                     .getattr(name)
-                    .and_then(|one| one.extract())
-                    .unwrap_or(Edge::NONE)
+                    .and_then(|value| value.extract())
+                    .unwrap_or(Boundary::NONE)
             };
             let [start, end] = self
-                .names_of_edges()
-                .map(|names| Edge::Given(names.map(number)));
+                .position_attributes()
+                .map(|names| Boundary::Given(names.map(number)));
             Span { start, end }
         });
-        let item = if is_tree {
-            Item::Tree(object.unbind())
+        let kind = if is_tree {
+            ValueKind::Tree(object.unbind())
         } else {
-            Item::Other(object.unbind())
+            ValueKind::Other(object.unbind())
         };
-        Ok(Value { item, span })
+        Ok(Value { kind, span })
     }
 
-    fn names_of_edges(&self) -> [[&Bound<'py, PyString>; 3]; 2] {
+    /// Returns the names of the index, line and column attributes, for the start and for the end of a span.
+    fn position_attributes(&self) -> [[&Bound<'py, PyString>; 3]; 2] {
         let py = self.py;
         [
             [
@@ -239,7 +254,8 @@ impl<'py> Work<'_, 'py> {
         ]
     }
 
-    /// Replaces the last values by that of a rule. `children` is empty, and only lends its room.
+    /// Replaces the values of a rule's right side, on top of the stack, with the rule's value. `children` is an empty
+    /// scratch buffer.
     #[inline]
     pub fn reduce(
         &self,
@@ -247,21 +263,23 @@ impl<'py> Work<'_, 'py> {
         values: &mut Vec<Value>,
         children: &mut Vec<Value>,
     ) -> PyResult<()> {
-        match self.builder.hands_on[id.index()] {
+        match self.builder.is_pass_through[id.index()] {
             true => Ok(()),
             false => self.apply(id, values, children),
         }
     }
 
+    /// Does the work of [`reduce`](Self::reduce) for a rule that is not a pass-through.
     fn apply(
         &self,
         id: RuleId,
         values: &mut Vec<Value>,
         children: &mut Vec<Value>,
     ) -> PyResult<()> {
-        let machine = &self.builder.machine;
-        let shape = machine.shape(id);
-        let first = values.len() - machine.grammar().rule(id).rhs().len();
+        let parser = &self.builder.parser;
+        let shape = parser.shape(id);
+        let first = values.len() - parser.grammar().rule(id).rhs().len();
+        // The span is taken before tokens are filtered out, so that it covers them.
         let mut spans = values[first..].iter().filter_map(|value| value.span);
         let span = spans.next().map(|first| Span {
             end: spans.next_back().unwrap_or(first).end,
@@ -272,87 +290,93 @@ impl<'py> Work<'_, 'py> {
                 ShapedChild::Kept(value) => children.push(value),
                 ShapedChild::Inlined(value) => self.splice(value, children)?,
                 ShapedChild::Placeholder => children.push(Value {
-                    item: Item::Placeholder,
+                    kind: ValueKind::Placeholder,
                     span: None,
                 }),
             }
         }
         let value = self.node(id, shape, children)?;
-        values.push(self.placed(value, span)?);
+        values.push(self.with_span(value, span)?);
         Ok(())
     }
 
+    /// Appends the children of an inlined rule's value to `children`.
     fn splice(&self, inlined: Value, children: &mut Vec<Value>) -> PyResult<()> {
-        match inlined.item {
-            // A repetition takes over its earlier items, and so takes linear time.
-            Item::Inlined(_, inner) if children.is_empty() => {
+        match inlined.kind {
+            // A left-recursive repetition reuses the vector of its earlier items, so it takes linear time.
+            ValueKind::Inlined(_, inner) if children.is_empty() => {
                 *children = Arc::unwrap_or_clone(inner)
             }
-            Item::Inlined(_, inner) => children.append(&mut Arc::unwrap_or_clone(inner)),
+            ValueKind::Inlined(_, inner) => children.append(&mut Arc::unwrap_or_clone(inner)),
+            // A callback replaced the inlined rule with a Python tree.
             _ => {
                 for child in self.object(&inlined)?.getattr("children")?.try_iter()? {
-                    children.push(self.adopt(child?)?);
+                    children.push(self.wrap_object(child?)?);
                 }
             }
         }
         Ok(())
     }
 
+    /// Builds a rule's value from its shaped children, and leaves `children` empty.
     fn node(&self, rule: RuleId, shape: Shape<'_>, children: &mut Vec<Value>) -> PyResult<Value> {
         let action = &self.builder.actions[rule.index()];
         if shape.collapses(children.len()) {
             return Ok(children.remove(0));
         }
         if shape.is_inlined() && action.callback.is_none() {
-            let item = Item::Inlined(rule, Arc::new(std::mem::take(children)));
-            return Ok(Value { item, span: None });
+            let kind = ValueKind::Inlined(rule, Arc::new(std::mem::take(children)));
+            return Ok(Value { kind, span: None });
         }
         let list = self.list(children);
         children.clear();
         match &action.callback {
-            Some(callback) => self.adopt(callback.bind(self.py).call1((list?,))?),
+            Some(callback) => self.wrap_object(callback.bind(self.py).call1((list?,))?),
             None => {
-                let item = Item::Tree(self.tree(action.name.bind(self.py), list?)?.unbind());
-                Ok(Value { item, span: None })
+                let kind = ValueKind::Tree(self.tree(action.name.bind(self.py), list?)?.unbind());
+                Ok(Value { kind, span: None })
             }
         }
     }
 
-    /// A tree keeps the first place that it is given, and tells its parent of the last.
-    fn placed(&self, mut value: Value, span: Option<Span>) -> PyResult<Value> {
-        if let (Item::Tree(tree), None, Some(span)) = (&value.item, value.span, span) {
-            self.set_place(tree.bind(self.py), span)?;
+    /// Records a rule's span on its value. A tree's `meta` keeps the first span that it gets, which is the innermost
+    /// rule's. The value's own span becomes the outermost, which is the one that its parent sees.
+    fn with_span(&self, mut value: Value, span: Option<Span>) -> PyResult<Value> {
+        if let (ValueKind::Tree(tree), None, Some(span)) = (&value.kind, value.span, span) {
+            self.set_meta(tree.bind(self.py), span)?;
         }
-        if matches!(value.item, Item::Tree(_) | Item::Inlined(..)) {
+        if matches!(value.kind, ValueKind::Tree(_) | ValueKind::Inlined(..)) {
             value.span = span.or(value.span);
         }
         Ok(value)
     }
 
-    fn set_place(&self, tree: &Bound<'py, PyAny>, span: Span) -> PyResult<()> {
+    /// Writes `span` to the tree's `meta`, and creates that if it is missing.
+    fn set_meta(&self, tree: &Bound<'py, PyAny>, span: Span) -> PyResult<()> {
         let py = self.py;
         let mut meta = tree.getattr(intern!(py, "_meta"))?;
         if meta.is_none() {
-            meta = self.builder.meta_class.bare(py)?;
+            meta = self.builder.meta_class.new_empty(py)?;
             tree.setattr(intern!(py, "_meta"), &meta)?;
         }
         meta.setattr(intern!(py, "empty"), false)?;
-        for (is_end, (edge, names)) in [false, true].into_iter().zip(
+        for (is_end, (boundary, names)) in [false, true].into_iter().zip(
             [span.start, span.end]
                 .into_iter()
-                .zip(self.names_of_edges()),
+                .zip(self.position_attributes()),
         ) {
-            let numbers = match edge {
-                Edge::Byte(byte) => {
-                    let place = if is_end {
+            let numbers = match boundary {
+                Boundary::Byte(byte) => {
+                    let position = if is_end {
                         self.text.end(byte as usize)
                     } else {
                         self.text.start(byte as usize)
                     };
-                    [place.index, place.line, place.column].map(|number| Some(number as i64))
+                    [position.index, position.line, position.column]
+                        .map(|number| Some(number as i64))
                 }
-                Edge::Given(numbers) => {
-                    numbers.map(|number| (number != Edge::NONE).then_some(number.into()))
+                Boundary::Given(numbers) => {
+                    numbers.map(|number| (number != Boundary::NONE).then_some(number.into()))
                 }
             };
             names
@@ -364,7 +388,7 @@ impl<'py> Work<'_, 'py> {
     }
 
     fn list(&self, values: &[Value]) -> PyResult<Bound<'py, PyList>> {
-        let objects = values.iter().map(|value| Pending(self, value));
+        let objects = values.iter().map(|value| LazyObject(self, value));
         PyList::new(self.py, objects)
     }
 
@@ -374,41 +398,42 @@ impl<'py> Work<'_, 'py> {
         children: Bound<'py, PyList>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let py = self.py;
-        let tree = self.builder.tree_class.bare(py)?;
+        let tree = self.builder.tree_class.new_empty(py)?;
         set(&tree, intern!(py, "data"), name)?;
         set(&tree, intern!(py, "children"), &children)?;
         set(&tree, intern!(py, "_meta"), py.None().bind(py))?;
         Ok(tree)
     }
 
+    /// Converts a value to its Python object.
     pub fn object(&self, value: &Value) -> PyResult<Bound<'py, PyAny>> {
         let py = self.py;
-        match &value.item {
-            Item::Token(token) => self.builder.token(py, *token, self.text),
-            Item::Tree(object) | Item::Other(object) => Ok(object.bind(py).clone()),
-            Item::Placeholder => Ok(py.None().into_bound(py)),
-            Item::Inlined(rule, children) => {
+        match &value.kind {
+            ValueKind::Token(token) => self.builder.token(py, *token, self.text),
+            ValueKind::Tree(object) | ValueKind::Other(object) => Ok(object.bind(py).clone()),
+            ValueKind::Placeholder => Ok(py.None().into_bound(py)),
+            ValueKind::Inlined(rule, children) => {
                 let tree = self.tree(
                     self.builder.actions[rule.index()].name.bind(py),
                     self.list(children)?,
                 )?;
                 value
                     .span
-                    .map_or(Ok(()), |span| self.set_place(&tree, span))?;
+                    .map_or(Ok(()), |span| self.set_meta(&tree, span))?;
                 Ok(tree)
             }
-            Item::Readings(readings) => match &self.builder.ambiguity_callback {
-                Some(callback) => callback.bind(py).call1((self.list(readings)?,)),
-                None => self.tree(intern!(py, "_ambig"), self.list(readings)?),
+            ValueKind::Ambiguity(derivations) => match &self.builder.ambiguity_callback {
+                Some(callback) => callback.bind(py).call1((self.list(derivations)?,)),
+                None => self.tree(intern!(py, "_ambig"), self.list(derivations)?),
             },
         }
     }
 }
 
-/// A value that becomes an object as it is put into a list.
-struct Pending<'w, 'a, 'py>(&'w Work<'a, 'py>, &'w Value);
+/// A value that is converted to an object as it is put into a list.
+struct LazyObject<'w, 'a, 'py>(&'w BuildContext<'a, 'py>, &'w Value);
 
-impl<'py> IntoPyObject<'py> for Pending<'_, '_, 'py> {
+impl<'py> IntoPyObject<'py> for LazyObject<'_, '_, 'py> {
     type Target = PyAny;
     type Output = Bound<'py, PyAny>;
     type Error = PyErr;
@@ -418,7 +443,7 @@ impl<'py> IntoPyObject<'py> for Pending<'_, '_, 'py> {
     }
 }
 
-impl TreeBuilder for Work<'_, '_> {
+impl TreeBuilder for BuildContext<'_, '_> {
     type Value = Value;
     type Error = Failure;
 
@@ -431,14 +456,14 @@ impl TreeBuilder for Work<'_, '_> {
         Ok(children.remove(0))
     }
 
-    fn ambiguity(&mut self, readings: Vec<Value>) -> Result<Value, Failure> {
-        let item = Item::Readings(Arc::new(readings));
-        Ok(Value { item, span: None })
+    fn ambiguity(&mut self, derivations: Vec<Value>) -> Result<Value, Failure> {
+        let kind = ValueKind::Ambiguity(Arc::new(derivations));
+        Ok(Value { kind, span: None })
     }
 
     fn readings(&mut self, value: &Value) -> Option<Vec<Value>> {
-        match &value.item {
-            Item::Readings(readings) => Some(readings.to_vec()),
+        match &value.kind {
+            ValueKind::Ambiguity(derivations) => Some(derivations.to_vec()),
             _ => None,
         }
     }

@@ -1,13 +1,17 @@
-//! What `allparse.lark` stands on: `machine` reads a grammar and follows Lark's parsers, `text` has the places of
-//! tokens, `builder` makes trees of the `objects` of Lark's classes, and `run` takes tokens one by one.
+//! The native half of `allparse.lark`.
+//!
+//! - `parser` compiles a grammar, and lexes and parses with Lark's algorithms.
+//! - `lalr` is the LALR parser that is fed one token at a time.
+//! - `builder` turns derivations into trees, and `objects` creates the instances of Lark's classes.
+//! - `text` computes the positions of tokens.
 
 mod builder;
-mod machine;
+mod lalr;
 mod objects;
-mod run;
+mod parser;
 mod text;
 
 pub use builder::Builder;
-pub use machine::Machine;
-pub use run::Run;
+pub use lalr::LalrState;
+pub use parser::LarkParser;
 pub use text::Text;

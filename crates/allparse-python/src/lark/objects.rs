@@ -1,7 +1,7 @@
-//! Making `lark.Token`s, `lark.Tree`s and their `Meta`s as their constructors would, without running any Python.
+//! Creates `lark.Token`s, `lark.Tree`s and their `Meta`s as their constructors would, without running Python code.
 //!
-//! Nearly all the time of a parse goes here. So the functions in the slots of the types are called directly, which
-//! spares a look-up by name for each attribute. They are all in the stable ABI.
+//! Nearly all the time of a parse is spent here. So the functions in the types' slots are called directly, which
+//! avoids a look-up by name for each attribute. They are all in the stable ABI.
 
 #![allow(
     unsafe_code,
@@ -17,7 +17,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyString, PyTuple, PyType};
 use pyo3::{IntoPyObjectExt, ffi};
 
-use crate::places::Place;
+use crate::positions::CharPosition;
 
 const TOKEN_ATTRIBUTES: [&str; 8] = [
     "type",
@@ -30,8 +30,9 @@ const TOKEN_ATTRIBUTES: [&str; 8] = [
     "end_column",
 ];
 
-fn slot_of(class: &Bound<'_, PyType>, slot: c_int) -> PyResult<*mut c_void> {
-    // SAFETY: `class` is a live type, and the lock is held.
+/// Returns the function in one of a type's slots. Fails if the slot is empty.
+fn slot_function(class: &Bound<'_, PyType>, slot: c_int) -> PyResult<*mut c_void> {
+    // SAFETY: `class` is a live type, and the GIL is held.
     let function = unsafe { ffi::PyType_GetSlot(class.as_type_ptr(), slot) };
     match function.is_null() {
         true => Err(PyTypeError::new_err(format!(
@@ -50,38 +51,42 @@ pub struct Class {
 
 impl Class {
     /// The class must have been written in Python, with no other built-in base than this one and `object`.
-    pub fn of(class: Bound<'_, PyType>, base: &Bound<'_, PyType>) -> PyResult<Self> {
-        // The wrapper checks, once for all, that the base's function may make an instance of this class.
+    pub fn new(class: Bound<'_, PyType>, base: &Bound<'_, PyType>) -> PyResult<Self> {
+        // Calling `__new__` through Python checks, once, that the base's function may create an instance of this class.
         base.getattr("__new__")?.call1((&class,))?;
         Ok(Self {
             // SAFETY: this slot holds a function of this type.
-            new: unsafe { transmute::<*mut c_void, ffi::newfunc>(slot_of(base, ffi::Py_tp_new)?) },
+            new: unsafe {
+                transmute::<*mut c_void, ffi::newfunc>(slot_function(base, ffi::Py_tp_new)?)
+            },
             no_arguments: PyTuple::empty(class.py()).unbind(),
             class: class.unbind(),
         })
     }
 
-    pub fn has(&self, object: &Bound<'_, PyAny>) -> PyResult<bool> {
+    pub fn is_instance(&self, object: &Bound<'_, PyAny>) -> PyResult<bool> {
         object.is_instance(self.class.bind(object.py()))
     }
 
     #[inline]
     fn make<'py>(&self, arguments: &Bound<'py, PyTuple>) -> PyResult<Bound<'py, PyAny>> {
-        // SAFETY: `of` has checked the class, the arguments are a tuple, and the function returns a new reference or null.
+        // SAFETY: the constructor checked the class, the arguments are a tuple, and the function returns a new reference
+        // or null.
         unsafe {
             let object = (self.new)(self.class.as_ptr().cast(), arguments.as_ptr(), null_mut());
             Bound::from_owned_ptr_or_err(arguments.py(), object)
         }
     }
 
-    /// An instance with no attributes.
+    /// Creates an instance with no attributes.
     #[inline]
-    pub fn bare<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+    pub fn new_empty<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         self.make(self.no_arguments.bind(py))
     }
 }
 
-fn status(py: Python<'_>, code: c_int) -> PyResult<()> {
+/// Converts the return code of a C API function to a result.
+fn check_status(py: Python<'_>, code: c_int) -> PyResult<()> {
     if code < 0 {
         Err(PyErr::fetch(py))
     } else {
@@ -96,12 +101,13 @@ pub fn set(
     name: &Bound<'_, PyString>,
     value: &Bound<'_, PyAny>,
 ) -> PyResult<()> {
-    // SAFETY: all three are live objects, and the lock is held.
-    status(object.py(), unsafe {
+    // SAFETY: all three are live objects, and the GIL is held.
+    check_status(object.py(), unsafe {
         ffi::PyObject_GenericSetAttr(object.as_ptr(), name.as_ptr(), value.as_ptr())
     })
 }
 
+/// The class `lark.Token`, with the setters of its slots resolved in advance.
 pub struct TokenClass {
     pub class: Class,
     /// For each of [`TOKEN_ATTRIBUTES`], its descriptor and the `__set__` of that.
@@ -109,10 +115,10 @@ pub struct TokenClass {
 }
 
 impl TokenClass {
-    pub fn of(class: Bound<'_, PyType>) -> PyResult<Self> {
+    pub fn new(class: Bound<'_, PyType>) -> PyResult<Self> {
         let attribute = |name| {
             let descriptor = class.getattr(name)?;
-            let set = slot_of(&descriptor.get_type(), ffi::Py_tp_descr_set)?;
+            let set = slot_function(&descriptor.get_type(), ffi::Py_tp_descr_set)?;
             // SAFETY: this slot holds a function of this type.
             Ok((descriptor.unbind(), unsafe {
                 transmute::<*mut c_void, ffi::descrsetfunc>(set)
@@ -123,7 +129,7 @@ impl TokenClass {
                 .into_iter()
                 .map(attribute)
                 .collect::<PyResult<_>>()?,
-            class: Class::of(class.clone(), &class.py().get_type::<PyString>())?,
+            class: Class::new(class.clone(), &class.py().get_type::<PyString>())?,
         })
     }
 
@@ -131,8 +137,8 @@ impl TokenClass {
         &self,
         kind: &Bound<'py, PyString>,
         text: &str,
-        start: Place,
-        end: Place,
+        start: CharPosition,
+        end: CharPosition,
     ) -> PyResult<Bound<'py, PyAny>> {
         let py = kind.py();
         let text = PyString::new(py, text).into_any();
@@ -162,7 +168,7 @@ impl TokenClass {
         ];
         for ((descriptor, set), value) in self.attributes.iter().zip(values) {
             // SAFETY: the function is that of the descriptor's own type, and checks the object's class itself.
-            status(py, unsafe {
+            check_status(py, unsafe {
                 set(descriptor.as_ptr(), token.as_ptr(), value.as_ptr())
             })?;
         }
@@ -170,16 +176,17 @@ impl TokenClass {
     }
 }
 
-/// While it lives, Python's cycle collector does not run. It would walk a growing tree again and again, in vain.
+/// Disables Python's cycle collector until it is dropped. The collector would scan a growing tree repeatedly, and
+/// find no garbage.
 pub struct CollectorPause<'py> {
-    /// The lock is held for as long as this lives.
+    /// Proves that the GIL is held for as long as this lives.
     _py: Python<'py>,
     was_running: bool,
 }
 
 impl<'py> CollectorPause<'py> {
     pub fn new(_py: Python<'py>) -> Self {
-        // SAFETY: the lock is held.
+        // SAFETY: the GIL is held.
         let was_running = unsafe { ffi::PyGC_Disable() } != 0;
         Self { _py, was_running }
     }
@@ -188,7 +195,7 @@ impl<'py> CollectorPause<'py> {
 impl Drop for CollectorPause<'_> {
     fn drop(&mut self) {
         if self.was_running {
-            // SAFETY: the lock is held.
+            // SAFETY: the GIL is held.
             unsafe { ffi::PyGC_Enable() };
         }
     }

@@ -1,4 +1,4 @@
-//! Automata as the plain graphs that `cfg-draw` takes.
+//! Converts automata to the graphs that `cfg-draw` draws.
 
 use cfg_core::internal::{Components, Lists, printable};
 use cfg_core::{Grammar, GrammarBuilder, GrammarError, Limits, Symbol, TerminalDef};
@@ -8,9 +8,9 @@ use pda::pushdown::{Acceptance, Pushdown};
 use rtn::network::Label;
 use rtn::network::Network;
 
-/// The networks of the rules as they are written. A network has no lexer, so a token is shown by its name, and
-/// white space in a literal by a sign.
-pub(super) fn of_grammar(grammar: &Grammar, limits: &Limits) -> Result<Vec<Graph>, GrammarError> {
+/// Builds the transition networks of the rules as they are written. A network has no lexer, so a token pattern is
+/// shown as `<NAME>`, and white space in a literal as `␣`.
+pub(super) fn from_grammar(grammar: &Grammar, limits: &Limits) -> Result<Vec<Graph>, GrammarError> {
     let mut builder = GrammarBuilder::new();
     for nonterminal in grammar.nonterminals() {
         builder.nonterminal(grammar.name(nonterminal));
@@ -40,14 +40,15 @@ pub(super) fn of_grammar(grammar: &Grammar, limits: &Limits) -> Result<Vec<Graph
         );
     }
     builder.start(grammar.start());
-    Ok(of_network(
+    Ok(from_network(
         &Network::from_grammar(&builder.build_within(limits)?, limits)?,
         true,
     ))
 }
 
-/// With `in_parts`, states that no arc joins go into graphs of their own, and terminals are quoted to tell them from calls.
-pub(super) fn of_network(network: &Network, in_parts: bool) -> Vec<Graph> {
+/// Builds the graphs of a network. With `by_component`, each connected component gets a graph of its own, and terminals
+/// are quoted to distinguish them from calls.
+pub(super) fn from_network(network: &Network, by_component: bool) -> Vec<Graph> {
     let count = network.states().len();
     let links = network.arcs().flat_map(|arc| {
         [
@@ -63,18 +64,20 @@ pub(super) fn of_network(network: &Network, in_parts: bool) -> Vec<Graph> {
             is_start[called.index()] = true;
         }
     }
-    let (mut graphs, mut graph_of_part, mut places) = (Vec::new(), vec![None; count], Vec::new());
+    // `nodes` has, for each state, the index of its graph and its id in that graph.
+    let (mut graphs, mut graph_of_component, mut nodes) =
+        (Vec::new(), vec![None; count], Vec::new());
     for state in network.states() {
-        let part = if in_parts {
+        let component = if by_component {
             components.component_of(state.index())
         } else {
             0
         };
-        let graph = *graph_of_part[part].get_or_insert_with(|| {
+        let graph = *graph_of_component[component].get_or_insert_with(|| {
             graphs.push(Graph::new(""));
             graphs.len() - 1
         });
-        places.push((
+        nodes.push((
             graph,
             graphs[graph].add_state(
                 network.name(state),
@@ -87,20 +90,20 @@ pub(super) fn of_network(network: &Network, in_parts: bool) -> Vec<Graph> {
         let label = match arc.label {
             Label::Empty => "ε".into(),
             Label::Read(terminal) => match network.definition(terminal).text() {
-                Some(text) if in_parts || text == "ε" => format!("'{text}'"),
+                Some(text) if by_component || text == "ε" => format!("'{text}'"),
                 _ => network.definition(terminal).to_string(),
             },
             Label::Call(called) => network.name(called).into(),
         };
-        let ((graph, from), (_, to)) = (places[arc.from.index()], places[arc.to.index()]);
+        let ((graph, from), (_, to)) = (nodes[arc.from.index()], nodes[arc.to.index()]);
         graphs[graph].add_arrow(from, to, &label);
     }
     graphs
 }
 
-/// A move is labelled `read, pop → push`.
-pub(super) fn of_pushdown(pushdown: &Pushdown) -> Graph {
-    let spell = |symbols: &[StackSymbol]| match symbols {
+/// Builds the graph of a pushdown automaton. A move is labelled `read, pop → push`.
+pub(super) fn from_pushdown(pushdown: &Pushdown) -> Graph {
+    let format_symbols = |symbols: &[StackSymbol]| match symbols {
         [] => "ε".into(),
         _ => symbols
             .iter()
@@ -116,7 +119,7 @@ pub(super) fn of_pushdown(pushdown: &Pushdown) -> Graph {
     };
     let mut graph = Graph::new(&format!(
         "by {how}, from the stack {}",
-        spell(pushdown.initial_stack())
+        format_symbols(pushdown.initial_stack())
     ));
     let add = |state| {
         graph.add_state(
@@ -130,7 +133,11 @@ pub(super) fn of_pushdown(pushdown: &Pushdown) -> Graph {
         let read = step.read.map_or("ε".into(), |terminal| {
             pushdown.definition(terminal).to_string()
         });
-        let label = format!("{read}, {} → {}", spell(&step.pop), spell(&step.push));
+        let label = format!(
+            "{read}, {} → {}",
+            format_symbols(&step.pop),
+            format_symbols(&step.push)
+        );
         graph.add_arrow(states[step.from.index()], states[step.to.index()], &label);
     }
     graph

@@ -1,4 +1,4 @@
-//! To and from JFLAP's automata, where every symbol is one character and the stack starts as one symbol.
+//! Converts to and from JFLAP's automata, in which every symbol is one character and the initial stack is one symbol.
 
 use std::collections::HashSet;
 
@@ -10,15 +10,16 @@ use rtn::network::{Label, NetworkBuilder};
 
 use super::{Acceptance, Automaton, Network, Pushdown};
 
-/// A set of characters becomes one transition for each.
-const LARGEST_CLASS: usize = 256;
+/// JFLAP has no character classes, so a class becomes one transition for each character, up to this many.
+const MAX_CLASS_SIZE: usize = 256;
 
 impl Automaton {
-    /// The automaton of a JFLAP file. A pushdown one accepts by final state, or by empty stack if it has no final state.
+    /// Converts the automaton of a JFLAP file. A pushdown automaton accepts by final state, or by empty stack if it has
+    /// no final state.
     ///
     /// # Errors
     ///
-    /// If a move names a state that there is not, or the automaton is over a limit.
+    /// If a transition names a state that does not exist, or the automaton is over a limit.
     pub fn from_jflap(file: &jflap::Automaton, limits: &Limits) -> Result<Self, GrammarError> {
         let mut names = Names::default();
         let states: Vec<_> = file
@@ -29,8 +30,8 @@ impl Automaton {
         if let Some(state) = file
             .transitions()
             .iter()
-            .map(|it| it.from().max(it.to()))
-            .find(|&it| it >= states.len())
+            .map(|transition| transition.from().max(transition.to()))
+            .find(|&state| state >= states.len())
         {
             return Err(Diagnostic::error(format!(
                 "a transition names state {state}, which does not exist"
@@ -69,17 +70,19 @@ impl Automaton {
                 strings(transition.pop()),
                 strings(transition.push()),
             );
+            // A JFLAP transition may read a string. It becomes a chain of moves through fresh states, in which the first
+            // move pops and the last one pushes.
             let mut from = states[transition.from()].clone();
-            for at in 0..reads.len().max(1) {
-                let is_last = at + 1 >= reads.len();
+            for index in 0..reads.len().max(1) {
+                let is_last = index + 1 >= reads.len();
                 let to = if is_last {
                     states[transition.to()].clone()
                 } else {
                     names.fresh(&states[transition.from()])
                 };
-                let read = reads.get(at).cloned().map(TerminalDef::Literal);
-                // In the middle of a string a mark is on the stack, lest an empty stack accept there.
-                let pop = if at == 0 {
+                let read = reads.get(index).cloned().map(TerminalDef::Literal);
+                // Within the chain a marker stays on the stack, so that the automaton cannot accept there by empty stack.
+                let pop = if index == 0 {
                     pop.iter().map(String::as_str).collect()
                 } else {
                     vec!["reading"]
@@ -105,21 +108,21 @@ impl Automaton {
         })
     }
 
-    /// The same language for JFLAP. A recursive network becomes a pushdown automaton, and stack symbols get names of
-    /// one character.
+    /// Converts to a JFLAP automaton with the same language. A recursive network becomes a pushdown automaton, and
+    /// stack symbols are renamed to single characters.
     ///
     /// # Errors
     ///
-    /// If JFLAP cannot hold one of its symbols, or the result is over a limit.
+    /// If JFLAP cannot represent one of its symbols, or the result is over a limit.
     pub fn to_jflap(&self, limits: &Limits) -> Result<jflap::Automaton, GrammarError> {
         match self {
-            Self::Network(network) if network.is_finite() => finite(network),
-            _ => pushdown(&self.to_pushdown(limits)?),
+            Self::Network(network) if network.is_finite() => finite_to_jflap(network),
+            _ => pushdown_to_jflap(&self.to_pushdown(limits)?),
         }
     }
 }
 
-/// The labels of the transitions that stand for one move.
+/// Returns the labels of the JFLAP transitions for a move that reads `read`: one for each character that it matches.
 fn labels(read: Option<&TerminalDef>) -> Result<Vec<String>, GrammarError> {
     let Some(read) = read else {
         return Ok(vec![String::new()]);
@@ -127,12 +130,15 @@ fn labels(read: Option<&TerminalDef>) -> Result<Vec<String>, GrammarError> {
     let mut characters: Vec<char> =
         match (read, read.text().and_then(|text| text.parse::<char>().ok())) {
             (TerminalDef::Class(class), _) => {
-                class.ranges().flatten().take(LARGEST_CLASS + 1).collect()
+                class.ranges().flatten().take(MAX_CLASS_SIZE + 1).collect()
             }
-            (TerminalDef::Caseless(_), Some(one)) => {
-                vec![one.to_ascii_lowercase(), one.to_ascii_uppercase()]
+            (TerminalDef::Caseless(_), Some(character)) => {
+                vec![
+                    character.to_ascii_lowercase(),
+                    character.to_ascii_uppercase(),
+                ]
             }
-            (_, Some(one)) => vec![one],
+            (_, Some(character)) => vec![character],
             _ => {
                 return Err(Diagnostic::error(format!(
                     "JFLAP reads by character, and cannot hold the word {read}"
@@ -141,16 +147,16 @@ fn labels(read: Option<&TerminalDef>) -> Result<Vec<String>, GrammarError> {
             }
         };
     characters.dedup();
-    if characters.len() > LARGEST_CLASS {
+    if characters.len() > MAX_CLASS_SIZE {
         return Err(Diagnostic::error(format!(
-            "{read} is more than {LARGEST_CLASS} transitions in JFLAP"
+            "{read} is more than {MAX_CLASS_SIZE} transitions in JFLAP"
         ))
         .into());
     }
     Ok(characters.into_iter().map(String::from).collect())
 }
 
-fn finite(network: &Network) -> Result<jflap::Automaton, GrammarError> {
+fn finite_to_jflap(network: &Network) -> Result<jflap::Automaton, GrammarError> {
     let mut file = jflap::Automaton::new(Kind::Finite, network.name(network.start()));
     for state in network.states().skip(1) {
         file.add_state(network.name(state));
@@ -172,19 +178,19 @@ fn finite(network: &Network) -> Result<jflap::Automaton, GrammarError> {
     Ok(file)
 }
 
-/// A character for each stack symbol. A lone initial symbol becomes JFLAP's.
+/// Assigns a character to each stack symbol. If the initial stack is one symbol, that gets JFLAP's initial symbol.
 fn stack_characters(automaton: &Pushdown) -> Result<Vec<char>, GrammarError> {
     let is_usable = |c: &char| {
         *c != INITIAL_STACK && !c.is_whitespace() && !c.is_control() && !"λε".contains(*c)
     };
-    let own = |symbol| {
+    let own_name = |symbol| {
         automaton
             .symbol_name(symbol)
             .parse::<char>()
             .ok()
             .filter(is_usable)
     };
-    let taken: HashSet<char> = automaton.stack_symbols().filter_map(own).collect();
+    let taken: HashSet<char> = automaton.stack_symbols().filter_map(own_name).collect();
     let mut free =
         ('A'..='\u{d7ff}').filter(|c| c.is_alphabetic() && is_usable(c) && !taken.contains(c));
     let characters =
@@ -192,7 +198,7 @@ fn stack_characters(automaton: &Pushdown) -> Result<Vec<char>, GrammarError> {
             .stack_symbols()
             .map(|symbol| match automaton.initial_stack() == [symbol] {
                 true => Some(INITIAL_STACK),
-                false => own(symbol).or_else(|| free.next()),
+                false => own_name(symbol).or_else(|| free.next()),
             });
     let error = || {
         Diagnostic::error("JFLAP needs a letter for each stack symbol, and there are too many")
@@ -201,7 +207,7 @@ fn stack_characters(automaton: &Pushdown) -> Result<Vec<char>, GrammarError> {
     characters.collect::<Option<_>>().ok_or_else(error)
 }
 
-fn pushdown(automaton: &Pushdown) -> Result<jflap::Automaton, GrammarError> {
+fn pushdown_to_jflap(automaton: &Pushdown) -> Result<jflap::Automaton, GrammarError> {
     let characters = stack_characters(automaton)?;
     let string = |symbols: &[StackSymbol]| {
         symbols
@@ -209,6 +215,7 @@ fn pushdown(automaton: &Pushdown) -> Result<jflap::Automaton, GrammarError> {
             .map(|symbol| characters[symbol.index()])
             .collect::<String>()
     };
+    // Any other initial stack than one symbol needs an extra start state that sets it up. That shifts the state numbers.
     let offset = usize::from(automaton.initial_stack().len() != 1);
     let mut file = jflap::Automaton::new(
         Kind::Pushdown,

@@ -1,4 +1,4 @@
-//! Every kind of automaton behind one type, with the conversions that cross the crates `rtn`, `pda` and `cfg-formats`.
+//! One type for every kind of automaton, with the conversions that involve the crates `rtn`, `pda` and `cfg-formats`.
 //!
 //! ```
 //! use allparse::Limits;
@@ -35,7 +35,7 @@ pub enum Automaton {
 }
 
 impl Automaton {
-    /// The grammar to make an [`Input`] with.
+    /// Returns the grammar with which to create an [`Input`] for this automaton.
     pub fn alphabet(&self) -> &Grammar {
         match self {
             Self::Network(network) => network.alphabet(),
@@ -43,7 +43,7 @@ impl Automaton {
         }
     }
 
-    /// Whether it accepts a text. This always halts.
+    /// Returns whether the automaton accepts a text. This always terminates.
     ///
     /// # Errors
     ///
@@ -56,11 +56,11 @@ impl Automaton {
         )?)
     }
 
-    /// [`accepts`](Self::accepts) for an input that is made with its [alphabet](Self::alphabet).
+    /// Like [`accepts`](Self::accepts), for an input that was created with its [alphabet](Self::alphabet).
     ///
     /// # Errors
     ///
-    /// If the input is of another alphabet, or the work goes over its limits.
+    /// If the input has another alphabet, or the work exceeds its limits.
     pub fn accepts_input(&self, input: &Input) -> Result<bool, ParseError> {
         match self {
             Self::Network(network) => network.accepts_input(input),
@@ -68,16 +68,16 @@ impl Automaton {
         }
     }
 
-    /// Its states and arcs, to be drawn.
+    /// Returns a picture of the states and transitions.
     #[cfg(feature = "draw")]
     pub fn picture(&self) -> cfg_draw::Picture {
         cfg_draw::Picture::of_graphs(&match self {
-            Self::Network(network) => graphs::of_network(network, !network.is_finite()),
-            Self::Pushdown(pushdown) => vec![graphs::of_pushdown(pushdown)],
+            Self::Network(network) => graphs::from_network(network, !network.is_finite()),
+            Self::Pushdown(pushdown) => vec![graphs::from_pushdown(pushdown)],
         })
     }
 
-    /// A grammar with its language. That of a finite automaton is regular.
+    /// Converts to a grammar with the same language. The grammar of a finite automaton is regular.
     ///
     /// # Errors
     ///
@@ -90,7 +90,8 @@ impl Automaton {
         }
     }
 
-    /// A pushdown automaton with its language. A network keeps its states, and pushes the state to return to.
+    /// Converts to a pushdown automaton with the same language. A network keeps its states, and each call pushes the
+    /// state to return to.
     ///
     /// # Errors
     ///
@@ -104,7 +105,10 @@ impl Automaton {
         for state in network.states() {
             names.intern(network.name(state));
         }
-        let [bottom, back, end] = ["⊥", "return", "accept"].map(|stem| names.fresh(stem));
+        // Every final state moves to the one state `return_state`. That pops a return address and continues there, or pops
+        // the bottom marker and accepts.
+        let [bottom, return_state, accept_state] =
+            ["⊥", "return", "accept"].map(|stem| names.fresh(stem));
         let start = network.name(network.start());
         let mut builder =
             PushdownBuilder::new(start, Acceptance::FinalState, network.alphabet().split());
@@ -122,24 +126,24 @@ impl Automaton {
                 ),
                 Label::Call(called) => {
                     if returns.insert(arc.to) {
-                        builder.add(&back, None, &[to], to, &[]);
+                        builder.add(&return_state, None, &[to], to, &[]);
                     }
                     builder.add(from, None, &[], network.name(called), &[to])
                 }
             };
         }
         for state in network.states().filter(|&state| network.is_final(state)) {
-            builder.add(network.name(state), None, &[], &back, &[]);
+            builder.add(network.name(state), None, &[], &return_state, &[]);
         }
         builder
             .initial_stack(&[&bottom])
-            .add(&back, None, &[&bottom], &end, &[])
-            .state(&end, true);
+            .add(&return_state, None, &[&bottom], &accept_state, &[])
+            .state(&accept_state, true);
         builder.build_within(limits)
     }
 }
 
-/// A grammar's rules as transition networks, to be drawn.
+/// Returns a picture of a grammar's rules as transition networks.
 ///
 /// # Errors
 ///
@@ -149,7 +153,7 @@ pub fn picture_of_rules(
     grammar: &Grammar,
     limits: &Limits,
 ) -> Result<cfg_draw::Picture, GrammarError> {
-    Ok(cfg_draw::Picture::of_graphs(&graphs::of_grammar(
+    Ok(cfg_draw::Picture::of_graphs(&graphs::from_grammar(
         grammar, limits,
     )?))
 }

@@ -1,4 +1,4 @@
-//! Weights from data: relative frequencies from a treebank, or inside-outside rounds on plain sentences.
+//! Learns rule weights: as relative frequencies from a treebank, or by inside-outside from plain sentences.
 //!
 //! ```
 //! use allparse::train::{Treebank, TreebankStyle};

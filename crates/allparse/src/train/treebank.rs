@@ -1,4 +1,4 @@
-//! Counting the rules of bracketed trees.
+//! Extracts a weighted grammar from bracketed trees by counting their rules.
 
 use std::collections::HashMap;
 
@@ -10,7 +10,7 @@ const TOP: &str = "TOP";
 /// The Penn Treebank's tag for a word that is not spoken.
 const EMPTY_ELEMENT: &str = "-NONE-";
 
-/// How trees become rules. By default they are taken as they stand.
+/// Options for turning trees into rules. By default the trees are used unchanged.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct TreebankStyle {
     stripped: bool,
@@ -31,21 +31,23 @@ impl TreebankStyle {
     }
 }
 
-/// The rules of some trees, with how often each was seen.
+/// The rules of the trees read so far, with their counts.
 #[derive(Clone, Debug)]
 pub struct Treebank {
     style: TreebankStyle,
     symbols: GrammarBuilder,
-    /// Each rule's rank among those first seen, and its count.
+    /// For each rule, its rank in the order of first occurrence, and its count.
     rules: HashMap<(Nonterminal, Vec<Symbol>), (usize, u64)>,
     roots: Vec<Nonterminal>,
 }
 
+/// A bracket whose `)` has not been read yet.
 struct OpenBracket<'t> {
     offset: usize,
     label: Option<&'t str>,
     children: Vec<Child<'t>>,
-    has_lost_a_child: bool,
+    /// Whether stripping removed one of its children.
+    has_stripped_child: bool,
 }
 
 enum Child<'t> {
@@ -54,7 +56,7 @@ enum Child<'t> {
 }
 
 impl Treebank {
-    /// A treebank with no tree yet.
+    /// Creates an empty treebank.
     pub fn new(style: TreebankStyle) -> Self {
         Self {
             style,
@@ -69,13 +71,13 @@ impl Treebank {
         self.roots.len()
     }
 
-    /// Reads trees as the Penn Treebank writes them, or as a [`Tree`](cfg_core::Tree) displays: any number, over any
-    /// lines. Lines that start with `*` between trees are the Treebank's headers. After an error, no tree of the text
-    /// is counted.
+    /// Reads any number of trees in the Penn Treebank's format, which is also how a [`Tree`](cfg_core::Tree) displays.
+    /// A tree may span lines. Between trees, a line that starts with `*` is a header and is skipped. After an error, no
+    /// tree of the text is counted.
     ///
     /// # Errors
     ///
-    /// With its place, if the brackets do not make trees.
+    /// If the brackets do not form trees. The error has the position.
     pub fn read(&mut self, text: &str) -> Result<(), GrammarError> {
         let text = text.trim_start_matches('\u{feff}');
         let error = |offset, message: &str| {
@@ -94,7 +96,7 @@ impl Treebank {
                     offset,
                     label: None,
                     children: Vec::new(),
-                    has_lost_a_child: false,
+                    has_stripped_child: false,
                 }),
                 (')', _) => {
                     let bracket = open
@@ -111,7 +113,7 @@ impl Treebank {
                         open.last_mut(),
                     ) {
                         (Some(symbol), Some(parent)) => parent.children.push(Child::Symbol(symbol)),
-                        (None, Some(parent)) => parent.has_lost_a_child = true,
+                        (None, Some(parent)) => parent.has_stripped_child = true,
                         (root, None) => roots.extend(root.and_then(Symbol::nonterminal)),
                     }
                 }
@@ -126,7 +128,7 @@ impl Treebank {
                     let word = &text[offset..offset + length];
                     if bracket.label.is_none()
                         && bracket.children.is_empty()
-                        && !bracket.has_lost_a_child
+                        && !bracket.has_stripped_child
                     {
                         bracket.label = Some(word);
                     } else {
@@ -149,7 +151,7 @@ impl Treebank {
         self.rules.entry(rule).or_insert((rank, 0)).1 += 1;
     }
 
-    /// The symbol that a bracket stands for; nothing if it is stripped.
+    /// Finishes a bracket: appends its rule to `rules`, and returns its symbol. Returns `None` if it is stripped.
     fn close(
         &mut self,
         bracket: OpenBracket<'_>,
@@ -157,9 +159,9 @@ impl Treebank {
         rules: &mut Vec<(Nonterminal, Vec<Symbol>)>,
     ) -> Option<Symbol> {
         let mut label = bracket.label.unwrap_or(TOP);
-        let is_hollow =
-            bracket.children.is_empty() && (bracket.has_lost_a_child || bracket.label.is_none());
-        if is_hollow || (self.style.stripped && label == EMPTY_ELEMENT) {
+        let is_empty =
+            bracket.children.is_empty() && (bracket.has_stripped_child || bracket.label.is_none());
+        if is_empty || (self.style.stripped && label == EMPTY_ELEMENT) {
             return None;
         }
         if self.style.stripped && !label.starts_with(['-', '=']) {
@@ -178,8 +180,8 @@ impl Treebank {
         Some(lhs.into())
     }
 
-    /// The grammar in which each rule weighs its share of its left side's uses. Rules are grouped by left side, from
-    /// the start symbol on, and else in the order first seen.
+    /// Builds the grammar in which each rule's weight is its relative frequency for its left side. Rules are grouped by
+    /// left side, with the start symbol first, and are otherwise in the order of first occurrence.
     ///
     /// # Errors
     ///
@@ -211,7 +213,7 @@ impl Treebank {
     }
 }
 
-/// Undoes what a tree's display does to a leaf. Any other backslash is text, as in the Treebank's `1\/2`.
+/// Reverses the escaping of a leaf in a tree's display. Any other backslash is literal, as in the Treebank's `1\/2`.
 fn unescaped(word: &str) -> String {
     let word = word.replace("-LRB-", "(").replace("-RRB-", ")");
     let (mut text, mut rest) = (String::new(), &word[..]);
@@ -223,7 +225,7 @@ fn unescaped(word: &str) -> String {
             ("n", '\n'),
             ("r", '\r'),
         ];
-        let coded = || {
+        let unicode_escape = || {
             let digits = after.strip_prefix("u{")?;
             let end = digits.bytes().take(7).position(|byte| byte == b'}')?;
             Some((
@@ -233,10 +235,10 @@ fn unescaped(word: &str) -> String {
         };
         let escape = simple
             .into_iter()
-            .find_map(|(letter, meant)| Some((meant, after.strip_prefix(letter)?)))
-            .or_else(coded);
-        let (meant, after) = escape.unwrap_or(('\\', after));
-        text.extend(before.chars().chain([meant]));
+            .find_map(|(letter, character)| Some((character, after.strip_prefix(letter)?)))
+            .or_else(unicode_escape);
+        let (character, after) = escape.unwrap_or(('\\', after));
+        text.extend(before.chars().chain([character]));
         rest = after;
     }
     text.chars().chain(rest.chars()).nfc().collect()

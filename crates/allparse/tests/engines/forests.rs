@@ -85,7 +85,7 @@ fn a_semiring_multiplies_in_leftmost_order() {
 }
 
 #[test]
-fn ambiguities_are_the_nodes_where_derivations_part() {
+fn ambiguities_are_the_nodes_where_derivations_differ() {
     on_every_engine(
         "S -> 'x' P 'y'\nP -> L R Z\nL -> 'p' | 'p' 'q'\nR -> 'q' 'r' | 'r'\nZ -> 'z'",
         |engine| {
@@ -97,13 +97,13 @@ fn ambiguities_are_the_nodes_where_derivations_part() {
                 (node.name(), node.span(), node.byte_span()),
                 ("P", 1..5, Some(2..9))
             );
-            let cuts = node
+            let spans = node
                 .alternatives()
                 .map(|alternative| match alternative.children()[1] {
                     Child::Node(middle) => middle.span(),
                     Child::Leaf(_) => panic!("R is a nonterminal"),
                 });
-            assert_eq!(cuts.collect::<Vec<_>>(), [3..4, 2..4]);
+            assert_eq!(spans.collect::<Vec<_>>(), [3..4, 2..4]);
         },
     );
 }
@@ -152,7 +152,7 @@ fn a_long_chain_of_unit_rules_and_a_long_rule_parse() {
 }
 
 #[test]
-fn right_recursion_that_lookahead_cannot_settle_takes_rtn_linear_work_and_keeps_its_derivations() {
+fn right_recursion_that_lookahead_cannot_resolve_takes_rtn_linear_work_and_keeps_its_derivations() {
     use allparse::{Engine, Input, Limits};
     let grammar = "T -> S 'a' 'b' | S 'b'\nS -> 'a' U | 'a' | 'a' 'a'\nU -> S"
         .parse()

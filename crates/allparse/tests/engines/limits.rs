@@ -3,7 +3,7 @@ use allparse::{Cancel, Engine, Limits, ParseError};
 
 use crate::on_every_engine;
 
-fn refusal(engine: &dyn Engine, text: &str, limits: &Limits) -> Option<Resource> {
+fn exceeded_resource(engine: &dyn Engine, text: &str, limits: &Limits) -> Option<Resource> {
     match engine
         .tokenize(text, limits)
         .and_then(|input| engine.count_input(&input))
@@ -19,19 +19,19 @@ fn each_limit_is_told_apart_from_a_rejection_and_from_the_others() {
     cancel.cancel();
     on_every_engine("S -> S S | 'a'", |engine| {
         assert_eq!(
-            refusal(engine, &text, &Limits::default().with_work(100_000)),
+            exceeded_resource(engine, &text, &Limits::default().with_work(100_000)),
             Some(Resource::Work)
         );
         assert_eq!(
-            refusal(engine, &text, &Limits::default().with_memory(1 << 20)),
+            exceeded_resource(engine, &text, &Limits::default().with_memory(1 << 20)),
             Some(Resource::Memory)
         );
         assert_eq!(
-            refusal(engine, &text, &Limits::default().with_input_length(599)),
+            exceeded_resource(engine, &text, &Limits::default().with_input_length(599)),
             Some(Resource::InputLength)
         );
         assert_eq!(
-            refusal(
+            exceeded_resource(
                 engine,
                 &text,
                 &Limits::default().with_cancel(cancel.clone())

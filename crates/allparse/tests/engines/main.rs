@@ -1,4 +1,4 @@
-//! What every engine, and `auto`, gives a user.
+//! Behaviour that every engine, and `auto`, must have.
 
 mod forests;
 mod inputs;

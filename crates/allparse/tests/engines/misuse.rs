@@ -1,4 +1,4 @@
-//! Values that belong to something else.
+//! Passing a value that belongs to another automaton, forest or grammar.
 
 use allparse::automata::{Automaton, jflap};
 use allparse::{Engine, Grammar, Limits, ParseError, Parser};

@@ -1,4 +1,4 @@
-//! Precedence in every engine, against a parser that settles each conflict by Yacc's rule. The operators are binary,
+//! Precedence in every engine, against a parser that resolves each conflict by Yacc's rule. The operators are binary,
 //! prefix, postfix, ternary, an index, and `if` with and without `else`.
 
 use std::cmp::Ordering;
@@ -12,24 +12,24 @@ use fastrand::Rng;
 use crate::on_every_engine;
 
 /// The right sides. `-` is both binary and prefix, and the last two are `if` and `else`.
-const FORMS: [&str; 12] = [
+const RIGHT_SIDES: [&str; 12] = [
     "n", "(E)", "E+E", "E-E", "E*E", "-E", "~E", "E!", "E[E]", "E?E:E", "iE", "iEeE",
 ];
-/// What has a level. `P` is the name after `%prec` on `-E` and on `E*E`.
+/// The symbols that have a precedence level. `P` is the name after `%prec` on `-E` and on `E*E`.
 const RANKED: &str = "+-*~![?:iP";
 const LEVELS: usize = 5;
 
-struct Table {
+struct PrecedenceTable {
     levels: HashMap<char, usize>,
     kinds: Vec<&'static str>,
     has_prec: [bool; 2],
 }
 
-impl Table {
+impl PrecedenceTable {
     fn random(random: &mut Rng) -> Self {
         let mut levels: HashMap<_, _> = RANKED
             .chars()
-            .map(|sign| (sign, random.usize(..LEVELS - 1)))
+            .map(|symbol| (symbol, random.usize(..LEVELS - 1)))
             .collect();
         levels.insert('e', random.usize(levels[&'i'] + 1..LEVELS));
         let kinds = (0..LEVELS)
@@ -42,46 +42,48 @@ impl Table {
         }
     }
 
-    fn has_prec(&self, form: &str) -> bool {
-        (form == "-E" && self.has_prec[0]) || (form == "E*E" && self.has_prec[1])
+    fn has_prec(&self, right_side: &str) -> bool {
+        (right_side == "-E" && self.has_prec[0]) || (right_side == "E*E" && self.has_prec[1])
     }
 
-    /// That of `%prec`, else of the last terminal.
-    fn rule_level(&self, form: &str) -> usize {
-        self.levels[&if self.has_prec(form) {
+    /// Returns a rule's precedence level: that of its `%prec`, or else that of its last terminal.
+    fn rule_level(&self, right_side: &str) -> usize {
+        self.levels[&if self.has_prec(right_side) {
             'P'
         } else {
-            form.chars().rfind(|&sign| sign != 'E').unwrap()
+            right_side.chars().rfind(|&symbol| symbol != 'E').unwrap()
         }]
     }
 
-    /// With `wrapped`, the rules lie behind none, one and two unit rules in turn.
+    /// Writes the grammar. With `wrapped`, the rules are in turn behind zero, one and two unit rules.
     fn grammar(&self, wrapped: bool) -> String {
         let mut text = String::from("%start E\n");
         for (level, kind) in self.kinds.iter().enumerate() {
             let members = RANKED
                 .chars()
                 .chain(['e'])
-                .filter(|sign| self.levels[sign] == level);
+                .filter(|symbol| self.levels[symbol] == level);
             text += &format!(
                 "%{kind} L{level}{}\n",
-                members.map(|sign| format!(" '{sign}'")).collect::<String>()
+                members
+                    .map(|symbol| format!(" '{symbol}'"))
+                    .collect::<String>()
             );
         }
-        for (index, form) in FORMS.iter().enumerate() {
+        for (index, right_side) in RIGHT_SIDES.iter().enumerate() {
             let lhs = if wrapped {
                 ["E", "Outer", "Inner"][index.min(10) % 3]
             } else {
                 "E"
             };
-            let rhs = form.chars().map(|sign| {
-                if sign == 'E' {
+            let rhs = right_side.chars().map(|symbol| {
+                if symbol == 'E' {
                     " E".into()
                 } else {
-                    format!(" '{sign}'")
+                    format!(" '{symbol}'")
                 }
             });
-            let prec = if self.has_prec(form) {
+            let prec = if self.has_prec(right_side) {
                 " %prec 'P'"
             } else {
                 ""
@@ -95,18 +97,20 @@ impl Table {
         }
     }
 
-    /// The expression that comes next. `waiting` is the level of the rule that could be reduced after it.
+    /// Parses the next expression. `waiting` is the precedence level of the rule that could be reduced after it.
     fn expression(&self, text: &mut Peekable<Chars<'_>>, waiting: Option<usize>) -> Option<String> {
         let first = *text.peek()?;
         let mut tree = self.rest_of(
-            FORMS.iter().find(|form| form.starts_with(first))?,
+            RIGHT_SIDES
+                .iter()
+                .find(|right_side| right_side.starts_with(first))?,
             String::new(),
             text,
         )?;
-        while let Some(form) = text.peek().and_then(|next| {
-            FORMS
+        while let Some(right_side) = text.peek().and_then(|next| {
+            RIGHT_SIDES
                 .iter()
-                .find(|form| form.starts_with(&format!("E{next}")))
+                .find(|right_side| right_side.starts_with(&format!("E{next}")))
         }) {
             let level = self.levels[text.peek()?];
             match (
@@ -115,7 +119,7 @@ impl Table {
             ) {
                 (Some(Ordering::Equal), "nonassoc") => return None,
                 (Some(Ordering::Equal), "left") | (Some(Ordering::Greater), _) => break,
-                _ => tree = self.rest_of(form, tree, text)?,
+                _ => tree = self.rest_of(right_side, tree, text)?,
             }
         }
         Some(tree)
@@ -124,26 +128,29 @@ impl Table {
     /// Reads a rule whose left operand, if it has one, is `parts`.
     fn rest_of(
         &self,
-        form: &str,
+        right_side: &str,
         mut parts: String,
         text: &mut Peekable<Chars<'_>>,
     ) -> Option<String> {
-        for (place, sign) in form.char_indices().skip(usize::from(!parts.is_empty())) {
-            match sign {
+        for (index, symbol) in right_side
+            .char_indices()
+            .skip(usize::from(!parts.is_empty()))
+        {
+            match symbol {
                 'E' => {
                     parts += &self.expression(
                         text,
-                        (place + 1 == form.len()).then(|| self.rule_level(form)),
+                        (index + 1 == right_side.len()).then(|| self.rule_level(right_side)),
                     )?
                 }
-                _ => parts.push(text.next_if_eq(&sign)?),
+                _ => parts.push(text.next_if_eq(&symbol)?),
             }
         }
         // `else` ranks above `if`, so it is shifted.
-        if form == "iE" && text.next_if_eq(&'e').is_some() {
+        if right_side == "iE" && text.next_if_eq(&'e').is_some() {
             parts += &format!("e{}", self.expression(text, Some(self.rule_level("iEeE")))?);
         }
-        Some(if form == "n" {
+        Some(if right_side == "n" {
             parts
         } else {
             format!("<{parts}>")
@@ -158,17 +165,18 @@ impl Table {
 }
 
 fn sentence(random: &mut Rng, depth: usize) -> String {
-    let form = if depth == 0 {
+    let right_side = if depth == 0 {
         "n"
     } else {
-        FORMS[random.usize(..FORMS.len())]
+        RIGHT_SIDES[random.usize(..RIGHT_SIDES.len())]
     };
-    form.chars()
-        .map(|sign| {
-            if sign == 'E' {
+    right_side
+        .chars()
+        .map(|symbol| {
+            if symbol == 'E' {
                 sentence(random, depth - 1)
             } else {
-                sign.into()
+                symbol.into()
             }
         })
         .collect()
@@ -191,14 +199,14 @@ fn shape(tree: &Tree) -> String {
 fn each_engine_gives_the_one_tree_that_yacc_builds() {
     let mut random = Rng::with_seed(11);
     let (mut accepted, mut rejected) = (0, 0);
-    for round in 0..60 {
-        let table = Table::random(&mut random);
+    for iteration in 0..60 {
+        let table = PrecedenceTable::random(&mut random);
         let texts = (0..25).map(|_| sentence(&mut random, 3));
         // Yacc can close an `if` before it sees the `else`, and so lose a sentence that is kept here.
         let cases = texts
             .map(|text| (table.tree(&text), text))
             .filter(|(tree, text)| tree.is_some() || !text.contains('e'));
-        let (cases, grammar) = (cases.collect::<Vec<_>>(), table.grammar(round % 2 == 1));
+        let (cases, grammar) = (cases.collect::<Vec<_>>(), table.grammar(iteration % 2 == 1));
         on_every_engine(&grammar, |engine| {
             for (expected, text) in &cases {
                 let found: Vec<_> = match engine.parse(text) {

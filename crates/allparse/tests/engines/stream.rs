@@ -12,7 +12,7 @@ fn next(grammar: &Grammar, stream: &mut Stream<'_>) -> String {
 }
 
 #[test]
-fn a_stream_knows_what_may_follow_and_a_refusal_changes_nothing() {
+fn a_stream_knows_what_may_follow_and_a_rejection_changes_nothing() {
     let grammar: Grammar = "E -> E '+' T | T\nT -> 'n' | '(' E ')' | '!' Dead"
         .parse()
         .unwrap();

@@ -68,7 +68,7 @@ fn a_displayed_tree_reads_back_with_its_leaves() {
 
 #[test]
 fn a_broken_tree_is_an_error_at_its_bracket() {
-    for (text, place) in [
+    for (text, expected_position) in [
         ("(S a)\n(S (A b)", (2, 1)),
         ("(S a))", (1, 6)),
         ("( (S a)\n( (S b) )", (2, 1)),
@@ -79,7 +79,7 @@ fn a_broken_tree_is_an_error_at_its_bracket() {
             .diagnostics()[0]
             .position()
             .unwrap();
-        assert_eq!((position.line(), position.column()), place);
+        assert_eq!((position.line(), position.column()), expected_position);
     }
 }
 
@@ -90,7 +90,7 @@ fn inputs(grammar: &Grammar, texts: impl Iterator<Item = String>) -> Vec<Input> 
 }
 
 #[test]
-fn no_round_lowers_the_likelihood_even_with_cycles_and_empty_rules() {
+fn no_iteration_lowers_the_likelihood_even_with_cycles_and_empty_rules() {
     let mut grammar = normalized(
         &"S -> S S | T | 'a' |\nT -> S | 'b' T | 'b'"
             .parse()

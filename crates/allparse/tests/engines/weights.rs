@@ -4,8 +4,11 @@ use allparse::{ParseError, Tree};
 use crate::{on_every_engine, on_linear_engines};
 
 #[track_caller]
-fn assert_close(given: f64, right: f64) {
-    assert!((given - right).abs() < 1e-8, "{given} is not {right}");
+fn assert_close(actual: f64, expected: f64) {
+    assert!(
+        (actual - expected).abs() < 1e-8,
+        "{actual} is not {expected}"
+    );
 }
 
 #[test]
@@ -22,14 +25,14 @@ fn a_unit_cycle_is_summed_as_a_geometric_series() {
         weights
             .iter()
             .zip([0.3, 0.075, 0.01875])
-            .for_each(|(&given, right)| assert_close(given, right));
-        // Each round of the cycle has a chance of a quarter.
+            .for_each(|(&actual, expected)| assert_close(actual, expected));
+        // Each pass through the cycle has probability 1/4.
         let marginals = forest.marginals().unwrap();
         marginals
             .expected_counts()
             .iter()
             .zip([1.0 / 3.0, 1.0, 1.0 / 3.0])
-            .for_each(|(&(_, given), right)| assert_close(given, right));
+            .for_each(|(&(_, actual), expected)| assert_close(actual, expected));
         assert_close(marginals.outside(forest.root()), (1.0f64 / 0.75).ln());
     });
 }
@@ -95,7 +98,7 @@ fn tropical_costs_find_the_cheapest_derivation_through_a_cycle() {
 }
 
 #[test]
-fn samples_follow_their_law_and_depend_on_the_seed_alone() {
+fn samples_follow_their_distribution_and_depend_on_the_seed_alone() {
     let drawn = std::sync::Mutex::new(Vec::new());
     on_every_engine(
         "S -> A A A\nA -> 'a' [0.5] | 'a' 'a' [0.2] | B [0.3]\nB -> 'a' 'a'",

@@ -3,39 +3,45 @@
 use cfg_core::{Child, Count, Forest, Grammar, Node, RuleId, Symbol};
 
 use super::{Checked, Problem, numbers, require};
+use crate::expectation::Expectation;
 use crate::oracle::{Derivations, Phrase};
-use crate::truth::Truth;
 
-/// With helpers spliced out, a node can have exponentially many alternatives. The count speaks for the rest.
-const MOST_SPLICED_ALTERNATIVES: usize = 64;
+/// With helpers spliced out, a node can have exponentially many alternatives. Only this many are compared, and the tree
+/// count covers the rest.
+const MAX_SPLICED_ALTERNATIVES: usize = 64;
 
 /// An alternative as users see it: its rule, and each child with the token at which it ends.
-type Shown = (RuleId, Vec<(Symbol, usize)>);
+type VisibleAlternative = (RuleId, Vec<(Symbol, usize)>);
 
-pub(super) fn check_forest(forest: &Forest, truth: &Truth, derivations: &Derivations) -> Checked {
+/// Checks a forest's nodes, its count, its first trees in order, and access to trees by index.
+pub(super) fn check_forest(
+    forest: &Forest,
+    expectation: &Expectation,
+    derivations: &Derivations,
+) -> Checked {
     check_nodes(forest, derivations)?;
     let count = forest.count();
     count.limit_exceeded().map_or(Ok(()), Err)?;
-    let right = truth.count.as_ref().unwrap_or(&count);
+    let correct = expectation.count.as_ref().unwrap_or(&count);
     require!(
-        count == *right,
-        "its forest has {count} trees, and should have {right}"
+        count == *correct,
+        "its forest has {count} trees, and should have {correct}"
     );
     require!(
         forest.is_ambiguous() == (count != 1),
         "its forest of {count} trees is wrong about being ambiguous"
     );
 
-    let first = truth.first_trees();
+    let first = expectation.first_trees();
     let mut trees = forest.trees();
-    for (index, right) in first.iter().enumerate() {
+    for (index, correct) in first.iter().enumerate() {
         let tree = trees.next();
         trees.limit_exceeded().map_or(Ok(()), Err)?;
         check_tree(
             "trees",
             index,
             tree.as_ref().map(|tree| tree.rules()),
-            right,
+            correct,
         )?;
     }
     if count == first.len() as u64 {
@@ -45,8 +51,8 @@ pub(super) fn check_forest(forest: &Forest, truth: &Truth, derivations: &Derivat
             "nth_tree gives a tree after all {count}"
         );
     }
-    if let Some(right) = first.first() {
-        check_tree("first_tree", 0, Some(forest.first_tree()?.rules()), right)?;
+    if let Some(correct) = first.first() {
+        check_tree("first_tree", 0, Some(forest.first_tree()?.rules()), correct)?;
         let index = first.len() * 2 / 3;
         check_tree(
             "nth_tree",
@@ -59,14 +65,14 @@ pub(super) fn check_forest(forest: &Forest, truth: &Truth, derivations: &Derivat
         )?;
     }
     if count != first.len() as u64
-        && let Some((index, right)) = derivations.last()
+        && let Some((index, correct)) = derivations.last()
         && let Ok(position) = index.to_string().parse::<Count>()
     {
         check_tree(
             "nth_tree",
             index,
             forest.nth_tree(position)?.as_ref().map(|tree| tree.rules()),
-            &right,
+            &correct,
         )?;
     }
     Ok(())
@@ -76,25 +82,26 @@ fn check_tree(
     what: &str,
     index: impl std::fmt::Display,
     found: Option<&[RuleId]>,
-    right: &[RuleId],
+    correct: &[RuleId],
 ) -> Checked {
-    let shown = || found.map_or("nothing".to_owned(), numbers);
+    let visible = || found.map_or("nothing".to_owned(), numbers);
     require!(
-        found == Some(right),
+        found == Some(correct),
         "{what} gives {} at index {index}, and should give {}",
-        shown(),
-        numbers(right)
+        visible(),
+        numbers(correct)
     );
     Ok(())
 }
 
+/// Checks that the forest has exactly one node for each visible phrase, with the same alternatives in the same order.
 fn check_nodes(forest: &Forest, derivations: &Derivations) -> Checked {
     let grammar = &derivations.grammar;
-    let most = match grammar
+    let max_count = match grammar
         .nonterminals()
         .any(|nonterminal| grammar.is_helper(nonterminal))
     {
-        true => MOST_SPLICED_ALTERNATIVES,
+        true => MAX_SPLICED_ALTERNATIVES,
         false => usize::MAX,
     };
     let root = forest.root();
@@ -102,7 +109,7 @@ fn check_nodes(forest: &Forest, derivations: &Derivations) -> Checked {
         phrase_of(root) == derivations.phrases[0],
         "its root is {root:?}"
     );
-    let mut is_met = vec![false; derivations.phrases.len()];
+    let mut is_seen = vec![false; derivations.phrases.len()];
     // Parents come first, so a wrong alternative is reported before the node that only it leads to.
     let (known, unknown): (Vec<_>, Vec<_>) = forest
         .nodes()
@@ -111,20 +118,25 @@ fn check_nodes(forest: &Forest, derivations: &Derivations) -> Checked {
     for node in known {
         let phrase = derivations.index[&phrase_of(node)];
         require!(
-            !std::mem::replace(&mut is_met[phrase], true),
+            !std::mem::replace(&mut is_seen[phrase], true),
             "it has two nodes for {node:?}"
         );
-        let right = shown_alternatives(derivations, phrase, most);
+        let correct = visible_alternatives(derivations, phrase, max_count);
         let child = |child: &Child<'_, Node<'_>>| match child {
             Child::Node(node) => (node.nonterminal().into(), node.span().end),
             Child::Leaf(leaf) => (leaf.terminal().into(), leaf.span().end),
         };
-        let found = node.alternatives().take(most.min(right.len() + 1));
-        let found: Vec<Shown> = found
-            .map(|way| (way.rule().id(), way.children().iter().map(child).collect()))
+        let found = node.alternatives().take(max_count.min(correct.len() + 1));
+        let found: Vec<VisibleAlternative> = found
+            .map(|alternative| {
+                (
+                    alternative.rule().id(),
+                    alternative.children().iter().map(child).collect(),
+                )
+            })
             .collect();
-        if found != right {
-            return Err(Problem::Wrong(difference(grammar, node, &found, &right)));
+        if found != correct {
+            return Err(Problem::Wrong(difference(grammar, node, &found, &correct)));
         }
     }
     require!(
@@ -132,14 +144,14 @@ fn check_nodes(forest: &Forest, derivations: &Derivations) -> Checked {
         "it has a node {:?}, which is in no derivation",
         unknown[0]
     );
-    for (phrase, is_met) in derivations.phrases.iter().zip(is_met) {
+    for (phrase, is_seen) in derivations.phrases.iter().zip(is_seen) {
         let Phrase {
             nonterminal,
             start,
             end,
         } = *phrase;
         require!(
-            is_met || is_hidden(grammar, phrase),
+            is_seen || is_hidden(grammar, phrase),
             "it lacks the node {} {start}..{end}",
             grammar.name(nonterminal)
         );
@@ -155,21 +167,26 @@ fn phrase_of(node: Node<'_>) -> Phrase {
     }
 }
 
+/// Whether a phrase is spliced into its parent. A cyclic helper cannot be, so it stays a node.
 fn is_hidden(grammar: &Grammar, phrase: &Phrase) -> bool {
     grammar.is_helper(phrase.nonterminal) && !grammar.is_cyclic(phrase.nonterminal)
 }
 
-/// A phrase's first alternatives, with hidden phrases replaced by their children in every way.
-fn shown_alternatives(derivations: &Derivations, phrase: usize, most: usize) -> Vec<Shown> {
+/// Returns a phrase's first `max_count` alternatives, with each hidden phrase expanded by each of its own alternatives.
+fn visible_alternatives(
+    derivations: &Derivations,
+    phrase: usize,
+    max_count: usize,
+) -> Vec<VisibleAlternative> {
     let grammar = &derivations.grammar;
     // The children of an alternative from last to first, each with its phrase if that is hidden.
-    let backwards = |way: &crate::oracle::Alternative| {
-        let mut phrases = way.children.iter().rev().copied();
+    let reversed_children = |alternative: &crate::oracle::Alternative| {
+        let mut phrases = alternative.children.iter().rev().copied();
         let children = grammar
-            .rule(way.rule)
+            .rule(alternative.rule)
             .rhs()
             .iter()
-            .zip(&way.cuts[1..])
+            .zip(&alternative.boundaries[1..])
             .rev()
             .map(|(&symbol, &end)| {
                 let phrase = symbol.nonterminal().and_then(|_| phrases.next());
@@ -181,32 +198,43 @@ fn shown_alternatives(derivations: &Derivations, phrase: usize, most: usize) -> 
             });
         children.collect::<Vec<_>>()
     };
-    let mut shown = Vec::new();
+    let mut visible = Vec::new();
+    // A depth-first search. Each entry has the rule, the finished children, and a stack of the remaining ones.
     let mut pending: Vec<_> = derivations.alternatives[phrase]
         .iter()
         .rev()
-        .map(|way| (way.rule, Vec::new(), backwards(way)))
+        .map(|alternative| (alternative.rule, Vec::new(), reversed_children(alternative)))
         .collect();
     'pending: while let Some((rule, mut done, mut rest)) =
-        pending.pop().filter(|_| shown.len() < most)
+        pending.pop().filter(|_| visible.len() < max_count)
     {
         while let Some((symbol, end, hidden)) = rest.pop() {
             if let Some(hidden) = hidden {
-                let ways = derivations.alternatives[hidden].iter().rev();
-                pending.extend(
-                    ways.map(|way| (rule, done.clone(), [&rest[..], &backwards(way)].concat())),
-                );
+                let alternatives = derivations.alternatives[hidden].iter().rev();
+                pending.extend(alternatives.map(|alternative| {
+                    (
+                        rule,
+                        done.clone(),
+                        [&rest[..], &reversed_children(alternative)].concat(),
+                    )
+                }));
                 continue 'pending;
             }
             done.push((symbol, end));
         }
-        shown.push((rule, done));
+        visible.push((rule, done));
     }
-    shown
+    visible
 }
 
-fn difference(grammar: &Grammar, node: Node<'_>, found: &[Shown], right: &[Shown]) -> String {
-    let describe = |(rule, children): &Shown| {
+/// Describes the first difference between two lists of alternatives: an extra one, a missing one, or the order.
+fn difference(
+    grammar: &Grammar,
+    node: Node<'_>,
+    found: &[VisibleAlternative],
+    correct: &[VisibleAlternative],
+) -> String {
+    let describe = |(rule, children): &VisibleAlternative| {
         let mut start = node.span().start;
         let children = children.iter().map(|&(symbol, end)| {
             let start = std::mem::replace(&mut start, end);
@@ -225,27 +253,29 @@ fn difference(grammar: &Grammar, node: Node<'_>, found: &[Shown], right: &[Shown
             children.collect::<Vec<_>>().join(", ")
         )
     };
-    let times = |list: &[Shown], way: &Shown| list.iter().filter(|&other| other == way).count();
-    if let Some(way) = found
+    let times = |list: &[VisibleAlternative], alternative: &VisibleAlternative| {
+        list.iter().filter(|&other| other == alternative).count()
+    };
+    if let Some(alternative) = found
         .iter()
-        .find(|way| times(found, way) > times(right, way))
+        .find(|alternative| times(found, alternative) > times(correct, alternative))
     {
-        let fault = if right.contains(way) {
+        let verb = if correct.contains(alternative) {
             "doubles"
         } else {
             "invents"
         };
-        format!("at {node:?} it {fault} {}", describe(way))
-    } else if let Some(way) = right
+        format!("at {node:?} it {verb} {}", describe(alternative))
+    } else if let Some(alternative) = correct
         .iter()
-        .find(|way| times(found, way) < times(right, way))
+        .find(|alternative| times(found, alternative) < times(correct, alternative))
     {
-        format!("at {node:?} it drops {}", describe(way))
+        format!("at {node:?} it drops {}", describe(alternative))
     } else {
         let pairs = found
             .iter()
-            .zip(right)
-            .filter(|(found, right)| found != right)
+            .zip(correct)
+            .filter(|(found, correct)| found != correct)
             .take(1);
         pairs
             .map(|(a, b)| format!("at {node:?} it puts {} before {}", describe(a), describe(b)))

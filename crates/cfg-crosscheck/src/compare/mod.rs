@@ -1,4 +1,4 @@
-//! Compares answers with the oracle's, and says in words how they differ.
+//! Compares answers with the oracle's, and describes how they differ.
 
 mod engine;
 mod forest;
@@ -33,6 +33,7 @@ impl From<ParseError> for Problem {
     }
 }
 
+/// Returns [`Problem::Wrong`] with the formatted message unless the condition holds.
 macro_rules! require {
     ($holds:expr, $($message:tt)+) => {
         if !$holds {
@@ -42,7 +43,7 @@ macro_rules! require {
 }
 use require;
 
-/// A leftmost derivation as rule numbers.
+/// Formats a leftmost derivation as rule numbers.
 fn numbers(rules: &[RuleId]) -> String {
     format!(
         "{:?}",
@@ -50,17 +51,18 @@ fn numbers(rules: &[RuleId]) -> String {
     )
 }
 
-/// For logarithms of weights.
-fn are_close(one: f64, other: f64) -> bool {
-    one == other || (one - other).abs() <= 1e-7
+/// Whether two logarithms of weights are equal up to rounding.
+fn are_close(left: f64, right: f64) -> bool {
+    left == right || (left - right).abs() <= 1e-7
 }
 
-fn check_inside(what: &str, found: Result<f64, ParseError>, right: &Sum<f64>) -> Checked {
-    match (found, right) {
-        (Ok(found), Sum::Settles(right)) => {
+/// Checks a log inside weight, or its divergence. Anything passes if the oracle's sum is unknown.
+fn check_inside(what: &str, found: Result<f64, ParseError>, correct: &Sum<f64>) -> Checked {
+    match (found, correct) {
+        (Ok(found), Sum::Converges(correct)) => {
             require!(
-                are_close(found, *right),
-                "{what} is e^{found}, and should be e^{right}"
+                are_close(found, *correct),
+                "{what} is e^{found}, and should be e^{correct}"
             );
         }
         (Ok(found), Sum::Diverges) => {

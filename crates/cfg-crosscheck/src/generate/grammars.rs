@@ -1,4 +1,4 @@
-//! Random grammars, with the shapes that parsers get wrong mixed in.
+//! Generates random grammars, seeded with the rule patterns that parsers often get wrong.
 
 use std::collections::BTreeSet;
 
@@ -6,10 +6,11 @@ use cfg_core::{CharClass, Nonterminal, Split, Symbol, Terminal, TerminalDef};
 use fastrand::Rng;
 
 use super::{below, one_in, pick};
-use crate::sketch::{Sketch, SketchRule};
+use crate::spec::{GrammarSpec, RuleSpec};
 
-/// Rules that are added whole. Capitals stand for random nonterminals, and small letters for random terminals.
-const SHAPES: &[&[&str]] = &[
+/// Groups of rules that are added together. `"A aB"` is `A -> a B`. Capitals stand for random nonterminals, and small
+/// letters for random terminals.
+const PATTERNS: &[&[&str]] = &[
     &["A Aa", "A b"],
     &["A aA", "A b"],
     &["A aA", "A "],
@@ -36,8 +37,8 @@ const SHAPES: &[&[&str]] = &[
     &["A aA", "A aAbA", "A c"],
 ];
 
-/// Shapes with long sentences that have few derivations.
-const SPINES: &[&[&str]] = &[
+/// Patterns whose long sentences have few derivations.
+const LONG_INPUT_PATTERNS: &[&[&str]] = &[
     &["A Aa", "A Ab", "A c"],
     &["A aA", "A bA", "A "],
     &["A aAb", "A c"],
@@ -58,8 +59,8 @@ fn terminal(index: usize) -> Symbol {
     Terminal::from_index(index).into()
 }
 
-fn blank(names: Vec<String>, terminals: Vec<TerminalDef>, split: Split) -> Sketch {
-    Sketch {
+fn empty_spec(names: Vec<String>, terminals: Vec<TerminalDef>, split: Split) -> GrammarSpec {
+    GrammarSpec {
         names,
         terminals,
         split,
@@ -80,6 +81,7 @@ fn literals(texts: &[&str]) -> Vec<TerminalDef> {
         .collect()
 }
 
+/// Chooses terminals and a split: usually plain words, and sometimes terminals that overlap or span several tokens.
 fn alphabet(random: &mut Rng) -> (Vec<TerminalDef>, Split) {
     let class = |low, high| TerminalDef::Class(CharClass::new([low..=high]));
     let caseless = |text: &str| TerminalDef::Caseless(text.to_owned());
@@ -125,21 +127,22 @@ fn alphabet(random: &mut Rng) -> (Vec<TerminalDef>, Split) {
     (terminals, split)
 }
 
-impl Sketch {
+impl GrammarSpec {
     fn add(&mut self, lhs: usize, rhs: Vec<Symbol>) {
-        self.rules.push(SketchRule {
+        self.rules.push(RuleSpec {
             lhs: nonterminal(lhs),
             rhs,
             weight: None,
         });
     }
 
-    /// Adds a shape in which `A` is `first`, and the other letters are the symbols that follow two random ones.
-    fn add_shape(&mut self, random: &mut Rng, shape: &[&str], first: usize) {
+    /// Adds the rules of a pattern. `A` becomes the nonterminal `first`, and later capitals follow it at a random stride.
+    /// The terminals start at a random offset.
+    fn add_pattern(&mut self, random: &mut Rng, pattern: &[&str], first: usize) {
         let (name_count, terminal_count) = (self.names.len(), self.terminals.len());
         let (stride, shift) = (1 + below(random, 2), below(random, terminal_count));
         let name = |letter: u8| (first + usize::from(letter - b'A') * stride) % name_count;
-        for rule in shape.iter().map(|rule| rule.as_bytes()) {
+        for rule in pattern.iter().map(|rule| rule.as_bytes()) {
             let symbol = |&letter: &u8| match letter {
                 b'A'..=b'Z' => nonterminal(name(letter)).into(),
                 _ => terminal((shift + usize::from(letter - b'a')) % terminal_count),
@@ -148,6 +151,7 @@ impl Sketch {
         }
     }
 
+    /// Adds a rule with one of `lengths`, in which each symbol is a terminal with probability `terminal_tenths / 10`.
     fn add_random_rule(
         &mut self,
         random: &mut Rng,
@@ -189,9 +193,10 @@ impl Sketch {
     }
 }
 
-pub(super) fn small(random: &mut Rng) -> Sketch {
+/// Generates a grammar of up to six nonterminals, from random rules and up to two patterns.
+pub(super) fn small(random: &mut Rng) -> GrammarSpec {
     let (terminals, split) = alphabet(random);
-    let mut sketch = blank(
+    let mut spec = empty_spec(
         names(*pick(random, &[1, 2, 2, 3, 3, 3, 4, 4, 5, 6])),
         terminals,
         split,
@@ -206,61 +211,62 @@ pub(super) fn small(random: &mut Rng) -> Sketch {
         ],
     );
     let terminal_tenths = 3 + below(random, 4);
-    for lhs in 0..sketch.names.len() {
+    for lhs in 0..spec.names.len() {
         for _ in 0..*pick(random, &[0, 1, 1, 1, 2, 2, 2, 3]) {
-            sketch.add_random_rule(random, lhs, lengths, terminal_tenths);
+            spec.add_random_rule(random, lhs, lengths, terminal_tenths);
         }
         if !one_in(random, 3) {
-            sketch.add_random_rule(random, lhs, &[1, 1, 1, 2], 10);
+            spec.add_random_rule(random, lhs, &[1, 1, 1, 2], 10);
         }
     }
     for _ in 0..*pick(random, &[0, 0, 1, 1, 2]) {
-        let (shape, first) = (*pick(random, SHAPES), below(random, sketch.names.len()));
-        sketch.add_shape(random, shape, first);
+        let (pattern, first) = (*pick(random, PATTERNS), below(random, spec.names.len()));
+        spec.add_pattern(random, pattern, first);
     }
-    if sketch.rules.is_empty() {
-        sketch.add_random_rule(random, 0, lengths, terminal_tenths);
+    if spec.rules.is_empty() {
+        spec.add_random_rule(random, 0, lengths, terminal_tenths);
     }
-    sketch.finish(random)
+    spec.finish(random)
 }
 
-pub(super) fn for_long_inputs(random: &mut Rng) -> Sketch {
-    let mut sketch = blank(names(3), literals(&["a", "b", "c", "d", "e"]), Split::Words);
-    let spine = *pick(random, SPINES);
-    sketch.add_shape(random, spine, 0);
+/// Generates a grammar whose long sentences are cheap for the oracle.
+pub(super) fn for_long_inputs(random: &mut Rng) -> GrammarSpec {
+    let mut spec = empty_spec(names(3), literals(&["a", "b", "c", "d", "e"]), Split::Words);
+    let pattern = *pick(random, LONG_INPUT_PATTERNS);
+    spec.add_pattern(random, pattern, 0);
     for _ in 0..below(random, 4) {
         let lhs = below(random, 3);
-        sketch.add_random_rule(random, lhs, &[0, 1, 2, 2, 3, 3, 4], 6);
+        spec.add_random_rule(random, lhs, &[0, 1, 2, 2, 3, 3, 4], 6);
     }
-    sketch.finish(random)
+    spec.finish(random)
 }
 
-/// `S` is a bracketed list. Each other nonterminal is a regular form over later ones and over classes that overlap, so
-/// that where one repetition ends and the next begins is often open.
-pub(super) fn scannerless(random: &mut Rng) -> Sketch {
+/// Generates a character-level grammar. `S` is a bracketed list. Each other nonterminal is a regular expression over
+/// later ones and over overlapping classes, so the boundary between two repetitions is often ambiguous.
+pub(super) fn scannerless(random: &mut Rng) -> GrammarSpec {
     let class = |low, high| TerminalDef::Class(CharClass::new([low..=high]));
     let mut terminals = literals(&["(", ")", " ", "a"]);
     terminals.extend([class(' ', '!'), class('a', 'b')]);
     terminals.extend(literals(&["ab"]));
     let (open, close, first_filler) = (terminal(0), terminal(1), 2);
     let count = 3 + below(random, 5);
-    let mut sketch = blank(names(count), terminals, Split::Chars);
-    let filler_count = 1 + below(random, sketch.terminals.len() - first_filler);
+    let mut spec = empty_spec(names(count), terminals, Split::Chars);
+    let filler_count = 1 + below(random, spec.terminals.len() - first_filler);
     let part = |random: &mut Rng, lhs: usize| match count - lhs - 1 {
         later @ 1.. if !one_in(random, 3) => nonterminal(lhs + 1 + below(random, later)).into(),
         _ => terminal(first_filler + below(random, filler_count)),
     };
-    let parts = |random: &mut Rng, lhs: usize, least: usize| -> Vec<Symbol> {
-        let length = least + below(random, 3);
+    let parts = |random: &mut Rng, lhs: usize, min_count: usize| -> Vec<Symbol> {
+        let length = min_count + below(random, 3);
         (0..length).map(|_| part(random, lhs)).collect()
     };
     let start = vec![Symbol::from(nonterminal(0))];
     let before = [parts(random, 0, 0), vec![open], parts(random, 0, 0)].concat();
     let after = [parts(random, 0, 0), vec![close], parts(random, 0, 0)].concat();
-    sketch.add(0, [before, start.clone(), after].concat());
-    sketch.add(0, parts(random, 0, 1));
+    spec.add(0, [before, start.clone(), after].concat());
+    spec.add(0, parts(random, 0, 1));
     if one_in(random, 3) {
-        sketch.add(0, [vec![open, close], parts(random, 0, 0), start].concat());
+        spec.add(0, [vec![open, close], parts(random, 0, 0), start].concat());
     }
     for lhs in 1..count {
         let (itself, item) = (Symbol::from(nonterminal(lhs)), part(random, lhs));
@@ -272,32 +278,33 @@ pub(super) fn scannerless(random: &mut Rng) -> Sketch {
             5 => [vec![], vec![item]],
             _ => [parts(random, lhs, 1), parts(random, lhs, 1)],
         };
-        rules.into_iter().for_each(|rhs| sketch.add(lhs, rhs));
+        rules.into_iter().for_each(|rhs| spec.add(lhs, rhs));
     }
-    sketch.finish(random)
+    spec.finish(random)
 }
 
-/// Each nonterminal has a word of its own and uses some later ones, so that all are reached by short sentences.
-pub(super) fn wide(random: &mut Rng, least: usize) -> Sketch {
-    let count = least + below(random, least / 4);
+/// Generates a grammar with at least `min_count` nonterminals. Each has a word of its own and uses some later ones, so
+/// that short sentences reach them all.
+pub(super) fn wide(random: &mut Rng, min_count: usize) -> GrammarSpec {
+    let count = min_count + below(random, min_count / 4);
     let words = (0..count)
         .map(|index| TerminalDef::Literal(format!("w{index}")))
         .collect();
-    let mut sketch = blank(
+    let mut spec = empty_spec(
         (0..count).map(|index| format!("N{index}")).collect(),
         words,
         Split::Words,
     );
     for index in 0..count {
-        sketch.add(index, vec![terminal(index)]);
+        spec.add(index, vec![terminal(index)]);
         if index > 0 {
-            sketch.add_random_rule(random, index / 8, &[0, 0, 1, 1, 2], 5);
-            let rhs = &mut sketch.rules.last_mut().expect("a rule was just added").rhs;
+            spec.add_random_rule(random, index / 8, &[0, 0, 1, 1, 2], 5);
+            let rhs = &mut spec.rules.last_mut().expect("a rule was just added").rhs;
             rhs.insert(below(random, rhs.len() + 1), nonterminal(index).into());
         }
         if one_in(random, 3) {
-            sketch.add_random_rule(random, index, &[0, 1, 1, 1, 2, 2, 3], 6);
+            spec.add_random_rule(random, index, &[0, 1, 1, 1, 2, 2, 3], 6);
         }
     }
-    sketch.finish(random)
+    spec.finish(random)
 }

@@ -6,13 +6,13 @@ mod inputs;
 use fastrand::Rng;
 pub(crate) use inputs::inputs;
 
-use crate::sketch::Sketch;
+use crate::spec::GrammarSpec;
 
-/// What a case is meant to strain.
+/// The kind of grammar and input that a case stresses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Scale {
     Small,
-    /// A small grammar by character, as specifications write them: repetitions side by side, and a little nesting.
+    /// A small character-level grammar, as in specifications: adjacent repetitions, and a little nesting.
     Scannerless,
     /// Some inputs have at least this many tokens.
     LongInput(usize),
@@ -33,12 +33,13 @@ pub(crate) fn scale(number: u64) -> Scale {
     }
 }
 
+/// Returns the random number generator of the case with this number.
 pub(crate) fn random_for(seed: u64, number: u64) -> Rng {
     let scrambled = Rng::with_seed(seed).u64(..);
     Rng::with_seed(Rng::with_seed(scrambled ^ number).u64(..))
 }
 
-pub(crate) fn grammar(random: &mut Rng, scale: Scale) -> Sketch {
+pub(crate) fn grammar(random: &mut Rng, scale: Scale) -> GrammarSpec {
     match scale {
         Scale::Small => grammars::small(random),
         Scale::Scannerless => grammars::scannerless(random),
@@ -47,14 +48,14 @@ pub(crate) fn grammar(random: &mut Rng, scale: Scale) -> Sketch {
     }
 }
 
-/// Two to four of `links`.
+/// Returns a random sequence of two to four of `links`.
 pub(crate) fn chain<T: Copy>(random: &mut Rng, links: &[T]) -> Vec<T> {
     (0..2 + below(random, 3))
         .map(|_| *pick(random, links))
         .collect()
 }
 
-/// `usize` ranges draw differently on 32-bit machines, and a seed must mean the same everywhere.
+/// Draws a number below `bound`. It uses `u64`, because `usize` ranges draw differently on 32-bit machines.
 fn below(random: &mut Rng, bound: usize) -> usize {
     random.u64(..bound as u64) as usize
 }

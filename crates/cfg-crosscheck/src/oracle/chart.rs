@@ -1,4 +1,4 @@
-//! Which symbols derive which stretches of the input.
+//! Computes which symbols derive which spans of the input, by a fixed-point iteration.
 
 use cfg_core::{Grammar, Split, Symbol, Terminal, TerminalDef};
 
@@ -7,7 +7,7 @@ use cfg_core::{Grammar, Split, Symbol, Terminal, TerminalDef};
 pub(super) struct Positions(Vec<u64>);
 
 impl Positions {
-    fn none(length: usize) -> Self {
+    fn empty(length: usize) -> Self {
         Self(vec![0; length / 64 + 1])
     }
 
@@ -15,18 +15,18 @@ impl Positions {
         self.0[position / 64] >> (position % 64) & 1 == 1
     }
 
-    /// Says whether the position is new.
+    /// Inserts a position, and returns whether it is new.
     fn insert(&mut self, position: usize) -> bool {
         let is_new = !self.contains(position);
         self.0[position / 64] |= 1 << (position % 64);
         is_new
     }
 
-    fn meets(&self, other: &Self) -> bool {
+    fn intersects(&self, other: &Self) -> bool {
         self.0
             .iter()
             .zip(&other.0)
-            .any(|(one, other)| one & other != 0)
+            .any(|(left, right)| left & right != 0)
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = usize> + '_ {
@@ -39,14 +39,15 @@ impl Positions {
     }
 }
 
+/// The relation "this symbol derives this span".
 pub(super) struct Chart {
     length: usize,
     nonterminals: usize,
-    /// For each symbol and end, the starts of the stretches that it derives.
+    /// For each symbol and end position, the starts of the spans that it derives.
     starts: Vec<Positions>,
 }
 
-/// How many of the tokens at the front a terminal takes, if it matches there.
+/// Returns how many tokens `terminal` matches at the start of `tokens`, or `None` if it does not match there.
 pub(super) fn width(grammar: &Grammar, terminal: Terminal, tokens: &[String]) -> Option<usize> {
     let definition = grammar.definition(terminal);
     let width = match definition.text() {
@@ -73,12 +74,14 @@ pub(super) fn width(grammar: &Grammar, terminal: Terminal, tokens: &[String]) ->
 }
 
 impl Chart {
-    /// The least relation in which a terminal derives what it matches, and a left side derives whatever the symbols
-    /// of one of its rules derive in a row.
+    /// Computes the least relation in which a terminal derives what it matches, and a left side derives the
+    /// concatenation of what the symbols of one of its rules derive.
     pub(super) fn new(grammar: &Grammar, tokens: &[String]) -> Self {
         let (length, nonterminals) = (tokens.len(), grammar.nonterminal_count());
-        let starts =
-            vec![Positions::none(length); (nonterminals + grammar.terminal_count()) * (length + 1)];
+        let starts = vec![
+            Positions::empty(length);
+            (nonterminals + grammar.terminal_count()) * (length + 1)
+        ];
         let mut chart = Self {
             length,
             nonterminals,
@@ -94,9 +97,11 @@ impl Chart {
         // For each rule and each k, where its first k symbols can end.
         let mut reached: Vec<Vec<Positions>> = grammar
             .rules()
-            .map(|rule| vec![Positions::none(length); rule.rhs().len() + 1])
+            .map(|rule| vec![Positions::empty(length); rule.rhs().len() + 1])
             .collect();
         let mut rules: Vec<_> = grammar.rules().collect();
+        // Starts go right to left and ends left to right, so every shorter span is final before a span is visited.
+        // Unit and empty rules depend on the span itself, so each span is iterated until nothing is added.
         for start in (0..=length).rev() {
             for ends in &mut reached {
                 ends.iter_mut().for_each(|ends| ends.0.fill(0));
@@ -108,7 +113,7 @@ impl Chart {
                     for rule in &rules {
                         let ends = &mut reached[rule.id().index()];
                         for (k, &symbol) in rule.rhs().iter().enumerate() {
-                            if ends[k].meets(chart.starts(symbol, end)) {
+                            if ends[k].intersects(chart.starts(symbol, end)) {
                                 ends[k + 1].insert(end);
                             }
                         }
@@ -116,7 +121,7 @@ impl Chart {
                             && chart.insert(rule.lhs().into(), start, end);
                     }
                     if grew {
-                        // A chain of rules is written top down or bottom up; either way this needs few passes.
+                        // A chain of rules may be written top down or bottom up. Alternating the order suits both.
                         rules.reverse();
                     }
                 }
@@ -138,6 +143,7 @@ impl Chart {
         self.starts[row].insert(start)
     }
 
+    /// Returns the starts of the spans that `symbol` derives and that end at `end`.
     pub(super) fn starts(&self, symbol: Symbol, end: usize) -> &Positions {
         &self.starts[self.row(symbol, end)]
     }
@@ -153,11 +159,11 @@ impl Chart {
         start: usize,
         limit: usize,
     ) -> Vec<Positions> {
-        let mut ends = vec![Positions::none(self.length); symbols.len() + 1];
+        let mut ends = vec![Positions::empty(self.length); symbols.len() + 1];
         ends[0].insert(start);
         for (k, &symbol) in symbols.iter().enumerate() {
             for end in start..=limit {
-                if ends[k].meets(self.starts(symbol, end)) {
+                if ends[k].intersects(self.starts(symbol, end)) {
                     ends[k + 1].insert(end);
                 }
             }

@@ -1,4 +1,4 @@
-//! The forms that transforms promise, from their definitions.
+//! Tests for the normal forms that transforms promise, written directly from their definitions.
 
 use std::collections::BTreeSet;
 
@@ -7,6 +7,7 @@ use cfg_transform::Transform;
 
 use super::prefix::productive_rules;
 
+/// Whether `grammar` has the form that the transform `form` produces.
 pub(crate) fn has_form(grammar: &Grammar, form: Transform) -> bool {
     let start = Symbol::from(grammar.start());
     let start_is_used = || grammar.rules().any(|rule| rule.rhs().contains(&start));
@@ -14,12 +15,12 @@ pub(crate) fn has_form(grammar: &Grammar, form: Transform) -> bool {
         |holds: &dyn Fn(&[Symbol]) -> bool| grammar.rules().all(|rule| holds(rule.rhs()));
     let are_nonterminals =
         |symbols: &[Symbol]| symbols.iter().all(|symbol| symbol.nonterminal().is_some());
-    // Lowering can repeat a rule, and a repeated rule is no second rule.
-    let no_two_rules = |clash: &dyn Fn(Rule<'_>, Rule<'_>) -> bool| {
-        grammar.rules().all(|one| {
+    // Lowering can repeat a rule. Two copies of one rule do not count as a pair.
+    let no_two_rules = |conflicts: &dyn Fn(Rule<'_>, Rule<'_>) -> bool| {
+        grammar.rules().all(|first| {
             grammar
-                .rules_of(one.lhs())
-                .all(|two| one.rhs() == two.rhs() || !clash(one, two))
+                .rules_of(first.lhs())
+                .all(|second| first.rhs() == second.rhs() || !conflicts(first, second))
         })
     };
     match form {
@@ -55,21 +56,26 @@ pub(crate) fn has_form(grammar: &Grammar, form: Transform) -> bool {
                     rhs.is_empty() || (rhs[0].terminal().is_some() && are_nonterminals(&rhs[1..]))
                 })
         }
-        Transform::LeftFactor => no_two_rules(&|one, two| one.rhs().first() == two.rhs().first()),
+        Transform::LeftFactor => {
+            no_two_rules(&|first, second| first.rhs().first() == second.rhs().first())
+        }
         Transform::LeftRecursion | Transform::RightRecursion | Transform::BackUp => {
-            let beginnings = beginnings(grammar);
-            let of = |rule: Rule<'_>| &beginnings[rule.id().index()];
+            let left_corners = left_corners(grammar);
+            let corners_of = |rule: Rule<'_>| &left_corners[rule.id().index()];
             grammar
                 .rules()
-                .all(|rule| !of(rule).contains(&rule.lhs().into()))
+                .all(|rule| !corners_of(rule).contains(&rule.lhs().into()))
                 && (form != Transform::BackUp
-                    || no_two_rules(&|one, two| !of(one).is_disjoint(of(two))))
+                    || no_two_rules(&|first, second| {
+                        !corners_of(first).is_disjoint(corners_of(second))
+                    }))
         }
         // A form that the oracle does not know must not pass unchecked.
         _ => false,
     }
 }
 
+/// Returns the symbols that are reachable from `seeds` through `next`, including the seeds.
 fn closure(seeds: &[Symbol], next: impl Fn(Symbol) -> Vec<Symbol>) -> BTreeSet<Symbol> {
     let (mut reached, mut pending) = (BTreeSet::new(), seeds.to_vec());
     while let Some(symbol) = pending.pop() {
@@ -80,11 +86,11 @@ fn closure(seeds: &[Symbol], next: impl Fn(Symbol) -> Vec<Symbol>) -> BTreeSet<S
     reached
 }
 
-/// For each rule, the symbols that can come to stand first when its right side is rewritten.
-fn beginnings(grammar: &Grammar) -> Vec<BTreeSet<Symbol>> {
+/// Returns each rule's left corners: the symbols that can come first when its right side is rewritten.
+fn left_corners(grammar: &Grammar) -> Vec<BTreeSet<Symbol>> {
     let chart = super::chart::Chart::new(grammar, &[]);
-    let front = |rule: Rule<'_>| {
-        let vanishing = rule
+    let direct_corners = |rule: Rule<'_>| {
+        let nullable_prefix = rule
             .rhs()
             .iter()
             .take_while(|&&symbol| chart.derives(symbol, 0, 0))
@@ -92,7 +98,7 @@ fn beginnings(grammar: &Grammar) -> Vec<BTreeSet<Symbol>> {
         rule.rhs()
             .iter()
             .copied()
-            .take(vanishing + 1)
+            .take(nullable_prefix + 1)
             .collect::<Vec<_>>()
     };
     let next = |symbol: Symbol| {
@@ -100,11 +106,11 @@ fn beginnings(grammar: &Grammar) -> Vec<BTreeSet<Symbol>> {
             .nonterminal()
             .into_iter()
             .flat_map(|lhs| grammar.rules_of(lhs))
-            .flat_map(front)
+            .flat_map(direct_corners)
             .collect()
     };
     grammar
         .rules()
-        .map(|rule| closure(&front(rule), next))
+        .map(|rule| closure(&direct_corners(rule), next))
         .collect()
 }

@@ -1,4 +1,4 @@
-//! The right answers, straight from the definition of a derivation.
+//! Computes the expected answers directly from the definition of a derivation.
 //!
 //! The oracle reads a grammar's rules as the user wrote them, and matches tokens itself. It uses nothing else of the
 //! workspace: no analysis, no forest, no solver and no engine.
@@ -16,13 +16,13 @@ use cfg_core::{Grammar, Nonterminal, RuleId, Symbol};
 use chart::Chart;
 pub(crate) use forms::has_form;
 use num_bigint::BigUint;
-pub(crate) use prefix::first_mistake;
+pub(crate) use prefix::{SyntaxError, first_error};
 pub(crate) use weights::Sum;
 
-/// Listing every way to cut every phrase is exponential in the length of a rule, so it stops here.
-const MOST_ALTERNATIVES: usize = 20_000;
+/// The number of alternatives is exponential in the length of a rule, so the oracle lists at most this many.
+const MAX_ALTERNATIVES: usize = 20_000;
 
-/// A nonterminal with the stretch of the input that it derives.
+/// A nonterminal with a span of the input that it derives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Phrase {
     pub(crate) nonterminal: Nonterminal,
@@ -30,36 +30,37 @@ pub(crate) struct Phrase {
     pub(crate) end: usize,
 }
 
-/// One way to derive a phrase.
+/// A rule that derives a phrase, with one split of the span among its symbols.
 #[derive(Clone, Debug)]
 pub(crate) struct Alternative {
     pub(crate) rule: RuleId,
     /// Where each symbol of the rule starts, and then where the last one ends.
-    pub(crate) cuts: Vec<usize>,
+    pub(crate) boundaries: Vec<usize>,
     /// The phrases of the rule's nonterminals, as indices.
     pub(crate) children: Vec<usize>,
 }
 
-/// What the oracle knows of one input.
+/// The oracle's result for one input.
 pub(crate) enum Verdict {
     Rejected,
     Accepted(Derivations),
-    /// It is a sentence, with more alternatives than are worth listing.
+    /// The input is a sentence, but has more than [`MAX_ALTERNATIVES`] alternatives.
     AcceptedUnlisted,
 }
 
 /// All derivations of a sentence: every phrase that is in one, with its alternatives in the order of the trees.
 pub(crate) struct Derivations {
     pub(crate) grammar: Grammar,
-    /// The whole sentence is the first.
+    /// The first phrase is the whole sentence.
     pub(crate) phrases: Vec<Phrase>,
     pub(crate) alternatives: Vec<Vec<Alternative>>,
     pub(crate) index: HashMap<Phrase, usize>,
-    /// Children before parents, but for cycles.
+    /// The phrases with children before parents, except within a cycle.
     bottom_up: Vec<usize>,
     is_infinite: bool,
 }
 
+/// Recognizes `tokens`, and lists the derivations top down from the chart.
 pub(crate) fn judge(grammar: &Grammar, tokens: &[String]) -> Verdict {
     let chart = Chart::new(grammar, tokens);
     if !chart.derives(grammar.start().into(), 0, tokens.len()) {
@@ -73,15 +74,15 @@ pub(crate) fn judge(grammar: &Grammar, tokens: &[String]) -> Verdict {
     let mut phrases = vec![root];
     let mut index = HashMap::from([(root, 0)]);
     let mut alternatives = Vec::new();
-    let mut room = MOST_ALTERNATIVES;
+    let mut budget = MAX_ALTERNATIVES;
     while let Some(&phrase) = phrases.get(alternatives.len()) {
         let mut found = Vec::new();
         for rule in grammar.rules_of(phrase.nonterminal) {
-            let Some(ways) = ways_to_cut(&chart, rule.rhs(), phrase, &mut room) else {
+            let Some(splits) = enumerate_splits(&chart, rule.rhs(), phrase, &mut budget) else {
                 return Verdict::AcceptedUnlisted;
             };
-            for cuts in ways {
-                let parts = rule.rhs().iter().zip(cuts.windows(2));
+            for boundaries in splits {
+                let parts = rule.rhs().iter().zip(boundaries.windows(2));
                 let children = parts.filter_map(|(symbol, span)| {
                     let child = Phrase {
                         nonterminal: symbol.nonterminal()?,
@@ -96,14 +97,22 @@ pub(crate) fn judge(grammar: &Grammar, tokens: &[String]) -> Verdict {
                 found.push(Alternative {
                     rule: rule.id(),
                     children: children.collect(),
-                    cuts,
+                    boundaries,
                 });
             }
         }
-        found.sort_by_cached_key(|way| {
+        // Tree order: by rule, and then with later boundaries first, comparing from the right.
+        found.sort_by_cached_key(|alternative| {
             (
-                way.rule,
-                Reverse(way.cuts.iter().rev().copied().collect::<Vec<_>>()),
+                alternative.rule,
+                Reverse(
+                    alternative
+                        .boundaries
+                        .iter()
+                        .rev()
+                        .copied()
+                        .collect::<Vec<_>>(),
+                ),
             )
         });
         alternatives.push(found);
@@ -138,58 +147,60 @@ pub(crate) fn derives(grammar: &Grammar, rules: &[RuleId], mut tokens: &[String]
     tokens.is_empty() && rules.next().is_none()
 }
 
-/// Every way to divide a phrase's stretch among `symbols` so that each derives its part.
-fn ways_to_cut(
+/// Returns every split of a phrase's span among `symbols` in which each derives its part. The splits are charged to
+/// `budget`, and the result is `None` if that runs out.
+fn enumerate_splits(
     chart: &Chart,
     symbols: &[Symbol],
     phrase: Phrase,
-    room: &mut usize,
+    budget: &mut usize,
 ) -> Option<Vec<Vec<usize>>> {
     let ends = chart.prefix_ends(symbols, phrase.start, phrase.end);
     if !ends[symbols.len()].contains(phrase.end) {
         return Some(Vec::new());
     }
-    let mut ways = vec![vec![phrase.end; symbols.len() + 1]];
+    // Fix the boundaries from right to left. `ends` ensures that each partial split can be completed.
+    let mut splits = vec![vec![phrase.end; symbols.len() + 1]];
     for (k, &symbol) in symbols.iter().enumerate().rev() {
         let mut longer = Vec::new();
-        for cuts in ways {
+        for boundaries in splits {
             for start in chart
-                .starts(symbol, cuts[k + 1])
+                .starts(symbol, boundaries[k + 1])
                 .iter()
                 .filter(|&start| ends[k].contains(start))
             {
-                let mut cuts = cuts.clone();
-                cuts[k] = start;
-                longer.push(cuts);
+                let mut boundaries = boundaries.clone();
+                boundaries[k] = start;
+                longer.push(boundaries);
             }
-            room.checked_sub(longer.len())?;
+            budget.checked_sub(longer.len())?;
         }
-        ways = longer;
+        splits = longer;
     }
-    *room = room.checked_sub(ways.len())?;
-    Some(ways)
+    *budget = budget.checked_sub(splits.len())?;
+    Some(splits)
 }
 
-/// The phrases in post-order, and whether one is part of itself.
+/// Returns the phrases in post-order, and whether they form a cycle.
 fn depth_first(alternatives: &[Vec<Alternative>]) -> (Vec<usize>, bool) {
     let (mut order, mut has_cycle) = (Vec::new(), false);
-    let (mut entered, mut left) = (
+    let (mut entered, mut exited) = (
         vec![false; alternatives.len()],
         vec![false; alternatives.len()],
     );
     let mut pending = vec![(0, false)];
     while let Some((phrase, is_leaving)) = pending.pop() {
         if is_leaving {
-            left[phrase] = true;
+            exited[phrase] = true;
             order.push(phrase);
         } else if std::mem::replace(&mut entered[phrase], true) {
-            has_cycle |= !left[phrase];
+            has_cycle |= !exited[phrase];
         } else {
             pending.push((phrase, true));
             pending.extend(
                 alternatives[phrase]
                     .iter()
-                    .flat_map(|way| &way.children)
+                    .flat_map(|alternative| &alternative.children)
                     .map(|&child| (child, false)),
             );
         }
@@ -198,15 +209,16 @@ fn depth_first(alternatives: &[Vec<Alternative>]) -> (Vec<usize>, bool) {
 }
 
 impl Derivations {
-    /// How many there are, or nothing for infinitely many.
+    /// Returns the number of derivations, or `None` if it is infinite.
     pub(crate) fn count(&self) -> Option<BigUint> {
         if self.is_infinite {
             return None;
         }
         let mut counts = vec![BigUint::ZERO; self.phrases.len()];
         for &phrase in &self.bottom_up {
-            let product = |way: &Alternative| {
-                way.children
+            let product = |alternative: &Alternative| {
+                alternative
+                    .children
                     .iter()
                     .map(|&child| &counts[child])
                     .product::<BigUint>()

@@ -1,7 +1,8 @@
-//! The first derivations, in the order that trees must come in.
+//! Enumerates the first derivations in the order that a forest must give its trees.
 //!
-//! Two trees compare as the alternatives that they choose do, in pre-order. So a search that always expands the
-//! leftmost open phrase, and tries its alternatives in order, meets the trees in order.
+//! Two trees compare as their chosen alternatives do, in pre-order. So a search that always expands the leftmost
+//! unexpanded phrase, and tries its alternatives in order, finds the trees in order. Infinitely many trees are ordered
+//! by height first, so the search is then repeated for each height.
 
 use cfg_core::RuleId;
 use num_bigint::BigUint;
@@ -11,29 +12,29 @@ use super::Derivations;
 /// The rules of a tree in pre-order.
 type Derivation = Vec<RuleId>;
 
-/// Heights and trees can be too large to list, for a long input with infinitely many derivations.
-const MOST_STEPS: usize = 300_000;
+/// The search gives up after this many steps. A long input with infinitely many derivations can have huge trees.
+const MAX_STEPS: usize = 300_000;
 
 /// A phrase that is still to be expanded.
 #[derive(Clone, Copy)]
 struct Goal {
     phrase: usize,
-    /// The most levels that its tree may have.
-    room: usize,
+    /// The maximum height of its tree.
+    max_height: usize,
     /// The goal to its right.
     next: Option<usize>,
-    /// Whether this goal or one to its right can fill its room.
-    can_fill: bool,
+    /// Whether this goal or one to its right has a tree of exactly its maximum height.
+    can_reach_height: bool,
 }
 
-/// For each height and phrase, whether it has a tree of at most that height, and one of just that height.
+/// For each height and phrase, whether the phrase has a tree of at most that height, and one of exactly that height.
 struct Heights {
     within: Vec<Vec<bool>>,
     exactly: Vec<Vec<bool>>,
 }
 
 impl Derivations {
-    /// The first `wanted` derivations; fewer if there are no more, or if they are too costly to find.
+    /// Returns the first `wanted` derivations, or fewer if there are no more or the search gives up.
     pub(crate) fn first(&self, wanted: usize) -> Vec<Derivation> {
         let (mut found, mut steps) = (Vec::new(), 0);
         if !self.is_infinite {
@@ -45,7 +46,8 @@ impl Derivations {
             within: vec![none.clone()],
             exactly: vec![none],
         };
-        while found.len() < wanted && steps < MOST_STEPS {
+        while found.len() < wanted && steps < MAX_STEPS {
+            // Extend the table by one height, and list the sentence's trees of that height if it has any.
             let below = heights.within.len() - 1;
             let (within, exactly) = (&heights.within[below], &heights.exactly[below]);
             let has_tree = |children: &[usize]| {
@@ -55,7 +57,11 @@ impl Derivations {
             let exactly: Vec<bool> = self
                 .alternatives
                 .iter()
-                .map(|ways| ways.iter().any(|way| has_tree(&way.children)))
+                .map(|alternatives| {
+                    alternatives
+                        .iter()
+                        .any(|alternative| has_tree(&alternative.children))
+                })
                 .collect();
             steps += self.alternatives.iter().map(Vec::len).sum::<usize>();
             heights
@@ -69,7 +75,7 @@ impl Derivations {
         found
     }
 
-    /// Adds derivations in order: with `heights`, only those of the greatest height that it knows.
+    /// Appends derivations to `found` in order. With `heights`, it finds only those of the table's greatest height.
     fn search(
         &self,
         heights: Option<&Heights>,
@@ -77,53 +83,59 @@ impl Derivations {
         found: &mut Vec<Derivation>,
         steps: &mut usize,
     ) {
-        let room = heights.map_or(usize::MAX, |heights| heights.within.len() - 1);
+        let max_height = heights.map_or(usize::MAX, |heights| heights.within.len() - 1);
         let mut goals = vec![Goal {
             phrase: 0,
-            room,
+            max_height,
             next: None,
-            can_fill: true,
+            can_reach_height: true,
         }];
-        // A goal, how many of its alternatives have been tried, and whether the tree before it is tall enough.
+        // Each entry has a goal, the number of its alternatives tried so far, and whether the part of the tree before
+        // it already reaches the required height.
         let mut path = vec![(0, 0, heights.is_none())];
-        while found.len() < wanted && *steps < MOST_STEPS {
+        while found.len() < wanted && *steps < MAX_STEPS {
             *steps += 1;
-            let Some((goal, tried, is_tall)) = path.last_mut() else {
+            let Some((goal, tried, has_reached_height)) = path.last_mut() else {
                 return;
             };
             let Goal {
                 phrase,
-                room,
+                max_height,
                 mut next,
                 ..
             } = goals[*goal];
-            let Some(way) = self.alternatives[phrase].get(*tried) else {
+            let Some(alternative) = self.alternatives[phrase].get(*tried) else {
                 path.pop();
                 continue;
             };
             *tried += 1;
-            let is_tall = *is_tall || room == 1;
+            let has_reached_height = *has_reached_height || max_height == 1;
             if heights.is_some_and(|heights| {
-                way.children
+                alternative
+                    .children
                     .iter()
-                    .any(|&child| !heights.within[room - 1][child])
+                    .any(|&child| !heights.within[max_height - 1][child])
             }) {
                 continue;
             }
-            for &child in way.children.iter().rev() {
-                let can_fill = heights.is_some_and(|heights| heights.exactly[room - 1][child])
-                    || next.is_some_and(|next| goals[next].can_fill);
+            for &child in alternative.children.iter().rev() {
+                let can_reach_height = heights
+                    .is_some_and(|heights| heights.exactly[max_height - 1][child])
+                    || next.is_some_and(|next| goals[next].can_reach_height);
                 goals.push(Goal {
                     phrase: child,
-                    room: room - 1,
+                    max_height: max_height - 1,
                     next,
-                    can_fill,
+                    can_reach_height,
                 });
                 next = Some(goals.len() - 1);
             }
+            // Continue only if the required height is reached, or a remaining goal can still reach it.
             match next {
-                Some(next) if is_tall || goals[next].can_fill => path.push((next, 0, is_tall)),
-                None if is_tall => {
+                Some(next) if has_reached_height || goals[next].can_reach_height => {
+                    path.push((next, 0, has_reached_height))
+                }
+                None if has_reached_height => {
                     found.push(
                         path.iter()
                             .map(|&(goal, tried, _)| {
@@ -137,7 +149,7 @@ impl Derivations {
         }
     }
 
-    /// The last derivation of finitely many, and its index.
+    /// Returns the last derivation and its index, or `None` if there are infinitely many or it is too large.
     pub(crate) fn last(&self) -> Option<(BigUint, Derivation)> {
         let index = self.count()? - 1u8;
         let mut derivation = Vec::new();
@@ -145,7 +157,7 @@ impl Derivations {
         while let Some(phrase) = pending.pop() {
             let last = self.alternatives[phrase]
                 .last()
-                .filter(|_| derivation.len() < MOST_STEPS)?;
+                .filter(|_| derivation.len() < MAX_STEPS)?;
             derivation.push(last.rule);
             pending.extend(last.children.iter().rev());
         }

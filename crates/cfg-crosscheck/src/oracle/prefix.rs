@@ -1,4 +1,4 @@
-//! Where an input stops being the beginning of a sentence, and what could have stood there.
+//! Finds the longest viable prefix of a rejected input, and the terminals that can follow it.
 
 use std::collections::BTreeSet;
 
@@ -6,25 +6,31 @@ use cfg_core::{Grammar, Rule, Symbol, Terminal, TerminalDef};
 
 use super::chart::Chart;
 
-/// The first token that no sentence has there (or the end of the input), the terminals that some sentence has,
-/// and whether a sentence ends there. Each terminal of `grammar` is one token.
-pub(crate) fn first_mistake(
-    grammar: &Grammar,
-    tokens: &[String],
-) -> (usize, BTreeSet<Terminal>, bool) {
+/// The first error of a rejected input.
+pub(crate) struct SyntaxError {
+    /// The length of the longest viable prefix, which is the index of the offending token.
+    pub(crate) position: usize,
+    /// The terminals that follow that prefix in some sentence.
+    pub(crate) terminals: BTreeSet<Terminal>,
+    /// Whether the prefix is itself a sentence.
+    pub(crate) can_end: bool,
+}
+
+/// Finds the first error in `tokens`. Each terminal of `grammar` must match exactly one token.
+pub(crate) fn first_error(grammar: &Grammar, tokens: &[String]) -> SyntaxError {
     let chart = Chart::new(grammar, tokens);
     let rules = productive_rules(grammar);
-    // Every beginning of a good beginning is good, so the longest can be found by halving.
+    // Every prefix of a viable prefix is viable, so a binary search finds the longest.
     let lengths: Vec<usize> = (1..=tokens.len()).collect();
-    let place = lengths.partition_point(|&length| {
+    let position = lengths.partition_point(|&length| {
         chart.derives(grammar.start().into(), 0, length)
             || !following(grammar, &rules, &chart, length).is_empty()
     });
-    (
-        place,
-        following(grammar, &rules, &chart, place),
-        chart.derives(grammar.start().into(), 0, place),
-    )
+    SyntaxError {
+        position,
+        terminals: following(grammar, &rules, &chart, position),
+        can_end: chart.derives(grammar.start().into(), 0, position),
+    }
 }
 
 /// The rules whose symbols all derive some string of tokens.
@@ -71,7 +77,9 @@ fn following(
             {
                 match symbol {
                     Symbol::Terminal(terminal) => {
-                        terminals.extend(starts.contains(length).then_some(terminal))
+                        if starts.contains(length) {
+                            terminals.insert(terminal);
+                        }
                     }
                     Symbol::Nonterminal(child) => {
                         pending.extend(

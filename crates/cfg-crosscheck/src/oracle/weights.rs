@@ -1,20 +1,21 @@
-//! The summed and the best weights of a sentence's derivations, by plain iteration. All are natural logarithms.
+//! Computes the inside weight and the best weights of a sentence by fixed-point iteration. All are natural logarithms.
 
 use super::{Alternative, Derivations};
 
-/// Near the edge of divergence iteration settles too slowly to say anything.
-const MOST_ROUNDS: usize = 200;
+/// Close to divergence, the iteration converges too slowly to give an answer, so it gives up after this many.
+const MAX_ITERATIONS: usize = 200;
 
-/// A value that iteration approaches from below.
+/// The result of an iteration that approaches its value from below.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Sum<T> {
-    Settles(T),
+    Converges(T),
     Diverges,
     Unknown,
 }
 
-fn add(one: f64, other: f64) -> f64 {
-    let (low, high) = (one.min(other), one.max(other));
+/// Adds two weights that are given as logarithms.
+fn log_add(left: f64, right: f64) -> f64 {
+    let (low, high) = (left.min(right), left.max(right));
     if low == f64::NEG_INFINITY {
         high
     } else {
@@ -23,31 +24,33 @@ fn add(one: f64, other: f64) -> f64 {
 }
 
 impl Derivations {
-    fn weight(&self, way: &Alternative) -> f64 {
-        self.grammar.rule(way.rule).weight().ln()
+    fn weight(&self, alternative: &Alternative) -> f64 {
+        self.grammar.rule(alternative.rule).weight().ln()
     }
 
+    /// Returns the sum of the weights of all derivations.
     pub(crate) fn inside(&self) -> Sum<f64> {
         let mut sums = vec![f64::NEG_INFINITY; self.phrases.len()];
-        for _ in 0..MOST_ROUNDS {
+        for _ in 0..MAX_ITERATIONS {
             let mut grew = false;
             for &phrase in &self.bottom_up {
-                let product = |way: &Alternative| {
-                    way.children
+                let product = |alternative: &Alternative| {
+                    alternative
+                        .children
                         .iter()
-                        .fold(self.weight(way), |w, &c| w + sums[c])
+                        .fold(self.weight(alternative), |w, &c| w + sums[c])
                 };
                 let sum = self.alternatives[phrase]
                     .iter()
                     .map(product)
-                    .fold(f64::NEG_INFINITY, add);
+                    .fold(f64::NEG_INFINITY, log_add);
                 grew |= sum > sums[phrase] + 1e-12;
                 sums[phrase] = sum;
             }
             if !self.is_infinite || !grew {
-                return Sum::Settles(sums[0]);
+                return Sum::Converges(sums[0]);
             }
-            // No rule weighs so much that a convergent sum over these few phrases could get here.
+            // A convergent sum over this many phrases, with these rule weights, stays below the following bound.
             let heaviest = self
                 .grammar
                 .rules()
@@ -63,7 +66,7 @@ impl Derivations {
         Sum::Unknown
     }
 
-    /// The weights of the `k` best derivations, best first, without those that weigh nothing.
+    /// Returns the weights of the `k` best derivations, best first. Derivations of weight 0 are left out.
     pub(crate) fn best(&self, k: usize) -> Sum<Vec<f64>> {
         let keep_best = |weights: &mut Vec<f64>| {
             weights.retain(|weight| *weight > f64::NEG_INFINITY);
@@ -71,13 +74,13 @@ impl Derivations {
             weights.truncate(k);
         };
         let mut best: Vec<Vec<f64>> = vec![Vec::new(); self.phrases.len()];
-        for _ in 0..MOST_ROUNDS / 4 {
+        for _ in 0..MAX_ITERATIONS / 4 {
             let mut grew = false;
             for &phrase in &self.bottom_up {
                 let mut weights = Vec::new();
-                for way in &self.alternatives[phrase] {
-                    let mut products = vec![self.weight(way)];
-                    for &child in &way.children {
+                for alternative in &self.alternatives[phrase] {
+                    let mut products = vec![self.weight(alternative)];
+                    for &child in &alternative.children {
                         products = products
                             .iter()
                             .flat_map(|a| best[child].iter().map(move |b| a + b))
@@ -95,7 +98,7 @@ impl Derivations {
                 best[phrase] = weights;
             }
             if !self.is_infinite || !grew {
-                return Sum::Settles(best.swap_remove(0));
+                return Sum::Converges(best.swap_remove(0));
             }
         }
         Sum::Unknown

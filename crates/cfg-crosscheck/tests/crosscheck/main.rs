@@ -1,6 +1,6 @@
-//! The cross-check is tried on a simple engine, into which faults are put.
+//! Tests the cross-check on a simple engine, into which bugs are injected.
 
-mod faults;
+mod bugs;
 mod reach;
 mod simple_engine;
 mod sound;

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 use cfg_core::{Engine, Forest, Grammar, Input, LimitExceeded, Meter, ParseError, Resource};
 use cfg_crosscheck::{Contender, Crosscheck};
 
-/// Notes what kinds of case it is given, and answers none.
+/// An engine that records the kinds of case that it is given, and answers none.
 struct Witness(Grammar, Arc<Mutex<BTreeSet<&'static str>>>);
 
 fn kinds(input: &Input) -> [(&'static str, bool); 14] {

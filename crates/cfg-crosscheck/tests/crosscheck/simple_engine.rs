@@ -1,4 +1,4 @@
-//! An engine that tries every rule on every span until nothing is new, and can be given a fault.
+//! An engine that tries every rule on every span until nothing is new. A bug can be injected into it.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -9,9 +9,9 @@ use cfg_core::{
 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Fault {
+pub enum Bug {
     None,
-    /// A node keeps only one way to split each rule.
+    /// Keeps only one split of each rule at a node.
     Drops,
     /// Counts an ambiguous input's trees once too often.
     Doubles,
@@ -33,7 +33,7 @@ pub enum Fault {
 
 pub struct Simple {
     pub grammar: Grammar,
-    pub fault: Fault,
+    pub bug: Bug,
 }
 
 type Phrase = (Nonterminal, usize, usize);
@@ -41,9 +41,9 @@ type Phrase = (Nonterminal, usize, usize);
 impl Simple {
     fn matches(&self, input: &Input, at: usize, symbols: &[Symbol], index: usize) -> bool {
         let terminal = symbols[index].terminal().unwrap();
-        match self.fault {
-            Fault::Invents if index >= 2 && index + 1 == symbols.len() => at < input.len(),
-            Fault::MissesOverlaps => input.terminals_at(at).first() == Some(&terminal),
+        match self.bug {
+            Bug::Invents if index >= 2 && index + 1 == symbols.len() => at < input.len(),
+            Bug::MissesOverlaps => input.terminals_at(at).first() == Some(&terminal),
             _ => input.matches(at, terminal),
         }
     }
@@ -66,7 +66,10 @@ impl Simple {
                             .range((name, at, 0)..(name, at + 1, 0))
                             .map(|phrase| phrase.2),
                     ),
-                    None => ends.extend(self.matches(input, at, symbols, index).then_some(at + 1)),
+                    None if self.matches(input, at, symbols, index) => {
+                        ends.insert(at + 1);
+                    }
+                    None => {}
                 }
             }
             reach.push(ends);
@@ -85,9 +88,9 @@ impl Simple {
                 }
             }
         }
-        match self.fault {
+        match self.bug {
             _ if known.contains(&(self.grammar.start(), 0, input.len())) => Ok(known),
-            Fault::ExpectsAnything => {
+            Bug::ExpectsAnything => {
                 Err(
                     Rejection::expecting(input, 0, self.grammar.terminals().collect(), false)
                         .into(),
@@ -97,7 +100,7 @@ impl Simple {
         }
     }
 
-    /// The children of each way to derive a phrase by a rule, the last child starting as early as it can.
+    /// Returns the children of each split of a phrase by a rule, with the last child starting as early as it can.
     fn splits(
         &self,
         input: &Input,
@@ -107,7 +110,7 @@ impl Simple {
     ) -> Vec<Vec<Phrase>> {
         let symbols = self.grammar.plain().rule(rule).rhs();
         let reach = self.reach(input, known, symbols, phrase.1);
-        let mut ways = Vec::from_iter(
+        let mut splits = Vec::from_iter(
             reach[symbols.len()]
                 .get(&phrase.2)
                 .map(|&end| (end, Vec::new())),
@@ -121,9 +124,9 @@ impl Simple {
                 .map(|&start| (start, [&[(name, start, end)], &children[..]].concat()))
                 .collect(),
             };
-            ways = ways.into_iter().flat_map(step).collect();
+            splits = splits.into_iter().flat_map(step).collect();
         }
-        ways.into_iter().map(|(_, children)| children).collect()
+        splits.into_iter().map(|(_, children)| children).collect()
     }
 }
 
@@ -151,31 +154,34 @@ impl Engine for Simple {
         let (mut pending, mut seen) = (vec![root], BTreeSet::from([root]));
         while let Some(phrase) = pending.pop() {
             for rule in self.grammar.plain().rules_of(phrase.0) {
-                let mut ways = self.splits(input, &known, rule.id(), phrase);
-                pending.extend(ways.iter().flatten().filter(|&&child| seen.insert(child)));
-                let is_proper = |way: &Vec<Phrase>| {
-                    way.iter()
+                let mut splits = self.splits(input, &known, rule.id(), phrase);
+                pending.extend(splits.iter().flatten().filter(|&&child| seen.insert(child)));
+                let is_proper = |split: &Vec<Phrase>| {
+                    split
+                        .iter()
                         .all(|child| child.2 - child.1 < phrase.2 - phrase.1)
                 };
-                match self.fault {
-                    Fault::Drops if ways.iter().all(is_proper) => ways.truncate(1),
-                    Fault::Panics => assert!(ways.len() < 2, "two splits"),
-                    Fault::GivesUp if ways.len() > 1 => {
+                match self.bug {
+                    Bug::Drops if splits.iter().all(is_proper) => splits.truncate(1),
+                    Bug::Panics => assert!(splits.len() < 2, "two splits"),
+                    Bug::GivesUp if splits.len() > 1 => {
                         return Err(LimitExceeded::new(Resource::Work, 1).into());
                     }
                     _ => {}
                 }
-                let ways: Vec<Vec<_>> = ways
+                let splits: Vec<Vec<_>> = splits
                     .iter()
-                    .map(|way| way.iter().map(|child| nodes[child]).collect())
+                    .map(|split| split.iter().map(|child| nodes[child]).collect())
                     .collect();
-                if self.fault == Fault::Misorders && ways.first().is_some_and(|way| way.len() == 2)
+                if self.bug == Bug::Misorders
+                    && splits.first().is_some_and(|split| split.len() == 2)
                 {
-                    let pairs: Vec<_> = ways.iter().map(|way| [way[0], way[1]]).collect();
+                    let pairs: Vec<_> = splits.iter().map(|split| [split[0], split[1]]).collect();
                     builder.add_splits(nodes[&phrase], Some(rule.id()), &pairs);
                 } else {
-                    ways.iter()
-                        .for_each(|way| builder.add(nodes[&phrase], Some(rule.id()), way));
+                    splits
+                        .iter()
+                        .for_each(|split| builder.add(nodes[&phrase], Some(rule.id()), split));
                 }
             }
         }
@@ -185,14 +191,14 @@ impl Engine for Simple {
     fn run_count(&self, input: &Input, meter: &mut Meter) -> Result<Count, ParseError> {
         let count = self.run_parse(input, meter)?.count();
         Ok(match count.to_u64() {
-            Some(count @ 2..) if self.fault == Fault::Doubles => (count + 1).into(),
+            Some(count @ 2..) if self.bug == Bug::Doubles => (count + 1).into(),
             _ => count,
         })
     }
 
     fn run_best(&self, input: &Input, meter: &mut Meter) -> Result<WeightedTree, ParseError> {
         let forest = self.run_parse(input, meter)?;
-        if self.fault == Fault::IgnoresWeights {
+        if self.bug == Bug::IgnoresWeights {
             Ok(forest.first_tree()?.into())
         } else {
             forest.best()
@@ -201,7 +207,7 @@ impl Engine for Simple {
 
     fn run_inside(&self, input: &Input, meter: &mut Meter) -> Result<f64, ParseError> {
         let forest = self.run_parse(input, meter)?;
-        if self.fault == Fault::MaximisesInside {
+        if self.bug == Bug::MaximisesInside {
             Ok(forest.best()?.ln_weight())
         } else {
             forest.inside()
@@ -209,11 +215,11 @@ impl Engine for Simple {
     }
 }
 
-pub fn contender(fault: Fault) -> cfg_crosscheck::Contender {
+pub fn contender(bug: Bug) -> cfg_crosscheck::Contender {
     cfg_crosscheck::Contender::new("simple", move |grammar| {
         Ok(Simple {
             grammar: grammar.clone(),
-            fault,
+            bug,
         })
     })
 }

@@ -1,11 +1,11 @@
 use cfg_core::Grammar;
 use cfg_crosscheck::{Crosscheck, Outcome};
 
-use crate::simple_engine::{Fault, contender};
+use crate::simple_engine::{Bug, contender};
 
 #[test]
 fn a_sound_engine_passes_cases_of_every_kind() {
-    let report = Crosscheck::new([contender(Fault::None)])
+    let report = Crosscheck::new([contender(Bug::None)])
         .with_first(100)
         .with_grammars(600)
         .run();
@@ -33,7 +33,7 @@ fn the_transforms_and_their_chains_pass() {
 #[test]
 fn a_given_grammar_gets_its_own_inputs() {
     let grammar: Grammar = "E -> E '+' E | 'n'".parse().unwrap();
-    let report = Crosscheck::new([contender(Fault::None)])
+    let report = Crosscheck::new([contender(Bug::None)])
         .with_grammar(&grammar)
         .with_grammars(10)
         .run();

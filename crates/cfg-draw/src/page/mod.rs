@@ -4,21 +4,21 @@ use cfg_core::Trace;
 
 use crate::text::escaped;
 
-const MOST_FRAMES: usize = 5_000;
-const MOST_BYTES: usize = 8 << 20;
-const LARGEST_FRAME: usize = 200_000;
+const MAX_FRAMES: usize = 5_000;
+const MAX_BYTES: usize = 8 << 20;
+const MAX_FRAME_CHARS: usize = 200_000;
 
-/// A page that steps forward and back through a trace, with keys and buttons. It needs no other file, and without
-/// scripts it shows all steps. Of a very long trace the first steps are kept, and the page says so.
+/// Builds an HTML page that steps forward and back through a trace, with keys and buttons. It needs no other file, and
+/// shows all steps if scripts are disabled. Only the first steps of a very long trace are kept, and the page says so.
 pub fn trace_page(heading: &str, trace: &Trace) -> String {
     let (mut steps, mut shown) = (String::new(), 0);
-    for frame in trace.frames().iter().take(MOST_FRAMES) {
-        if steps.len() > MOST_BYTES {
+    for frame in trace.frames().iter().take(MAX_FRAMES) {
+        if steps.len() > MAX_BYTES {
             break;
         }
         let (title, text) = (
             shortened(frame.title(), 500),
-            shortened(frame.text(), LARGEST_FRAME),
+            shortened(frame.text(), MAX_FRAME_CHARS),
         );
         steps += &format!("<section><h2>{title}</h2><pre>\n{text}</pre></section>\n");
         shown += 1;
@@ -45,8 +45,9 @@ pub fn trace_page(heading: &str, trace: &Trace) -> String {
     )
 }
 
-fn shortened(text: &str, most: usize) -> String {
-    text.char_indices().nth(most).map_or_else(
+/// Escapes `text` for HTML, and truncates it to `max_chars` characters.
+fn shortened(text: &str, max_chars: usize) -> String {
+    text.char_indices().nth(max_chars).map_or_else(
         || escaped(text),
         |(end, _)| escaped(&text[..end]) + " … (cut down)",
     )

@@ -12,7 +12,7 @@ const AWKWARD: [&str; 5] = [
     "Сказуемое",
 ];
 
-/// The texts of a picture, once it is seen that none overlaps another or the edge.
+/// Returns the texts of a picture, after checking that none overlaps another or the border.
 fn texts(picture: &Picture) -> Vec<String> {
     let svg = picture.to_svg();
     let document = roxmltree::Document::parse(&svg).unwrap();
@@ -103,7 +103,7 @@ fn awkward_names_stay_text_in_every_format() {
 }
 
 #[test]
-fn a_deep_tree_is_cut_down_and_says_so() {
+fn a_deep_tree_is_truncated_with_a_note() {
     let grammar = "S -> 'a' S |".parse().unwrap();
     let picture = Picture::of_tree(&tree(
         &grammar,

@@ -1,4 +1,4 @@
-//! The findings for a program.
+//! Formats the results of `allparse check` as JSON.
 
 use allparse::cfg_core::RuleId;
 use allparse::cfg_inspect::{Class, Conflict, Membership};
@@ -40,7 +40,8 @@ pub fn render(findings: &Findings<'_>) -> String {
         .sets
         .iter()
         .map(|sets| sets.nonterminal)
-        .filter(|&one| grammar.is_nullable(one));
+        .filter(|&nonterminal| grammar.is_nullable(nonterminal));
+    // `null` stands for the end of the input.
     let follow = |sets: &Sets| {
         sets.follow
             .iter()
@@ -83,7 +84,7 @@ pub fn render(findings: &Findings<'_>) -> String {
     object(fields.into_iter()) + "\n"
 }
 
-/// An object whose keys keep their order. The values display as JSON.
+/// Formats a JSON object with its keys in the given order. Each value must display as JSON.
 fn object<'k>(fields: impl Iterator<Item = (&'k str, impl std::fmt::Display)>) -> String {
     format!(
         "{{{}}}",

@@ -1,8 +1,9 @@
 //! `allparse check`
 
+mod columns;
 mod json;
-mod person;
 mod table;
+mod text;
 
 use allparse::cfg_core::analysis::TerminalSets;
 use allparse::cfg_core::{Grammar, LimitExceeded, Meter, Nonterminal, Resource};
@@ -16,8 +17,8 @@ use crate::report::ReportKind;
 use crate::settings::Settings;
 
 /// A grammar with more nonterminals than this has its sets shown only on request.
-const FEW_NONTERMINALS: usize = 10;
-const MOST_SET_BYTES: u64 = 400 << 20;
+const MAX_NONTERMINALS_WITH_SETS: usize = 10;
+const MAX_SET_BYTES: u64 = 400 << 20;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -34,19 +35,20 @@ pub struct Check {
     /// Show nullable, FIRST and FOLLOW for a grammar of any size
     #[arg(long)]
     sets: bool,
-    /// Print this parser's table, with the numbered rules and the LR states, in place of the account
+    /// Print this parser's table, with the numbered rules and the LR states, instead of the report
     #[arg(long, value_name = "CLASS", value_parser = table::classes(), conflicts_with_all = ["all", "sets", "strict", "output"])]
     table: Option<Class>,
-    /// End with status 1 if there is a warning
+    /// Exit with status 1 if there is a warning
     #[arg(long)]
     strict: bool,
-    /// Print everything for a program
+    /// Print the full report as JSON
     #[arg(long, value_name = "KIND")]
     output: Option<ReportKind>,
     #[command(flatten)]
     out: OutputArgs,
 }
 
+/// The results of all the analyses.
 struct Findings<'a> {
     grammar: &'a Grammar,
     lints: Vec<Lint>,
@@ -55,11 +57,12 @@ struct Findings<'a> {
     sets: Vec<Sets>,
 }
 
-/// The sets of one nonterminal, by their members' names.
+/// The FIRST and FOLLOW sets of one nonterminal, as terminal names.
 struct Sets {
     nonterminal: Nonterminal,
     first: Vec<String>,
     follow: Vec<String>,
+    /// Whether FOLLOW contains the end of the input.
     can_end: bool,
 }
 
@@ -67,6 +70,7 @@ impl Check {
     pub fn run(self, settings: &Settings) -> Result<Status, Failure> {
         let limits = settings.limits();
         let loaded = self.grammar.options.read(&self.grammar.grammar, settings)?;
+        // Reports errors in the token patterns, which are found only when they are compiled.
         loaded.language()?;
         let grammar = &loaded.grammar;
         if let Some(class) = self.table
@@ -80,10 +84,10 @@ impl Check {
         let wants_sets = self.all
             || self.sets
             || self.output.is_some()
-            || grammar.nonterminal_count() <= FEW_NONTERMINALS;
+            || grammar.nonterminal_count() <= MAX_NONTERMINALS_WITH_SETS;
         let meter = &mut limits
             .clone()
-            .with_memory(limits.get(Resource::Memory).min(MOST_SET_BYTES))
+            .with_memory(limits.get(Resource::Memory).min(MAX_SET_BYTES))
             .meter();
         let sets = if wants_sets {
             sets(grammar, meter).map_err(Failure::table_over_limit)?
@@ -98,20 +102,20 @@ impl Check {
             sets,
         };
         let output = self.out.open()?;
-        let text = match self.output {
-            Some(ReportKind::Json) => json::render(&findings),
-            None if output.has_colour() => person::render(&findings, loaded.file(), self.all),
-            None => {
-                anstream::adapter::strip_str(&person::render(&findings, loaded.file(), self.all))
-                    .to_string()
-            }
+        let report = match self.output {
+    Some(ReportKind::Json) => json::render(&findings),
+    None if output.has_colour() => text::render(&findings, loaded.file(), self.all),
+    None => {
+        anstream::adapter::strip_str(&text::render(&findings, loaded.file(), self.all))
+            .to_string()
+    }
         };
-        output.write(&text)?;
+        output.write(&report)?;
         output.finish()?;
         let undecided = Class::ALL
             .iter()
             .map(|&class| findings.classes.get(class))
-            .find(|one| one.is_member().is_none());
+            .find(|membership| membership.is_member().is_none());
         if let Some(limit) = undecided.and_then(|membership| membership.limit_exceeded()) {
             return Err(Failure::table_over_limit(limit));
         }
@@ -127,6 +131,7 @@ impl Check {
     }
 }
 
+/// Computes the sets of each nonterminal that is not a helper, and charges their size to `meter`.
 fn sets(grammar: &Grammar, meter: &mut Meter) -> Result<Vec<Sets>, LimitExceeded> {
     meter.fits((grammar.nonterminal_count() * grammar.terminal_count() / 2) as u64)?;
     let (first, follow) = (grammar.first_sets()?, grammar.follow_sets()?);

@@ -2,13 +2,14 @@
 
 use allparse::cfg_inspect::{Class, ParseTable};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use unicode_width::UnicodeWidthStr;
 
+use super::columns;
 use crate::terminal::printable;
 
 /// The classes that have a table to print.
 const CLASSES: [Class; 4] = [Class::Ll1, Class::Lr0, Class::Slr1, Class::Lalr1];
 
+/// Returns the parser for the value of `--table`.
 pub fn classes() -> impl TypedValueParser<Value = Class> {
     PossibleValuesParser::new(CLASSES.map(Class::name)).try_map(|name| {
         let class = CLASSES.into_iter().find(|class| class.name() == name);
@@ -16,6 +17,7 @@ pub fn classes() -> impl TypedValueParser<Value = Class> {
     })
 }
 
+/// Formats the numbered rules, the LR states and the table's cells.
 pub fn render(table: &ParseTable) -> String {
     let mut text = String::new();
     for rule in &table.rules {
@@ -29,25 +31,7 @@ pub fn render(table: &ParseTable) -> String {
     }
     let shown = |row: &Vec<String>| row.iter().map(|cell| printable(cell.chars())).collect();
     let rows: Vec<Vec<String>> = table.cells.iter().map(shown).collect();
-    let widest = |column: usize| {
-        rows.iter()
-            .map(|row| row[column].width())
-            .max()
-            .unwrap_or(0)
-    };
-    let widths: Vec<usize> = (0..rows[0].len()).map(widest).collect();
     text.push('\n');
-    for row in &rows {
-        let padded =
-            |(cell, width): (&String, &usize)| cell.clone() + &" ".repeat(width - cell.width());
-        text += row
-            .iter()
-            .zip(&widths)
-            .map(padded)
-            .collect::<Vec<_>>()
-            .join("  ")
-            .trim_end();
-        text.push('\n');
-    }
+    text += &columns::align(&rows, usize::MAX);
     text
 }

@@ -4,14 +4,15 @@ use allparse::cfg_core::{Child, LimitExceeded, Subtree, Tree};
 
 use crate::terminal::printable;
 
-/// Each form repeats most of the one before, so the line is quadratic in the input, and is held to its limits.
+/// Formats the leftmost derivation of `tree`. Each sentential form repeats most of the one before, so the result is
+/// quadratic in the input and is charged to the input's limits.
 pub fn leftmost(tree: &Tree) -> Result<String, LimitExceeded> {
     let mut meter = tree.input().meter()?;
     let word = |child: &Child<'_, Subtree<'_>>| match child {
         Child::Node(node) => printable(node.name().chars()),
         Child::Leaf(leaf) => printable(leaf.text().chars()),
     };
-    // The words that are done, and the symbols after them with the leftmost last.
+    // `done` is the terminal prefix of the current form. `pending` is a stack of the rest, with the leftmost on top.
     let (mut done, mut pending) = (Vec::new(), vec![Child::Node(tree.root())]);
     let mut forms = vec![word(&pending[0])];
     while let Some(next) = pending.pop() {

@@ -20,6 +20,6 @@ pub enum Kind {
     Best,
     /// The logarithm of the summed weight
     Inside,
-    /// The count, derivations and trees, or the place of the rejection
+    /// The count, derivations and trees, or the position of the rejection
     Json,
 }

@@ -2,7 +2,7 @@
 
 mod derivation;
 mod kind;
-mod person;
+mod summary;
 mod recovery;
 mod selection;
 
@@ -53,7 +53,7 @@ pub struct Parse {
     /// Report every error of a rejected input, and answer for the repaired input
     #[arg(long)]
     recover: bool,
-    /// Print one line of this kind for each input [default: an account for a person]
+    /// Print one line of this kind for each input [default: a human-readable summary]
     #[arg(long, value_name = "KIND")]
     output: Option<Kind>,
     #[command(flatten)]
@@ -63,7 +63,7 @@ pub struct Parse {
     #[command(flatten)]
     out: OutputArgs,
     #[command(flatten)]
-    tuning: EngineOptions,
+    engine_options: EngineOptions,
 }
 
 fn engine_names() -> PossibleValuesParser {
@@ -95,20 +95,23 @@ impl Parse {
             .apply(batch::run(inputs, parser, output, settings)?))
     }
 
+    /// Builds the language with the engine that `--engine` and `--textbook` select.
     fn prepare(&self, loaded: &GrammarFile) -> Result<Language, Failure> {
         let language = loaded.language()?;
         if self.textbook {
-            return Ok(language.with_engine(self.tuning.machine(&self.engine, loaded)?));
+            return Ok(language.with_engine(self.engine_options.machine(&self.engine, loaded)?));
         }
-        Ok(match self.tuning.parser(&self.engine, loaded)? {
+        Ok(match self.engine_options.parser(&self.engine, loaded)? {
             Some(engine) => language.with_engine(engine),
             None => language,
         })
     }
 }
 
+/// Parses each input, and formats the result as the options ask.
 struct InputParser {
     language: Language,
+    /// The value of `--output`. `None` selects the human-readable summary.
     kind: Option<Kind>,
     recovers: bool,
     selection: Selection,
@@ -116,12 +119,13 @@ struct InputParser {
     has_colour: bool,
 }
 
-/// Engines add in different orders. Nine decimals hide that, so that they print the same bytes.
+/// Rounds to nine decimals. Engines add weights in different orders, and must still print the same digits. Adding
+/// zero turns `-0` into `0`.
 fn rounded(ln_weight: f64) -> f64 {
     (ln_weight * 1e9).round() / 1e9 + 0.0
 }
 
-fn joined(trees: &[Tree], show: impl Fn(&Tree) -> String) -> String {
+fn join_with_tabs(trees: &[Tree], show: impl Fn(&Tree) -> String) -> String {
     trees.iter().map(show).collect::<Vec<_>>().join("\t")
 }
 
@@ -152,10 +156,11 @@ impl InputParser {
         }
     }
 
+    /// Computes the output line for an accepted input, without its line end.
     fn line(&self, kind: Kind, input: &Input) -> Result<String, ParseError> {
         let engine = &self.language;
         let rejected = || Err(Rejection::default().into());
-        let weighed = |tree: &Tree| format!("{}\t{tree}", rounded(tree.ln_weight()));
+        let with_weight = |tree: &Tree| format!("{}\t{tree}", rounded(tree.ln_weight()));
         match kind {
             Kind::Accept => {
                 if engine.recognize_input(input)? {
@@ -174,12 +179,12 @@ impl InputParser {
                 weight => Ok(rounded(weight).to_string()),
             },
             Kind::Best if self.selection == Selection::Best(1) => {
-                Ok(weighed(engine.best_input(input)?.tree()))
+                Ok(with_weight(engine.best_input(input)?.tree()))
             }
-            Kind::Best => Ok(joined(&self.trees(input)?, weighed)),
-            Kind::Tree => Ok(joined(&self.trees(input)?, Tree::to_string)),
-            Kind::TreeJson => Ok(joined(&self.trees(input)?, tree_to_json)),
-            Kind::Antlr => Ok(joined(&self.trees(input)?, tree_to_antlr)),
+            Kind::Best => Ok(join_with_tabs(&self.trees(input)?, with_weight)),
+            Kind::Tree => Ok(join_with_tabs(&self.trees(input)?, Tree::to_string)),
+            Kind::TreeJson => Ok(join_with_tabs(&self.trees(input)?, tree_to_json)),
+            Kind::Antlr => Ok(join_with_tabs(&self.trees(input)?, tree_to_antlr)),
             Kind::Derivation => {
                 let lines: Result<Vec<_>, _> = self
                     .trees(input)?
@@ -216,7 +221,7 @@ impl InputParser {
         ))
     }
 
-    /// The result for a rejected input. `rejection` is needed only for JSON.
+    /// Formats the result for a rejected input. `rejection` is needed only for JSON.
     fn rejected(&self, kind: Kind, rejection: Option<Rejection>, source: &Source<'_>) -> String {
         match kind {
             Kind::Accept => "no".into(),
@@ -245,7 +250,7 @@ impl InputParser {
         }
     }
 
-    /// Ends a result's line. In a batch, a person also gets a heading that quotes the input.
+    /// Appends the line end. In a batch, a human-readable result also gets a heading that quotes the input.
     fn finish(&self, mut text: String, status: Status, source: &Source<'_>) -> Answer {
         if self.kind.is_none() && self.is_batch {
             let line = terminal::printable(source.text().chars().take(MAX_QUOTED_CHARS));
@@ -291,7 +296,7 @@ impl InputParser {
             }
             Accepted::Line(line) => line,
             Accepted::Forest(forest) => match (self.kind, &repairs) {
-                (None, None) => person::account(&forest, self.selection),
+                (None, None) => summary::describe(&forest, self.selection),
                 (None, Some(repairs)) => self.describe_recovery(&forest, repairs),
                 (Some(_), None) => self.json(&forest),
                 (Some(kind), Some(repairs)) => {
@@ -312,7 +317,7 @@ fn diverges(position: Option<Position>, source: &Source<'_>) -> Answer {
     let warning = Diagnostic::warning(ParseError::Diverges.to_string()).at(position);
     Answer {
         text: "inf\n".into(),
-        remarks: terminal::render(&warning, Some(source)),
+        stderr: terminal::render(&warning, Some(source)),
         ..Answer::default()
     }
 }
@@ -331,7 +336,7 @@ impl Answerer for InputParser {
             (ErrorKind::Rejected(_), None) => {
                 self.finish(error.to_string(), Status::Rejected, source)
             }
-            // The verdict takes far less memory than the forest, and a person wants it anyway.
+            // Recognition needs far less memory than the forest, so the summary can often still give the verdict.
             (ErrorKind::Limit(limit), None)
                 if limit.resource() == Resource::Memory
                     && language.recognize(source.text()) == Ok(true) =>

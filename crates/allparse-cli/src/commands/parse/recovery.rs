@@ -12,11 +12,11 @@ use crate::failure::Status;
 use crate::report::{changes_as_json, edit_count};
 
 impl InputParser {
-    /// Adds the errors to the results for the repaired input. A person gets both on standard output; beside results
-    /// for a program, the errors go to standard error.
+    /// Adds the errors to the results for the repaired input. Without `--output` both go to standard output. With it,
+    /// the errors go to standard error.
     pub(super) fn with_errors(&self, results: &str, repairs: &Repairs) -> Answer {
         let errors = errors_of(repairs.best());
-        let (text, remarks) = match self.kind {
+        let (text, stderr) = match self.kind {
             None if self.has_colour => (
                 format!("{}\n\n{results}\n", errors.coloured()),
                 String::new(),
@@ -26,13 +26,13 @@ impl InputParser {
         };
         Answer {
             text,
-            remarks,
+            stderr,
             status: Status::Rejected,
             limit: None,
         }
     }
 
-    /// The number of edits and the trees of a repaired input, for a person.
+    /// Formats the number of edits and the trees of a repaired input as human-readable text.
     pub(super) fn describe_recovery(
         &self,
         forest: &Forest,

@@ -1,4 +1,4 @@
-//! Which of an input's trees are shown.
+//! Selects which of an input's trees are shown.
 
 use std::num::NonZeroUsize;
 
@@ -11,9 +11,9 @@ use clap::{Args, ValueEnum};
 use super::kind::Kind;
 use crate::failure::Failure;
 
-/// What a node of a tree costs when it is kept and printed, roughly.
+/// The approximate memory that one tree node takes while it is stored and printed.
 const BYTES_PER_NODE: usize = 64;
-/// How often the input's text is held for each tree, on its way into a line of results.
+/// The number of copies of the input's text that printing one tree makes.
 const COPIES_OF_TEXT: usize = 3;
 
 #[derive(Args)]
@@ -21,16 +21,16 @@ pub struct SelectionArgs {
     /// Show only this one of an input's trees [default: native for ANTLR's and Lark's grammars]
     #[arg(long, value_name = "WHICH", conflicts_with_all = ["max_trees", "k_best", "sample"])]
     pick: Option<PickArg>,
-    /// Show the first N trees [default: 3 for a person, 10 in JSON, 1 for `tree` and `best`]
+    /// Show the first N trees [default: 3 in the summary, 10 in JSON, 1 for `tree` and `best`]
     #[arg(long, value_name = "N", conflicts_with_all = ["k_best", "sample"])]
     max_trees: Option<usize>,
-    /// Show the N heaviest trees
+    /// Show the N trees of highest weight
     #[arg(long, value_name = "N", conflicts_with = "sample")]
     k_best: Option<NonZeroUsize>,
     /// Show N random trees, drawn by weight
     #[arg(long, value_name = "N")]
     sample: Option<NonZeroUsize>,
-    /// Draw each tree as often as any other, whatever it weighs
+    /// Draw trees uniformly, ignoring their weights
     #[arg(long, requires = "sample")]
     uniform: bool,
     /// The seed of --sample
@@ -59,11 +59,11 @@ pub enum Selection {
 }
 
 impl SelectionArgs {
-    /// `usual` is the pick that holds for the grammar where no option chooses trees.
+    /// Combines the options into one selection. `default_pick` is the grammar's pick, used if no option selects trees.
     pub(super) fn resolve(
         &self,
         kind: Option<Kind>,
-        usual: Option<Pick>,
+        default_pick: Option<Pick>,
     ) -> Result<Selection, Failure> {
         let has_no_tree = matches!(kind, Some(Kind::Accept | Kind::Count | Kind::Inside));
         match (self.pick, kind) {
@@ -76,7 +76,7 @@ impl SelectionArgs {
             (None, _) => {}
         }
         let has_count = self.max_trees.is_some() || self.k_best.is_some() || self.sample.is_some();
-        if let Some(pick) = usual.filter(|_| !has_count && kind != Some(Kind::Best)) {
+        if let Some(pick) = default_pick.filter(|_| !has_count && kind != Some(Kind::Best)) {
             return Ok(Selection::Picked(pick));
         }
         Ok(match (self.k_best, self.sample, kind) {
@@ -103,7 +103,7 @@ impl SelectionArgs {
 }
 
 impl Selection {
-    /// The trees of an input. One tree often needs no forest.
+    /// Parses `input` and returns the selected trees. Selecting a single tree often avoids building the forest.
     pub fn parse(self, language: &Language, input: &Input) -> Result<Vec<Tree>, ParseError> {
         match self {
             Self::Picked(pick) => Ok(vec![language.pick_input(input, pick)?]),
@@ -112,6 +112,7 @@ impl Selection {
         }
     }
 
+    /// Extracts the selected trees from `forest`.
     pub fn trees(self, forest: &Forest) -> Result<Vec<Tree>, ParseError> {
         Ok(match self {
             Self::Picked(pick) => vec![pick.tree_of(forest)?],
@@ -119,7 +120,7 @@ impl Selection {
             Self::First(size) => {
                 let mut trees = forest.trees();
                 let taken = collect(forest, trees.by_ref().take(size).map(Ok))?;
-                all_of(taken, trees.limit_exceeded())?
+                check_complete(taken, trees.limit_exceeded())?
             }
             Self::Best(size) => {
                 let mut trees = forest.best_trees()?;
@@ -131,7 +132,7 @@ impl Selection {
                         .map(WeightedTree::into_tree)
                         .map(Ok),
                 )?;
-                all_of(taken, trees.limit_exceeded())?
+                check_complete(taken, trees.limit_exceeded())?
             }
             Self::Sample {
                 size,
@@ -155,12 +156,12 @@ impl Selection {
     }
 }
 
-/// The trees, unless a limit cut them short.
-fn all_of(trees: Vec<Tree>, limit: Option<LimitExceeded>) -> Result<Vec<Tree>, ParseError> {
+/// Returns `trees`, or an error if a limit ended their enumeration early.
+fn check_complete(trees: Vec<Tree>, limit: Option<LimitExceeded>) -> Result<Vec<Tree>, ParseError> {
     limit.map_or(Ok(trees), |limit| Err(limit.into()))
 }
 
-/// Keeps trees as far as the memory limit allows, since a user may ask for any number.
+/// Collects trees and charges each to the memory limit, since a user may ask for any number.
 fn collect(
     forest: &Forest,
     trees: impl Iterator<Item = Result<Tree, ParseError>>,
@@ -177,7 +178,7 @@ fn collect(
     held.collect()
 }
 
-/// The number of derivations, unless working it out goes over a limit.
+/// Returns the number of derivations, or an error if counting them exceeds a limit.
 pub fn exact_count(forest: &Forest) -> Result<allparse::cfg_core::Count, ParseError> {
     let count = forest.count();
     count

@@ -1,15 +1,16 @@
-//! An accepting computation as text. A network's stack holds the states to return to.
+//! Formats an accepting computation. For a transition network, the stack holds the states to return to.
 
 use allparse::automata::Automaton;
 use allparse::cfg_core::{Input, ParseError};
 use allparse::rtn::network::{Label, Step};
 use serde_json::json;
 
-/// A person is shown this many symbols of a stack, and of the rest of the input.
-const MOST_SYMBOLS: usize = 40;
+/// Text output shows at most this many symbols of a stack, and of the remaining input.
+const MAX_SYMBOLS: usize = 40;
 
-/// Writes each configuration with `show`, which gets the state, the tokens read, and the stack with its top last.
-fn write(
+/// Runs the automaton, and formats each configuration with `show`. Its arguments are the state, the number of tokens
+/// read, and the stack with its top last. Returns `None` if the input is rejected.
+fn format_configurations(
     automaton: &Automaton,
     input: &Input,
     show: impl Fn(&str, usize, &[&str]) -> String,
@@ -28,7 +29,7 @@ fn write(
                 .initial_stack()
                 .iter()
                 .rev()
-                .map(|&s| pushdown.symbol_name(s))
+                .map(|&symbol| pushdown.symbol_name(symbol))
                 .collect();
             add(pushdown.name(pushdown.start()), 0, &stack)?;
             for step in computation
@@ -75,11 +76,11 @@ fn write(
     Ok(Some(text))
 }
 
-/// The first symbols with spaces between them, or `ε`.
+/// Joins the first [`MAX_SYMBOLS`] symbols with spaces. Returns `ε` if there are none.
 pub fn spaced<S: AsRef<str>>(mut symbols: impl Iterator<Item = S>) -> String {
     let shown = symbols
         .by_ref()
-        .take(MOST_SYMBOLS)
+        .take(MAX_SYMBOLS)
         .map(|symbol| match symbol.as_ref() {
             text if text.contains(char::is_whitespace) => format!("{text:?}"),
             text => text.to_owned(),
@@ -92,9 +93,10 @@ pub fn spaced<S: AsRef<str>>(mut symbols: impl Iterator<Item = S>) -> String {
     }
 }
 
-pub fn for_a_person(automaton: &Automaton, input: &Input) -> Result<Option<String>, ParseError> {
+/// Formats one configuration on each line. Returns `None` if the input is rejected.
+pub fn as_text(automaton: &Automaton, input: &Input) -> Result<Option<String>, ParseError> {
     let has_stack = !matches!(automaton, Automaton::Network(network) if network.is_finite());
-    write(automaton, input, |state, position, stack| {
+    format_configurations(automaton, input, |state, position, stack| {
         let rest = spaced((position..input.len()).map(|token| input.token_text(token)));
         if has_stack {
             format!("({state}, {rest}, {})\n", spaced(stack.iter().rev()))
@@ -104,9 +106,9 @@ pub fn for_a_person(automaton: &Automaton, input: &Input) -> Result<Option<Strin
     })
 }
 
-/// The members of a JSON array.
+/// Formats the configurations as the members of a JSON array. Returns `None` if the input is rejected.
 pub fn as_json(automaton: &Automaton, input: &Input) -> Result<Option<String>, ParseError> {
-    let members = write(automaton, input, |state, position, stack| {
+    let members = format_configurations(automaton, input, |state, position, stack| {
         let stack: Vec<_> = stack.iter().rev().collect();
         format!(
             "{{\"state\":{},\"read\":{position},\"stack\":{}}},",

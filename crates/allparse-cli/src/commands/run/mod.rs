@@ -51,7 +51,7 @@ pub struct Run {
     output: Option<Kind>,
     #[command(flatten)]
     tasks: TaskOptions,
-    /// In place of running, list the pairs of moves that make it nondeterministic
+    /// Instead of running, list the pairs of moves that make it nondeterministic
     #[arg(long, conflicts_with_all = ["input", "output"])]
     clashes: bool,
     #[command(flatten)]
@@ -102,13 +102,14 @@ impl Run {
         .map(|status| self.status.apply(status))
     }
 
+    /// Implements `--clashes`: prints each pair of moves that can apply in the same configuration.
     fn list_clashes(&self, automaton: &Automaton) -> Result<Status, Failure> {
         let pairs: Box<dyn Iterator<Item = [String; 2]>> = match automaton {
-            Automaton::Pushdown(it) => {
-                Box::new(it.clashes().map(|(a, b)| [it.spell(a), it.spell(b)]))
+            Automaton::Pushdown(machine) => {
+                Box::new(machine.clashes().map(|(a, b)| [machine.spell(a), machine.spell(b)]))
             }
-            Automaton::Network(it) if it.is_finite() => {
-                Box::new(it.clashes().map(|(a, b)| [it.spell(a), it.spell(b)]))
+            Automaton::Network(machine) if machine.is_finite() => {
+                Box::new(machine.clashes().map(|(a, b)| [machine.spell(a), machine.spell(b)]))
             }
             _ => {
                 return Err(Failure::invalid(
@@ -136,45 +137,46 @@ struct Runner {
     options: TaskOptions,
 }
 
+/// The result of running the automaton on one input.
+struct RunResult {
+    is_accepted: bool,
+    /// The lines to print.
+    text: String,
+}
+
 impl Runner {
-    /// Whether the input is accepted, and the lines to print.
-    fn respond(&self, input: &Input) -> Result<(bool, String), ParseError> {
-        let (is_accepted, mut text) = match self.kind {
+    fn run(&self, input: &Input) -> Result<RunResult, ParseError> {
+        let RunResult { is_accepted, mut text } = match self.kind {
             Some(Kind::Accept) => {
                 let is_accepted = self.automaton.accepts_input(input)?;
-                return Ok((
-                    is_accepted,
-                    if is_accepted { "yes\n" } else { "no\n" }.into(),
-                ));
+                let text = if is_accepted { "yes\n" } else { "no\n" }.into();
+                return Ok(RunResult { is_accepted, text });
             }
             Some(Kind::Json) => {
                 let steps = computation::as_json(&self.automaton, input)?;
-                let line = steps
-                    .as_ref()
-                    .map(|steps| format!("{{\"accepted\":true,\"computation\":[{steps}]}}\n"));
-                return Ok((
-                    steps.is_some(),
-                    line.unwrap_or_else(|| "{\"accepted\":false}\n".into()),
-                ));
+                let text = match &steps {
+                    Some(steps) => format!("{{\"accepted\":true,\"computation\":[{steps}]}}\n"),
+                    None => "{\"accepted\":false}\n".into(),
+                };
+                return Ok(RunResult { is_accepted: steps.is_some(), text });
             }
             Some(Kind::Tasks) => self.tasks(input)?,
-            None => computation::for_a_person(&self.automaton, input)?
-                .map_or((false, String::new()), |text| (true, text)),
+            None => {
+    let text = computation::as_text(&self.automaton, input)?;
+    RunResult { is_accepted: text.is_some(), text: text.unwrap_or_default() }
+            }
         };
         text += &match input.first_unknown_token() {
             _ if is_accepted => "accepted".into(),
             Some(token) => format!("rejected: no move reads {:?}", input.token_text(token)),
             None => "rejected".into(),
         };
-        Ok((
-            is_accepted,
-            text.lines()
-                .map(|line| printable(line.chars()) + "\n")
-                .collect(),
-        ))
+        let text = text.lines().map(|line| printable(line.chars()) + "\n").collect();
+        Ok(RunResult { is_accepted, text })
     }
 
-    fn tasks(&self, input: &Input) -> Result<(bool, String), ParseError> {
+    /// Implements `--output tasks`: lists every task of Steels' parser.
+    fn tasks(&self, input: &Input) -> Result<RunResult, ParseError> {
         match &*self.automaton {
             Automaton::Network(network) => {
                 let tasks = Driver::network(network).run(input, self.options.order())?;
@@ -184,10 +186,10 @@ impl Runner {
                     let (title, answer) = filter.show(&tasks, meter)?;
                     answers.extend([title, "\n", &answer]);
                 }
-                Ok((
-                    tasks.accepts(),
-                    format!("Tasks {}\n{list}Valid paths\n{answers}", tasks.legend()),
-                ))
+                Ok(RunResult {
+    is_accepted: tasks.accepts(),
+    text: format!("Tasks {}\n{list}Valid paths\n{answers}", tasks.legend()),
+                })
             }
             Automaton::Pushdown(pushdown) => {
                 let (tasks, meter) = (
@@ -196,19 +198,20 @@ impl Runner {
                 );
                 let mut text = "Tasks ⟨position, state, stack, anchor⟩\n".to_owned();
                 for (number, task) in (1..).zip(&tasks) {
-                    let at = &task.configuration;
+                    let configuration = &task.configuration;
                     let stack = computation::spaced(
-                        at.stack.iter().map(|&symbol| pushdown.symbol_name(symbol)),
+                        configuration.stack.iter().map(|&symbol| pushdown.symbol_name(symbol)),
                     );
                     let end = if task.is_valid_end { "  valid end" } else { "" };
-                    let (position, state) = (at.position + 1, pushdown.name(at.state));
+                    let (position, state) = (configuration.position + 1, pushdown.name(configuration.state));
                     text += &format!(
                         "t{number} = ⟨{position}, {state}, {stack}, {}⟩{end}\n",
                         task.anchor
                     );
                     meter.fits(4 * text.len() as u64)?;
                 }
-                Ok((tasks.iter().any(|task| task.is_valid_end), text))
+                let is_accepted = tasks.iter().any(|task| task.is_valid_end);
+                Ok(RunResult { is_accepted, text })
             }
             _ => unreachable!("this version of `allparse` has no other kind of automaton"),
         }
@@ -218,16 +221,12 @@ impl Runner {
 impl Answerer for Runner {
     fn answer(&self, source: &Source<'_>, limits: &Limits) -> Answer {
         match Input::from_text(self.automaton.alphabet(), source.text(), limits)
-            .and_then(|input| self.respond(&input))
-        {
-            Ok((true, text)) => Answer {
-                text,
-                ..Answer::default()
-            },
-            Ok((false, text)) => Answer {
-                text,
-                status: Status::Rejected,
-                ..Answer::default()
+            .and_then(|input| self.run(&input))
+            {
+            Ok(RunResult { is_accepted, text }) => Answer {
+    text,
+    status: if is_accepted { Status::Success } else { Status::Rejected },
+    ..Answer::default()
             },
             Err(error) => self.failed(source, error),
         }

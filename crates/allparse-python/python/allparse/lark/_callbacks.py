@@ -1,4 +1,4 @@
-"""What is called for each rule and each token, under `transformer=` and `tree_class=`."""
+"""Resolves `transformer=` and `tree_class=` to a callback for each rule and each token."""
 
 from collections.abc import Callable
 from functools import partial
@@ -13,11 +13,11 @@ from .. import _native
 Callback = Callable[[Any], Any]
 
 
-def builder_for(machine: _native.Machine, transformer: Any, tree_class: Any, has_positions: bool) -> _native.Builder:
-    """A rule with no callback gets a plain `Tree`, which the compiled module makes by itself."""
+def builder_for(parser: _native.LarkParser, transformer: Any, tree_class: Any, has_positions: bool) -> _native.Builder:
+    """Creates the tree builder. A rule with no callback gets a plain `Tree`, which the compiled module creates."""
     make_tree = None if tree_class in (None, Tree) else tree_class
     actions: dict[tuple[str, str | None, bool], tuple[str, Callback | None]] = {}
-    rules = machine.rules()
+    rules = parser.rules()
     for name, alias, is_inlined in set(rules):
         # Lark keeps the name of a rule as the token that it was read from, unless an import has changed it.
         data = alias or (name if "__" in name else Token("RULE", name))
@@ -25,14 +25,15 @@ def builder_for(machine: _native.Machine, transformer: Any, tree_class: Any, has
         if callback is None and not is_inlined:
             callback = default_for(transformer, make_tree, data)
         actions[name, alias, is_inlined] = (data, callback)
-    with_patterns = {terminal[0] for terminal in machine.terminals()}
-    of_tokens = [getattr(transformer, name, None) if name in with_patterns else None for name in machine.names()]
-    of_ambiguities = make_tree and partial(make_tree, "_ambig")
-    callbacks = ([actions[rule] for rule in rules], of_tokens, of_ambiguities)
-    return machine.builder((Token, Tree, Meta), callbacks, has_positions)
+    with_patterns = {terminal[0] for terminal in parser.terminals()}
+    token_callbacks = [getattr(transformer, name, None) if name in with_patterns else None for name in parser.names()]
+    ambiguity_callback = make_tree and partial(make_tree, "_ambig")
+    callbacks = ([actions[rule] for rule in rules], token_callbacks, ambiguity_callback)
+    return parser.builder((Token, Tree, Meta), callbacks, has_positions)
 
 
 def method_for(transformer: Any, name: str) -> Callback | None:
+    """The transformer's method for a rule, adapted to take the list of children, or None if it has none."""
     method: Any = getattr(transformer, name, None)
     wrapper = getattr(method, "visit_wrapper", None)
     if wrapper in (_vargs_meta, _vargs_meta_inline):
@@ -46,6 +47,7 @@ def method_for(transformer: Any, name: str) -> Callback | None:
 
 
 def default_for(transformer: Any, make_tree: Any, name: str) -> Callback | None:
+    """The callback for a rule with no method, or None if a plain `Tree` will do."""
     default: Any = getattr(transformer, "__default__", None)
     if default is None:
         return None if make_tree is None else partial(make_tree, name)

@@ -1,4 +1,4 @@
-"""Finding the files that a grammar imports, where Lark looks for them."""
+"""Finds the files that a grammar imports, in the locations where Lark looks for them."""
 
 import errno
 import os
@@ -12,7 +12,7 @@ from lark.load_grammar import PackageResource, stdlib_loader
 
 
 def _read_grammar(path: str) -> str:
-    """Reads no pipe, which could block for ever, and no other kind of file, which an error would then quote."""
+    """Reads a regular `.lark` file. A pipe could block for ever, and an error would quote any other file's contents."""
     target = Path(os.path.realpath(path))
     if target.exists() and not (target.is_file() and target.suffix.lower() == ".lark"):
         raise GrammarError(f"cannot import {path}: it is not a grammar's file, or is a link to one that is not")
@@ -23,6 +23,7 @@ class Imports:
     """Gives each file a number, and keeps its text, so that a pickled parser needs no file."""
 
     def __init__(self, source_path: Any, import_paths: Sequence[Any]) -> None:
+        # Pickled parsers store these attributes by name. `_places` holds the import paths.
         self._places = list(import_paths)
         self._paths = [source_path]
         self._found: dict[tuple[int, str], tuple[int, str, str]] = {}
@@ -47,15 +48,15 @@ class Imports:
         return os.path.dirname(path)
 
     def _search(self, folder: Any, name: str) -> tuple[Any, str]:
-        beside = [folder] if isinstance(folder, str) else []
-        # The reader has terminals of its own for `common`, which it matches more quickly.
+        importer_folder = [folder] if isinstance(folder, str) else []
+        # The grammar reader has built-in terminals for `common`, which match faster.
         library = [] if name == "common.lark" else [stdlib_loader]
-        for place in [*self._places, *beside, *library]:
+        for location in [*self._places, *importer_folder, *library]:
             try:
-                if callable(place):
-                    path, text = place(folder, name)
+                if callable(location):
+                    path, text = location(folder, name)
                     return path, text
-                path = os.path.join(place, name)
+                path = os.path.join(location, name)
                 return path, _read_grammar(path)
             except OSError:
                 continue

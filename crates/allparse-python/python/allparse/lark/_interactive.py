@@ -12,23 +12,23 @@ from ._tokens import UNKNOWN_KIND, Cursor
 
 
 class ValueStack(Sequence[Any]):
-    """It makes only the values that are asked for, so that a look at the top costs the same however long the input."""
+    """A lazy view of the parser's values. Reading the top takes the same time however long the input is."""
 
-    def __init__(self, run: _native.Run) -> None:
+    def __init__(self, run: _native.LalrState) -> None:
         self._run = run
 
     def __len__(self) -> int:
         return self._run.state()[1] - 1
 
     def __getitem__(self, key: int | slice) -> Any:
-        places = range(len(self))[key]
-        return self._run.value(places) if isinstance(places, int) else [self._run.value(place) for place in places]
+        indexes = range(len(self))[key]
+        return self._run.value(indexes) if isinstance(indexes, int) else [self._run.value(index) for index in indexes]
 
 
 class ParserState:
-    """The parser's stack. As in Lark, two are equal if they are as deep and have the same state on top."""
+    """The parser's stack. As in Lark, two are equal if they have the same depth and the same state on top."""
 
-    def __init__(self, run: _native.Run) -> None:
+    def __init__(self, run: _native.LalrState) -> None:
         self.run = run
 
     @property
@@ -38,7 +38,7 @@ class ParserState:
 
     @property
     def value_stack(self) -> Sequence[Any]:
-        """The values on the stack. They can be looked at, and not changed."""
+        """A read-only view of the values on the stack."""
         return ValueStack(self.run)
 
     def __eq__(self, other: object) -> bool:
@@ -51,9 +51,9 @@ class ParserState:
 class InteractiveParser:
     """What `Lark.parse_interactive` gives, and what an error has as its `interactive_parser`."""
 
-    def __init__(self, cursor: Cursor, run: _native.Run) -> None:
+    def __init__(self, cursor: Cursor, run: _native.LalrState) -> None:
         self._cursor = cursor
-        self._vocabulary = cursor.front.vocabulary
+        self._vocabulary = cursor.parts.vocabulary
         self.parser_state = ParserState(run)
         self.result: Any = None
 
@@ -61,14 +61,14 @@ class InteractiveParser:
         """Gives the parser a token. After `$END` it returns the result."""
         run = self.parser_state.run
         if not run.feed(self._vocabulary.kinds.get(token.type, UNKNOWN_KIND), token):
-            raise self._refusal(token)
+            raise self._unexpected(token)
         return run.value(0) if token.type == "$END" else None
 
-    def _refusal(self, token: Token) -> UnexpectedToken:
-        return UnexpectedToken(token, self._upper(self.parser_state.run.expected()), state=self.parser_state)
+    def _unexpected(self, token: Token) -> UnexpectedToken:
+        return UnexpectedToken(token, self._terminal_names(self.parser_state.run.expected()), state=self.parser_state)
 
-    def _upper(self, kinds: list[int]) -> set[str]:
-        """Lark tells terminals by their capitals here, and so leaves out those with the prefix of an import."""
+    def _terminal_names(self, kinds: list[int]) -> set[str]:
+        """The upper-case names of `kinds`. Lark identifies terminals by case here, so it omits imported, prefixed ones."""
         return {name for name in self._vocabulary.names(kinds) if name.isupper()}
 
     def feed_eof(self, last_token: Token | None = None) -> Any:
@@ -88,14 +88,14 @@ class InteractiveParser:
 
     def accepts(self) -> set[str]:
         """The types of the tokens that the parser can take next."""
-        return self._upper(self.parser_state.run.accepted())
+        return self._terminal_names(self.parser_state.run.accepted())
 
     def choices(self) -> dict[str, None]:
-        """The terminals that the present state has an action for. Unlike Lark's, it has no actions and no rules."""
+        """The terminals that the current state has an action for. Unlike Lark's, it has no actions and no rules."""
         return dict.fromkeys(self._vocabulary.names(self.parser_state.run.expected()))
 
     def copy(self) -> InteractiveParser:
-        """A parser that goes on by itself from here. It shares the trees that are made already."""
+        """An independent parser in the same state. It shares the trees that are already built."""
         return InteractiveParser(self._cursor.copy(), self.parser_state.run.copy())
 
     __copy__ = copy
@@ -106,14 +106,14 @@ class InteractiveParser:
         try:
             for token in self._cursor.lex(self.parser_state):
                 if not feed(kinds.get(token.type, UNKNOWN_KIND), token):
-                    raise self._refusal(token)
+                    raise self._unexpected(token)
             return self.feed_eof(token or None)
         except UnexpectedInput as error:
             error.interactive_parser = self  # type: ignore[assignment]
             raise
 
     def _parse(self, on_error: Callable[[UnexpectedInput], bool] | None) -> Any:
-        """Goes on after each error for which `on_error` says so."""
+        """Parses to the end, and resumes after each error for which `on_error` returns true."""
         was_at_end = False
         while True:
             try:
@@ -126,4 +126,4 @@ class InteractiveParser:
                 if not on_error(error):
                     raise
                 if isinstance(error, UnexpectedCharacters) and byte == self._cursor.byte:
-                    self._cursor.pass_character()
+                    self._cursor.skip_character()

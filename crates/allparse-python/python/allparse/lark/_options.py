@@ -1,4 +1,4 @@
-"""The arguments of `lark.Lark`: which can be honoured, and what the reader of grammars is told of them."""
+"""Validates the arguments of `lark.Lark`, and converts them for the grammar reader."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ from lark.exceptions import ConfigurationError
 from lark.indenter import Indenter
 from lark.lark import LarkOptions
 
-from .._language import lark_word
+from .._language import format_lark_value
 
 LEXERS: dict[str, tuple[Any, ...]] = {"lalr": ("contextual", "basic"), "earley": ("dynamic", "dynamic_complete", "basic")}
 UNSUPPORTED = ("strict", "edit_terminals", "use_bytes", "_plugins")
@@ -17,8 +17,8 @@ def unsupported(what: str) -> ConfigurationError:
     return ConfigurationError(f"allparse.lark does not support {what}; use lark.Lark for that")
 
 
-def settled(arguments: dict[str, Any]) -> LarkOptions:
-    """The options with each `auto` decided. It raises `ConfigurationError` for any that cannot be honoured."""
+def resolve_options(arguments: dict[str, Any]) -> LarkOptions:
+    """Returns the options with each `auto` resolved. It raises `ConfigurationError` for an unsupported one."""
     options = LarkOptions(arguments)
     for name in UNSUPPORTED:
         if getattr(options, name):
@@ -57,7 +57,7 @@ def is_dynamic(options: LarkOptions) -> bool:
 
 
 def is_stock_indenter(postlex: Any) -> bool:
-    """Whether a post-lexer is Lark's indenter with only its attributes set, so that no Python need run for it."""
+    """Whether a post-lexer is Lark's indenter with no method overridden, so that the compiled module can replace it."""
     return isinstance(postlex, Indenter) and all(
         getattr(type(postlex), name) is getattr(Indenter, name) and name not in vars(postlex)
         for name in ("process", "_process", "handle_NL", "always_accept")
@@ -65,7 +65,7 @@ def is_stock_indenter(postlex: Any) -> bool:
 
 
 def for_reader(options: LarkOptions, *, with_indenter: bool) -> list[tuple[str, str]]:
-    """The options as `--lark` spells them."""
+    """The options as name and value pairs, in the syntax of `--lark`."""
     names = ["parser", "start", "keep_all_tokens", "maybe_placeholders", "regex", "priority"]
     settings = {name: getattr(options, name) for name in names}
     settings["lexer"] = options.lexer if isinstance(options.lexer, str) else "basic"
@@ -74,7 +74,7 @@ def for_reader(options: LarkOptions, *, with_indenter: bool) -> list[tuple[str, 
     settings["import_paths"] = "." if options.import_paths else ""
     if with_indenter:
         settings.update({name: getattr(options.postlex, name) for name in INDENTER_ATTRIBUTES})
-    return [(name, lark_word(value)) for name, value in settings.items()]
+    return [(name, format_lark_value(value)) for name, value in settings.items()]
 
 
 def always_accepted(options: LarkOptions) -> list[str]:

@@ -25,14 +25,14 @@ from . import _options
 from ._callbacks import builder_for
 from ._imports import Imports
 from ._interactive import InteractiveParser
-from ._tokens import UNKNOWN_KIND, Cursor, Front, Vocabulary
+from ._tokens import UNKNOWN_KIND, Cursor, ParserParts, Vocabulary
 
 
 class Lark:
     """A parser for a Lark grammar, with the arguments of `lark.Lark`.
 
-    An option that cannot be honoured raises `lark.exceptions.ConfigurationError`, which names it. `cache` is taken, and
-    writes no file: reading the grammar is quicker than that.
+    An unsupported option raises `lark.exceptions.ConfigurationError`, which names it. `cache` is accepted but writes
+    no file, because reading the grammar is faster than reading a cache.
     """
 
     def __init__(self, grammar: str | IO[str], **options: Any) -> None:
@@ -47,33 +47,33 @@ class Lark:
 
     def __setstate__(self, state: tuple[str, Any, dict[str, Any], Imports]) -> None:
         self.source_grammar, self.source_path, self._arguments, self._imports = state
-        self.options = options = _options.settled(self._arguments)
-        machine, has_indenter = self._read()
-        if collisions := machine.collisions():
-            lines = (f"Reduce/Reduce collision in {name} between:\n\t- {one}\n\t- {other}" for name, one, other in collisions)
+        self.options = options = _options.resolve_options(self._arguments)
+        parser, has_indenter = self._read()
+        if collisions := parser.collisions():
+            lines = (f"Reduce/Reduce collision in {name} between:\n\t- {kept}\n\t- {lost}" for name, kept, lost in collisions)
             raise GrammarError("\n\n".join(lines))
-        builder = builder_for(machine, options.transformer, options.tree_class, bool(options.propagate_positions))
-        self._front = Front(options, Vocabulary(machine), builder)
+        builder = builder_for(parser, options.transformer, options.tree_class, bool(options.propagate_positions))
+        self._parts = ParserParts(options, Vocabulary(parser), builder)
         self._starts: dict[str | None, str] = {name: name for name in options.start}
         if len(options.start) == 1:
             self._starts[None] = options.start[0]
         self._is_lalr = options.parser == "lalr"
         self._is_dynamic = _options.is_dynamic(options)
         self._is_explicit = options.ambiguity == "explicit"
-        # Whether none of the user's Python has to see the tokens before the parser does.
+        # Whether the compiled module can lex and parse in one call, because no Python code has to see the tokens first.
         self._is_direct = (
             isinstance(options.lexer, str) and not options.lexer_callbacks and (options.postlex is None or has_indenter)
         )
 
-    def _read(self) -> tuple[_native.Machine, bool]:
-        """The grammar, and whether the compiled module does the work of the post-lexer."""
+    def _read(self) -> tuple[_native.LarkParser, bool]:
+        """Compiles the grammar. Also returns whether the compiled module does the work of the post-lexer."""
 
-        def read(with_indenter: bool) -> _native.Machine:
+        def read(with_indenter: bool) -> _native.LarkParser:
             settings = _options.for_reader(self.options, with_indenter=with_indenter)
             always_accepted = _options.always_accepted(self.options)
             try:
                 name = str(self.source_path)
-                return _native.Machine(name, self.source_grammar, settings, always_accepted, self._imports.load)
+                return _native.LarkParser(name, self.source_grammar, settings, always_accepted, self._imports.load)
             except _errors.Error as error:
                 raise GrammarError(str(error)) from None
 
@@ -81,7 +81,7 @@ class Lark:
             try:
                 return read(with_indenter=True), True
             except GrammarError:
-                pass  # Lark's indenter also takes tokens that the grammar lacks, or that have patterns of their own.
+                pass  # Lark's indenter also accepts token types that the grammar lacks, or that have their own patterns.
         return read(with_indenter=False), False
 
     @classmethod
@@ -119,21 +119,21 @@ class Lark:
     @property
     def terminals(self) -> list[TerminalDef]:
         """The terminals that have a pattern, in the order in which the lexer tries them."""
-        return list(self._front.vocabulary.terminals.values())
+        return list(self._parts.vocabulary.terminals.values())
 
     @property
     def ignore_tokens(self) -> list[str]:
-        """The names of those that are ignored."""
-        return self._front.vocabulary.ignored
+        """The names of the ignored terminals."""
+        return self._parts.vocabulary.ignored
 
     @property
     def lexer_conf(self) -> LexerConf:
         """The terminals, as Lark's tools and a lexer of your own take them."""
-        return self._front.lexer_conf
+        return self._parts.lexer_conf
 
     @cached_property
     def grammar(self) -> Any:
-        """Lark's own reading of the grammar, for its tools such as `Reconstructor`. No text is parsed with it."""
+        """The grammar as Lark loads it, for its tools such as `Reconstructor`. No text is parsed with it."""
         options = self.options
         return load_grammar(self.source_grammar, self.source_path, options.import_paths, options.keep_all_tokens)[0]
 
@@ -144,7 +144,7 @@ class Lark:
 
     def get_terminal(self, name: str) -> TerminalDef:
         """The terminal with a name."""
-        return self._front.vocabulary.terminals[name]
+        return self._parts.vocabulary.terminals[name]
 
     def lex(self, text: str, dont_ignore: bool = False) -> Iterator[Token]:
         """The tokens of a text, as the basic lexer and the post-lexer make them."""
@@ -155,7 +155,7 @@ class Lark:
         if not self._is_lalr:
             raise ConfigurationError("parse_interactive() works only with parser='lalr'")
         cursor = self._cursor("" if text is None else text)
-        return InteractiveParser(cursor, self._front.builder.run(cursor.text, self._start(start)))
+        return InteractiveParser(cursor, self._parts.builder.start_lalr(cursor.text, self._start(start)))
 
     def parse(
         self, text: Any, start: str | None = None, on_error: Callable[[UnexpectedInput], bool] | None = None
@@ -166,12 +166,12 @@ class Lark:
         start = self._start(start)
         if self._is_direct and isinstance(text, str):
             native_text = _native.Text(text, self._is_dynamic)
-            value, stop = self._front.builder.parse(native_text, start, self._is_explicit)
-            if stop is None:
+            value, failure = self._parts.builder.parse(native_text, start, self._is_explicit)
+            if failure is None:
                 return value
             if self._is_dynamic:
-                raise self._earley_error(stop, text, native_text)
-        # This way is also the one to an error with all that Lark tells of it.
+                raise self._earley_error(failure, text, native_text)
+        # A text that the direct call rejected is parsed again here, to raise an error with all of Lark's details.
         if self._is_lalr:
             return self.parse_interactive(text, start)._parse(on_error)
         return self._parse_tokens(self._cursor(text), start)
@@ -184,30 +184,32 @@ class Lark:
     def _cursor(self, text: Any) -> Cursor:
         if not isinstance(text, str) and isinstance(self.options.lexer, str):
             raise TypeError(f"allparse.lark parses a str, not a {type(text).__name__}")
-        return Cursor(self._front, text)
+        return Cursor(self._parts, text)
 
     def _parse_tokens(self, cursor: Cursor, start: str) -> Any:
+        """Collects all the tokens in Python, and gives them to the Earley parser."""
         tokens: list[Token] = []
-        of_lexer = None
+        lexer_error = None
         try:
             tokens.extend(cursor.lex())
         except Exception as error:  # noqa: BLE001 - a post-lexer may raise anything, and it is raised again below.
-            of_lexer = error
-        kinds = [self._front.vocabulary.kinds.get(token.type, UNKNOWN_KIND) for token in tokens]
-        value, stop = self._front.builder.parse(cursor.text, start, self._is_explicit, (tokens, kinds))
-        # Lark reads no further than it parses, so a token that it cannot take comes before the lexer's error.
-        if of_lexer is not None and (stop is None or stop[0] == "end"):
-            raise of_lexer
-        if stop is not None:
-            raise self._earley_error(stop, cursor.source, cursor.text)
+            lexer_error = error
+        kinds = [self._parts.vocabulary.kinds.get(token.type, UNKNOWN_KIND) for token in tokens]
+        value, failure = self._parts.builder.parse(cursor.text, start, self._is_explicit, (tokens, kinds))
+        # Lark lexes lazily, so a syntax error at an earlier token takes priority over the lexer's error.
+        if lexer_error is not None and (failure is None or failure[0] == "end"):
+            raise lexer_error
+        if failure is not None:
+            raise self._earley_error(failure, cursor.source, cursor.text)
         return value
 
-    def _earley_error(self, stop: _native.Stop, text: str, native_text: _native.Text) -> UnexpectedInput:
-        cause, place, kinds = stop
-        expected = self._front.vocabulary.names(kinds)
+    def _earley_error(self, failure: _native.ParseFailure, text: str, native_text: _native.Text) -> UnexpectedInput:
+        """Converts a failure of the Earley parser to the exception that Lark raises."""
+        cause, location, kinds = failure
+        expected = self._parts.vocabulary.names(kinds)
         state = frozenset(expected)
         if cause == "characters":
-            return UnexpectedCharacters(text, *native_text.place(place), set(expected), state=state)
+            return UnexpectedCharacters(text, *native_text.position(location), set(expected), state=state)
         if cause == "token":
-            return UnexpectedToken(place, set(expected), state=state)
+            return UnexpectedToken(location, set(expected), state=state)
         return UnexpectedEOF(expected, state=state)

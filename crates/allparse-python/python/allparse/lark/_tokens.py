@@ -1,4 +1,4 @@
-"""Tokens one by one, for whatever of the user's Python must see them before the parser does."""
+"""Lexes one token at a time, for callbacks, post-lexers and other Python code that sees tokens before the parser."""
 
 from __future__ import annotations
 
@@ -17,17 +17,17 @@ from lark.lexer import LexerState, LexerThread, PatternRE, PatternStr, TerminalD
 
 from .. import _native
 
-# No rule takes a token of this kind.
+# A token kind that no rule accepts.
 UNKNOWN_KIND = 2**32 - 1
 
 
 class Vocabulary:
     """The terminals of one grammar, by Lark's names and by the kinds of the compiled module."""
 
-    def __init__(self, machine: _native.Machine) -> None:
-        self._machine = machine
-        self._names = machine.names()
-        # A terminal comes before the pattern of the same name.
+    def __init__(self, parser: _native.LarkParser) -> None:
+        self._parser = parser
+        self._names = parser.names()
+        # If two kinds have the same name, the first wins: a terminal comes before its pattern.
         self.kinds = {name: kind for kind, name in reversed(list(enumerate(self._names)))}
 
     def names(self, kinds: Iterable[int]) -> list[str]:
@@ -36,19 +36,19 @@ class Vocabulary:
     @cached_property
     def terminals(self) -> dict[str, TerminalDef]:
         terminals = {}
-        for name, priority, is_string, value, flags, _ in self._machine.terminals():
+        for name, priority, is_string, value, flags, _ in self._parser.terminals():
             kind, mark = (PatternStr, '"') if is_string else (PatternRE, "/")
             terminals[name] = TerminalDef(name, kind(value, flags, raw=f"{mark}{value}{mark}{flags}"), priority)
         return terminals
 
     @cached_property
     def ignored(self) -> list[str]:
-        return [name for name, *_, is_ignored in self._machine.terminals() if is_ignored]
+        return [name for name, *_, is_ignored in self._parser.terminals() if is_ignored]
 
 
 @dataclass
-class Front:
-    """All that one `Lark` needs to make tokens and to feed them."""
+class ParserParts:
+    """The parts that one `Lark` shares with its cursors and interactive parsers."""
 
     options: LarkOptions
     vocabulary: Vocabulary
@@ -67,10 +67,10 @@ class Front:
 
 
 class Cursor:
-    """A place in one input, from which tokens are read."""
+    """A position in one input, from which tokens are read."""
 
-    def __init__(self, front: Front, source: Any) -> None:
-        self.front = front
+    def __init__(self, parts: ParserParts, source: Any) -> None:
+        self.parts = parts
         self.source = source
         self.text = _native.Text(source if isinstance(source, str) else "", False)
         self.byte = 0
@@ -78,26 +78,28 @@ class Cursor:
 
     def lex(self, state: Any = None, *, keeps_ignored: bool = False) -> Iterator[Token]:
         """The tokens from here on, after the post-lexer. `state` is that of the parser which takes them."""
-        front = self.front
-        tokens = self._matched(state, keeps_ignored) if front.custom_lexer is None else self._custom(state)
-        if front.options.postlex is not None:
-            tokens = front.options.postlex.process(tokens)
+        parts = self.parts
+        tokens = self._builtin_tokens(state, keeps_ignored) if parts.custom_lexer is None else self._custom_tokens(state)
+        if parts.options.postlex is not None:
+            tokens = parts.options.postlex.process(tokens)
         return tokens
 
-    def _custom(self, state: Any) -> Iterator[Token]:
-        lexer, source = self.front.custom_lexer, self.source
+    def _custom_tokens(self, state: Any) -> Iterator[Token]:
+        """Yields the tokens of the user's lexer, through either of Lark's two lexer interfaces."""
+        lexer, source = self.parts.custom_lexer, self.source
         if not getattr(lexer, "__future_interface__", 0):
             yield from lexer.lex(source)
             return
         lexer_state = LexerThread.from_text(lexer, source).state if isinstance(source, str) else LexerState(source)
         yield from lexer.lex(lexer_state, state)
 
-    def _matched(self, state: Any, keeps_ignored: bool) -> Iterator[Token]:
-        piece, text, callbacks = self.front.builder.piece, self.text, self.front.options.lexer_callbacks
+    def _builtin_tokens(self, state: Any, keeps_ignored: bool) -> Iterator[Token]:
+        """Yields the tokens of the built-in lexer, after `lexer_callbacks`."""
+        next_token, text, callbacks = self.parts.builder.next_token, self.text, self.parts.options.lexer_callbacks
         run = None if state is None else state.run
-        wants_ignored = keeps_ignored or any(name in callbacks for name in self.front.vocabulary.ignored)
+        wants_ignored = keeps_ignored or any(name in callbacks for name in self.parts.vocabulary.ignored)
         while True:
-            token, is_ignored, self.byte, allowed = piece(text, self.byte, run, wants_ignored)
+            token, is_ignored, self.byte, allowed = next_token(text, self.byte, run, wants_ignored)
             if token is None:
                 if allowed is None:
                     return
@@ -111,12 +113,12 @@ class Cursor:
                 yield token
 
     def _failure(self, kinds: list[int], state: Any) -> Exception:
-        """Where the contextual lexer finds nothing, the basic one may still name the token."""
-        vocabulary, last_token = self.front.vocabulary, self.last_token
+        """Builds a lexing error. As in Lark, it is `UnexpectedToken` if the basic lexer can match a token here."""
+        vocabulary, last_token = self.parts.vocabulary, self.last_token
         allowed = set(vocabulary.names(kinds)) or {"<END-OF-FILE>"}
-        token, _, after, _ = self.front.builder.piece(self.text, self.byte, None, False)
+        token, _, after, _ = self.parts.builder.next_token(self.text, self.byte, None, False)
         if token is not None:
-            callback = self.front.options.lexer_callbacks.get(token.type)
+            callback = self.parts.options.lexer_callbacks.get(token.type)
             token = token if callback is None else callback(token)
             self.byte, self.last_token = after, token
             return UnexpectedToken(
@@ -124,15 +126,15 @@ class Cursor:
             )
         return UnexpectedCharacters(
             self.source,
-            *self.text.place(self.byte),
+            *self.text.position(self.byte),
             allowed=allowed,
             state=state,
             token_history=last_token and [last_token],
             terminals_by_name=vocabulary.terminals,
         )
 
-    def pass_character(self) -> None:
-        index, _, _ = self.text.place(self.byte)
+    def skip_character(self) -> None:
+        index, _, _ = self.text.position(self.byte)
         self.byte += len(self.source[index : index + 1].encode())
 
     def copy(self) -> Cursor:

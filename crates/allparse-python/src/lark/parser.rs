@@ -1,4 +1,4 @@
-//! A Lark grammar, and whole texts through it.
+//! A compiled Lark grammar, and the methods that lex and parse with it.
 
 use std::sync::Arc;
 
@@ -8,9 +8,9 @@ use allparse::{Error, LarkOptions, Nonterminal, Rule, Source};
 use pyo3::prelude::*;
 use pyo3::types::PyType;
 
-use super::builder::{Builder, Work};
+use super::builder::{BuildContext, Builder};
+use super::lalr::LalrState;
 use super::objects::CollectorPause;
-use super::run::Run;
 use super::text::Text;
 use crate::errors::Failure;
 use crate::jobs;
@@ -18,13 +18,13 @@ use crate::jobs;
 /// A terminal's name, its priority, whether it is a string, its pattern, its flags, and whether it is ignored.
 type TerminalRow<'p> = (&'p str, i32, bool, &'p str, &'p str, bool);
 
-/// What Lark's parser stopped at, the byte or the token, and what it expected.
-type Stop<'py> = (&'static str, Option<Bound<'py, PyAny>>, Vec<TokenType>);
+/// Why the parser failed, the byte offset or token at which it did, and the token kinds that it expected.
+type ParseFailure<'py> = (&'static str, Option<Bound<'py, PyAny>>, Vec<TokenType>);
 
 #[pyclass(frozen, module = "allparse._native")]
-pub struct Machine(Arc<lark::Parser>);
+pub struct LarkParser(Arc<lark::Parser>);
 
-/// Asks a function of Python's for each import. That gives a file's number, its name and its text.
+/// Resolves each import by calling a Python function, which returns the file's number, name and text.
 struct Loader<'py> {
     load: Bound<'py, PyAny>,
     files: Vec<Source<'static>>,
@@ -45,7 +45,7 @@ impl Imports for Loader<'_> {
                 Ok(Imported::new(number, text))
             }
             Err(error) => {
-                // The reader does without a file for this one.
+                // The reader has a built-in `common.lark`, so a missing file of that name is not an error.
                 self.raised = (!path.ends_with("common.lark")).then_some(error);
                 Err(ImportError::Missing(path.to_owned()))
             }
@@ -54,7 +54,7 @@ impl Imports for Loader<'_> {
 }
 
 #[pymethods]
-impl Machine {
+impl LarkParser {
     #[new]
     fn new(
         name: &str,
@@ -76,14 +76,14 @@ impl Machine {
                 });
             let grammar =
                 options
-                    .map_err(Failure::of_grammar)?
+                    .map_err(Failure::grammar_error)?
                     .read(text, &jobs::limits(), &mut loader);
             match grammar
                 .and_then(|grammar| lark::Parser::new(&grammar, &always_accepted, &jobs::limits()))
             {
-                Ok(machine) => machine
-                    .map(|machine| Self(Arc::new(machine)))
-                    .ok_or_else(|| Failure::other("it is no Lark grammar")),
+                Ok(parser) => parser
+                    .map(|parser| Self(Arc::new(parser)))
+                    .ok_or_else(|| Failure::other("it is not a Lark grammar")),
                 Err(error) => Err(match loader.raised.take() {
                     Some(raised) => raised.into(),
                     None => Error::in_file(
@@ -96,7 +96,7 @@ impl Machine {
         })?)
     }
 
-    /// The name of each kind of token.
+    /// Returns the name of each token kind.
     fn names(&self) -> Vec<String> {
         self.0.type_names().to_vec()
     }
@@ -126,16 +126,16 @@ impl Machine {
             .collect()
     }
 
-    /// Each pair of rules in conflict, with the token.
+    /// Returns each reduce/reduce conflict: the lookahead token, the rule that wins, and the rule that loses.
     fn collisions(&self) -> Vec<(&str, String, String)> {
-        let spelled = |rule| self.0.grammar().rule(rule).to_string();
+        let rule_text = |rule| self.0.grammar().rule(rule).to_string();
         let conflicts = self.0.conflicts().iter();
         conflicts
-            .filter_map(|one| {
+            .filter_map(|conflict| {
                 Some((
-                    self.0.type_names()[one.kind as usize].as_str(),
-                    spelled(one.winner?),
-                    spelled(one.loser),
+                    self.0.type_names()[conflict.kind as usize].as_str(),
+                    rule_text(conflict.winner?),
+                    rule_text(conflict.loser),
                 ))
             })
             .collect()
@@ -147,10 +147,11 @@ impl Machine {
         callbacks: &Bound<'_, PyAny>,
         has_positions: bool,
     ) -> PyResult<Builder> {
-        Builder::of(self.0.clone(), classes, callbacks, has_positions)
+        Builder::new(self.0.clone(), classes, callbacks, has_positions)
     }
 }
 
+/// The result of parsing: one derivation, or the forest of all of them for `ambiguity="explicit"`.
 enum Derived {
     One(Vec<DerivationStep>),
     All(Sppf),
@@ -158,12 +159,17 @@ enum Derived {
 
 impl Builder {
     fn start(&self, name: &str) -> Result<Nonterminal, Failure> {
-        let start = self.machine.grammar().find_nonterminal(name);
-        start.ok_or_else(|| Failure::of_grammar(format!("there is no rule `{name}`")))
+        let start = self.parser.grammar().find_nonterminal(name);
+        start.ok_or_else(|| Failure::grammar_error(format!("there is no rule `{name}`")))
     }
 
-    fn stop<'py>(&self, failure: lark::Failure, work: &Work<'_, 'py>) -> PyResult<Stop<'py>> {
-        let py = work.py;
+    /// Converts a syntax error to the tuple from which Python builds Lark's exception. Other failures are raised.
+    fn syntax_error<'py>(
+        &self,
+        failure: lark::Failure,
+        context: &BuildContext<'_, 'py>,
+    ) -> PyResult<ParseFailure<'py>> {
+        let py = context.py;
         Ok(match failure {
             lark::Failure::Limit(limit) => return Err(Failure::from(limit).into()),
             lark::Failure::Characters { at, allowed } => (
@@ -172,9 +178,9 @@ impl Builder {
                 allowed,
             ),
             lark::Failure::Token(token, expected) => {
-                let token = match work.given {
-                    Some(given) => given[token.start as usize].clone(),
-                    None => self.token(py, token, work.text)?,
+                let token = match context.python_tokens {
+                    Some(python_tokens) => python_tokens[token.start as usize].clone(),
+                    None => self.token(py, token, context.text)?,
                 };
                 ("token", Some(token), expected)
             }
@@ -184,17 +190,18 @@ impl Builder {
         })
     }
 
+    /// Builds the Python value of a parse.
     fn value<'py>(
         &self,
         derived: &Derived,
-        mut work: Work<'_, 'py>,
+        mut context: BuildContext<'_, 'py>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let _pause = (!self.has_callbacks).then(|| CollectorPause::new(work.py));
+        let _pause = (!self.has_callbacks).then(|| CollectorPause::new(context.py));
         let value = jobs::guarded(|| match derived {
-            Derived::One(steps) => Ok(work.replay(steps)?),
-            Derived::All(packed) => {
-                let root = packed.explicit(&self.machine, &mut work, &mut self.limits.meter())?;
-                Ok(work.object(&root)?)
+            Derived::One(steps) => Ok(context.replay(steps)?),
+            Derived::All(forest) => {
+                let root = forest.explicit(&self.parser, &mut context, &mut self.limits.meter())?;
+                Ok(context.object(&root)?)
             }
         });
         Ok(value?)
@@ -203,7 +210,8 @@ impl Builder {
 
 #[pymethods]
 impl Builder {
-    /// The value of a text, or else where Lark's parser stops. Earley's may be given the tokens, with their kinds.
+    /// Parses a text, and returns either its value or the syntax error. With `tokens`, the Earley parser takes those
+    /// tokens and their kinds instead of lexing the text.
     #[pyo3(signature = (text, start, is_explicit, tokens=None))]
     fn parse<'py>(
         &self,
@@ -212,54 +220,57 @@ impl Builder {
         start: &str,
         is_explicit: bool,
         tokens: Option<(Vec<Bound<'py, PyAny>>, Vec<TokenType>)>,
-    ) -> PyResult<(Option<Bound<'py, PyAny>>, Option<Stop<'py>>)> {
-        let (machine, (given, kinds)) = (&*self.machine, tokens.unzip());
+    ) -> PyResult<(Option<Bound<'py, PyAny>>, Option<ParseFailure<'py>>)> {
+        let (parser, (python_tokens, kinds)) = (&*self.parser, tokens.unzip());
         let derived = jobs::run(py, || {
             let (start, limits) = (self.start(start)?, &self.limits);
-            let packed = match kinds {
+            let forest = match kinds {
                 None if !is_explicit => {
-                    return Ok(machine.derive(&text.text, start, limits).map(Derived::One));
+                    return Ok(parser.derive(&text.text, start, limits).map(Derived::One));
                 }
-                None => machine.forest(&text.text, start, limits),
-                Some(kinds) => machine.forest_of_tokens(&kinds, start, limits),
+                None => parser.forest(&text.text, start, limits),
+                Some(kinds) => parser.forest_of_tokens(&kinds, start, limits),
             };
-            Ok(match packed {
-                Ok(packed) if !is_explicit => Ok(Derived::One(
-                    packed.preferred(machine, &mut limits.meter())?,
-                )),
+            Ok(match forest {
+                Ok(forest) if !is_explicit => {
+                    Ok(Derived::One(forest.preferred(parser, &mut limits.meter())?))
+                }
                 other => other.map(Derived::All),
             })
         })?;
-        let work = Work {
+        let context = BuildContext {
             py,
             builder: self,
             text,
-            given: given.as_deref(),
+            python_tokens: python_tokens.as_deref(),
         };
         match derived {
-            Ok(derived) => Ok((Some(self.value(&derived, work)?), None)),
-            Err(failure) => Ok((None, Some(self.stop(failure, &work)?))),
+            Ok(derived) => Ok((Some(self.value(&derived, context)?), None)),
+            Err(failure) => Ok((None, Some(self.syntax_error(failure, &context)?))),
         }
     }
 
-    /// Lark's LALR parser before its first token.
-    fn run(this: Bound<'_, Self>, text: Py<Text>, start: &str) -> PyResult<Run> {
-        let stack = this.get().machine.stack(this.get().start(start)?);
+    /// Returns Lark's LALR parser in its initial state.
+    fn start_lalr(this: Bound<'_, Self>, text: Py<Text>, start: &str) -> PyResult<LalrState> {
+        let stack = this.get().parser.stack(this.get().start(start)?);
         let stack = stack
             .ok_or_else(|| Failure::other("only Lark's LALR parser takes tokens one by one"))?;
-        Ok(Run::new(this.unbind(), text, stack))
+        Ok(LalrState::new(this.unbind(), text, stack))
     }
 
-    /// The next token from a byte on, whether it is ignored, and the byte after it. Those that are ignored are passed
-    /// over, unless they are wanted. With no token, there are the kinds that were tried, unless the text has ended.
+    /// Lexes one token from the byte offset `at`. Ignored tokens are skipped unless `wants_ignored` is set. With `run`,
+    /// the contextual lexer tries only the kinds that the parser's state allows.
+    ///
+    /// Returns the token, whether it is ignored, the offset after it, and a list of kinds. If nothing matches, the
+    /// token is `None` and the list has the kinds that were tried. At the end of the text both are `None`.
     #[pyo3(signature = (text, at, run, wants_ignored))]
     #[expect(clippy::type_complexity, reason = "it is a row for Python")]
-    fn piece<'py>(
+    fn next_token<'py>(
         &self,
         py: Python<'py>,
         text: &Text,
         mut at: usize,
-        run: Option<PyRef<'py, Run>>,
+        run: Option<PyRef<'py, LalrState>>,
         wants_ignored: bool,
     ) -> PyResult<(
         Option<Bound<'py, PyAny>>,
@@ -270,7 +281,7 @@ impl Builder {
         let (stack, limits) = (run.as_ref().map(|run| run.stack()), &self.limits);
         Ok(jobs::guarded(|| {
             while at < text.text.len() {
-                match self.machine.lexeme_at(&text.text, at, stack, limits) {
+                match self.parser.lexeme_at(&text.text, at, stack, limits) {
                     Ok(lexeme) if lexeme.is_ignored && !wants_ignored => {
                         at = lexeme.token.end as usize
                     }

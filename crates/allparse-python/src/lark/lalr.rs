@@ -1,23 +1,24 @@
-//! Lark's LALR parser, given its tokens one by one.
+//! Lark's LALR parser, fed one token at a time.
 
 use allparse::cfg_lark::{FeedResult, Stack, TokenType};
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 
-use super::builder::{Builder, Value, Work};
+use super::builder::{BuildContext, Builder, Value};
 use super::text::Text;
 use crate::jobs;
 
+/// The state stack and the value stack of a parse in progress.
 #[pyclass(module = "allparse._native")]
-pub struct Run {
+pub struct LalrState {
     builder: Py<Builder>,
     text: Py<Text>,
     stack: Stack,
-    /// One for each state above the first.
+    /// One value for each state above the initial one.
     values: Vec<Value>,
 }
 
-impl Run {
+impl LalrState {
     pub(super) fn new(builder: Py<Builder>, text: Py<Text>, stack: Stack) -> Self {
         let values = Vec::new();
         Self {
@@ -33,61 +34,67 @@ impl Run {
     }
 }
 
-fn work<'a, 'py>(py: Python<'py>, builder: &'a Py<Builder>, text: &'a Py<Text>) -> Work<'a, 'py> {
-    Work {
+fn context<'a, 'py>(
+    py: Python<'py>,
+    builder: &'a Py<Builder>,
+    text: &'a Py<Text>,
+) -> BuildContext<'a, 'py> {
+    BuildContext {
         py,
         builder: builder.get(),
         text: text.get(),
-        given: None,
+        python_tokens: None,
     }
 }
 
 #[pymethods]
-impl Run {
-    /// Whether the parser takes a token.
+impl LalrState {
+    /// Performs the reductions for a token and shifts it. Returns `false` if the parser rejects it.
     fn feed(&mut self, kind: TokenType, token: Bound<'_, PyAny>) -> PyResult<bool> {
-        let work = work(token.py(), &self.builder, &self.text);
+        let context = context(token.py(), &self.builder, &self.text);
         Ok(jobs::guarded(|| {
-            let (mut rules, mut meter) = (Vec::new(), work.builder.limits.meter());
-            let fed = work
+            let (mut rules, mut meter) = (Vec::new(), context.builder.limits.meter());
+            let fed = context
                 .builder
-                .machine
+                .parser
                 .feed(&mut self.stack, kind, &mut meter, |rule| rules.push(rule))?;
             let mut children = Vec::new();
             for rule in rules {
-                work.reduce(rule, &mut self.values, &mut children)?;
+                context.reduce(rule, &mut self.values, &mut children)?;
             }
             if fed == FeedResult::Shifted {
-                self.values.push(work.shift_object(kind, token)?);
+                self.values.push(context.shift_object(kind, token)?);
             }
             Ok(fed != FeedResult::Rejected)
         })?)
     }
 
-    /// The value at a place of the stack, from the bottom.
+    /// Returns the value at an index of the stack, counted from the bottom.
     fn value<'py>(&self, py: Python<'py>, index: usize) -> PyResult<Bound<'py, PyAny>> {
         let value = self
             .values
             .get(index)
             .ok_or_else(|| PyIndexError::new_err("the stack is not so deep"))?;
-        work(py, &self.builder, &self.text).object(value)
+        context(py, &self.builder, &self.text).object(value)
     }
 
-    /// The state on top, and how many there are.
+    /// Returns the state on top of the stack, and the stack's depth.
     fn state(&self) -> (u32, usize) {
         (self.stack.state(), self.stack.depth())
     }
 
+    /// Returns the token kinds that the current state has an action for.
     fn expected(&self) -> Vec<TokenType> {
-        self.builder.get().machine.expected(&self.stack)
+        self.builder.get().parser.expected(&self.stack)
     }
 
+    /// Returns the token kinds that would be shifted after their reductions.
     fn accepted(&self) -> Vec<TokenType> {
         let builder = self.builder.get();
-        builder.machine.accepted(&self.stack, &builder.limits)
+        builder.parser.accepted(&self.stack, &builder.limits)
     }
 
-    /// The copy shares the objects that are made already.
+    /// Copies the stacks. The copy shares the objects that are already built.
     fn copy(&self) -> Self {
         Self {
             builder: self.builder.clone(),

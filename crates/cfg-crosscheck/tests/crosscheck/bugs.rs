@@ -1,11 +1,11 @@
 use cfg_crosscheck::{Crosscheck, Failure, Outcome};
 
-use crate::simple_engine::{Fault, contender};
+use crate::simple_engine::{Bug, contender};
 
-/// Finds the fault, and checks that it is shrunk to this many rules and tokens at most.
+/// Checks that the cross-check finds the bug, and shrinks it to at most this many rules and tokens.
 #[track_caller]
-fn caught(fault: Fault, rules: usize, tokens: usize, words: &str) -> Failure {
-    let report = Crosscheck::new([contender(fault)])
+fn caught(bug: Bug, rules: usize, tokens: usize, words: &str) -> Failure {
+    let report = Crosscheck::new([contender(bug)])
         .with_first(100)
         .with_grammars(140)
         .run();
@@ -26,49 +26,49 @@ fn caught(fault: Fault, rules: usize, tokens: usize, words: &str) -> Failure {
 
 #[test]
 fn a_dropped_derivation_is_caught_and_shrunk() {
-    caught(Fault::Drops, 3, 3, "drops");
+    caught(Bug::Drops, 3, 3, "drops");
 }
 
 #[test]
 fn a_doubled_derivation_is_caught_and_shrunk() {
-    caught(Fault::Doubles, 3, 1, "count says 3, and should say 2");
+    caught(Bug::Doubles, 3, 1, "count says 3, and should say 2");
 }
 
 #[test]
 fn an_invented_derivation_is_caught_and_shrunk() {
-    caught(Fault::Invents, 2, 3, "recognize says true");
+    caught(Bug::Invents, 2, 3, "recognize says true");
 }
 
 #[test]
 fn trees_out_of_order_are_caught_and_shrunk() {
-    caught(Fault::Misorders, 3, 3, "before");
+    caught(Bug::Misorders, 3, 3, "before");
 }
 
 #[test]
 fn a_panic_is_caught_and_shrunk() {
-    caught(Fault::Panics, 3, 3, "it panics: two splits");
+    caught(Bug::Panics, 3, 3, "it panics: two splits");
 }
 
 #[test]
 fn a_token_that_matches_two_terminals_is_reached() {
-    caught(Fault::MissesOverlaps, 2, 2, "");
+    caught(Bug::MissesOverlaps, 2, 2, "");
 }
 
 #[test]
 fn wrong_weights_are_caught() {
-    caught(Fault::IgnoresWeights, 3, 2, "best gives");
-    caught(Fault::MaximisesInside, 3, 2, "the inside weight");
+    caught(Bug::IgnoresWeights, 3, 2, "best gives");
+    caught(Bug::MaximisesInside, 3, 2, "the inside weight");
 }
 
 #[test]
 fn a_wrong_explanation_is_caught() {
-    caught(Fault::ExpectsAnything, 1, 1, "token");
+    caught(Bug::ExpectsAnything, 1, 1, "token");
 }
 
 #[test]
 fn only_a_textbook_machine_may_go_over_a_limit() {
-    caught(Fault::GivesUp, 3, 3, "it gives up");
-    let report = Crosscheck::new([contender(Fault::GivesUp).with_textbook(true)])
+    caught(Bug::GivesUp, 3, 3, "it gives up");
+    let report = Crosscheck::new([contender(Bug::GivesUp).with_textbook(true)])
         .with_grammars(40)
         .run();
     assert!(
@@ -79,8 +79,8 @@ fn only_a_textbook_machine_may_go_over_a_limit() {
 
 #[test]
 fn a_failure_repeats_from_its_number_alone() {
-    let failure = caught(Fault::Drops, 3, 3, "drops");
-    let again = Crosscheck::new([contender(Fault::Drops)])
+    let failure = caught(Bug::Drops, 3, 3, "drops");
+    let again = Crosscheck::new([contender(Bug::Drops)])
         .with_first(failure.number())
         .with_grammars(1)
         .with_command("check")

@@ -1,18 +1,18 @@
-//! From a grammar and a text to the user's own values, as a user of `Language` goes.
+//! Tests of `Language`: from a grammar and a text to trees and the user's own values.
 #![allow(dead_code, reason = "fields are read through `Debug`")]
 
 mod antlr;
+mod blowups;
 mod direct;
 mod ebnf;
 mod encodings;
 mod errors;
-mod explosions;
 mod imports;
 mod lark;
 mod leaves;
 mod precedence;
 mod recovery;
-mod survival;
+mod round_trips;
 mod values;
 mod walking;
 

@@ -1,4 +1,4 @@
-//! An accepted input for a person: the count, some trees, and where they part.
+//! The human-readable summary of an accepted input: the count, some trees, and the ambiguous nodes.
 
 use allparse::cfg_core::{Forest, ParseError};
 use allparse::cfg_draw::tree_as_text;
@@ -6,14 +6,14 @@ use allparse::explain::describe_ambiguities;
 
 use super::selection::{Selection, exact_count};
 
-const MOST_DIGITS: usize = 200;
+const MAX_DIGITS: usize = 200;
 
-pub fn account(forest: &Forest, selection: Selection) -> Result<String, ParseError> {
+pub fn describe(forest: &Forest, selection: Selection) -> Result<String, ParseError> {
     let (count, trees) = (exact_count(forest)?, selection.trees(forest)?);
     let mut text = match count.to_u64() {
         Some(1) => "accepted: 1 derivation".into(),
         _ if count.is_infinite() => "accepted: infinitely many derivations".into(),
-        _ => format!("accepted: {} derivations", rounded(count.to_string())),
+        _ => format!("accepted: {} derivations", abbreviate(count.to_string())),
     };
     let noun = match selection {
         Selection::First(_) => "tree",
@@ -44,10 +44,10 @@ pub fn account(forest: &Forest, selection: Selection) -> Result<String, ParseErr
     Ok(text)
 }
 
-/// A count that would fill the screen, by its size.
-fn rounded(digits: String) -> String {
+/// Abbreviates a count of more than [`MAX_DIGITS`] digits in scientific notation.
+fn abbreviate(digits: String) -> String {
     match digits.len() {
-        0..=MOST_DIGITS => digits,
+        0..=MAX_DIGITS => digits,
         length => format!(
             "about {}.{} × 10^{}",
             &digits[..1],

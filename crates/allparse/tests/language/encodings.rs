@@ -59,9 +59,9 @@ const DIRECTIVES: Sample = Sample {
     tree: "(S (Block (Line café , €) (Block (Line if [ x ])) (Line ab)))",
 };
 
-type Saving = fn(&str) -> Vec<u8>;
+type Encoder = fn(&str) -> Vec<u8>;
 
-const ENCODINGS: [(&str, Saving); 7] = [
+const ENCODINGS: [(&str, Encoder); 7] = [
     ("UTF-8", |text| text.into()),
     ("UTF-8 with a mark", |text| format!("\u{feff}{text}").into()),
     ("UTF-16 LE", |text| utf16(text, u16::to_le_bytes)),
@@ -84,9 +84,9 @@ const ENCODINGS: [(&str, Saving); 7] = [
     }),
 ];
 
-type Ending = fn(&str) -> String;
+type LineEndConverter = fn(&str) -> String;
 
-const LINE_ENDS: [(&str, Ending); 5] = [
+const LINE_ENDS: [(&str, LineEndConverter); 5] = [
     ("LF", str::to_owned),
     ("CRLF", |text| text.replace('\n', "\r\n")),
     ("CR", |text| text.replace('\n', "\r")),
@@ -98,7 +98,7 @@ fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(bytes).collect()
 }
 
-/// Saves one file at a time, and then the input, in every way.
+/// Rewrites each file in turn, and then the input, with every encoding and line end.
 fn assert_same_however_saved(sample: &Sample) {
     let folder = tempfile::tempdir().unwrap();
     let path = |name: &str| folder.path().join(name);

@@ -1,4 +1,4 @@
-//! What plain rules cannot say of precedence. The trees are those of Bison 3.8.2.
+//! Precedence that plain rules cannot express. The expected trees are those of Bison 3.8.2.
 
 use allparse::cfg_transform::Transform;
 use allparse::{Engine, Grammar, Language, Pick, engines};
@@ -50,7 +50,7 @@ fn a_keyword_that_is_also_a_name_is_ranked_as_the_keyword() {
 }
 
 #[test]
-fn application_operators_behind_a_rule_and_optional_parts_are_settled_by_plain_rules() {
+fn application_operators_behind_a_rule_and_optional_parts_are_resolved_by_plain_rules() {
     for (grammar, text) in [
         (
             "%left '+'\n%nonassoc 'x' '('\n%nonassoc APP\nE -> E E %prec APP | E '+' E | 'x' | '(' E ')'",

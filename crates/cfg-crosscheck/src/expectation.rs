@@ -1,32 +1,39 @@
-//! The right answers for one input, worked out once and shared by all that are checked on it.
+//! The expected results for one input. Each is computed at most once, and shared by all subjects.
 
 use std::cell::OnceCell;
-use std::collections::BTreeSet;
 
-use cfg_core::{Count, Grammar, Input, Limits, ParseError, RuleId, Terminal};
+use cfg_core::{Count, Grammar, Input, Limits, ParseError, RuleId};
 
-use crate::oracle::{self, Derivations, Sum, Verdict};
+use crate::oracle::{self, Derivations, Sum, SyntaxError, Verdict};
 use crate::report::Outcome;
 
-/// How many trees are compared one by one. The forest's nodes speak for the rest.
+/// How many trees are compared one by one. Comparing the forest's nodes covers the rest.
 pub(crate) const LISTED_TREES: usize = 12;
 pub(crate) const BEST_TREES: usize = 4;
 
-pub(crate) struct Truth {
+/// The answer of the first engine, against which the others are compared if the oracle has none.
+pub(crate) struct FirstEngineResult {
+    pub(crate) count: Count,
+    pub(crate) first_tree: Vec<RuleId>,
+    pub(crate) engine: String,
+}
+
+/// An input with the oracle's results for it.
+pub(crate) struct Expectation {
     pub(crate) grammar: Grammar,
     pub(crate) tokens: Vec<String>,
     pub(crate) verdict: Verdict,
-    /// Nothing where the oracle did not list the derivations.
+    /// The number of derivations, or `None` if the oracle did not list them.
     pub(crate) count: Option<Count>,
-    /// Where the oracle has no count, the first engine's, with its first tree and its name.
-    pub(crate) first_opinion: OnceCell<(Count, Vec<RuleId>, String)>,
+    /// Set only if `count` is `None`.
+    pub(crate) first_engine: OnceCell<FirstEngineResult>,
     first_trees: OnceCell<Vec<Vec<RuleId>>>,
     inside: OnceCell<Sum<f64>>,
     best: OnceCell<Sum<Vec<f64>>>,
-    mistake: OnceCell<(usize, BTreeSet<Terminal>, bool)>,
+    syntax_error: OnceCell<SyntaxError>,
 }
 
-impl Truth {
+impl Expectation {
     pub(crate) fn new(grammar: &Grammar, tokens: Vec<String>) -> Self {
         let verdict = oracle::judge(grammar, &tokens);
         let count = match &verdict {
@@ -36,17 +43,17 @@ impl Truth {
             }),
             Verdict::AcceptedUnlisted => None,
         };
-        let (first_opinion, first_trees, inside, best, mistake) = Default::default();
+        let (first_engine, first_trees, inside, best, syntax_error) = Default::default();
         Self {
             grammar: grammar.clone(),
             tokens,
             verdict,
             count,
-            first_opinion,
+            first_engine,
             first_trees,
             inside,
             best,
-            mistake,
+            syntax_error,
         }
     }
 
@@ -70,12 +77,15 @@ impl Truth {
         }
     }
 
+    /// Returns the oracle's count, or else the first engine's.
+    pub(crate) fn known_count(&self) -> Option<&Count> {
+        let first_engine = self.first_engine.get().map(|result| &result.count);
+        self.count.as_ref().or(first_engine)
+    }
+
+    /// Returns the outcome to record for a subject that passes on this input.
     pub(crate) fn outcome(&self) -> Outcome {
-        match self
-            .count
-            .as_ref()
-            .or(self.first_opinion.get().map(|(count, ..)| count))
-        {
+        match self.known_count() {
             None => Outcome::Recognized,
             Some(count) if count.is_zero() => Outcome::Rejected,
             Some(count) if *count == 1 => Outcome::Unambiguous,
@@ -95,7 +105,7 @@ impl Truth {
 
     pub(crate) fn inside(&self) -> &Sum<f64> {
         self.inside.get_or_init(|| match &self.verdict {
-            Verdict::Rejected => Sum::Settles(f64::NEG_INFINITY),
+            Verdict::Rejected => Sum::Converges(f64::NEG_INFINITY),
             Verdict::Accepted(derivations) => derivations.inside(),
             Verdict::AcceptedUnlisted => Sum::Unknown,
         })
@@ -108,9 +118,9 @@ impl Truth {
         })
     }
 
-    /// The token at fault, the plain terminals that could stand there, and whether the input could end there.
-    pub(crate) fn mistake(&self) -> &(usize, BTreeSet<Terminal>, bool) {
-        self.mistake
-            .get_or_init(|| oracle::first_mistake(self.grammar.plain(), &self.tokens))
+    /// Returns the first syntax error, in terms of the plain grammar's terminals.
+    pub(crate) fn syntax_error(&self) -> &SyntaxError {
+        self.syntax_error
+            .get_or_init(|| oracle::first_error(self.grammar.plain(), &self.tokens))
     }
 }

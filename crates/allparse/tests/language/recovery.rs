@@ -19,7 +19,7 @@ fn messages(language: &Language, text: &str) -> Vec<String> {
 }
 
 #[test]
-fn every_error_is_reported_at_its_place_however_the_file_was_saved() {
+fn every_error_is_reported_at_its_position_however_the_file_was_saved() {
     let (language, text) = (language(PROGRAM), "a = 1\nb = 2 é;\n{ c 3; }\n");
     let errors = messages(&language, text);
     let at = |line, column| allparse::cfg_core::Position::new(line, column);
@@ -40,7 +40,7 @@ fn every_error_is_reported_at_its_place_however_the_file_was_saved() {
 }
 
 #[test]
-fn a_long_input_has_one_error_for_each_slip() {
+fn a_long_input_has_one_error_for_each_missing_token() {
     let mut lines = vec!["{ a = 1; }"; 2_000];
     for line in lines.iter_mut().step_by(50) {
         *line = "{ a 1; }";
@@ -56,7 +56,7 @@ fn a_long_input_has_one_error_for_each_slip() {
 }
 
 #[test]
-fn the_best_edit_may_lie_long_before_the_stop() {
+fn the_best_edit_may_be_long_before_the_rejected_token() {
     let language: Language = "%ebnf\nS -> 'a' 'x'* 'b' 'b' | 'c' 'x'* 'd' 'd'"
         .parse()
         .unwrap();
@@ -95,7 +95,7 @@ fn a_repaired_tree_is_marked_and_is_neither_deserialised_nor_stored_unasked() {
 }
 
 #[test]
-fn by_character_a_literal_is_mended_from_within() {
+fn by_character_an_edit_may_be_inside_a_literal() {
     let language = Language::builder()
         .notation(Notation::Abnf)
         .read("s = %s\"true\" 1*DIGIT\n")

@@ -144,7 +144,7 @@ fn many_levels_of_precedence_make_a_small_grammar() {
 }
 
 #[test]
-fn a_grammar_that_is_cut_short_is_an_error_or_a_grammar() {
+fn a_truncated_grammar_is_an_error_or_a_grammar() {
     let errors = (0..CALC.len()).filter(|&end| Notation::Antlr.read(&CALC[..end]).is_err());
     assert!(errors.count() > CALC.len() / 2);
 }

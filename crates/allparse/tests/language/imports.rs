@@ -8,7 +8,7 @@ use tempfile::TempDir;
 
 const PRIVATE: &str = "a private line ((";
 
-/// A grammar for each way to ask for another file, and the file that it asks for.
+/// For each kind of import: the grammar's file name, its text, and the file that it imports.
 const IMPORTERS: [(&str, &str, &str); 5] = [
     ("G.g4", "grammar G; import X; s : A ;", "X.g4"),
     (
@@ -41,7 +41,7 @@ fn error_of(builder: LanguageBuilder, path: &Path) -> String {
     builder.open(path).unwrap_err().to_string()
 }
 
-/// Has `make` put something in the place of each imported file, and expects these words in the error.
+/// Calls `make` to create something at the path of each imported file, and expects these words in the error.
 fn assert_refused(words: &str, make: impl Fn(&Path)) {
     for (name, grammar, wanted) in IMPORTERS {
         let folder = folder_with(&[(name, grammar), ("notes.txt", PRIVATE)]);
@@ -164,7 +164,7 @@ mod unix {
     }
 
     #[test]
-    fn a_circle_through_links_is_seen() {
+    fn an_import_cycle_through_links_is_detected() {
         let folder = folder_with(&[
             ("G.g4", "grammar G; import X; s : 'a' ;"),
             ("g.lark", "start: \"a\"\n%import .here.g.start -> again"),

@@ -1,4 +1,4 @@
-//! A tree that is made with no forest is the forest's first, in all that it shows.
+//! A tree that is built without a forest equals the forest's first tree.
 
 use allparse::cfg_formats::tree_to_json;
 use allparse::{ErrorKind, Language, LanguageBuilder, Pick};
@@ -16,7 +16,7 @@ fn lists(builder: LanguageBuilder) -> Language {
         .unwrap()
 }
 
-/// Long enough for `auto` to do without a forest, with a run of more than 255 like steps.
+/// Returns a text that is long enough for `auto` to skip the forest, and has a run of more than 255 equal steps.
 fn text() -> String {
     let item = format!("[ a , [  ] ,[é€𝄞b{}]  ]  ", "c".repeat(300));
     format!("\u{feff} [{}] ", vec![item; 30].join(","))
@@ -45,7 +45,7 @@ fn the_leaves_of_a_text_beyond_ascii_spell_it() {
 }
 
 #[test]
-fn it_neither_hides_an_ambiguity_nor_loses_the_place_of_an_error() {
+fn it_neither_hides_an_ambiguity_nor_loses_the_position_of_an_error() {
     let language = lists(Language::builder());
     let ambiguous = language.tree(text()).unwrap_err();
     assert!(matches!(ambiguous.kind(), ErrorKind::Ambiguous(_)));

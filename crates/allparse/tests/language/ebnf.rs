@@ -42,7 +42,7 @@ fn forms_add_no_node_and_no_number_to_a_tree() {
 }
 
 #[test]
-fn signs_may_touch_and_groups_may_span_lines() {
+fn operators_need_no_spaces_and_groups_may_span_lines() {
     let tight: Grammar = "%ebnf\nS->x:A?(B|'c'i)*A')'A**','=>L\nA->'a'\nB->'b'"
         .parse()
         .unwrap();
@@ -63,7 +63,7 @@ fn precedence_reaches_the_operators_of_a_group() {
 }
 
 #[test]
-fn without_the_directive_the_signs_are_names() {
+fn without_the_directive_operators_are_part_of_names() {
     let grammar: Grammar = "%extended\nS -> A* x:y\nA* -> 'a'\nx:y -> 'b'"
         .parse()
         .unwrap();
@@ -71,7 +71,7 @@ fn without_the_directive_the_signs_are_names() {
 }
 
 #[test]
-fn each_misplaced_sign_is_an_error_at_its_place() {
+fn each_misplaced_operator_is_an_error_at_its_position() {
     for (rules, column, cause) in [
         ("S -> ('a'\nT -> 'b'", 6, "never closed"),
         ("S -> 'a')", 9, "no group is open"),
@@ -109,7 +109,7 @@ fn forms_that_are_too_deep_are_a_limit() {
 
 #[test]
 fn only_a_label_or_a_name_that_cannot_be_meant_twice_gets_a_warning() {
-    for (rules, is_doubtful) in [
+    for (rules, has_warning) in [
         ("S -> a:N a:W", true),
         ("S -> a:N (',' a:N)?", true),
         ("S -> N => A | N N => A", true),
@@ -126,6 +126,6 @@ fn only_a_label_or_a_name_that_cannot_be_meant_twice_gets_a_warning() {
         let twice = lints
             .iter()
             .filter(|lint| lint.kind() == allparse::cfg_inspect::LintKind::UsedTwice);
-        assert_eq!(twice.count(), usize::from(is_doubtful), "{rules}");
+        assert_eq!(twice.count(), usize::from(has_warning), "{rules}");
     }
 }

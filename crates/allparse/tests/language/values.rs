@@ -69,16 +69,16 @@ fn names_inside_options_and_repetitions_fill_the_fields_of_the_rule() {
         columns: Vec<String>,
         limit: Option<u32>,
         order: Vec<u8>,
-        way: Option<String>,
+        direction: Option<String>,
     }
-    let rules = "Query -> all:'*'? columns:W (',' columns:W)* ('<' limit:N)? ('^' order:N+ way:('+' | '-'))?";
+    let rules = "Query -> all:'*'? columns:W (',' columns:W)* ('<' limit:N)? ('^' order:N+ direction:('+' | '-'))?";
     assert_eq!(
         value::<Query>(rules, "a"),
-        r#"Query { all: false, columns: ["a"], limit: None, order: [], way: None }"#
+        r#"Query { all: false, columns: ["a"], limit: None, order: [], direction: None }"#
     );
     assert_eq!(
         value::<Query>(rules, "* a, b < 7 ^ 1 2 -"),
-        r#"Query { all: true, columns: ["a", "b"], limit: Some(7), order: [1, 2], way: Some("-") }"#
+        r#"Query { all: true, columns: ["a", "b"], limit: Some(7), order: [1, 2], direction: Some("-") }"#
     );
 }
 

@@ -43,19 +43,19 @@ fn each_feature_gives_larks_tree_also_when_converted() {
     for case in cases {
         let settings = case["options"].as_object().unwrap().iter();
         let pairs = settings
-            .filter(|one| one.0 != "ambiguity")
+            .filter(|setting| setting.0 != "ambiguity")
             .map(|(name, value)| format!("{name}={value}"));
         let options = pairs.collect::<Vec<_>>().join(",").replace('"', "");
         let language = read(case["grammar"].as_str().unwrap(), &options).unwrap();
         let text = case["text"].as_str().unwrap();
         if case["options"]["ambiguity"] == "explicit" {
-            let readings: Value = language
+            let derivations: Value = language
                 .parse(text)
                 .unwrap()
                 .trees()
                 .map(|tree| as_lark_prints(&tree)["c"][0].clone())
                 .collect();
-            assert_eq!(readings, case["tree"]["c"][0]["c"]);
+            assert_eq!(derivations, case["tree"]["c"][0]["c"]);
             continue;
         }
         assert_eq!(
@@ -243,7 +243,7 @@ fn imported_names_get_larks_prefixes() {
 }
 
 #[test]
-fn bad_grammars_get_errors_with_places() {
+fn bad_grammars_get_errors_with_positions() {
     let doubling: String = (0..40)
         .map(|n| format!("T{}: T{n} T{n}\n", n + 1))
         .collect();
@@ -275,9 +275,12 @@ fn bad_grammars_get_errors_with_places() {
             ":23:1",
         ),
     ];
-    for (grammar, cause, place) in cases {
+    for (grammar, cause, expected_position) in cases {
         let error = read(grammar, "").unwrap_err().to_string();
-        assert!(error.contains(cause) && error.contains(place), "{error}");
+        assert!(
+            error.contains(cause) && error.contains(expected_position),
+            "{error}"
+        );
     }
 }
 

@@ -1,11 +1,11 @@
-//! A grammar in a form that is easy to make up and to cut down.
+//! A mutable description of a grammar, which is easy to generate and to shrink.
 
 use std::collections::BTreeSet;
 
 use cfg_core::{Grammar, GrammarBuilder, Nonterminal, Split, Symbol, Terminal, TerminalDef};
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct SketchRule {
+pub(crate) struct RuleSpec {
     pub(crate) lhs: Nonterminal,
     pub(crate) rhs: Vec<Symbol>,
     pub(crate) weight: Option<f64>,
@@ -13,19 +13,19 @@ pub(crate) struct SketchRule {
 
 /// Symbols index `names` and `terminals`. Those that no rule uses are left out of the grammar.
 #[derive(Clone, Debug)]
-pub(crate) struct Sketch {
+pub(crate) struct GrammarSpec {
     pub(crate) names: Vec<String>,
     pub(crate) terminals: Vec<TerminalDef>,
     pub(crate) helpers: BTreeSet<Nonterminal>,
-    pub(crate) rules: Vec<SketchRule>,
+    pub(crate) rules: Vec<RuleSpec>,
     pub(crate) start: Nonterminal,
     pub(crate) split: Split,
 }
 
-impl Sketch {
-    /// The oracle knows neither precedence nor patterns, so it gets the rules that precedence comes to, and a word
-    /// for each named token.
-    pub(crate) fn of(grammar: &Grammar) -> Self {
+impl GrammarSpec {
+    /// Describes a grammar. The oracle supports neither precedence nor token patterns, so precedence is compiled into
+    /// the rules, and each named token becomes a literal word.
+    pub(crate) fn from_grammar(grammar: &Grammar) -> Self {
         let grammar = if grammar.precedence_levels().is_empty() {
             grammar
         } else {
@@ -35,7 +35,7 @@ impl Sketch {
             TerminalDef::Token { name, .. } => TerminalDef::Literal(name.clone()),
             other => other.clone(),
         };
-        let rules = grammar.rules().map(|rule| SketchRule {
+        let rules = grammar.rules().map(|rule| RuleSpec {
             lhs: rule.lhs(),
             rhs: rule.rhs().to_vec(),
             weight: grammar.is_weighted().then_some(rule.weight()),

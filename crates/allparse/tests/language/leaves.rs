@@ -15,21 +15,21 @@ fn derivations_that_differ_only_inside_a_leaf_count_once_in_every_engine() {
         let tree = language.tree("aaaa;a").unwrap();
         assert_eq!(tree.to_string(), "(S aaaa ; (A a))");
         let forest = language.parse("aaa;aaa").unwrap();
-        let places: Vec<_> = forest
+        let spans: Vec<_> = forest
             .ambiguities()
             .iter()
             .map(|node| node.span())
             .collect();
-        assert_eq!(places, vec![4..7]);
+        assert_eq!(spans, vec![4..7]);
         assert!(
             forest
                 .nodes()
                 .iter()
                 .all(|node| node.name() == "S" || node.span().start >= 4)
         );
-        let way = forest.root().alternatives().next().unwrap();
+        let alternative = forest.root().alternatives().next().unwrap();
         assert!(
-            matches!(way.children()[0], Child::Leaf(leaf) if leaf.name() == "L" && leaf.text() == "aaa")
+            matches!(alternative.children()[0], Child::Leaf(leaf) if leaf.name() == "L" && leaf.text() == "aaa")
         );
     }
 }

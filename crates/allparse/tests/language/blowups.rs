@@ -1,4 +1,4 @@
-//! Short texts that ask for much, and long ones that repeat themselves.
+//! Short grammars that expand to huge ones, and long, repetitive inputs.
 
 use allparse::cfg_formats::tree_to_antlr;
 use allparse::cfg_repair::Options;
@@ -98,7 +98,7 @@ fn too_many_levels_of_precedence_meet_the_size_limit() {
 }
 
 #[test]
-fn a_crowded_repair_still_has_the_fewest_edits() {
+fn a_repair_of_dense_errors_still_has_the_fewest_edits() {
     let language: Language = "S -> S S | 'a' | '(' S ')'".parse().unwrap();
     // An edit pairs at most two of the closing brackets.
     let repairs = language

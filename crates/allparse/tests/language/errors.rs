@@ -44,7 +44,7 @@ error: `300` is out of range for u8
 }
 
 #[test]
-fn a_type_that_does_not_fit_is_a_mismatch_at_its_place() {
+fn a_type_that_does_not_fit_is_a_mismatch_at_its_position() {
     #[derive(Debug, Deserialize)]
     enum Other {
         Add(u8, u8, u8),

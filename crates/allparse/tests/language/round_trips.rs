@@ -1,4 +1,4 @@
-//! Labels, names, leaves and repetitions outlast each way of writing a grammar down, and each engine.
+//! Labels, names, leaves and repetitions are preserved by printing, serialization, transforms and every engine.
 
 use allparse::cfg_formats::tree_to_json;
 use allparse::cfg_transform::{Options, Transform, transform};
@@ -48,7 +48,7 @@ fn forms_with_weights_of_their_own_print_as_helpers() {
 }
 
 #[test]
-fn the_repetitions_of_an_abnf_file_outlast_its_conversion() {
+fn the_repetitions_of_an_abnf_file_survive_its_conversion() {
     let grammar = Notation::Abnf
         .read("list = *( DIGIT \";\" ) [ ALPHA ]\n")
         .unwrap();
@@ -102,7 +102,7 @@ fn every_engine_gives_the_same_tree() {
 }
 
 #[test]
-fn the_way_back_from_a_transform_gives_the_same_tree() {
+fn the_inverse_mapping_of_a_transform_gives_the_same_tree() {
     let grammar = language(RULES).grammar().clone();
     let changed = transform(&grammar, &[Transform::Cnf], &Options::default()).unwrap();
     let language = Language::builder().build(changed.grammar()).unwrap();

@@ -1,22 +1,22 @@
-//! The findings for a person.
+//! Formats the results of `allparse check` as human-readable text.
 
 use allparse::Source;
 use allparse::cfg_core::{Grammar, RuleId};
 use allparse::cfg_inspect::{Class, Conflict, Lint, LintKind};
-use unicode_width::UnicodeWidthStr;
 
-use super::{Findings, size_name};
+use super::{Findings, columns, size_name};
 use crate::report::{self, counted, shortened};
 use crate::terminal::{self, printable};
 
-/// Unless all is asked for: how many warnings of one kind are shown, how many names, and how many rules of one action.
-const FEW_WARNINGS: usize = 3;
-const FEW_NAMES: usize = 8;
-const FEW_RULES: usize = 3;
-/// Showing a line scans the file up to it, so later warnings only name theirs.
-const MOST_EXCERPTS: usize = 500;
-const WIDEST_COLUMN: usize = 40;
+/// Without `--all`, the report shows this many warnings of one kind, left-recursive names, and rules of one action.
+const MAX_WARNINGS: usize = 3;
+const MAX_NAMES: usize = 8;
+const MAX_RULES: usize = 3;
+/// Quoting a source line scans the file up to it, so warnings after this many give only their line number.
+const MAX_EXCERPTS: usize = 500;
+const MAX_COLUMN_WIDTH: usize = 40;
 
+/// Formats the report: warnings, sizes, sets, and the verdict for each class. `all` is the flag `--all`.
 pub fn render(findings: &Findings<'_>, file: &Source<'_>, all: bool) -> String {
     let Findings {
         grammar, classes, ..
@@ -47,7 +47,7 @@ pub fn render(findings: &Findings<'_>, file: &Source<'_>, all: bool) -> String {
         });
         text += &format!(
             "left-recursive: {}\n",
-            first_few(names.collect(), if all { usize::MAX } else { FEW_NAMES }).join(", ")
+            truncate_list(names.collect(), if all { usize::MAX } else { MAX_NAMES }).join(", ")
         );
     }
     text += &render_sets(findings);
@@ -58,13 +58,14 @@ pub fn render(findings: &Findings<'_>, file: &Source<'_>, all: bool) -> String {
         "\nregular  {}\n",
         if classes.is_regular() { "yes" } else { "no" }
     );
-    let mut shown = None;
+    // Classes often share their first conflict. Without `--all` it is not repeated.
+    let mut last_shown = None;
     for &class in Class::ALL {
         let membership = classes.get(class);
         let mut facts = vec![
             membership
                 .is_member()
-                .map_or("undecided", |is| if is { "yes" } else { "no" })
+                .map_or("undecided", |is_member| if is_member { "yes" } else { "no" })
                 .to_owned(),
         ];
         facts.extend(
@@ -78,19 +79,21 @@ pub fn render(findings: &Findings<'_>, file: &Source<'_>, all: bool) -> String {
             ""
         };
         let count = membership.conflict_count();
-        facts.extend((count > 0).then(|| format!("{at_least}{}", counted(count, "conflict"))));
+        if count > 0 {
+    facts.push(format!("{at_least}{}", counted(count, "conflict")));
+        }
         text += &format!("{class:<8} {}\n", facts.join(", "));
         for conflict in membership
             .conflicts()
             .iter()
             .take(if all { usize::MAX } else { 1 })
         {
-            if all || shown.replace(conflict) != Some(conflict) {
+            if all || last_shown.replace(conflict) != Some(conflict) {
                 text += &render_conflict(
                     grammar,
                     class,
                     conflict,
-                    if all { usize::MAX } else { FEW_RULES },
+                    if all { usize::MAX } else { MAX_RULES },
                 );
             }
         }
@@ -117,9 +120,10 @@ pub fn render(findings: &Findings<'_>, file: &Source<'_>, all: bool) -> String {
     text
 }
 
-fn first_few(mut items: Vec<String>, most: usize) -> Vec<String> {
-    if items.len() > most.saturating_add(1) {
-        let more = items.split_off(most).len();
+/// Keeps the first `max_items`, and replaces the rest with "and N more" if there are at least two.
+fn truncate_list(mut items: Vec<String>, max_items: usize) -> Vec<String> {
+    if items.len() > max_items.saturating_add(1) {
+        let more = items.split_off(max_items).len();
         items.push(format!("and {more} more"));
     }
     items
@@ -132,18 +136,18 @@ fn render_warnings(warnings: &[&Lint], file: &Source<'_>, all: bool) -> String {
             .entry(lint.kind().name())
             .and_modify(|count| *count += 1)
             .or_insert(1);
-        if all && index >= MOST_EXCERPTS {
+        if all && index >= MAX_EXCERPTS {
             text += &format!(
                 "warning: {}\n",
                 printable(lint.diagnostic().to_string().chars())
             );
-        } else if all || *count <= FEW_WARNINGS {
+        } else if all || *count <= MAX_WARNINGS {
             text += &(terminal::render(lint.diagnostic(), Some(file)) + "\n");
         }
     }
-    let hidden = counts.iter().filter(|kind| !all && *kind.1 > FEW_WARNINGS);
+    let hidden = counts.iter().filter(|kind| !all && *kind.1 > MAX_WARNINGS);
     let hidden: Vec<_> = hidden
-        .map(|(kind, count)| format!("{} more {kind}", count - FEW_WARNINGS))
+        .map(|(kind, count)| format!("{} more {kind}", count - MAX_WARNINGS))
         .collect();
     if !hidden.is_empty() {
         text += &format!("--all shows {}.\n\n", hidden.join(", "));
@@ -155,7 +159,7 @@ fn render_sets(findings: &Findings<'_>) -> String {
     if findings.sets.is_empty() {
         return String::new();
     }
-    let word = |name: &String| {
+    let quoted = |name: &String| {
         if name == "$" || name.contains(' ') {
             format!("'{name}'")
         } else {
@@ -167,7 +171,7 @@ fn render_sets(findings: &Findings<'_>) -> String {
         let follow = sets
             .follow
             .iter()
-            .map(word)
+            .map(quoted)
             .chain(sets.can_end.then(|| "$".into()));
         let row = [
             findings.grammar.name(sets.nonterminal).into(),
@@ -177,28 +181,16 @@ fn render_sets(findings: &Findings<'_>) -> String {
                 "no"
             }
             .into(),
-            sets.first.iter().map(word).collect::<Vec<_>>().join(" "),
+            sets.first.iter().map(quoted).collect::<Vec<_>>().join(" "),
             follow.collect::<Vec<_>>().join(" "),
         ];
         rows.push(row.map(|cell: String| printable(cell.chars())));
     }
-    let widths = [0, 1, 2, 3].map(|column| {
-        rows.iter()
-            .map(|row| row[column].width())
-            .max()
-            .unwrap_or(0)
-            .min(WIDEST_COLUMN)
-    });
-    let lines = rows.iter().map(|row| {
-        let cells = row.iter().zip(widths).map(|(cell, width)| {
-            format!("{cell}{}", " ".repeat(width.saturating_sub(cell.width())))
-        });
-        format!("{}\n", cells.collect::<Vec<_>>().join("  ").trim_end())
-    });
-    format!("\n{}", lines.collect::<String>())
+    format!("\n{}", columns::align(&rows, MAX_COLUMN_WIDTH))
 }
 
-fn render_conflict(grammar: &Grammar, class: Class, conflict: &Conflict, most: usize) -> String {
+/// Formats a conflict: an input that reaches it, and up to `max_items` rules for each competing action.
+fn render_conflict(grammar: &Grammar, class: Class, conflict: &Conflict, max_items: usize) -> String {
     let prefix = conflict
         .prefix()
         .map_or("(a very long input)".into(), |prefix| {
@@ -214,12 +206,12 @@ fn render_conflict(grammar: &Grammar, class: Class, conflict: &Conflict, most: u
     );
     let mut text = format!("  at: {}\n", format!("{prefix} • {next}").trim());
     let mut add = |action: &str, rules: &[RuleId]| {
-        for rule in first_few(
+        for rule in truncate_list(
             rules
                 .iter()
                 .map(|&rule| report::rule(grammar, rule))
                 .collect(),
-            most,
+            max_items,
         ) {
             text += &format!("    {action} {rule}\n");
         }
