@@ -69,10 +69,10 @@ int main(int count, char **arguments) {
     snprintf(path, sizeof path, "%s/tokens.txt", arguments[1]);
     FILE *file = fopen(path, "r");
     if (!file) return 2;
-    size_t length = 0, room = 1024;
-    int *tokens = malloc(room * sizeof *tokens), token;
+    size_t length = 0, capacity = 1024;
+    int *tokens = malloc(capacity * sizeof *tokens), token;
     while (fscanf(file, "%d", &token) == 1) {
-        if (length + 2 > room) tokens = realloc(tokens, (room *= 2) * sizeof *tokens);
+        if (length + 2 > capacity) tokens = realloc(tokens, (capacity *= 2) * sizeof *tokens);
         tokens[length++] = FIRST_TOKEN + token;
     }
     tokens[length] = 0;
@@ -85,7 +85,7 @@ int main(int count, char **arguments) {
         status = yyparse();
         free(tree);
         tree = NULL;
-        tree_used = tree_room = 0;
+        tree_used = tree_capacity = 0;
         printf("run %.9f\n", now() - run);
     }
     printf("answer %s\n", status == 0 ? "yes" : "no");

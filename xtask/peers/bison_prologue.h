@@ -9,15 +9,15 @@
 
 static const int *next_token;
 static int *tree;
-static size_t tree_used, tree_room;
+static size_t tree_used, tree_capacity;
 
 static int yylex(void);
 static void yyerror(const char *message);
 
 static inline int new_node(int rule, int children) {
-    if (tree_used + children + 1 > tree_room) {
-        tree_room = 2 * tree_room + children + 4096;
-        tree = realloc(tree, tree_room * sizeof *tree);
+    if (tree_used + children + 1 > tree_capacity) {
+        tree_capacity = 2 * tree_capacity + children + 4096;
+        tree = realloc(tree, tree_capacity * sizeof *tree);
     }
     int node = tree_used;
     tree[node] = rule;

@@ -1,4 +1,4 @@
-"""Makes grammars and texts, and prints what real Lark makes of them: a line of JSON for each grammar and parser.
+"""Generates grammars and texts, and prints real Lark's results: a line of JSON for each grammar and parser.
 
 Usage: lark_trials.py FIRST_SEED COUNT
 """
@@ -70,13 +70,13 @@ class TooLong(Exception):
 
 @dataclass
 class Part:
-    """An expression, and a way to make a text of it within some depth."""
+    """An expression in Lark's syntax, and a function that generates words for it within some depth."""
 
     written: str
     make: Callable[[int], list[str]]
 
 
-class Sketch:
+class GeneratedGrammar:
     """One random grammar."""
 
     def __init__(self, seed: int) -> None:
@@ -139,10 +139,10 @@ class Sketch:
             lambda depth: [word for part in parts for word in part.make(depth)],
         )
 
-    def repeated(self, written: str, part: Part, least: int, most: int) -> Part:
+    def repeated(self, written: str, part: Part, min_count: int, max_count: int) -> Part:
         return Part(
             written,
-            lambda depth: [word for _ in range(self.random.randint(least, most)) for word in part.make(depth)],
+            lambda depth: [word for _ in range(self.random.randint(min_count, max_count)) for word in part.make(depth)],
         )
 
     def item(self, nesting: int) -> Part:
@@ -150,8 +150,8 @@ class Sketch:
         if self.chance(0.005):
             return self.repeated(part.written + "~1..52", part, 1, 7)
         operators = [("?", 0, 1), ("*", 0, 2), ("+", 1, 3), ("~2", 2, 2), ("~0..2", 0, 2)]
-        sign, least, most = self.random.choice(operators) if self.chance(0.25) else ("", 1, 1)
-        return self.repeated(part.written + sign, part, least, most)
+        operator, min_count, max_count = self.random.choice(operators) if self.chance(0.25) else ("", 1, 1)
+        return self.repeated(part.written + operator, part, min_count, max_count)
 
     def atom(self, nesting: int) -> Part:
         if nesting < 2 and self.chance(0.2):
@@ -178,7 +178,7 @@ class Sketch:
         return self.bodies[name].make(depth - 1)
 
     def texts(self) -> list[str]:
-        """Sentences, and some of them with a slip."""
+        """Generates sentences, some of which have one word replaced or deleted."""
         texts = set()
         for _ in range(25):
             try:
@@ -203,7 +203,7 @@ def give_up(*_: object) -> None:
 
 
 def cases(parser: lark.Lark, texts: list[str]) -> Iterator[dict[str, Any]]:
-    """A table whose conflicts were settled by force may reduce without end, so each text has a time limit."""
+    """Yields Lark's result for each text. A table with conflicts may reduce without end, so each has a time limit."""
     signal.signal(signal.SIGALRM, give_up)
     for text in texts:
         case: dict[str, Any] = {"text": text, "start": "start"}
@@ -222,12 +222,12 @@ def cases(parser: lark.Lark, texts: list[str]) -> Iterator[dict[str, Any]]:
 
 
 def trials(seed: int) -> Iterator[dict[str, Any]]:
-    sketch = Sketch(seed)
-    grammar, texts = "\n".join(sketch.lines), sketch.texts()
+    generated = GeneratedGrammar(seed)
+    grammar, texts = "\n".join(generated.lines), generated.texts()
     shared = {
-        "keep_all_tokens": sketch.chance(0.15),
-        "maybe_placeholders": sketch.chance(0.8),
-        "g_regex_flags": 2 if sketch.chance(0.1) else 0,
+        "keep_all_tokens": generated.chance(0.15),
+        "maybe_placeholders": generated.chance(0.8),
+        "g_regex_flags": 2 if generated.chance(0.1) else 0,
     }
     for parser, lexer in PARSERS:
         options: dict[str, Any] = {"parser": parser, "lexer": lexer, **shared}
@@ -243,5 +243,5 @@ def trials(seed: int) -> Iterator[dict[str, Any]]:
 if __name__ == "__main__":
     first, count = map(int, sys.argv[1:])
     for number in range(first, first + count):
-        for one in trials(number):
-            print(json.dumps(one))
+        for trial in trials(number):
+            print(json.dumps(trial))

@@ -1,6 +1,6 @@
-"""Times the Python package beside Lark and NLTK, checks that their answers agree, and judges the targets.
+"""Times the Python package against Lark and NLTK, and checks that their answers agree and the targets are met.
 
-A time is the best of a few rounds, in which the two sides take turns.
+Each time is the best of a few repetitions, in which the two sides alternate.
 """
 
 import argparse
@@ -23,7 +23,7 @@ import lark
 import nltk
 from lark.indenter import Indenter
 
-# How many times faster each job must be.
+# The speed-up that each benchmark must reach.
 TARGETS = {"Lark(grammar)": 3, "lalr": 10, "earley": 50, "atis": 200, "treebank": 5000}
 
 
@@ -33,18 +33,18 @@ def report(name: str, ours: float, theirs: float) -> float:
     return theirs / ours
 
 
-def race(name: str, ours: Callable[[], Any], theirs: Callable[[], Any], rounds: int) -> tuple[float, Any, Any]:
+def time_both(name: str, ours: Callable[[], Any], theirs: Callable[[], Any], repetitions: int) -> tuple[float, Any, Any]:
     """Prints both times, and returns their ratio with both answers."""
     best, answers = [math.inf, math.inf], [None, None]
-    for side in [0, 1, 0] * rounds:
-        answers[side] = None  # Freeing the last round's trees is no part of this one.
+    for side in [0, 1, 0] * repetitions:
+        answers[side] = None  # Free the previous trees before the clock starts.
         began = time.process_time()
         answers[side] = (ours, theirs)[side]()
         best[side] = min(best[side], time.process_time() - began)
     return report(name, best[0], best[1]), answers[0], answers[1]
 
 
-def agree(name: str, ours: Any, theirs: Any) -> None:
+def require_equal(name: str, ours: Any, theirs: Any) -> None:
     if ours != theirs:
         sys.exit(f"{name}: the answers differ")
 
@@ -73,16 +73,16 @@ def lark_rows(data: Path) -> dict[str, float]:
         if indenter:
             options["postlex"] = type("Given", (Indenter,), json.loads(indenter))()
         opens = [partial(make.open, str(data / "lark" / name / file)) for make in (allparse.lark.Lark, lark.Lark)]
-        ratio, _, _ = race(f"{name}: Lark(grammar)", partial(opens[0], **options), partial(opens[1], **options), 2)
+        ratio, _, _ = time_both(f"{name}: Lark(grammar)", partial(opens[0], **options), partial(opens[1], **options), 2)
         ratios["Lark(grammar)"].append(ratio)
         for parser in dict.fromkeys([options["parser"], "earley"]):
             ours, theirs = (open_it(**{**options, "parser": parser}) for open_it in opens)
             accepted = [case for case in cases if accepts(theirs, case)]
             if not accepted:
                 continue
-            title, rounds = f"{name}: {parser}, {len(accepted)} inputs", 10 if parser == "lalr" else 1
-            ratio, *trees = race(title, partial(parse_all, ours, accepted), partial(parse_all, theirs, accepted), rounds)
-            agree(title, *trees)
+            title, repetitions = f"{name}: {parser}, {len(accepted)} inputs", 10 if parser == "lalr" else 1
+            ratio, *trees = time_both(title, partial(parse_all, ours, accepted), partial(parse_all, theirs, accepted), repetitions)
+            require_equal(title, *trees)
             ratios[parser].append(ratio)
     return {name: statistics.geometric_mean(some) for name, some in ratios.items()}
 
@@ -103,8 +103,8 @@ def atis_row(data: Path) -> dict[str, float]:
     sentences = [sentence.split() for count, sentence in rows if int(count) > 0]
     parsers = allparse.nltk.ChartParser(grammar), without_time_limit(nltk.LeftCornerChartParser, grammar)
     ours, theirs = (partial(first_trees, parser, sentences) for parser in parsers)
-    ratio, *trees = race(f"ATIS: {len(sentences)} first trees", ours, theirs, 1)
-    agree("ATIS", *([tree.leaves() for tree in some] for some in trees))
+    ratio, *trees = time_both(f"ATIS: {len(sentences)} first trees", ours, theirs, 1)
+    require_equal("ATIS", *([tree.leaves() for tree in some] for some in trees))
     return {"atis": ratio}
 
 
@@ -117,7 +117,7 @@ def treebank_row(data: Path, nltk_seconds: float | None) -> dict[str, float]:
     ours, theirs = (partial(first_trees, parser, sentences) for parser in parsers)
     for tree, (ln_best, _, sentence) in zip(ours(), rows, strict=True):
         is_right = math.isclose(math.log(tree.prob()), float(ln_best), abs_tol=1e-6)
-        agree("treebank", (is_right, tree.leaves()), (True, sentence.split()))
+        require_equal("treebank", (is_right, tree.leaves()), (True, sentence.split()))
     seconds = min(timeit.repeat(ours, timer=time.process_time, number=1))
     nltk_seconds = nltk_seconds or timeit.timeit(theirs, timer=time.process_time, number=1)
     return {"treebank": report(f"treebank: {len(sentences)} best trees", seconds, nltk_seconds)}

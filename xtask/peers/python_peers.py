@@ -40,12 +40,12 @@ def nltk_counts(folder: Path) -> list[str]:
             return 0
         known: dict[Any, int] = {}
 
-        def ways(edge: Any) -> int:  # Counting on the chart is much quicker than listing the trees.
+        def count_trees(edge: Any) -> int:  # Counting on the chart is much quicker than listing the trees.
             if edge not in known:
-                known[edge] = sum(math.prod(map(ways, children)) for children in chart.child_pointer_lists(edge))
+                known[edge] = sum(math.prod(map(count_trees, children)) for children in chart.child_pointer_lists(edge))
             return known[edge]
 
-        return sum(map(ways, chart.select(start=0, end=len(words), lhs=grammar.start(), is_complete=True)))
+        return sum(map(count_trees, chart.select(start=0, end=len(words), lhs=grammar.start(), is_complete=True)))
 
     return [str(count(words)) for words in sentences(folder)]
 

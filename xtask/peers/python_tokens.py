@@ -14,7 +14,7 @@ LEFT_OUT = {tokenize.COMMENT, tokenize.NL, tokenize.ENDMARKER}
 
 
 def describe(path: Path) -> dict[str, object]:
-    """A file that Python itself refuses has no text. Nor has one on which `tokenize` gives up."""
+    """Returns a file's record. Its text is None if Python rejects the file, or if `tokenize` fails on it."""
     data = path.read_bytes()
     try:
         ast.parse(data)

@@ -1,4 +1,4 @@
-//! The automata of `cargo xtask crosscheck`: generated ones are run against their grammars and their conversions.
+//! The `automata` part of the cross-check: compares generated automata with their grammars and their conversions.
 
 use std::collections::HashSet;
 
@@ -11,11 +11,11 @@ use rayon::prelude::*;
 use rtn::network::{Label, Step};
 use rtn::textbook::{Driver, Order};
 
-const LONGEST_WORD: u32 = 4;
+const MAX_WORD_LENGTH: u32 = 4;
 
 /// Checks the automata with these numbers, prints the outcome, and says whether all are right.
 pub fn check(seed: u64, numbers: std::ops::Range<u64>) -> bool {
-    let one = |number: u64| {
+    let check_one = |number: u64| {
         let random =
             &mut Rng::with_seed(Rng::with_seed(seed).u64(..) ^ Rng::with_seed(number).u64(..));
         let (text, check): (String, fn(&str) -> Result<usize>) = match number % 4 {
@@ -30,7 +30,7 @@ pub fn check(seed: u64, numbers: std::ops::Range<u64>) -> bool {
     let count = numbers.end - numbers.start;
     let outcome = numbers
         .into_par_iter()
-        .map(one)
+        .map(check_one)
         .try_reduce(|| 0, |a, b| Ok(a + b));
     match &outcome {
         Ok(accepted) => {
@@ -106,13 +106,14 @@ fn pushdown(random: &mut Rng) -> String {
     text
 }
 
+/// Returns every word over `a` and `b` of up to [`MAX_WORD_LENGTH`] letters.
 fn words() -> Vec<String> {
     let word = |length, bits: u32| {
         (0..length)
             .map(|at| if bits >> at & 1 == 0 { "a " } else { "b " })
             .collect()
     };
-    (0..=LONGEST_WORD)
+    (0..=MAX_WORD_LENGTH)
         .flat_map(|length| (0..1 << length).map(move |bits| word(length, bits)))
         .collect()
 }
@@ -121,6 +122,7 @@ fn input(alphabet: &Grammar, word: &str) -> Result<Input> {
     Ok(Input::from_text(alphabet, word, &Limits::default())?)
 }
 
+/// Returns whether the automaton accepts each of [`words`].
 fn language(automaton: &Automaton) -> Result<Vec<bool>> {
     words()
         .iter()
@@ -138,7 +140,7 @@ fn require_same(what: &str, found: &[bool], expected: &[bool]) -> Result<()> {
     Ok(())
 }
 
-/// Returns the number of accepted words.
+/// Checks that `others` and the standard conversions have the automaton's language. Returns the number of accepted words.
 fn check_conversions(automaton: &Automaton, mut others: Vec<(&str, Automaton)>) -> Result<usize> {
     let (limits, expected) = (&Limits::default(), language(automaton)?);
     let grammar = automaton.to_grammar(limits)?;
@@ -180,6 +182,7 @@ fn check_conversions(automaton: &Automaton, mut others: Vec<(&str, Automaton)>) 
     Ok(expected.iter().filter(|&&is_accepted| is_accepted).count())
 }
 
+/// Checks a network's conversions, its accepting paths, and Steels' parser in each task order.
 fn check_network(text: &str) -> Result<usize> {
     let (network, limits) = (text.parse::<Network>()?, &Limits::default());
     let mut others = vec![
@@ -248,6 +251,7 @@ fn check_network(text: &str) -> Result<usize> {
     check_conversions(&Automaton::Network(network), others.collect())
 }
 
+/// Whether `steps` is an accepting path for `input`, by replaying it.
 fn is_a_path(network: &Network, steps: &[Step], input: &Input) -> bool {
     let (mut state, mut position, mut returns) = (Some(network.start()), 0, Vec::new());
     for &step in steps {
@@ -303,14 +307,15 @@ fn check_pushdown(text: &str) -> Result<usize> {
     check_conversions(
         &Automaton::Pushdown(pushdown),
         others
-            .map(|(what, it)| (what, Automaton::Pushdown(it)))
+            .map(|(what, converted)| (what, Automaton::Pushdown(converted)))
             .into(),
     )
 }
 
-/// A computation is replayed move by move. For a rejection, no computation with a low stack may accept.
+/// Checks one verdict. An accepting computation is replayed move by move. For a rejection, a search confirms that no
+/// computation with a stack of at most `MAX_STACK_HEIGHT` accepts.
 fn check_by_definition(pushdown: &Pushdown, input: &Input) -> Result<()> {
-    const HIGHEST_STACK: usize = 5;
+    const MAX_STACK_HEIGHT: usize = 5;
     let after = |(state, position, stack): &(_, usize, Vec<_>), step: &pda::pushdown::Move| {
         let is_allowed =
             step.from == *state && step.read.is_none_or(|read| input.matches(*position, read));
@@ -345,7 +350,7 @@ fn check_by_definition(pushdown: &Pushdown, input: &Input) -> Result<()> {
     let (mut pending, mut seen) = (vec![first], HashSet::new());
     while let Some(now) = pending.pop() {
         ensure!(!accepts(&now), "it rejects, though a computation accepts");
-        if now.2.len() <= HIGHEST_STACK && seen.insert(now.clone()) {
+        if now.2.len() <= MAX_STACK_HEIGHT && seen.insert(now.clone()) {
             pending.extend(pushdown.moves().iter().filter_map(|step| after(&now, step)));
         }
     }

@@ -1,4 +1,4 @@
-//! `cargo xtask crosscheck`.
+//! `cargo xtask crosscheck`: runs `cfg-crosscheck` on every engine, and then the checks that have their own generators.
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -13,7 +13,7 @@ use cfg_core::{GrammarError, Symbol};
 use cfg_crosscheck::{Contender, Crosscheck};
 
 const DEFAULT_GRAMMARS: u64 = 2_000;
-const DEFAULT_ROUNDS_OF_ONE_GRAMMAR: u64 = 20;
+const DEFAULT_CASES_OF_ONE_GRAMMAR: u64 = 20;
 const TRANSFORMS: &str = "transforms";
 const AUTOMATA: &str = "automata";
 /// One automaton is generated for this many grammars.
@@ -37,7 +37,7 @@ pub struct Args {
     /// Which series of grammars to generate
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// How many grammars to try [default: 2000; with --grammar, 20 rounds of inputs; with --seconds, no limit]
+    /// How many grammars to try [default: 2000; with --grammar, 20 sets of inputs; with --seconds, no limit]
     #[arg(long, value_name = "N")]
     grammars: Option<u64>,
     /// The number in the series to start at
@@ -49,12 +49,12 @@ pub struct Args {
     /// Check only these: an engine, NAME-textbook, `parsers`, `textbook`, `auto`, `transforms`, `automata`, `forms`, `formats`, `differences`, `lexer`, `repair` or `routes`
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     engine: Vec<String>,
-    /// Generate inputs for this `.cfg` file, in place of generating grammars
+    /// Generate inputs for this `.cfg` file, instead of generating grammars
     #[arg(long, value_name = "FILE")]
     grammar: Option<PathBuf>,
 }
 
-/// Every engine and face, with its own name and that of its group.
+/// Returns every engine, variant and textbook machine, with its own name and that of its group.
 fn contenders() -> Vec<([String; 2], Contender)> {
     let parser = |entry: &'static EngineEntry, group: &str| {
         (
@@ -148,7 +148,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
             " --grammar '{}'",
             path.display().to_string().replace('\'', r"'\''")
         );
-        grammars = DEFAULT_ROUNDS_OF_ONE_GRAMMAR;
+        grammars = DEFAULT_CASES_OF_ONE_GRAMMAR;
     }
     if let Some(seconds) = args.seconds {
         check = check.with_time(Duration::from_secs(seconds));
@@ -160,13 +160,13 @@ pub fn run(args: Args) -> Result<ExitCode> {
         .with_command(command)
         .run();
     println!("{report}");
-    let mut is_sound = report.failed() == 0;
+    let mut has_passed = report.failed() == 0;
     let has_only_other_checks = !args.engine.is_empty()
         && args
             .engine
             .iter()
             .all(|name| name == AUTOMATA || SERIES_CHECKS.iter().any(|(part, _)| part == name));
-    if is_sound && report.passed() == 0 && !(has_only_other_checks && args.grammar.is_none()) {
+    if has_passed && report.passed() == 0 && !(has_only_other_checks && args.grammar.is_none()) {
         bail!("no case was answered, so nothing is shown");
     }
     if is_chosen(AUTOMATA) && args.grammar.is_none() {
@@ -174,7 +174,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
             .grammars
             .unwrap_or(DEFAULT_GRAMMARS)
             .div_ceil(GRAMMARS_PER_AUTOMATON);
-        is_sound &= crate::automata::check(args.seed, args.first..args.first.saturating_add(count));
+        has_passed &=
+            crate::automata::check(args.seed, args.first..args.first.saturating_add(count));
     }
     let numbers = args.first
         ..args
@@ -182,17 +183,17 @@ pub fn run(args: Args) -> Result<ExitCode> {
             .saturating_add(args.grammars.unwrap_or(DEFAULT_GRAMMARS));
     for (name, check) in SERIES_CHECKS {
         if is_chosen(name) && args.grammar.is_none() {
-            is_sound &= check(args.seed, numbers.clone());
+            has_passed &= check(args.seed, numbers.clone());
         }
     }
-    Ok(if is_sound {
+    Ok(if has_passed {
         ExitCode::SUCCESS
     } else {
         ExitCode::FAILURE
     })
 }
 
-/// A division, overlapping as a rule. It is seeded by the grammar, so that a case repeats.
+/// Returns a random division, whose two sets usually overlap. It is seeded by the grammar, so that a case reproduces.
 fn random_division(grammar: &Grammar) -> Division {
     let plain = grammar.plain();
     let mut random = fastrand::Rng::with_seed((plain.size() * 64 + plain.terminal_count()) as u64);
@@ -206,13 +207,13 @@ fn random_division(grammar: &Grammar) -> Division {
     Division::new(half(), half())
 }
 
-/// The report has each panic's message. The first few are also printed as usual, for their places in the code.
+/// Silences all but the first two panics. The report has each panic's message, and those two also give their locations.
 fn show_only_the_first_panics() {
     static SEEN: AtomicUsize = AtomicUsize::new(0);
-    let usual = std::panic::take_hook();
+    let default_hook = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         if SEEN.fetch_add(1, Ordering::Relaxed) < 2 {
-            usual(panic);
+            default_hook(panic);
         }
     }));
 }

@@ -1,4 +1,4 @@
-//! What `allparse -h` and the help of its subcommands list.
+//! Parses the output of `allparse -h`, and the help of its subcommands.
 
 use std::path::Path;
 use std::process::Command;
@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use crate::tools::output_of;
 
 /// An entry's first line is indented by at most this much, and the rest of its text by more.
-const DEEPEST_ENTRY: usize = "  -x, ".len();
+const MAX_ENTRY_INDENT: usize = "  -x, ".len();
 
 pub struct Help {
     /// All but `help`.
@@ -30,7 +30,7 @@ pub struct Parameter {
 
 impl Help {
     /// Asks the binary for the help of the subcommand that `words` name.
-    pub fn of(binary: &Path, words: &[&str]) -> Result<Self> {
+    pub fn query(binary: &Path, words: &[&str]) -> Result<Self> {
         let mut command = Command::new(binary);
         command.args(words).arg("-h").env_remove("CLICOLOR_FORCE");
         Self::read(&output_of(&mut command)?)
@@ -68,14 +68,14 @@ impl Help {
     /// The listed values of a flag such as `--to`.
     pub fn values_of(&self, flag: &str) -> Result<&[String]> {
         let mut parameters = self.parameters.iter();
-        let found = parameters.find(|it| it.name == flag && !it.values.is_empty());
+        let found = parameters.find(|item| item.name == flag && !item.values.is_empty());
         let found = found.with_context(|| format!("the help lists no values of {flag}"))?;
         Ok(&found.values)
     }
 }
 
 impl Parameter {
-    /// Reads the likes of `<GRAMMAR>` and `[TEXT]...`.
+    /// Parses an entry such as `<GRAMMAR>` or `[TEXT]...`.
     fn positional(number: usize, typed: &str) -> Self {
         Self {
             name: format!("#{number}"),
@@ -86,7 +86,7 @@ impl Parameter {
         }
     }
 
-    /// Reads the likes of `-o, --out <PATH>`. The usage line names the flags that must be given.
+    /// Parses an entry such as `-o, --out <PATH>`. The usage line names the flags that must be given.
     fn flag(typed: &str, usage: &[&str]) -> Self {
         let (short, long) = match typed.split_once(", ") {
             Some((short, long)) => (Some(short.to_owned()), long),
@@ -115,7 +115,9 @@ fn entries(text: &str) -> Vec<(&str, String)> {
         let indent = line.len() - line.trim_start().len();
         match entries.last_mut() {
             _ if indent == 0 => heading = line,
-            Some((_, entry)) if indent > DEEPEST_ENTRY => *entry += &format!("  {}", line.trim()),
+            Some((_, entry)) if indent > MAX_ENTRY_INDENT => {
+                *entry += &format!("  {}", line.trim())
+            }
             _ => entries.push((heading, line.trim().to_owned())),
         }
     }
@@ -127,5 +129,5 @@ fn listed_values(description: &str) -> Vec<String> {
         return Vec::new();
     };
     let list = rest.split(']').next().unwrap_or(rest);
-    list.split(',').map(|it| it.trim().to_owned()).collect()
+    list.split(',').map(|item| item.trim().to_owned()).collect()
 }

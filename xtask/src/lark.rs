@@ -1,4 +1,4 @@
-//! `cargo xtask lark`: our trees and rejections beside real Lark's, under each of its parsers and lexers.
+//! `cargo xtask lark`: compares our trees and rejections with real Lark's, under each of its parsers and lexers.
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
@@ -34,7 +34,7 @@ struct Trial {
     seed: u64,
     grammar: String,
     options: Map<String, Value>,
-    /// Nothing, if Lark refuses the grammar.
+    /// The texts with Lark's results, or `None` if Lark rejects the grammar.
     cases: Option<Vec<Case>>,
 }
 
@@ -99,11 +99,11 @@ fn compare(trial: &Trial, counts: &mut Counts) -> Result<()> {
         .notation(Notation::Lark)
         .lark(options(&trial.options)?);
     let read = builder.read(&*trial.grammar);
-    let machine = read
+    let parser = read
         .as_ref()
         .ok()
         .and_then(|language| language.lexer().lark());
-    let conflicts = machine.map_or(Vec::new(), |machine| machine.conflicts().to_vec());
+    let conflicts = parser.map_or(Vec::new(), |parser| parser.conflicts().to_vec());
     let is_refused = read.is_err() || conflicts.iter().any(|conflict| conflict.winner.is_some());
     let cases = match (&trial.cases, is_refused) {
         (None, true) => {

@@ -1,4 +1,4 @@
-//! The workspace's chores, run as `cargo xtask COMMAND`. Each command has a file of its own.
+//! The workspace's development tasks, run as `cargo xtask COMMAND`. Each command has a module of its own.
 
 mod antlr;
 mod automata;
@@ -30,13 +30,13 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-/// The chores of the allparse workspace.
+/// Development tasks for the allparse workspace.
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Command {
     /// Compare the reader of .g4 files with real ANTLR, on generated grammars and on real ones
     Antlr(antlr::Args),
-    /// Time the engines beside other parsers
+    /// Time the engines against other parsers
     Bench(bench::Args),
     /// Compare precedence with real Bison, on generated grammars and on files
     Bison(bison::Args),
@@ -57,11 +57,11 @@ enum Command {
     NewEngine(new_engine::Args),
     /// Package the last commit's crates and wheel, install them in each way, and run the manual's `sh` blocks in a fresh clone
     Packages(packages::Args),
-    /// Time `auto` beside the best engine, on generated grammars of nested and adjacent repetitions
+    /// Time `auto` against the best engine, on generated grammars of nested and adjacent repetitions
     Picks(picks::Args),
     /// Compare the lexer with Python's `tokenize`, on Python's standard library
     PythonTokens(python_tokens::Args),
-    /// Repair real broken snippets and long programs with slips, and report the edits and the times
+    /// Repair real broken snippets and long programs with injected errors, and report the edits and the times
     Repair(repair::Args),
     /// Run the recipe for Apache Spark on local PySpark, and compare it with a plain run
     Spark(spark::Args),

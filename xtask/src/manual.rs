@@ -1,10 +1,10 @@
-//! The code blocks of the README and the manual, for the chores that run them.
+//! Extracts the code blocks of the README and the manual, for the tasks that run them.
 
 use std::path::Path;
 
 use anyhow::{Context, Result};
 
-/// The text of each block in one language, in a page such as `docs/limits.md`.
+/// Returns the text of each block in one language, in a page such as `docs/limits.md`.
 pub fn blocks(page: &Path, language: &str) -> Result<Vec<String>> {
     let text =
         std::fs::read_to_string(page).with_context(|| format!("cannot read {}", page.display()))?;

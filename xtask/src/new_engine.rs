@@ -61,7 +61,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// Works out every change before it makes any.
+/// Creates the crate and registers the engine. Every change is computed before any file is written.
 fn create(root: &Path, name: &str) -> Result<()> {
     let is_word = |word: &str| {
         !word.is_empty()

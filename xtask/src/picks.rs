@@ -1,4 +1,4 @@
-//! `cargo xtask picks`: how far `auto` is from the best engine, where a repetition can be cut in many ways.
+//! `cargo xtask picks`: measures how far `auto` is from the best engine, where a repetition has many splits.
 
 use std::hint::black_box;
 use std::process::ExitCode;
@@ -10,12 +10,12 @@ use cfg_core::internal::direct_tree;
 use cfg_formats::Notation;
 use fastrand::Rng;
 
-const MOST_RATIO: f64 = 1.5;
-/// An engine that needs more than about three seconds is out of the race.
-const MOST_STEPS: u64 = 1_500_000_000;
-/// `auto` and the best engine take turns so many times, and the least time of each counts.
-const TURNS: usize = 3;
-/// Each time gets this added, so that a ratio is not that of two instants.
+const MAX_RATIO: f64 = 1.5;
+/// An engine that needs more than about three seconds is left out.
+const MAX_STEPS: u64 = 1_500_000_000;
+/// `auto` and the best engine are timed alternately this many times, and the fastest run of each counts.
+const REPETITIONS: usize = 3;
+/// Added to each time, so that timer noise does not dominate the ratio of two very short runs.
 const NOISE_SECONDS: f64 = 0.001;
 
 #[derive(clap::Args)]
@@ -29,14 +29,14 @@ pub struct Args {
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Question {
+enum Query {
     Accept,
     Count,
     Tree,
     Forest,
 }
 
-/// A grammar in ABNF and a text of it. The families take turns; their sizes are random.
+/// Generates a grammar in ABNF and one of its sentences. `number` selects the family, and the size is random.
 fn workload(number: usize, random: &mut Rng) -> (&'static str, String) {
     let length = random.usize(500..=2000);
     let letters = |random: &mut Rng, count: usize| -> String {
@@ -72,7 +72,7 @@ fn workload(number: usize, random: &mut Rng) -> (&'static str, String) {
     }
 }
 
-/// The way that a `Language` takes to the first tree.
+/// Gets the first tree as a `Language` does: without a forest if the engine can.
 fn first_tree(engine: &dyn Engine, input: &Input) -> Result<Tree, ParseError> {
     match direct_tree(engine, input, false)? {
         Some(tree) => Ok(tree),
@@ -80,15 +80,15 @@ fn first_tree(engine: &dyn Engine, input: &Input) -> Result<Tree, ParseError> {
     }
 }
 
-/// From a grammar that is read to the answer, preparation included. Nothing, if it goes over a limit.
-fn seconds(entry: &EngineEntry, input: &Input, question: Question) -> Result<Option<f64>> {
+/// Times preparation and one query. Returns `None` if that exceeds a limit.
+fn seconds(entry: &EngineEntry, input: &Input, query: Query) -> Result<Option<f64>> {
     let began = Instant::now();
     let engine = entry.prepare(input.grammar())?;
-    let outcome = match question {
-        Question::Accept => engine.recognize_input(input),
-        Question::Count => engine.count_input(input).map(|count| !count.is_zero()),
-        Question::Tree => first_tree(&engine, input).map(black_box).map(|_| true),
-        Question::Forest => engine.parse_input(input).map(black_box).map(|_| true),
+    let outcome = match query {
+        Query::Accept => engine.recognize_input(input),
+        Query::Count => engine.count_input(input).map(|count| !count.is_zero()),
+        Query::Tree => first_tree(&engine, input).map(black_box).map(|_| true),
+        Query::Forest => engine.parse_input(input).map(black_box).map(|_| true),
     };
     if let Err(ParseError::Limit(_)) = outcome {
         return Ok(None);
@@ -97,26 +97,27 @@ fn seconds(entry: &EngineEntry, input: &Input, question: Question) -> Result<Opt
     Ok(Some(began.elapsed().as_secs_f64() + NOISE_SECONDS))
 }
 
-/// The time of `auto` over that of the best engine, and that engine's name.
-fn ratio(input: &Input, question: Question) -> Result<Option<(f64, &'static str)>> {
+/// Returns the time of `auto` divided by that of the best engine, and that engine's name. Returns `None` if every
+/// engine exceeds a limit.
+fn ratio(input: &Input, query: Query) -> Result<Option<(f64, &'static str)>> {
     let auto = allparse::find_engine("auto").context("there is no `auto`")?;
     let mut best: Option<(f64, &EngineEntry)> = None;
     for entry in allparse::engines() {
-        if let Some(time) = seconds(entry, input, question)?
-            && best.is_none_or(|(least, _)| time < least)
+        if let Some(time) = seconds(entry, input, query)?
+            && best.is_none_or(|(best_time, _)| time < best_time)
         {
             best = Some((time, entry));
         }
     }
-    let Some((mut least, entry)) = best else {
+    let Some((mut best_time, entry)) = best else {
         return Ok(None);
     };
-    let mut of_auto = f64::INFINITY;
-    for _ in 0..TURNS {
-        of_auto = of_auto.min(seconds(auto, input, question)?.unwrap_or(f64::INFINITY));
-        least = least.min(seconds(entry, input, question)?.unwrap_or(f64::INFINITY));
+    let mut auto_time = f64::INFINITY;
+    for _ in 0..REPETITIONS {
+        auto_time = auto_time.min(seconds(auto, input, query)?.unwrap_or(f64::INFINITY));
+        best_time = best_time.min(seconds(entry, input, query)?.unwrap_or(f64::INFINITY));
     }
-    Ok(Some((of_auto / least, entry.name())))
+    Ok(Some((auto_time / best_time, entry.name())))
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
@@ -127,30 +128,25 @@ pub fn run(args: Args) -> Result<ExitCode> {
     for number in 0..args.workloads {
         let (rules, text) = workload(number, &mut random);
         let grammar: Grammar = Notation::Abnf.read(rules)?;
-        let input = Input::from_text(&grammar, &text, &Limits::default().with_work(MOST_STEPS))?;
+        let input = Input::from_text(&grammar, &text, &Limits::default().with_work(MAX_STEPS))?;
         print!(
             "{:<60} {:>5}",
             rules.trim().replace('\n', "; "),
             input.len()
         );
-        for question in [
-            Question::Accept,
-            Question::Count,
-            Question::Tree,
-            Question::Forest,
-        ] {
-            match ratio(&input, question)? {
+        for query in [Query::Accept, Query::Count, Query::Tree, Query::Forest] {
+            match ratio(&input, query)? {
                 Some((ratio, name)) => {
                     worst = worst.max(ratio);
-                    print!("  {question:?} {ratio:.2}× {name:<7}");
+                    print!("  {query:?} {ratio:.2}× {name:<7}");
                 }
-                None => print!("  {question:?} over a limit for all"),
+                None => print!("  {query:?} over a limit for all"),
             }
         }
         println!();
     }
     println!(
-        "at worst, auto takes {worst:.2} times as long as the best engine; it may take {MOST_RATIO}"
+        "at worst, auto takes {worst:.2} times as long as the best engine; it may take {MAX_RATIO}"
     );
-    Ok(ExitCode::from(u8::from(worst > MOST_RATIO)))
+    Ok(ExitCode::from(u8::from(worst > MAX_RATIO)))
 }

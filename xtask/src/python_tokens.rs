@@ -1,4 +1,4 @@
-//! `cargo xtask python-tokens`: the lexer beside Python's own `tokenize`, on Python's standard library.
+//! `cargo xtask python-tokens`: compares the lexer with Python's own `tokenize`, on Python's standard library.
 
 use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
@@ -18,7 +18,7 @@ pub struct Args {
 #[derive(Deserialize)]
 struct File {
     path: String,
-    /// Nothing, if Python or its `tokenize` refuses the file.
+    /// The file's text, or `None` if Python or its `tokenize` rejects it.
     text: Option<String>,
     /// The type and the text of each.
     tokens: Vec<(String, String)>,
@@ -63,10 +63,10 @@ fn compare(language: &Language, text: &str, expected: &[(String, String)]) -> Re
         let theirs = (kind.as_str(), if kind == "INDENT" { "" } else { text });
         let (kind, text) = (kind_at(&input, index), input.token_text(index));
         if (&*kind, &*text) != theirs {
-            let place = input
+            let position = input
                 .position(index)
                 .map_or("the end".into(), |at| at.to_string());
-            bail!("at {place} we have {kind} {text:?}, and Python has {theirs:?}");
+            bail!("at {position} we have {kind} {text:?}, and Python has {theirs:?}");
         }
     }
     ensure!(input.len() == expected.len(), "we have more tokens");
@@ -74,7 +74,7 @@ fn compare(language: &Language, text: &str, expected: &[(String, String)]) -> Re
     Ok(())
 }
 
-/// As Python names it.
+/// Returns a token's type as Python names it.
 fn kind_at(input: &Input, token: usize) -> String {
     let name = |&terminal| match input.grammar().definition(terminal) {
         definition if definition.text().is_some() => "OP".into(),

@@ -21,7 +21,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
         std::fs::remove_dir_all(&folder)?;
     }
     std::fs::create_dir_all(&folder)?;
-    // One sentence in seven is cut short, and so rejected.
+    // One sentence in seven is truncated, and so rejected.
     let sentence = |n: usize| {
         format!(
             "she saw the man{}{}\n",

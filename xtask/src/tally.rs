@@ -1,4 +1,4 @@
-//! Running a check on a series of generated grammars, and saying how it went.
+//! Runs a check on a series of generated grammars, and prints a summary.
 
 use std::ops::Range;
 
@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 const MAX_FAILURES_SHOWN: usize = 3;
 
-/// Whether every grammar passed. `check` gives the number of cases that one has, or what is wrong with it.
+/// Returns whether every grammar passed. `check` returns the number of cases of one grammar, or what is wrong with it.
 pub fn check_each(
     name: &str,
     numbers: Range<u64>,

@@ -56,7 +56,10 @@ pub fn load(
 }
 
 /// Applies `--accept-by`. The moves stay the same, so the language may change.
-fn with_acceptance(automaton: Automaton, accept_by: Option<AcceptBy>) -> Result<Automaton, Failure> {
+fn with_acceptance(
+    automaton: Automaton,
+    accept_by: Option<AcceptBy>,
+) -> Result<Automaton, Failure> {
     Ok(match (automaton, accept_by) {
         (Automaton::Network(_), Some(AcceptBy::EmptyStack)) => {
             return Err(Failure::invalid(

@@ -252,7 +252,10 @@ fn run_in_parallel(
         return run_sequentially(lines, &shared.answerer, &limits, writer);
     }
     while let Some(group) = receive(&groups, &writer.output)? {
-    let PendingGroup { answers, bytes_read } = group?;
+        let PendingGroup {
+            answers,
+            bytes_read,
+        } = group?;
         let answers = receive(&answers, &writer.output)?.unwrap_or_default();
         writer.progress.advance(answers.len(), bytes_read);
         let bytes = answers
@@ -285,7 +288,11 @@ fn receive<T>(receiver: &Receiver<T>, output: &Output) -> Result<Option<T>, Fail
 }
 
 /// The reader thread: submits groups of lines to the workers, and queues them for the writer in input order.
-fn submit_groups<A: Answerer>(mut lines: Lines, shared: &Arc<Shared<A>>, queue: &SyncSender<Result<PendingGroup, Failure>>) {
+fn submit_groups<A: Answerer>(
+    mut lines: Lines,
+    shared: &Arc<Shared<A>>,
+    queue: &SyncSender<Result<PendingGroup, Failure>>,
+) {
     let max_unwritten_bytes = (shared.worker_limits.get(Resource::Memory) / 8) as usize;
     loop {
         let (mut group, mut bytes) = (Vec::new(), 0);
@@ -314,7 +321,13 @@ fn submit_groups<A: Answerer>(mut lines: Lines, shared: &Arc<Shared<A>>, queue: 
         let (sender, answers) = mpsc::sync_channel(1);
         let worker_state = Arc::clone(shared);
         rayon::spawn_fifo(move || drop(sender.send(answer_group(group, &worker_state))));
-        if queue.send(Ok(PendingGroup { answers, bytes_read: lines.bytes_read })).is_err() {
+        if queue
+            .send(Ok(PendingGroup {
+                answers,
+                bytes_read: lines.bytes_read,
+            }))
+            .is_err()
+        {
             return;
         }
         match end {
@@ -332,7 +345,8 @@ fn answer_group<A: Answerer>(group: Vec<Line>, shared: &Shared<A>) -> Vec<(Line,
         .iter()
         .map(|line| answer_line(&shared.answerer, line, &shared.worker_limits))
         .collect();
-    let lines_in_target_time = GROUP_TIME.as_nanos() * group.len() as u128 / started.elapsed().as_nanos().max(1);
+    let lines_in_target_time =
+        GROUP_TIME.as_nanos() * group.len() as u128 / started.elapsed().as_nanos().max(1);
     shared.group_size.store(
         (lines_in_target_time as usize)
             .min(2 * group.len())

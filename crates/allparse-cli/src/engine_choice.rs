@@ -67,7 +67,8 @@ impl EngineOptions {
                             .map(symbol)
                             .collect()
                     };
-                    bottom_up_symbols.extend(symbol(word).map(|whole| vec![whole]).or_else(|_| parts())?);
+                    bottom_up_symbols
+                        .extend(symbol(word).map(|whole| vec![whole]).or_else(|_| parts())?);
                 }
                 Division::new(bottom_up_symbols, [])
             }

@@ -161,9 +161,13 @@ impl GrammarOptions {
 
     /// Like [`load`](Self::load), for a command whose result is about the whole language. Also compiles the token
     /// patterns, and warns if the start symbol looks wrong.
-    pub fn load_language(&self, path: &Path, settings: &Settings) -> Result<(GrammarFile, Language), Failure> {
-    let loaded = self.load(path, settings)?;
-    let language = loaded.language()?;
+    pub fn load_language(
+        &self,
+        path: &Path,
+        settings: &Settings,
+    ) -> Result<(GrammarFile, Language), Failure> {
+        let loaded = self.load(path, settings)?;
+        let language = loaded.language()?;
         if self.start.is_none() && !settings.quiet {
             settings.warn(
                 start_symbol_warning(&loaded.grammar).as_slice(),

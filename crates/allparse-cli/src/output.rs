@@ -119,7 +119,11 @@ impl Output {
             let is_urgent = std::mem::replace(&mut is_repeated, true);
             let stop_after_write = move || {
                 stop(
-                    CURRENT_SINK.get().and_then(Weak::upgrade).as_deref().map(lock),
+                    CURRENT_SINK
+                        .get()
+                        .and_then(Weak::upgrade)
+                        .as_deref()
+                        .map(lock),
                     termination,
                 )
             };

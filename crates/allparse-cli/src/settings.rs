@@ -86,9 +86,9 @@ impl Settings {
         ];
         let mut limits = Limits::default();
         for (value, set) in flags {
-    if let Some(value) = value {
-        limits = set(limits, value);
-    }
+            if let Some(value) = value {
+                limits = set(limits, value);
+            }
         }
         limits
     }

@@ -33,11 +33,11 @@ impl TaskOptions {
     /// Returns the name of a flag that has a non-default value, if there is one.
     pub fn given_flag(&self) -> Option<&'static str> {
         if self.order != TaskOrder::BreadthFirst {
-    Some("--order")
+            Some("--order")
         } else if !self.filter.is_empty() {
-    Some("--filter")
+            Some("--filter")
         } else {
-    None
+            None
         }
     }
 

@@ -1,8 +1,8 @@
-// What real ANTLR makes of grammars and texts, through its own interpreter.
+// Reports what real ANTLR does with grammars and texts, using its own interpreter.
 //
 // The arguments are folders. Each has a file `job`, whose lines are the start rule and then the grammar's files, the
-// parser's first; and a file `texts`, whose lines are texts in hexadecimal UTF-8. It gets a file `answers`, with a line
-// for each text; or with the one line `refused`, if ANTLR does not take the grammar.
+// parser's first; and a file `texts`, whose lines are texts in hexadecimal UTF-8. This writes a file `answers` there,
+// with a line for each text, or with the one line `refused` if ANTLR rejects the grammar.
 
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -21,7 +21,7 @@ import org.antlr.v4.tool.ANTLRToolListener;
 import org.antlr.v4.tool.Grammar;
 
 public class Answers {
-    /** Ends the work on a text with its answer. */
+    /** Thrown to stop the work on a text. Its message is the answer. */
     static class Answered extends RuntimeException {
         Answered(String answer) {
             super(answer, null, false, false);
@@ -33,11 +33,11 @@ public class Answers {
         @Override
         public void syntaxError(
                 Recognizer<?, ?> source, Object token, int line, int column, String message, RecognitionException cause) {
-            throw new Answered(token == null ? "uncut" : "rejected " + ((Token) token).getTokenIndex());
+            throw new Answered(token == null ? "lexer-error" : "rejected " + ((Token) token).getTokenIndex());
         }
     }
 
-    static class Silence implements ANTLRToolListener {
+    static class SilentListener implements ANTLRToolListener {
         public void info(String message) {}
 
         public void error(ANTLRMessage message) {}
@@ -58,7 +58,7 @@ public class Answers {
         List<String> arguments = new ArrayList<>(List.of("-Xexact-output-dir", "-o", folder.toString()));
         arguments.addAll(List.of("-encoding", "UTF-8", "-no-listener", "-lib", folder.toString()));
         Tool tool = new Tool(arguments.toArray(new String[0]));
-        tool.addListener(new Silence());
+        tool.addListener(new SilentListener());
         Grammar parser = load(tool, job.get(1), false), lexer = null;
         for (String file : job.subList(2, job.size())) {
             if (Path.of(file).endsWith(parser.getOptionString("tokenVocab") + ".g4")) {
@@ -70,9 +70,9 @@ public class Answers {
         if (tool.getNumErrors() > 0) {
             return List.of("refused");
         }
-        LexerInterpreter cutter = (lexer == null ? parser : lexer).createLexerInterpreter(null);
-        ParserInterpreter reader = interpreter(parser);
-        for (Recognizer<?, ?> recognizer : List.of(cutter, reader)) {
+        LexerInterpreter lexerInterpreter = (lexer == null ? parser : lexer).createLexerInterpreter(null);
+        ParserInterpreter parserInterpreter = interpreter(parser);
+        for (Recognizer<?, ?> recognizer : List.of(lexerInterpreter, parserInterpreter)) {
             recognizer.removeErrorListeners();
             recognizer.addErrorListener(new FirstError());
         }
@@ -80,7 +80,7 @@ public class Answers {
         for (String digits : Files.readAllLines(folder.resolve("texts"))) {
             String text = new String(HexFormat.of().parseHex(digits), StandardCharsets.UTF_8);
             try {
-                answers.add(parse(reader, parser.getRule(job.get(0)).index, cut(cutter, text)));
+                answers.add(parse(parserInterpreter, parser.getRule(job.get(0)).index, tokenize(lexerInterpreter, text)));
             } catch (Answered answered) {
                 answers.add(answered.getMessage());
             }
@@ -88,7 +88,7 @@ public class Answers {
         return answers;
     }
 
-    /** A generated parser takes the end of the input as a member of a set. The plain interpreter fails to. */
+    /** Returns an interpreter that lets a token set match EOF, as a generated parser does. The stock one does not. */
     static ParserInterpreter interpreter(Grammar grammar) {
         ParserInterpreter plain = grammar.createParserInterpreter(null);
         return new ParserInterpreter("", plain.getVocabulary(), List.of(plain.getRuleNames()), plain.getATN(), null) {
@@ -109,8 +109,8 @@ public class Answers {
         return grammar;
     }
 
-    /** The tokens that the parser sees. */
-    static List<Token> cut(LexerInterpreter lexer, String text) {
+    /** Returns the tokens that the parser sees. */
+    static List<Token> tokenize(LexerInterpreter lexer, String text) {
         LexerATNSimulator earlier = lexer.getInterpreter();
         lexer.setInterpreter(new LexerATNSimulator(lexer, lexer.getATN(), earlier.decisionToDFA, null) {
             // On an empty match that changes nothing, ANTLR goes on for ever.
@@ -119,7 +119,7 @@ public class Answers {
             @Override
             public int match(CharStream input, int mode) {
                 if (matchesLeft-- == 0) {
-                    throw new Answered("uncut");
+                    throw new Answered("lexer-error");
                 }
                 return super.match(input, mode);
             }
@@ -135,11 +135,11 @@ public class Answers {
             }
             // Text that `more` has left unfinished becomes that of the end token.
             if (token.getStartIndex() <= token.getStopIndex()) {
-                throw new Answered("uncut");
+                throw new Answered("lexer-error");
             }
             tokens.add(token);
         } catch (java.util.EmptyStackException noModeToLeave) {
-            throw new Answered("uncut");
+            throw new Answered("lexer-error");
         }
         return tokens;
     }
@@ -156,13 +156,13 @@ public class Answers {
             protected void closureCheckingStopState(ATNConfig config, ATNConfigSet configs, Set<ATNConfig> busy,
                     boolean collectsPredicates, boolean hasContext, int depth, boolean isAtEnd) {
                 if (stepsLeft-- == 0) {
-                    throw new Answered("open");
+                    throw new Answered("no-verdict");
                 }
                 super.closureCheckingStopState(config, configs, busy, collectsPredicates, hasContext, depth, isAtEnd);
             }
         });
         parser.setInputStream(stream);
         ParseTree tree = parser.parse(start);
-        return stream.LA(1) == Token.EOF ? "tree " + tree.toStringTree(parser) : "open";
+        return stream.LA(1) == Token.EOF ? "tree " + tree.toStringTree(parser) : "no-verdict";
     }
 }

@@ -1,4 +1,4 @@
-//! Small random lexers, under a parser that takes any tokens and shows which they are.
+//! Generates small lexers, with a parser that accepts any tokens and shows their kinds in its tree.
 
 use fastrand::Rng;
 
@@ -7,7 +7,8 @@ const TOKENS: [&str; 5] = ["T", "U", "V", "W", "X"];
 /// The rules from this one on are those of the second mode, if there is one.
 const FIRST_OF_MODE: usize = 3;
 
-pub fn sketch(random: &mut Rng) -> Vec<(&'static str, String)> {
+/// Returns the names and texts of a parser grammar and its lexer grammar.
+pub fn generate(random: &mut Rng) -> Vec<(&'static str, String)> {
     let has_mode = random.bool();
     let mut lexer = String::from("lexer grammar L;\n");
     if random.u32(..4) == 0 {
@@ -51,6 +52,7 @@ pub fn sketch(random: &mut Rng) -> Vec<(&'static str, String)> {
     vec![("G.g4", parser), ("L.g4", lexer)]
 }
 
+/// Returns random lexer commands, such as ` -> skip, popMode`, or an empty string.
 fn commands(random: &mut Rng, has_mode: bool) -> String {
     let outcomes = ["skip", "more", "type(T)", "channel(HIDDEN)"];
     let changes = [
@@ -69,7 +71,7 @@ fn commands(random: &mut Rng, has_mode: bool) -> String {
     }
 }
 
-/// Something that matches a character at least.
+/// Returns an element that matches at least one character.
 fn atom(random: &mut Rng) -> &'static str {
     let atoms = [
         "'a'",
@@ -93,7 +95,7 @@ fn atom(random: &mut Rng) -> &'static str {
     atoms[random.usize(..atoms.len())]
 }
 
-/// It may call the fragment, and the rules up to `last_rule`.
+/// Returns a random sequence of elements. It may refer to the fragment, and to the rules up to `last_rule`.
 fn sequence(random: &mut Rng, depth: u32, last_rule: usize) -> String {
     let length = [0, 1, 1, 2, 2, 3][random.usize(..6)];
     let element = |_| {
@@ -102,14 +104,14 @@ fn sequence(random: &mut Rng, depth: u32, last_rule: usize) -> String {
             1 => TOKENS[random.usize(..=last_rule)].into(),
             2 => return format!("({} | EOF)", atom(random)),
             3..6 if depth > 0 => {
-                let mut way = || {
+                let mut alternative = || {
                     format!(
                         "{} {}",
                         atom(random),
                         sequence(random, depth - 1, last_rule)
                     )
                 };
-                format!("({} | {})", way(), way())
+                format!("({} | {})", alternative(), alternative())
             }
             _ => atom(random).to_owned(),
         };

@@ -1,4 +1,4 @@
-//! `cargo xtask antlr`: the reader of `.g4` files beside real ANTLR.
+//! `cargo xtask antlr`: compares the reader of `.g4` files with real ANTLR.
 //!
 //! Each text that ANTLR accepts must have ANTLR's tree: from the language, and as the pick from each engine's forest.
 //! Each that it rejects must be rejected.
@@ -21,7 +21,7 @@ use peer::{Answer, Job};
 
 use crate::corpus::antlr::{listed, same_tree};
 
-const MOST_FAILURES_SHOWN: usize = 5;
+const MAX_FAILURES_SHOWN: usize = 5;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -38,47 +38,47 @@ pub struct Args {
 #[derive(Default)]
 struct Tally {
     grammars: usize,
-    /// Generated grammars that ANTLR does not take.
+    /// Generated grammars that ANTLR rejects.
     refused: usize,
     trees: usize,
     /// Those of the trees whose text has other derivations.
     picked: usize,
     rejections: usize,
     /// Those of the rejections that ANTLR reports at another token.
-    placed_otherwise: usize,
+    at_other_token: usize,
     /// Texts on which ANTLR gives no verdict.
-    open: usize,
+    undecided: usize,
     failures: Vec<String>,
 }
 
-/// Makes the names and texts of a grammar's files, the parser's first.
-type Sketcher = fn(&mut Rng) -> Vec<(&'static str, String)>;
+/// Generates the names and texts of a grammar's files, the parser's first.
+type GrammarGenerator = fn(&mut Rng) -> Vec<(&'static str, String)>;
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let scratch = tempfile::tempdir()?;
     let mut random = Rng::with_seed(args.seed);
     let mut has_passed = true;
-    let families: [(&str, Sketcher, &str); 2] = [
-        ("parsers", parsers::sketch, parsers::LETTERS),
-        ("lexers", lexers::sketch, lexers::LETTERS),
+    let families: [(&str, GrammarGenerator, &str); 2] = [
+        ("parsers", parsers::generate, parsers::LETTERS),
+        ("lexers", lexers::generate, lexers::LETTERS),
     ];
-    for (family, sketch, letters) in families.into_iter().filter(|_| args.grammars > 0) {
+    for (family, generate, letters) in families.into_iter().filter(|_| args.grammars > 0) {
         let mut jobs = Vec::new();
         for number in 0..args.grammars {
             let folder = scratch.path().join(format!("{family}-{number}"));
             fs::create_dir(&folder)?;
             let mut files = Vec::new();
-            for (name, text) in sketch(&mut random) {
+            for (name, text) in generate(&mut random) {
                 fs::write(folder.join(name), text)?;
                 files.push(folder.join(name));
             }
-            let mut texts = texts::of_letters(letters, &mut random);
+            let mut texts = texts::random_strings(letters, &mut random);
             // Under a lexer's grammar nearly any text is a sentence.
             texts.extend(match Language::open(&files[0]) {
                 Ok(language) if family == "parsers" => {
-                    texts::of_grammar(language.grammar(), &mut random)
+                    texts::random_sentences(language.grammar(), &mut random)
                 }
-                _ => texts::of_letters(letters, &mut random),
+                _ => texts::random_strings(letters, &mut random),
             });
             jobs.push(Job {
                 folder,
@@ -96,6 +96,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     Ok(ExitCode::from(u8::from(!has_passed)))
 }
 
+/// Prepares a job for each grammar of the corpus, with texts that are generated from it.
 fn real_jobs(corpus: &Path, scratch: &Path, random: &mut Rng) -> Result<Vec<Job>> {
     let mut jobs = Vec::new();
     for grammar in listed(corpus)? {
@@ -103,7 +104,7 @@ fn real_jobs(corpus: &Path, scratch: &Path, random: &mut Rng) -> Result<Vec<Job>
         fs::create_dir(&folder)?;
         let files = peer::copy_for_interpreter(&grammar.files, &folder)?;
         let language = Language::builder().start(&grammar.start).open(&files[0]);
-        let texts = language.map(|language| texts::of_grammar(language.grammar(), random));
+        let texts = language.map(|language| texts::random_sentences(language.grammar(), random));
         jobs.push(Job {
             folder,
             files,
@@ -114,7 +115,7 @@ fn real_jobs(corpus: &Path, scratch: &Path, random: &mut Rng) -> Result<Vec<Job>
     Ok(jobs)
 }
 
-/// Prints how it went, and tells whether all agree.
+/// Runs ANTLR on the jobs, and prints a summary. Returns whether all results agree.
 fn compare(family: &str, jobs: &[Job], is_generated: bool) -> Result<bool> {
     let mut tally = Tally::default();
     for (job, answers) in jobs.iter().zip(peer::answers(jobs)?) {
@@ -142,20 +143,20 @@ fn compare(family: &str, jobs: &[Job], is_generated: bool) -> Result<bool> {
             tally.failures.push(format!("{grammar}\n  {error:#}"));
         }
     }
-    for failure in tally.failures.iter().take(MOST_FAILURES_SHOWN) {
+    for failure in tally.failures.iter().take(MAX_FAILURES_SHOWN) {
         println!("FAILED {failure}");
     }
     println!(
         "{family}: {} grammars agree, {} differ, and ANTLR refuses {}; {} trees, {} of them picked from several; \
-         {} rejections, {} of which ANTLR reports at another token; {} texts left open",
+             {} rejections, {} of which ANTLR reports at another token; {} texts with no verdict",
         tally.grammars,
         tally.failures.len(),
         tally.refused,
         tally.trees,
         tally.picked,
         tally.rejections,
-        tally.placed_otherwise,
-        tally.open,
+        tally.at_other_token,
+        tally.undecided,
     );
     Ok(tally.failures.is_empty() && tally.trees > 0)
 }
@@ -176,7 +177,7 @@ impl Tally {
 
     fn check_text(&mut self, languages: &[Language], text: &str, answer: &Answer) -> Result<()> {
         match (languages[0].tree(text), answer) {
-            (_, Answer::Open) => self.open += 1,
+            (_, Answer::NoVerdict) => self.undecided += 1,
             (ours, Answer::Tree(expected)) => {
                 same_tree(&tree_to_antlr(&ours?), expected)?;
                 for language in languages {
@@ -194,8 +195,8 @@ impl Tally {
                 };
                 self.rejections += 1;
                 if let &Answer::Rejected(token) = answer {
-                    ensure!(rejection.token().is_some(), "our rejection has no place");
-                    self.placed_otherwise += usize::from(rejection.token() != Some(token));
+                    ensure!(rejection.token().is_some(), "our rejection has no position");
+                    self.at_other_token += usize::from(rejection.token() != Some(token));
                 }
             }
         }

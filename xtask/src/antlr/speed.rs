@@ -1,4 +1,4 @@
-//! `cargo xtask bench antlr`: from text to ANTLR's tree, beside the Java parsers that ANTLR generates.
+//! `cargo xtask bench antlr`: times text to tree against the Java parsers that ANTLR generates.
 
 use std::fs;
 use std::hint::black_box;
@@ -23,12 +23,12 @@ const GRAMMARS: [&str; 6] = [
     "java-java8",
     "sql-tsql",
 ];
-/// Java's compiler and ANTLR's cache of predictions settle in this time.
+/// Java's JIT compiler and ANTLR's prediction cache warm up within this time.
 const PEER_SECONDS: &str = "8";
 const OUR_TIME: Duration = Duration::from_secs(1);
 const COLD_RUNS: usize = 3;
 
-/// The least speed-up over ANTLR's defaults: the warm mean, any one warm, and the cold mean.
+/// The minimum speed-ups over ANTLR's defaults: for the warm mean, for each grammar warm, and for the cold mean.
 const WARM_TARGET: f64 = 10.0;
 const EACH_TARGET: f64 = 1.0;
 const COLD_TARGET: f64 = 2.0;
@@ -36,15 +36,15 @@ const COLD_TARGET: f64 = 2.0;
 struct Workload {
     grammar: Listed,
     files: Vec<PathBuf>,
-    /// ANTLR's tree of each.
+    /// ANTLR's tree for each file.
     trees: Vec<String>,
 }
 
-/// Prints the times, and tells whether the targets are met. Without the peer, it prints only our warm times.
+/// Prints the times, and returns whether the targets are met. Without the peer, it prints only our warm times.
 pub fn run(corpus: &Path, has_peer: bool, binary: Option<&Path>) -> Result<bool> {
     let grammars = listed(corpus)?.into_iter();
     let chosen = grammars.filter(|grammar| GRAMMARS.contains(&&*grammar.name));
-    let workloads = chosen.map(Workload::of).collect::<Result<Vec<_>>>()?;
+    let workloads = chosen.map(Workload::new).collect::<Result<Vec<_>>>()?;
     ensure!(workloads.len() == GRAMMARS.len(), "a grammar is missing");
     println!("\nantlr: warm in ns a token, and cold in ms for a process on the largest file");
     println!("  grammar       warm: ours     ANTLR two-stage   cold: ours    ANTLR");
@@ -58,15 +58,19 @@ pub fn run(corpus: &Path, has_peer: bool, binary: Option<&Path>) -> Result<bool>
         );
         if has_peer {
             let classes = workload.generate()?;
-            let usual = workload.peer_pass(&classes, "default")?;
+            let default_mode = workload.peer_pass(&classes, "default")?;
             let tuned = workload.peer_pass(&classes, "two-stage")?;
             let (ours, theirs) = workload.cold(&binary_or_release(binary)?, &classes)?;
             print!(
                 " {:>9.0} {:>9.0} {ours:>12.1} {theirs:>8.1}",
-                usual / tokens,
+                default_mode / tokens,
                 tuned / tokens
             );
-            ratios.push([usual / nanoseconds, tuned / nanoseconds, theirs / ours]);
+            ratios.push([
+                default_mode / nanoseconds,
+                tuned / nanoseconds,
+                theirs / ours,
+            ]);
         }
         println!();
     }
@@ -77,19 +81,20 @@ pub fn run(corpus: &Path, has_peer: bool, binary: Option<&Path>) -> Result<bool>
         let logarithms = ratios.iter().map(|row| row[column].ln());
         (logarithms.sum::<f64>() / ratios.len() as f64).exp()
     };
-    let least = ratios.iter().map(|row| row[0]).fold(f64::MAX, f64::min);
+    let min_ratio = ratios.iter().map(|row| row[0]).fold(f64::MAX, f64::min);
     println!(
         "  warm: {:.1} times as fast by the geometric mean (must {WARM_TARGET})",
         mean(0)
     );
-    println!("  warm: {least:.1} times at the least (must {EACH_TARGET})");
+    println!("  warm: {min_ratio:.1} times at the least (must {EACH_TARGET})");
     println!("  warm, beside the two-stage setting: {:.1} times", mean(1));
     println!("  cold: {:.1} times (must {COLD_TARGET})", mean(2));
-    Ok(mean(0) >= WARM_TARGET && least >= EACH_TARGET && mean(2) >= COLD_TARGET)
+    Ok(mean(0) >= WARM_TARGET && min_ratio >= EACH_TARGET && mean(2) >= COLD_TARGET)
 }
 
 impl Workload {
-    fn of(grammar: Listed) -> Result<Self> {
+    /// Loads a grammar's examples, the smallest first, with their expected trees.
+    fn new(grammar: Listed) -> Result<Self> {
         let entries = fs::read_dir(grammar.folder.join("examples"))?;
         let mut files = entries
             .map(|entry| Ok(entry?.path()))
@@ -113,7 +118,7 @@ impl Workload {
         })
     }
 
-    /// The nanoseconds of the quickest pass over the files, and their tokens.
+    /// Returns the nanoseconds of our fastest pass over the files, and their number of tokens.
     fn our_pass(&self) -> Result<(f64, f64)> {
         let builder = Language::builder().start(&self.grammar.start);
         let language = builder.open(&self.grammar.files[0])?;
@@ -178,9 +183,10 @@ impl Workload {
         java
     }
 
+    /// Returns the nanoseconds of the generated parser's fastest pass over the files.
     fn peer_pass(&self, class_path: &str, mode: &str) -> Result<f64> {
         let output = output_of(self.peer(class_path, mode, PEER_SECONDS).args(&self.files))?;
-        // The two-stage setting may settle an ambiguity otherwise, and is timed all the same.
+        // The two-stage setting may resolve an ambiguity differently, so its trees are not checked.
         for (tree, expected) in output
             .lines()
             .zip(&self.trees)
@@ -191,7 +197,7 @@ impl Workload {
         Ok(output.lines().last().unwrap_or_default().parse()?)
     }
 
-    /// The milliseconds of our process and of ANTLR's. Ours reads the grammar, and ANTLR's is compiled already.
+    /// Returns the milliseconds of our process and of ANTLR's. Ours reads the grammar, and ANTLR's is already compiled.
     fn cold(&self, binary: &Path, class_path: &str) -> Result<(f64, f64)> {
         let (file, expected) = (self.files.last().zip(self.trees.last())).context("no example")?;
         let quickest = |command: &mut Command| -> Result<f64> {

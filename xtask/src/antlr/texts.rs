@@ -1,4 +1,4 @@
-//! Texts to try on a grammar.
+//! Generates texts to try on a grammar.
 
 use allparse::cfg_inspect::RandomSentences;
 use allparse::{Grammar, Limits};
@@ -7,8 +7,8 @@ use fastrand::Rng;
 const LENGTHS: [usize; 10] = [2, 3, 4, 5, 6, 8, 9, 12, 17, 24];
 const SENTENCES_PER_LENGTH: usize = 5;
 
-/// Short strings of some letters.
-pub fn of_letters(letters: &str, random: &mut Rng) -> Vec<String> {
+/// Returns short random strings over `letters`.
+pub fn random_strings(letters: &str, random: &mut Rng) -> Vec<String> {
     let letters: Vec<char> = letters.chars().collect();
     let text = |number: usize| {
         let letter = |_| letters[random.usize(..letters.len())];
@@ -17,8 +17,8 @@ pub fn of_letters(letters: &str, random: &mut Rng) -> Vec<String> {
     (0..70).map(text).collect()
 }
 
-/// Random sentences, each also with a slip.
-pub fn of_grammar(grammar: &Grammar, random: &mut Rng) -> Vec<String> {
+/// Returns random sentences, and a mutated copy of each.
+pub fn random_sentences(grammar: &Grammar, random: &mut Rng) -> Vec<String> {
     let mut texts = Vec::new();
     for length in LENGTHS {
         // A grammar may have no sentence of some length.
@@ -29,7 +29,7 @@ pub fn of_grammar(grammar: &Grammar, random: &mut Rng) -> Vec<String> {
             .take(SENTENCES_PER_LENGTH)
             .flatten()
         {
-            texts.push(with_slip(&sentence.text(), random));
+            texts.push(mutate(&sentence.text(), random));
             texts.push(sentence.text());
         }
     }
@@ -38,11 +38,11 @@ pub fn of_grammar(grammar: &Grammar, random: &mut Rng) -> Vec<String> {
     texts
 }
 
-/// A character is lost, doubled, moved or put in upper case.
-fn with_slip(text: &str, random: &mut Rng) -> String {
+/// Deletes, copies or swaps one character, or changes it to upper case.
+fn mutate(text: &str, random: &mut Rng) -> String {
     let mut characters: Vec<char> = text.chars().collect();
-    let mut place = || random.usize(..characters.len().max(1));
-    let (here, there) = (place(), place());
+    let mut random_index = || random.usize(..characters.len().max(1));
+    let (here, there) = (random_index(), random_index());
     match (characters.get(here), random.u32(..4)) {
         (None, _) => {}
         (_, 0) => drop(characters.remove(here)),

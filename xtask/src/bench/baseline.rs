@@ -44,8 +44,8 @@ pub fn accepts_by_bytes(grammar: &Grammar, input: &Input) -> bool {
     table[cell(grammar.start().index(), 0, length)]
 }
 
-/// The right answer for inputs too long for the baseline: a span is a phrase if the ends of its left part meet the
-/// starts of its right part.
+/// Computes the expected answer for inputs that are too long for the baseline. It is CYK on bit sets: a rule derives a
+/// span if the ends of its left symbol intersect the starts of its right symbol.
 pub fn accepts_by_rows(grammar: &Grammar, input: &Input) -> bool {
     let (length, rules) = (input.len(), binary_rules(grammar));
     let mut ends = vec![vec![vec![0u64; length / 64 + 1]; length + 1]; grammar.nonterminal_count()];

@@ -1,25 +1,25 @@
 //! The headline ratios as a bar chart.
 
 use super::report::{Row, significant};
-use super::workloads::{Rival, Workload};
+use super::workloads::{Reference, Workload};
 
-/// Where the names end, and where the bars start. Between the two there is room for a ratio down to a fifth.
+/// The x coordinates where the names end and where the bars start. A ratio down to 0.2 fits between the two.
 const NAMES_END: f64 = 220.0;
 const LEFT: f64 = 290.0;
-const LEAST_DECADE: f64 = -0.7;
+const MIN_DECADE: f64 = -0.7;
 const PIXELS_PER_DECADE: f64 = 90.0;
 const DECADES: i32 = 5;
 const ROW_HEIGHT: f64 = 26.0;
 const TOP: f64 = 44.0;
 
-/// A bar for each workload on which `auto` has a target against a peer, on a logarithmic scale.
+/// Draws a bar for each workload on which `auto` has a target against a peer, on a logarithmic scale.
 pub fn svg(workloads: &[Workload], rows: &[Row]) -> String {
     let ratio = |workload: &Workload| {
-        let Rival::Peer(peer) = workload
+        let Reference::Peer(peer) = workload
             .targets
             .iter()
             .find(|target| target.engine == "auto")?
-            .rival
+            .reference
         else {
             return None;
         };
@@ -28,8 +28,7 @@ pub fn svg(workloads: &[Workload], rows: &[Row]) -> String {
         Some((format!("{} / {}", workload.name, peer.name()), ratio))
     };
     let bars: Vec<_> = workloads.iter().filter_map(ratio).collect();
-    let x =
-        |ratio: f64| LEFT + PIXELS_PER_DECADE * ratio.log10().clamp(LEAST_DECADE, DECADES.into());
+    let x = |ratio: f64| LEFT + PIXELS_PER_DECADE * ratio.log10().clamp(MIN_DECADE, DECADES.into());
     let (width, bottom) = (x(f64::MAX) + 80.0, TOP + ROW_HEIGHT * bars.len() as f64);
     let mut parts = vec![
         format!(r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{}" font-family="sans-serif" font-size="13">"#, bottom + 30.0),

@@ -1,4 +1,4 @@
-//! The grammars, inputs and right answers of the workloads.
+//! The grammars, inputs and expected answers of the workloads.
 
 use std::path::Path;
 
@@ -11,9 +11,9 @@ use num_bigint::BigUint;
 use super::baseline;
 use super::specifications::Document;
 
-/// Where a job comes from. A number is a length in tokens, unless it says otherwise.
+/// The origin of a workload's data. A number is a length in tokens, unless its comment says otherwise.
 #[derive(Clone, Copy, Debug)]
-pub enum Source {
+pub enum DataSource {
     /// A grammar of `large_grammars`, and how many times its sentences are repeated.
     Sentences(&'static str, usize),
     /// A file of `languages`.
@@ -26,6 +26,7 @@ pub enum Source {
     JsonText(&'static str),
     /// The same, with `%lexer contextual`.
     ContextualJsonText(&'static str),
+    /// A document under the grammar of its own specification.
     Specified(Document),
     RandomWords(usize),
     RandomBrackets(usize),
@@ -39,6 +40,7 @@ pub enum Source {
     Nested(usize),
 }
 
+/// The data of one workload: a grammar, its inputs and their expected answers.
 pub struct Job {
     pub notation: Notation,
     pub grammar: String,
@@ -66,7 +68,7 @@ impl Job {
             .collect::<Result<_, _>>()?)
     }
 
-    fn of(grammar: &str, cases: impl IntoIterator<Item = (String, String)>) -> Self {
+    fn new(grammar: &str, cases: impl IntoIterator<Item = (String, String)>) -> Self {
         let (texts, answers) = cases.into_iter().unzip();
         Self {
             notation: Notation::Cfg,
@@ -76,12 +78,12 @@ impl Job {
         }
     }
 
-    fn one(grammar: &str, text: String, answer: impl ToString) -> Self {
-        Self::of(grammar, [(text, answer.to_string())])
+    fn single(grammar: &str, text: String, answer: impl ToString) -> Self {
+        Self::new(grammar, [(text, answer.to_string())])
     }
 }
 
-impl Source {
+impl DataSource {
     pub fn load(self, data: &Path) -> Result<Job> {
         let random = &mut Rng::with_seed(1);
         let rows = |file: &str| -> Result<Vec<Vec<String>>> {
@@ -100,7 +102,7 @@ impl Source {
                     .filter(|line| !line.starts_with('#'))
                     .filter_map(|line| line.split_once(" : "));
                 let cases = cases.map(|(count, words)| (words.to_owned(), count.trim().to_owned()));
-                Job::of(
+                Job::new(
                     &read(&data.join(format!("large_grammars/{name}.cfg")))?,
                     cases,
                 )
@@ -110,7 +112,7 @@ impl Source {
                     .into_iter()
                     .find(|row| row[1] == file)
                     .context("no answer")?;
-                Job::one(
+                Job::single(
                     &read(&data.join("languages").join(&row[0]))?,
                     read(&data.join("languages").join(file))?,
                     &row[3],
@@ -120,7 +122,7 @@ impl Source {
                 let cases = rows("treebank/expected.tsv")?
                     .into_iter()
                     .map(|row| (row[2].clone(), row[0].clone()));
-                Job::of(&read(&data.join("treebank/treebank.pcfg"))?, cases)
+                Job::new(&read(&data.join("treebank/treebank.pcfg"))?, cases)
             }
             Self::Toml => {
                 let mut paths: Vec<_> = std::fs::read_dir(data.join("abnf/toml"))?
@@ -131,7 +133,7 @@ impl Source {
                 let cases = paths
                     .iter()
                     .map(|path| Ok((std::fs::read_to_string(path)?, "yes".to_owned())));
-                let job = Job::of(
+                let job = Job::new(
                     &read(&data.join("abnf/toml-1.0.0.abnf"))?,
                     cases.collect::<Result<Vec<_>>>()?,
                 );
@@ -141,7 +143,7 @@ impl Source {
                 }
             }
             Self::RfcJson => {
-                let job = Job::one(
+                let job = Job::single(
                     &read(&data.join("abnf/rfc8259-json.abnf"))?,
                     read(&data.join("abnf/json/citm_catalog.json"))?,
                     "yes",
@@ -154,7 +156,7 @@ impl Source {
             Self::JsonText(file) => {
                 let text = read(&data.join(file))?;
                 let values = count_values(&serde_json::from_str(&text)?);
-                Job::one(include_str!("../../../fixtures/json.cfg"), text, values)
+                Job::single(include_str!("../../../fixtures/json.cfg"), text, values)
             }
             Self::ContextualJsonText(file) => {
                 let text = read(&data.join(file))?;
@@ -163,7 +165,7 @@ impl Source {
                     "%lexer contextual\n",
                     include_str!("../../../fixtures/json.cfg")
                 );
-                Job::one(grammar, text, values)
+                Job::single(grammar, text, values)
             }
             Self::Specified(document) => document.load(data)?,
             Self::RandomWords(length) => {
@@ -176,19 +178,19 @@ impl Source {
                     &parsed,
                     &Input::from_text(&parsed, &text, &Limits::default())?,
                 );
-                Job::one(grammar, text, if is_sentence { "yes" } else { "no" })
+                Job::single(grammar, text, if is_sentence { "yes" } else { "no" })
             }
-            Self::RandomBrackets(length) => Job::one(
+            Self::RandomBrackets(length) => Job::single(
                 "S -> S S | L R | L T\nT -> S R\nL -> '('\nR -> ')'",
                 balanced(length, random),
                 "yes",
             ),
-            Self::Catalan(length) => Job::one(
+            Self::Catalan(length) => Job::single(
                 "S -> S S | 'a'",
                 "a ".repeat(length),
                 trees_with_leaves(length, false),
             ),
-            Self::Triples(length) => Job::one(
+            Self::Triples(length) => Job::single(
                 "S -> 'b' | S S | S S S",
                 "b ".repeat(length),
                 trees_with_leaves(length, true),
@@ -198,25 +200,25 @@ impl Source {
                 let half: Vec<_> = (0..length / 2)
                     .map(|_| if random.u8(..) == 0 { "b " } else { "a " })
                     .collect();
-                Job::one(
+                Job::single(
                     "S -> 'a' S 'a' | 'b' S 'b' |",
                     half.iter().chain(half.iter().rev()).copied().collect(),
                     1,
                 )
             }
-            Self::Json(length) => Job::one(
+            Self::Json(length) => Job::single(
                 include_str!("../../../fixtures/json-words.cfg"),
                 json(length, random),
                 1,
             ),
-            Self::Left(length) => Job::one("S -> S 'a' | 'a'", "a".repeat(length), 1),
-            Self::Right(length) => Job::one("S -> 'a' S | 'a'", "a".repeat(length), 1),
-            Self::RightDecidedLate(length) => Job::one(
+            Self::Left(length) => Job::single("S -> S 'a' | 'a'", "a".repeat(length), 1),
+            Self::Right(length) => Job::single("S -> 'a' S | 'a'", "a".repeat(length), 1),
+            Self::RightDecidedLate(length) => Job::single(
                 "T -> S 'a' 'b'\nS -> 'a' S | 'a'",
                 "a".repeat(length - 1) + "b",
                 1,
             ),
-            Self::Nested(length) => Job::one(
+            Self::Nested(length) => Job::single(
                 "S -> '(' S ')' |",
                 "(".repeat(length / 2) + &")".repeat(length / 2),
                 1,
@@ -225,6 +227,7 @@ impl Source {
     }
 }
 
+/// Counts a JSON value and all the values nested in it.
 pub fn count_values(value: &serde_json::Value) -> usize {
     1 + match value {
         serde_json::Value::Object(members) => members.values().map(count_values).sum(),
@@ -233,7 +236,8 @@ pub fn count_values(value: &serde_json::Value) -> usize {
     }
 }
 
-/// A uniformly random balanced string: a step closes with the share of completions that close there.
+/// Generates a uniformly random balanced string. At each step, the probability of `)` is the fraction of the possible
+/// completions that start with it.
 fn balanced(length: usize, random: &mut Rng) -> String {
     let mut depth = 0;
     let mut bracket = |left: usize| {
@@ -244,7 +248,7 @@ fn balanced(length: usize, random: &mut Rng) -> String {
     (1..=length).rev().map(&mut bracket).collect()
 }
 
-/// The ordered trees whose nodes have two children, or two or three.
+/// Counts the ordered trees with this many leaves whose nodes have two children, or with `also_three` two or three.
 fn trees_with_leaves(leaves: usize, also_three: bool) -> BigUint {
     let (mut trees, mut pairs) = (vec![BigUint::ZERO, 1u8.into()], vec![BigUint::ZERO; 2]);
     for size in 2..=leaves {
@@ -282,7 +286,9 @@ fn json(length: usize, random: &mut Rng) -> String {
         };
         tokens.push(if is_object { "{" } else { "[" });
         for index in 0..random.u8(..7) {
-            tokens.extend((index > 0).then_some(","));
+            if index > 0 {
+                tokens.push(",");
+            }
             tokens.extend(if is_object { &["string", ":"][..] } else { &[] });
             value(depth + 1, random, tokens);
         }

@@ -1,4 +1,7 @@
-//! `cargo xtask bench`: every engine beside its peers, each in a process of its own, with the answers checked.
+//! `cargo xtask bench`: times every engine against other parsers, and checks their answers.
+//!
+//! A *workload* is a grammar, its inputs and a task. A *peer* is another project's parser. A *contestant* is an engine
+//! or a peer. A *sample* is one process in which a contestant repeats a workload for [`SAMPLE_SECONDS`].
 
 mod baseline;
 mod chart;
@@ -6,7 +9,7 @@ mod jobs;
 mod ours;
 mod peers;
 mod report;
-mod rounds;
+mod sampling;
 mod specifications;
 mod suites;
 mod text;
@@ -20,8 +23,8 @@ use report::{Row, Verdict};
 use suites::Suite;
 use workloads::Workload;
 
-/// How long one turn repeats its runs. The peers' drivers use the same.
-const TURN_SECONDS: f64 = 0.15;
+/// How long one sample repeats its runs. The peers' drivers use the same value.
+const SAMPLE_SECONDS: f64 = 0.15;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -39,7 +42,7 @@ pub struct Args {
     /// The `allparse` whose cold runs `antlr` times; by default a release build
     #[arg(long, value_name = "PATH")]
     binary: Option<PathBuf>,
-    /// Time this engine on one workload whose files are written, and print the raw times: the way to profile
+    /// Time this engine on one workload whose files are already written, and print the raw times; use it for profiling
     #[arg(long, value_name = "ENGINE")]
     measure: Option<String>,
 }
@@ -48,7 +51,8 @@ fn folder_of(name: &str) -> PathBuf {
     crate::root().join("target/bench").join(name)
 }
 
-fn is_called(workload: &Workload, wanted: &str) -> bool {
+/// Whether `wanted` is the workload's name, or a part of it that ends before a hyphen.
+fn matches_name(workload: &Workload, wanted: &str) -> bool {
     workload.name == wanted || workload.name.starts_with(&format!("{wanted}-"))
 }
 
@@ -58,7 +62,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
     for wanted in &args.workloads {
         let names = all.iter().map(|workload| &*workload.name);
         ensure!(
-            suite_names.contains(&&**wanted) || all.iter().any(|one| is_called(one, wanted)),
+            suite_names.contains(&&**wanted)
+                || all.iter().any(|workload| matches_name(workload, wanted)),
             "no workload is named {wanted}; there are {}",
             names.chain(suite_names).collect::<Vec<_>>().join(", ")
         );
@@ -71,7 +76,11 @@ pub fn run(args: Args) -> Result<ExitCode> {
             .map(|()| ExitCode::SUCCESS);
     }
     let is_chosen = |workload: &&Workload| {
-        args.workloads.is_empty() || args.workloads.iter().any(|name| is_called(workload, name))
+        args.workloads.is_empty()
+            || args
+                .workloads
+                .iter()
+                .any(|name| matches_name(workload, name))
     };
     let chosen: Vec<_> = all.iter().filter(is_chosen).collect();
     let (rows, mut has_passed) = match chosen.is_empty() {
@@ -92,7 +101,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     Ok(ExitCode::from(u8::from(!has_passed)))
 }
 
-/// Measures, prints and stores the rows. Also says whether our answers are right and all targets are met.
+/// Measures, prints and stores the rows. Also returns whether our answers are correct and all targets are met.
 fn run_workloads(args: &Args, all: &[Workload], chosen: &[&Workload]) -> Result<(Vec<Row>, bool)> {
     let (mut rows, mut verdicts) = (Vec::new(), Vec::new());
     for group in chosen.chunk_by(|earlier, later| later.is_compared_with(earlier)) {
@@ -109,7 +118,7 @@ fn run_workloads(args: &Args, all: &[Workload], chosen: &[&Workload]) -> Result<
             }
             jobs => jobs?,
         };
-        let measured = rounds::run(&jobs, &args.only)?;
+        let measured = sampling::run(&jobs, &args.only)?;
         measured
             .chunk_by(|a, b| a.workload == b.workload)
             .for_each(report::print_rows);

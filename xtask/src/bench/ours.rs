@@ -1,4 +1,4 @@
-//! Timing one of our engines, or the baseline, in a process of its own. It prints what the peers print.
+//! Times one of our engines, or the baseline, in a process of its own. The output has the same format as the peers'.
 
 use std::hint::black_box;
 use std::path::Path;
@@ -13,8 +13,9 @@ use super::jobs::{self, Job};
 use super::workloads::{Task, Workload};
 
 /// An engine that needs more than about five seconds for one input is listed as over the limit.
-const MOST_STEPS: u64 = 2_500_000_000;
+const MAX_STEPS: u64 = 2_500_000_000;
 
+/// Takes one sample, and prints its times, the peak memory and the answers.
 pub fn measure(workload: &Workload, name: &str, folder: &Path) -> Result<()> {
     rayon::ThreadPoolBuilder::new()
         .num_threads(workload.threads)
@@ -31,7 +32,7 @@ pub fn measure(workload: &Workload, name: &str, folder: &Path) -> Result<()> {
     if workload.task.is_from_text() {
         return super::text::measure(&job, name, workload);
     }
-    let limits = Limits::default().with_work(MOST_STEPS);
+    let limits = Limits::default().with_work(MAX_STEPS);
     let grammar = job.read_grammar()?;
     let inputs = job.inputs(&grammar, &limits)?;
     if name == "baseline" {
@@ -56,7 +57,7 @@ pub fn measure(workload: &Workload, name: &str, folder: &Path) -> Result<()> {
     } else {
         time_parsing(workload.task, &*engine, &inputs)
     };
-    // Before the checks and the cold runs, which keep a second copy of things.
+    // Read the peak memory before the checks and the cold runs, which keep a second copy of the data.
     print!(
         "{}",
         std::fs::read_to_string("/proc/self/status").unwrap_or_default()
@@ -83,7 +84,7 @@ pub fn measure(workload: &Workload, name: &str, folder: &Path) -> Result<()> {
     })
 }
 
-/// The answers, by the same calls as are timed. An engine may count without a forest, which would leave that unchecked.
+/// Computes the answers with the same calls that are timed. `count_input` may skip the forest, and leave it unchecked.
 fn answers(task: Task, engine: &dyn Engine, inputs: &[Input]) -> Result<Vec<String>, ParseError> {
     let count = |forest: Result<Forest, ParseError>| match forest {
         Ok(forest) => Ok(forest.count().to_string()),
@@ -118,10 +119,10 @@ fn time_parsing(task: Task, engine: &dyn Engine, inputs: &[Input]) -> Result<()>
     }
 }
 
-/// Prints the times of runs for one turn.
+/// Repeats a run for the duration of one sample, and prints each time.
 fn repeat(label: &str, mut timed_run: impl FnMut() -> Result<f64>) -> Result<()> {
     let began = Instant::now();
-    while began.elapsed().as_secs_f64() < super::TURN_SECONDS {
+    while began.elapsed().as_secs_f64() < super::SAMPLE_SECONDS {
         println!("{label} {}", timed_run()?);
     }
     Ok(())

@@ -1,4 +1,4 @@
-//! The other parsers: installing them, and writing a job in the form that they read.
+//! The other parsers: installs them, and writes a workload's data in the formats that they read.
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -88,8 +88,8 @@ impl Peer {
         }
     }
 
-    /// Installs the peer if need be, and returns the command that times it on the job in `folder`.
-    /// The baseline is ours, and has none.
+    /// Installs the peer if necessary, and returns the command that times it on the job in `folder`. Returns `None` for
+    /// the baseline, which is part of this program.
     pub fn command(self, job: &Job, task: Task, folder: &Path) -> Result<Option<Command>> {
         let (mut command, mode) = match (self, task) {
             (Self::Baseline, _) => return Ok(None),
@@ -119,7 +119,7 @@ fn gearley() -> Result<Command> {
     built("gearley", "gearley-peer")
 }
 
-/// The program of a peer that is a crate in its own folder.
+/// Builds a peer that is a crate in its own folder, and returns the command that runs it.
 fn built(folder: &str, program: &str) -> Result<Command> {
     let target = tools::folder().join(folder);
     let mut build = Command::new(env!("CARGO"));
@@ -136,6 +136,7 @@ fn python(package: &str) -> Result<Command> {
     Ok(command)
 }
 
+/// Generates and compiles a Bison parser for the grammar, and returns the command that runs it.
 fn bison(grammar: &Grammar, with_tree: bool, folder: &Path) -> Result<Command> {
     tools::bison()?;
     let mut text = format!(

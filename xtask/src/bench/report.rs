@@ -1,9 +1,9 @@
-//! Reading a contestant's output, and printing the results.
+//! Parses a contestant's output, checks the targets, and prints the results.
 
 use num_bigint::BigUint;
 use serde::Serialize;
 
-use super::workloads::{Rival, Workload};
+use super::workloads::{Reference, Workload};
 
 /// One contestant on one workload. Times are in seconds.
 #[derive(Debug, Default, Serialize)]
@@ -14,37 +14,37 @@ pub struct Row {
     /// Half the distance between the quartiles, as a share of the median.
     pub spread: Option<f64>,
     pub runs: usize,
-    /// Preparing and one run.
+    /// The time for preparation and one run.
     pub cold: Option<f64>,
     pub peak_bytes: Option<u64>,
     /// Why it has no time.
     pub note: Option<String>,
     pub is_wrong: bool,
-    /// Its figures in each round.
+    /// The figures of each sample.
     #[serde(skip)]
-    pub turns: Vec<Row>,
+    pub samples: Vec<Row>,
 }
 
 fn quantile(sorted: &[f64], quarters: usize) -> Option<f64> {
     sorted.get(sorted.len() * quarters / 4).copied()
 }
 
-/// A peer that does not count says `yes` or `no`, and some workloads know no more than that.
-fn agrees(given: &str, right: &str) -> bool {
+/// Whether an answer matches the expected one. If either is only `yes` or `no`, just the acceptance is compared.
+fn agrees(actual: &str, expected: &str) -> bool {
     let is_sentence = |answer: &str| match answer {
         "no" | "0" => Some(false),
         "yes" | "infinite" => Some(true),
         count => count.parse::<BigUint>().ok().map(|_| true),
     };
-    match (given.parse::<f64>(), right.parse::<f64>()) {
-        (Ok(given), Ok(right)) if right < 0.0 => (given - right).abs() < 1e-6,
-        _ if [given, right]
+    match (actual.parse::<f64>(), expected.parse::<f64>()) {
+        (Ok(actual), Ok(expected)) if expected < 0.0 => (actual - expected).abs() < 1e-6,
+        _ if [actual, expected]
             .iter()
             .any(|answer| ["yes", "no"].contains(answer)) =>
         {
-            is_sentence(given) == is_sentence(right)
+            is_sentence(actual) == is_sentence(expected)
         }
-        _ => given == right,
+        _ => actual == expected,
     }
 }
 
@@ -58,15 +58,15 @@ impl Row {
         self.cold.or(self.median)
     }
 
-    /// This row's figure over another's: the median of their ratios round by round, which cancels the machine's
-    /// drift. With too few rounds in common, it is the ratio of the whole rows.
+    /// Divides a figure of this row by that of another. The result is the median of the ratios of their paired samples,
+    /// which cancels the machine's drift. With fewer than three pairs, it is the ratio of the whole rows.
     pub fn over(&self, other: &Self, figure: impl Fn(&Self) -> Option<f64>) -> Option<f64> {
         let ratio = |(over, under): (&Self, &Self)| Some(figure(over)? / figure(under)?);
         let whole = ratio((self, other))?;
         let mut ratios: Vec<f64> = self
-            .turns
+            .samples
             .iter()
-            .zip(&other.turns)
+            .zip(&other.samples)
             .filter_map(ratio)
             .collect();
         ratios.sort_by(f64::total_cmp);
@@ -81,20 +81,20 @@ impl Row {
         self.over(other, |row| row.median)
     }
 
-    /// Reads what a contestant printed in each round.
-    pub fn read(outputs: &[String], right_answers: &[String]) -> Self {
-        let turns = outputs
+    /// Parses what a contestant printed in each sample.
+    pub fn read(outputs: &[String], expected_answers: &[String]) -> Self {
+        let samples = outputs
             .iter()
-            .map(|output| Self::read_lines(output, right_answers))
+            .map(|output| Self::read_lines(output, expected_answers))
             .collect();
         Self {
-            turns,
-            ..Self::read_lines(&outputs.concat(), right_answers)
+            samples,
+            ..Self::read_lines(&outputs.concat(), expected_answers)
         }
     }
 
     /// Reads lines of a label and a value. A run whose answer is wrong has no time.
-    fn read_lines(output: &str, right_answers: &[String]) -> Self {
+    fn read_lines(output: &str, expected_answers: &[String]) -> Self {
         let values = |label| {
             output
                 .lines()
@@ -112,15 +112,15 @@ impl Row {
                 ..Self::default()
             };
         }
-        let given = values("answer ").count();
-        let right = values("answer ")
-            .zip(right_answers.iter().cycle())
-            .filter(|(given, right)| agrees(given, right))
+        let actual = values("answer ").count();
+        let expected = values("answer ")
+            .zip(expected_answers.iter().cycle())
+            .filter(|(actual, expected)| agrees(actual, expected))
             .count();
-        if right != given || given == 0 || !given.is_multiple_of(right_answers.len()) {
+        if expected != actual || actual == 0 || !actual.is_multiple_of(expected_answers.len()) {
             let note = Some(format!(
-                "wrong: {right} of its {given} answers to {} inputs are right",
-                right_answers.len()
+                "wrong: {expected} of its {actual} answers to {} inputs are right",
+                expected_answers.len()
             ));
             return Self {
                 note,
@@ -202,7 +202,7 @@ pub fn print_rows(rows: &[Row]) {
     }
 }
 
-/// A ratio that must reach a floor. It is missing if one of its sides has no time.
+/// A ratio that must reach the minimum `must`. The ratio is `None` if one of its sides has no time.
 #[derive(Debug, Serialize)]
 pub struct Verdict {
     pub workload: String,
@@ -215,7 +215,7 @@ pub struct Verdict {
 }
 
 impl Verdict {
-    /// A side that ran and has no time was wrong, over a limit or missing, and so the claim is not shown.
+    /// Whether the target is missed. So it is if a side ran but has no time: it was wrong, over a limit or missing.
     pub fn has_failed(&self) -> bool {
         !self.is_left_out && self.holds() != Some(true)
     }
@@ -225,10 +225,11 @@ impl Verdict {
     }
 }
 
+/// Evaluates a workload's targets. If all engines take part, `auto` must also be close to the best of them.
 pub fn verdicts(workload: &Workload, rows: &[Row]) -> Vec<Verdict> {
     let row = |workload: &str, name: &str| Row::find(rows, workload, name);
     let mut verdicts = Vec::new();
-    let mut judge = |claim: String, was_run: bool, ratio, must, aim| {
+    let mut add_verdict = |claim: String, was_run: bool, ratio, must, aim| {
         verdicts.push(Verdict {
             workload: workload.name.clone(),
             claim,
@@ -241,23 +242,23 @@ pub fn verdicts(workload: &Workload, rows: &[Row]) -> Vec<Verdict> {
     let peak = |row: &Row| Some(row.peak_bytes? as f64);
     for target in &workload.targets {
         let engine = target.engine;
-        let (rival, theirs) = match target.rival {
-            Rival::Peer(peer) => (peer.name(), row(&workload.name, peer.name())),
-            Rival::Workload(other) => (other, row(other, engine)),
+        let (reference, theirs) = match target.reference {
+            Reference::Peer(peer) => (peer.name(), row(&workload.name, peer.name())),
+            Reference::Workload(other) => (other, row(other, engine)),
         };
         let both = theirs.zip(row(&workload.name, engine));
         let time = both.and_then(|(theirs, ours)| theirs.time_over(ours));
-        judge(
-            format!("time: {rival} ÷ {engine}"),
+        add_verdict(
+            format!("time: {reference} ÷ {engine}"),
             both.is_some(),
             time,
             target.must,
             target.aim,
         );
-        if matches!(target.rival, Rival::Workload(_)) && target.must < 1.0 {
+        if matches!(target.reference, Reference::Workload(_)) && target.must < 1.0 {
             let memory = both.and_then(|(theirs, ours)| theirs.over(ours, peak));
-            judge(
-                format!("memory: {rival} ÷ {engine}"),
+            add_verdict(
+                format!("memory: {reference} ÷ {engine}"),
                 both.is_some(),
                 memory,
                 target.must,
@@ -266,9 +267,9 @@ pub fn verdicts(workload: &Workload, rows: &[Row]) -> Vec<Verdict> {
         }
     }
     let auto = row(&workload.name, "auto");
-    if let Some(bytes) = workload.most_bytes {
+    if let Some(bytes) = workload.max_bytes {
         let ratio = auto.and_then(peak).map(|peak| bytes as f64 / peak);
-        judge(
+        add_verdict(
             format!("memory: {} MB ÷ auto", bytes / 1_000_000),
             auto.is_some(),
             ratio,
@@ -282,7 +283,7 @@ pub fn verdicts(workload: &Workload, rows: &[Row]) -> Vec<Verdict> {
             .filter_map(|entry| row(&workload.name, entry.name()));
         let was_run = auto.is_some() && engines.clone().next().is_some();
         let ratios = engines.filter_map(|engine| engine.over(auto?, Row::cold_or_median));
-        judge(
+        add_verdict(
             "cold time: best engine ÷ auto".to_owned(),
             was_run,
             ratios.min_by(f64::total_cmp),
@@ -336,7 +337,7 @@ mod tests {
     }
 
     #[test]
-    fn a_slow_spell_that_ends_between_two_turns_leaves_the_ratio() {
+    fn a_slowdown_that_ends_between_two_samples_leaves_the_ratio() {
         let (slow, quick) = (
             row(&[6.0, 6.0, 6.0, 2.0, 2.0], "2"),
             row(&[3.0, 3.0, 1.0, 1.0, 1.0], "2"),
@@ -353,7 +354,10 @@ mod tests {
     #[test]
     fn a_target_fails_if_a_side_ran_and_has_no_time() {
         let workloads = crate::bench::workloads::all();
-        let atis = workloads.iter().find(|it| it.name == "atis").unwrap();
+        let atis = workloads
+            .iter()
+            .find(|workload| workload.name == "atis")
+            .unwrap();
         let named = |contestant: &str, row| Row {
             workload: atis.name.clone(),
             contestant: contestant.to_owned(),

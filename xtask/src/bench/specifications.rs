@@ -78,8 +78,8 @@ impl Document {
     }
 }
 
-/// Each bracket, colon and comma has white space on both sides, and so has the whole text. So a run of k spaces
-/// between two of those can be shared out in k + 1 ways.
+/// Counts the derivations of a JSON text. In the RFC, each bracket, colon and comma has white space on both sides, and
+/// so has the whole text. So a run of k spaces between two of those can be split in k + 1 ways.
 fn derivations_under_rfc_8259(text: &str) -> BigUint {
     let mut count = BigUint::from(1u8);
     let (mut is_in_string, mut is_escaped) = (false, false);
@@ -112,8 +112,8 @@ fn json_of_size(records: &[Value], megabytes: usize) -> Result<(String, String)>
     Ok((text + "]", values.to_string()))
 }
 
-/// The grammar does not mind keys that come twice. The answer is the number of headings of arrays, which in these
-/// files are the lines that start with `[[` and hold no comma.
+/// Concatenates TOML files; the grammar allows repeated keys. The answer is the number of array headings, which in
+/// these files are the lines that start with `[[` and hold no comma.
 fn toml_of_size(data: &Path, megabytes: usize) -> Result<(String, String)> {
     let folder = std::fs::read_dir(data.join("abnf/toml"))?;
     let mut paths: Vec<_> = folder.flatten().map(|entry| entry.path()).collect();
@@ -150,7 +150,10 @@ fn xml_of_size(records: &[Value], megabytes: usize) -> Result<(String, String)> 
 fn write_element(text: &mut String, name: &str, value: &Value, depth: usize) -> Result<()> {
     let indent = "  ".repeat(depth);
     let children: Vec<(&str, &Value)> = match value {
-        Value::Object(members) => members.iter().map(|(key, one)| (&**key, one)).collect(),
+        Value::Object(members) => members
+            .iter()
+            .map(|(key, member)| (&**key, member))
+            .collect(),
         Value::Array(items) => items.iter().map(|item| ("item", item)).collect(),
         Value::Null => return Ok(writeln!(text, "{indent}<{name} nil='true'/>")?),
         Value::String(string) => {

@@ -34,18 +34,20 @@ impl Suite {
         !matches!(self, Self::Picks)
     }
 
-    /// Says whether its answers are right and its targets met. `rows` are those that this run has measured.
+    /// Runs the suite, and returns whether its answers are correct and its targets met. `rows` were measured before it.
     pub fn run(self, args: &Args, rows: &[Row]) -> Result<bool> {
-        // These two set up threads for their whole process.
-        let mut chore = Command::new(std::env::current_exe()?);
+        // `picks` and `repair` configure the global thread pool, so they run in a process of their own.
+        let mut subcommand = Command::new(std::env::current_exe()?);
         let command = match self {
             Self::Antlr => {
                 let has_peer = args.only.is_empty() || args.only.iter().any(|name| name == "antlr");
                 let corpus = args.data.join("antlr");
                 return crate::antlr::speed::run(&corpus, has_peer, args.binary.as_deref());
             }
-            Self::Picks => chore.arg("picks"),
-            Self::Repair => chore.args(["repair", "--lrpar", "--data"]).arg(&args.data),
+            Self::Picks => subcommand.arg("picks"),
+            Self::Repair => subcommand
+                .args(["repair", "--lrpar", "--data"])
+                .arg(&args.data),
             Self::Python => &mut python_package(&args.data, rows)?,
         };
         println!("\n{}", self.name());

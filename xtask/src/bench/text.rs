@@ -1,5 +1,5 @@
-//! Timing a `Language` from a text in memory, with its lexing. An answer is the number of JSON values, or of the nodes of
-//! some other rule.
+//! Times a `Language` on a text in memory, lexing included. The answer is the number of JSON values, or of the nodes
+//! of some other rule.
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -8,10 +8,10 @@ use allparse::{Child, Engine, Language, Pick, Tree};
 use anyhow::{Result, ensure};
 use serde::Deserialize;
 
-use super::jobs::{Job, Source};
+use super::jobs::{DataSource, Job};
 use super::workloads::{Task, Workload};
 
-/// The same as lalrpop's.
+/// The same type that the lalrpop peer builds.
 #[derive(Deserialize)]
 #[expect(dead_code, reason = "the values are only counted")]
 enum Json<'t> {
@@ -46,7 +46,7 @@ fn count_nodes(tree: &Tree, rule: &str) -> usize {
     }
 }
 
-/// Prints the times of one turn, the peak memory and the answer.
+/// Prints the times of one sample, the peak memory and the answer.
 pub fn measure(job: &Job, engine: &str, workload: &Workload) -> Result<()> {
     let mut builder = Language::builder().engine(engine).pick(Pick::First);
     if workload.task == Task::TextToLeaves {
@@ -65,8 +65,8 @@ pub fn measure(job: &Job, engine: &str, workload: &Workload) -> Result<()> {
     };
     // The first run prepares the engine.
     run()?;
-    let turn = Instant::now();
-    while turn.elapsed().as_secs_f64() < super::TURN_SECONDS {
+    let sample_start = Instant::now();
+    while sample_start.elapsed().as_secs_f64() < super::SAMPLE_SECONDS {
         let began = Instant::now();
         run()?;
         println!("run {}", began.elapsed().as_secs_f64());
@@ -76,7 +76,7 @@ pub fn measure(job: &Job, engine: &str, workload: &Workload) -> Result<()> {
         std::fs::read_to_string("/proc/self/status").unwrap_or_default()
     );
     let rule = match workload.source {
-        Source::Specified(document) => document.counted_rule(),
+        DataSource::Specified(document) => document.counted_rule(),
         _ => "value",
     };
     let answer = match workload.task {

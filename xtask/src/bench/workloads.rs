@@ -1,6 +1,6 @@
-//! What is measured, beside whom, and what it must reach.
+//! The list of workloads, with their peers and their targets.
 
-use super::jobs::Source;
+use super::jobs::DataSource;
 use super::peers::Peer;
 use super::specifications::{CANADA, CITM, Document};
 
@@ -51,17 +51,17 @@ impl Task {
 
 /// What a workload's time is compared with.
 #[derive(Clone, Copy, Debug)]
-pub enum Rival {
+pub enum Reference {
     Peer(Peer),
     /// The same engine on another workload.
     Workload(&'static str),
 }
 
-/// The rival's time over the engine's must reach `must`, and should reach `aim`.
+/// The reference's time divided by the engine's must reach `must`, and should reach `aim`.
 #[derive(Clone, Copy, Debug)]
 pub struct Target {
     pub engine: &'static str,
-    pub rival: Rival,
+    pub reference: Reference,
     pub must: f64,
     pub aim: Option<f64>,
 }
@@ -69,19 +69,19 @@ pub struct Target {
 #[derive(Clone, Debug)]
 pub struct Workload {
     pub name: String,
-    pub source: Source,
+    pub source: DataSource,
     pub task: Task,
     pub threads: usize,
     /// Empty for all engines and `auto`.
     pub engines: &'static [&'static str],
     pub peers: Vec<Peer>,
     pub targets: Vec<Target>,
-    /// For `auto`'s whole process.
-    pub most_bytes: Option<u64>,
+    /// The limit on the peak memory of `auto`'s process.
+    pub max_bytes: Option<u64>,
 }
 
 impl Workload {
-    fn new(name: &str, source: Source, task: Task) -> Self {
+    fn new(name: &str, source: DataSource, task: Task) -> Self {
         let (peers, targets) = (Vec::new(), Vec::new());
         Self {
             name: name.to_owned(),
@@ -91,47 +91,55 @@ impl Workload {
             engines: &[],
             peers,
             targets,
-            most_bytes: None,
+            max_bytes: None,
         }
     }
 
     pub fn is_compared_with(&self, other: &Self) -> bool {
-        self.targets
-            .iter()
-            .any(|target| matches!(target.rival, Rival::Workload(name) if name == other.name))
+        self.targets.iter().any(
+            |target| matches!(target.reference, Reference::Workload(name) if name == other.name),
+        )
     }
 
-    fn beside(mut self, peer: Peer) -> Self {
-        self.peers
-            .extend((!self.peers.contains(&peer)).then_some(peer));
+    /// Also times `peer`, with no target.
+    fn with_peer(mut self, peer: Peer) -> Self {
+        if !self.peers.contains(&peer) {
+            self.peers.push(peer);
+        }
         self
     }
 
+    /// Adds a target for `auto` against `peer`.
     fn against(mut self, peer: Peer, must: f64, aim: f64) -> Self {
         self.targets.push(Target {
             engine: "auto",
-            rival: Rival::Peer(peer),
+            reference: Reference::Peer(peer),
             must,
             aim: Some(aim),
         });
-        self.beside(peer)
+        self.with_peer(peer)
     }
 
     fn engine_against(mut self, engine: &'static str, peer: Peer, must: f64) -> Self {
         self.targets.push(Target {
             engine,
-            rival: Rival::Peer(peer),
+            reference: Reference::Peer(peer),
             must,
             aim: None,
         });
-        self.beside(peer)
+        self.with_peer(peer)
     }
 
     /// Each engine may take at most `factor` times as long as on a smaller workload.
-    fn growing(mut self, engines: &[&'static str], smaller: &'static str, factor: f64) -> Self {
+    fn with_max_growth(
+        mut self,
+        engines: &[&'static str],
+        smaller: &'static str,
+        factor: f64,
+    ) -> Self {
         let target = |&engine| Target {
             engine,
-            rival: Rival::Workload(smaller),
+            reference: Reference::Workload(smaller),
             must: 1.0 / factor,
             aim: None,
         };
@@ -139,9 +147,9 @@ impl Workload {
         self
     }
 
-    fn within(self, bytes: u64) -> Self {
+    fn with_max_bytes(self, bytes: u64) -> Self {
         Self {
-            most_bytes: Some(bytes),
+            max_bytes: Some(bytes),
             ..self
         }
     }
@@ -150,10 +158,11 @@ impl Workload {
         Self { engines, ..self }
     }
 
+    /// Runs on two threads, with a speed-up of at least `must` over the workload called `alone`.
     fn on_two_threads(mut self, alone: &'static str, must: f64) -> Self {
         self.targets.push(Target {
             engine: self.engines[0],
-            rival: Rival::Workload(alone),
+            reference: Reference::Workload(alone),
             must,
             aim: Some(1.9),
         });
@@ -169,8 +178,8 @@ pub fn all() -> Vec<Workload> {
     use Task::{Accept, Batch, Best, FirstTree, Forest, Prepare, Process};
     let new = Workload::new;
     let (atis, commandtalk) = (
-        Source::Sentences("atis", 1),
-        Source::Sentences("commandtalk", 1),
+        DataSource::Sentences("atis", 1),
+        DataSource::Sentences("commandtalk", 1),
     );
     let mut workloads = vec![
         new("atis", atis, Forest).against(Gearley, 1.5, 4.0),
@@ -182,81 +191,95 @@ pub fn all() -> Vec<Workload> {
             .against(Gearley, 50.0, 200.0)
             .engine_against("rtn", Gearley, 50.0),
         new("file-to-counts", atis, Process).against(Nltk, 200.0, 500.0),
-        new("kernel-words", Source::RandomWords(2048), Accept).against(Baseline, 100.0, 400.0),
-        new("kernel-brackets", Source::RandomBrackets(2048), Accept)
+        new("kernel-words", DataSource::RandomWords(2048), Accept).against(Baseline, 100.0, 400.0),
+        new("kernel-brackets", DataSource::RandomBrackets(2048), Accept)
             .against(Baseline, 100.0, 400.0),
-        new("catalan", Source::Catalan(400), Forest)
+        new("catalan", DataSource::Catalan(400), Forest)
             .against(Gearley, 5.0, 20.0)
-            .within(150_000_000),
-        new("json-accept", Source::Json(MILLION), Accept)
+            .with_max_bytes(150_000_000),
+        new("json-accept", DataSource::Json(MILLION), Accept)
             .against(Bison, 0.8, 1.0 / 0.7)
-            .beside(Gearley),
+            .with_peer(Gearley),
         new(
             "json-process",
-            Source::Json(MILLION),
+            DataSource::Json(MILLION),
             Task::ProcessToVerdict,
         )
         .only(&["auto"])
         .against(Bison, 0.8, 1.0 / 0.7),
-        new("json-forest", Source::Json(MILLION), Forest)
+        new("json-forest", DataSource::Json(MILLION), Forest)
             .against(Bison, 0.5, 1.0)
             .engine_against("rtn", Gearley, 1.0)
             .engine_against("glennie", Gearley, 1.0)
-            .beside(LarkLalr)
-            .within(100 * MILLION as u64),
-        new("c", Source::Program("c-gtb_src.tokens"), Forest)
+            .with_peer(LarkLalr)
+            .with_max_bytes(100 * MILLION as u64),
+        new("c", DataSource::Program("c-gtb_src.tokens"), Forest)
             .against(Gearley, 2.0, 5.0)
             .engine_against("rtn", Gearley, 1.0),
-        new("pascal", Source::Program("pascal-treeview.tokens"), Forest)
-            .against(Gearley, 2.0, 5.0)
-            .beside(LarkEarley),
-        new("java", Source::Program("java-life.tokens"), Forest).beside(Gearley),
-        new("right-recursion-small", Source::Right(MILLION / 10), Forest).beside(Bison),
-        new("right-recursion", Source::Right(MILLION), Forest).against(Bison, 0.5, 1.0),
-        new("threads-batch-alone", Source::Sentences("atis", 20), Batch).only(&["auto"]),
-        new("threads-batch", Source::Sentences("atis", 20), Batch)
+        new(
+            "pascal",
+            DataSource::Program("pascal-treeview.tokens"),
+            Forest,
+        )
+        .against(Gearley, 2.0, 5.0)
+        .with_peer(LarkEarley),
+        new("java", DataSource::Program("java-life.tokens"), Forest).with_peer(Gearley),
+        new(
+            "right-recursion-small",
+            DataSource::Right(MILLION / 10),
+            Forest,
+        )
+        .with_peer(Bison),
+        new("right-recursion", DataSource::Right(MILLION), Forest).against(Bison, 0.5, 1.0),
+        new(
+            "threads-batch-alone",
+            DataSource::Sentences("atis", 20),
+            Batch,
+        )
+        .only(&["auto"]),
+        new("threads-batch", DataSource::Sentences("atis", 20), Batch)
             .only(&["auto"])
             .on_two_threads("threads-batch-alone", 1.7),
-        new("threads-cyk-alone", Source::RandomWords(8192), Accept).only(&["cyk"]),
-        new("threads-cyk", Source::RandomWords(8192), Accept)
+        new("threads-cyk-alone", DataSource::RandomWords(8192), Accept).only(&["cyk"]),
+        new("threads-cyk", DataSource::RandomWords(8192), Accept)
             .only(&["cyk"])
             .on_two_threads("threads-cyk-alone", 1.4),
-        new("palindromes", Source::Palindrome(2000), Forest).beside(Gearley),
-        new("triples-small", Source::Triples(100), Forest).beside(Gearley),
-        new("triples", Source::Triples(200), Forest)
-            .beside(Gearley)
-            .growing(&["pda"], "triples-small", 10.0),
-        new("toml", Source::Toml, Forest),
-        new("rfc-json", Source::RfcJson, Accept).within(1_000_000_000),
+        new("palindromes", DataSource::Palindrome(2000), Forest).with_peer(Gearley),
+        new("triples-small", DataSource::Triples(100), Forest).with_peer(Gearley),
+        new("triples", DataSource::Triples(200), Forest)
+            .with_peer(Gearley)
+            .with_max_growth(&["pda"], "triples-small", 10.0),
+        new("toml", DataSource::Toml, Forest),
+        new("rfc-json", DataSource::RfcJson, Accept).with_max_bytes(1_000_000_000),
     ];
     let shapes = [
         (
             "growth-left-small",
-            Source::Left as fn(usize) -> Source,
+            DataSource::Left as fn(usize) -> DataSource,
             LINEAR,
         ),
         (
             "growth-right-small",
-            Source::Right,
+            DataSource::Right,
             &["auto", "rtn", "pda", "glennie"],
         ),
-        // Only rtn has a shortcut for right recursion that lookahead cannot settle.
+        // Only rtn has a shortcut for right recursion that lookahead cannot resolve.
         (
             "growth-right-late-small",
-            Source::RightDecidedLate,
+            DataSource::RightDecidedLate,
             &["rtn"],
         ),
-        ("growth-json-small", Source::Json, LINEAR),
-        ("growth-nested-small", Source::Nested, LINEAR),
+        ("growth-json-small", DataSource::Json, LINEAR),
+        ("growth-nested-small", DataSource::Nested, LINEAR),
     ];
     for (small, source, engines) in shapes {
         workloads.push(new(small, source(MILLION / 10), FirstTree).only(engines));
         let large = new(small.trim_end_matches("-small"), source(MILLION), FirstTree);
-        workloads.push(large.only(engines).growing(engines, small, 13.0));
+        workloads.push(large.only(engines).with_max_growth(engines, small, 13.0));
     }
     workloads.extend(from_text());
     // Last, since NLTK takes minutes.
-    workloads.push(new("viterbi", Source::Treebank, Best).against(Nltk, 5_000.0, 20_000.0));
+    workloads.push(new("viterbi", DataSource::Treebank, Best).against(Nltk, 5_000.0, 20_000.0));
     workloads
 }
 
@@ -276,26 +299,28 @@ fn from_text() -> Vec<Workload> {
         let by_character = |kind: &str, document, task| {
             new(
                 &format!("chars-{kind}-{name}"),
-                Source::Specified(document),
+                DataSource::Specified(document),
                 task,
             )
         };
         workloads.extend([
-            by_tokens("values", Source::JsonText(file), TextToValues).against(Lalrpop, 0.8, 1.0),
-            by_tokens("tree", Source::JsonText(file), TextToTree)
+            by_tokens("values", DataSource::JsonText(file), TextToValues)
+                .against(Lalrpop, 0.8, 1.0),
+            by_tokens("tree", DataSource::JsonText(file), TextToTree)
                 .engine_against("auto", Lalrpop, 1.5)
-                .beside(SerdeJson),
-            // It follows the workload that it is compared with, so that they share their rounds.
-            by_tokens("contextual", Source::ContextualJsonText(file), TextToTree).growing(
-                &["auto"],
-                plain,
-                1.3,
-            ),
+                .with_peer(SerdeJson),
+            // It follows the workload that it is compared with, so that they are sampled together.
+            by_tokens(
+                "contextual",
+                DataSource::ContextualJsonText(file),
+                TextToTree,
+            )
+            .with_max_growth(&["auto"], plain, 1.3),
             by_character("accept", PlainJson(file), TextToVerdict).against(Pest, 1.0, 3.0),
             by_character("leaves", PlainJson(file), TextToLeaves).against(Pest, 1.0 / 1.5, 2.0),
             by_character("tree", PlainJson(file), TextToTree)
                 .against(Pest, 0.25, 0.5)
-                .within(64 * characters),
+                .with_max_bytes(64 * characters),
             by_character("rfc-accept", RfcJson(file), TextToVerdict).against(Pest, 1.0 / 3.0, 1.0),
             by_character("rfc-leaves", RfcJson(file), TextToLeaves).against(Pest, 0.2, 1.0 / 1.5),
             by_character("rfc-count", RfcJsonCount(file), TextToCount),
@@ -311,17 +336,19 @@ fn from_text() -> Vec<Workload> {
         ("chars-xml-small", Xml, TextToTree),
     ] {
         // The short text reuses its memory from run to run, and the long one gets fresh pages.
-        let most_growth = 15.0;
+        let max_growth = 15.0;
         let of_size = |name: &str, megabytes: usize| {
             let bytes = 100 * (megabytes * MILLION) as u64;
-            new(name, Source::Specified(document(megabytes)), task).within(bytes)
+            new(name, DataSource::Specified(document(megabytes)), task).with_max_bytes(bytes)
         };
         workloads.push(of_size(small, 1));
-        workloads.push(of_size(small.trim_end_matches("-small"), 10).growing(
-            &["auto"],
-            small,
-            most_growth,
-        ));
+        workloads.push(
+            of_size(small.trim_end_matches("-small"), 10).with_max_growth(
+                &["auto"],
+                small,
+                max_growth,
+            ),
+        );
     }
     workloads
 }
@@ -331,8 +358,8 @@ mod tests {
     #[test]
     fn every_target_can_be_missed() {
         for workload in super::all() {
-            let has_floors = workload.targets.iter().all(|target| target.must > 0.0);
-            assert!(has_floors, "{}", workload.name);
+            let has_minimums = workload.targets.iter().all(|target| target.must > 0.0);
+            assert!(has_minimums, "{}", workload.name);
         }
     }
 }

@@ -44,7 +44,7 @@ const KEYWORDS: [&str; 7] = [
 pub fn operators(rng: &mut Rng) -> String {
     let mut text = String::from("%token N IF ELSE KEY P Q\n%start e\n");
     let mut levels = vec![Vec::new(); rng.usize(1..=6)];
-    // Most grammars rank every token, so that Bison is left with no conflict.
+    // Most grammars give every token a precedence, so that Bison has no unresolved conflict.
     let ranks_all = rng.usize(..4) > 0;
     for token in OPERATORS.into_iter().chain(OTHER_TOKENS) {
         if ranks_all || rng.usize(..5) > 0 {

@@ -1,4 +1,4 @@
-//! `cargo xtask bison`: precedence beside real Bison.
+//! `cargo xtask bison`: compares precedence with real Bison.
 //!
 //! For each grammar, Bison writes its tables, and [`tables`] runs them. On each sentence that they accept:
 //!
@@ -23,9 +23,9 @@ use allparse::{
 use anyhow::{Context, Result, anyhow, ensure};
 use fastrand::Rng;
 use rayon::prelude::*;
-use tables::{Reduction, Tables};
+use tables::{BisonTables, Reduction};
 
-const MOST_FAILURES_SHOWN: usize = 3;
+const MAX_FAILURES_SHOWN: usize = 3;
 /// The lengths of the sentences of a generated grammar and of a file, and how many are drawn of each length.
 const SHORT_SENTENCES: (std::ops::Range<usize>, usize) = (1..10, 5);
 const LONG_SENTENCES: (std::ops::Range<usize>, usize) = (3..30, 100);
@@ -48,7 +48,7 @@ struct Tally {
     /// Sentences that Bison accepts.
     accepted: usize,
     /// Those of them that are ambiguous without precedence.
-    settled: usize,
+    disambiguated: usize,
     /// Sentences that Bison rejects, and we accept.
     kept: usize,
 }
@@ -57,7 +57,7 @@ impl AddAssign for Tally {
     fn add_assign(&mut self, other: Self) {
         self.grammars_without_conflicts += other.grammars_without_conflicts;
         self.accepted += other.accepted;
-        self.settled += other.settled;
+        self.disambiguated += other.disambiguated;
         self.kept += other.kept;
     }
 }
@@ -82,6 +82,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     Ok(ExitCode::from(u8::from(!is_sound)))
 }
 
+/// Prints a summary and the first failures. Returns whether all passed, with at least one sentence accepted.
 fn report(name: &str, outcomes: Vec<Result<Tally>>) -> bool {
     let (mut total, mut failed) = (Tally::default(), 0);
     let is_empty = outcomes.is_empty();
@@ -90,7 +91,7 @@ fn report(name: &str, outcomes: Vec<Result<Tally>>) -> bool {
             Ok(tally) => total += tally,
             Err(problem) => {
                 failed += 1;
-                if failed <= MOST_FAILURES_SHOWN {
+                if failed <= MAX_FAILURES_SHOWN {
                     println!("FAILED {problem:#}");
                 }
             }
@@ -99,24 +100,25 @@ fn report(name: &str, outcomes: Vec<Result<Tally>>) -> bool {
     let Tally {
         grammars_without_conflicts,
         accepted,
-        settled,
+        disambiguated,
         kept,
     } = total;
     println!("{name}: {grammars_without_conflicts} with no unresolved conflict");
     println!(
-        "  Bison accepts {accepted} sentences, of which {settled} are ambiguous without precedence; {kept} more stay accepted"
+        "  Bison accepts {accepted} sentences, of which {disambiguated} are ambiguous without precedence; {kept} more stay accepted"
     );
     println!("bison: {} passed, {failed} failed", accepted + kept);
     failed == 0 && (is_empty || accepted > 0)
 }
 
+/// Compares one engine with Bison's tables, on `count` random sentences of each length.
 fn check(
     grammar: &Grammar,
     seed: u64,
     (lengths, count): (std::ops::Range<usize>, usize),
 ) -> Result<Tally> {
-    let tables = Tables::of(grammar)?;
-    let free = Language::builder().no_precedence().build(grammar)?;
+    let tables = BisonTables::build(grammar)?;
+    let without_precedence = Language::builder().no_precedence().build(grammar)?;
     let engines = allparse::engines();
     let engine = if grammar.rule_count() < 100 {
         engines[seed as usize % engines.len()].name()
@@ -134,17 +136,19 @@ fn check(
     };
     let limits = Limits::default();
     for length in lengths {
-        let Ok(sentences) = RandomSentences::uniform(free.grammar(), length, seed, &limits) else {
+        let Ok(sentences) =
+            RandomSentences::uniform(without_precedence.grammar(), length, seed, &limits)
+        else {
             continue;
         };
         for sentence in sentences.take(count) {
             let text = sentence?.text();
             let input = language.tokenize(&text, &limits)?;
-            // An alias can make one word two terminals, and then Bison has no one input to be given.
+            // An alias can make one word match two terminals, and Bison's parser takes only one.
             let only = |token| {
                 <[Terminal; 1]>::try_from(input.terminals_at(token))
                     .ok()
-                    .map(|[one]| one)
+                    .map(|[terminal]| terminal)
             };
             let Some(terminals) = (0..input.len()).map(only).collect::<Option<Vec<_>>>() else {
                 continue;
@@ -157,7 +161,8 @@ fn check(
                     compare(&forest, &reductions, tables.has_conflicts)
                         .with_context(|| format!("{engine} on `{text}`"))?;
                     tally.accepted += 1;
-                    tally.settled += usize::from(free.parse(&text)?.is_ambiguous());
+                    tally.disambiguated +=
+                        usize::from(without_precedence.parse(&text)?.is_ambiguous());
                 }
                 None => {
                     ensure!(
@@ -172,6 +177,7 @@ fn check(
     Ok(tally)
 }
 
+/// Checks the three conditions of this module's header for one sentence.
 fn compare(forest: &Forest, bisons: &Reduction, has_conflicts: bool) -> Result<()> {
     let mut rules = Vec::new();
     leftmost(bisons, &mut rules);
@@ -192,12 +198,13 @@ fn compare(forest: &Forest, bisons: &Reduction, has_conflicts: bool) -> Result<(
             .is_helper(forest.grammar().rule(rule).lhs())
     });
     ensure!(
-        has_helpers || holds(forest.root(), bisons),
+        has_helpers || contains_tree(forest.root(), bisons),
         "Bison's tree is not in the forest"
     );
     Ok(())
 }
 
+/// Appends the rules of Bison's tree in pre-order.
 fn leftmost(reduction: &Reduction, rules: &mut Vec<RuleId>) {
     rules.push(reduction.rule);
     for child in &reduction.children {
@@ -205,16 +212,20 @@ fn leftmost(reduction: &Reduction, rules: &mut Vec<RuleId>) {
     }
 }
 
-fn holds(node: Node<'_>, reduction: &Reduction) -> bool {
-    let is_it = |way: allparse::cfg_core::Alternative<'_>| {
-        let nodes = way.children().iter().filter_map(|child| match child {
-            Child::Node(node) => Some(*node),
-            Child::Leaf(_) => None,
-        });
-        way.rule().id() == reduction.rule
+/// Whether the forest below `node` contains Bison's tree.
+fn contains_tree(node: Node<'_>, reduction: &Reduction) -> bool {
+    let matches = |alternative: allparse::cfg_core::Alternative<'_>| {
+        let nodes = alternative
+            .children()
+            .iter()
+            .filter_map(|child| match child {
+                Child::Node(node) => Some(*node),
+                Child::Leaf(_) => None,
+            });
+        alternative.rule().id() == reduction.rule
             && nodes
                 .zip(&reduction.children)
-                .all(|(node, child)| holds(node, child))
+                .all(|(node, child)| contains_tree(node, child))
     };
-    node.span() == reduction.span && node.alternatives().any(is_it)
+    node.span() == reduction.span && node.alternatives().any(matches)
 }

@@ -1,4 +1,4 @@
-//! Bison's own tables for a grammar, read from its XML report, and a loop that runs them as its parser does.
+//! Reads Bison's own tables from its XML report, and runs them as its parser does.
 
 use std::collections::HashMap;
 use std::fmt::Write;
@@ -13,7 +13,7 @@ use roxmltree::Node;
 use crate::tools::succeed;
 
 /// A parser that reduces this often with no shift is in a loop of unit or empty rules.
-const MOST_REDUCTIONS_IN_A_ROW: usize = 1_000;
+const MAX_CONSECUTIVE_REDUCTIONS: usize = 1_000;
 
 /// A node of Bison's tree, with the nodes of its nonterminals.
 pub struct Reduction {
@@ -24,15 +24,16 @@ pub struct Reduction {
 
 #[derive(Clone, Copy)]
 enum Action {
-    Go(usize),
+    /// A shift or a goto.
+    Goto(usize),
     Reduce(RuleId),
     Accept,
     Error,
 }
 
-pub struct Tables<'g> {
+pub struct BisonTables<'g> {
     grammar: &'g Grammar,
-    /// For each state, by the names of symbols, and by `$default`.
+    /// Each state's actions, keyed by a symbol's name or by `$default`.
     actions: Vec<HashMap<String, Action>>,
     pub has_conflicts: bool,
 }
@@ -44,7 +45,7 @@ fn name(symbol: Symbol) -> String {
     }
 }
 
-/// The grammar's rules and levels, under names that need no quotes, with the rules in the order of their file.
+/// Writes the grammar as a Yacc file, with generated symbol names, and with the rules in their source order.
 fn yacc_file(grammar: &Grammar) -> Result<String> {
     let mut text = format!("%start {}\n", name(grammar.start().into()));
     for terminal in grammar.terminals() {
@@ -60,7 +61,7 @@ fn yacc_file(grammar: &Grammar) -> Result<String> {
         let names: Vec<_> = level
             .terminals()
             .iter()
-            .map(|&one| name(one.into()))
+            .map(|&terminal| name(terminal.into()))
             .collect();
         writeln!(text, "{keyword} {}", names.join(" "))?;
     }
@@ -71,7 +72,7 @@ fn yacc_file(grammar: &Grammar) -> Result<String> {
         let rhs: Vec<_> = rule.rhs().iter().map(|&symbol| name(symbol)).collect();
         let level = rule
             .precedence()
-            .map(|one| format!(" %prec {}", name(one.into())));
+            .map(|terminal| format!(" %prec {}", name(terminal.into())));
         writeln!(
             text,
             "{}: {}{} ;",
@@ -88,8 +89,9 @@ fn elements<'a, 'x>(node: Node<'a, 'x>, tag: &'static str) -> impl Iterator<Item
         .filter(move |inner| inner.has_tag_name(tag))
 }
 
-impl<'g> Tables<'g> {
-    pub fn of(grammar: &'g Grammar) -> Result<Self> {
+impl<'g> BisonTables<'g> {
+    /// Runs Bison on the grammar.
+    pub fn build(grammar: &'g Grammar) -> Result<Self> {
         let folder = tempfile::tempdir()?;
         std::fs::write(folder.path().join("g.y"), yacc_file(grammar)?)?;
         succeed(
@@ -100,13 +102,14 @@ impl<'g> Tables<'g> {
         let xml = std::fs::read_to_string(folder.path().join("g.xml"))?;
         let report = roxmltree::Document::parse(&xml)?;
 
-        let spell = |rule: allparse::Rule<'_>| {
+        // Bison numbers the rules in its own way, so they are matched with ours by their symbols.
+        let symbol_names = |rule: allparse::Rule<'_>| {
             let symbols = [rule.lhs().into()]
                 .into_iter()
                 .chain(rule.rhs().iter().copied());
             (symbols.map(name).collect::<Vec<_>>(), rule.id())
         };
-        let ours: HashMap<Vec<String>, RuleId> = grammar.rules().map(spell).collect();
+        let ours: HashMap<Vec<String>, RuleId> = grammar.rules().map(symbol_names).collect();
         let mut rules = HashMap::new();
         for rule in elements(report.root(), "rules").flat_map(|rules| elements(rules, "rule")) {
             let symbols = elements(rule, "lhs").chain(elements(rule, "symbol"));
@@ -130,7 +133,7 @@ impl<'g> Tables<'g> {
                 };
                 let action = match (entry.tag_name().name(), entry.attribute("rule")) {
                     ("transition", _) => {
-                        Action::Go(entry.attribute("state").context("no state")?.parse()?)
+                        Action::Goto(entry.attribute("state").context("no state")?.parse()?)
                     }
                     ("error", _) => Action::Error,
                     _ if entry.attribute("enabled") == Some("false") => {
@@ -152,12 +155,12 @@ impl<'g> Tables<'g> {
         Ok(tables)
     }
 
-    /// Bison's tree. Nothing, if its parser rejects the tokens or never ends.
+    /// Returns Bison's tree, or `None` if its parser rejects the tokens or never ends.
     pub fn parse(&self, tokens: &[Terminal]) -> Option<Reduction> {
         // Each state, the token where the symbol that led to it starts, and that symbol's node.
         let mut stack: Vec<(usize, usize, Option<Reduction>)> = vec![(0, 0, None)];
         let (mut at, mut in_a_row) = (0, 0);
-        while in_a_row < MOST_REDUCTIONS_IN_A_ROW {
+        while in_a_row < MAX_CONSECUTIVE_REDUCTIONS {
             let actions = &self.actions[stack.last()?.0];
             let next = tokens
                 .get(at)
@@ -165,7 +168,7 @@ impl<'g> Tables<'g> {
             match *actions.get(&next).or_else(|| actions.get("$default"))? {
                 Action::Error => return None,
                 Action::Accept => return stack.swap_remove(1).2,
-                Action::Go(state) => {
+                Action::Goto(state) => {
                     stack.push((state, at, None));
                     (at, in_a_row) = (at + 1, 0);
                 }
@@ -177,7 +180,7 @@ impl<'g> Tables<'g> {
                     let popped = stack.split_off(stack.len() - length);
                     let start = popped.first().map_or(at, |first| first.1);
                     let children = popped.into_iter().filter_map(|entry| entry.2).collect();
-                    let &Action::Go(state) =
+                    let &Action::Goto(state) =
                         self.actions[stack.last()?.0].get(&name(lhs.into()))?
                     else {
                         return None;

@@ -1,10 +1,10 @@
-//! An interface as a set of lines, and how a later one can break with it.
+//! Represents an interface as a set of lines, and finds the breaking changes between two of them.
 
 use std::collections::{BTreeSet, HashSet};
 use std::fmt;
 
-/// The first word of a fact that states a duty of the user: a method to write, or an argument to give.
-const DUTY: &str = "required";
+/// The first word of a fact that states a requirement on the user: a method to write, or an argument to give.
+const REQUIREMENT: &str = "required";
 /// The first words of the facts that declare something under the name that the other facts use for it.
 const DECLARING: [&str; 8] = [
     "command", "const", "enum", "fn", "macro", "struct", "trait", "type",
@@ -22,8 +22,8 @@ fn kind_and_subject(fact: &str) -> (&str, &str) {
     (kind, rest[..end].trim_end_matches(':'))
 }
 
-fn is_duty(fact: &str) -> bool {
-    kind_and_subject(fact).0 == DUTY
+fn is_requirement(fact: &str) -> bool {
+    kind_and_subject(fact).0 == REQUIREMENT
 }
 
 impl Facts {
@@ -40,8 +40,8 @@ impl Facts {
     }
 
     /// Whoever uses `owner`, a trait or a command, must supply `part`.
-    pub fn add_duty(&mut self, owner: &str, part: &str) {
-        self.add(format!("{DUTY} {owner} {part}"));
+    pub fn add_requirement(&mut self, owner: &str, part: &str) {
+        self.add(format!("{REQUIREMENT} {owner} {part}"));
     }
 
     /// The names under which items and commands are declared.
@@ -53,12 +53,12 @@ impl Facts {
             .collect()
     }
 
-    /// A message for each way in which something written against `released` could fail against these.
-    pub fn breaks_with(&self, released: &Self) -> Vec<String> {
+    /// Returns a message for each change that could break code written against `released`.
+    pub fn breaking_changes(&self, released: &Self) -> Vec<String> {
         let new: Vec<_> = self.0.difference(&released.0).collect();
         let mut breaks = Vec::new();
         for gone in released.0.difference(&self.0) {
-            if is_duty(gone) {
+            if is_requirement(gone) {
                 continue;
             }
             let mut message = format!("no longer holds: {gone}");
@@ -71,7 +71,7 @@ impl Facts {
         }
         let declared = released.declared();
         for fact in new {
-            if is_duty(fact) && declared.contains(kind_and_subject(fact).1) {
+            if is_requirement(fact) && declared.contains(kind_and_subject(fact).1) {
                 breaks.push(format!("newly {fact}"));
             }
         }

@@ -7,7 +7,7 @@ use rustdoc_types::{
 
 use super::facts::Facts;
 use super::names::Names;
-use super::rustdoc::{Libraries, OWN_CRATE, Place};
+use super::rustdoc::{ItemKey, Libraries, OWN_CRATE};
 use super::syntax::{HIDDEN, Writer};
 
 /// Traits that the compiler implements, and that no stable program can name.
@@ -18,7 +18,7 @@ const UNSTABLE_TRAITS: [&str; 4] = [
     "UnsafeUnpin",
 ];
 
-/// `released` gives the items their names; it is nothing when the release itself is being recorded.
+/// Lists the facts. `released` gives the items their names; it is `None` when the release itself is being recorded.
 pub fn facts(libraries: &Libraries, released: Option<&Facts>) -> Result<Facts> {
     let names = Names::new(libraries, released);
     let mut facts = Facts::default();
@@ -32,12 +32,12 @@ pub fn facts(libraries: &Libraries, released: Option<&Facts>) -> Result<Facts> {
         own_type: None,
         names_lifetimes: true,
     };
-    for (place, name) in names.iter() {
+    for (key, name) in names.iter() {
         let mut lister = Lister {
-            writer: writer(place.library),
+            writer: writer(key.library),
             facts: &mut facts,
         };
-        if let Some(item) = lister.shown(place.id) {
+        if let Some(item) = lister.visible(key.id) {
             lister.item(name, item, None)?;
         }
     }
@@ -48,7 +48,7 @@ pub fn facts(libraries: &Libraries, released: Option<&Facts>) -> Result<Facts> {
             facts: &mut facts,
         };
         for &id in json.index.keys() {
-            let own = lister.shown(id).filter(|item| item.crate_id == OWN_CRATE);
+            let own = lister.visible(id).filter(|item| item.crate_id == OWN_CRATE);
             if let Some(ItemEnum::Impl(block)) = own.map(|item| &item.inner) {
                 lister.implementation(block)?;
             }
@@ -66,7 +66,7 @@ struct Lister<'a, 'f> {
 /// The fields of a struct or a variant.
 enum Fields<'a> {
     Unit,
-    /// A private one is nothing.
+    /// A private field is `None`.
     Tuple(&'a [Option<Id>]),
     Named {
         ids: &'a [Id],
@@ -83,17 +83,17 @@ fn is_exhaustive(item: &Item) -> bool {
 }
 
 impl<'a> Lister<'a, '_> {
-    fn place(&self, id: Id) -> Place {
+    fn key(&self, id: Id) -> ItemKey {
         let library = self.writer.library;
-        Place { library, id }
+        ItemKey { library, id }
     }
 
-    fn shown(&self, id: Id) -> Option<&'a Item> {
-        self.writer.libraries.shown(self.place(id))
+    fn visible(&self, id: Id) -> Option<&'a Item> {
+        self.writer.libraries.visible(self.key(id))
     }
 
-    fn shown_or_hidden(&self, ids: &[Id]) -> Vec<&'a Item> {
-        let item = |&id| self.writer.libraries.item(self.place(id));
+    fn visible_or_hidden(&self, ids: &[Id]) -> Vec<&'a Item> {
+        let item = |&id| self.writer.libraries.item(self.key(id));
         ids.iter().filter_map(item).collect()
     }
 
@@ -106,7 +106,7 @@ impl<'a> Lister<'a, '_> {
         writer.parameters(generics) + &writer.where_clause(&[generics])
     }
 
-    /// `outer` belongs to the `impl` that the item stands in.
+    /// Adds the facts of one item. `outer` has the generics of the enclosing `impl`.
     fn item(&mut self, name: &str, item: &'a Item, outer: Option<&Generics>) -> Result<()> {
         let writer = self.writer;
         let declaration = match &item.inner {
@@ -116,8 +116,8 @@ impl<'a> Lister<'a, '_> {
                 }
                 format!("fn {name}{}", writer.function(function, outer))
             }
-            ItemEnum::Struct(it) => {
-                let fields = match &it.kind {
+            ItemEnum::Struct(definition) => {
+                let fields = match &definition.kind {
                     StructKind::Unit => Fields::Unit,
                     StructKind::Tuple(ids) => Fields::Tuple(ids),
                     StructKind::Plain {
@@ -129,11 +129,11 @@ impl<'a> Lister<'a, '_> {
                     },
                 };
                 self.fields(name, item, &fields);
-                format!("struct {name}{}", self.head(&it.generics))
+                format!("struct {name}{}", self.head(&definition.generics))
             }
-            ItemEnum::Enum(it) => {
-                self.variants(name, item, it)?;
-                format!("enum {name}{}", self.head(&it.generics))
+            ItemEnum::Enum(definition) => {
+                self.variants(name, item, definition)?;
+                format!("enum {name}{}", self.head(&definition.generics))
             }
             ItemEnum::Variant(variant) => {
                 let fields = match &variant.kind {
@@ -150,15 +150,18 @@ impl<'a> Lister<'a, '_> {
                 self.fields(name, item, &fields);
                 format!("variant {name}")
             }
-            ItemEnum::Trait(it) => {
-                self.trait_members(name, it)?;
-                let safety = if it.is_unsafe { " unsafe" } else { "" };
-                let (head, bounds) = (self.head(&it.generics), writer.bounds(&it.bounds));
+            ItemEnum::Trait(definition) => {
+                self.trait_members(name, definition)?;
+                let safety = if definition.is_unsafe { " unsafe" } else { "" };
+                let (head, bounds) = (
+                    self.head(&definition.generics),
+                    writer.bounds(&definition.bounds),
+                );
                 format!("trait {name}{head}: [{bounds}]{safety}")
             }
             ItemEnum::TypeAlias(alias) => {
                 let head = self.head(&alias.generics);
-                format!("type {name}{head} = {}", writer.of_type(&alias.type_))
+                format!("type {name}{head} = {}", writer.type_text(&alias.type_))
             }
             ItemEnum::AssocType {
                 generics, bounds, ..
@@ -167,9 +170,12 @@ impl<'a> Lister<'a, '_> {
                 format!("type {name}{head}: [{}]", writer.bounds(bounds))
             }
             ItemEnum::Constant { type_, .. } | ItemEnum::AssocConst { type_, .. } => {
-                format!("const {name}: {}", writer.of_type(type_))
+                format!("const {name}: {}", writer.type_text(type_))
             }
-            ItemEnum::Static(it) => format!("const {name}: static {}", writer.of_type(&it.type_)),
+            ItemEnum::Static(definition) => format!(
+                "const {name}: static {}",
+                writer.type_text(&definition.type_)
+            ),
             ItemEnum::Macro(_) | ItemEnum::ProcMacro(_) => format!("macro {name}"),
             other => bail!("{name} is a {:?}, which is not listed", other.item_kind()),
         };
@@ -177,7 +183,7 @@ impl<'a> Lister<'a, '_> {
         Ok(())
     }
 
-    /// Each public field, and the whole list if users can write a value or a pattern with all of them.
+    /// Adds each public field, and the whole list if users can write a value or a pattern with all of them.
     fn fields(&mut self, name: &str, owner: &Item, fields: &Fields<'_>) {
         let (ids, has_private, [open, close]) = match *fields {
             Fields::Unit => (Vec::new(), false, ["", ""]),
@@ -189,11 +195,12 @@ impl<'a> Lister<'a, '_> {
         };
         let mut public = Vec::new();
         for &id in &ids {
-            if let Some(field) = self.shown(id)
-                && let ItemEnum::StructField(it) = &field.inner
+            if let Some(field) = self.visible(id)
+                && let ItemEnum::StructField(definition) = &field.inner
             {
-                let (field, it) = (name_of(field), self.writer.of_type(it));
-                self.facts.add(format!("field {name} {field}: {it}"));
+                let (field, definition) = (name_of(field), self.writer.type_text(definition));
+                self.facts
+                    .add(format!("field {name} {field}: {definition}"));
                 public.push(field);
             }
         }
@@ -204,11 +211,11 @@ impl<'a> Lister<'a, '_> {
         }
     }
 
-    fn variants(&mut self, name: &str, owner: &Item, it: &Enum) -> Result<()> {
-        self.members(name, &it.variants, None)?;
+    fn variants(&mut self, name: &str, owner: &Item, definition: &Enum) -> Result<()> {
+        self.members(name, &definition.variants, None)?;
         if is_exhaustive(owner) {
             // They stay in their order, which casts to numbers and derived comparisons depend on.
-            let variants = self.shown_or_hidden(&it.variants);
+            let variants = self.visible_or_hidden(&definition.variants);
             let list: Vec<_> = variants.into_iter().map(name_of).collect();
             let list = list.join(", ");
             self.facts.add(format!("exhaustive {name} {{ {list} }}"));
@@ -216,19 +223,19 @@ impl<'a> Lister<'a, '_> {
         Ok(())
     }
 
-    fn trait_members(&mut self, name: &str, it: &Trait) -> Result<()> {
-        self.members(name, &it.items, None)?;
-        if it.is_dyn_compatible {
+    fn trait_members(&mut self, name: &str, definition: &Trait) -> Result<()> {
+        self.members(name, &definition.items, None)?;
+        if definition.is_dyn_compatible {
             self.facts.add(format!("dyn {name}"));
         }
-        for member in self.shown_or_hidden(&it.items) {
+        for member in self.visible_or_hidden(&definition.items) {
             let has_default = match &member.inner {
                 ItemEnum::Function(function) => function.has_body,
                 ItemEnum::AssocConst { value, .. } => value.is_some(),
                 _ => false,
             };
             if !has_default {
-                self.facts.add_duty(name, name_of(member));
+                self.facts.add_requirement(name, name_of(member));
             }
         }
         Ok(())
@@ -236,13 +243,14 @@ impl<'a> Lister<'a, '_> {
 
     fn members(&mut self, owner: &str, ids: &[Id], outer: Option<&Generics>) -> Result<()> {
         for &id in ids {
-            if let Some(member) = self.shown(id) {
+            if let Some(member) = self.visible(id) {
                 self.item(&format!("{owner}::{}", name_of(member)), member, outer)?;
             }
         }
         Ok(())
     }
 
+    /// Adds the members of an inherent `impl`, or the fact that a trait is implemented.
     fn implementation(&mut self, block: &'a Impl) -> Result<()> {
         // Rustdoc copies each `impl<T> Trait for T` to the types that it covers. The original is listed if it is ours.
         if block.blanket_impl.is_some() || block.is_negative {
@@ -252,7 +260,7 @@ impl<'a> Lister<'a, '_> {
             names_lifetimes: false,
             ..self.writer
         };
-        let owner = writer.of_type(&block.for_);
+        let owner = writer.type_text(&block.for_);
         if owner.contains(HIDDEN) {
             return Ok(());
         }
@@ -270,13 +278,15 @@ impl<'a> Lister<'a, '_> {
         }
         let bounds = writer.where_clause(&[&block.generics]);
         let fact = format!("impl {owner}: {implemented}{bounds}");
-        for member in self.shown_or_hidden(&block.items) {
+        for member in self.visible_or_hidden(&block.items) {
             if let ItemEnum::AssocType {
-                type_: Some(it), ..
+                type_: Some(definition),
+                ..
             } = &member.inner
             {
-                let (member, it) = (name_of(member), writer.of_type(it));
-                self.facts.add(format!("{fact} {{ type {member} = {it} }}"));
+                let (member, definition) = (name_of(member), writer.type_text(definition));
+                self.facts
+                    .add(format!("{fact} {{ type {member} = {definition} }}"));
             }
         }
         self.facts.add(fact);

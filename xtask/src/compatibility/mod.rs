@@ -3,7 +3,7 @@
 //! An interface is written as a set of *facts*, one to a line, such as a function's signature or a flag's short form.
 //! `xtask/released/` holds the facts of the last release, and each must still be a fact today. What may not grow is
 //! written so that growth changes a fact: an exhaustive enum has all its variants on one line. Only the facts that
-//! begin with `required` work the other way round: they are duties of the user, which may go but may not come.
+//! begin with `required` are the reverse: they are requirements on the user, which may be removed but not added.
 
 mod facts;
 mod library;
@@ -21,7 +21,7 @@ use facts::Facts;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Write the listings in place of checking them: for the commit that is released
+    /// Write the listings instead of checking them: for the commit that is released
     #[arg(long)]
     record: bool,
     /// Look at one of the two interfaces only
@@ -76,13 +76,13 @@ pub fn run(args: Args) -> Result<ExitCode> {
     Ok(ExitCode::from(u8::from(!is_compatible)))
 }
 
-/// Prints each break, and says whether there is none.
+/// Prints each breaking change, and returns whether there is none.
 fn check(part: Part, args: &Args, listing: &Path) -> Result<bool> {
     let text = std::fs::read_to_string(listing)
         .with_context(|| format!("cannot read {}", listing.display()))?;
     let released = Facts::read(&text);
     ensure!(released.len() > 0, "{} is empty", listing.display());
-    let breaks = facts_of(part, args, Some(&released))?.breaks_with(&released);
+    let breaks = facts_of(part, args, Some(&released))?.breaking_changes(&released);
     for broken in &breaks {
         println!("{broken}");
     }
@@ -112,7 +112,7 @@ fn facts_of(part: Part, args: &Args, released: Option<&Facts>) -> Result<Facts> 
 
 /// Adds what the help of a command lists, and that of its subcommands.
 fn add_command(binary: &Path, words: &[&str], facts: &mut Facts) -> Result<()> {
-    let help = Help::of(binary, words)?;
+    let help = Help::query(binary, words)?;
     let command = [&["allparse"], words].concat().join("::");
     facts.add(format!("command {command}"));
     for parameter in &help.parameters {
@@ -125,7 +125,7 @@ fn add_command(binary: &Path, words: &[&str], facts: &mut Facts) -> Result<()> {
             facts.add(format!("value {command} {name} {value}"));
         }
         if parameter.is_required {
-            facts.add_duty(&command, name);
+            facts.add_requirement(&command, name);
         }
     }
     for subcommand in &help.subcommands {

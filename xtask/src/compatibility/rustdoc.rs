@@ -15,23 +15,23 @@ const TOOLCHAIN: &str = "1.95.0";
 /// In each crate's JSON, the number of that crate itself.
 pub const OWN_CRATE: u32 = 0;
 
-/// An item as one crate's JSON knows it. Ids mean nothing outside that crate.
+/// Identifies an item in one crate's JSON. Ids mean nothing outside that crate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Place {
+pub struct ItemKey {
     pub library: usize,
     pub id: Id,
 }
 
-impl Place {
-    /// Another item that the same JSON mentions.
-    pub fn beside(self, id: Id) -> Self {
+impl ItemKey {
+    /// Returns the key of another item in the same JSON.
+    pub fn sibling(self, id: Id) -> Self {
         Self { id, ..self }
     }
 }
 
 /// Where an item is defined.
 pub enum Definition {
-    Workspace(Place),
+    Workspace(ItemKey),
     /// In the standard library or another project's crate, under this name.
     Foreign(String),
 }
@@ -39,7 +39,7 @@ pub enum Definition {
 pub struct Libraries {
     pub crates: Vec<Crate>,
     /// Each item by the path of its definition, private modules and all, which is how other crates refer to it.
-    definitions: HashMap<(Vec<String>, ItemKind), Place>,
+    definitions: HashMap<(Vec<String>, ItemKind), ItemKey>,
 }
 
 #[derive(Deserialize)]
@@ -50,7 +50,7 @@ struct Metadata {
 #[derive(Deserialize)]
 struct Package {
     name: String,
-    /// The registries that it may go to, if not any.
+    /// The registries that it may be published to, or `None` for any.
     publish: Option<Vec<String>>,
     targets: Vec<Target>,
 }
@@ -72,7 +72,7 @@ impl Package {
     }
 }
 
-/// Cargo of the right toolchain: the usual one if it is that, and else one that rustup installs.
+/// Returns a command for [`TOOLCHAIN`]'s cargo: the default one if it matches, and otherwise one that rustup installs.
 fn cargo(workspace: &Path) -> Result<Command> {
     let version = output_of(Command::new("rustc").arg("-V").current_dir(workspace))?;
     let mut command = Command::new("cargo");
@@ -126,7 +126,10 @@ impl Libraries {
         for (library, json) in crates.iter().enumerate() {
             for (&id, summary) in &json.paths {
                 if summary.crate_id == OWN_CRATE {
-                    definitions.insert((summary.path.clone(), summary.kind), Place { library, id });
+                    definitions.insert(
+                        (summary.path.clone(), summary.kind),
+                        ItemKey { library, id },
+                    );
                 }
             }
         }
@@ -137,23 +140,23 @@ impl Libraries {
     }
 
     /// The top module of each library.
-    pub fn roots(&self) -> impl Iterator<Item = Place> {
+    pub fn roots(&self) -> impl Iterator<Item = ItemKey> {
         let crates = self.crates.iter().enumerate();
-        crates.map(|(library, json)| Place {
+        crates.map(|(library, json)| ItemKey {
             library,
             id: json.root,
         })
     }
 
-    /// Nothing if the item is private.
-    pub fn item(&self, place: Place) -> Option<&Item> {
-        self.crates[place.library].index.get(&place.id)
+    /// Returns the item, or `None` if it is private.
+    pub fn item(&self, key: ItemKey) -> Option<&Item> {
+        self.crates[key.library].index.get(&key.id)
     }
 
-    /// The item, if users can see it.
-    pub fn shown(&self, place: Place) -> Option<&Item> {
+    /// Returns the item if it is public and not hidden.
+    pub fn visible(&self, key: ItemKey) -> Option<&Item> {
         let is_hiding = |attribute: &Attribute| matches!(attribute, Attribute::Other(text) if text == "#[doc(hidden)]");
-        self.item(place).filter(|item| {
+        self.item(key).filter(|item| {
             matches!(item.visibility, Visibility::Public | Visibility::Default)
                 && !item.attrs.iter().any(is_hiding)
         })
@@ -165,13 +168,13 @@ impl Libraries {
     }
 
     /// Follows a mention of an item to the crate that defines it.
-    pub fn definition(&self, mention: Place) -> Definition {
+    pub fn definition(&self, mention: ItemKey) -> Definition {
         let summary = match self.crates[mention.library].paths.get(&mention.id) {
             Some(summary) if summary.crate_id != OWN_CRATE => summary,
             _ => return Definition::Workspace(mention),
         };
-        if let Some(&place) = self.definitions.get(&(summary.path.clone(), summary.kind)) {
-            return Definition::Workspace(place);
+        if let Some(&key) = self.definitions.get(&(summary.path.clone(), summary.kind)) {
+            return Definition::Workspace(key);
         }
         // The modules between a foreign crate and its item are often private, and change with its version.
         Definition::Foreign(match &summary.path[..] {

@@ -1,4 +1,4 @@
-//! Types and signatures as text that depends on what they mean, and not on how the source spells them.
+//! Writes types and signatures in a canonical form, which does not depend on how the source spells them.
 //!
 //! Items have their [names](super::names), parameters have none, and all bounds stand in one sorted `where` clause.
 
@@ -9,7 +9,7 @@ use rustdoc_types::{
 };
 
 use super::names::Names;
-use super::rustdoc::{Definition, Libraries, Place};
+use super::rustdoc::{Definition, ItemKey, Libraries};
 
 /// Stands for any item of the workspace that no public path leads to.
 pub const HIDDEN: &str = "{hidden}";
@@ -38,8 +38,8 @@ fn in_angle_brackets(parts: &[String]) -> String {
 }
 
 impl Writer<'_> {
-    pub fn of_type(&self, it: &Type) -> String {
-        match it {
+    pub fn type_text(&self, ty: &Type) -> String {
+        match ty {
             Type::ResolvedPath(path) => {
                 let text = self.path(path);
                 // The arguments of the own type must not be compared with it in turn, which would never end.
@@ -53,7 +53,7 @@ impl Writer<'_> {
                 }
             }
             Type::DynTrait(object) => {
-                let traits = object.traits.iter().map(|one| self.path(&one.trait_));
+                let traits = object.traits.iter().map(|part| self.path(&part.trait_));
                 let mut parts: Vec<_> = traits.collect();
                 parts.sort();
                 parts.extend(object.lifetime.as_deref().map(|name| self.lifetime(name)));
@@ -63,14 +63,14 @@ impl Writer<'_> {
             Type::FunctionPointer(pointer) => format!("fn{}", self.signature(&pointer.sig)),
             Type::Tuple(parts) if parts.len() == 1 => format!("({},)", self.types(parts)),
             Type::Tuple(parts) => format!("({})", self.types(parts)),
-            Type::Slice(element) => format!("[{}]", self.of_type(element)),
-            Type::Array { type_, len } => format!("[{}; {len}]", self.of_type(type_)),
-            Type::Pat { type_, .. } => self.of_type(type_),
+            Type::Slice(element) => format!("[{}]", self.type_text(element)),
+            Type::Array { type_, len } => format!("[{}; {len}]", self.type_text(type_)),
+            Type::Pat { type_, .. } => self.type_text(type_),
             Type::ImplTrait(bounds) => format!("impl {}", self.bounds(bounds)),
             Type::Infer => "_".to_owned(),
             Type::RawPointer { is_mutable, type_ } => {
                 let access = if *is_mutable { "mut" } else { "const" };
-                format!("*{access} {}", self.of_type(type_))
+                format!("*{access} {}", self.type_text(type_))
             }
             Type::BorrowedRef {
                 lifetime,
@@ -82,7 +82,7 @@ impl Writer<'_> {
                     _ => String::new(),
                 };
                 let access = if *is_mutable { "mut " } else { "" };
-                format!("&{lifetime}{access}{}", self.of_type(type_))
+                format!("&{lifetime}{access}{}", self.type_text(type_))
             }
             Type::QualifiedPath {
                 name,
@@ -91,22 +91,22 @@ impl Writer<'_> {
                 ..
             } => {
                 let arguments = self.arguments(args.as_deref());
-                format!("{}::{name}{arguments}", self.of_type(self_type))
+                format!("{}::{name}{arguments}", self.type_text(self_type))
             }
         }
     }
 
     fn types(&self, types: &[Type]) -> String {
-        joined(types, ", ", |one| self.of_type(one))
+        joined(types, ", ", |part| self.type_text(part))
     }
 
     pub fn path(&self, path: &Path) -> String {
-        let mention = Place {
+        let mention = ItemKey {
             library: self.library,
             id: path.id,
         };
         let name = match self.libraries.definition(mention) {
-            Definition::Workspace(place) => self.names.get(place).unwrap_or(HIDDEN).to_owned(),
+            Definition::Workspace(key) => self.names.get(key).unwrap_or(HIDDEN).to_owned(),
             Definition::Foreign(name) => name,
         };
         name + &self.arguments(path.args.as_deref())
@@ -123,11 +123,11 @@ impl Writer<'_> {
             Some(GenericArgs::AngleBracketed { args, constraints }) => {
                 let arguments = args.iter().map(|argument| match argument {
                     GenericArg::Lifetime(name) => self.lifetime(name),
-                    GenericArg::Type(it) => self.of_type(it),
+                    GenericArg::Type(ty) => self.type_text(ty),
                     GenericArg::Const(constant) => constant.expr.clone(),
                     GenericArg::Infer => "_".to_owned(),
                 });
-                let constraints = constraints.iter().map(|one| self.constraint(one));
+                let constraints = constraints.iter().map(|part| self.constraint(part));
                 in_angle_brackets(&arguments.chain(constraints).collect::<Vec<_>>())
             }
             Some(GenericArgs::Parenthesized { inputs, output }) => {
@@ -149,7 +149,7 @@ impl Writer<'_> {
 
     fn term(&self, term: &Term) -> String {
         match term {
-            Term::Type(it) => self.of_type(it),
+            Term::Type(ty) => self.type_text(ty),
             Term::Constant(constant) => constant.expr.clone(),
         }
     }
@@ -170,7 +170,7 @@ impl Writer<'_> {
             GenericBound::TraitBound { trait_, .. } => self.path(trait_),
             GenericBound::Outlives(name) => self.lifetime(name),
             GenericBound::Use(captured) => {
-                let names = joined(captured, ", ", |one| match one {
+                let names = joined(captured, ", ", |part| match part {
                     PreciseCapturingArg::Lifetime(name) => self.lifetime(name),
                     PreciseCapturingArg::Param(name) => name.clone(),
                 });
@@ -189,11 +189,11 @@ impl Writer<'_> {
                 // It stands for an `impl Trait` among the arguments, and is written there.
                 GenericParamDefKind::Type { is_synthetic, .. } if *is_synthetic => {}
                 GenericParamDefKind::Type { default, .. } => parts.push(match default {
-                    Some(default) => format!("{name} = {}", self.of_type(default)),
+                    Some(default) => format!("{name} = {}", self.type_text(default)),
                     None => name.clone(),
                 }),
                 GenericParamDefKind::Const { type_, .. } => {
-                    parts.push(format!("const {name}: {}", self.of_type(type_)));
+                    parts.push(format!("const {name}: {}", self.type_text(type_)));
                 }
             }
         }
@@ -215,12 +215,12 @@ impl Writer<'_> {
 
     fn predicates(&self, generics: &Generics) -> Vec<String> {
         let bounded = |subject: &str, bounds: &[GenericBound]| -> Vec<String> {
-            let one = |bound| format!("{subject}: {}", self.bound(bound));
-            bounds.iter().map(one).collect()
+            let part = |bound| format!("{subject}: {}", self.bound(bound));
+            bounds.iter().map(part).collect()
         };
         let outliving = |subject: &str, shorter: &[String]| -> Vec<String> {
-            let one = |name| format!("{subject}: {name}");
-            shorter.iter().map(one).collect()
+            let part = |name| format!("{subject}: {name}");
+            shorter.iter().map(part).collect()
         };
         let mut parts = Vec::new();
         for parameter in &generics.params {
@@ -237,20 +237,20 @@ impl Writer<'_> {
         for predicate in &generics.where_predicates {
             parts.extend(match predicate {
                 WherePredicate::BoundPredicate { type_, bounds, .. } => {
-                    bounded(&self.of_type(type_), bounds)
+                    bounded(&self.type_text(type_), bounds)
                 }
                 WherePredicate::LifetimePredicate { lifetime, outlives } => {
                     outliving(lifetime, outlives)
                 }
                 WherePredicate::EqPredicate { lhs, rhs } => {
-                    vec![format!("{} = {}", self.of_type(lhs), self.term(rhs))]
+                    vec![format!("{} = {}", self.type_text(lhs), self.term(rhs))]
                 }
             });
         }
         parts
     }
 
-    /// All that follows a function's name. `outer` belongs to the `impl` that it stands in.
+    /// Writes everything that follows a function's name. `outer` has the generics of the enclosing `impl`.
     pub fn function(&self, function: &Function, outer: Option<&Generics>) -> String {
         let scopes: Vec<_> = outer.into_iter().chain([&function.generics]).collect();
         let mut text = self.parameters(&function.generics);
@@ -266,14 +266,14 @@ impl Writer<'_> {
     }
 
     fn signature(&self, signature: &FunctionSignature) -> String {
-        let inputs = joined(&signature.inputs, ", ", |(name, it)| match name.as_str() {
-            "self" => format!("self: {}", self.of_type(it)),
-            _ => self.of_type(it),
+        let inputs = joined(&signature.inputs, ", ", |(name, ty)| match name.as_str() {
+            "self" => format!("self: {}", self.type_text(ty)),
+            _ => self.type_text(ty),
         });
         format!("({inputs}){}", self.result(signature.output.as_ref()))
     }
 
     fn result(&self, output: Option<&Type>) -> String {
-        output.map_or_else(String::new, |it| format!(" -> {}", self.of_type(it)))
+        output.map_or_else(String::new, |ty| format!(" -> {}", self.type_text(ty)))
     }
 }

@@ -36,8 +36,8 @@ impl Listed {
         })
     }
 
-    /// Whether the search must come to a verdict.
-    fn is_within_reach(self) -> bool {
+    /// Whether the search must reach a verdict.
+    fn must_be_decided(self) -> bool {
         matches!(self, Self::AmbiguousAt(_) | Self::Lalr1)
     }
 }
@@ -62,10 +62,10 @@ pub fn verdicts(folder: &Path, run: &mut Run) -> Result<()> {
 }
 
 fn check_verdict(grammar: &Grammar, listed: Listed, run: &Run) -> Result<()> {
-    let time = if listed.is_within_reach() {
+    let time = if listed.must_be_decided() {
         SEARCH_TIME
     } else {
-        run.patience
+        run.open_search_time
     };
     let verdict = AmbiguitySearch::new(grammar).with_time(time).run()?;
     match &verdict {
@@ -95,7 +95,7 @@ fn check_verdict(grammar: &Grammar, listed: Listed, run: &Run) -> Result<()> {
         ) => witness.phrases()[0].span().len() > length,
         (Listed::Lalr1, Verdict::Unambiguous(proof)) => *proof == Proof::Table(Class::Lalr1),
         (Listed::OpenBeyond(_), Verdict::Unambiguous(_)) => true,
-        (_, Verdict::Unknown { .. }) => !listed.is_within_reach(),
+        (_, Verdict::Unknown { .. }) => !listed.must_be_decided(),
         _ => false,
     };
     ensure!(is_right, "it is listed as {listed:?}");
@@ -110,12 +110,18 @@ fn is_short_enough(grammar: &Grammar, witness: &Witness, length: usize) -> Resul
         let sentence = contexts[nonterminal.index()].map(|context| context + phrase);
         phrase <= length && Some(witness.sentence().tokens().len()) <= sentence
     };
-    let [parting, _] = witness.phrases();
-    if explains(parting.nonterminal(), parting.span().len()) {
+    let [ambiguous_phrase, _] = witness.phrases();
+    if explains(
+        ambiguous_phrase.nonterminal(),
+        ambiguous_phrase.span().len(),
+    ) {
         return Ok(true);
     }
     // The shortest phrase need not be in the shortest sentence.
-    for nonterminal in grammar.nonterminals().filter(|&it| explains(it, length)) {
+    for nonterminal in grammar
+        .nonterminals()
+        .filter(|&candidate| explains(candidate, length))
+    {
         let search = AmbiguitySearch::new(&grammar.with_start(grammar.name(nonterminal))?);
         if let Verdict::Ambiguous(phrase) = search
             .with_max_length(length)
@@ -129,7 +135,7 @@ fn is_short_enough(grammar: &Grammar, witness: &Witness, length: usize) -> Resul
     Ok(false)
 }
 
-/// For each nonterminal, the fewest tokens that a sentence has around it; nothing if it is in no sentence.
+/// For each nonterminal, returns the fewest tokens that a sentence has around it, or `None` if it is in no sentence.
 fn shortest_contexts(grammar: &Grammar) -> Vec<Option<usize>> {
     let mut phrases = vec![None; grammar.nonterminal_count()];
     let mut contexts = phrases.clone();
@@ -159,16 +165,16 @@ fn shortest_contexts(grammar: &Grammar) -> Vec<Option<usize>> {
     }
 }
 
-fn lower(least: &mut Option<usize>, candidate: usize) {
-    *least = Some(least.map_or(candidate, |known| known.min(candidate)));
+fn lower(minimum: &mut Option<usize>, candidate: usize) {
+    *minimum = Some(minimum.map_or(candidate, |known| known.min(candidate)));
 }
 
-fn check_conflicts(grammar: &Grammar, of_bison: usize) -> Result<()> {
+fn check_conflicts(grammar: &Grammar, bison_count: usize) -> Result<()> {
     let classes = Classes::of(grammar, &Limits::default())?;
     let count = classes.get(Class::Lalr1).conflict_count();
     ensure!(
-        count == of_bison,
-        "{count} conflicts, and Bison has {of_bison}"
+        count == bison_count,
+        "{count} conflicts, and Bison has {bison_count}"
     );
     Ok(())
 }
@@ -179,7 +185,7 @@ pub fn dangling_else(folder: &Path, run: &mut Run) -> Result<()> {
         let texts: Vec<_> = [&witness]
             .into_iter()
             .chain(witness.others())
-            .map(|one| one.sentence().text())
+            .map(|witness| witness.sentence().text())
             .collect();
         ensure!(
             texts.iter().any(|text| text.contains(" ELSE ")),

@@ -1,4 +1,4 @@
-//! ANTLR's own trees and error places, for grammars with no code in them.
+//! Checks ANTLR's own trees and error positions, for grammars with no code in them.
 
 use std::path::{Path, PathBuf};
 
@@ -62,7 +62,7 @@ pub(super) fn answers(corpus: &Path, run: &mut Run) -> Result<()> {
     Ok(())
 }
 
-/// Both ways to the native tree must give ANTLR's.
+/// Checks that both the language's tree and the pick from the forest are ANTLR's.
 fn check_tree(language: &Language, text: &str, expected: &str) -> Result<()> {
     let expected = expected.strip_suffix('\n').unwrap_or(expected);
     let direct = tree_to_antlr(&language.tree(text)?);
@@ -71,7 +71,7 @@ fn check_tree(language: &Language, text: &str, expected: &str) -> Result<()> {
     same_tree(&picked, expected).context("the forest's tree")
 }
 
-/// Fails with the place where two printed trees part.
+/// Fails if two printed trees differ, and quotes both around the first difference.
 pub fn same_tree(ours: &str, theirs: &str) -> Result<()> {
     const SHOWN: usize = 60;
     if ours == theirs {

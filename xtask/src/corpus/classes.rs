@@ -70,8 +70,8 @@ impl Analysed {
         names.filter(has_conflict).collect()
     }
 
-    /// The table counts a conflict in any rule. LL(1) is defined by the derivations from the start symbol, so a
-    /// conflict that no input can meet is none.
+    /// Returns the expected LL(1) verdict. The listing counts a conflict in any rule. LL(1) is defined by the
+    /// derivations from the start symbol, so a conflict in an unreachable rule does not count.
     fn is_ll1(&self, listed: bool) -> bool {
         let conflicting = self.with_ll1_conflicts();
         listed || (!conflicting.is_empty() && conflicting.is_disjoint(&self.reachable()))

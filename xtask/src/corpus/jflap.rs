@@ -32,7 +32,7 @@ enum Expected {
     ByFile(BTreeMap<String, Words>),
 }
 
-/// An automaton is run, and also parsed with as a grammar.
+/// Checks each file's words. An automaton is run directly, and also converted to a grammar and parsed with.
 pub fn languages(folder: &Path, run: &mut Run) -> Result<()> {
     let limits = &Limits::default();
     let expected: Vec<_> = match serde_json::from_str(&read_text(&folder.join("expected.json"))?)? {

@@ -1,4 +1,4 @@
-//! Lark's own trees and error places.
+//! Checks Lark's own trees and error positions.
 
 use std::path::Path;
 
@@ -13,7 +13,7 @@ use serde_json::{Map, Value, json};
 
 use super::{Run, read_text, rows};
 
-/// What Lark makes of one text.
+/// Lark's result for one text.
 #[derive(Deserialize)]
 pub struct Case {
     pub text: String,
@@ -21,16 +21,16 @@ pub struct Case {
     /// A node is `{"t": data, "c": children}`, and a token `[type, text]`.
     #[serde(default)]
     pub tree: Value,
-    pub error: Option<Place>,
+    pub error: Option<LineColumn>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
-pub struct Place {
+pub struct LineColumn {
     line: i64,
     column: i64,
 }
 
-impl From<Position> for Place {
+impl From<Position> for LineColumn {
     fn from(position: Position) -> Self {
         Self {
             line: position.line() as i64,
@@ -39,7 +39,7 @@ impl From<Position> for Place {
     }
 }
 
-/// Arguments of `lark.Lark`, and attributes of its indenter.
+/// Converts the arguments of `lark.Lark`, and the attributes of its indenter, to our options.
 pub fn options<'a>(
     settings: impl IntoIterator<Item = (&'a String, &'a Value)>,
 ) -> Result<LarkOptions> {
@@ -74,12 +74,12 @@ pub(super) fn answers(corpus: &Path, run: &mut Run) -> Result<()> {
             let builder = Language::builder()
                 .engine(run.engine.name())
                 .lark(options(&settings)?);
-            for of_one_start in cases.chunk_by(|one, other| one.start == other.start) {
+            for same_start in cases.chunk_by(|left, right| left.start == right.start) {
                 let language = builder
                     .clone()
-                    .start(&of_one_start[0].start)
+                    .start(&same_start[0].start)
                     .open(folder.join(&file))?;
-                for case in of_one_start {
+                for case in same_start {
                     let shown: String = case.text.chars().take(40).collect();
                     run.record(&format!("{shown:?}"), check(&language, case));
                 }
@@ -90,6 +90,7 @@ pub(super) fn answers(corpus: &Path, run: &mut Run) -> Result<()> {
     Ok(())
 }
 
+/// Checks that `language` gives Lark's tree, or rejects the text at Lark's position.
 pub fn check(language: &Language, case: &Case) -> Result<()> {
     let Some(expected) = case.error else {
         return check_tree(language, case);
@@ -99,19 +100,19 @@ pub fn check(language: &Language, case: &Case) -> Result<()> {
         return Err(error.into());
     };
     let token = rejection.token().context("the rejection has no position")?;
-    let place = larks_position(
+    let found = larks_position(
         language,
         &language.tokenize(&case.text, language.limits())?,
         token,
     )?;
     ensure!(
-        place == expected,
-        "it is rejected at {place:?}, not at {expected:?}"
+        found == expected,
+        "it is rejected at {found:?}, not at {expected:?}"
     );
     Ok(())
 }
 
-/// The tree must be Lark's. An engine's forest must bear it out.
+/// Checks that the tree is Lark's, and that an engine's forest contains it.
 fn check_tree(language: &Language, case: &Case) -> Result<()> {
     let tree = language.tree(&*case.text)?;
     let ours = as_lark_prints(&tree)?;
@@ -137,23 +138,23 @@ fn as_lark_prints(tree: &Tree) -> Result<Value> {
 
 /// Returns the position that Lark reports for an error at a token. Its LALR parser gives the end of the input the
 /// position of the last token, and its Earley parser gives it none.
-pub fn larks_position(language: &Language, input: &Input, mut token: usize) -> Result<Place> {
+pub fn larks_position(language: &Language, input: &Input, mut token: usize) -> Result<LineColumn> {
     let (grammar, text) = (language.grammar(), input.text().unwrap_or_default());
-    let machine = language.lexer().lark().context("it is no Lark grammar")?;
-    if token == input.len() && machine.stack(grammar.start()).is_none() {
-        return Ok(Place {
+    let parser = language.lexer().lark().context("it is no Lark grammar")?;
+    if token == input.len() && parser.stack(grammar.start()).is_none() {
+        return Ok(LineColumn {
             line: -1,
             column: -1,
         });
     }
     token = token.min(input.len().saturating_sub(1));
     let mut position = input.position(token).unwrap_or(Position::new(1, 1));
-    // A token of the indenter's has the place of a line end, which the input does not hold if it is within brackets.
+    // An indent or dedent has the position of a line end, which the input lacks if that was within brackets.
     let made = lexicon(grammar).indentation;
     if made
         .is_some_and(|made| input.matches(token, made.indent) || input.matches(token, made.dedent))
         && let Err(Failure::Token(made, _)) =
-            machine.derive(text, grammar.start(), language.limits())
+            parser.derive(text, grammar.start(), language.limits())
         && input
             .byte_span(token..token + 1)
             .is_some_and(|own| own.start == made.end as usize)
@@ -165,10 +166,10 @@ pub fn larks_position(language: &Language, input: &Input, mut token: usize) -> R
     {
         let mut before = (0..token)
             .rev()
-            .filter(|&one| !input.token_text(one).is_empty());
+            .filter(|&index| !input.token_text(index).is_empty());
         position = before
             .next()
-            .and_then(|one| input.position(one))
+            .and_then(|index| input.position(index))
             .unwrap_or(position);
     }
     Ok(position.into())

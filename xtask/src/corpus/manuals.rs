@@ -7,7 +7,7 @@ use cfg_core::{Engine, ParseError};
 
 use super::{Run, read_grammar};
 
-/// A start symbol, a text, and whether it is a sentence. There is no answer where that hangs on a rule in prose.
+/// A start symbol, a text, and whether it is a sentence. That is `None` if it depends on a rule that is given in prose.
 type Case = (&'static str, &'static str, Option<bool>);
 
 const GO: &[Case] = &[

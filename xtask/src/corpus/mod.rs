@@ -21,7 +21,7 @@ use cfg_core::Grammar;
 use cfg_formats::Notation;
 use cfg_lexer::WithLexer;
 
-/// A folder of the corpus, and what is known about its files.
+/// A folder of the corpus, and the function that checks its files.
 type Folder = (&'static str, fn(&Path, &mut Run) -> Result<()>);
 
 const FOLDERS: &[Folder] = &[
@@ -71,7 +71,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     }
     let mut run = Run {
         engine,
-        patience: Duration::try_from_secs_f64(args.seconds)?,
+        open_search_time: Duration::try_from_secs_f64(args.seconds)?,
         passed: 0,
         failed: 0,
     };
@@ -100,9 +100,11 @@ pub fn run(args: Args) -> Result<ExitCode> {
     })
 }
 
+/// The settings and the running totals of a corpus check.
 struct Run {
     engine: &'static EngineEntry,
-    patience: Duration,
+    /// How long to search a grammar whose ambiguity is not known to be within reach.
+    open_search_time: Duration,
     passed: usize,
     failed: usize,
 }

@@ -18,6 +18,7 @@ fn check_accepted(engine: &dyn Engine, text: &str) -> Result<()> {
     Ok(())
 }
 
+/// Checks that every grammar in the folder can be read.
 pub fn all_read(folder: &Path, run: &mut Run) -> Result<()> {
     for path in files(folder)? {
         run.file(&path, |_| read_grammar(&path).map(drop));
@@ -25,7 +26,7 @@ pub fn all_read(folder: &Path, run: &mut Run) -> Result<()> {
     Ok(())
 }
 
-/// Each `.input` file is a sentence of the `.ebnf` file beside it, and is none with a stray bracket before it.
+/// Checks that each `.input` file is a sentence of the `.ebnf` file beside it, but not with a stray bracket before it.
 pub fn own_inputs(folder: &Path, run: &mut Run) -> Result<()> {
     for path in files(folder)?
         .iter()

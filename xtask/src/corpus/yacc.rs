@@ -1,4 +1,4 @@
-//! The folder of large Yacc grammars, beside what Bison says of them.
+//! Compares the sizes and conflict counts of large Yacc grammars with Bison's.
 
 use std::path::Path;
 
@@ -11,9 +11,9 @@ use super::{Run, files, read_grammar};
 #[derive(Debug, PartialEq)]
 struct Figures {
     rules: usize,
-    /// Of the LALR(1) automaton, with the one that follows the end marker.
+    /// The states of the LALR(1) automaton, including the one that follows the end marker.
     states: usize,
-    /// Before precedence is applied.
+    /// The conflicts before precedence is applied.
     conflicts: usize,
 }
 
@@ -38,11 +38,11 @@ const BISON: [(&str, Figures); 2] = [
 ];
 
 pub fn figures(folder: &Path, run: &mut Run) -> Result<()> {
-    for (name, of_bison) in BISON {
+    for (name, expected) in BISON {
         let path = folder.join(name);
         run.file(&path, |_| {
             let found = measure(&path)?;
-            ensure!(found == of_bison, "{found:?}, and Bison has {of_bison:?}");
+            ensure!(found == expected, "{found:?}, and Bison has {expected:?}");
             Ok(())
         });
     }

@@ -1,6 +1,6 @@
-//! A sketch as a person would write it in each dialect. This shares nothing with the product's writers.
+//! Writes a generated grammar as a person would in each dialect. This shares nothing with the product's writers.
 
-use super::sketch::{Expr, Sketch};
+use super::spec::{Expr, GrammarSpec};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Dialect {
@@ -34,16 +34,16 @@ impl Dialect {
 
     pub fn file_name(self) -> &'static str {
         match self {
-            Self::Abnf => "sketch.abnf",
-            Self::Bnf => "sketch.bnf",
-            Self::Gbnf => "sketch.gbnf",
-            _ => "sketch.ebnf",
+            Self::Abnf => "generated.abnf",
+            Self::Bnf => "generated.bnf",
+            Self::Gbnf => "generated.gbnf",
+            _ => "generated.ebnf",
         }
     }
 
-    pub fn spell(self, sketch: &Sketch) -> String {
-        let rules = sketch.rules.iter().enumerate().map(|(index, (_, body))| {
-            let (name, body) = (self.name(sketch, index), self.expression(sketch, body));
+    pub fn write(self, spec: &GrammarSpec) -> String {
+        let rules = spec.rules.iter().enumerate().map(|(index, (_, body))| {
+            let (name, body) = (self.name(spec, index), self.expression(spec, body));
             match self {
                 Self::Numbered => {
                     format!("[{index}a] {name}\n    ::= {body} /* it's rule {index} */\n")
@@ -64,8 +64,8 @@ impl Dialect {
         }
     }
 
-    fn name(self, sketch: &Sketch, rule: usize) -> String {
-        let name = sketch.rules[rule].0;
+    fn name(self, spec: &GrammarSpec, rule: usize) -> String {
+        let name = spec.rules[rule].0;
         match self {
             Self::Bnf => format!("<{name}>"),
             Self::Iso => name.replace('-', " "),
@@ -73,8 +73,8 @@ impl Dialect {
         }
     }
 
-    fn expression(self, sketch: &Sketch, expr: &Expr) -> String {
-        let inner = |item: &Expr| self.expression(sketch, item);
+    fn expression(self, spec: &GrammarSpec, expr: &Expr) -> String {
+        let inner = |item: &Expr| self.expression(spec, item);
         let list = |items: &[Expr], between| {
             format!(
                 "( {} )",
@@ -84,21 +84,22 @@ impl Dialect {
         let has_postfixes = matches!(self, Self::W3c | Self::Numbered | Self::Rex | Self::Gbnf);
         let next_to = if self == Self::Iso { ", " } else { " " };
         match expr {
-            Expr::Rule(index) => self.name(sketch, *index),
+            Expr::Rule(index) => self.name(spec, *index),
             Expr::Text(text) if text.is_empty() => "\"\"".into(),
             Expr::Text(text) => {
-                Vec::from_iter(text.chars().map(|one| self.character(one))).join(next_to)
+                Vec::from_iter(text.chars().map(|character| self.character(character)))
+                    .join(next_to)
             }
             Expr::Range(low, high) => self.range(*low, *high),
             Expr::Sequence(items) => list(items, next_to),
             Expr::Choice(items) => list(items, if self == Self::Abnf { " / " } else { " | " }),
             Expr::Optional(item) if has_postfixes => format!("( {} )?", inner(item)),
             Expr::Optional(item) => format!("[ {} ]", inner(item)),
-            Expr::Any(item) if self == Self::Abnf => format!("*( {} )", inner(item)),
-            Expr::Any(item) if has_postfixes || self == Self::Colon => {
+            Expr::Star(item) if self == Self::Abnf => format!("*( {} )", inner(item)),
+            Expr::Star(item) if has_postfixes || self == Self::Colon => {
                 format!("( {} )*", inner(item))
             }
-            Expr::Any(item) => format!("{{ {} }}", inner(item)),
+            Expr::Star(item) => format!("{{ {} }}", inner(item)),
         }
     }
 

@@ -1,8 +1,8 @@
-//! The cross-check of the readers and writers. A generated grammar is spelled in a dialect and read, and is then
-//! converted to each notation and read again. Every reading must have the language of the expressions.
+//! The cross-check of the readers and writers. A generated grammar is written in a dialect and read, and is then
+//! converted to each notation and read again. Every grammar that is read must have the language of the expressions.
 
 mod dialects;
-mod sketch;
+mod spec;
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -11,34 +11,35 @@ use allparse::{Engine, Grammar};
 use anyhow::{Context, Result, bail, ensure};
 use cfg_formats::{Notation, WriteError};
 use dialects::Dialect;
-use sketch::Sketch;
+use spec::GrammarSpec;
 
 /// Checks the grammars with these numbers on every short word, and says whether all passed.
 pub fn check(seed: u64, numbers: Range<u64>) -> bool {
     crate::tally::check_each("formats", numbers, |number| {
-        let sketch = Sketch::random(&mut fastrand::Rng::with_seed(seed.rotate_left(32) ^ number));
+        let spec =
+            GrammarSpec::random(&mut fastrand::Rng::with_seed(seed.rotate_left(32) ^ number));
         let dialect = Dialect::ALL[number as usize % Dialect::ALL.len()];
-        check_one(&sketch, dialect)
-            .map_err(|problem| format!("{problem:#}\n{}", dialect.spell(&sketch)))
+        check_one(&spec, dialect)
+            .map_err(|problem| format!("{problem:#}\n{}", dialect.write(&spec)))
     })
 }
 
-/// The number of readings that were checked.
-fn check_one(sketch: &Sketch, dialect: Dialect) -> Result<usize> {
-    let (words, language) = (sketch.words(), sketch.language());
+/// Returns the number of grammars that were read and checked.
+fn check_one(spec: &GrammarSpec, dialect: Dialect) -> Result<usize> {
+    let (words, language) = (spec.words(), spec.language());
     let read = |file_name: &str, text: &str| -> Result<Grammar> {
         let grammar = Notation::detect(file_name, text).read(text)?;
         compare(&grammar, &words, &language).map(|()| grammar)
     };
-    let grammar = read(dialect.file_name(), &dialect.spell(sketch))
+    let grammar = read(dialect.file_name(), &dialect.write(spec))
         .with_context(|| format!("as {dialect:?}"))?;
-    let mut readings = 1;
+    let mut checked = 1;
     for &notation in Notation::ALL {
         match notation.write(&grammar) {
             Ok(text) => {
                 read(&format!("converted.{notation}"), &text)
                     .with_context(|| format!("converted to\n{text}"))?;
-                readings += 1;
+                checked += 1;
             }
             Err(WriteError::ReadOnly(_)) => {}
             // JFLAP has no capital terminals, and no wide classes.
@@ -46,7 +47,7 @@ fn check_one(sketch: &Sketch, dialect: Dialect) -> Result<usize> {
             Err(error) => bail!("it is not written as {notation}: {error}"),
         }
     }
-    Ok(readings)
+    Ok(checked)
 }
 
 fn compare(grammar: &Grammar, words: &BTreeSet<String>, language: &BTreeSet<String>) -> Result<()> {

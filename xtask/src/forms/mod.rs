@@ -1,34 +1,36 @@
 //! The cross-check of `%ebnf` forms, labels, names, leaves and hidden symbols.
 
 mod oracle;
-mod sketch;
+mod spec;
 
 use std::ops::Range;
 
 use allparse::{Child, Engine, Grammar, Tree};
 use anyhow::{Result, ensure};
 use oracle::{Oracle, Unlisted};
-use sketch::{LETTERS, Sketch};
+use spec::{GrammarSpec, LETTERS};
 
-const LONGEST_WORD: u32 = 3;
+const MAX_WORD_LENGTH: u32 = 3;
 
 /// Checks the grammars with these numbers on every short word, and says whether all passed.
 pub fn check(seed: u64, numbers: Range<u64>) -> bool {
     crate::tally::check_each("forms", numbers, |number| {
-        let sketch = Sketch::random(&mut fastrand::Rng::with_seed(seed.rotate_left(32) ^ number));
-        check_one(&sketch, number).map_err(|problem| format!("{problem}\n{sketch}"))
+        let spec =
+            GrammarSpec::random(&mut fastrand::Rng::with_seed(seed.rotate_left(32) ^ number));
+        check_one(&spec, number).map_err(|problem| format!("{problem}\n{spec}"))
     })
 }
 
 fn words() -> impl Iterator<Item = String> {
     let word = |length: u32, bits: usize| (0..length).map(|at| LETTERS[bits >> at & 1]).collect();
-    (0..=LONGEST_WORD).flat_map(move |length| (0..1 << length).map(move |bits| word(length, bits)))
+    (0..=MAX_WORD_LENGTH)
+        .flat_map(move |length| (0..1 << length).map(move |bits| word(length, bits)))
 }
 
-/// The number of cases, each a word and an engine. The grammar as it is written goes to the engines in turn, and the
-/// grammar as it prints, and as it is stored, to `auto`.
-fn check_one(sketch: &Sketch, number: u64) -> Result<usize> {
-    let grammar: Grammar = format!("%split chars\n{sketch}").parse()?;
+/// Checks one grammar, and returns the number of cases, each a word and an engine. The grammar as written goes to the
+/// engine that `number` selects, and the grammar as printed and read back goes to `auto`.
+fn check_one(spec: &GrammarSpec, number: u64) -> Result<usize> {
+    let grammar: Grammar = format!("%split chars\n{spec}").parse()?;
     let stored: Grammar = serde_json::from_str(&serde_json::to_string(&grammar)?)?;
     ensure!(
         stored == grammar,
@@ -42,7 +44,7 @@ fn check_one(sketch: &Sketch, number: u64) -> Result<usize> {
     ];
     let mut cases = 0;
     for word in words() {
-        let expected = match Oracle::new(sketch, &word).trees() {
+        let expected = match Oracle::new(spec, &word).trees() {
             Ok(trees) => Some(sorted(trees)),
             Err(Unlisted::Infinite) => None,
             Err(Unlisted::TooMany) => continue,
@@ -56,7 +58,7 @@ fn check_one(sketch: &Sketch, number: u64) -> Result<usize> {
     Ok(cases)
 }
 
-/// `expected` is nothing where the trees are infinitely many.
+/// Compares the count and the trees. `expected` is `None` if there are infinitely many.
 fn compare(engine: &dyn Engine, word: &str, expected: Option<&[String]>) -> Result<()> {
     let count = engine.count(word)?;
     let Some(expected) = expected else {
@@ -92,16 +94,17 @@ fn sorted(mut trees: Vec<String>) -> Vec<String> {
     trees
 }
 
-/// A tree with its labels and names: `(S=Label name:a'a' :(A=))`.
+/// Formats a tree with its labels and names: `(S=Label name:a'a' :(A=))`.
 fn outline(tree: &Tree) -> String {
     let mut cursor = tree.cursor();
     if tree.grammar().is_leaf(tree.grammar().start()) {
         cursor.goto_first_child();
     }
-    below(&mut cursor)
+    outline_subtree(&mut cursor)
 }
 
-fn below(cursor: &mut allparse::Cursor<'_>) -> String {
+/// Formats the subtree at the cursor.
+fn outline_subtree(cursor: &mut allparse::Cursor<'_>) -> String {
     let node = match cursor.current() {
         Child::Leaf(leaf) => return format!("{}'{}'", leaf.name(), leaf.text()),
         Child::Node(node) => node,
@@ -109,7 +112,11 @@ fn below(cursor: &mut allparse::Cursor<'_>) -> String {
     let mut text = format!("({}={}", node.name(), node.label().unwrap_or(""));
     if cursor.goto_first_child() {
         loop {
-            text += &format!(" {}:{}", cursor.name().unwrap_or(""), below(cursor));
+            text += &format!(
+                " {}:{}",
+                cursor.name().unwrap_or(""),
+                outline_subtree(cursor)
+            );
             if !cursor.goto_next_sibling() {
                 break;
             }

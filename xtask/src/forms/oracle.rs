@@ -1,58 +1,61 @@
-//! The trees of a word under a sketch, from what the manual says of each form.
+//! Lists the trees of a word under a generated grammar, following the manual's description of each form.
 //!
-//! It matches expressions against stretches of the word, and makes no helper and no plain rule. What the manual says:
+//! It matches expressions against spans of the word, and creates no helper and no plain rule. The manual says:
 //!
-//! - Each way to match is a derivation, but a form has only one way to match with no symbol at all. So an option that
-//!   is taken, and each round of a repetition, holds a symbol.
+//! - Each way to match is a derivation, but a form has only one derivation with no symbol at all. So an option that
+//!   is taken, and each iteration of a repetition, holds a symbol.
 //! - A leaf has one derivation, if it has any. A hidden symbol keeps its derivations, and shows nothing.
 //! - The name of a form goes to what carries a value in it, or to its literals if it has nothing else.
 
 use std::collections::HashSet;
 use std::ops::Range;
 
-use super::sketch::{Expr, RULE_NAMES, Sequence, Sketch};
+use super::spec::{Expr, GrammarSpec, RULE_NAMES, Sequence};
 
 /// More trees than this are not listed.
-const MOST_WAYS: usize = 2_000;
+const MAX_DERIVATIONS: usize = 2_000;
 
+/// Why the trees cannot be listed.
 pub enum Unlisted {
     Infinite,
     TooMany,
 }
 
-/// One shown child, as `super::outline` writes it.
+/// A visible child, as `super::outline` writes it.
 #[derive(Clone)]
-struct Shown {
+struct VisibleChild {
     text: String,
     name: Option<&'static str>,
-    /// It takes the name of a form around it.
+    /// Whether it takes the name of an enclosing form.
     takes_name: bool,
 }
 
-/// One way to match.
+/// One derivation of an expression.
 #[derive(Clone, Default)]
-struct Way {
-    children: Vec<Shown>,
+struct Derivation {
+    children: Vec<VisibleChild>,
+    /// Whether it matched any symbol, even a hidden one.
     has_symbol: bool,
 }
 
-type Ways = Result<Vec<Way>, Unlisted>;
+type Derivations = Result<Vec<Derivation>, Unlisted>;
 
 pub struct Oracle<'a> {
-    sketch: &'a Sketch,
+    spec: &'a GrammarSpec,
     word: Vec<char>,
-    /// The rules and the stretches that they derive.
+    /// Each rule with each span that it derives.
     derived: HashSet<(usize, Range<usize>)>,
     /// The phrases whose trees are being listed. Meeting one again inside itself makes them infinitely many.
     open: Vec<(usize, Range<usize>)>,
 }
 
 impl<'a> Oracle<'a> {
-    pub fn new(sketch: &'a Sketch, word: &str) -> Self {
+    /// Computes which rules derive which spans of `word`, by a fixed-point iteration.
+    pub fn new(spec: &'a GrammarSpec, word: &str) -> Self {
         let word: Vec<char> = word.chars().collect();
         let length = word.len();
         let mut oracle = Self {
-            sketch,
+            spec,
             word,
             derived: HashSet::new(),
             open: Vec::new(),
@@ -60,11 +63,11 @@ impl<'a> Oracle<'a> {
         loop {
             let known = oracle.derived.len();
             for span in (0..=length).flat_map(|start| (start..=length).map(move |end| start..end)) {
-                for (index, rule) in sketch.rules.iter().enumerate() {
+                for (index, rule) in spec.rules.iter().enumerate() {
                     if rule
                         .alternatives
                         .iter()
-                        .any(|one| oracle.all_match(&one.items, span.clone()))
+                        .any(|sequence| oracle.all_match(&sequence.items, span.clone()))
                     {
                         oracle.derived.insert((index, span.clone()));
                     }
@@ -76,24 +79,26 @@ impl<'a> Oracle<'a> {
         }
     }
 
-    /// The outline of each tree.
+    /// Returns the outline of each tree.
     pub fn trees(&mut self) -> Result<Vec<String>, Unlisted> {
         let whole = 0..self.word.len();
         if !self.derived.contains(&(0, whole.clone())) {
             return Ok(Vec::new());
         }
-        if self.sketch.rules[0].is_leaf {
+        if self.spec.rules[0].is_leaf {
             return Ok(vec![self.leaf(RULE_NAMES[0], whole)]);
         }
         self.nodes(0, whole)
     }
 
+    /// Whether the sequence `items` derives the span.
     fn all_match(&self, items: &[(Option<&str>, Expr)], span: Range<usize>) -> bool {
         let Some(((_, first), rest)) = items.split_first() else {
             return span.is_empty();
         };
-        (span.start..=span.end)
-            .any(|cut| self.matches(first, span.start..cut) && self.all_match(rest, cut..span.end))
+        (span.start..=span.end).any(|split| {
+            self.matches(first, span.start..split) && self.all_match(rest, split..span.end)
+        })
     }
 
     fn matches(&self, expr: &Expr, span: Range<usize>) -> bool {
@@ -103,44 +108,44 @@ impl<'a> Oracle<'a> {
             Expr::Rule(rule) => self.derived.contains(&(*rule, span)),
             Expr::Group(sequences) => sequences
                 .iter()
-                .any(|one| self.all_match(&one.items, span.clone())),
+                .any(|sequence| self.all_match(&sequence.items, span.clone())),
             Expr::Option(item) => span.is_empty() || self.matches(item, span),
             Expr::List {
                 item,
                 separator,
                 may_be_empty,
             } => {
-                let goes_on = |cut| {
-                    self.matches(item, span.start..cut)
-                        && self.rounds_match(item, separator.as_deref(), cut..span.end)
+                let can_continue = |split| {
+                    self.matches(item, span.start..split)
+                        && self.iterations_match(item, separator.as_deref(), split..span.end)
                 };
-                (*may_be_empty && span.is_empty()) || (span.start..=span.end).any(goes_on)
+                (*may_be_empty && span.is_empty()) || (span.start..=span.end).any(can_continue)
             }
         }
     }
 
-    /// Whether the rounds of a list after its first item can match.
-    fn rounds_match(&self, item: &Expr, separator: Option<&Expr>, span: Range<usize>) -> bool {
-        let goes_on = |cut| {
-            self.round_cuts(item, separator, span.start..cut)
+    /// Whether the iterations of a list after its first item can derive the span.
+    fn iterations_match(&self, item: &Expr, separator: Option<&Expr>, span: Range<usize>) -> bool {
+        let can_continue = |split| {
+            self.item_starts(item, separator, span.start..split)
                 .next()
                 .is_some()
-                && self.rounds_match(item, separator, cut..span.end)
+                && self.iterations_match(item, separator, split..span.end)
         };
-        span.is_empty() || (span.start + 1..=span.end).any(goes_on)
+        span.is_empty() || (span.start + 1..=span.end).any(can_continue)
     }
 
-    /// Where the item of one round can start.
-    fn round_cuts(
+    /// Yields the positions at which the item can start, if one separator and one item are to derive the span.
+    fn item_starts(
         &self,
         item: &Expr,
         separator: Option<&Expr>,
         span: Range<usize>,
     ) -> impl Iterator<Item = usize> {
-        (span.start..=span.end).filter(move |&cut| {
-            separator.map_or(cut == span.start, |separator| {
-                self.matches(separator, span.start..cut)
-            }) && self.matches(item, cut..span.end)
+        (span.start..=span.end).filter(move |&split| {
+            separator.map_or(split == span.start, |separator| {
+                self.matches(separator, span.start..split)
+            }) && self.matches(item, split..span.end)
         })
     }
 
@@ -148,17 +153,19 @@ impl<'a> Oracle<'a> {
         format!("{name}'{}'", String::from_iter(&self.word[span]))
     }
 
+    /// Returns the outline of each tree of `rule` over the span.
     fn nodes(&mut self, rule: usize, span: Range<usize>) -> Result<Vec<String>, Unlisted> {
         if self.open.contains(&(rule, span.clone())) {
             return Err(Unlisted::Infinite);
         }
         self.open.push((rule, span.clone()));
         let mut nodes = Vec::new();
-        for alternative in &self.sketch.rules[rule].alternatives {
+        for alternative in &self.spec.rules[rule].alternatives {
             let label = alternative.label.as_deref().unwrap_or("");
-            for way in self.sequence(alternative, 0, span.clone())? {
-                let named = |child: &Shown| format!(" {}:{}", child.name.unwrap_or(""), child.text);
-                let children: String = way.children.iter().map(named).collect();
+            for derivation in self.sequence(alternative, 0, span.clone())? {
+                let named =
+                    |child: &VisibleChild| format!(" {}:{}", child.name.unwrap_or(""), child.text);
+                let children: String = derivation.children.iter().map(named).collect();
                 nodes.push(format!("({}={label}{children})", RULE_NAMES[rule]));
             }
         }
@@ -166,15 +173,16 @@ impl<'a> Oracle<'a> {
         Ok(nodes)
     }
 
-    fn carries(&self, name: Option<&str>, expr: &Expr) -> bool {
-        let has_value = |one: &Sequence| one.label.is_some() || self.has_value(one);
+    /// Whether an item carries a value, given its name.
+    fn carries_value(&self, name: Option<&str>, expr: &Expr) -> bool {
+        let has_value = |sequence: &Sequence| sequence.label.is_some() || self.has_value(sequence);
         match expr {
-            Expr::Literal(letter) => name.is_some() && self.sketch.hidden_letter != Some(*letter),
+            Expr::Literal(letter) => name.is_some() && self.spec.hidden_letter != Some(*letter),
             Expr::AnyLetter => true,
-            Expr::Rule(rule) => !self.sketch.rules[*rule].is_hidden,
+            Expr::Rule(rule) => !self.spec.rules[*rule].is_hidden,
             _ if name.is_some() => true,
             Expr::Group(sequences) => sequences.iter().any(has_value),
-            Expr::Option(item) | Expr::List { item, .. } => self.carries(None, item),
+            Expr::Option(item) | Expr::List { item, .. } => self.carries_value(None, item),
         }
     }
 
@@ -182,57 +190,61 @@ impl<'a> Oracle<'a> {
         sequence
             .items
             .iter()
-            .any(|(name, expr)| self.carries(*name, expr))
+            .any(|(name, expr)| self.carries_value(*name, expr))
     }
 
-    /// The ways of a sequence from one of its items on.
-    fn sequence(&mut self, sequence: &Sequence, from: usize, span: Range<usize>) -> Ways {
+    /// Returns the derivations of a sequence from the item with index `from` on.
+    fn sequence(&mut self, sequence: &Sequence, from: usize, span: Range<usize>) -> Derivations {
         let Some((name, first)) = sequence.items.get(from) else {
-            return Ok(Vec::from_iter(span.is_empty().then(Way::default)));
+            return Ok(Vec::from_iter(span.is_empty().then(Derivation::default)));
         };
-        let takes_name = self.carries(*name, first) || !self.has_value(sequence);
-        let mut ways = Vec::new();
-        for cut in span.start..=span.end {
-            if self.matches(first, span.start..cut)
-                && self.all_match(&sequence.items[from + 1..], cut..span.end)
+        let takes_name = self.carries_value(*name, first) || !self.has_value(sequence);
+        let mut derivations = Vec::new();
+        for split in span.start..=span.end {
+            if self.matches(first, span.start..split)
+                && self.all_match(&sequence.items[from + 1..], split..span.end)
             {
-                let mut heads = self.ways(first, span.start..cut)?;
-                for child in heads.iter_mut().flat_map(|way| &mut way.children) {
+                let mut heads = self.derivations(first, span.start..split)?;
+                for child in heads
+                    .iter_mut()
+                    .flat_map(|derivation| &mut derivation.children)
+                {
                     child.name = child.name.or(name.filter(|_| child.takes_name));
                     child.takes_name &= takes_name;
                 }
-                ways.extend(product(
+                derivations.extend(product(
                     &heads,
-                    &self.sequence(sequence, from + 1, cut..span.end)?,
+                    &self.sequence(sequence, from + 1, split..span.end)?,
                 )?);
             }
         }
-        Ok(ways)
+        Ok(derivations)
     }
 
-    fn ways(&mut self, expr: &Expr, span: Range<usize>) -> Ways {
+    /// Returns the derivations of an expression over the span.
+    fn derivations(&mut self, expr: &Expr, span: Range<usize>) -> Derivations {
         if !self.matches(expr, span.clone()) {
             return Ok(Vec::new());
         }
-        let symbol = |text: String, is_hidden: bool| Way {
-            children: Vec::from_iter((!is_hidden).then_some(Shown {
+        let symbol = |text: String, is_hidden: bool| Derivation {
+            children: Vec::from_iter((!is_hidden).then_some(VisibleChild {
                 text,
                 name: None,
                 takes_name: true,
             })),
             has_symbol: true,
         };
-        let nothing = span.is_empty().then(Way::default);
-        let mut ways = match expr {
+        let empty = span.is_empty().then(Derivation::default);
+        let mut derivations = match expr {
             Expr::Literal(letter) => {
                 vec![symbol(
                     self.leaf(&letter.to_string(), span),
-                    self.sketch.hidden_letter == Some(*letter),
+                    self.spec.hidden_letter == Some(*letter),
                 )]
             }
             Expr::AnyLetter => vec![symbol(self.leaf("[ab]", span), false)],
             Expr::Rule(index) => {
-                let rule = &self.sketch.rules[*index];
+                let rule = &self.spec.rules[*index];
                 let trees = if rule.is_leaf {
                     vec![self.leaf(RULE_NAMES[*index], span)]
                 } else {
@@ -246,89 +258,113 @@ impl<'a> Oracle<'a> {
             Expr::Group(sequences) => {
                 let each = sequences
                     .iter()
-                    .map(|one| self.sequence(one, 0, span.clone()));
+                    .map(|sequence| self.sequence(sequence, 0, span.clone()));
                 each.collect::<Result<Vec<_>, _>>()?.concat()
             }
-            Expr::Option(item) => nothing.into_iter().chain(self.ways(item, span)?).collect(),
+            Expr::Option(item) => empty
+                .into_iter()
+                .chain(self.derivations(item, span)?)
+                .collect(),
             Expr::List {
                 item,
                 separator,
                 may_be_empty,
             } => {
                 let separator = separator.as_deref();
-                let mut ways = Vec::from_iter(nothing.filter(|_| *may_be_empty));
-                for cut in span.start..=span.end {
-                    if self.matches(item, span.start..cut)
-                        && self.rounds_match(item, separator, cut..span.end)
+                let mut derivations = Vec::from_iter(empty.filter(|_| *may_be_empty));
+                for split in span.start..=span.end {
+                    if self.matches(item, span.start..split)
+                        && self.iterations_match(item, separator, split..span.end)
                     {
-                        let mut firsts = self.ways(item, span.start..cut)?;
+                        let mut firsts = self.derivations(item, span.start..split)?;
                         // With no separator, a first item that holds no symbol is no item.
-                        firsts
-                            .retain(|way| way.has_symbol || separator.is_some() || span.is_empty());
+                        firsts.retain(|derivation| {
+                            derivation.has_symbol || separator.is_some() || span.is_empty()
+                        });
                         if !firsts.is_empty() {
-                            ways.extend(product(
+                            derivations.extend(product(
                                 &firsts,
-                                &self.rounds(item, separator, cut..span.end)?,
+                                &self.iterations(item, separator, split..span.end)?,
                             )?);
                         }
                     }
                 }
-                ways
+                derivations
             }
         };
-        let mut has_vanished = false;
-        ways.retain(|way| way.has_symbol || !std::mem::replace(&mut has_vanished, true));
-        Ok(ways)
+        // Keep only the first derivation that has no symbol.
+        let mut has_empty = false;
+        derivations
+            .retain(|derivation| derivation.has_symbol || !std::mem::replace(&mut has_empty, true));
+        Ok(derivations)
     }
 
-    /// The ways of the rounds of a list after its first item. They can match.
-    fn rounds(&mut self, item: &Expr, separator: Option<&Expr>, span: Range<usize>) -> Ways {
+    /// Returns the derivations of a list's iterations after its first item. They must be able to derive the span.
+    fn iterations(
+        &mut self,
+        item: &Expr,
+        separator: Option<&Expr>,
+        span: Range<usize>,
+    ) -> Derivations {
         if !self
-            .round(item, separator, span.start..span.start)?
+            .iteration(item, separator, span.start..span.start)?
             .is_empty()
         {
             return Err(Unlisted::Infinite);
         }
-        let mut ways = Vec::from_iter(span.is_empty().then(Way::default));
-        for cut in span.start + 1..=span.end {
-            if self.rounds_match(item, separator, cut..span.end) {
-                let heads = self.round(item, separator, span.start..cut)?;
+        let mut derivations = Vec::from_iter(span.is_empty().then(Derivation::default));
+        for split in span.start + 1..=span.end {
+            if self.iterations_match(item, separator, split..span.end) {
+                let heads = self.iteration(item, separator, span.start..split)?;
                 if !heads.is_empty() {
-                    ways.extend(product(
+                    derivations.extend(product(
                         &heads,
-                        &self.rounds(item, separator, cut..span.end)?,
+                        &self.iterations(item, separator, split..span.end)?,
                     )?);
                 }
             }
         }
-        Ok(ways)
+        Ok(derivations)
     }
 
-    fn round(&mut self, item: &Expr, separator: Option<&Expr>, span: Range<usize>) -> Ways {
-        let mut ways = Vec::new();
-        for cut in self
-            .round_cuts(item, separator, span.clone())
+    /// Returns the derivations of one iteration: a separator, if the list has one, and an item.
+    fn iteration(
+        &mut self,
+        item: &Expr,
+        separator: Option<&Expr>,
+        span: Range<usize>,
+    ) -> Derivations {
+        let mut derivations = Vec::new();
+        for split in self
+            .item_starts(item, separator, span.clone())
             .collect::<Vec<_>>()
         {
             let mut separators = match separator {
-                Some(separator) => self.ways(separator, span.start..cut)?,
-                None => vec![Way::default()],
+                Some(separator) => self.derivations(separator, span.start..split)?,
+                None => vec![Derivation::default()],
             };
-            for child in separators.iter_mut().flat_map(|way| &mut way.children) {
+            for child in separators
+                .iter_mut()
+                .flat_map(|derivation| &mut derivation.children)
+            {
                 child.takes_name = false;
             }
-            ways.extend(product(&separators, &self.ways(item, cut..span.end)?)?);
+            derivations.extend(product(
+                &separators,
+                &self.derivations(item, split..span.end)?,
+            )?);
         }
-        ways.retain(|way| way.has_symbol);
-        Ok(ways)
+        derivations.retain(|derivation| derivation.has_symbol);
+        Ok(derivations)
     }
 }
 
-fn product(heads: &[Way], tails: &[Way]) -> Ways {
-    if heads.len() * tails.len() > MOST_WAYS {
+/// Concatenates each of `heads` with each of `tails`.
+fn product(heads: &[Derivation], tails: &[Derivation]) -> Derivations {
+    if heads.len() * tails.len() > MAX_DERIVATIONS {
         return Err(Unlisted::TooMany);
     }
-    let join = |head: &Way, tail: &Way| Way {
+    let join = |head: &Derivation, tail: &Derivation| Derivation {
         children: [&head.children[..], &tail.children].concat(),
         has_symbol: head.has_symbol || tail.has_symbol,
     };

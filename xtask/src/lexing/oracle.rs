@@ -1,6 +1,6 @@
-//! Lists every way to cut a short text into the start of a sentence, in the order of preference.
+//! Lists every tokenization of a short text that is a viable prefix, in order of preference.
 //!
-//! It tries each way in turn, and shares no code with the lexer. What the rules take, it asks of an engine's stream.
+//! It is a backtracking search that shares no code with the lexer. An engine's stream decides which tokens are viable.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -9,52 +9,55 @@ use allparse::cfg_core::{Grammar, Terminal};
 use anyhow::Result;
 use rtn::Stream;
 
-use super::offers::{Offer, empty_token, offers};
-use super::sketch::{Change, Outcome, Sketch};
+use super::candidates::{Candidate, candidates, empty_token};
+use super::spec::{GrammarSpec, LexerAction, ModeChange};
 
-/// Longer rows of empty tokens are not listed.
-pub const MOST_EMPTY_TOKENS: usize = 3;
-/// A listing is given up after this many tokens.
-const MOST_TRIES: usize = 3000;
+/// Longer runs of empty tokens are not tried.
+pub const MAX_EMPTY_TOKENS: usize = 3;
+/// The search gives up after trying this many tokens.
+const MAX_TRIES: usize = 3000;
 
 /// The names of its terminals, and its bytes.
 pub type Token = (BTreeSet<String>, Range<usize>);
 
+/// The lexer's state between two lexemes.
 #[derive(Clone, Debug, Default)]
-struct State {
+struct LexerState {
     at: usize,
     mode: usize,
-    remembered: Vec<usize>,
+    mode_stack: Vec<usize>,
+    /// The start of the text that `%more` rules have accumulated.
     more_from: Option<usize>,
-    levels: Vec<usize>,
+    /// The stack of indentation widths.
+    indents: Vec<usize>,
     line_start: usize,
     line_has_token: bool,
 }
 
-/// What the listing has found.
+/// The results of the search.
 #[derive(Debug, Default)]
-pub struct Listing {
-    /// The first cut that is a sentence, and how many there are.
+pub struct Tokenizations {
+    /// The first tokenization that is a sentence, and how many there are.
     pub sentence: Option<Vec<Token>>,
     pub sentences: usize,
     /// What can follow the text, if some sentence starts with it.
     pub expected: Option<BTreeSet<Terminal>>,
-    /// Whether every cut was tried, and no empty token was taken on the way.
-    pub is_whole: bool,
-    /// Whether the first sentence takes some step that is not the first at its place, or an empty token.
+    /// Whether every tokenization was tried, and none had an empty token.
+    pub is_exhaustive: bool,
+    /// Whether the first sentence uses a match that is not the preferred one at its position, or an empty token.
     pub needs_search: bool,
 }
 
 pub struct Oracle<'a> {
-    sketch: &'a Sketch,
+    spec: &'a GrammarSpec,
     grammar: &'a Grammar,
     text: &'a str,
     stream: Stream<'a>,
     tokens: Vec<Token>,
-    /// How many steps of the present cut are not the first at their places.
+    /// Positive if the current tokenization uses a match that is not the preferred one, or an empty token.
     later_choices: usize,
     tries: usize,
-    listing: Listing,
+    tokenizations: Tokenizations,
 }
 
 fn named(name: &str, bytes: Range<usize>) -> Token {
@@ -62,147 +65,159 @@ fn named(name: &str, bytes: Range<usize>) -> Token {
 }
 
 impl<'a> Oracle<'a> {
-    /// Nothing, if it gave up before it found a sentence.
+    /// Runs the search. Returns `None` if it gave up before it found a sentence.
     pub fn list(
-        sketch: &'a Sketch,
+        spec: &'a GrammarSpec,
         grammar: &'a Grammar,
         stream: Stream<'a>,
         text: &'a str,
-    ) -> Result<Option<Listing>> {
-        let listing = Listing {
-            is_whole: true,
-            ..Listing::default()
+    ) -> Result<Option<Tokenizations>> {
+        let tokenizations = Tokenizations {
+            is_exhaustive: true,
+            ..Tokenizations::default()
         };
         let mut oracle = Self {
-            sketch,
+            spec,
             grammar,
             text,
             stream,
             tokens: Vec::new(),
             later_choices: 0,
             tries: 0,
-            listing,
+            tokenizations,
         };
-        oracle.cut_from(&State::default(), 0)?;
-        let has_ended = oracle.tries < MOST_TRIES;
-        oracle.listing.is_whole &= has_ended;
-        Ok((has_ended || oracle.listing.sentence.is_some()).then_some(oracle.listing))
+        oracle.search_from(&LexerState::default(), 0)?;
+        let has_ended = oracle.tries < MAX_TRIES;
+        oracle.tokenizations.is_exhaustive &= has_ended;
+        Ok((has_ended || oracle.tokenizations.sentence.is_some()).then_some(oracle.tokenizations))
     }
 
-    fn cut_from(&mut self, state: &State, empty_tokens: usize) -> Result<()> {
+    /// Tries every continuation from `state`. `empty_tokens` counts the empty tokens that directly precede it.
+    fn search_from(&mut self, state: &LexerState, empty_tokens: usize) -> Result<()> {
         if state.at < self.text.len() {
-            let offers = offers(self.sketch, state.mode, self.text, state.at);
-            let count = if self.sketch.strategy.is_empty() {
+            let candidates = candidates(self.spec, state.mode, self.text, state.at);
+            let count = if self.spec.strategy.is_empty() {
                 1
             } else {
-                offers.len()
+                candidates.len()
             };
-            for (index, offer) in offers.iter().take(count).enumerate() {
-                let Some((tokens, next)) = self.step(state, offer) else {
+            for (index, candidate) in candidates.iter().take(count).enumerate() {
+                let Some((tokens, next)) = self.step(state, candidate) else {
                     continue;
                 };
                 self.later_choices += index;
-                let is_taken = self.read(&tokens, state, Some(&next))?;
+                let is_accepted = self.read(&tokens, state, Some(&next))?;
                 self.later_choices -= index;
-                if is_taken && self.sketch.strategy == "guided" {
+                if is_accepted && self.spec.strategy == "guided" {
                     break;
                 }
             }
         } else if state.more_from.is_none() {
-            (self.listing.expected.get_or_insert_default()).extend(self.stream.expected()?);
+            (self.tokenizations.expected.get_or_insert_default()).extend(self.stream.expected()?);
             let end = state.at..state.at;
             let line_end = state.line_has_token.then(|| named("NL", end.clone()));
             let tokens: Vec<_> = (line_end.into_iter())
-                .chain(state.levels.iter().map(|_| named("OUT", end.clone())))
+                .chain(state.indents.iter().map(|_| named("OUT", end.clone())))
                 .collect();
             self.read(&tokens, state, None)?;
         }
         self.with_empty_token(state, state.at, empty_tokens, |oracle| {
-            oracle.cut_from(state, empty_tokens + 1)
+            oracle.search_from(state, empty_tokens + 1)
         })
     }
 
-    /// Reads the tokens of a step from `state`, goes on from `next` or else ends, and says whether they were taken.
-    fn read(&mut self, tokens: &[Token], state: &State, next: Option<&State>) -> Result<bool> {
+    /// Feeds the tokens of one lexeme, and then continues from `next`, or ends the input if that is `None`. Returns
+    /// whether the parser accepted those tokens.
+    fn read(
+        &mut self,
+        tokens: &[Token],
+        state: &LexerState,
+        next: Option<&LexerState>,
+    ) -> Result<bool> {
         let Some((first, rest)) = tokens.split_first() else {
             match next {
-                Some(next) => self.cut_from(next, 0)?,
+                Some(next) => self.search_from(next, 0)?,
                 None => self.end()?,
             }
             return Ok(true);
         };
-        let mut is_taken = false;
+        let mut is_accepted = false;
         self.with_token(first.clone(), |oracle| {
-            is_taken = oracle.read_within_step(rest, state, next, 0)?;
+            is_accepted = oracle.read_within_step(rest, state, next, 0)?;
             Ok(())
         })?;
-        Ok(is_taken)
+        Ok(is_accepted)
     }
 
-    /// The same, where empty tokens may come first.
+    /// Like [`read`](Self::read), but also tries empty tokens before the first of `tokens`.
     fn read_within_step(
         &mut self,
         tokens: &[Token],
-        state: &State,
-        next: Option<&State>,
+        state: &LexerState,
+        next: Option<&LexerState>,
         empty_tokens: usize,
     ) -> Result<bool> {
-        let is_taken = self.read(tokens, state, next)?;
-        let place =
+        let is_accepted = self.read(tokens, state, next)?;
+        let position =
             (tokens.first().map(|token| token.1.start)).or(next.is_none().then_some(state.at));
-        if let Some(place) = place {
-            self.with_empty_token(state, place, empty_tokens, |oracle| {
+        if let Some(position) = position {
+            self.with_empty_token(state, position, empty_tokens, |oracle| {
                 oracle
                     .read_within_step(tokens, state, next, empty_tokens + 1)
                     .map(drop)
             })?;
         }
-        Ok(is_taken)
+        Ok(is_accepted)
     }
 
+    /// Records the current tokens if they are a sentence.
     fn end(&mut self) -> Result<()> {
         if self.stream.is_sentence()? {
-            self.listing.sentences += 1;
-            if self.listing.sentence.is_none() {
-                self.listing.sentence = Some(self.tokens.clone());
-                self.listing.needs_search = self.later_choices > 0;
+            self.tokenizations.sentences += 1;
+            if self.tokenizations.sentence.is_none() {
+                self.tokenizations.sentence = Some(self.tokens.clone());
+                self.tokenizations.needs_search = self.later_choices > 0;
             }
         }
         Ok(())
     }
 
+    /// Feeds an empty token if one can match at `at`, calls `then`, and backtracks.
     fn with_empty_token(
         &mut self,
-        state: &State,
+        state: &LexerState,
         at: usize,
         so_far: usize,
         then: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
-        let names = empty_token(self.sketch, state.mode, self.text, at);
-        if so_far == MOST_EMPTY_TOKENS || state.more_from.is_some() || names.is_empty() {
+        let names = empty_token(self.spec, state.mode, self.text, at);
+        if so_far == MAX_EMPTY_TOKENS || state.more_from.is_some() || names.is_empty() {
             return Ok(());
         }
         self.later_choices += 1;
         self.with_token((names, at..at), |oracle| {
-            oracle.listing.is_whole = false;
+            oracle.tokenizations.is_exhaustive = false;
             then(oracle)
         })?;
         self.later_choices -= 1;
         Ok(())
     }
 
-    /// Does something after a token, if some sentence goes on with it.
+    /// Feeds a token if it is viable, calls `then`, and backtracks.
     fn with_token(
         &mut self,
         token: Token,
         then: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
-        let is_named =
-            |&one: &Terminal| token.0.contains(&self.grammar.definition(one).to_string());
+        let is_named = |&terminal: &Terminal| {
+            token
+                .0
+                .contains(&self.grammar.definition(terminal).to_string())
+        };
         let terminals: Vec<_> = self.grammar.terminals().filter(is_named).collect();
         let before = self.stream.checkpoint();
         self.tries += 1;
-        if self.tries < MOST_TRIES && self.stream.feed(&terminals)? {
+        if self.tries < MAX_TRIES && self.stream.feed(&terminals)? {
             self.tokens.push(token);
             then(self)?;
             self.tokens.pop();
@@ -211,51 +226,50 @@ impl<'a> Oracle<'a> {
         Ok(())
     }
 
-    /// The tokens of an offer, and the state after it. Nothing, if it is a fault.
-    fn step(&self, state: &State, offer: &Offer) -> Option<(Vec<Token>, State)> {
+    /// Returns the tokens that a match produces, and the state after it. Returns `None` if it is a lexing error.
+    fn step(&self, state: &LexerState, candidate: &Candidate) -> Option<(Vec<Token>, LexerState)> {
         let start = state.more_from.unwrap_or(state.at);
-        let mut next = State {
-            at: offer.end,
+        let mut next = LexerState {
+            at: candidate.end,
             more_from: None,
             ..state.clone()
         };
-        match offer.change {
-            Some(Change::Push(mode)) => next
-                .remembered
+        match candidate.change {
+            Some(ModeChange::Push(mode)) => next
+                .mode_stack
                 .push(std::mem::replace(&mut next.mode, mode)),
-            Some(Change::Set(mode)) => next.mode = mode,
-            Some(Change::Pop) => next.mode = next.remembered.pop()?,
+            Some(ModeChange::Set(mode)) => next.mode = mode,
+            Some(ModeChange::Pop) => next.mode = next.mode_stack.pop()?,
             None => {}
         }
         let mut tokens = Vec::new();
-        match offer.outcome {
-            Outcome::More => next.more_from = Some(start),
-            Outcome::Skip => {
-                for at in (start..offer.end).filter(|&at| self.text.as_bytes()[at] == b'\n') {
+        match candidate.outcome {
+            LexerAction::More => next.more_from = Some(start),
+            LexerAction::Skip => {
+                for at in (start..candidate.end).filter(|&at| self.text.as_bytes()[at] == b'\n') {
                     tokens.extend(next.line_has_token.then(|| named("NL", at..at + 1)));
                     (next.line_has_token, next.line_start) = (false, at + 1);
                 }
             }
-            Outcome::Token(_) => {
-                if self.sketch.has_indentation && !std::mem::replace(&mut next.line_has_token, true)
-                {
+            LexerAction::Token(_) => {
+                if self.spec.has_indentation && !std::mem::replace(&mut next.line_has_token, true) {
                     let width = self.text[next.line_start..start]
                         .bytes()
                         .take_while(|&byte| byte == b' ')
                         .count();
-                    if width > next.levels.last().copied().unwrap_or(0) {
-                        next.levels.push(width);
+                    if width > next.indents.last().copied().unwrap_or(0) {
+                        next.indents.push(width);
                         tokens.push(named("IN", start..start));
-                    } else if width > 0 && !next.levels.contains(&width) {
+                    } else if width > 0 && !next.indents.contains(&width) {
                         return None;
                     }
-                    while next.levels.pop_if(|level| *level > width).is_some() {
+                    while next.indents.pop_if(|level| *level > width).is_some() {
                         tokens.push(named("OUT", start..start));
                     }
                 }
-                tokens.push((offer.names.clone(), start..offer.end));
+                tokens.push((candidate.names.clone(), start..candidate.end));
             }
         }
-        (!offer.is_broken).then_some((tokens, next))
+        (!candidate.is_unclosed).then_some((tokens, next))
     }
 }

@@ -1,4 +1,4 @@
-//! Small regular expressions, and every way in which one matches, listed from the definitions.
+//! Small regular expressions, with a matcher that lists every path directly from the definitions.
 
 use std::fmt;
 
@@ -8,14 +8,14 @@ use fastrand::Rng;
 pub enum Regex {
     /// One of these characters.
     Set(&'static str),
-    Then(Box<Regex>, Box<Regex>),
+    Concat(Box<Regex>, Box<Regex>),
     Or(Box<Regex>, Box<Regex>),
     /// With `?`, `*` or `+`, and whether it is lazy.
     Repeat(Box<Regex>, char, bool),
     /// With `?=`, `?!`, `?<=`, `?<!` or `?>`.
     Enclosed(&'static str, Box<Regex>),
-    /// The first, the second, and the text of the first again. It is only ever a whole pattern.
-    Echo(Box<Regex>, Box<Regex>),
+    /// A back-reference: the first, the second, and the text of the first again. It is only ever a whole pattern.
+    BackReference(Box<Regex>, Box<Regex>),
     Boundary,
     End,
     /// A call of [`FRAGMENT`].
@@ -25,11 +25,11 @@ pub enum Regex {
 /// The directive for what [`Regex::Call`] matches: some `a` and as many `b`.
 pub const FRAGMENT: &str = "%fragment F /a(?&F)?b/";
 
-/// One way to match.
+/// One path through an expression that matches.
 #[derive(Clone, Copy, Debug)]
-pub struct Way {
+pub struct MatchPath {
     pub end: usize,
-    /// Where it first came to a lazy choice.
+    /// The position of its first lazy choice.
     pub lazy_from: Option<usize>,
     pub has_read_end: bool,
 }
@@ -44,17 +44,17 @@ impl Regex {
         match kind {
             8 if is_rare => [Self::Boundary, Self::End, Self::Call][variety % 3].clone(),
             0..9 => Self::Set(SETS[variety % SETS.len()]),
-            9..16 => Self::Then(part(), part()),
+            9..16 => Self::Concat(part(), part()),
             16..19 => Self::Or(part(), part()),
             19..27 => {
                 let body = part();
                 let may_loop = has_empty_loops || !body.is_nullable();
-                let sign = if may_loop {
+                let operator = if may_loop {
                     ['+', '+', '*', '?'][variety % 4]
                 } else {
                     '?'
                 };
-                Self::Repeat(body, sign, is_rare)
+                Self::Repeat(body, operator, is_rare)
             }
             _ => Self::Enclosed(["?=", "?!", "?<=", "?<!", "?>"][variety % 5], part()),
         }
@@ -63,10 +63,10 @@ impl Regex {
     pub fn is_nullable(&self) -> bool {
         match self {
             Self::Set(_) | Self::Call => false,
-            Self::Then(one, other) | Self::Echo(one, other) => {
-                one.is_nullable() && other.is_nullable()
+            Self::Concat(left, right) | Self::BackReference(left, right) => {
+                left.is_nullable() && right.is_nullable()
             }
-            Self::Or(one, other) => one.is_nullable() || other.is_nullable(),
+            Self::Or(left, right) => left.is_nullable() || right.is_nullable(),
             Self::Repeat(body, '+', _) | Self::Enclosed("?>", body) => body.is_nullable(),
             _ => true,
         }
@@ -76,19 +76,19 @@ impl Regex {
     pub fn has(&self, test: fn(&Self) -> bool) -> bool {
         test(self)
             || match self {
-                Self::Then(one, other) | Self::Or(one, other) | Self::Echo(one, other) => {
-                    one.has(test) || other.has(test)
-                }
+                Self::Concat(left, right)
+                | Self::Or(left, right)
+                | Self::BackReference(left, right) => left.has(test) || right.has(test),
                 Self::Repeat(body, ..) | Self::Enclosed(_, body) => body.has(test),
                 _ => false,
             }
     }
 
-    /// In the order in which Perl tries them. The text is ASCII.
-    pub fn ways(&self, text: &str, at: usize) -> Vec<Way> {
-        self.ways_from(
+    /// Returns every match that starts at `at`, in the order in which Perl tries them. The text is ASCII.
+    pub fn paths(&self, text: &str, at: usize) -> Vec<MatchPath> {
+        self.paths_from(
             text,
-            Way {
+            MatchPath {
                 end: at,
                 lazy_from: None,
                 has_read_end: false,
@@ -96,10 +96,10 @@ impl Regex {
         )
     }
 
-    fn ways_from(&self, text: &str, from: Way) -> Vec<Way> {
+    fn paths_from(&self, text: &str, from: MatchPath) -> Vec<MatchPath> {
         let at = from.end;
         let moved_if = |holds: bool, length: usize| {
-            Vec::from_iter(holds.then_some(Way {
+            Vec::from_iter(holds.then_some(MatchPath {
                 end: at + length,
                 ..from
             }))
@@ -107,58 +107,58 @@ impl Regex {
         let is_letter = |character: char| character.is_ascii_alphabetic();
         match self {
             Self::Set(set) => moved_if(text[at..].starts_with(|next| set.contains(next)), 1),
-            Self::Then(one, other) => (one.ways_from(text, from).into_iter())
-                .flat_map(|way| other.ways_from(text, way))
+            Self::Concat(left, right) => (left.paths_from(text, from).into_iter())
+                .flat_map(|path| right.paths_from(text, path))
                 .collect(),
-            Self::Or(one, other) => {
-                [one.ways_from(text, from), other.ways_from(text, from)].concat()
+            Self::Or(left, right) => {
+                [left.paths_from(text, from), right.paths_from(text, from)].concat()
             }
             Self::Repeat(body, '+', is_lazy) => {
                 let rest = Self::Repeat(body.clone(), '*', *is_lazy);
-                Self::Then(body.clone(), Box::new(rest)).ways_from(text, from)
+                Self::Concat(body.clone(), Box::new(rest)).paths_from(text, from)
             }
-            Self::Repeat(body, sign, is_lazy) => {
-                let from = Way {
+            Self::Repeat(body, operator, is_lazy) => {
+                let from = MatchPath {
                     lazy_from: from.lazy_from.or(is_lazy.then_some(at)),
                     ..from
                 };
-                let again = |way: Way| {
-                    if *sign == '*' && way.end > at {
-                        self.ways_from(text, way)
+                let again = |path: MatchPath| {
+                    if *operator == '*' && path.end > at {
+                        self.paths_from(text, path)
                     } else {
-                        vec![way]
+                        vec![path]
                     }
                 };
-                let mut ways: Vec<_> = body
-                    .ways_from(text, from)
+                let mut paths: Vec<_> = body
+                    .paths_from(text, from)
                     .into_iter()
                     .flat_map(again)
                     .collect();
-                ways.insert(if *is_lazy { 0 } else { ways.len() }, from);
-                ways
+                paths.insert(if *is_lazy { 0 } else { paths.len() }, from);
+                paths
             }
-            Self::Enclosed("?>", body) => body.ways_from(text, from).into_iter().take(1).collect(),
+            Self::Enclosed("?>", body) => body.paths_from(text, from).into_iter().take(1).collect(),
             Self::Enclosed(kind, body) => {
-                let ends_here = |start| body.ways(text, start).iter().any(|way| way.end == at);
+                let ends_here = |start| body.paths(text, start).iter().any(|path| path.end == at);
                 let is_found = if kind.contains('<') {
                     (0..=at).any(ends_here)
                 } else {
-                    !body.ways(text, at).is_empty()
+                    !body.paths(text, at).is_empty()
                 };
                 moved_if(is_found != kind.contains('!'), 0)
             }
-            Self::Echo(one, other) => {
-                let echoes = |first: Way| {
+            Self::BackReference(left, right) => {
+                let echoes = |first: MatchPath| {
                     let kept = &text[at..first.end];
-                    let ways = other.ways_from(text, first).into_iter();
-                    (ways.filter(move |way| text[way.end..].starts_with(kept))).map(move |way| {
-                        Way {
-                            end: way.end + kept.len(),
-                            ..way
-                        }
-                    })
+                    let paths = right.paths_from(text, first).into_iter();
+                    (paths.filter(move |path| text[path.end..].starts_with(kept))).map(
+                        move |path| MatchPath {
+                            end: path.end + kept.len(),
+                            ..path
+                        },
+                    )
                 };
-                one.ways_from(text, from)
+                left.paths_from(text, from)
                     .into_iter()
                     .flat_map(echoes)
                     .collect()
@@ -167,7 +167,7 @@ impl Regex {
                 text[..at].ends_with(is_letter) != text[at..].starts_with(is_letter),
                 0,
             ),
-            Self::End => Vec::from_iter((at == text.len()).then_some(Way {
+            Self::End => Vec::from_iter((at == text.len()).then_some(MatchPath {
                 has_read_end: true,
                 ..from
             })),
@@ -186,13 +186,13 @@ impl fmt::Display for Regex {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Set(set) => write!(f, "[{}]", set.replace('-', r"\-")),
-            Self::Then(one, other) => write!(f, "{one}{other}"),
-            Self::Or(one, other) => write!(f, "(?:{one}|{other})"),
-            Self::Repeat(body, sign, is_lazy) => {
-                write!(f, "(?:{body}){sign}{}", if *is_lazy { "?" } else { "" })
+            Self::Concat(left, right) => write!(f, "{left}{right}"),
+            Self::Or(left, right) => write!(f, "(?:{left}|{right})"),
+            Self::Repeat(body, operator, is_lazy) => {
+                write!(f, "(?:{body}){operator}{}", if *is_lazy { "?" } else { "" })
             }
             Self::Enclosed(kind, body) => write!(f, "({kind}{body})"),
-            Self::Echo(one, other) => write!(f, r"({one}){other}\1"),
+            Self::BackReference(left, right) => write!(f, r"({left}){right}\1"),
             Self::Boundary => f.write_str(r"\b"),
             Self::End => f.write_str(r"\z"),
             Self::Call => f.write_str("(?&F)"),

@@ -1,7 +1,9 @@
-//! `cargo xtask limits`: every command on huge grammars and inputs, under a cap on its address space.
+//! `cargo xtask limits`: runs every command on huge grammars and inputs, under a cap on its address space.
+//!
+//! A run passes if it answers, or if it refuses with a message. A crash, a panic or a hang is a failure.
 
 mod cases;
-mod jobs;
+mod invocations;
 pub mod values;
 
 use std::fs::{self, File};
@@ -12,14 +14,14 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, ensure};
 
 use cases::Case;
-use jobs::{Choices, Job};
+use invocations::{Choices, Invocation};
 
-/// The exit status for an error in a grammar, which is also how a reader's fixed bounds are met.
+/// The exit status for an error in a grammar, which includes exceeding one of a reader's fixed bounds.
 const BAD_GRAMMAR: i32 = 2;
 /// The exit status of a run that was over a limit.
 const REFUSED: i32 = 3;
-/// A run that uses no processor time is stopped after this many times its seconds.
-const PATIENCE: u32 = 20;
+/// A run that uses no processor time is killed after this many times its `--seconds`.
+const WALL_CLOCK_FACTOR: u32 = 20;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -44,19 +46,23 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let binary = crate::tools::binary_or_release(args.binary.as_deref())?;
-    let choices = Choices::of(&binary)?;
+    let choices = Choices::query(&binary)?;
     let folder = crate::root().join("target/limits");
     fs::create_dir_all(&folder)?;
-    let (mut runs, mut refusals, mut faults) = (0, 0, 0);
+    let (mut runs, mut refusals, mut failures) = (0, 0, 0);
     for case in cases::all() {
-        let mut jobs = case.jobs(&choices);
-        jobs.retain(|job| args.only.iter().all(|part| job.arguments.contains(part)));
-        if !jobs.is_empty() {
+        let mut invocations = case.invocations(&choices);
+        invocations.retain(|invocation| {
+            args.only
+                .iter()
+                .all(|part| invocation.arguments.contains(part))
+        });
+        if !invocations.is_empty() {
             write_files(case, &folder)?;
         }
-        for job in jobs {
+        for invocation in invocations {
             let began = Instant::now();
-            let (status, messages) = run_capped(&binary, &job, &folder, &args)?;
+            let (status, messages) = run_capped(&binary, &invocation, &folder, &args)?;
             let is_refused = match status.code() {
                 Some(REFUSED) => !messages.is_empty(),
                 Some(BAD_GRAMMAR) => case.error.is_some_and(|words| messages.contains(words)),
@@ -64,34 +70,34 @@ pub fn run(args: Args) -> Result<ExitCode> {
             };
             let is_answered = status
                 .code()
-                .is_some_and(|code| code == 0 || job.other_answers.contains(&code));
+                .is_some_and(|code| code == 0 || invocation.other_answers.contains(&code));
             // A panic on another thread need not change the status.
-            let is_fault = !(is_refused || is_answered) || messages.contains("panicked");
+            let is_failure = !(is_refused || is_answered) || messages.contains("panicked");
             runs += 1;
-            refusals += usize::from(is_refused && !is_fault);
-            faults += usize::from(is_fault);
+            refusals += usize::from(is_refused && !is_failure);
+            failures += usize::from(is_failure);
             let cause = messages
                 .lines()
-                .find(|line| line.starts_with("error") || (is_fault && !line.is_empty()));
+                .find(|line| line.starts_with("error") || (is_failure && !line.is_empty()));
             let cause: String = cause.unwrap_or_default().chars().take(120).collect();
             let (label, seconds) = (
-                if is_fault { "FAULT" } else { "ok" },
+                if is_failure { "FAIL" } else { "ok" },
                 began.elapsed().as_secs_f64(),
             );
             println!(
                 "{label:5} {seconds:5.1} s  {}  ({status}) {cause}",
-                job.arguments.trim_end()
+                invocation.arguments.trim_end()
             );
         }
     }
     ensure!(runs > 0, "no run has these arguments");
-    let answers = runs - refusals - faults;
-    println!("{runs} runs: {answers} answers, {refusals} refusals, {faults} faults");
+    let answers = runs - refusals - failures;
+    println!("{runs} runs: {answers} answers, {refusals} refusals, {failures} failures");
     ensure!(
         answers > 0 || !args.only.is_empty(),
         "no run was answered, so the refusals show nothing"
     );
-    Ok(if faults == 0 {
+    Ok(if failures == 0 {
         ExitCode::SUCCESS
     } else {
         ExitCode::FAILURE
@@ -108,10 +114,10 @@ fn write_files(case: &Case, folder: &Path) -> Result<()> {
     Ok(())
 }
 
-/// How the run ended, and its standard error.
+/// Runs one command under the caps. Returns its exit status and its standard error.
 fn run_capped(
     binary: &Path,
-    job: &Job,
+    invocation: &Invocation,
     folder: &Path,
     args: &Args,
 ) -> Result<(ExitStatus, String)> {
@@ -120,14 +126,14 @@ fn run_capped(
         "ulimit -c 0 && ulimit -v {} && ulimit -t {} && exec \"$@\"",
         args.cap, args.seconds
     );
-    let program = match job.arguments.starts_with("deserialize ") {
+    let program = match invocation.arguments.starts_with("deserialize ") {
         true => &std::env::current_exe()?,
         false => binary,
     };
     let mut child = Command::new("sh")
         .args(["-c", &script, "sh"])
         .arg(program)
-        .args(job.arguments.split_whitespace())
+        .args(invocation.arguments.split_whitespace())
         .args([
             "--max-memory",
             &args.max_memory,
@@ -139,7 +145,7 @@ fn run_capped(
         .stdout(Stdio::null())
         .stderr(File::create(&messages)?)
         .spawn()?;
-    let deadline = Instant::now() + Duration::from_secs(args.seconds.into()) * PATIENCE;
+    let deadline = Instant::now() + Duration::from_secs(args.seconds.into()) * WALL_CLOCK_FACTOR;
     while child.try_wait()?.is_none() {
         if Instant::now() > deadline {
             child.kill()?;

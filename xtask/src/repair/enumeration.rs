@@ -1,4 +1,5 @@
-//! The cross-check of repair: generated grammars, whose short sentences are listed and each measured against the input.
+//! The cross-check of repair. It lists the short sentences of a generated grammar, and measures each one's edit
+//! distance from the input.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -9,9 +10,9 @@ use cfg_core::{Engine, Grammar, Input, Limits};
 use fastrand::Rng;
 
 /// Sentences are listed up to this length.
-const LONGEST_SENTENCE: usize = 6;
+const MAX_SENTENCE_LENGTH: usize = 6;
 const INPUTS_PER_GRAMMAR: usize = 12;
-/// With this many tokens before it, an input is mended region by region. A prefix that every sentence has changes no
+/// With this many tokens before it, an input is repaired region by region. A prefix that every sentence has changes no
 /// distance.
 const PADDING: usize = 1_001;
 const WEIGHT_TOLERANCE: f64 = 1e-6;
@@ -26,7 +27,7 @@ pub fn check(seed: u64, numbers: Range<u64>) -> bool {
     crate::tally::check_each("repair", numbers, |number| {
         let mut random = Rng::with_seed(seed.rotate_left(32) ^ number);
         let rules = random_rules(&mut random);
-        let text = spell(&rules, number % 2 == 0);
+        let text = write_grammar(&rules, number % 2 == 0);
         check_grammar(&rules, &text, &mut random).map_err(|problem| format!("{problem:#}\n{text}"))
     })
 }
@@ -54,7 +55,7 @@ fn random_rules(random: &mut Rng) -> Vec<PlainRule> {
     rules
 }
 
-fn spell(rules: &[PlainRule], is_weighted: bool) -> String {
+fn write_grammar(rules: &[PlainRule], is_weighted: bool) -> String {
     let symbol = |letter: char| {
         if letter.is_uppercase() {
             format!(" {letter}")
@@ -103,7 +104,7 @@ fn concatenations(lefts: &Sentences, rights: &Sentences) -> Sentences {
     for (left, left_weight) in lefts {
         for (right, right_weight) in rights
             .iter()
-            .filter(|(right, _)| left.len() + right.len() <= LONGEST_SENTENCE)
+            .filter(|(right, _)| left.len() + right.len() <= MAX_SENTENCE_LENGTH)
         {
             keep_heavier(
                 &mut all,
@@ -125,11 +126,11 @@ pub fn distance<T: PartialEq>(from: &[T], to: &[T]) -> usize {
     let mut row: Vec<usize> = (0..=to.len()).collect();
     for (done, old) in from.iter().enumerate() {
         let mut next = vec![done + 1];
-        for (place, new) in to.iter().enumerate() {
+        for (column, new) in to.iter().enumerate() {
             next.push(
-                (row[place] + usize::from(old != new))
-                    .min(row[place + 1] + 1)
-                    .min(next[place] + 1),
+                (row[column] + usize::from(old != new))
+                    .min(row[column + 1] + 1)
+                    .min(next[column] + 1),
             );
         }
         row = next;
@@ -137,7 +138,7 @@ pub fn distance<T: PartialEq>(from: &[T], to: &[T]) -> usize {
     row[to.len()]
 }
 
-/// The number of inputs that were checked.
+/// Checks the repairs of random words, and returns the number of words that were checked.
 fn check_grammar(rules: &[PlainRule], text: &str, random: &mut Rng) -> Result<usize> {
     let limits = Limits::default();
     let grammar: Grammar = format!("%split chars\n{text}").parse()?;
@@ -160,20 +161,22 @@ fn check_grammar(rules: &[PlainRule], text: &str, random: &mut Rng) -> Result<us
         let from_word = |sentence: &String| distance(word.as_bytes(), sentence.as_bytes());
         // If the nearest listed sentence is too far, one that is too long for the list may be as near.
         let fewest = sentences.keys().map(from_word).min();
-        let Some(fewest) = fewest.filter(|fewest| word.len() + fewest <= LONGEST_SENTENCE) else {
+        let Some(fewest) = fewest.filter(|fewest| word.len() + fewest <= MAX_SENTENCE_LENGTH)
+        else {
             continue;
         };
         let mut nearest = sentences.clone();
         nearest.retain(|sentence, _| from_word(sentence) == fewest);
         let input = Input::from_text(&grammar, &word, &limits)?;
-        for most in [usize::MAX, 1 + number % 3] {
-            let repairs = repairer.repair(&input, Options::default().with_max_repairs(most))?;
+        for max_repairs in [usize::MAX, 1 + number % 3] {
+            let repairs =
+                repairer.repair(&input, Options::default().with_max_repairs(max_repairs))?;
             ensure!(
                 (repairs.edits(), repairs.is_minimal()) == (fewest, true),
                 "{word:?} takes {fewest} edits, not {}",
                 repairs.edits()
             );
-            compare(&word, &repairs, &nearest, most)?;
+            compare(&word, &repairs, &nearest, max_repairs)?;
         }
         if number < 2 {
             check_regions(text, grammar.is_weighted(), &word, fewest)?;
@@ -183,11 +186,12 @@ fn check_grammar(rules: &[PlainRule], text: &str, random: &mut Rng) -> Result<us
     Ok(checked)
 }
 
-fn compare(word: &str, repairs: &Repairs, nearest: &Sentences, most: usize) -> Result<()> {
+/// Checks that the repairs are distinct nearest sentences, as many as asked for, and in order of weight.
+fn compare(word: &str, repairs: &Repairs, nearest: &Sentences, max_repairs: usize) -> Result<()> {
     let found: Vec<String> = repairs.iter().map(|repair| applied(word, repair)).collect();
     let distinct: BTreeSet<&String> = found.iter().collect();
     let are_right = distinct.len() == found.len()
-        && found.len() == most.min(nearest.len())
+        && found.len() == max_repairs.min(nearest.len())
         && found.iter().all(|sentence| nearest.contains_key(sentence))
         && repairs
             .iter()
@@ -200,11 +204,11 @@ fn compare(word: &str, repairs: &Repairs, nearest: &Sentences, most: usize) -> R
     if repairs.best().input().grammar().is_weighted() {
         let mut weights: Vec<f64> = nearest.values().copied().collect();
         weights.sort_by(|a, b| b.total_cmp(a));
-        let is_in_place = |(sentence, weight): (&String, f64)| {
+        let has_expected_weight = |(sentence, weight): (&String, f64)| {
             (nearest[sentence] / weight).ln().abs() < WEIGHT_TOLERANCE
         };
         ensure!(
-            found.iter().zip(weights).all(is_in_place),
+            found.iter().zip(weights).all(has_expected_weight),
             "{word:?} gives {found:?}, which is not the order of {nearest:?}"
         );
     }
@@ -225,7 +229,7 @@ fn applied(word: &str, repair: &Repair) -> String {
     text
 }
 
-/// A long input's repair must be a sentence, and may be called minimal only if it is.
+/// Checks a long input: its repair must be a sentence, and may be called minimal only if it is.
 fn check_regions(text: &str, is_weighted: bool, word: &str, fewest: usize) -> Result<()> {
     let (padding, limits) = ("z".repeat(PADDING), Limits::default());
     let weight = if is_weighted { "[1]" } else { "" };

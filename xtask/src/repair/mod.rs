@@ -1,7 +1,8 @@
-//! `cargo xtask repair`: how right and how quick repair is on real slips. The cross-check has the generated cases.
+//! `cargo xtask repair`: measures the accuracy and speed of repair on real programs. The cross-check has the generated
+//! cases.
 
 mod enumeration;
-mod slips;
+mod mutations;
 mod snippets;
 
 use std::path::PathBuf;
@@ -18,15 +19,15 @@ pub struct Args {
     /// Also build lrpar, and time its CPCT+ on the snippets
     #[arg(long)]
     lrpar: bool,
-    /// How often each long program gets five slips
+    /// How many times each long program gets five random errors
     #[arg(long, value_name = "N", default_value_t = 20)]
     rounds: u64,
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let snippets_pass = snippets::measure(&args.data.join("repair"), args.lrpar)?;
-    let slips_pass = slips::measure(&args.data.join("languages"), args.rounds)?;
-    Ok(if snippets_pass && slips_pass {
+    let mutations_pass = mutations::measure(&args.data.join("languages"), args.rounds)?;
+    Ok(if snippets_pass && mutations_pass {
         ExitCode::SUCCESS
     } else {
         ExitCode::FAILURE
@@ -37,7 +38,7 @@ fn milliseconds(began: std::time::Instant) -> f64 {
     began.elapsed().as_secs_f64() * 1e3
 }
 
-/// The value that this share of the values do not exceed.
+/// Returns the smallest value that this fraction of the values do not exceed.
 fn quantile(values: &[f64], share: f64) -> f64 {
     let mut sorted = values.to_vec();
     sorted.sort_by(f64::total_cmp);

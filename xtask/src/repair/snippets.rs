@@ -1,4 +1,4 @@
-//! Short Python snippets as their authors broke and fixed them.
+//! Repairs short, broken Python snippets, and compares the results with their authors' fixes.
 
 use std::fs;
 use std::path::Path;
@@ -16,7 +16,7 @@ use super::{milliseconds, quantile};
 /// This share of the snippets must be proven minimal within this time.
 const PROVEN_SHARE: f64 = 0.99;
 const PROVEN_MILLISECONDS: f64 = 500.0;
-const TRAINING_ROUNDS: usize = 3;
+const TRAINING_ITERATIONS: usize = 3;
 /// A fix is looked for in ever longer lists, since a few edits can give more repairs than fit in memory.
 const LIST_LENGTHS: [usize; 3] = [10, 2_000, 200_000];
 
@@ -90,11 +90,13 @@ pub fn measure(folder: &Path, with_lrpar: bool) -> Result<bool> {
 }
 
 fn print_times(name: &str, times: &[f64]) {
-    let [median, most, all] = [0.5, PROVEN_SHARE, 1.0].map(|share| quantile(times, share));
-    println!("  {name}: median {median:.3} ms, 99% within {most:.1} ms, all within {all:.1} ms");
+    let [median, percentile_99, all] = [0.5, PROVEN_SHARE, 1.0].map(|share| quantile(times, share));
+    println!(
+        "  {name}: median {median:.3} ms, 99% within {percentile_99:.1} ms, all within {all:.1} ms"
+    );
 }
 
-/// Prints where the authors' minimal fixes stand among all repairs, and gives the number that are not there.
+/// Prints where the authors' minimal fixes rank among all repairs, and returns the number that are not among them.
 fn rank_fixes(name: &str, language: &Language, snippets: &[Snippet<'_>]) -> Result<usize> {
     let (mut ranks, mut lost, mut beyond) = (Vec::new(), 0, 0);
     'snippets: for snippet in snippets.iter().filter(|snippet| snippet.has_minimal_fix()) {
@@ -130,7 +132,7 @@ fn train(grammar: &Grammar, path: &Path) -> Result<Grammar> {
         .map(|line| Input::from_text(grammar, line, &limits))
         .collect();
     let (sentences, mut trained) = (sentences?, normalized(grammar)?);
-    for _ in 0..TRAINING_ROUNDS {
+    for _ in 0..TRAINING_ITERATIONS {
         trained = reestimate(&trained, &sentences)?.grammar;
     }
     Ok(trained)

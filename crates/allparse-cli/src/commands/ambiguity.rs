@@ -58,8 +58,8 @@ impl Ambiguity {
             .with_limits(settings.limits())
             .with_time(self.seconds);
         let search = match self.max_length {
-    Some(length) => search.with_max_length(length),
-    None => search,
+            Some(length) => search.with_max_length(length),
+            None => search,
         };
         let bar = if settings.quiet {
             ProgressBar::hidden()

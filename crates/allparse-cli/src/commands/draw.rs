@@ -120,7 +120,11 @@ impl Draw {
     }
 
     /// Draws the input's tree, forest or CYK table. The status says whether the input is accepted.
-    fn draw_input(&self, format: Format, settings: &Settings) -> Result<(Picture, Status), Failure> {
+    fn draw_input(
+        &self,
+        format: Format,
+        settings: &Settings,
+    ) -> Result<(Picture, Status), Failure> {
         let (loaded, limits) = (self.grammar.load_for_input(settings)?, settings.limits());
         let source = self.input.open_one(&self.grammar.grammar, settings)?;
         let language = loaded.language()?;

@@ -72,8 +72,8 @@ impl Generate {
             }
         };
         let exact = match self.rounds {
-    Some(_) => None,
-    None => without_prose(grammar, limits)?,
+            Some(_) => None,
+            None => without_prose(grammar, limits)?,
         };
         if exact.is_some() {
             note("sentences that need prose or a predicate are left out");
@@ -105,9 +105,11 @@ impl Generate {
                 note("a token pattern, a caseless word or a wide class is shown by examples only");
             }
             let is_bounded = self.max_length.or(self.max_sentences).is_some();
-            let count =
-                self.max_sentences
-                    .unwrap_or(if is_bounded { usize::MAX } else { DEFAULT_COUNT });
+            let count = self.max_sentences.unwrap_or(if is_bounded {
+                usize::MAX
+            } else {
+                DEFAULT_COUNT
+            });
             self.write(&mut sentences, count, &mut readable, &output)?;
             if !is_bounded && sentences.next().is_some() {
                 note("these are the first 100; --max-length N or --max-sentences N lists more");
@@ -202,7 +204,11 @@ fn write_rounds(
         }
         output.write(&format!("round {round}\n"))?;
         for nonterminal in grammar.nonterminals() {
-            let strings: Vec<String> = rounds.strings(nonterminal).into_iter().map(format_string).collect();
+            let strings: Vec<String> = rounds
+                .strings(nonterminal)
+                .into_iter()
+                .map(format_string)
+                .collect();
             let line = format!(
                 "  {} = {{{}}}",
                 grammar.name(nonterminal),

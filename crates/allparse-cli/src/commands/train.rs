@@ -15,7 +15,7 @@ use crate::source::read_input;
 use crate::terminal::print_stderr;
 
 /// Training stops when an iteration raises the log likelihood by less than this fraction.
-const CONVERGENCE_THRESHOLD: f64 = 1error-7;
+const CONVERGENCE_THRESHOLD: f64 = 1e-7;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -118,10 +118,11 @@ impl Train {
             train::normalized(&loaded.grammar).map_err(|error| loaded.failure(error))?;
         let mut previous_likelihood = f64::NEG_INFINITY;
         for number in 1..=self.rounds {
-            let iteration = train::reestimate(&grammar, &sentences).map_err(|error| match error {
-                TrainingError::Sentence { index, cause, .. } => failure_at(index, cause),
-                other => Failure::invalid(other.to_string()),
-            })?;
+            let iteration =
+                train::reestimate(&grammar, &sentences).map_err(|error| match error {
+                    TrainingError::Sentence { index, cause, .. } => failure_at(index, cause),
+                    other => Failure::invalid(other.to_string()),
+                })?;
             if number == 1 {
                 let left_out = Diagnostic::warning(
                     "this sentence has no derivation with weight, so it is left out",
@@ -146,7 +147,8 @@ impl Train {
                 ));
             }
             grammar = iteration.grammar;
-            if iteration.ln_likelihood - std::mem::replace(&mut previous_likelihood, iteration.ln_likelihood)
+            if iteration.ln_likelihood
+                - std::mem::replace(&mut previous_likelihood, iteration.ln_likelihood)
                 <= CONVERGENCE_THRESHOLD * iteration.ln_likelihood.abs()
             {
                 break;

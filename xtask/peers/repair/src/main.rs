@@ -24,9 +24,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         .recoverer(RecoveryKind::CPCTPlus);
     for line in snippets.lines() {
         let mut lexemes = Vec::new();
-        for (place, name) in line.split_whitespace().enumerate() {
+        for (index, name) in line.split_whitespace().enumerate() {
             let token = grammar.token_idx(name).ok_or("the grammar lacks a token")?;
-            lexemes.push(Ok(DefaultLexeme::new(token.0, place, 1)));
+            lexemes.push(Ok(DefaultLexeme::new(token.0, index, 1)));
         }
         let mut line_ends = NewlineCache::new();
         line_ends.feed(line);

@@ -9,8 +9,8 @@ use pest::Parser;
 
 lalrpop_util::lalrpop_mod!(json);
 
-/// As long as a turn of the benchmark's own contestants.
-const TURN_SECONDS: f64 = 0.15;
+/// The duration of one sample. It equals `SAMPLE_SECONDS` in `cargo xtask bench`.
+const SAMPLE_SECONDS: f64 = 0.15;
 
 pub enum Json<'t> {
     Object(Vec<(&'t str, Json<'t>)>),
@@ -57,8 +57,8 @@ fn count_pairs(pairs: pest::iterators::Pairs<'_, Rule>) -> usize {
 
 /// A time includes dropping the result, as ours does.
 fn measure<T>(parse: impl Fn() -> T, count: impl Fn(T) -> usize) {
-    let turn = Instant::now();
-    while turn.elapsed().as_secs_f64() < TURN_SECONDS {
+    let sample_start = Instant::now();
+    while sample_start.elapsed().as_secs_f64() < SAMPLE_SECONDS {
         let began = Instant::now();
         black_box(parse());
         println!("run {}", began.elapsed().as_secs_f64());

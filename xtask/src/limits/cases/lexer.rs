@@ -7,7 +7,7 @@ use super::{Case, Runs, SIZE, case, grammar, line_of, lines, nested};
 const DEPTH: usize = 1_000_000;
 
 const fn text(file: &'static str, description: fn() -> String, sentence: fn() -> String) -> Case {
-    case(file, Runs::Cutting, description, sentence)
+    case(file, Runs::Tokenizing, description, sentence)
 }
 
 fn letters() -> String {
@@ -21,8 +21,8 @@ fn generics(strategy: &str) -> String {
     )
 }
 
-/// A run of letters can be cut at any place, and only a number of tokens that 3 divides will do.
-fn any_cut() -> String {
+/// A run of letters can be split anywhere, and only a multiple of three tokens is a sentence.
+fn any_split() -> String {
     "%lexer complete\n%token A /a+/\nS -> S S | A A A".into()
 }
 
@@ -43,7 +43,7 @@ pub const CASES: &[Case] = &[
     text("contextual.cfg", || generics("contextual"), || "a<b<c>>; ".repeat(SIZE)),
     text("contextual-deep.cfg", || generics("contextual"), || nested(SIZE, "a<", "a", ">") + ";"),
     text("guided.cfg", || generics("guided"), || nested(SIZE, "a<", "a", ">") + ";"),
-    text("any-cut.cfg", any_cut, letters),
+    text("any-split.cfg", any_split, letters),
     text(
         "mode-stacks.cfg",
         || {
@@ -110,7 +110,7 @@ pub const CASES: &[Case] = &[
     text("token.lark", || lark("start: ESCAPED_STRING\n%import common.ESCAPED_STRING"), quoted_line),
     text("token-lalr.lark", || lark("start: /\".*?(?<!\\\\)\"/"), quoted_line).with(LALR),
     text("token-complete.lark", || lark("start: /a+/"), || line_of("a")).with("--lark lexer=dynamic_complete"),
-    text("any-cut.lark", || lark("start: /a+/+"), letters).with("--lark lexer=dynamic_complete"),
+    text("any-split.lark", || lark("start: /a+/+"), letters).with("--lark lexer=dynamic_complete"),
     grammar("counted-pattern.cfg", || "%token A /((a{1,1000}){1,1000}){1,1000}/\nS -> A".into())
         .refused_with("too large"),
     grammar("counted-nothing.cfg", || "%token A /a(((){4000000}){4000000}){4000000}/\nS -> A".into())

@@ -23,11 +23,11 @@ pub struct Case {
     pub imports: fn() -> Vec<(String, String)>,
     /// Flags for each of its runs, unless they are `All` or a part of those.
     pub options: &'static str,
-    /// Words of the error that is due, if it passes a fixed bound or has a mistake.
+    /// Words of the expected error, if the case exceeds a fixed bound or is invalid.
     pub error: Option<&'static str>,
 }
 
-/// Which runs are worth their time.
+/// Which commands are run on a case.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Runs {
     All,
@@ -38,10 +38,10 @@ pub enum Runs {
     /// The grammar is hard for its notation's reader.
     Reading,
     /// The input is hard for the lexer.
-    Cutting,
+    Tokenizing,
     /// The input's native tree is hard to find or to print.
     Trees,
-    /// The input is no sentence.
+    /// The input is not a sentence.
     Repairs,
     /// The input's tree fills a type.
     Values,

@@ -103,12 +103,10 @@ impl Check {
         };
         let output = self.out.open()?;
         let report = match self.output {
-    Some(ReportKind::Json) => json::render(&findings),
-    None if output.has_colour() => text::render(&findings, loaded.file(), self.all),
-    None => {
-        anstream::adapter::strip_str(&text::render(&findings, loaded.file(), self.all))
-            .to_string()
-    }
+            Some(ReportKind::Json) => json::render(&findings),
+            None if output.has_colour() => text::render(&findings, loaded.file(), self.all),
+            None => anstream::adapter::strip_str(&text::render(&findings, loaded.file(), self.all))
+                .to_string(),
         };
         output.write(&report)?;
         output.finish()?;

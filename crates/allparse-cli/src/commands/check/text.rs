@@ -65,7 +65,10 @@ pub fn render(findings: &Findings<'_>, file: &Source<'_>, all: bool) -> String {
         let mut facts = vec![
             membership
                 .is_member()
-                .map_or("undecided", |is_member| if is_member { "yes" } else { "no" })
+                .map_or(
+                    "undecided",
+                    |is_member| if is_member { "yes" } else { "no" },
+                )
                 .to_owned(),
         ];
         facts.extend(
@@ -80,7 +83,7 @@ pub fn render(findings: &Findings<'_>, file: &Source<'_>, all: bool) -> String {
         };
         let count = membership.conflict_count();
         if count > 0 {
-    facts.push(format!("{at_least}{}", counted(count, "conflict")));
+            facts.push(format!("{at_least}{}", counted(count, "conflict")));
         }
         text += &format!("{class:<8} {}\n", facts.join(", "));
         for conflict in membership
@@ -190,7 +193,12 @@ fn render_sets(findings: &Findings<'_>) -> String {
 }
 
 /// Formats a conflict: an input that reaches it, and up to `max_items` rules for each competing action.
-fn render_conflict(grammar: &Grammar, class: Class, conflict: &Conflict, max_items: usize) -> String {
+fn render_conflict(
+    grammar: &Grammar,
+    class: Class,
+    conflict: &Conflict,
+    max_items: usize,
+) -> String {
     let prefix = conflict
         .prefix()
         .map_or("(a very long input)".into(), |prefix| {

@@ -2,9 +2,9 @@
 
 mod derivation;
 mod kind;
-mod summary;
 mod recovery;
 mod selection;
+mod summary;
 
 use allparse::cfg_core::{
     Diagnostic, Engine, Forest, Input, Limits, ParseError, Position, Rejection, Resource, Tree,

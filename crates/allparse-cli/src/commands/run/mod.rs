@@ -105,12 +105,16 @@ impl Run {
     /// Implements `--clashes`: prints each pair of moves that can apply in the same configuration.
     fn list_clashes(&self, automaton: &Automaton) -> Result<Status, Failure> {
         let pairs: Box<dyn Iterator<Item = [String; 2]>> = match automaton {
-            Automaton::Pushdown(machine) => {
-                Box::new(machine.clashes().map(|(a, b)| [machine.spell(a), machine.spell(b)]))
-            }
-            Automaton::Network(machine) if machine.is_finite() => {
-                Box::new(machine.clashes().map(|(a, b)| [machine.spell(a), machine.spell(b)]))
-            }
+            Automaton::Pushdown(machine) => Box::new(
+                machine
+                    .clashes()
+                    .map(|(a, b)| [machine.spell(a), machine.spell(b)]),
+            ),
+            Automaton::Network(machine) if machine.is_finite() => Box::new(
+                machine
+                    .clashes()
+                    .map(|(a, b)| [machine.spell(a), machine.spell(b)]),
+            ),
             _ => {
                 return Err(Failure::invalid(
                     "--clashes is for a finite or a pushdown automaton",
@@ -146,7 +150,10 @@ struct RunResult {
 
 impl Runner {
     fn run(&self, input: &Input) -> Result<RunResult, ParseError> {
-        let RunResult { is_accepted, mut text } = match self.kind {
+        let RunResult {
+            is_accepted,
+            mut text,
+        } = match self.kind {
             Some(Kind::Accept) => {
                 let is_accepted = self.automaton.accepts_input(input)?;
                 let text = if is_accepted { "yes\n" } else { "no\n" }.into();
@@ -158,12 +165,18 @@ impl Runner {
                     Some(steps) => format!("{{\"accepted\":true,\"computation\":[{steps}]}}\n"),
                     None => "{\"accepted\":false}\n".into(),
                 };
-                return Ok(RunResult { is_accepted: steps.is_some(), text });
+                return Ok(RunResult {
+                    is_accepted: steps.is_some(),
+                    text,
+                });
             }
             Some(Kind::Tasks) => self.tasks(input)?,
             None => {
-    let text = computation::as_text(&self.automaton, input)?;
-    RunResult { is_accepted: text.is_some(), text: text.unwrap_or_default() }
+                let text = computation::as_text(&self.automaton, input)?;
+                RunResult {
+                    is_accepted: text.is_some(),
+                    text: text.unwrap_or_default(),
+                }
             }
         };
         text += &match input.first_unknown_token() {
@@ -171,7 +184,10 @@ impl Runner {
             Some(token) => format!("rejected: no move reads {:?}", input.token_text(token)),
             None => "rejected".into(),
         };
-        let text = text.lines().map(|line| printable(line.chars()) + "\n").collect();
+        let text = text
+            .lines()
+            .map(|line| printable(line.chars()) + "\n")
+            .collect();
         Ok(RunResult { is_accepted, text })
     }
 
@@ -187,8 +203,8 @@ impl Runner {
                     answers.extend([title, "\n", &answer]);
                 }
                 Ok(RunResult {
-    is_accepted: tasks.accepts(),
-    text: format!("Tasks {}\n{list}Valid paths\n{answers}", tasks.legend()),
+                    is_accepted: tasks.accepts(),
+                    text: format!("Tasks {}\n{list}Valid paths\n{answers}", tasks.legend()),
                 })
             }
             Automaton::Pushdown(pushdown) => {
@@ -200,10 +216,16 @@ impl Runner {
                 for (number, task) in (1..).zip(&tasks) {
                     let configuration = &task.configuration;
                     let stack = computation::spaced(
-                        configuration.stack.iter().map(|&symbol| pushdown.symbol_name(symbol)),
+                        configuration
+                            .stack
+                            .iter()
+                            .map(|&symbol| pushdown.symbol_name(symbol)),
                     );
                     let end = if task.is_valid_end { "  valid end" } else { "" };
-                    let (position, state) = (configuration.position + 1, pushdown.name(configuration.state));
+                    let (position, state) = (
+                        configuration.position + 1,
+                        pushdown.name(configuration.state),
+                    );
                     text += &format!(
                         "t{number} = ⟨{position}, {state}, {stack}, {}⟩{end}\n",
                         task.anchor
@@ -222,11 +244,15 @@ impl Answerer for Runner {
     fn answer(&self, source: &Source<'_>, limits: &Limits) -> Answer {
         match Input::from_text(self.automaton.alphabet(), source.text(), limits)
             .and_then(|input| self.run(&input))
-            {
+        {
             Ok(RunResult { is_accepted, text }) => Answer {
-    text,
-    status: if is_accepted { Status::Success } else { Status::Rejected },
-    ..Answer::default()
+                text,
+                status: if is_accepted {
+                    Status::Success
+                } else {
+                    Status::Rejected
+                },
+                ..Answer::default()
             },
             Err(error) => self.failed(source, error),
         }

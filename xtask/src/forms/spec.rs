@@ -1,4 +1,4 @@
-//! Random grammars with `%ebnf` forms, labels, names, leaves and hidden symbols.
+//! Generates grammars with `%ebnf` forms, labels, names, leaves and hidden symbols.
 
 use std::fmt;
 
@@ -7,7 +7,7 @@ use fastrand::Rng;
 pub const LETTERS: [char; 2] = ['a', 'b'];
 pub const RULE_NAMES: [&str; 3] = ["S", "A", "B"];
 const CHILD_NAMES: [&str; 2] = ["x", "y"];
-const DEEPEST: usize = 3;
+const MAX_DEPTH: usize = 3;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expr {
@@ -48,29 +48,29 @@ pub struct Definition {
 }
 
 #[derive(Debug)]
-pub struct Sketch {
+pub struct GrammarSpec {
     pub rules: Vec<Definition>,
     pub hidden_letter: Option<char>,
 }
 
 impl Expr {
     /// Whether it can match with no symbol at all.
-    fn can_vanish(&self) -> bool {
+    fn can_be_empty(&self) -> bool {
         match self {
             Self::Group(all) => all
                 .iter()
-                .any(|one| one.items.iter().all(|item| item.1.can_vanish())),
+                .any(|sequence| sequence.items.iter().all(|item| item.1.can_be_empty())),
             Self::Option(_) => true,
             Self::List {
                 item, may_be_empty, ..
-            } => *may_be_empty || item.can_vanish(),
+            } => *may_be_empty || item.can_be_empty(),
             _ => false,
         }
     }
 
     fn random(rng: &mut Rng, rules: usize, depth: usize) -> Self {
         let inner = |rng: &mut Rng| Box::new(Self::random(rng, rules, depth + 1));
-        match rng.usize(..if depth < DEEPEST { 12 } else { 6 }) {
+        match rng.usize(..if depth < MAX_DEPTH { 12 } else { 6 }) {
             0..=2 => Self::Literal(LETTERS[rng.usize(..LETTERS.len())]),
             3 => Self::AnyLetter,
             4 | 5 => Self::Rule(rng.usize(..rules)),
@@ -88,7 +88,8 @@ impl Expr {
             _ => {
                 let item = inner(rng);
                 let separator = (rng.usize(..3) == 0).then(|| inner(rng));
-                let separator = separator.filter(|one| !(one.can_vanish() && item.can_vanish()));
+                let separator = separator
+                    .filter(|separator| !(separator.can_be_empty() && item.can_be_empty()));
                 Self::List {
                     item,
                     separator,
@@ -119,11 +120,11 @@ fn alternatives(rng: &mut Rng, rules: usize, depth: usize) -> Vec<Sequence> {
     sequences
 }
 
-impl Sketch {
+impl GrammarSpec {
     pub fn random(rng: &mut Rng) -> Self {
         let count = rng.usize(1..=RULE_NAMES.len());
         let definition = |_| {
-            let depth = rng.usize(..DEEPEST);
+            let depth = rng.usize(..MAX_DEPTH);
             Definition {
                 alternatives: alternatives(rng, count, depth),
                 is_leaf: rng.usize(..4) == 0,
@@ -163,10 +164,10 @@ impl fmt::Display for Expr {
                 separator,
                 may_be_empty,
             } => {
-                let sign = if *may_be_empty { '*' } else { '+' };
+                let operator = if *may_be_empty { '*' } else { '+' };
                 match separator {
-                    Some(separator) => write!(f, "({item} {sign}{sign} {separator})"),
-                    None => write!(f, "({item}{sign})"),
+                    Some(separator) => write!(f, "({item} {operator}{operator} {separator})"),
+                    None => write!(f, "({item}{operator})"),
                 }
             }
         }
@@ -174,7 +175,7 @@ impl fmt::Display for Expr {
 }
 
 /// The text of its `.cfg` file.
-impl fmt::Display for Sketch {
+impl fmt::Display for GrammarSpec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "%ebnf")?;
         if let Some(letter) = self.hidden_letter {

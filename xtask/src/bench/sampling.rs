@@ -1,4 +1,4 @@
-//! Running the contestants in turns, so that a slow spell of the machine falls on them all.
+//! Samples the contestants in rotation, so that a temporary slowdown of the machine affects them all.
 
 use std::path::Path;
 use std::process::Command;
@@ -9,28 +9,28 @@ use anyhow::{Result, ensure};
 use super::jobs::Job;
 use super::peers::{self, Peer};
 use super::report::Row;
-use super::workloads::{Rival, Task, Workload};
-use super::{TURN_SECONDS, folder_of};
+use super::workloads::{Reference, Task, Workload};
+use super::{SAMPLE_SECONDS, folder_of};
 
-const ROUNDS: usize = 15;
-/// After so many seconds a contestant gets no further turn: the first if a verdict depends on it, else the second.
-const SECONDS_IF_JUDGED: f64 = 25.0;
-const SECONDS_ELSE: f64 = 2.0;
-/// An engine that is this much slower than `auto`, with preparation, cannot be the one that `auto` must keep up with.
-const OUT_OF_REACH: f64 = 2.5;
+const MAX_SAMPLES: usize = 15;
+/// A contestant is not sampled again after this many seconds: the first if a verdict depends on it, else the second.
+const MAX_SECONDS_WITH_VERDICT: f64 = 25.0;
+const MAX_SECONDS_WITHOUT_VERDICT: f64 = 2.0;
+/// An engine that is this many times slower than `auto`, with preparation, cannot be the best engine.
+const MAX_RATIO_TO_AUTO: f64 = 2.5;
 
 struct Contestant<'a> {
     workload: &'a Workload,
     job: &'a Job,
     name: &'static str,
     peer: Option<Peer>,
-    /// What it printed in each round.
+    /// What it printed in each sample.
     outputs: Result<Vec<String>>,
     seconds: f64,
 }
 
 impl Contestant<'_> {
-    fn take_turn(&mut self) {
+    fn take_sample(&mut self) {
         let began = Instant::now();
         match output_of(
             self.workload,
@@ -74,19 +74,20 @@ impl Contestant<'_> {
         }
     }
 
-    fn is_judged(&self, group: &[(&Workload, Job)], rows: &[Row]) -> bool {
+    /// Whether a verdict may depend on this contestant: it is in a target, or it may be the best engine.
+    fn affects_verdict(&self, group: &[(&Workload, Job)], rows: &[Row]) -> bool {
         let has_target = group
             .iter()
             .flat_map(|(workload, _)| &workload.targets)
             .any(|target| {
                 target.engine == self.name
-                    || matches!(target.rival, Rival::Peer(peer) if self.peer == Some(peer))
+                    || matches!(target.reference, Reference::Peer(peer) if self.peer == Some(peer))
             });
         let cold =
             |name: &str| Row::find(rows, &self.workload.name, name).and_then(Row::cold_or_median);
         let is_near = cold(self.name)
             .zip(cold("auto"))
-            .is_some_and(|(own, auto)| own <= OUT_OF_REACH * auto);
+            .is_some_and(|(own, auto)| own <= MAX_RATIO_TO_AUTO * auto);
         has_target || (self.peer.is_none() && is_near)
     }
 }
@@ -117,32 +118,32 @@ pub fn run(group: &[(&Workload, Job)], only: &[String]) -> Result<Vec<Row>> {
             });
         }
     }
-    for round in 0..ROUNDS {
+    for iteration in 0..MAX_SAMPLES {
         let rows: Vec<Row> = contestants.iter().map(Contestant::row).collect();
         let has_time_left = |contestant: &&mut Contestant<'_>| {
-            let most = if contestant.is_judged(group, &rows) {
-                SECONDS_IF_JUDGED
+            let max_seconds = if contestant.affects_verdict(group, &rows) {
+                MAX_SECONDS_WITH_VERDICT
             } else {
-                SECONDS_ELSE
+                MAX_SECONDS_WITHOUT_VERDICT
             };
-            // One that has sat out a round stays out, so that the n-th turns of any two were taken together.
-            contestant.seconds < most
+            // A contestant that skipped an iteration stays out, so the n-th samples of any two were taken together.
+            contestant.seconds < max_seconds
                 && contestant
                     .outputs
                     .as_ref()
-                    .is_ok_and(|outputs| outputs.len() == round)
+                    .is_ok_and(|outputs| outputs.len() == iteration)
         };
         let mut running: Vec<_> = contestants.iter_mut().filter(has_time_left).collect();
         // A process is slower after one that used much memory, so the order changes.
-        if round % 2 == 1 {
+        if iteration % 2 == 1 {
             running.reverse();
         }
-        running.into_iter().for_each(Contestant::take_turn);
+        running.into_iter().for_each(Contestant::take_sample);
     }
     Ok(contestants.iter().map(Contestant::row).collect())
 }
 
-/// The lines that [`Row::read`] takes.
+/// Takes one sample, and returns the lines that [`Row::read`] parses.
 fn output_of(
     workload: &Workload,
     job: &Job,
@@ -150,14 +151,14 @@ fn output_of(
     peer: Option<Peer>,
     folder: &Path,
 ) -> Result<String> {
-    let of_peer = peer
+    let peer_command = peer
         .map(|peer| peer.command(job, workload.task, folder))
         .transpose()?
         .flatten();
-    let is_the_tool = of_peer.is_none() && workload.task.is_process();
-    let mut command = match of_peer {
+    let is_cli = peer_command.is_none() && workload.task.is_process();
+    let mut command = match peer_command {
         Some(command) => command,
-        None if is_the_tool => tool_command(name, workload.task, folder)?,
+        None if is_cli => cli_command(name, workload.task, folder)?,
         None => {
             let mut command = Command::new(std::env::current_exe()?);
             command.args(["bench", &workload.name, "--measure", name]);
@@ -169,17 +170,17 @@ fn output_of(
         let run = Instant::now();
         let output = command.output()?;
         ensure!(
-            output.status.success() || (is_the_tool && output.status.code() == Some(1)),
+            output.status.success() || (is_cli && output.status.code() == Some(1)),
             "{}",
             String::from_utf8_lossy(&output.stderr).trim()
         );
         if workload.task.is_process() {
             times += &format!("run {}\n", run.elapsed().as_secs_f64());
         }
-        if !workload.task.is_process() || began.elapsed().as_secs_f64() >= TURN_SECONDS {
+        if !workload.task.is_process() || began.elapsed().as_secs_f64() >= SAMPLE_SECONDS {
             let text = String::from_utf8(output.stdout)?;
             return Ok(times
-                + &if is_the_tool {
+                + &if is_cli {
                     text.lines()
                         .map(|count| format!("answer {count}\n"))
                         .collect()
@@ -190,7 +191,8 @@ fn output_of(
     }
 }
 
-fn tool_command(engine: &str, task: Task, folder: &Path) -> Result<Command> {
+/// Returns the `allparse` command line for a workload that times a whole process.
+fn cli_command(engine: &str, task: Task, folder: &Path) -> Result<Command> {
     let mut command = Command::new(crate::tools::release_binary()?);
     command.args([
         "parse",

@@ -1,4 +1,4 @@
-//! Generated grammars with awkward names and characters, and their languages, worked out from the expressions alone.
+//! Generates grammars with awkward names and characters, and computes their languages from the expressions alone.
 
 use std::collections::BTreeSet;
 
@@ -11,24 +11,24 @@ const NAMES: [&str; 14] = [
 /// Characters that mean something in some notation.
 const CHARACTERS: &str = "abefxAB01 \t\n\"'`\\#;.,:=|/*+?-^$%&!<>[](){}εé’→";
 const LETTERS: usize = 3;
-const MOST_RULES: usize = 4;
-const DEEPEST: u32 = 3;
-pub const LONGEST_WORD: usize = 3;
+const MAX_RULES: usize = 4;
+const MAX_DEPTH: u32 = 3;
+pub const MAX_WORD_LENGTH: usize = 3;
 
 pub enum Expr {
     /// An index into the rules.
     Rule(usize),
-    /// Perhaps the empty one.
+    /// A string, which may be empty.
     Text(String),
     /// Every character from the first to the second.
     Range(char, char),
     Sequence(Vec<Expr>),
     Choice(Vec<Expr>),
     Optional(Box<Expr>),
-    Any(Box<Expr>),
+    Star(Box<Expr>),
 }
 
-pub struct Sketch {
+pub struct GrammarSpec {
     /// The first rule is the start.
     pub rules: Vec<(&'static str, Expr)>,
     /// The characters that words are made of, in order.
@@ -37,7 +37,7 @@ pub struct Sketch {
 
 type Words = BTreeSet<String>;
 
-impl Sketch {
+impl GrammarSpec {
     pub fn random(random: &mut Rng) -> Self {
         let mut letters = random.choose_multiple(CHARACTERS.chars(), LETTERS);
         if random.bool() {
@@ -45,23 +45,23 @@ impl Sketch {
         }
         letters.sort_unstable();
         letters.dedup();
-        let count = random.usize(1..=MOST_RULES);
+        let count = random.usize(1..=MAX_RULES);
         let mut names = random.choose_multiple(NAMES, count);
         // ABNF's names match in any case, and GBNF starts at `root`.
         names.sort_by_key(|name| (*name != "root", name.to_lowercase()));
         names.dedup_by_key(|name| name.to_lowercase());
         let rules = (names.iter())
-            .map(|&name| (name, Expr::random(random, &letters, names.len(), DEEPEST)))
+            .map(|&name| (name, Expr::random(random, &letters, names.len(), MAX_DEPTH)))
             .collect();
         Self { rules, letters }
     }
 
-    /// Every word of its letters, up to the longest.
+    /// Returns every word over its letters, of up to [`MAX_WORD_LENGTH`] characters.
     pub fn words(&self) -> Words {
         repeated(&self.letters.iter().map(char::to_string).collect())
     }
 
-    /// Those of the words that it derives: the least solution of its rules as equations.
+    /// Returns the short words that it derives: the least solution of its rules as equations.
     pub fn language(&self) -> Words {
         let mut known = vec![Words::new(); self.rules.len()];
         loop {
@@ -86,18 +86,18 @@ impl Expr {
             1 | 2 => Self::Text(letter(random).into()),
             4 => Self::Text((0..random.usize(..=2)).map(|_| letter(random)).collect()),
             5 => {
-                let (one, other) = (letter(random), letter(random));
-                Self::Range(one.min(other), one.max(other))
+                let (first, second) = (letter(random), letter(random));
+                Self::Range(first.min(second), first.max(second))
             }
             6..=7 => Self::Sequence(several(random)),
             8..=10 => Self::Choice(several(random)),
             11..=12 => Self::Optional(Box::new(inner(random))),
-            _ => Self::Any(Box::new(inner(random))),
+            _ => Self::Star(Box::new(inner(random))),
         }
     }
 
     fn words(&self, known: &[Words], letters: &[char]) -> Words {
-        let of = |item: &Self| item.words(known, letters);
+        let words_of = |item: &Self| item.words(known, letters);
         match self {
             Self::Rule(index) => known[*index].clone(),
             Self::Text(text) => Words::from([text.clone()]),
@@ -107,26 +107,28 @@ impl Expr {
                 .collect(),
             Self::Sequence(items) => (items.iter())
                 .fold(Words::from([String::new()]), |words, item| {
-                    joined(&words, &of(item))
+                    concatenate(&words, &words_of(item))
                 }),
-            Self::Choice(items) => items.iter().flat_map(of).collect(),
-            Self::Optional(item) => of(item).into_iter().chain([String::new()]).collect(),
-            Self::Any(item) => repeated(&of(item)),
+            Self::Choice(items) => items.iter().flat_map(words_of).collect(),
+            Self::Optional(item) => words_of(item).into_iter().chain([String::new()]).collect(),
+            Self::Star(item) => repeated(&words_of(item)),
         }
     }
 }
 
-fn joined(firsts: &Words, seconds: &Words) -> Words {
+/// Concatenates two languages, and keeps the short words.
+fn concatenate(firsts: &Words, seconds: &Words) -> Words {
     let pairs = firsts
         .iter()
         .flat_map(|first| seconds.iter().map(move |second| format!("{first}{second}")));
     pairs
-        .filter(|word| word.chars().count() <= LONGEST_WORD)
+        .filter(|word| word.chars().count() <= MAX_WORD_LENGTH)
         .collect()
 }
 
+/// Returns the short words of the Kleene closure.
 fn repeated(once: &Words) -> Words {
-    (0..LONGEST_WORD).fold(Words::from([String::new()]), |words, _| {
-        &words | &joined(&words, once)
+    (0..MAX_WORD_LENGTH).fold(Words::from([String::new()]), |words, _| {
+        &words | &concatenate(&words, once)
     })
 }

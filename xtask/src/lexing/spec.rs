@@ -1,4 +1,4 @@
-//! Generated lexers with a grammar, and their `.cfg` text.
+//! Generates lexers with a grammar, and writes them as `.cfg` text.
 
 use std::fmt;
 
@@ -19,34 +19,34 @@ pub enum Pattern {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Outcome {
+pub enum LexerAction {
     Token(String),
     Skip,
     More,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Change {
+pub enum ModeChange {
     Push(usize),
     Pop,
     Set(usize),
 }
 
 #[derive(Clone, Debug)]
-pub struct Lexeme {
+pub struct LexerRule {
     pub pattern: Pattern,
-    pub outcome: Outcome,
+    pub outcome: LexerAction,
     pub mode: usize,
-    pub change: Option<Change>,
+    pub change: Option<ModeChange>,
 }
 
 #[derive(Clone, Debug)]
-pub struct Sketch {
+pub struct GrammarSpec {
     /// The three words of `%lexer`. Each may be empty.
     pub strategy: &'static str,
     pub choice: &'static str,
     pub matching: &'static str,
-    pub lexemes: Vec<Lexeme>,
+    pub lexer_rules: Vec<LexerRule>,
     pub reserved: Option<String>,
     pub priority: Option<(String, i32)>,
     /// Whether it has `%end END`, and `%indent NL IN OUT`.
@@ -57,14 +57,14 @@ pub struct Sketch {
     rules: Vec<String>,
 }
 
-impl Sketch {
+impl GrammarSpec {
     pub fn random(random: &mut Rng, strategy: &'static str) -> Self {
         let is_declared = random.bool();
-        let mut sketch = Self {
+        let mut spec = Self {
             strategy,
             choice: ["", "", "first", "ordered"][random.usize(..4)],
             matching: ["", "", "perl", "antlr"][random.usize(..4)],
-            lexemes: Vec::new(),
+            lexer_rules: Vec::new(),
             reserved: None,
             priority: None,
             has_end: random.u32(..5) == 0,
@@ -74,27 +74,27 @@ impl Sketch {
         };
         let has_modes = is_declared && random.bool();
         for index in 0..random.usize(2..7) {
-            let lexeme = sketch.random_lexeme(random, index, has_modes);
-            sketch.lexemes.push(lexeme);
+            let lexer_rule = spec.random_lexer_rule(random, index, has_modes);
+            spec.lexer_rules.push(lexer_rule);
         }
-        let names = sketch.token_names();
+        let names = spec.token_names();
         let mut sometimes =
             || (random.u32(..4) == 0).then(|| names[random.usize(..names.len())].clone());
-        (sketch.reserved, sketch.priority) = (sometimes(), sometimes().map(|name| (name, 1)));
-        if let Some((_, priority)) = sketch.priority.as_mut().filter(|_| random.bool()) {
+        (spec.reserved, spec.priority) = (sometimes(), sometimes().map(|name| (name, 1)));
+        if let Some((_, priority)) = spec.priority.as_mut().filter(|_| random.bool()) {
             *priority = -1;
         }
-        sketch.rules = sketch.random_rules(random, names);
-        sketch
+        spec.rules = spec.random_rules(random, names);
+        spec
     }
 
-    fn random_lexeme(&self, random: &mut Rng, index: usize, has_modes: bool) -> Lexeme {
+    fn random_lexer_rule(&self, random: &mut Rng, index: usize, has_modes: bool) -> LexerRule {
         let change = [
-            Change::Push(1),
-            Change::Push(0),
-            Change::Pop,
-            Change::Set(1),
-            Change::Set(0),
+            ModeChange::Push(1),
+            ModeChange::Push(0),
+            ModeChange::Pop,
+            ModeChange::Set(1),
+            ModeChange::Set(0),
         ][random.usize(..5)];
         let change = (has_modes && random.u32(..3) == 0).then_some(change);
         let name = if self.is_declared {
@@ -103,9 +103,9 @@ impl Sketch {
             index
         };
         let outcome = match random.u32(..10) {
-            0 if index > 0 => Outcome::Skip,
-            1 if index > 0 && has_modes => Outcome::More,
-            _ => Outcome::Token(format!("T{name}")),
+            0 if index > 0 => LexerAction::Skip,
+            1 if index > 0 && has_modes => LexerAction::More,
+            _ => LexerAction::Token(format!("T{name}")),
         };
         // The oracle knows no empty match that changes the mode, and no empty token under a guided lexer.
         let may_be_empty = change.is_none() && self.strategy != "guided" && random.u32(..3) == 0;
@@ -117,22 +117,22 @@ impl Sketch {
                     break Pattern::Literal(["a", "b", "ab", "aa", "-", "--", "a-"][kind as usize]);
                 }
                 7 => break Pattern::Nested,
-                8 => Regex::Echo(Box::new(part(1)), Box::new(part(1))),
+                8 => Regex::BackReference(Box::new(part(1)), Box::new(part(1))),
                 _ => part(3),
             };
             // A look-behind holds no call. It also reads backwards, which only an atomic group could tell.
-            let is_odd = |part: &Regex| matches!(part, Regex::Enclosed("?<=" | "?<!", body) if body.has(|inner| matches!(inner, Regex::Call | Regex::Enclosed("?>", _))));
-            if (may_be_empty || !regex.is_nullable()) && !regex.has(is_odd) {
+            let is_unsupported = |part: &Regex| matches!(part, Regex::Enclosed("?<=" | "?<!", body) if body.has(|inner| matches!(inner, Regex::Call | Regex::Enclosed("?>", _))));
+            if (may_be_empty || !regex.is_nullable()) && !regex.has(is_unsupported) {
                 break Pattern::Regex(regex);
             }
         };
-        // The first two lexemes give each mode a pattern.
+        // The first two lexer rules give each mode a pattern.
         let mode = if has_modes && index > 1 {
             random.usize(..2)
         } else {
             usize::from(has_modes) * index
         };
-        Lexeme {
+        LexerRule {
             pattern,
             outcome,
             mode,
@@ -142,16 +142,16 @@ impl Sketch {
 
     fn token_names(&self) -> Vec<String> {
         let names = self
-            .lexemes
+            .lexer_rules
             .iter()
-            .filter_map(|lexeme| match &lexeme.outcome {
-                Outcome::Token(name) => Some(name.clone()),
+            .filter_map(|lexer_rule| match &lexer_rule.outcome {
+                LexerAction::Token(name) => Some(name.clone()),
                 _ => None,
             });
         names.collect()
     }
 
-    /// Random rules, with a list among them as a rule, so that many texts are sentences.
+    /// Generates rules. The start symbol is usually a list, so that many texts are sentences.
     fn random_rules(&self, random: &mut Rng, mut tokens: Vec<String>) -> Vec<String> {
         tokens.extend(self.has_end.then(|| "END".into()));
         let mut rules = vec![
@@ -177,7 +177,7 @@ impl Sketch {
     }
 }
 
-impl fmt::Display for Sketch {
+impl fmt::Display for GrammarSpec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "%style quoted\n{FRAGMENT}")?;
         for word in [self.strategy, self.choice, self.matching]
@@ -189,22 +189,22 @@ impl fmt::Display for Sketch {
         if self.is_declared {
             writeln!(f, "%declare {}", self.token_names().join(" "))?;
         }
-        for lexeme in &self.lexemes {
-            match &lexeme.outcome {
-                Outcome::Token(name) => write!(f, "%token {name} ")?,
-                Outcome::Skip => write!(f, "%skip ")?,
-                Outcome::More => write!(f, "%more ")?,
+        for lexer_rule in &self.lexer_rules {
+            match &lexer_rule.outcome {
+                LexerAction::Token(name) => write!(f, "%token {name} ")?,
+                LexerAction::Skip => write!(f, "%skip ")?,
+                LexerAction::More => write!(f, "%more ")?,
             }
             if self.is_declared {
-                write!(f, "in({}) ", MODES[lexeme.mode])?;
+                write!(f, "in({}) ", MODES[lexer_rule.mode])?;
             }
-            match lexeme.change {
-                Some(Change::Push(mode)) => write!(f, "push({}) ", MODES[mode])?,
-                Some(Change::Set(mode)) => write!(f, "set({}) ", MODES[mode])?,
-                Some(Change::Pop) => write!(f, "pop ")?,
+            match lexer_rule.change {
+                Some(ModeChange::Push(mode)) => write!(f, "push({}) ", MODES[mode])?,
+                Some(ModeChange::Set(mode)) => write!(f, "set({}) ", MODES[mode])?,
+                Some(ModeChange::Pop) => write!(f, "pop ")?,
                 None => {}
             }
-            match &lexeme.pattern {
+            match &lexer_rule.pattern {
                 Pattern::Literal(text) => writeln!(f, "'{text}'")?,
                 Pattern::Regex(regex) => writeln!(f, "/{regex}/")?,
                 Pattern::Nested => writeln!(f, "nested '{}' '{}'", NESTING.0, NESTING.1)?,

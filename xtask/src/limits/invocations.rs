@@ -8,8 +8,8 @@ use anyhow::Result;
 use super::cases::{Case, Runs};
 use crate::help::Help;
 
-/// The arguments of one run, and the statuses beside 0 and 3 that are answers to it.
-pub struct Job {
+/// The arguments of one run, and the exit statuses other than 0 and 3 that are valid answers to it.
+pub struct Invocation {
     pub arguments: String,
     pub other_answers: &'static [i32],
 }
@@ -24,7 +24,7 @@ const READING: &[&str] = &[
     "check FILE",
     "convert FILE --to cfg",
 ];
-const CUTTING: &[&str] = &[
+const TOKENIZING: &[&str] = &[
     "parse FILE --file FILE.txt --output tree-json",
     "next FILE --file FILE.txt",
 ];
@@ -58,9 +58,9 @@ pub struct Choices {
 }
 
 impl Choices {
-    pub fn of(binary: &Path) -> Result<Self> {
+    pub fn query(binary: &Path) -> Result<Self> {
         let values = |command: &str, flag: &str| -> Result<Vec<String>> {
-            Ok(Help::of(binary, &[command])?.values_of(flag)?.to_vec())
+            Ok(Help::query(binary, &[command])?.values_of(flag)?.to_vec())
         };
         Ok(Self {
             parse_outputs: values("parse", "--output")?,
@@ -73,40 +73,43 @@ impl Choices {
 }
 
 impl Case {
-    pub fn jobs(&self, choices: &Choices) -> Vec<Job> {
+    pub fn invocations(&self, choices: &Choices) -> Vec<Invocation> {
         match self.runs {
-            Runs::All => self.every_job(choices),
+            Runs::All => self.all_invocations(choices),
             Runs::WithInput => {
-                let mut jobs = self.every_job(choices);
-                jobs.retain(|job| job.arguments.contains(".txt"));
-                jobs
+                let mut invocations = self.all_invocations(choices);
+                invocations.retain(|invocation| invocation.arguments.contains(".txt"));
+                invocations
             }
             Runs::OnePerCommand => {
-                let (mut jobs, mut seen) = (self.every_job(choices), HashSet::new());
-                jobs.retain(|job| seen.insert(job.arguments.split(' ').next().map(str::to_owned)));
-                jobs
+                let (mut invocations, mut seen) = (self.all_invocations(choices), HashSet::new());
+                invocations.retain(|invocation| {
+                    seen.insert(invocation.arguments.split(' ').next().map(str::to_owned))
+                });
+                invocations
             }
             Runs::Reading => self.listed(READING, &[]),
-            Runs::Cutting => self.listed(CUTTING, &[]),
+            Runs::Tokenizing => self.listed(TOKENIZING, &[]),
             Runs::Trees => self.listed(TREES, &[]),
             Runs::Repairs => self.listed(REPAIRS, NO),
             Runs::Values => self.listed(VALUES, &[]),
         }
     }
 
-    fn listed(&self, runs: &[&str], other_answers: &'static [i32]) -> Vec<Job> {
-        let job = |run: &&str| Job {
+    fn listed(&self, runs: &[&str], other_answers: &'static [i32]) -> Vec<Invocation> {
+        let invocation = |run: &&str| Invocation {
             arguments: run.replace("FILE", self.file) + " " + self.options,
             other_answers,
         };
-        runs.iter().map(job).collect()
+        runs.iter().map(invocation).collect()
     }
 
-    fn every_job(&self, choices: &Choices) -> Vec<Job> {
+    /// Returns a run for every command, engine and output that applies to this kind of file.
+    fn all_invocations(&self, choices: &Choices) -> Vec<Invocation> {
         let file = self.file;
-        let mut jobs = Vec::new();
+        let mut invocations = Vec::new();
         let mut add = |command: &str, options: &str, other_answers| {
-            jobs.push(Job {
+            invocations.push(Invocation {
                 arguments: format!("{command} {file} {options}").trim_end().into(),
                 other_answers,
             });
@@ -118,15 +121,19 @@ impl Case {
                 .chain(allparse::engines())
             {
                 let engine = format!("--engine {}", entry.name());
-                for face in ["", " --textbook"]
+                for textbook_flag in ["", " --textbook"]
                     .into_iter()
                     .take(1 + usize::from(entry.has_textbook()))
                 {
-                    add("parse", &format!("{whole} {engine}{face}"), &[][..]);
+                    add(
+                        "parse",
+                        &format!("{whole} {engine}{textbook_flag}"),
+                        &[][..],
+                    );
                     for kind in &choices.parse_outputs {
                         add(
                             "parse",
-                            &format!("{lines} {engine}{face} --output {kind}"),
+                            &format!("{lines} {engine}{textbook_flag} --output {kind}"),
                             &[],
                         );
                     }
@@ -197,6 +204,6 @@ impl Case {
         }
         add("draw", "", &[]);
         add("draw", "--format dot", &[]);
-        jobs
+        invocations
     }
 }
