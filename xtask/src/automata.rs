@@ -140,7 +140,7 @@ fn require_same(what: &str, found: &[bool], expected: &[bool]) -> Result<()> {
     Ok(())
 }
 
-/// Checks that `others` and the standard conversions have the automaton's language. Returns the number of accepted words.
+/// Checks that `others` and the standard conversions have the automaton's language. Returns how many words it accepts.
 fn check_conversions(automaton: &Automaton, mut others: Vec<(&str, Automaton)>) -> Result<usize> {
     let (limits, expected) = (&Limits::default(), language(automaton)?);
     let grammar = automaton.to_grammar(limits)?;

@@ -219,7 +219,6 @@ struct PendingGroup {
 }
 
 /// Starts the reader thread, and writes the results of each group in order.
-
 fn run_in_parallel(
     lines: Lines,
     answerer: impl Answerer,

@@ -72,8 +72,8 @@ pub fn normalized(grammar: &Grammar) -> Result<Grammar, GrammarError> {
 /// Runs one iteration of the inside-outside algorithm. Each rule's new weight is its expected count divided by that of
 /// its left side.
 ///
-/// From [`normalized`] weights, no iteration lowers the likelihood. The sentences are parsed on rayon's threads, and the
-/// result does not depend on their number. The inputs may have been created with an earlier iteration's grammar.
+/// From [`normalized`] weights, no iteration lowers the likelihood. The sentences are parsed on rayon's threads, and
+/// the result does not depend on their number. The inputs may have been created with an earlier iteration's grammar.
 ///
 /// # Errors
 ///

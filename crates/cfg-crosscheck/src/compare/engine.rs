@@ -8,7 +8,7 @@ use super::{Checked, Problem, are_close, check_inside, numbers, require};
 use crate::expectation::{Expectation, FirstEngineResult};
 use crate::oracle::{self, Sum, SyntaxError};
 
-/// If the oracle found a longer input too ambiguous to list, only recognition is checked: its forest would take seconds.
+/// If a longer input is too ambiguous for the oracle, only recognition is checked: its forest would take seconds.
 const MAX_UNLISTED_INPUT_LENGTH: usize = 100;
 
 /// Checks every answer of `engine` for one input.
@@ -160,7 +160,7 @@ fn check_rejection(rejection: &Rejection, expectation: &Expectation) -> Checked 
     Ok(())
 }
 
-/// Checks the best tree and the k best: each must be a distinct derivation of the right weight, with ties in tree order.
+/// Checks the best tree and the k best: they must be distinct derivations of the right weight, with ties in tree order.
 fn check_best(
     engine: &dyn Engine,
     input: &Input,
