@@ -113,7 +113,8 @@ impl Notation {
         self.read_with_imports(text, limits, &mut NoImports)
     }
 
-    /// Reads a grammar that may import other files, as an ANTLR or a Lark grammar can. The other methods reject an import.
+    /// Reads a grammar that may import other files, as an ANTLR or a Lark grammar can. The other methods reject an
+    /// import.
     ///
     /// # Errors
     /// As [`read`](Self::read). An import that fails is an error at its position.

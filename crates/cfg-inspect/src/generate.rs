@@ -6,7 +6,8 @@ use rustc_hash::FxHashSet;
 use crate::language::{LetterGrammar, Spelling, StringTable};
 use crate::{InspectError, Sentence};
 
-/// An iterator over a grammar's sentences, each once: by length, and then by their tokens' texts. It ends after an error.
+/// An iterator over a grammar's sentences, each once: by length, and then by their tokens' texts. It ends after an
+/// error.
 ///
 /// ```
 /// use cfg_core::{Grammar, Limits};
@@ -25,7 +26,8 @@ pub struct Sentences {
     max_length: usize,
     /// The length being listed, and how many of its sentences have been returned.
     cursor: Option<(usize, usize)>,
-    /// The texts returned so far. They are kept only if tokens have no separator, so that two sentences can have one text.
+    /// The texts returned so far. They are kept only if tokens have no separator, so that two sentences can have one
+    /// text.
     seen_texts: Option<FxHashSet<String>>,
     has_failed: bool,
 }

@@ -1,5 +1,5 @@
-//! Analyses a context-free grammar: its [`lints`] and [`Classes`], whether it is [ambiguous](AmbiguitySearch), how it
-//! [differs](compare) from another, and its [`Sentences`].
+//! Analyses a context-free grammar: its [`lints()`] and [`Classes`], whether it is [ambiguous](AmbiguitySearch), how it
+//! [differs](compare()) from another, and its [`Sentences`].
 //!
 //! ```
 //! use cfg_core::{Grammar, Limits};

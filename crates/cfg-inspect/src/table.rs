@@ -14,7 +14,8 @@ use crate::{Class, InspectError};
 
 const BYTES_PER_CELL: u64 = 100;
 
-/// The LL(1), LR(0), SLR(1) or LALR(1) table of a grammar's useful rules, before precedence is applied, as text to print.
+/// The LL(1), LR(0), SLR(1) or LALR(1) table of a grammar's useful rules, before precedence is applied, as text to
+/// print.
 ///
 /// ```
 /// use cfg_core::{Grammar, Limits};

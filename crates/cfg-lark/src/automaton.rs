@@ -1,7 +1,8 @@
 //! The LALR(1) table as Lark makes it.
 //!
 //! It differs from Bison's. It has every rule, useful or not, and a start state for each start symbol. Some of its
-//! lookahead sets are larger (see [`LalrOptions::traces_kernel_items`]), which shows in what the contextual lexer tries.
+//! lookahead sets are larger (see [`LalrOptions::traces_kernel_items`]), which shows in what the contextual lexer
+//! tries.
 
 use std::cmp::Reverse;
 

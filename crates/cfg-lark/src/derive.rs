@@ -79,8 +79,8 @@ impl Parser {
         }
     }
 
-    /// Returns the lexeme that starts at a byte. With a `stack` it is what the contextual lexer finds in that state, and
-    /// else what the basic lexer finds. The indenter is not applied.
+    /// Returns the lexeme that starts at a byte. With a `stack` it is what the contextual lexer finds in that state,
+    /// and else what the basic lexer finds. The indenter is not applied.
     ///
     /// # Errors
     /// If nothing matches there, or past a limit.

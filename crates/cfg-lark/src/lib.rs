@@ -7,9 +7,9 @@
 //! dynamic lexers leave the choice of tokens to the Earley parser. So tokenizing a text as Lark does means running its
 //! parser, and that finds Lark's derivation too.
 
-// `lexer` matches one lexeme, and `token_stream` adds the indenter. `automaton` is the LALR(1) table, which `lalr` runs.
-// `earley` fills an `sppf`, from which `explicit` makes a tree of all derivations. `derive` chooses between the two
-// parsers, and `input` stores the result with an engine's input. `shape` gives a tree builder Lark's shaping rules.
+// `lexer` matches one lexeme, and `token_stream` adds the indenter. `automaton` is the LALR(1) table, which `lalr`
+// runs. `earley` fills an `sppf`, from which `explicit` makes a tree of all derivations. `derive` chooses between the
+// two parsers, and `input` stores the result with an engine's input. `shape` gives a tree builder Lark's shaping rules.
 
 mod automaton;
 mod derive;

@@ -1,8 +1,8 @@
 //! The shared packed parse forest (SPPF) of Lark's Earley parser, and the derivation in it that Lark prefers.
 //!
-//! The terms are Scott's (2008). A *symbol node* is a nonterminal over a span, and an *intermediate node* is a prefix of
-//! a rule over a span. Each *family* of a node is one alternative: the node for all but the last symbol, and the child
-//! for that symbol.
+//! The terms are Scott's (2008). A *symbol node* is a nonterminal over a span, and an *intermediate node* is a prefix
+//! of a rule over a span. Each *family* of a node is one alternative: the node for all but the last symbol, and the
+//! child for that symbol.
 
 use cfg_core::internal::CompactSort;
 use cfg_core::{LimitExceeded, Meter, RuleId};

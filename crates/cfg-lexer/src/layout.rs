@@ -46,7 +46,8 @@ pub(crate) struct Layout {
     open_brackets: u32,
     /// Whether the current logical line has a token yet.
     has_token: bool,
-    /// The offset at which the current line starts. It is 0 once the line has a token, so that equal states compare equal.
+    /// The offset at which the current line starts. It is 0 once the line has a token, so that equal states compare
+    /// equal.
     line_start: u32,
 }
 

@@ -204,8 +204,8 @@ impl Lexer {
         }
     }
 
-    /// Tokenizes an incomplete text, and finds what can follow it. Returns `None` if the grammar's tokens depend neither
-    /// on its rules nor on where the text ends. [`tokenize`](Self::tokenize) then serves for a prefix too.
+    /// Tokenizes an incomplete text, and finds what can follow it. Returns `None` if the grammar's tokens depend
+    /// neither on its rules nor on where the text ends. [`tokenize`](Self::tokenize) then serves for a prefix too.
     ///
     /// # Errors
     /// [`ParseError::Limit`] past a limit.
@@ -278,7 +278,8 @@ impl Lexer {
                 let expected = if is_prefix { search.expected()? } else { None };
                 let can_end = search.has_sentence();
                 if let Some(stop) = stop {
-                    // The search ended at an error, or at the end of a prefix. Any remaining text is tokenized greedily.
+                    // The search ended at an error, or at the end of a prefix. Any remaining text is tokenized
+                    // greedily.
                     let end = writer.push_rest(stepper, stop)?;
                     if expected.is_none() {
                         (stepper.last_tokens(end).iter())
@@ -294,8 +295,8 @@ impl Lexer {
         )
     }
 
-    /// Runs `job` with a stepper over `text`. The caches come from a pool and return to it, so what was computed for one
-    /// text is reused for the next.
+    /// Runs `job` with a stepper over `text`. The caches come from a pool and return to it, so what was computed for
+    /// one text is reused for the next.
     fn with_stepper<T>(
         &self,
         table: &RuleTable,

@@ -19,7 +19,8 @@ use hashbrown::HashMap;
 use crate::lookahead::Lookahead;
 use crate::tables::{RuleTables, State};
 
-/// The null index for an item, a link or a call. As an item's call, it means that the rule began before the first column.
+/// The null index for an item, a link or a call. As an item's call, it means that the rule began before the first
+/// column.
 pub(crate) const NONE: u32 = u32::MAX;
 /// Items and links are numbered below this.
 const MAX_ENTRIES: usize = 1 << 31;
@@ -245,8 +246,9 @@ impl<'a> Chart<'a> {
         Ok(gets_past)
     }
 
-    /// Returns whether a deletion may follow this item. Any item that ends before the token could take the deletion, but
-    /// it is enough to allow the one that read the previous token: an item after a terminal, an end state, or the start.
+    /// Returns whether a deletion may follow this item. Any item that ends before the token could take the deletion,
+    /// but it is enough to allow the one that read the previous token: an item after a terminal, an end state, or the
+    /// start.
     fn may_delete_after(&self, item: Item) -> bool {
         item.state <= self.tables.goal
             || item.state == self.tables.start()

@@ -1,8 +1,8 @@
 //! The fewest edits that make an input a sentence, for any context-free grammar.
 //!
-//! An edit inserts, deletes or replaces one token. A short input gets an exact search, so an edit may lie anywhere before
-//! the token at which a parser stops. A long input is repaired region by region. The manual's page `docs/repair.md`
-//! describes the order of repairs, the method and the limits.
+//! An edit inserts, deletes or replaces one token. A short input gets an exact search, so an edit may lie anywhere
+//! before the token at which a parser stops. A long input is repaired region by region. The manual's page
+//! `docs/repair.md` describes the order of repairs, the method and the limits.
 //!
 //! ```
 //! use cfg_core::{Grammar, Input, Limits};

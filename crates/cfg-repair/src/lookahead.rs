@@ -5,7 +5,8 @@ use cfg_core::{LimitExceeded, Meter, Symbol, Terminal};
 
 use crate::tables::{RuleTables, State};
 
-/// The FIRST and FOLLOW sets of [`RuleTables`]. For rules read backwards, they hold the last and the preceding terminals.
+/// The FIRST and FOLLOW sets of [`RuleTables`]. For rules read backwards, they hold the last and the preceding
+/// terminals.
 #[derive(Debug)]
 pub(crate) struct Lookahead {
     first: BitMatrix,

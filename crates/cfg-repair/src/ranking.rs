@@ -288,7 +288,8 @@ impl<'a> Ranking<'a> {
         (last, bonus)
     }
 
-    /// Computes a vertex's best scripts by lazily merging its children's sorted lists. Returns whether the list changed.
+    /// Computes a vertex's best scripts by lazily merging its children's sorted lists. Returns whether the list
+    /// changed.
     fn rank(&mut self, index: usize, meter: &mut Meter) -> Result<bool, LimitExceeded> {
         let edges = self.entries[index].edges.clone();
         if edges.is_empty() {

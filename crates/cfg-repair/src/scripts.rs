@@ -19,12 +19,13 @@ const BASE: u64 = 0x0b5a_d4ec_eda1_ce2a;
 pub(crate) struct Score {
     /// The logarithm of the derivation's weight.
     pub(crate) weight: i64,
-    /// Minus a penalty for the kinds of edit. Inserting a literal costs nothing, deleting costs 1, and replacing costs 2.
-    /// Inserting a token with no fixed text costs 2 more, since its text must be invented.
+    /// Minus a penalty for the kinds of edit. Inserting a literal costs nothing, deleting costs 1, and replacing costs
+    /// 2. Inserting a token with no fixed text costs 2 more, since its text must be invented.
     pub(crate) kind_score: i64,
     /// The sum of the edits' positions. A later edit is nearer to where the parser stopped.
     pub(crate) position_score: i64,
-    /// Minus the sum of the inserted terminals' indexes, so that terminals that the grammar mentions first are preferred.
+    /// Minus the sum of the inserted terminals' indexes, so that terminals that the grammar mentions first are
+    /// preferred.
     pub(crate) terminal_score: i64,
 }
 
@@ -160,8 +161,8 @@ impl Scripts {
 
     /// Concatenates two scripts, and gives the result this score.
     pub(crate) fn join(&mut self, left: Script, right: Script, score: Score) -> Script {
-        // Adjacent unedited spans merge into one node. Otherwise `changes` would walk the derivation of a nullable symbol,
-        // which can be exponentially large.
+        // Adjacent unedited spans merge into one node. Otherwise `changes` would walk the derivation of a nullable
+        // symbol, which can be exponentially large.
         let node = match (
             self.nodes[left.node as usize],
             self.nodes[right.node as usize],

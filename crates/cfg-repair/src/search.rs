@@ -8,7 +8,8 @@ use crate::tables::MAX_LENGTH;
 
 /// A region may begin at most this many tokens before the token at which the parser stops.
 const MAX_REGION_TOKENS: usize = 200;
-/// The limit on overlapping regions. The work for a column grows steeply with the number of edits that it may still make.
+/// The limit on overlapping regions. The work for a column grows steeply with the number of edits that it may still
+/// make.
 const MAX_OVERLAPS: usize = 3;
 /// A budget grows by one edit this many times. After that it grows by half, so that a long completion needs few passes.
 const SMALL_STEPS: u32 = 8;
@@ -68,8 +69,8 @@ impl RepairSearch<'_> {
         Ok(None)
     }
 
-    /// The regional search. Returns the accepting item for the cheapest repairs that edit only near the errors, or `None`
-    /// if they need too many edits.
+    /// The regional search. Returns the accepting item for the cheapest repairs that edit only near the errors, or
+    /// `None` if they need too many edits.
     ///
     /// When the parser stops, it goes back to the start of the error interval and is allowed one more edit from there
     /// on. It does not commit to an edit: all that get past the error continue in parallel, and the rest of the input

@@ -13,7 +13,8 @@ pub(crate) type State = DottedRuleId;
 const NO_SENTENCE: u32 = u32::MAX;
 /// Lengths saturate here. It exceeds any limit on an input, and a sum of a few such lengths does not overflow.
 pub(crate) const MAX_LENGTH: u32 = 1 << 29;
-/// A weight's logarithm is stored as an integer multiple of this, so that a sum does not depend on the order of its terms.
+/// A weight's logarithm is stored as an integer multiple of this, so that a sum does not depend on the order of its
+/// terms.
 const WEIGHT_UNIT: f64 = 1e-9;
 /// The logarithm that stands for that of 0. It is below that of any positive `f64`.
 const LN_OF_ZERO: f64 = -1e4;

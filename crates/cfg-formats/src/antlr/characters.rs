@@ -10,7 +10,8 @@ const SURROGATES: std::ops::RangeInclusive<u32> = 0xD800..=0xDFFF;
 /// A regular expression that no text matches.
 const MATCHES_NOTHING: &str = r"[^\s\S]";
 
-/// Decodes a literal, given with its quotes, to code points. Surrogate pairs are combined, and lone surrogates are kept.
+/// Decodes a literal, given with its quotes, to code points. Surrogate pairs are combined, and lone surrogates are
+/// kept.
 pub(super) fn code_points(literal: &str, at: Location) -> Result<Vec<u32>, BoxedError> {
     let mut rest = &literal[1..literal.len() - 1];
     let mut points: Vec<u32> = Vec::new();

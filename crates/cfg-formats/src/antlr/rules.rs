@@ -225,7 +225,8 @@ impl<'a, 'f> ParserRules<'a, 'f> {
     }
 }
 
-/// Returns the index of an alternative's right operand: the rule's own name, if it is not first and only predicates follow.
+/// Returns the index of an alternative's right operand: the rule's own name, if it is not first and only predicates
+/// follow.
 fn last_operand(alternative: &Alternative, name: &str) -> Option<usize> {
     let is_not_predicate = |element: &Element| !matches!(element.atom, Atom::Predicate);
     let last = alternative.elements.iter().rposition(is_not_predicate)?;

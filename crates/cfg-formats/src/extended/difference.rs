@@ -1,4 +1,5 @@
-//! Simplifies each `A - B` that needs no automaton: where `A` matches only single characters, or `B` is the empty string.
+//! Simplifies each `A - B` that needs no automaton: where `A` matches only single characters, or `B` is the empty
+//! string.
 
 use std::collections::HashMap;
 

@@ -28,7 +28,8 @@ impl RuleNumbers {
         }
     }
 
-    /// For a notation in which a label could be terminals. There a label is a number only on the line of its rule's name.
+    /// For a notation in which a label could be terminals. There a label is a number only on the line of its rule's
+    /// name.
     pub fn only_beside_names(defining_signs: &'static [&'static str]) -> Self {
         Self {
             has_begun: true,

@@ -145,8 +145,9 @@ impl Helpers {
             };
             return (0..count).fold(None, longer);
         }
-        // At the start of the iteration for `bit`, `power` derives exactly 2^bit items, `below_power` any smaller number,
-        // and `low_bits` any number up to `count % 2^bit`. A number is either below the power, or the power plus a rest.
+        // At the start of the iteration for `bit`, `power` derives exactly 2^bit items, `below_power` any smaller
+        // number, and `low_bits` any number up to `count % 2^bit`. A number is either below the power, or the power
+        // plus a rest.
         let (mut below_power, mut low_bits) = (None, None);
         let mut power = item;
         for bit in 0..=count.ilog2() {

@@ -7,8 +7,8 @@ use cfg_core::Limits;
 use super::abnf::{is_page_margin, is_rule};
 use crate::report::SpanMessage;
 
-/// Returns the document with every line that is not part of a rule emptied, and a warning for each line that only starts
-/// like a rule. A rule that is repeated word for word, as in an appendix, is kept once.
+/// Returns the document with every line that is not part of a rule emptied, and a warning for each line that only
+/// starts like a rule. A rule that is repeated word for word, as in an appendix, is kept once.
 pub(super) fn rules_in(document: &str, limits: &Limits) -> (String, Vec<SpanMessage>) {
     let lines: Vec<&str> = document.split('\n').collect();
     let (mut rules, mut warnings, mut seen) = (String::new(), Vec::new(), HashSet::new());

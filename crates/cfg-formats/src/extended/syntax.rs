@@ -106,7 +106,8 @@ pub(crate) struct Syntax {
     /// The expression of `@pass`, which says what lies between tokens.
     pub pass: Option<Alternative>,
     pub has_terminals_section: bool,
-    /// How the input is split into tokens, if the dialect decides that. Under `Chars` no white space is skipped implicitly.
+    /// How the input is split into tokens, if the dialect decides that. Under `Chars` no white space is skipped
+    /// implicitly.
     pub split: Option<Split>,
     /// Whether a token is matched only where the parser can accept it, as in REx.
     pub is_contextual: bool,

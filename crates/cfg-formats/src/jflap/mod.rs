@@ -46,7 +46,7 @@ pub fn read(text: &str) -> Result<Structure, GrammarError> {
 /// Reads a `.jff` file under other limits than the default ones.
 ///
 /// # Errors
-/// As [`read`].
+/// As [`read()`].
 pub fn read_within(text: &str, limits: &Limits) -> Result<Structure, GrammarError> {
     read::read(&crate::report::clean(text)?, limits)
 }

@@ -333,7 +333,8 @@ impl<'a> GrammarAssembler<'a> {
                 .filter_map(|name| self.terminals.get(name.as_str()).copied())
                 .collect()
         };
-        // In Lark any closing bracket ends any opening one, so the pairing is arbitrary and the shorter list may repeat.
+        // In Lark any closing bracket ends any opening one, so the pairing is arbitrary and the shorter list may
+        // repeat.
         let (opening, closing) = (found(&indenter.opening), found(&indenter.closing));
         let pairs = opening.iter().cycle().zip(closing.iter().cycle());
         for (&open, &close) in pairs.take(opening.len().max(closing.len())) {

@@ -73,7 +73,8 @@ pub(super) struct Expander<'a> {
     owner: Option<(Name, bool)>,
 }
 
-/// Returns the key by which Lark compares alternatives: their symbols, filtered or not, and optionally their placeholders.
+/// Returns the key by which Lark compares alternatives: their symbols, filtered or not, and optionally their
+/// placeholders.
 fn comparison_key(items: &[Item], with_placeholders: bool) -> Vec<Option<u32>> {
     let counts =
         |item: &&Item| item.0.is_symbol() || (with_placeholders && item.0 == Slot::Placeholder);
@@ -150,7 +151,8 @@ impl<'a> Expander<'a> {
         self.expansions(name, &forms)
     }
 
-    /// Removes duplicate alternatives. Two with the same symbols but different trees are an error, unless they are empty.
+    /// Removes duplicate alternatives. Two with the same symbols but different trees are an error, unless they are
+    /// empty.
     fn expansions(
         &self,
         name: &Name,

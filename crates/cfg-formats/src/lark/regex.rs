@@ -225,7 +225,8 @@ impl<'p> Translator<'p> {
         })
     }
 
-    /// Consumes a repetition operator, if one is next, and returns its bounds. Braces with anything but counts are text.
+    /// Consumes a repetition operator, if one is next, and returns its bounds. Braces with anything but counts are
+    /// text.
     fn counts(&mut self) -> Option<(u64, Option<u64>)> {
         let signs = [("*", (0, None)), ("+", (1, None)), ("?", (0, Some(1)))];
         if let Some((_, counts)) = signs.into_iter().find(|(sign, _)| self.eat(sign)) {
@@ -375,7 +376,8 @@ impl<'p> Translator<'p> {
             .collect()
     }
 
-    /// Reads the flags after `(?`, and returns whether a group body follows. If not, they apply to the rest of the group.
+    /// Reads the flags after `(?`, and returns whether a group body follows. If not, they apply to the rest of the
+    /// group.
     fn flags_of_group(&mut self) -> Result<bool, String> {
         let ignored_case = self.flags.ignores_case;
         let mut is_on = true;

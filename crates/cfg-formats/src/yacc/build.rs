@@ -260,7 +260,8 @@ impl<'t> YaccBuilder<'t> {
         match word {
             Word::Name(_) => text.into(),
             _ if self.declarations.is_grmtools => visible(text),
-            // Bison has no multi-character literal in single quotes. In the tools that do, it is the token of that name.
+            // Bison has no multi-character literal in single quotes. In the tools that do, it is the token of that
+            // name.
             Word::Character(_) if is_name && text.chars().count() == 1 => format!("'{text}'"),
             Word::String(_) if is_name || self.characters.contains(text) => {
                 format!("\"{}\"", visible(text))

@@ -1,8 +1,8 @@
 //! Searches for an ambiguity from an LR conflict. Two LR parsers take different actions there, and then read the same
 //! symbols until their stacks are equal. Any completion of that stack is then a sentence with two derivations.
 //!
-//! The stack below the conflict is chosen only when a reduction needs it, and a nonterminal is read as one symbol, so the
-//! search stays near the conflict however long the sentence is. The idea is from Isradisaikul and Myers, "Finding
+//! The stack below the conflict is chosen only when a reduction needs it, and a nonterminal is read as one symbol, so
+//! the search stays near the conflict however long the sentence is. The idea is from Isradisaikul and Myers, "Finding
 //! counterexamples from parsing conflicts". Here it runs on whole states, not on items.
 
 use std::cmp::Reverse;
@@ -276,7 +276,8 @@ struct Frontier<'a> {
 }
 
 impl Frontier<'_> {
-    /// Returns the cost of the symbol that leads to a state. Even an empty symbol costs something, so that loops do too.
+    /// Returns the cost of the symbol that leads to a state. Even an empty symbol costs something, so that loops do
+    /// too.
     fn cost_of(info: &StateInfo) -> usize {
         1 + 2 * info.tokens
     }

@@ -312,7 +312,8 @@ impl RunningSearch<'_> {
         }
     }
 
-    /// Searches the first conflicts for more witnesses, and keeps one for each new pair of rules at which trees diverge.
+    /// Searches the first conflicts for more witnesses, and keeps one for each new pair of rules at which trees
+    /// diverge.
     fn others(&self, first: &Witness, conflict_search: &ConflictSearch<'_>) -> Vec<Witness> {
         let table = &budget(self.timed, OTHER_TABLE_STEPS);
         let limits = budget(self.timed, OTHER_STEPS);
@@ -348,7 +349,8 @@ impl RunningSearch<'_> {
             .map(|length| length.min(self.max_length))
     }
 
-    /// Enumerates phrases, one whole length at a time, until `steps` more are spent. A witness that it finds is a shortest.
+    /// Enumerates phrases, one whole length at a time, until `steps` more are spent. A witness that it finds is a
+    /// shortest.
     fn enumerate_phrases(
         &mut self,
         steps: u64,

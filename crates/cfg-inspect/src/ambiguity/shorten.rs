@@ -1,5 +1,5 @@
-//! Shrinks an ambiguous sentence by deleting runs of tokens for as long as it stays ambiguous. Most of a random sentence
-//! is irrelevant to its ambiguity.
+//! Shrinks an ambiguous sentence by deleting runs of tokens for as long as it stays ambiguous. Most of a random
+//! sentence is irrelevant to its ambiguity.
 
 use cfg_auto::Parser;
 use cfg_core::{Engine, Limits};

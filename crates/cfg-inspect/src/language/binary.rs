@@ -11,7 +11,8 @@ use rustc_hash::FxHashMap;
 
 use super::Letter;
 
-/// A nonterminal, a terminal, the empty string, or a prefix of some rules' right sides. They are numbered in that order.
+/// A nonterminal, a terminal, the empty string, or a prefix of some rules' right sides. They are numbered in that
+/// order.
 pub(crate) type Node = usize;
 
 /// An infinite length: the shortest string of a node that has none, or the longest of a node that has no bound.

@@ -19,7 +19,8 @@ pub(crate) use vocabulary::{Letter, Spelling, Vocabulary};
 
 use crate::InspectError;
 
-/// The memory limit for one table, whatever the caller allows. Doubling a table seldom reaches sentences one token longer.
+/// The memory limit for one table, whatever the caller allows. Doubling a table seldom reaches sentences one token
+/// longer.
 const MAX_TABLE_BYTES: u64 = 256 << 20;
 
 /// Returns the limits for one table.
@@ -47,7 +48,8 @@ impl Sentence {
         &self.tokens
     }
 
-    /// The tokens as one text, with spaces between them unless the grammar reads those, and in lines if it has `%indent`.
+    /// The tokens as one text, with spaces between them unless the grammar reads those, and in lines if it has
+    /// `%indent`.
     pub fn text(&self) -> String {
         self.text.clone()
     }
@@ -135,7 +137,8 @@ impl LetterGrammar {
             origins.push(origin);
         };
         // A terminal becomes its letter, if it has just one that no other terminal has taken. Otherwise it becomes a
-        // nonterminal with one rule per letter. Those rules' weights sum to 1, so they do not change a sentence's weight.
+        // nonterminal with one rule per letter. Those rules' weights sum to 1, so they do not change a sentence's
+        // weight.
         for rule in plain.useful_rules() {
             let origin = grammar.original_rule(rule.id());
             let mut symbol_of = |terminal: Terminal| {

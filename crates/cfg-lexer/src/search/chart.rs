@@ -108,7 +108,8 @@ impl OpenSet {
         self.items.push(item);
     }
 
-    /// Adds an item. If it is present already, the better tokenization is kept, and an improved item is processed again.
+    /// Adds an item. If it is present already, the better tokenization is kept, and an improved item is processed
+    /// again.
     fn add(&mut self, item: Item, rules: &SearchGrammar, tokenizations: &mut Tokenizations) {
         let dotted_rule = rules.dotted_rule(item.dotted_rule);
         let key = dotted_rule
@@ -396,7 +397,8 @@ impl<'a> Chart<'a> {
         items.iter().filter(reads).map(advanced).collect()
     }
 
-    /// Returns the items to carry over skipped text. They are the kernel items, from which the next set is closed again.
+    /// Returns the items to carry over skipped text. They are the kernel items, from which the next set is closed
+    /// again.
     pub fn carry(&self, items: &[Item]) -> Vec<Item> {
         let items = items.iter().copied();
         items

@@ -10,8 +10,8 @@ pub(super) struct NextSymbol {
     pub is_nullable: bool,
 }
 
-/// The rules worth predicting before a given lookahead set: for each nonterminal, those of its rules that can start with
-/// one of the set's terminals.
+/// The rules worth predicting before a given lookahead set: for each nonterminal, those of its rules that can start
+/// with one of the set's terminals.
 pub(super) type Predictions = FxHashMap<Nonterminal, Vec<DottedRuleId>>;
 
 /// The grammar, in the form that the search's chart needs.

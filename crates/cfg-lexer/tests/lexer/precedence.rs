@@ -67,7 +67,8 @@ impl OperatorTable {
             .collect()
     }
 
-    /// Parses an operand of an operator at level `waiting`, by precedence climbing. Returns `None` on a `%nonassoc` error.
+    /// Parses an operand of an operator at level `waiting`, by precedence climbing. Returns `None` on a `%nonassoc`
+    /// error.
     fn operand(
         &self,
         text: &mut std::iter::Peekable<std::str::Chars<'_>>,

@@ -31,7 +31,8 @@ enum BacktrackFrame {
     Retry(Configuration),
     /// The earlier value of a capture slot.
     Restore { slot: usize, previous: Option<u32> },
-    /// The body of a look-around or an atomic group is being matched. Matching continues at this configuration after it.
+    /// The body of a look-around or an atomic group is being matched. Matching continues at this configuration after
+    /// it.
     Entered(AtomicKind, Configuration),
 }
 

@@ -75,7 +75,8 @@ pub enum FastMatch {
 #[derive(Debug, Default)]
 pub struct Dfa {
     /// For each state, its transitions by the next byte. The entries for non-ASCII bytes are filled only if every
-    /// non-ASCII character loops back to the state, or every one is dead. So a fast match never ends inside a character.
+    /// non-ASCII character loops back to the state, or every one is dead. So a fast match never ends inside a
+    /// character.
     rows: Vec<[Entry; 256]>,
     /// The other transitions on non-ASCII characters.
     non_ascii: FxHashMap<(StateId, char), Entry>,

@@ -2,8 +2,8 @@
 //!
 //! A scan runs the DFA until every pattern has failed, which may be far beyond the lexeme that is finally chosen. To
 //! keep tokenization linear, scans are memoized as in Reps, "Maximal-munch tokenization in linear time" (1998). Every
-//! [`CHECKPOINT_SPACING`] bytes a scan records its DFA state as a *checkpoint*. A later scan that reaches the same offset
-//! in the same state would continue identically, so it copies the earlier result and stops.
+//! [`CHECKPOINT_SPACING`] bytes a scan records its DFA state as a *checkpoint*. A later scan that reaches the same
+//! offset in the same state would continue identically, so it copies the earlier result and stops.
 
 use cfg_core::internal::CompactSort;
 use cfg_core::internal::lexicon::Strategy;

@@ -134,8 +134,8 @@ fn has_bar_in_brackets(line: &str) -> bool {
     false
 }
 
-/// Skips a comment if one comes next, and returns whether it did. After a rule, a `#` or `//` that follows a space could
-/// start a comment or be a terminal, so either decision gets a warning.
+/// Skips a comment if one comes next, and returns whether it did. After a rule, a `#` or `//` that follows a space
+/// could start a comment or be a terminal, so either decision gets a warning.
 fn skip_comment(cursor: &mut Cursor<'_>, report: &mut Report<'_>) -> bool {
     let start = cursor.at;
     if cursor.is_first_on_line() && is_comment_line(cursor.rest()) {

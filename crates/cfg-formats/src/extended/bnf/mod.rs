@@ -27,7 +27,8 @@ pub(crate) fn read(text: &str, report: &mut Report<'_>) -> Syntax {
             return Ok(None);
         }
         if let Some(name) = name(cursor) {
-            // In a file without quotes, only `::=` is certain not to be a terminal: `<name> := <value>` may be a right side.
+            // In a file without quotes, only `::=` is certain not to be a terminal: `<name> := <value>` may be a right
+            // side.
             expects_arrow = first && (quoted || !text_uses_colons(cursor.text));
             return Ok(Some(Kind::Name(name)));
         }

@@ -175,7 +175,8 @@ fn has_ranges(inside: &str) -> bool {
     ranges > 0 && letters <= 2 * ranges
 }
 
-/// Returns whether a text looks like a word. A class usually lists its letters in order, as `aeiou` does, or has no vowel.
+/// Returns whether a text looks like a word. A class usually lists its letters in order, as `aeiou` does, or has no
+/// vowel.
 fn looks_like_a_word(inside: &str) -> bool {
     inside.len() > SHORT_NAME
         && inside.contains(['a', 'e', 'i', 'o', 'u'])

@@ -121,7 +121,8 @@ pub(super) fn warn_of_bare_signs(tokens: &[Token], report: &mut Report<'_>) {
     }
 }
 
-/// Resolves each `|` that starts both a line and a rule's body. It either follows an empty alternative, or is only layout.
+/// Resolves each `|` that starts both a line and a rule's body. It either follows an empty alternative, or is only
+/// layout.
 pub(super) fn read_leading_bars(tokens: &mut Vec<Token>, sign: Sign, report: &mut Report<'_>) {
     let text = report.text;
     let (mut leading, mut choices, mut has_bar) = (Vec::new(), 0, false);

@@ -1,7 +1,7 @@
 //! EBNF as the W3C, ISO 14977, Wirth, REx and the manuals of languages write it.
 //!
-//! The operator that defines the rules selects the scanner, `w3c` or `iso`. What a scanner cannot decide locally is then
-//! decided from the whole file, by `names`, `layout` and `rex`. Each warns where it had to guess.
+//! The operator that defines the rules selects the scanner, `w3c` or `iso`. What a scanner cannot decide locally is
+//! then decided from the whole file, by `names`, `layout` and `rex`. Each warns where it had to guess.
 
 mod brackets;
 mod iso;

@@ -94,7 +94,8 @@ pub(super) fn next(
     })
 }
 
-/// Skips a comment that starts with `#`. It warns if the `#` touches the next word, or the text looks like part of a rule.
+/// Skips a comment that starts with `#`. It warns if the `#` touches the next word, or the text looks like part of a
+/// rule.
 fn hash_comment(cursor: &mut Cursor<'_>, report: &mut Report<'_>) -> Kind {
     let (start, is_first) = (cursor.at, cursor.is_first_on_line());
     let remark = cursor.take_line().trim_start_matches('#');

@@ -28,8 +28,8 @@ impl Lowering<'_, '_> {
         }
     }
 
-    /// Returns a helper for an automaton's language, as a left-linear grammar. Each state has a helper for the texts that
-    /// lead to it. So a text has one derivation, and an LR parser reads it with a bounded stack.
+    /// Returns a helper for an automaton's language, as a left-linear grammar. Each state has a helper for the texts
+    /// that lead to it. So a text has one derivation, and an LR parser reads it with a bounded stack.
     fn left_linear(&mut self, automaton: &Automaton) -> Nonterminal {
         let position = self.helpers.owner.1;
         let whole = self.helpers.fresh("except");

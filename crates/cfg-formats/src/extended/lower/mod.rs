@@ -1,5 +1,5 @@
-//! Lowers expressions to plain rules. Each top-level alternative of a definition becomes one rule, and everything nested
-//! in it becomes helpers.
+//! Lowers expressions to plain rules. Each top-level alternative of a definition becomes one rule, and everything
+//! nested in it becomes helpers.
 
 mod difference;
 
@@ -131,8 +131,8 @@ struct Lowering<'s, 'r> {
     /// The literals that have a precedence level.
     operators_with_precedence: HashSet<&'s str>,
     report: &'s mut Report<'r>,
-    /// Set while a syntax rule is lowered in a grammar whose tokens are read by character: the symbol for the skipped text
-    /// after each token, and the names of the token rules.
+    /// Set while a syntax rule is lowered in a grammar whose tokens are read by character: the symbol for the skipped
+    /// text after each token, and the names of the token rules.
     between: Option<(Symbol, HashSet<&'s str>)>,
     /// The helper that matches any one token. Prose is a repetition of it.
     any_token: Option<Nonterminal>,
@@ -249,8 +249,8 @@ impl<'s> Lowering<'s, '_> {
         )
     }
 
-    /// Returns the right sides for a top-level alternative. There is one, except that `E ('+' | '-') E` gives one for each
-    /// operator if any has a precedence level, since precedence applies to whole rules.
+    /// Returns the right sides for a top-level alternative. There is one, except that `E ('+' | '-') E` gives one for
+    /// each operator if any has a precedence level, since precedence applies to whole rules.
     fn top_level_right_sides(&mut self, body: &Expr) -> Vec<Rhs> {
         let is_operator = |item: &Expr| matches!(item, Expr::Text { text, .. } if self.operators_with_precedence.contains(&**text));
         if let Expr::Sequence(items) = body
@@ -370,7 +370,8 @@ impl<'s> Lowering<'s, '_> {
             .collect()
     }
 
-    /// Separates an expression's empty match from its others, so that `(a?)*` and `[a*]` derive the empty string only once.
+    /// Separates an expression's empty match from its others, so that `(a?)*` and `[a*]` derive the empty string only
+    /// once.
     fn alternatives_of(&mut self, expr: &Expr) -> Alternatives {
         match expr {
             Expr::Choice(items) => {

@@ -57,7 +57,8 @@ impl Graph {
         self.incoming[to].insert(from);
     }
 
-    /// Eliminates a state, by joining each edge into it with its loop and each edge out of it. Returns `None` past a limit.
+    /// Eliminates a state, by joining each edge into it with its loop and each edge out of it. Returns `None` past a
+    /// limit.
     fn eliminate(&mut self, state: usize, nodes_left: &mut usize) -> Option<()> {
         let mut outgoing = std::mem::take(&mut self.outgoing[state]);
         let self_loop = outgoing.remove(&state).map(|alternatives| {
@@ -111,8 +112,8 @@ impl Automaton {
                 graph.add(index, EdgeLabel::leaf(Expr::Set(class.clone())), *target);
             }
         }
-        // States far from the start are eliminated first, and states with many predecessors last, because what follows a
-        // state is copied for each edge into it.
+        // States far from the start are eliminated first, and states with many predecessors last, because what follows
+        // a state is copied for each edge into it.
         let mut order: Vec<usize> = (0..count).rev().collect();
         order.sort_by_key(|&state| graph.incoming[state].len() > 2);
         let mut nodes_left = MAX_NODES;

@@ -121,7 +121,8 @@ impl CompleteDfa {
         })
     }
 
-    /// Returns each state's block in the coarsest partition. Two states share a block exactly if they accept the same texts.
+    /// Returns each state's block in the coarsest partition. Two states share a block exactly if they accept the same
+    /// texts.
     fn blocks(&self, budget: &mut Budget) -> Result<Vec<usize>, DifferenceError> {
         let mut blocks: Vec<usize> = self.accepts.iter().map(|&accepts| accepts.into()).collect();
         let mut count = 0;

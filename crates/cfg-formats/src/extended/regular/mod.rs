@@ -57,12 +57,13 @@ impl Budget {
 /// Evaluates and caches the differences of one file.
 pub(super) struct Differences<'s> {
     alternatives: HashMap<&'s str, Vec<&'s Expr>>,
-    /// The literals seen so far, if each literal is one token. In an automaton, a literal is represented by the character
-    /// whose code is its index here.
+    /// The literals seen so far, if each literal is one token. In an automaton, a literal is represented by the
+    /// character whose code is its index here.
     words: Option<Vec<String>>,
     /// The two operands of each difference, by its span in the file.
     operands: HashMap<Span, (&'s Expr, &'s Expr)>,
-    /// The results, by span. A difference is marked irregular while it is evaluated, since meeting it again is recursion.
+    /// The results, by span. A difference is marked irregular while it is evaluated, since meeting it again is
+    /// recursion.
     known: HashMap<Span, Result<Rc<Automaton>, DifferenceError>>,
     depth: usize,
     budget: Budget,
