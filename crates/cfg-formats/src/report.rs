@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 use std::ops::Range;
 
+use cfg_core::internal::CompactSort;
 use cfg_core::{
     Diagnostic, Grammar, GrammarBuilder, GrammarError, LimitExceeded, Limits, Position, Resource,
 };
@@ -173,7 +174,7 @@ impl<'t> Report<'t> {
 
     /// Fails with the errors so far, if there are any.
     pub fn check(&mut self) -> Result<(), GrammarError> {
-        self.errors.sort_by_key(Diagnostic::position);
+        self.errors.compact_sort_by_key(Diagnostic::position);
         match self.exceeded {
             Some(exceeded) => Err(exceeded.into()),
             None if self.errors.is_empty() => Ok(()),

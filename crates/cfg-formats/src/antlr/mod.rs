@@ -17,6 +17,7 @@ mod vocabulary;
 
 use std::collections::HashSet;
 
+use cfg_core::internal::CompactSort;
 use cfg_core::{Diagnostic, Grammar, GrammarBuilder, GrammarError, Limits, Tool};
 use files::Files;
 use rules::ParserRules;
@@ -67,7 +68,7 @@ fn build(parser: &File, lexer: &File, limits: &Limits) -> Result<Grammar, Gramma
         other => other?,
     }
     if !errors.is_empty() {
-        errors.sort_by_key(Diagnostic::position);
+        errors.compact_sort_by_key(Diagnostic::position);
         errors.dedup();
         return Err(GrammarError::Invalid(errors));
     }

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 
+use cfg_core::internal::CompactSort;
 use cfg_core::internal::lark::{Notes, Parser, Remark, RuleNote, Slot, TokenNote, annotate};
 use cfg_core::{
     Diagnostic, Grammar, GrammarBuilder, GrammarError, LexerOption, Limits, Pattern, Split, Symbol,
@@ -211,7 +212,7 @@ impl<'a> GrammarAssembler<'a> {
             patterns.push((terminal, translated));
         }
         // Lark's order: by priority, maximum width and pattern length, all descending, and then by name.
-        patterns.sort_by_cached_key(|(terminal, translated)| {
+        patterns.compact_sort_by_cached_key(|(terminal, translated)| {
             let rank = (
                 terminal.priority,
                 translated.width.max,

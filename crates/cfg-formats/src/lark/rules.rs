@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
+use cfg_core::internal::CompactSort;
 use cfg_core::internal::lark::RuleNote;
 use cfg_core::{Diagnostic, GrammarError, Limits};
 
@@ -112,7 +113,7 @@ fn check_names(definitions: &Definitions) -> Result<(), GrammarError> {
             }
         });
     }
-    errors.sort_by_key(Diagnostic::position);
+    errors.compact_sort_by_key(Diagnostic::position);
     match errors.is_empty() {
         true => Ok(()),
         false => Err(GrammarError::Invalid(errors)),

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use cfg_core::Diagnostic;
+use cfg_core::internal::CompactSort;
 
 use super::definitions::Definitions;
 use super::literal::Pattern;
@@ -231,7 +232,7 @@ impl Joiner<'_> {
             let width = translated(&part, "", self.location, self.options)?.width;
             keyed.push((Reverse((width.max, width.min, part.length())), part));
         }
-        keyed.sort_by_key(|&(key, _)| key);
+        keyed.compact_sort_by_key(|&(key, _)| key);
         Ok(keyed.into_iter().map(|(_, part)| part).collect())
     }
 }

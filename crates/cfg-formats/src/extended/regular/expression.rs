@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use cfg_core::CharClass;
+use cfg_core::internal::CompactSort;
 
 use super::Automaton;
 use crate::extended::syntax::{Bounds, Expr};
@@ -115,7 +116,7 @@ impl Automaton {
         // States far from the start are eliminated first, and states with many predecessors last, because what follows
         // a state is copied for each edge into it.
         let mut order: Vec<usize> = (0..count).rev().collect();
-        order.sort_by_key(|&state| graph.incoming[state].len() > 2);
+        order.compact_sort_by_key(|&state| graph.incoming[state].len() > 2);
         let mut nodes_left = MAX_NODES;
         for state in order {
             graph.eliminate(state, &mut nodes_left)?;

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use cfg_core::CharClass;
+use cfg_core::internal::CompactSort;
 use cfg_core::internal::Lists;
 
 use super::nfa::Nfa;
@@ -72,7 +73,7 @@ fn closure(nfa: &Nfa, mut pending: Vec<usize>, is_in: &mut [bool]) -> Vec<usize>
         }
     }
     found.iter().for_each(|&node| is_in[node] = false);
-    found.sort_unstable();
+    found.compact_sort();
     found
 }
 
@@ -83,7 +84,7 @@ impl CompleteDfa {
         let mut bounds: Vec<u32> = moves
             .flat_map(|(class, _)| codes(class).flatten())
             .collect();
-        bounds.sort_unstable();
+        bounds.compact_sort();
         bounds.dedup();
         let letter_at = |code: u32| bounds.partition_point(|&bound| bound < code);
         let mut is_in = vec![false; nfa.nodes.len()];
@@ -105,7 +106,7 @@ impl CompleteDfa {
                 }
             }
             let id_of = |mut kernel: Vec<usize>| {
-                kernel.sort_unstable();
+                kernel.compact_sort();
                 kernel.dedup();
                 *ids.entry(kernel).or_insert_with_key(|kernel| {
                     kernels.push(kernel.clone());
