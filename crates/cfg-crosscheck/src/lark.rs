@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
-use cfg_core::internal::lark::{Lark, Parser, notes};
+use cfg_core::internal::lark::{Lark, NativeParse, Parser, native_parse, notes};
 use cfg_core::internal::lexicon::{Strategy, lexicon};
 use cfg_core::{
     Alternative, Child, Engine, Forest, Grammar, GrammarBuilder, GrammarError, Node, ParseError,
@@ -50,7 +50,9 @@ pub fn check_tree<E: Engine>(
     if !forest.is_ambiguous() {
         return expect_rules(tree, forest.first_tree().ok(), "the only derivation");
     }
-    if forest.is_infinite() || input.len() > MAX_TOKENS {
+    // Where Lark's parser has lost the sentence to a conflict, it prefers no tree.
+    let is_from_lark = matches!(native_parse(tree.input()), Some(NativeParse::Accepted(_)));
+    if !is_from_lark || forest.is_infinite() || input.len() > MAX_TOKENS {
         return Ok(());
     }
     match lark.notes.parser {

@@ -86,7 +86,12 @@ impl<'f> Languages<'f> {
             answer.expect_same(&Answer::of_tree(language, text), name)?;
             let picked = Answer::of_forest(language, text);
             // A predicate in a later derivation leaves the forest undecided, but not ANTLR's tree.
-            if picked != Answer::Undecided || language.pick() != Some(Pick::Native) {
+            let only_forest_is_undecided =
+                picked == Answer::Undecided && language.pick() == Some(Pick::Native);
+            // One inside a leaf, which the forest has dropped, can leave the tree alone undecided.
+            let only_tree_is_undecided =
+                *answer == Answer::Undecided && !self.file.leaves.is_empty();
+            if !only_forest_is_undecided && !only_tree_is_undecided {
                 answer.expect_same(&picked, &format!("the pick from the forest of {name}"))?;
             }
         }
@@ -107,7 +112,11 @@ impl<'f> Languages<'f> {
             && language.pick() == Some(Pick::Native)
         {
             let other = Answer::of_tree(language, text).without_json();
-            (answer.clone().without_json()).expect_same(&other, "the grammar without leaves")?;
+            // A predicate inside a leaf may not matter to the tree that is shown.
+            if other != Answer::Undecided {
+                (answer.clone().without_json())
+                    .expect_same(&other, "the grammar without leaves")?;
+            }
         }
         Ok(())
     }
@@ -318,7 +327,7 @@ impl TreeBuilder for TokenSet {
         Ok(())
     }
 
-    fn readings(&mut self, (): &()) -> Option<Vec<()>> {
+    fn alternatives(&mut self, (): &()) -> Option<Vec<()>> {
         None
     }
 }

@@ -44,8 +44,13 @@ pub fn native_tree_by_forest(engine: &dyn Engine, input: &Input) -> Result<Tree,
     }
     let forest = disambiguate(engine.run_parse(input, &mut input.meter_for(engine.grammar())?)?)?;
     let tree = forest.native_tree()?;
-    match forest.first_approximation() {
-        Some(undecided) if !grammar.are_exact(tree.rules()) => Err(undecided),
-        _ => Ok(tree),
+    if grammar.are_exact(tree.rules()) {
+        return Ok(tree);
     }
+    // Each leaf keeps a derivation with no predicate if it has one. If that leaves a single tree, no predicate changes it.
+    let deciding = match forest.is_ambiguous() {
+        true => forest.with_full_leaves(),
+        false => &forest,
+    };
+    deciding.first_approximation().map_or(Ok(tree), Err)
 }

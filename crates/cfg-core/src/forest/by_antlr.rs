@@ -12,7 +12,7 @@
 use std::cmp::Ordering;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::Forest;
 use super::store::{Edge, NodeId};
@@ -43,17 +43,22 @@ enum Comparison {
     Decided(Ordering),
 }
 
+/// The top of a symbol node's first derivation.
+#[derive(Clone)]
+struct Choice {
+    plain_rule: RuleId,
+    children: Children,
+    /// The number of loop iterations in the derivation.
+    iterations: u32,
+}
+
 struct Picker<'f> {
     forest: &'f Forest,
-    /// The top edge of each node's first derivation, once that is known.
-    chosen: Vec<Option<Edge<'f>>>,
-    /// For a symbol node on a cycle, its chosen children. They replace those of its chosen edge, since a prefix node
-    /// below it may have chosen a child that this node must not use.
-    children_on_cycles: FxHashMap<NodeId, Children>,
-    /// The number of loop iterations in each node's first derivation.
-    iterations: Vec<u32>,
-    /// For a prefix node, the rule that it is a prefix of.
-    prefix_rules: Vec<Option<Rule<'f>>>,
+    /// For each symbol node, its choice, once that is known.
+    choices: Vec<Option<Choice>>,
+    /// The top edge of a prefix node's first derivation, as a prefix of one of the user's rules. An engine may share a
+    /// prefix node among rules, and a left-recursive rule orders its splits differently from any other.
+    prefix_edges: FxHashMap<(NodeId, RuleId), Edge<'f>>,
     /// A stack, with the comparison that comes earliest in ANTLR's order on top.
     pending: Vec<Comparison>,
     meter: Meter,
@@ -61,24 +66,20 @@ struct Picker<'f> {
 
 impl Forest {
     pub(super) fn tree_by_antlr(&self) -> Result<Tree, LimitExceeded> {
-        let node_count = self.store().nodes.len();
         let mut picker = Picker {
             forest: self,
-            chosen: vec![None; node_count],
-            children_on_cycles: FxHashMap::default(),
-            iterations: vec![0; node_count],
-            prefix_rules: vec![None; node_count],
+            choices: vec![None; self.store().nodes.len()],
+            prefix_edges: FxHashMap::default(),
             pending: Vec::new(),
             meter: self.input().meter()?,
         };
-        picker.find_prefix_rules();
         let heights = match self.is_infinite() {
             true => self.min_heights(|_, _| true),
             false => Vec::new(),
         };
         for stage in self.topology().stages() {
             match stage {
-                Stage::Node(node) => picker.choose(node)?,
+                Stage::Node(node) => picker.choose(node, &|_| Use::Allowed)?,
                 Stage::Cycle(nodes) => picker.choose_on_cycle(nodes, &heights)?,
             }
         }
@@ -86,176 +87,166 @@ impl Forest {
     }
 }
 
+/// How a parent may use one of its children.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Use {
+    /// By the child's first derivation.
+    Allowed,
+    /// Not at all: it is a symbol node on the parent's cycle, and is no lower than the parent.
+    Forbidden,
+    /// By any of its edges: it is a prefix node on the parent's cycle, and some of them may have a forbidden child.
+    Expanded,
+}
+
 impl<'f> Picker<'f> {
-    /// Fills `prefix_rules`. A prefix node's edges have no rule, so it is passed down from the symbol nodes.
-    fn find_prefix_rules(&mut self) {
-        let store = self.forest.store();
-        let mut first_children = Vec::new();
-        for &node in &self.forest.topology().order {
-            for edge in store.edges(node) {
-                let Some(rule) = edge.rule() else { break };
-                first_children.extend(edge.children.first());
-                while let Some(child) = first_children.pop() {
-                    if store.first_rule(child).is_none() && !self.is_prefix(child) {
-                        self.prefix_rules[child.index()] = Some(self.forest.original(rule));
-                        let edges = store.edges(child);
-                        first_children.extend(edges.filter_map(|edge| edge.children.first()));
-                    }
-                }
-            }
-        }
-    }
-
     fn is_prefix(&self, node: NodeId) -> bool {
-        self.prefix_rules[node.index()].is_some()
+        self.forest.store().first_rule(node).is_none()
     }
 
-    /// Finds the first derivation of a node whose children all have theirs.
-    fn choose(&mut self, node: NodeId) -> Result<(), LimitExceeded> {
-        let mut edges = self.forest.store().edges(node);
-        let mut first = edges.next().expect("a live node has an edge");
-        for edge in edges {
-            if self.comes_before(self.apply(node, edge), self.apply(node, first))? {
-                first = edge;
-            }
-        }
-        self.record(node, first);
-        Ok(())
-    }
-
-    fn record(&mut self, node: NodeId, edge: Edge<'f>) {
-        self.chosen[node.index()] = Some(edge);
-        let is_iteration = |rule| is_left_recursive(self.forest.original(rule));
-        if edge.rule().is_some_and(is_iteration) {
-            self.iterations[node.index()] = self.iterations_in(&self.first_application(node));
-        }
-    }
-
-    /// Chooses for the nodes of one strongly connected component.
-    fn choose_on_cycle(&mut self, nodes: &[NodeId], heights: &[u32]) -> Result<(), LimitExceeded> {
-        let cycle: FxHashSet<NodeId> = nodes.iter().copied().collect();
-        let (mut prefixes, mut symbols): (Vec<_>, Vec<_>) =
-            nodes.iter().partition(|&&node| self.is_prefix(node));
-        // A symbol node may use only lower nodes of the cycle, so in this order its children are ready.
-        symbols.compact_sort_by_key(|node: &NodeId| heights[node.index()]);
-        for node in symbols {
-            self.choose_above_lower_nodes(node, &cycle, heights)?;
-        }
-        // The prefix nodes now serve only parents outside the cycle, which may use any child. Each waits for the
-        // shorter prefixes of its rule.
-        while let Some(&prefix) = prefixes.last() {
-            let edges = self.forest.store().edges(prefix);
-            let mut first_children = edges.filter_map(|edge| edge.children.first());
-            match first_children.find(|child| self.chosen[child.index()].is_none()) {
-                Some(&shorter) => prefixes.push(shorter),
-                None => {
-                    self.choose(prefix)?;
-                    prefixes.pop();
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Chooses for a symbol node on a cycle, among the applications whose children on that cycle are lower than it is.
-    fn choose_above_lower_nodes(
+    /// Finds the first derivation of a symbol node whose allowed children all have theirs. A prefix node is skipped,
+    /// since its choice is made for each rule that uses it.
+    fn choose(
         &mut self,
         node: NodeId,
-        cycle: &FxHashSet<NodeId>,
-        heights: &[u32],
+        use_of: &dyn Fn(NodeId) -> Use,
     ) -> Result<(), LimitExceeded> {
+        if self.is_prefix(node) {
+            return Ok(());
+        }
         let store = self.forest.store();
-        let is_allowed = |child: &NodeId| {
-            !cycle.contains(child) || heights[child.index()] < heights[node.index()]
-        };
-        let mut first: Option<(Edge<'f>, Application<'f>)> = None;
+        let mut first: Option<(RuleId, Application<'f>)> = None;
         for edge in store.edges(node) {
-            // A prefix node on the cycle has no choice yet, so each of its edges is tried in its place.
-            let mut candidates = vec![Children::from_slice(edge.children)];
+            let plain_rule = edge.rule().expect("an edge of a symbol node has a rule");
+            let rule = self.forest.original(plain_rule);
+            let mut candidates: SmallVec<[Children; 1]> = smallvec![edge.children.into()];
             while let Some(children) = candidates.pop() {
-                self.meter.work(STEPS_PER_COMPARISON)?;
-                if let [prefix, later @ ..] = &children[..]
-                    && self.is_prefix(*prefix)
-                    && cycle.contains(prefix)
-                {
-                    for inner in store.edges(*prefix) {
-                        candidates.push(inner.children.iter().chain(later).copied().collect());
+                match children.first() {
+                    Some(&prefix) if use_of(prefix) == Use::Expanded => {
+                        self.meter.work(STEPS_PER_COMPARISON)?;
+                        let expanded = |inner: Edge<'_>| {
+                            inner
+                                .children
+                                .iter()
+                                .chain(&children[1..])
+                                .copied()
+                                .collect()
+                        };
+                        candidates.extend(store.edges(prefix).map(expanded));
+                        continue;
                     }
-                    continue;
+                    Some(&prefix) if self.is_prefix(prefix) => self.choose_prefix(prefix, rule)?,
+                    _ => {}
                 }
-                let candidate = Application {
-                    rule: self.rule_of(node, edge),
-                    children: self.splice_prefixes(&children),
-                };
-                let is_first = candidate.children.iter().all(is_allowed)
+                let candidate = self.apply(rule, &children);
+                let is_first = candidate
+                    .children
+                    .iter()
+                    .all(|&child| use_of(child) == Use::Allowed)
                     && match &first {
                         Some((_, other)) => self.comes_before(candidate.clone(), other.clone())?,
                         None => true,
                     };
                 if is_first {
-                    first = Some((edge, candidate));
+                    first = Some((plain_rule, candidate));
                 }
             }
         }
-        let (edge, application) =
-            first.expect("the lowest derivation of a node has lower children");
-        self.children_on_cycles.insert(node, application.children);
-        self.record(node, edge);
+        let (plain_rule, first) = first.expect("the lowest derivation of a node is allowed");
+        self.choices[node.index()] = Some(Choice {
+            plain_rule,
+            iterations: self.iterations_in(&first),
+            children: first.children,
+        });
         Ok(())
+    }
+
+    /// Finds the first derivation of a prefix node as a prefix of `rule`, and likewise for the shorter prefixes below it.
+    fn choose_prefix(&mut self, prefix: NodeId, rule: Rule<'f>) -> Result<(), LimitExceeded> {
+        let store = self.forest.store();
+        let mut pending: SmallVec<[NodeId; 8]> = smallvec![prefix];
+        while let Some(&prefix) = pending.last() {
+            let is_chosen = |node| self.prefix_edges.contains_key(&(node, rule.id()));
+            if is_chosen(prefix) {
+                pending.pop();
+                continue;
+            }
+            let depth = pending.len();
+            let first_children = store
+                .edges(prefix)
+                .filter_map(|edge| edge.children.first().copied());
+            pending
+                .extend(first_children.filter(|&child| self.is_prefix(child) && !is_chosen(child)));
+            if pending.len() > depth {
+                continue;
+            }
+            let mut edges = store.edges(prefix);
+            let mut first = edges.next().expect("a live node has an edge");
+            for edge in edges {
+                if self.comes_before(
+                    self.apply(rule, edge.children),
+                    self.apply(rule, first.children),
+                )? {
+                    first = edge;
+                }
+            }
+            self.prefix_edges.insert((prefix, rule.id()), first);
+        }
+        Ok(())
+    }
+
+    /// Chooses for the nodes of one strongly connected component.
+    fn choose_on_cycle(&mut self, nodes: &[NodeId], heights: &[u32]) -> Result<(), LimitExceeded> {
+        let (store, cycle) = (self.forest.store(), FxHashSet::from_iter(nodes));
+        // A node may use only lower nodes of the cycle, so in this order its children are ready.
+        let mut upward = nodes.to_vec();
+        upward.compact_sort_by_key(|node| heights[node.index()]);
+        for node in upward {
+            self.choose(node, &|child| match cycle.contains(&child) {
+                true if store.first_rule(child).is_none() => Use::Expanded,
+                true if heights[child.index()] >= heights[node.index()] => Use::Forbidden,
+                _ => Use::Allowed,
+            })?;
+        }
+        Ok(())
+    }
+
+    fn choice(&self, node: NodeId) -> &Choice {
+        let choice = self.choices[node.index()].as_ref();
+        choice.expect("children are chosen for before their parents")
     }
 
     /// The number of loop iterations in a phrase whose children have their first derivations.
     fn iterations_in(&self, phrase: &Application<'f>) -> u32 {
         match phrase.children.first() {
-            Some(earlier) if is_left_recursive(phrase.rule) => self.iterations[earlier.index()] + 1,
+            Some(&earlier) if is_left_recursive(phrase.rule) => self.choice(earlier).iterations + 1,
             _ => 0,
         }
     }
 
-    fn chosen_edge(&self, node: NodeId) -> Edge<'f> {
-        self.chosen[node.index()].expect("children are chosen for before their parents")
-    }
-
-    fn rule_of(&self, node: NodeId, edge: Edge<'f>) -> Rule<'f> {
-        let rule = edge.rule().map(|rule| self.forest.original(rule));
-        rule.or(self.prefix_rules[node.index()])
-            .expect("an edge with no rule belongs to a prefix node")
-    }
-
-    /// Replaces a leading prefix node by the children of its first derivation, until only symbol nodes are left.
-    fn splice_prefixes<'a>(&'a self, mut children: &'a [NodeId]) -> Children {
+    /// Applies a rule to the children of an edge. A leading prefix node is replaced by the children of its first
+    /// derivation, until only symbol nodes are left.
+    fn apply<'a>(&'a self, rule: Rule<'f>, mut children: &'a [NodeId]) -> Application<'f> {
         let mut reversed = Children::new();
         while let [prefix, later @ ..] = children
             && self.is_prefix(*prefix)
         {
             reversed.extend(later.iter().rev().copied());
-            children = self.chosen_edge(*prefix).children;
+            children = self.prefix_edges[&(*prefix, rule.id())].children;
         }
         reversed.extend(children.iter().rev().copied());
         reversed.reverse();
-        reversed
-    }
-
-    fn apply(&self, node: NodeId, edge: Edge<'f>) -> Application<'f> {
         Application {
-            rule: self.rule_of(node, edge),
-            children: self.splice_prefixes(edge.children),
+            rule,
+            children: reversed,
         }
     }
 
-    /// The children of a node in its first derivation. The first may be a prefix node.
-    fn chosen_children(&self, node: NodeId) -> &[NodeId] {
-        match self.children_on_cycles.get(&node) {
-            Some(children) => children,
-            None => self.chosen_edge(node).children,
-        }
-    }
-
-    /// The top of a node's first derivation.
+    /// The top of a symbol node's first derivation.
     fn first_application(&self, node: NodeId) -> Application<'f> {
+        let choice = self.choice(node);
         Application {
-            rule: self.rule_of(node, self.chosen_edge(node)),
-            children: self.splice_prefixes(self.chosen_children(node)),
+            rule: self.forest.original(choice.plain_rule),
+            children: choice.children.clone(),
         }
     }
 
@@ -339,8 +330,9 @@ impl<'f> Picker<'f> {
         let mut pending = vec![self.forest.0.root];
         while let Some(node) = pending.pop() {
             Tree::check_size(rules.len() + pending.len(), &self.meter)?;
-            rules.extend(self.chosen_edge(node).rule());
-            pending.extend(self.chosen_children(node).iter().rev());
+            let choice = self.choice(node);
+            rules.push(choice.plain_rule);
+            pending.extend(choice.children.iter().rev());
         }
         Tree::from_plain_rules(self.forest.input(), rules)
     }

@@ -31,6 +31,11 @@ pub fn disambiguate(mut forest: Forest) -> Result<Forest, LimitExceeded> {
 }
 
 impl Forest {
+    /// Returns the forest with every derivation inside its leaves.
+    pub(crate) fn with_full_leaves(&self) -> &Self {
+        self.0.with_full_leaves.as_ref().unwrap_or(self)
+    }
+
     /// Returns the tree that the grammar's [own tool](Grammar::native_tool) builds.
     ///
     /// - Bison resolves each conflict that precedence leaves by a shift, or else by the earlier rule. Where its parser
@@ -47,7 +52,7 @@ impl Forest {
             return tree;
         }
         // The tools know nothing of leaves, so their choices inside a leaf can decide where that leaf ends.
-        let full = self.0.with_full_leaves.as_ref().unwrap_or(self);
+        let full = self.with_full_leaves();
         match self.grammar().native_tool() {
             Tool::Antlr if full.is_ambiguous() => full.tree_by_antlr(),
             Tool::Bison | Tool::Lark if self.is_ambiguous() => {

@@ -79,7 +79,7 @@ impl Topology {
                     .map(|c| rank[c.index()]),
             );
         }
-        let components = Components::of(&graph);
+        let components = Components::new(&graph);
         let mut by_length: Vec<usize> = (0..components.count()).collect();
         by_length
             .sort_by_key(|&component| length(reachable[components.members(component)[0] as usize]));
