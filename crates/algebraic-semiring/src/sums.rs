@@ -168,7 +168,7 @@ impl<S: Semiring, F: FnMut(Rule<'_>) -> S> Coefficients for Sums<'_, S, F> {
                     .filter_map(|f| f.checked_sub(first)),
             );
         }
-        let components = Components::of(&needs);
+        let components = Components::new(&needs);
         self.values.resize(self.variables as usize, None);
         let mut unknowns = vec![0; count];
         // Each component comes after those that it needs. An acyclic one is evaluated, and a cyclic one is solved.

@@ -206,7 +206,7 @@ impl Program {
         for choice in 0..self.choices.len() {
             successors.push(self.starts(choice as ChoiceId));
         }
-        let components = Components::of(&successors);
+        let components = Components::new(&successors);
         for alternative in &mut self.alternatives {
             if components.is_cyclic(components.component_of(alternative.start as usize)) {
                 alternative.entry = DECLINE;

@@ -7,7 +7,7 @@
 //! - what a state whose symbols are all nullable can call or scan is in FIRST of its left side;
 //! - the continuations of a state that is reached over a nonterminal are in FOLLOW of that nonterminal.
 
-use cfg_core::internal::{Filling, Lists};
+use cfg_core::internal::{Lists, ListsBuilder};
 use cfg_core::{Grammar, Nonterminal, Symbol, Terminal};
 
 use crate::guard::{Guard, GuardTable, Implications, SymbolGuards};
@@ -91,7 +91,10 @@ pub(crate) fn link_states(plain: &Grammar, skeleton: &mut Skeleton) -> Links {
 /// Allocates, for each state, a list for its calls and one for its scans.
 fn allocate_branches(
     skeleton: &Skeleton,
-) -> (Filling<Branch<Nonterminal>>, Filling<Branch<Terminal>>) {
+) -> (
+    ListsBuilder<Branch<Nonterminal>>,
+    ListsBuilder<Branch<Terminal>>,
+) {
     let mut calls = vec![0; skeleton.states.len()];
     let mut scans = vec![0; skeleton.states.len()];
     for edge in &skeleton.parent_edges {
@@ -101,8 +104,8 @@ fn allocate_branches(
         }
     }
     (
-        Filling::new(calls, placeholder(Nonterminal::from_index(0))),
-        Filling::new(scans, placeholder(Terminal::from_index(0))),
+        ListsBuilder::new(calls, placeholder(Nonterminal::from_index(0))),
+        ListsBuilder::new(scans, placeholder(Terminal::from_index(0))),
     )
 }
 

@@ -7,7 +7,7 @@
 //!
 //! | item | what it is |
 //! |---|---|
-//! | [`Lists`], [`Filling`] | many short lists in one flat array |
+//! | [`Lists`], [`ListsBuilder`] | many short lists in one flat array |
 //! | [`Components`] | the strongly connected components of a graph |
 //! | [`BitSet`], [`BitMatrix`], [`ClosedSets`] | sets of terminals, and their closure over a relation |
 //! | [`Lalr`] | the LALR(1) automaton as Yacc or Lark builds it |
@@ -31,7 +31,7 @@ pub use crate::base::components::Components;
 pub use crate::base::count::count_of;
 pub use crate::base::diagnostic::{Suggestion, suggesting};
 pub use crate::base::huge_pages::HugePages;
-pub use crate::base::lists::{Filling, Lists};
+pub use crate::base::lists::{Lists, ListsBuilder};
 #[cfg(feature = "messages")]
 pub use crate::base::report::nearest;
 pub use crate::base::report::{lines, long_report, printable};

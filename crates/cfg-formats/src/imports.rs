@@ -72,7 +72,7 @@ pub enum ImportError {
     Missing(String),
     /// The file at this path (the first field) cannot or may not be read, for this reason (the second).
     #[error("cannot read {0}: {1}")]
-    Refused(String, String),
+    Unreadable(String, String),
 }
 
 /// Rejects every import. It is for a grammar that is given as text.
@@ -81,6 +81,6 @@ pub(crate) struct NoImports;
 impl Imports for NoImports {
     fn open(&mut self, _: usize, path: &str) -> Result<Imported, ImportError> {
         let reason = "a grammar that is not read from a file has no files beside it";
-        Err(ImportError::Refused(path.to_owned(), reason.to_owned()))
+        Err(ImportError::Unreadable(path.to_owned(), reason.to_owned()))
     }
 }

@@ -94,7 +94,9 @@ pub fn tree_to_antlr(tree: &Tree) -> String {
     loop {
         match cursor.current() {
             Child::Node(node) if cursor.goto_first_child() => {
-                line.extend(["(", node.name(), " "]);
+                line.push('(');
+                line.push_str(node.name());
+                line.push(' ');
                 continue;
             }
             Child::Node(node) => line.push_str(node.name()),
@@ -179,8 +181,22 @@ fn open(json: &mut String, cursor: &Cursor<'_>, tree: &Tree) {
     let _ = write!(json, r#""span":[{},{}]{end}"#, span.start, span.end);
 }
 
+/// Writes a string field and a comma, unless there is no value.
 fn field(json: &mut String, key: &str, value: Option<&str>) {
-    if let Some(value) = value {
-        let _ = write!(json, r#""{key}":{},"#, serde_json::Value::from(value));
+    let Some(value) = value else { return };
+    json.push('"');
+    json.push_str(key);
+    json.push_str("\":");
+    // Few strings need an escape, and the others need no copy.
+    if value
+        .bytes()
+        .all(|byte| byte >= b' ' && byte != b'"' && byte != b'\\')
+    {
+        json.push('"');
+        json.push_str(value);
+        json.push('"');
+    } else {
+        json.push_str(&serde_json::Value::from(value).to_string());
     }
+    json.push(',');
 }

@@ -43,7 +43,7 @@ pub trait TreeBuilder {
     fn ambiguity(&mut self, alternatives: Vec<Self::Value>) -> Result<Self::Value, Self::Error>;
 
     /// Returns the children of an `_ambig` node, or `None` for any other value.
-    fn readings(&mut self, value: &Self::Value) -> Option<Vec<Self::Value>>;
+    fn alternatives(&mut self, value: &Self::Value) -> Option<Vec<Self::Value>>;
 }
 
 /// The derivations of a node or a family, each as a sequence with one value per symbol. A symbol node has a single
@@ -237,7 +237,7 @@ impl<B: TreeBuilder> ExplicitWalk<'_, B> {
             .map(|children| self.node(rule, children));
         let values = values.collect::<Result<Vec<_>, _>>()?;
         Ok(match &values[..] {
-            [only] => self.builder.readings(only).unwrap_or(values),
+            [only] => self.builder.alternatives(only).unwrap_or(values),
             _ => values,
         })
     }
@@ -254,7 +254,7 @@ impl<B: TreeBuilder> ExplicitWalk<'_, B> {
         for (expands, child) in expands.zip(children) {
             let alternatives = self
                 .builder
-                .readings(&child)
+                .alternatives(&child)
                 .map(|values| self.flattened(values));
             parts.push(Rc::new(match alternatives {
                 Some(values) if expands => values.into_iter().map(|value| vec![value]).collect(),
@@ -272,7 +272,11 @@ impl<B: TreeBuilder> ExplicitWalk<'_, B> {
 
     /// Replaces each `_ambig` node among the values by its children.
     fn flattened(&mut self, values: Vec<B::Value>) -> Vec<B::Value> {
-        let inner = |value: B::Value| self.builder.readings(&value).unwrap_or_else(|| vec![value]);
+        let inner = |value: B::Value| {
+            self.builder
+                .alternatives(&value)
+                .unwrap_or_else(|| vec![value])
+        };
         values.into_iter().flat_map(inner).collect()
     }
 }

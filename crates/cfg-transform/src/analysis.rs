@@ -24,7 +24,7 @@ impl Components {
             .map(|(from, to)| (from, to as u32))
             .collect();
         let found =
-            cfg_core::internal::Components::of(&Lists::grouped(count, edges.iter().copied()));
+            cfg_core::internal::Components::new(&Lists::grouped(count, edges.iter().copied()));
         let sorted_members = |component: usize| {
             let mut members: Vec<NonterminalIndex> = found
                 .members(component)

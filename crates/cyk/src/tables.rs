@@ -158,7 +158,7 @@ impl BinaryGrammar {
             for symbol in 0..self.symbol_count() {
                 graph.push(right_sides(symbol).flatten().map(|child| child.0));
             }
-            let components = Components::of(&graph);
+            let components = Components::new(&graph);
             let mut max_lengths = vec![u32::MAX; self.symbol_count()];
             for component in
                 (0..components.count()).filter(|&component| !components.is_cyclic(component))

@@ -100,7 +100,7 @@ impl NetworkTables {
                 .filter(|call| trie.state(call.target).is_leaf);
             last.map(move |call| (trie.state(state).lhs.index(), call.symbol.index() as u32))
         });
-        let components = Components::of(&Lists::grouped(nonterminals, last_calls));
+        let components = Components::new(&Lists::grouped(nonterminals, last_calls));
         (0..nonterminals)
             .map(|index| components.is_cyclic(components.component_of(index)))
             .collect()

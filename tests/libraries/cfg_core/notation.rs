@@ -143,7 +143,7 @@ fn every_extension_prints_as_it_was_read() {
 
 #[test]
 fn stored_sample_opens_and_other_versions_and_bad_ids_are_refused() {
-    let sample = include_str!("../../../../fixtures/stored/grammar-1.json");
+    let sample = include_str!("../../../fixtures/stored/grammar-1.json");
     assert_eq!(
         serde_json::from_str::<Grammar>(sample).unwrap(),
         read(EVERYTHING)

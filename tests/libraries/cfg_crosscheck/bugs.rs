@@ -1,6 +1,6 @@
 use cfg_crosscheck::{Crosscheck, Failure, Outcome};
 
-use crate::simple_engine::{Bug, contender};
+use super::simple_engine::{Bug, contender};
 
 /// Checks that the cross-check finds the bug, and shrinks it to at most this many rules and tokens.
 #[track_caller]
@@ -95,7 +95,7 @@ fn a_failure_repeats_from_its_number_alone() {
 #[test]
 #[should_panic(expected = "it panics: no grammar suits me")]
 fn the_one_call_for_tests_panics_with_the_failure() {
-    cfg_crosscheck::assert_engine::<crate::simple_engine::Simple>(|_| {
+    cfg_crosscheck::assert_engine::<super::simple_engine::Simple>(|_| {
         panic!("no grammar suits me")
     });
 }

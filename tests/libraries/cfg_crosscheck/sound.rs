@@ -1,7 +1,7 @@
 use cfg_core::Grammar;
 use cfg_crosscheck::{Crosscheck, Outcome};
 
-use crate::simple_engine::{Bug, contender};
+use super::simple_engine::{Bug, contender};
 
 #[test]
 fn a_sound_engine_passes_cases_of_every_kind() {

@@ -3,7 +3,7 @@
 use cfg_core::{Engine, ParseError};
 use cfg_formats::Notation::{Abnf, Bnf, Ebnf, Gbnf};
 
-use crate::{assert_counts, engine, first_tree, read};
+use super::{assert_counts, engine, first_tree, read};
 
 #[test]
 fn each_count_within_the_bounds_has_one_tree() {

@@ -3,7 +3,7 @@
 use cfg_core::{Engine, GrammarError, Limits, Resource};
 use cfg_formats::Notation::{self, Abnf, Bnf, Cfg, Ebnf, Gbnf, Jflap, Json, Yacc};
 
-use crate::{assert_counts, engine, fixture, read};
+use super::{assert_counts, engine, fixture, read};
 
 const LISTS: &[(&str, u64)] = &[
     ("[]", 1),

@@ -3,7 +3,7 @@
 use cfg_formats::Notation::{Abnf, Cfg, Jflap};
 use cfg_formats::jflap::{self, Automaton, Structure};
 
-use crate::{assert_counts, fixture, read};
+use super::{assert_counts, fixture, read};
 
 fn automaton(text: &str) -> Automaton {
     match jflap::read(text).unwrap() {
@@ -149,7 +149,7 @@ fn a_grammar_of_version_8_takes_its_symbols_from_its_alphabets() {
         &read(Jflap, &structure("grammar", &parts.concat())),
         &[("if X if X", 1), ("X", 0)],
     );
-    crate::assert_refused(
+    super::assert_refused(
         Jflap,
         &structure("editor_panel", &structure("moore_machine", "")),
         "Moore",

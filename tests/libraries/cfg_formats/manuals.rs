@@ -3,7 +3,7 @@
 use cfg_core::{Engine, ParseError};
 use cfg_formats::Notation::{self, Abnf, Bnf, Ebnf};
 
-use crate::{assert_counts, assert_refused, assert_warns, engine, read};
+use super::{assert_counts, assert_refused, assert_warns, engine, read};
 
 /// A grammar, a part of its warning or "" for none, a sentence, and a text that is not a sentence.
 type Case = (&'static str, &'static str, &'static str, &'static str);

@@ -12,11 +12,7 @@ use cfg_formats::Notation;
 use cfg_lexer::WithLexer;
 
 fn fixture(name: &str) -> String {
-    std::fs::read_to_string(format!(
-        "{}/../../fixtures/{name}",
-        env!("CARGO_MANIFEST_DIR")
-    ))
-    .unwrap()
+    std::fs::read_to_string(format!("{}/../fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
 fn read(notation: Notation, text: &str) -> Grammar {

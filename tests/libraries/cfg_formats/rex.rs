@@ -2,7 +2,7 @@
 
 use cfg_formats::Notation::Ebnf;
 
-use crate::{assert_counts, assert_warns, read};
+use super::{assert_counts, assert_warns, read};
 
 const SPACE: &str = "Space ::= ' '+ /* ws: definition */";
 

@@ -2,7 +2,7 @@
 
 use cfg_formats::Notation::{Abnf, Cfg, Ebnf, Json, Yacc};
 
-use crate::{assert_counts, assert_refused, assert_warns, first_tree, fixture, read};
+use super::{assert_counts, assert_refused, assert_warns, first_tree, fixture, read};
 
 #[test]
 fn code_is_skipped_and_rules_keep_their_lines() {

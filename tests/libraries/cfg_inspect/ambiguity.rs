@@ -3,7 +3,7 @@
 use cfg_core::{Cancel, Limits};
 use cfg_inspect::{AmbiguitySearch, Class, Proof, Verdict, Witness};
 
-use crate::grammar;
+use super::grammar;
 
 fn verdict(text: &str) -> Verdict {
     AmbiguitySearch::new(&grammar(text))

@@ -3,7 +3,7 @@
 use cfg_core::Limits;
 use cfg_inspect::{Class, Classes, LanguageSize, LintKind, lints};
 
-use crate::grammar;
+use super::grammar;
 
 #[test]
 fn each_lint_is_at_its_line() {

@@ -3,7 +3,7 @@
 use cfg_core::{Limits, ParseError};
 use cfg_inspect::{Comparison, InspectError, RandomSentences, Rounds, Sentences, compare};
 
-use crate::grammar;
+use super::grammar;
 
 #[test]
 fn rounds_are_those_of_the_glennie_paper() {

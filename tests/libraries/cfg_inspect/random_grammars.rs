@@ -19,7 +19,7 @@ fn random_grammar(rng: &mut Rng) -> Grammar {
             text += &format!("{lhs} -> {}\n", rhs.join(" "));
         }
     }
-    crate::grammar(&text)
+    super::grammar(&text)
 }
 
 /// The sentences up to `LENGTH`, in order, with their counts.
@@ -48,7 +48,7 @@ fn parsed(grammar: &Grammar) -> Vec<(String, Count)> {
 fn inspections_agree_with_parsing_every_string() {
     let (mut rng, limits) = (Rng::with_seed(9), Limits::default());
     let mut previous = (
-        crate::grammar("%extended\n%split chars\nS -> 'a'"),
+        super::grammar("%extended\n%split chars\nS -> 'a'"),
         vec!["a".to_owned()],
     );
     for _ in 0..400 {

@@ -3,7 +3,7 @@
 use cfg_core::{Engine, Limits, ParseError};
 use cfg_lexer::Lexer;
 
-use crate::engine;
+use super::engine;
 
 fn fits(grammar: &str, text: &str, steps: u64) -> bool {
     let lexer = Lexer::new(&grammar.parse().unwrap()).unwrap();

@@ -3,7 +3,7 @@
 use cfg_core::{Engine, Grammar, GrammarBuilder, LexerOption, Limits, Pattern};
 use cfg_lexer::Lexer;
 
-use crate::{engine, tokens};
+use super::{engine, tokens};
 
 fn names(grammar: &str, text: &str) -> String {
     let input = engine(grammar).tokenize(text, &Limits::default()).unwrap();
@@ -273,7 +273,7 @@ fn every_directive_is_built_printed_and_stored_alike() {
     assert_eq!(built, EVERY_DIRECTIVE.parse().unwrap());
     assert_eq!(
         built,
-        serde_json::from_str(include_str!("../../../../fixtures/stored/lexer-2.json")).unwrap()
+        serde_json::from_str(include_str!("../../../fixtures/stored/lexer-2.json")).unwrap()
     );
 }
 

@@ -4,7 +4,7 @@ use cfg_core::Limits;
 use cfg_lexer::Lexer;
 use regex_automata::{Anchored, MatchKind, meta};
 
-use crate::{error, tokens};
+use super::{error, tokens};
 
 #[test]
 fn look_around_back_references_and_atomic_groups_match_as_in_python() {

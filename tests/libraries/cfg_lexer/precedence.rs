@@ -3,7 +3,7 @@
 use cfg_core::{Engine, Tree};
 use fastrand::Rng;
 
-use crate::engine;
+use super::engine;
 
 /// A tree with brackets around each operator and its operands.
 fn shape(tree: &Tree) -> String {

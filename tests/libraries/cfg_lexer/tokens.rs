@@ -3,7 +3,7 @@
 use cfg_core::{Engine, Limits, ParseError};
 use cfg_lexer::Lexer;
 
-use crate::{engine, error, tokens};
+use super::{engine, error, tokens};
 
 #[test]
 fn the_longest_match_wins_within_a_pattern_and_among_them() {
@@ -41,7 +41,7 @@ fn a_line_end_can_be_a_token_and_no_empty_token_is_added_in_vain() {
 
 #[test]
 fn leaves_keep_their_text_and_bytes_and_rejections_their_position() {
-    let json = engine(include_str!("../../../../fixtures/json.cfg"));
+    let json = engine(include_str!("../../../fixtures/json.cfg"));
     let tree = json.parse("[\"é\", 12]").unwrap().first_tree().unwrap();
     let number = tree.leaves().nth(3).unwrap();
     assert_eq!((&*number.text(), number.byte_span()), ("12", Some(7..9)));
@@ -59,10 +59,10 @@ fn leaves_keep_their_text_and_bytes_and_rejections_their_position() {
 
 #[test]
 fn the_sample_program_has_one_tree() {
-    let language = engine(include_str!("../../../../fixtures/language.cfg"));
+    let language = engine(include_str!("../../../fixtures/language.cfg"));
     assert_eq!(
         language
-            .count(include_str!("../../../../fixtures/language-sample.txt"))
+            .count(include_str!("../../../fixtures/language-sample.txt"))
             .unwrap(),
         1
     );

@@ -2,7 +2,7 @@
 
 use cfg_transform::{Options, Transform, TransformError, transform};
 
-use crate::printed::{assert_as_printed, grammar, textbook_transform};
+use super::printed::{assert_as_printed, grammar, textbook_transform};
 
 #[test]
 fn section_2_5_prevents_a_direct_loop() {

@@ -1,7 +1,7 @@
 use cfg_core::{Forest, Input, Limits, ParseError, RuleId, Tree};
 use cfg_transform::{Transform, Transformed};
 
-use crate::printed::grammar;
+use super::printed::grammar;
 
 /// Restores the new tree whose leftmost derivation has these rules, each given by its text.
 fn restored(new: &Transformed, text: &str, rules: &[&str]) -> Forest {

@@ -1,6 +1,6 @@
 use cfg_transform::{Step, Transform};
 
-use crate::printed::{assert_as_printed, textbook_transform};
+use super::printed::{assert_as_printed, textbook_transform};
 
 const WITHOUT_EMPTY_RULES: &str = "S' -> S | ε; S -> A | B; A -> a B a | a a; B -> b A b | b b";
 

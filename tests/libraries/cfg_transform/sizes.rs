@@ -1,7 +1,7 @@
 use cfg_core::{Grammar, Resource};
 use cfg_transform::{Options, Transform, TransformError, transform};
 
-use crate::printed::grammar;
+use super::printed::grammar;
 
 fn is_too_large(grammar: &Grammar, step: Transform, options: Options) -> bool {
     let options = options.with_limits(cfg_core::Limits::default().with_grammar_size(100_000));

@@ -2,7 +2,7 @@ use std::collections::HashSet;
 
 use allparse::{Child, Count, ParseError, Semiring};
 
-use crate::{on_every_engine, on_linear_engines};
+use super::{on_every_engine, on_linear_engines};
 
 #[test]
 fn forty_operands_have_the_catalan_number_of_trees_and_the_first_leans_left() {

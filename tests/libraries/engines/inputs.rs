@@ -1,7 +1,7 @@
 use allparse::cfg_core::InputBuilder;
 use allparse::{Grammar, Input, Limits, ParseError};
 
-use crate::on_every_engine;
+use super::on_every_engine;
 
 #[test]
 fn words_match_whatever_their_accents_quotes_and_spaces() {

@@ -1,7 +1,7 @@
 use allparse::cfg_core::Resource;
 use allparse::{Cancel, Engine, Limits, ParseError};
 
-use crate::on_every_engine;
+use super::on_every_engine;
 
 fn exceeded_resource(engine: &dyn Engine, text: &str, limits: &Limits) -> Option<Resource> {
     match engine

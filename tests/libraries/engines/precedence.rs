@@ -9,7 +9,7 @@ use std::str::Chars;
 use allparse::{ParseError, Tree};
 use fastrand::Rng;
 
-use crate::on_every_engine;
+use super::on_every_engine;
 
 /// The right sides. `-` is both binary and prefix, and the last two are `if` and `else`.
 const RIGHT_SIDES: [&str; 12] = [

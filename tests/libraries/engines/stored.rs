@@ -1,10 +1,10 @@
 use allparse::{Engine, Forest, Parser, Tree};
 use serde_json::{Value, json};
 
-use crate::on_every_engine;
+use super::on_every_engine;
 
-const TREE: &str = include_str!("../../../../fixtures/stored/tree-1.json");
-const FOREST: &str = include_str!("../../../../fixtures/stored/forest-1.json");
+const TREE: &str = include_str!("../../../fixtures/stored/tree-1.json");
+const FOREST: &str = include_str!("../../../fixtures/stored/forest-1.json");
 
 fn printed(forest: &Forest) -> Vec<String> {
     forest
@@ -30,7 +30,7 @@ fn stored_samples_open() {
 
 #[test]
 fn the_sample_of_version_2_opens_with_its_labels_names_forms_and_leaves() {
-    let sample = include_str!("../../../../fixtures/stored/grammar-2.json");
+    let sample = include_str!("../../../fixtures/stored/grammar-2.json");
     let written = "%ebnf\n%leaf Word\n%hide ';'\nS -> words:(Word ++ ',') ('!' | '?')? ';' => Said\nWord -> [a-z]+\n";
     assert_eq!(
         serde_json::from_str::<allparse::Grammar>(sample)

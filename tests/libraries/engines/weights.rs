@@ -1,7 +1,7 @@
 use allparse::semiring::Tropical;
 use allparse::{ParseError, Tree};
 
-use crate::{on_every_engine, on_linear_engines};
+use super::{on_every_engine, on_linear_engines};
 
 #[track_caller]
 fn assert_close(actual: f64, expected: f64) {

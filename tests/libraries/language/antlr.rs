@@ -4,7 +4,7 @@ use allparse::cfg_formats::tree_to_antlr;
 use allparse::{ErrorKind, Grammar, Language, Limits, Notation, Resource};
 use serde::Deserialize;
 
-const CALC: &str = include_str!("../../../../fixtures/notations/Calc.g4");
+const CALC: &str = include_str!("../../../fixtures/notations/Calc.g4");
 
 fn read(rules: &str) -> Result<Language, allparse::Error> {
     Language::builder().read(format!("grammar G;\n{rules}"))
@@ -157,7 +157,7 @@ fn a_grammar_given_as_text_has_no_imports() {
 
 #[test]
 fn the_stored_sample_opens_with_its_native_tool() {
-    let stored = include_str!("../../../../fixtures/stored/antlr-2.json");
+    let stored = include_str!("../../../fixtures/stored/antlr-2.json");
     let builder = Language::builder().notation(Notation::Json);
     let tree = builder
         .read(stored)

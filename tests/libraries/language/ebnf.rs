@@ -1,6 +1,6 @@
 use allparse::{Engine, Grammar, GrammarError, Language, Resource};
 
-use crate::language;
+use super::language;
 
 fn count(rules: &str, text: &str) -> String {
     let language: Language = format!("%ebnf\n{rules}").parse().unwrap();

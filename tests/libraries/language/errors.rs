@@ -3,7 +3,7 @@ use allparse::{
 };
 use serde::Deserialize;
 
-use crate::language;
+use super::language;
 
 const SUMS: &str = "E -> E '+' E => Add | N => Number | '(' E ')'";
 

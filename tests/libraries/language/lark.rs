@@ -39,7 +39,7 @@ fn as_lark_prints(tree: &Tree) -> Value {
 #[test]
 fn each_feature_gives_larks_tree_also_when_converted() {
     let cases: Vec<Value> =
-        serde_json::from_str(include_str!("../../../../fixtures/lark/features.json")).unwrap();
+        serde_json::from_str(include_str!("../../../fixtures/lark/features.json")).unwrap();
     for case in cases {
         let settings = case["options"].as_object().unwrap().iter();
         let pairs = settings
@@ -311,7 +311,7 @@ fn deep_and_cyclic_derivations_end() {
 
 #[test]
 fn stored_grammar_keeps_opening() {
-    let stored = include_str!("../../../../fixtures/stored/lark-2.json");
+    let stored = include_str!("../../../fixtures/stored/lark-2.json");
     let language = Language::builder()
         .notation(Notation::Json)
         .read(stored)

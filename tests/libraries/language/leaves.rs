@@ -1,6 +1,6 @@
 use allparse::{Child, Engine, Language, Notation, engines};
 
-use crate::{json, language};
+use super::{json, language};
 
 #[test]
 fn derivations_that_differ_only_inside_a_leaf_count_once_in_every_engine() {
@@ -53,7 +53,7 @@ fn hidden_symbols_leave_the_tree_and_the_values_but_still_count() {
         ("(S 1 3)".into(), (1, 3))
     );
     assert_eq!(
-        crate::language("%hide G\nS -> G G\nG -> N?")
+        super::language("%hide G\nS -> G G\nG -> N?")
             .count("1")
             .unwrap(),
         2

@@ -3,7 +3,7 @@
 use allparse::cfg_repair::Options;
 use allparse::{DeserializeErrorKind, ErrorKind, Language, Notation};
 
-use crate::language;
+use super::language;
 
 const PROGRAM: &str = "Block -> Statement*\nStatement -> W '=' N ';' | '{' Block '}'";
 

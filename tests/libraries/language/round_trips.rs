@@ -4,7 +4,7 @@ use allparse::cfg_formats::tree_to_json;
 use allparse::cfg_transform::{Options, Transform, transform};
 use allparse::{Forest, Grammar, Language, Notation, Tree, engines};
 
-use crate::language;
+use super::language;
 
 const RULES: &str = "%leaf Path\n%hide ';'\n%left '+'
     Block -> statements:(Expr ';')* (last:Expr)?

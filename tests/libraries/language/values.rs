@@ -3,7 +3,7 @@ use std::collections::BTreeMap;
 use allparse::{Language, Notation, Spanned, Tree};
 use serde::Deserialize;
 
-use crate::{language, value};
+use super::{language, value};
 
 #[derive(Debug, Deserialize)]
 enum Expr {
@@ -271,7 +271,7 @@ fn an_enum_never_passes_over_a_rule_of_its_own_that_adds_to_its_one_value() {
         ("[[[]]]", "Array([Array([Array([])])])"),
         ("--1", "Negated(Negated(N(1)))"),
     ] {
-        assert_eq!(crate::value::<Value>(rules, text), expected);
+        assert_eq!(super::value::<Value>(rules, text), expected);
     }
 }
 

@@ -1,6 +1,6 @@
 use allparse::Child;
 
-use crate::{json, language};
+use super::{json, language};
 
 const CALLS: &str = "E -> name:W '(' arguments:(E ** ',') ')' => Call | N => Number";
 

@@ -117,7 +117,7 @@ fn likely_mistakes_are_errors() {
 fn stored_forms_of_version_1_open_and_newer_ones_are_refused() {
     let read = |name| {
         std::fs::read_to_string(format!(
-            "{}/../../fixtures/stored/{name}",
+            "{}/../fixtures/stored/{name}",
             env!("CARGO_MANIFEST_DIR")
         ))
         .unwrap()

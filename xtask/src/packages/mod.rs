@@ -20,7 +20,7 @@ pub struct Args {
 const PYTHON_CRATE: &str = "allparse-python";
 
 const KNOWN_WARNINGS: [&str; 3] = [
-    // A crate leaves out its `tests` folder if that needs the workspace's fixtures.
+    // The command leaves out its `tests` folder, which needs the workspace's fixtures.
     "ignoring test `",
     // These two are about where the project is published, which no file here decides.
     "manifest has no documentation, homepage or repository",
@@ -42,7 +42,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
 
     let log = user.run(
         &clone,
-        &format!("cargo package --workspace --exclude xtask --exclude {PYTHON_CRATE} --locked"),
+        &format!("cargo package --workspace --exclude xtask --exclude allparse-tests --exclude {PYTHON_CRATE} --locked"),
     )?;
     let is_new = |line: &&str| {
         line.starts_with("warning") && !KNOWN_WARNINGS.iter().any(|known| line.contains(known))

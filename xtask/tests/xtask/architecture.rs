@@ -139,3 +139,16 @@ fn allparse_without_features_compiles_no_regex_or_message_crate() {
         assert!(!tree.contains(heavy), "{heavy}");
     }
 }
+
+#[test]
+fn no_crate_has_unit_tests_that_its_manifest_turns_off() {
+    for folder in crate::entries(&crate::workspace_root().join("crates")) {
+        let manifest = std::fs::read_to_string(folder.join("Cargo.toml")).unwrap();
+        let has_unit_tests = crate::code_lines(&folder.join("src")).contains(&"#[test]".to_owned());
+        assert!(
+            !(has_unit_tests && manifest.contains("\ntest = false")),
+            "{}",
+            folder.display()
+        );
+    }
+}

@@ -19,7 +19,7 @@ fn every_crate_has_a_copy_of_the_licence() {
 #[test]
 fn no_source_folder_holds_a_symbolic_link() {
     let root = workspace_root();
-    let mut pending = ["crates", "docs", "fixtures", "xtask"]
+    let mut pending = ["crates", "docs", "fixtures", "tests", "xtask"]
         .map(|folder| root.join(folder))
         .to_vec();
     while let Some(path) = pending.pop() {

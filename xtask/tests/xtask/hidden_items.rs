@@ -3,30 +3,10 @@
 //! Items are told apart by name alone, so a hidden one that shares its name with a documented one goes unnoticed.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
-use crate::{entries, workspace_root};
+use crate::{code_lines, entries, workspace_root};
 
 const FRONT_ENDS: [&str; 2] = ["allparse-cli", "allparse-python"];
-
-/// The lines of all Rust files below a folder, trimmed and without comments.
-fn code_lines(path: &Path) -> Vec<String> {
-    if path.is_dir() {
-        return entries(path)
-            .iter()
-            .flat_map(|entry| code_lines(entry))
-            .collect();
-    }
-    if path.extension().is_none_or(|extension| extension != "rs") {
-        return Vec::new();
-    }
-    let text = std::fs::read_to_string(path).unwrap();
-    let lines = text
-        .lines()
-        .map(str::trim)
-        .filter(|line| !line.starts_with("//"));
-    lines.map(String::from).collect()
-}
 
 fn words(line: &str) -> impl Iterator<Item = &str> {
     line.split(|c: char| !c.is_alphanumeric() && c != '_')

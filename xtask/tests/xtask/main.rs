@@ -23,3 +23,22 @@ fn entries(folder: &Path) -> Vec<PathBuf> {
     paths.sort();
     paths
 }
+
+/// The lines of all Rust files below a folder, trimmed and without comments.
+fn code_lines(path: &Path) -> Vec<String> {
+    if path.is_dir() {
+        return entries(path)
+            .iter()
+            .flat_map(|entry| code_lines(entry))
+            .collect();
+    }
+    if path.extension().is_none_or(|extension| extension != "rs") {
+        return Vec::new();
+    }
+    let text = std::fs::read_to_string(path).unwrap();
+    let lines = text
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.starts_with("//"));
+    lines.map(String::from).collect()
+}

@@ -38,8 +38,9 @@ fn every_command_in_the_docs_prints_what_they_show() {
     let root = crate::run::workspace_root();
     let binaries = Path::new(env!("CARGO_BIN_EXE_allparse")).parent().unwrap();
     let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
-    let pages = std::fs::read_dir(root.join("docs"))
-        .unwrap()
+    let pages = ["docs", "docs/contributing"]
+        .into_iter()
+        .flat_map(|folder| std::fs::read_dir(root.join(folder)).unwrap())
         .map(|entry| entry.unwrap().path())
         .chain([root.join("README.md"), package.join("README.md")]);
     let (mut commands, mut failures) = (0, Vec::new());

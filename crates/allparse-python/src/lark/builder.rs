@@ -461,7 +461,7 @@ impl TreeBuilder for BuildContext<'_, '_> {
         Ok(Value { kind, span: None })
     }
 
-    fn readings(&mut self, value: &Value) -> Option<Vec<Value>> {
+    fn alternatives(&mut self, value: &Value) -> Option<Vec<Value>> {
         match &value.kind {
             ValueKind::Ambiguity(derivations) => Some(derivations.to_vec()),
             _ => None,

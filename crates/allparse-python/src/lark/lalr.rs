@@ -6,6 +6,7 @@ use pyo3::prelude::*;
 
 use super::builder::{BuildContext, Builder, Value};
 use super::text::Text;
+use crate::errors::Failure;
 use crate::jobs;
 
 /// The state stack and the value stack of a parse in progress.
@@ -47,6 +48,13 @@ fn context<'a, 'py>(
     }
 }
 
+/// The error for a text on which real Lark would never return.
+pub(super) fn endless_reductions() -> Failure {
+    Failure::other(
+        "the LALR parser reduces in a cycle on this text; look for a rule that derives itself",
+    )
+}
+
 #[pymethods]
 impl LalrState {
     /// Performs the reductions for a token and shifts it. Returns `false` if the parser rejects it.
@@ -58,6 +66,9 @@ impl LalrState {
                 .builder
                 .parser
                 .feed(&mut self.stack, kind, &mut meter, |rule| rules.push(rule))?;
+            if fed == FeedResult::Cycle {
+                return Err(endless_reductions());
+            }
             let mut children = Vec::new();
             for rule in rules {
                 context.reduce(rule, &mut self.values, &mut children)?;

@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyType;
 
 use super::builder::{BuildContext, Builder};
-use super::lalr::LalrState;
+use super::lalr::{LalrState, endless_reductions};
 use super::objects::CollectorPause;
 use super::text::Text;
 use crate::errors::Failure;
@@ -186,6 +186,7 @@ impl Builder {
             }
             lark::Failure::End(expected) => ("end", None, expected),
             lark::Failure::Dedent(_) => ("dedent", None, Vec::new()),
+            lark::Failure::Cycle => return Err(endless_reductions().into()),
             other => return Err(Failure::other(format!("Lark's parser fails: {other:?}")).into()),
         })
     }

@@ -56,7 +56,7 @@ pub(super) fn from_network(network: &Network, by_component: bool) -> Vec<Graph> 
             (arc.to.index(), arc.from.index() as u32),
         ]
     });
-    let components = Components::of(&Lists::grouped(count, links));
+    let components = Components::new(&Lists::grouped(count, links));
     let mut is_start = vec![false; count];
     is_start[network.start().index()] = true;
     for arc in network.arcs() {

@@ -75,20 +75,20 @@ impl FileImports {
         }
         // A pipe or a device could keep the reader waiting for ever.
         if !target.is_file() {
-            return Err(ImportError::Refused(
+            return Err(ImportError::Unreadable(
                 name,
                 "it is not a regular file".into(),
             ));
         }
         if !is_named_as_grammar(&target) {
             let reason = "it is a link to a file that is no grammar's";
-            return Err(ImportError::Refused(name, reason.into()));
+            return Err(ImportError::Unreadable(name, reason.into()));
         }
         let file = self.reader.open(&path).map_err(|error| {
             let cause = error.report().diagnostics().next();
             let cause = cause.map_or("", Diagnostic::message);
             let reason = cause.trim_start_matches(&format!("cannot read {name}: "));
-            ImportError::Refused(name, reason.to_owned())
+            ImportError::Unreadable(name, reason.to_owned())
         })?;
         let number = self.files.len();
         self.warnings.extend(file.grammar_warning().map(|warning| {
@@ -104,7 +104,7 @@ impl FileImports {
 
 impl Imports for FileImports {
     fn open(&mut self, importer: usize, path: &str) -> Result<Imported, ImportError> {
-        let refused = |reason: &str| ImportError::Refused(path.to_owned(), reason.to_owned());
+        let refused = |reason: &str| ImportError::Unreadable(path.to_owned(), reason.to_owned());
         if let Some(reason) = self.refusal {
             return Err(refused(reason));
         }

@@ -125,7 +125,7 @@ impl Language {
     ///
     /// If the text is rejected, goes over a limit, or depends on what a context-free grammar cannot say.
     pub fn parse<'t>(&self, text: impl Into<Source<'t>>) -> Result<Forest, Error> {
-        self.query(&text.into(), |input| self.parse_input(input))
+        self.query(text.into(), |input| self.parse_input(input))
             .into_result()
     }
 

@@ -179,7 +179,7 @@ impl BitMatrix {
     /// Adds to each row the members of all the rows that it reaches in `graph`, where list `r` holds the successors of
     /// row `r`. This is the *digraph* algorithm of DeRemer and Pennello (1982).
     pub fn close_over(&mut self, graph: &Lists<u32>) {
-        self.propagate(graph, &Components::of(graph), |vertex| vertex);
+        self.propagate(graph, &Components::new(graph), |vertex| vertex);
     }
 
     /// Computes the closure over `graph`, in which a vertex has the set in row `row_of(vertex)`.
@@ -245,7 +245,7 @@ impl ClosedSets {
         columns: usize,
         seeds: impl IntoIterator<Item = (usize, usize)>,
     ) -> Self {
-        Self::with_components(graph, Components::of(graph), columns, seeds)
+        Self::with_components(graph, Components::new(graph), columns, seeds)
     }
 
     /// Does the same as [`new`](Self::new), for a caller that has already computed the components of `graph`.

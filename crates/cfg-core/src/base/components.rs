@@ -18,7 +18,7 @@ impl Components {
     ///
     /// # Panics
     /// Panics if a successor has no list.
-    pub fn of(successors: &Lists<u32>) -> Self {
+    pub fn new(successors: &Lists<u32>) -> Self {
         let count = successors.len();
         let mut components = Self {
             members: Lists::default(),

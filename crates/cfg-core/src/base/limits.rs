@@ -160,8 +160,7 @@ impl Cancel {
     }
 
     /// Creates a flag that also counts as set while `poll` returns `true`. A job calls `poll` periodically, on its own
-    /// threads. Like [`internal`](crate::internal), this is for allparse's own crates.
-    #[doc(hidden)]
+    /// threads. This suits a host such as Python, whose signal handlers run only when they are asked for.
     pub fn polling(poll: fn() -> bool) -> Self {
         Self {
             poll: Some(poll),

@@ -82,7 +82,7 @@ impl<T: Copy> Lists<T> {
                 items: Vec::new(),
             };
         };
-        let mut lists = Filling::new(lengths, filler);
+        let mut lists = ListsBuilder::new(lengths, filler);
         for &(list, item) in pairs.iter().rev() {
             lists.prepend(list as usize, item);
         }
@@ -92,9 +92,9 @@ impl<T: Copy> Lists<T> {
 
 /// Builds [`Lists`] whose lengths are known in advance. Each list is filled from its end.
 #[derive(Debug)]
-pub struct Filling<T>(Lists<T>);
+pub struct ListsBuilder<T>(Lists<T>);
 
-impl<T: Copy> Filling<T> {
+impl<T: Copy> ListsBuilder<T> {
     /// Allocates lists of these lengths. `filler` is the initial value of every item.
     pub fn new(mut lengths: Vec<u32>, filler: T) -> Self {
         // Each entry of `starts` begins as the end of its list, and reaches the start when the list is full.

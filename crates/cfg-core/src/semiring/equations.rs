@@ -176,7 +176,7 @@ impl<S: Semiring> Equations<S> {
                     .map(|&factor| factor as u32),
             );
         }
-        let components = Components::of(&graph);
+        let components = Components::new(&graph);
         let mut values = vec![S::zero(); self.variables];
         let mut local = vec![0; self.variables];
         // A component depends only on earlier ones, whose values are known and become part of its coefficients.

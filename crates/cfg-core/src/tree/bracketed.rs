@@ -8,7 +8,9 @@ use crate::Child;
 /// Writes a label or a leaf so that it holds no bracket and no white space.
 fn write_escaped(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
     let is_special = |c: char| matches!(c, '(' | ')' | '\\') || c.is_whitespace() || c.is_control();
-    if !text.contains(is_special) {
+    // Most texts are plain ASCII, which a test on bytes shows without decoding them.
+    let is_plain = |byte: u8| byte.is_ascii_graphic() && !matches!(byte, b'(' | b')' | b'\\');
+    if text.bytes().all(is_plain) || !text.contains(is_special) {
         return f.write_str(text);
     }
     text.chars().try_for_each(|character| match character {

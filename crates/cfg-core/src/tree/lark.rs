@@ -48,7 +48,7 @@ struct LarkTreeBuilder<'g> {
 }
 
 /// Returns the entries of the tree of a valid leftmost derivation.
-pub(super) fn lay_out(grammar: &Grammar, lark: &Lark, rules: &[RuleId]) -> Vec<Entry> {
+pub(super) fn build_entries(grammar: &Grammar, lark: &Lark, rules: &[RuleId]) -> Vec<Entry> {
     let mut builder = LarkTreeBuilder {
         grammar,
         lark,

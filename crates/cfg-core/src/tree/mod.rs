@@ -119,7 +119,7 @@ impl Tree {
         let grammar = input.grammar();
         let (entries, names) = match crate::grammar::lark::notes(grammar) {
             Some(lark) if !grammar.is_leaf(grammar.start()) => {
-                (lark::lay_out(grammar, lark, &rules), Vec::new())
+                (lark::build_entries(grammar, lark, &rules), Vec::new())
             }
             _ => from_leftmost::build_entries(grammar, &rules, input.len()),
         };

@@ -116,7 +116,7 @@ impl BinarizedGrammar {
             context: vec![UNBOUNDED; count],
             shortest_pair: vec![(empty, empty); count],
             context_steps: vec![None; count],
-            unit_components: Components::of(&Lists::default()),
+            unit_components: Components::new(&Lists::default()),
         };
         binary.find_shortest();
         binary.find_longest();
@@ -167,7 +167,7 @@ impl BinarizedGrammar {
                     .map(|(child, _)| child as u32),
             );
         }
-        Components::of(&graph)
+        Components::new(&graph)
     }
 
     /// Computes the shortest lengths, by Knuth's generalisation of Dijkstra's algorithm.

@@ -84,7 +84,7 @@ impl Weights {
         };
 
         // The ranks and the cycles.
-        let components = Components::of(&tables.unit_graph());
+        let components = Components::new(&tables.unit_graph());
         let mut ranks = vec![0; symbols];
         let mut cycle_of = Vec::with_capacity(symbols);
         let mut cycles = Vec::new();

@@ -108,7 +108,7 @@ impl PreparedGrammar {
             let right_corners = right_corners(plain, rule).into_iter();
             right_corners.map(move |last| (rule.lhs().index(), last.index() as u32))
         });
-        let components = Components::of(&Lists::grouped(count, right_corners));
+        let components = Components::new(&Lists::grouped(count, right_corners));
         let is_cyclic = |index: usize| components.is_cyclic(components.component_of(index));
         Self {
             grammar: grammar.clone(),

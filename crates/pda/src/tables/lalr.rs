@@ -187,7 +187,7 @@ fn has_hidden_left_recursion(plain: &Grammar) -> bool {
     let edges = plain.useful_rules().flat_map(|rule| {
         corners(rule).map(move |corner| (rule.lhs().index(), corner.index() as u32))
     });
-    let components = Components::of(&Lists::grouped(plain.nonterminal_count(), edges));
+    let components = Components::new(&Lists::grouped(plain.nonterminal_count(), edges));
     let component = |nonterminal: Nonterminal| components.component_of(nonterminal.index());
     plain.useful_rules().any(|rule| {
         let mut hidden_corners = corners(rule).skip(1);

@@ -22,10 +22,25 @@ pub enum Filter {
     Bracketing,
 }
 
+impl Tasks {
+    /// Returns as text the tasks, the valid paths, and the answer of each filter, each under a heading.
+    ///
+    /// # Errors
+    /// If the text is over the meter's limits.
+    pub fn report(&self, filters: &[Filter], meter: &mut Meter) -> Result<String, LimitExceeded> {
+        let (tasks, paths) = self.listing(meter)?;
+        let mut text = format!("Tasks {}\n{tasks}Valid paths\n{paths}", self.legend());
+        for filter in filters {
+            let (title, answer) = filter.show(self, meter)?;
+            text.extend([title, "\n", &answer]);
+        }
+        Ok(text)
+    }
+}
+
 impl Filter {
     /// Returns a title, and the lines of the filter's answer.
-    #[doc(hidden)]
-    pub fn show(
+    pub(super) fn show(
         self,
         tasks: &Tasks,
         meter: &mut Meter,

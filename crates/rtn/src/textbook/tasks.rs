@@ -124,8 +124,7 @@ impl Tasks {
     }
 
     /// Returns the tasks and the valid paths as two texts, with one on each line.
-    #[doc(hidden)]
-    pub fn listing(&self, meter: &mut Meter) -> Result<(String, String), LimitExceeded> {
+    pub(super) fn listing(&self, meter: &mut Meter) -> Result<(String, String), LimitExceeded> {
         let spaced = |numbers: Vec<usize>| {
             numbers
                 .iter()

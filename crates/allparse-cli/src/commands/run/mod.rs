@@ -196,15 +196,10 @@ impl Runner {
         match &*self.automaton {
             Automaton::Network(network) => {
                 let tasks = Driver::network(network).run(input, self.options.order())?;
-                let meter = &mut input.meter()?;
-                let (list, mut answers) = tasks.listing(meter)?;
-                for filter in self.options.filters() {
-                    let (title, answer) = filter.show(&tasks, meter)?;
-                    answers.extend([title, "\n", &answer]);
-                }
+                let filters: Vec<_> = self.options.filters().collect();
                 Ok(RunResult {
                     is_accepted: tasks.accepts(),
-                    text: format!("Tasks {}\n{list}Valid paths\n{answers}", tasks.legend()),
+                    text: tasks.report(&filters, &mut input.meter()?)?,
                 })
             }
             Automaton::Pushdown(pushdown) => {

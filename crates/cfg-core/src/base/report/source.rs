@@ -45,7 +45,6 @@ impl<'a> Source<'a> {
     }
 
     /// Adds the files that the text imports, so that a report can show their lines. Their numbers count from 1.
-    #[doc(hidden)]
     #[must_use]
     pub fn with_imports(self, imports: Vec<Source<'static>>) -> Self {
         Self {

@@ -221,7 +221,7 @@ impl Grammar {
     }
 
     fn on_cycles<'g>(&'g self, targets: impl Fn(RuleId) -> &'g [Symbol]) -> BitVec {
-        let components = Components::of(&self.symbol_graph(targets));
+        let components = Components::new(&self.symbol_graph(targets));
         (0..self.nonterminal_count())
             .map(|vertex| components.is_cyclic(components.component_of(vertex)))
             .collect()

@@ -25,7 +25,7 @@ impl TerminalSets {
         seeds: impl IntoIterator<Item = (usize, usize)>,
         terminal_count: usize,
     ) -> Result<Self, LimitExceeded> {
-        let (components, columns) = (Components::of(graph), terminal_count + 1);
+        let (components, columns) = (Components::new(graph), terminal_count + 1);
         if BitMatrix::bytes_for(components.count(), columns) > MAX_BYTES {
             return Err(LimitExceeded::new(Resource::Memory, MAX_BYTES));
         }

@@ -142,7 +142,19 @@ impl<'a> Gotos<'a> {
         meter: &mut Meter,
     ) -> Result<Relations, LimitExceeded> {
         let mut relations = Relations::default();
+        // Most rules that are traced are short, so the first transition from the source state is worth a direct lookup.
+        // This table gives the offset of each nonterminal's transition there. Its other entries are stale.
+        let mut offsets = vec![0; grammar.nonterminal_count()];
         for (index, goto) in (0..).zip(&self.all) {
+            let first_goto = self.first_of_state[goto.from.index()];
+            if index as usize == first_goto {
+                let siblings = self.all[first_goto..]
+                    .iter()
+                    .take_while(|other| other.from == goto.from);
+                for (offset, sibling) in siblings.enumerate() {
+                    offsets[sibling.nonterminal.index()] = offset;
+                }
+            }
             let rules = options.rules_of(grammar, goto.nonterminal);
             let predicted = rules.map(|rule| Lr0Item {
                 rule: rule.id(),
@@ -163,15 +175,18 @@ impl<'a> Gotos<'a> {
                     .rposition(|&symbol| !grammar.is_nullable(symbol));
                 let mut state = goto.from;
                 for (position, &symbol) in rest.iter().enumerate() {
-                    if let Symbol::Nonterminal(child) = symbol
-                        && position >= last_required.unwrap_or(0)
-                    {
-                        relations.includes.push((self.index(state, child), index));
+                    let offset = match symbol {
+                        Symbol::Nonterminal(child) if position == 0 => offsets[child.index()],
+                        _ => (self.lr0.find_transition(state, symbol))
+                            .expect("a state has a transition for each of its items"),
+                    };
+                    if symbol.nonterminal().is_some() && position >= last_required.unwrap_or(0) {
+                        let inner = self.first_of_state[state.index()] + offset;
+                        relations.includes.push((inner as u32, index));
                     }
-                    state = self
-                        .lr0
-                        .target(state, symbol)
-                        .expect("a state has a transition for each of its items");
+                    let (on, target) = self.lr0.transitions(state)[offset];
+                    debug_assert_eq!(on, symbol);
+                    state = target;
                 }
                 // A kernel item started in an earlier state, so its reduction does not lead to this goto.
                 if item.dot == 0 {
