@@ -12,13 +12,13 @@
     [press("End"), end], [press("ArrowRight"), end], [press("ArrowLeft"), end - 1], [click("first"), 0],
     [click("last"), end], [press("Home"), 0],
   ];
-  const faults = [];
+  const errors = [];
   script.forEach(([act, expected], index) => {
     act();
     const shown = sections.flatMap((section, step) => (section.offsetHeight > 0 ? [step] : []));
-    if (shown.join() !== `${expected}`) faults.push(`action ${index} shows step ${shown}, not ${expected}`);
+    if (shown.join() !== `${expected}`) errors.push(`action ${index} shows step ${shown}, not ${expected}`);
   });
-  if (!sections[end].textContent.includes("accepted")) faults.push("the verdict is missing");
-  if (window.broken || !sections[0].textContent.includes("&amp;")) faults.push("a symbol did not stay text");
-  document.body.dataset.result = faults.join("; ") || "passed";
+  if (!sections[end].textContent.includes("accepted")) errors.push("the verdict is missing");
+  if (window.broken || !sections[0].textContent.includes("&amp;")) errors.push("a symbol did not stay text");
+  document.body.dataset.result = errors.join("; ") || "passed";
 }

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-/// Runs the chore with all its files in `folder`, and returns its status and output.
+/// Runs the task with all its files in `folder`, and returns its status and output.
 fn compatibility(folder: &Path, arguments: &[&str]) -> (i32, String) {
     let output = Command::new(env!("CARGO_BIN_EXE_xtask"))
         .args(["compatibility", "--listings", "listings"])
@@ -18,13 +18,13 @@ fn compatibility(folder: &Path, arguments: &[&str]) -> (i32, String) {
     (output.status.code().unwrap(), printed)
 }
 
-/// Plants each of `faults`, which are a text, its replacement and a part of the complaint, in `original`.
+/// Plants each of `breaks`, which are a text, its replacement and a part of the complaint, in `original`.
 fn assert_each_is_found(
     original: &str,
-    faults: &[(&str, &str, &str)],
+    breaks: &[(&str, &str, &str)],
     check: impl Fn(&str) -> (i32, String),
 ) {
-    for (old, new, complaint) in faults {
+    for (old, new, complaint) in breaks {
         assert!(original.contains(old), "{old}");
         let (status, printed) = check(&original.replace(old, new));
         assert!(
@@ -179,7 +179,7 @@ fn the_command_may_grow_but_not_break() {
     let (status, printed) = run(&grown, &[]);
     assert_eq!(status, 0, "{printed}");
 
-    let faults = [
+    let breaks = [
         ("  parse  ", "  read  ", "command allparse::parse"),
         ("--textbook", "--book", "--textbook"),
         ("--textbook", "--textbook <WHICH>", "--textbook"),
@@ -192,5 +192,5 @@ fn the_command_may_grow_but_not_break() {
             "required allparse::parse --out",
         ),
     ];
-    assert_each_is_found(COMMAND, &faults, |script| run(script, &[]));
+    assert_each_is_found(COMMAND, &breaks, |script| run(script, &[]));
 }

@@ -287,7 +287,7 @@ impl GrammarBuilder {
         data.warnings.compact_sort_by_key(Diagnostic::position);
         let grammar = Grammar(Arc::new(data));
         if let Some(notes) = self.lark {
-            let lark = Lark::of(notes, &grammar)?;
+            let lark = Lark::new(notes, &grammar)?;
             grammar.0.lark.get_or_init(|| lark);
         }
         if !self.is_plain

@@ -92,7 +92,7 @@ pub struct Lark {
 
 impl Lark {
     /// Fails if the notes do not fit the grammar, as happens when a converted file is edited.
-    pub(super) fn of(notes: Notes, grammar: &Grammar) -> Result<Self, Diagnostic> {
+    pub(super) fn new(notes: Notes, grammar: &Grammar) -> Result<Self, Diagnostic> {
         let mismatch = |what: String| {
             Diagnostic::error(format!("the `%lark` lines do not fit {what}"))
                 .with_help("change the Lark grammar and convert it again, or remove these lines")
