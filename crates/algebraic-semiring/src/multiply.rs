@@ -102,6 +102,10 @@ struct Multiplier<'t, C: Coefficients> {
     reported: u64,
 }
 
+/// Multiplies out the polynomial of an input of one or more tokens.
+///
+/// Nullable symbols are cancelled at once, so every plain symbol covers a token. Its origin is then a closed position,
+/// whose waiting terms are all known and sorted, and no cancellation has to be repeated.
 pub(crate) fn multiply<C: Coefficients>(
     tables: &Summands,
     input: &Input,
@@ -215,6 +219,10 @@ impl<C: Coefficients> Multiplier<'_, C> {
             if waiting.column != column {
                 break;
             }
+            debug_assert!(
+                waiting.rest.origin <= origin,
+                "a term starts no later than the position where it waits"
+            );
             if next.allows(waiting.guard) {
                 self.work.cancelled += 1;
                 self.add_term(waiting.rest, factor);
@@ -267,6 +275,10 @@ impl<C: Coefficients> Multiplier<'_, C> {
     /// Files a new term under each barred symbol that can come last in it. If none need be left, it yields a plain
     /// symbol.
     fn process_term(&mut self, term: Term<C::Barred>, terminals: &[Terminal], next: Lookahead<'_>) {
+        debug_assert!(
+            (term.origin as usize) < self.waiting.len(),
+            "a new term's origin is a closed position"
+        );
         let tables = self.tables;
         let trie = &self.tables.trie;
         let state = trie.state(term.state);
@@ -326,6 +338,11 @@ impl<C: Coefficients> Multiplier<'_, C> {
         next: Lookahead<'_>,
         meter: &mut Meter,
     ) -> Result<(), ParseError> {
+        debug_assert_eq!(
+            self.waiting.len(),
+            position as usize,
+            "positions are closed in order"
+        );
         let tables = self.tables;
         let barred = self
             .waiting_here

@@ -56,6 +56,10 @@ pub(crate) fn link_states(plain: &Grammar, skeleton: &mut Skeleton) -> Links {
         }
 
         let ParentEdge { parent, symbol } = skeleton.parent_edges[index - roots];
+        debug_assert!(
+            parent.index() < index,
+            "a parent is linked after all its children"
+        );
         let target = StateId::from_index(index);
         match symbol {
             Symbol::Nonterminal(called) => {

@@ -43,8 +43,14 @@ pub struct ParseTable {
 type Rows = Vec<Vec<String>>;
 /// A terminal, or the end of the input.
 type Lookahead = Option<Terminal>;
-/// An LR(0) item: a rule, and the position of its dot.
-type Item = (RuleId, usize);
+
+/// An LR(0) item.
+#[derive(Clone, Copy)]
+struct Lr0Item {
+    rule: RuleId,
+    /// The number of symbols before the dot.
+    dot: usize,
+}
 
 impl ParseTable {
     /// Builds the table of a class. Returns `None` for [`Class::Lr1`], whose table is not available.
@@ -117,6 +123,7 @@ fn left_sides(grammar: &Grammar) -> Vec<Symbol> {
     lefts.filter(|&lhs| seen.insert(lhs)).collect()
 }
 
+/// Returns the first row of a table: an empty corner, and the name of each lookahead.
 fn heading(grammar: &Grammar, columns: &[Lookahead]) -> Vec<String> {
     let names = columns
         .iter()
@@ -124,6 +131,7 @@ fn heading(grammar: &Grammar, columns: &[Lookahead]) -> Vec<String> {
     [String::new()].into_iter().chain(names).collect()
 }
 
+/// Returns the rows of the LL(1) table.
 fn ll_cells(grammar: &Grammar, meter: &mut Meter) -> Result<Rows, LimitExceeded> {
     // A useless rule would add terminals to FIRST and FOLLOW that no sentence has there.
     let useful = only_useful(grammar)?;
@@ -142,14 +150,17 @@ fn ll_cells(grammar: &Grammar, meter: &mut Meter) -> Result<Rows, LimitExceeded>
                 .all(|&symbol| grammar.is_productive(symbol))
         }) {
             meter.work(10 * columns.len() as u64)?;
-            let (mut first, is_nullable) = firsts.of_sequence(rule.rhs(), meter)?;
-            if is_nullable {
-                follow.lookaheads(lhs).for_each(|after| first.insert(after));
+            let first = firsts.of_sequence(rule.rhs(), meter)?;
+            let mut predicting = first.terminals;
+            if first.is_nullable {
+                follow
+                    .lookaheads(lhs)
+                    .for_each(|after| predicting.insert(after));
             }
             for (cell, _) in cells
                 .iter_mut()
                 .zip(&columns)
-                .filter(|(_, column)| first.contains(**column))
+                .filter(|(_, column)| predicting.contains(**column))
             {
                 cell.push(rule.number().to_string());
             }
@@ -178,19 +189,25 @@ fn only_useful(grammar: &Grammar) -> Result<Grammar, LimitExceeded> {
 }
 
 /// Returns a state's kernel and then its predicted items, in the order in which the textbook algorithm adds them.
-fn closure(grammar: &Grammar, state: State<'_>, useful: &HashSet<RuleId>) -> Vec<Item> {
-    let (mut items, mut predicted) = (state.kernel(), HashSet::new());
-    let mut predict = |items: &mut Vec<Item>, nonterminal| {
+fn closure(grammar: &Grammar, state: State<'_>, useful: &HashSet<RuleId>) -> Vec<Lr0Item> {
+    let kernel = state.kernel().into_iter();
+    let mut items: Vec<_> = kernel.map(|(rule, dot)| Lr0Item { rule, dot }).collect();
+    let mut predicted = HashSet::new();
+    let mut predict = |items: &mut Vec<Lr0Item>, nonterminal| {
         if predicted.insert(nonterminal) {
             let rules = grammar.rules_of(nonterminal).map(Rule::id);
-            items.extend(rules.filter(|id| useful.contains(id)).map(|id| (id, 0)));
+            items.extend(
+                rules
+                    .filter(|rule| useful.contains(rule))
+                    .map(|rule| Lr0Item { rule, dot: 0 }),
+            );
         }
     };
     if state.index() == 0 {
         predict(&mut items, grammar.start());
     }
     let mut done = 0;
-    while let Some(&(rule, dot)) = items.get(done) {
+    while let Some(&Lr0Item { rule, dot }) = items.get(done) {
         if let Some(&Symbol::Nonterminal(next)) = grammar.rule(rule).rhs().get(dot) {
             predict(&mut items, next);
         }
@@ -205,7 +222,7 @@ fn in_textbook_order<'a>(
     grammar: &Grammar,
     automaton: &'a Automaton,
     meter: &mut Meter,
-) -> Result<Vec<(State<'a>, Vec<Item>)>, LimitExceeded> {
+) -> Result<Vec<(State<'a>, Vec<Lr0Item>)>, LimitExceeded> {
     let useful = grammar.useful_rules().map(Rule::id).collect();
     let (mut order, mut seen, mut states) = (vec![0], HashSet::from([0]), Vec::new());
     while let Some(state) = order
@@ -215,13 +232,13 @@ fn in_textbook_order<'a>(
         let items = closure(grammar, state, &useful);
         let symbols: usize = items
             .iter()
-            .map(|item| 1 + grammar.rule(item.0).rhs().len())
+            .map(|item| 1 + grammar.rule(item.rule).rhs().len())
             .sum();
         meter.hold(symbols as u64 * BYTES_PER_CELL)?;
         let start = (state.index() == 0).then(|| Symbol::from(grammar.start()));
         let next = items
             .iter()
-            .filter_map(|&(rule, dot)| grammar.rule(rule).rhs().get(dot).copied());
+            .filter_map(|item| grammar.rule(item.rule).rhs().get(item.dot).copied());
         let targets = start
             .into_iter()
             .chain(next)
@@ -298,7 +315,7 @@ fn lr_table(
         };
         let spelled = items
             .iter()
-            .map(|&(rule, dot)| spell(grammar, grammar.rule(rule), Some(dot)));
+            .map(|item| spell(grammar, grammar.rule(item.rule), Some(item.dot)));
         listed.push(added.into_iter().chain(spelled).collect());
     }
     Ok((listed, rows))

@@ -78,6 +78,7 @@ pub(crate) fn remove(draft: &mut Draft) -> Result<(), TransformError> {
         |rule| rule.lhs != start || start == old_start,
     )?;
     draft.retain(|rule| !rule.rhs.is_empty() || rule.lhs == start);
+    debug_assert!(is_epsilon_free(draft));
     draft.record_step("Remove the empty rules")
 }
 

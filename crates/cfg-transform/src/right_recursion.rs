@@ -81,5 +81,10 @@ fn remove_direct_recursion(
     rest_rules.add(draft, Vec::new(), 1.0, Origin::Fragment)?;
     draft.define(nonterminal, own_rules);
     draft.define(rest, rest_rules);
+    debug_assert!(
+        draft
+            .rules_of(nonterminal)
+            .all(|rule| rule.first_nonterminal() != Some(nonterminal))
+    );
     Ok(())
 }

@@ -43,6 +43,13 @@ pub(crate) fn lead_with_terminals(draft: &mut Draft) -> Result<(), TransformErro
     Ok(())
 }
 
+/// A pending action of a depth-first search.
+enum Visit {
+    Enter(NonterminalIndex),
+    /// All left corners of the nonterminal have been entered.
+    Leave(NonterminalIndex),
+}
+
 /// Returns the nonterminals that `top` can begin with, in postorder: each follows its left corners, and `top` is last.
 /// The search enters only the nonterminals that `enter` allows.
 pub(crate) fn reachable_left_corners(
@@ -53,19 +60,20 @@ pub(crate) fn reachable_left_corners(
 ) -> Vec<NonterminalIndex> {
     let mut order = Vec::new();
     let mut seen = HashSet::new();
-    let mut pending = vec![(top, false)];
-    while let Some((nonterminal, is_finished)) = pending.pop() {
-        if is_finished {
-            order.push(nonterminal);
-        } else if seen.insert(nonterminal) {
-            pending.push((nonterminal, true));
-            let below = draft
-                .rules_of(nonterminal)
-                .flat_map(|rule| left_corners(&rule.rhs, nullable));
-            let below = below
-                .filter_map(|symbol| symbol.nonterminal())
-                .filter(|&nonterminal| enter(nonterminal));
-            pending.extend(below.map(|nonterminal| (nonterminal, false)));
+    let mut pending = vec![Visit::Enter(top)];
+    while let Some(visit) = pending.pop() {
+        match visit {
+            Visit::Leave(nonterminal) => order.push(nonterminal),
+            Visit::Enter(nonterminal) if seen.insert(nonterminal) => {
+                pending.push(Visit::Leave(nonterminal));
+                let below = draft
+                    .rules_of(nonterminal)
+                    .flat_map(|rule| left_corners(&rule.rhs, nullable))
+                    .filter_map(|symbol| symbol.nonterminal())
+                    .filter(|&nonterminal| enter(nonterminal));
+                pending.extend(below.map(Visit::Enter));
+            }
+            Visit::Enter(_) => {}
         }
     }
     order

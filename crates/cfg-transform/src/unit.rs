@@ -56,6 +56,7 @@ fn remove_chosen(
     for members in &components.members {
         let mut exits = Vec::new();
         for &member in members {
+            debug_assert!(ends[member].is_empty());
             let mut sums = BTreeMap::new();
             for index in draft.definition(member) {
                 let rule = draft.rule(index);
@@ -74,6 +75,7 @@ fn remove_chosen(
             }
         }
         if !components.cyclic[members[0]] {
+            debug_assert_eq!(members.len(), 1);
             ends[members[0]] = exits
                 .pop()
                 .map(|(_, sums)| sums.into_iter().collect())
@@ -110,6 +112,7 @@ fn remove_chosen(
         }
         draft.define(lhs, definition);
     }
+    debug_assert!(draft.live_rules().all(|rule| target(rule).is_none()));
     draft.record_step(title)
 }
 

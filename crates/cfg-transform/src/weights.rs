@@ -11,23 +11,28 @@ use crate::error::TransformError;
 /// How far from 1 NLTK lets a nonterminal's weights sum.
 const NLTK_TOLERANCE: f64 = 0.01;
 
-/// Solves equations with one variable for each of `nonterminals`. Each comes with a flag that says whether it is
-/// useful: a sum that diverges is an error only then.
+/// The nonterminal that a variable of the equations stands for.
+struct Variable {
+    nonterminal: NonterminalIndex,
+    /// A sum that diverges is an error only for a useful nonterminal.
+    is_useful: bool,
+}
+
+/// Solves the equations, and returns the value of each of their `variables`.
 fn solve(
     draft: &mut Draft,
     equations: &Equations<Inside>,
-    nonterminals: impl IntoIterator<Item = (NonterminalIndex, bool)>,
+    variables: impl IntoIterator<Item = Variable>,
 ) -> Result<Vec<f64>, TransformError> {
     let sums = Inside::solve(equations, draft.meter())?;
-    let finite =
-        |(sum, (nonterminal, is_useful)): (Inside, (NonterminalIndex, bool))| match sum.0.exp() {
-            sum if sum.is_finite() => Ok(sum),
-            _ if is_useful => Err(TransformError::Diverges {
-                nonterminal: draft.name(draft.owner(nonterminal)).to_owned(),
-            }),
-            _ => Ok(1.0),
-        };
-    sums.into_iter().zip(nonterminals).map(finite).collect()
+    let finite = |(sum, variable): (Inside, Variable)| match sum.0.exp() {
+        sum if sum.is_finite() => Ok(sum),
+        _ if variable.is_useful => Err(TransformError::Diverges {
+            nonterminal: draft.name(draft.owner(variable.nonterminal)).to_owned(),
+        }),
+        _ => Ok(1.0),
+    };
+    sums.into_iter().zip(variables).map(finite).collect()
 }
 
 /// Returns, for each nonterminal, the summed weight of its derivations of the empty word.
@@ -49,8 +54,12 @@ pub(crate) fn empty_word_weights(
             equations.add_term(nonterminal, Inside(rule.weight.ln()), rule.nonterminals());
         }
     }
-    let useful = draft.useful();
-    solve(draft, &equations, useful.into_iter().enumerate())
+    let useful = draft.useful().into_iter().enumerate();
+    let variables = useful.map(|(nonterminal, is_useful)| Variable {
+        nonterminal,
+        is_useful,
+    });
+    solve(draft, &equations, variables)
 }
 
 /// Returns, for each of the sorted `members` of a cycle, the summed weight of the chains of unit rules from it to
@@ -76,11 +85,11 @@ pub(crate) fn unit_chain_weights(
             }
         }
     }
-    solve(
-        draft,
-        &equations,
-        members.iter().map(|&member| (member, is_useful)),
-    )
+    let variables = members.iter().map(|&nonterminal| Variable {
+        nonterminal,
+        is_useful,
+    });
+    solve(draft, &equations, variables)
 }
 
 /// Whether the grammar is a probabilistic one: each nonterminal's weights sum to 1.

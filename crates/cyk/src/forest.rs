@@ -63,7 +63,7 @@ pub(crate) trait FilledChart {
         _cell: Cell,
         _production: Production,
         _child: SymbolId,
-        _beside: Option<SymbolId>,
+        _sibling: Option<SymbolId>,
     ) -> bool {
         true
     }
@@ -259,6 +259,12 @@ impl<C: FilledChart> Extractor<'_, C> {
         } else {
             self.splits_of_long_cell(cell, production, (left, right), splits);
         }
+        debug_assert!(splits.is_sorted_by(|later, earlier| later > earlier));
+        debug_assert!(
+            splits
+                .iter()
+                .all(|&split| cell.start < split && split < cell.end)
+        );
         if splits.len() >= MANY_SPLITS && self.tables.has_node[right.index()] {
             self.add_many_splits(cell, node, production, (left, right), splits);
         } else {

@@ -61,16 +61,31 @@ struct GssEdge {
     earlier: GssEdgeId,
 }
 
+/// The latest call of a nonterminal.
+#[derive(Clone, Copy, Debug)]
+struct LatestCall {
+    /// [`NEVER`] if there has been none.
+    position: u32,
+    node: GssNodeId,
+}
+
+/// Where the nodes and edges of one position start.
+#[derive(Clone, Copy, Debug)]
+struct PositionStart {
+    first_node: GssNodeId,
+    first_edge: GssEdgeId,
+}
+
 /// The state of one parse. With `RECORD`, it leaves a trail of back pointers for the forest.
 struct Recognizer<'t, const RECORD: bool> {
     trie: &'t RuleTrie,
     position: u32,
     nodes: Vec<GssNode>,
     edges: Vec<GssEdge>,
-    /// For each nonterminal: the position of its latest call, and the node of that call.
-    latest: Vec<(u32, GssNodeId)>,
-    /// For each earlier position that has nodes: its first node, and its first edge.
-    marks: Vec<(GssNodeId, GssEdgeId)>,
+    /// By nonterminal.
+    latest: Vec<LatestCall>,
+    /// One for each earlier position that has nodes.
+    position_starts: Vec<PositionStart>,
     /// The first node of the present position.
     first_here: GssNodeId,
     /// The descriptors of the present position that are still to be processed.
@@ -98,8 +113,14 @@ pub(crate) fn run<const RECORD: bool>(
         position: 0,
         nodes: Vec::new(),
         edges: Vec::new(),
-        latest: vec![(NEVER, GssNodeId::NONE); plain.nonterminal_count()],
-        marks: Vec::new(),
+        latest: vec![
+            LatestCall {
+                position: NEVER,
+                node: GssNodeId::NONE
+            };
+            plain.nonterminal_count()
+        ],
+        position_starts: Vec::new(),
         first_here: GssNodeId::from_index(0),
         descriptors: Vec::new(),
         scanned: Vec::new(),
@@ -157,12 +178,21 @@ impl<const RECORD: bool> Recognizer<'_, RECORD> {
             let Some(node) = self.popped.pop() else {
                 return Ok(());
             };
+            debug_assert!(
+                self.nodes[node.index()].position < self.position,
+                "a popped node is of an earlier position, so it has all its edges"
+            );
             let GssNode {
                 mut last_edge,
                 phrase,
                 ..
             } = self.nodes[node.index()];
             while let Some(&edge) = self.edges.get(last_edge.index()) {
+                debug_assert!(
+                    self.nodes[edge.descriptor.node.index()].position
+                        <= self.nodes[node.index()].position,
+                    "an edge never leads to a later position"
+                );
                 last_edge = edge.earlier;
                 self.work += WORK_PER_EDGE;
                 if next.allows(edge.guard) {
@@ -177,7 +207,10 @@ impl<const RECORD: bool> Recognizer<'_, RECORD> {
     #[inline]
     fn drop_unreachable_nodes(&mut self, first_edge: GssEdgeId) {
         if self.nodes.len() > self.first_here.index() {
-            self.marks.push((self.first_here, first_edge));
+            self.position_starts.push(PositionStart {
+                first_node: self.first_here,
+                first_edge,
+            });
         }
         let needed = self
             .scanned
@@ -185,9 +218,12 @@ impl<const RECORD: bool> Recognizer<'_, RECORD> {
             .fold(GssNodeId::from_index(0), |needed, descriptor| {
                 needed.max(descriptor.node)
             });
-        while let Some((nodes, edges)) = self.marks.pop_if(|mark| mark.0 > needed) {
-            self.nodes.truncate(nodes.index());
-            self.edges.truncate(edges.index());
+        while let Some(start) = self
+            .position_starts
+            .pop_if(|start| start.first_node > needed)
+        {
+            self.nodes.truncate(start.first_node.index());
+            self.edges.truncate(start.first_edge.index());
         }
     }
 
@@ -209,6 +245,11 @@ impl<const RECORD: bool> Recognizer<'_, RECORD> {
     /// Makes every move of a descriptor that the next token allows: a pop, scans and calls.
     #[inline]
     fn process(&mut self, descriptor: Descriptor, terminals: &[Terminal], next: Lookahead<'_>) {
+        debug_assert_eq!(
+            descriptor.node >= self.first_here,
+            self.nodes[descriptor.node.index()].position == self.position,
+            "the nodes of the present position come last"
+        );
         let trie = self.trie;
         let state = trie.state(descriptor.state);
         let calls = trie.calls(descriptor.state);
@@ -252,10 +293,10 @@ impl<const RECORD: bool> Recognizer<'_, RECORD> {
     /// rules.
     #[inline]
     fn call(&mut self, nonterminal: Nonterminal) -> GssNodeId {
-        let (called_at, latest) = &mut self.latest[nonterminal.index()];
-        if *called_at != self.position {
-            *called_at = self.position;
-            *latest = GssNodeId::from_index(self.nodes.len());
+        let latest = &mut self.latest[nonterminal.index()];
+        if latest.position != self.position {
+            latest.position = self.position;
+            latest.node = GssNodeId::from_index(self.nodes.len());
             let position = self.position;
             self.nodes.push(GssNode {
                 position,
@@ -265,11 +306,11 @@ impl<const RECORD: bool> Recognizer<'_, RECORD> {
             });
             self.descriptors.push(Descriptor {
                 state: StateId::root(nonterminal),
-                node: *latest,
+                node: latest.node,
                 step: Step::START,
             });
         }
-        *latest
+        latest.node
     }
 
     /// Adds a descriptor that has just moved over `phrase`, or merges it with an equal one.

@@ -137,6 +137,10 @@ impl<'a, M: LrAutomaton, const RECORD: bool> GlrParser<'a, M, RECORD> {
         self.sentence = None;
         while let Some(pending) = self.pending_pushes.pop() {
             let PendingPush { state, edge, .. } = pending;
+            debug_assert!(
+                state == LrState::START || edge.level <= level,
+                "an edge never leads to a later level"
+            );
             self.work += WORK_PER_PUSH;
             if state != LrState::START && !self.moves.has_action(items, state, token) {
                 continue;
@@ -248,6 +252,10 @@ impl<'a, M: LrAutomaton, const RECORD: bool> GlrParser<'a, M, RECORD> {
         position: usize,
         meter: &mut Meter,
     ) -> Result<(), LimitExceeded> {
+        debug_assert!(
+            self.gss.position(edge.level) < position,
+            "a reduction starts in an earlier level, which is final"
+        );
         let items = self.items;
         let lhs = items.trie.state(item).lhs;
         let context = PopContext {

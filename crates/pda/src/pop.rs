@@ -202,6 +202,10 @@ impl Pops {
             meter.work((indices_below.len() * (WORK_PER_ORIGIN + self.popped.len())) as u64)?;
             for index_below in indices_below {
                 let below = self.origins[index_below];
+                debug_assert!(
+                    below.level <= fork.level,
+                    "a rule starts no later than its fork"
+                );
                 let next_index = self.origins.len() as u32;
                 let (&mut index, is_new) = self.origin_of_level.entry(below.level, (), next_index);
                 if is_new {
@@ -228,7 +232,8 @@ impl Pops {
             forest.add(self.origins[index as usize].label, None, &children[range]);
         }
         forest.check(2 * self.bytes() as u64, meter)?;
-        self.forks.insert(fork, first_index..self.origins.len());
+        let earlier = self.forks.insert(fork, first_index..self.origins.len());
+        debug_assert!(earlier.is_none(), "each fork is solved once");
         Ok(())
     }
 }

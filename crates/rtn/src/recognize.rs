@@ -245,6 +245,10 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
     /// Completes and predicts for an item, as far as the next token allows. Scanning is left to the caller.
     #[inline(always)]
     fn process_item(&mut self, item: Item, next: Lookahead<'_>) {
+        debug_assert!(
+            item.origin < self.history.next_set(),
+            "an item's origin is a closed set"
+        );
         let trie = &self.history.tables.trie;
         let state = trie.state(item.state);
         let calls = trie.calls(item.state);
@@ -346,6 +350,11 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
             }
             let mut next_waiting = self.history.call(call).first_waiting;
             while let Some(waiting_item) = self.history.waiting_item(next_waiting) {
+                // `read` relies on this to drop the sets above the highest origin.
+                debug_assert!(
+                    waiting_item.resumed.origin <= origin,
+                    "a caller starts no later than the network that it calls"
+                );
                 self.work += UNITS_PER_WAITING_ITEM;
                 next_waiting = waiting_item.next;
                 if next.allows(waiting_item.guard) {
@@ -370,6 +379,10 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
     /// Goes from a return straight to the one at the top of its chain.
     #[inline(always)]
     fn jump(&mut self, from: Return, top: Nonterminal, top_origin: SetId) {
+        debug_assert!(
+            top_origin <= from.origin,
+            "a chain never leads to a later set"
+        );
         let equal = self.add_return(top, top_origin);
         if RECORD {
             let phrase = self

@@ -134,7 +134,7 @@ impl<'a> ConflictSearch<'a> {
                     .sum()
             });
             let rest = rests.min().filter(|_| !state.accepts()).unwrap_or(0);
-            let only_starts_rules = !state.accepts() && kernel.iter().all(|item| item.1 == 1);
+            let only_starts_rules = !state.accepts() && kernel.iter().all(|&(_, dot)| dot == 1);
             states.push(StateInfo {
                 symbol: None,
                 tokens: 0,

@@ -17,8 +17,9 @@ pub(super) fn membership(language: &LetterGrammar, limits: &Limits) -> Membershi
             membership.check_count(meter)?;
             let mut entries = Vec::new();
             for rule in grammar.rules_of(lhs) {
-                let (mut lookaheads, is_nullable) = firsts.of_sequence(rule.rhs(), meter)?;
-                if is_nullable {
+                let first = firsts.of_sequence(rule.rhs(), meter)?;
+                let mut lookaheads = first.terminals;
+                if first.is_nullable {
                     let after = follow.lookaheads(lhs);
                     after.for_each(|lookahead| lookaheads.insert(lookahead));
                 }

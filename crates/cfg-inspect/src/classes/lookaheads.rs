@@ -54,6 +54,13 @@ impl Lookaheads {
     }
 }
 
+/// FIRST of a sequence of symbols.
+pub(crate) struct SequenceFirst {
+    pub(crate) terminals: Lookaheads,
+    /// Whether the sequence derives the empty string.
+    pub(crate) is_nullable: bool,
+}
+
 /// FIRST of each nonterminal.
 pub(crate) struct FirstSets<'g> {
     grammar: &'g Grammar,
@@ -85,12 +92,12 @@ impl<'g> FirstSets<'g> {
         }
     }
 
-    /// Returns FIRST of a sequence of symbols, and whether the sequence is nullable.
+    /// Returns FIRST of a sequence of symbols.
     pub(crate) fn of_sequence(
         &self,
         symbols: &[Symbol],
         meter: &mut Meter,
-    ) -> Result<(Lookaheads, bool), LimitExceeded> {
+    ) -> Result<SequenceFirst, LimitExceeded> {
         let mut set = Lookaheads::new(self.grammar, []);
         for &symbol in symbols {
             meter.work(5 + set.0.words().len() as u64)?;
@@ -101,9 +108,15 @@ impl<'g> FirstSets<'g> {
                 }
             }
             if !self.grammar.is_nullable(symbol) {
-                return Ok((set, false));
+                return Ok(SequenceFirst {
+                    terminals: set,
+                    is_nullable: false,
+                });
             }
         }
-        Ok((set, true))
+        Ok(SequenceFirst {
+            terminals: set,
+            is_nullable: true,
+        })
     }
 }

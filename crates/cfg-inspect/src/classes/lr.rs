@@ -11,6 +11,7 @@ use rustc_hash::FxHashSet;
 use super::{ConflictCell, Membership};
 use crate::language::LetterGrammar;
 
+/// Builds the LALR(1) automaton.
 pub(crate) fn automaton(
     language: &LetterGrammar,
     limits: &Limits,

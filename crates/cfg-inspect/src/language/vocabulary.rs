@@ -65,7 +65,10 @@ impl Vocabulary {
             .flat_map(|g| g.plain().terminals().map(|t| g.plain().definition(t)));
         let definitions: Vec<_> = definitions.collect();
         // First collect texts that cover every overlap of the terminals' definitions.
-        let (mut texts, mut is_exhaustive) = literal_and_class_texts(&definitions, spelling);
+        let SampleTexts {
+            mut texts,
+            mut is_exhaustive,
+        } = literal_and_class_texts(&definitions, spelling);
         let mut is_complete = true;
         if definitions
             .iter()
@@ -224,12 +227,15 @@ fn add_unspelled_tokens(
     }
 }
 
-/// Returns texts that cover every overlap of the literals and classes, the most readable first. The flag tells whether
-/// they are all the texts that those terminals match.
-fn literal_and_class_texts(
-    definitions: &[&TerminalDef],
-    spelling: Spelling,
-) -> (Vec<String>, bool) {
+/// Sample texts for a grammar's literals and classes.
+struct SampleTexts {
+    texts: Vec<String>,
+    /// Whether they are all the texts that those terminals match.
+    is_exhaustive: bool,
+}
+
+/// Returns texts that cover every overlap of the literals and classes, the most readable first.
+fn literal_and_class_texts(definitions: &[&TerminalDef], spelling: Spelling) -> SampleTexts {
     let (mut texts, mut boundaries, mut is_exhaustive) = (BTreeSet::new(), Vec::new(), true);
     let literals: BTreeSet<_> = definitions
         .iter()
@@ -295,7 +301,10 @@ fn literal_and_class_texts(
             text.bytes().map(readability_rank).max(),
         )
     });
-    (texts, is_exhaustive)
+    SampleTexts {
+        texts,
+        is_exhaustive,
+    }
 }
 
 /// Returns an endless sequence of a word's variants, which runs through every mixture of upper and lower case.

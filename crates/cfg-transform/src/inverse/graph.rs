@@ -117,6 +117,7 @@ impl<'m> Graph<'m> {
         rule: RuleIndex,
         children: Children,
     ) -> Result<(), LimitExceeded> {
+        debug_assert!(self.covers_span(node, &children));
         if self.sharing == Sharing::Merged && !self.added.insert((node, rule, children.clone())) {
             return self.meter.borrow_mut().work(50 + 5 * children.len() as u64);
         }
@@ -125,6 +126,23 @@ impl<'m> Graph<'m> {
             .alternatives
             .push(Alternative { rule, children });
         Ok(())
+    }
+
+    /// Whether `children` follow each other from the node's start to its end. Every alternative does, and the passes
+    /// rely on that to find the span of a node that they restore.
+    fn covers_span(&self, node: NodeIndex, children: &[Child]) -> bool {
+        let Node { start, end, .. } = self.nodes[node];
+        let reached = children.iter().try_fold(start, |position, &child| {
+            (self.start_of(child) == position).then(|| self.end_of(child))
+        });
+        reached == Some(end)
+    }
+
+    fn start_of(&self, child: Child) -> usize {
+        match child {
+            Child::Token(position) => position,
+            Child::Node(node) => self.nodes[node].start,
+        }
     }
 
     pub(super) fn end_of(&self, child: Child) -> usize {

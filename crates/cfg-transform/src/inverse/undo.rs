@@ -161,6 +161,8 @@ impl<'a, 'm> Pass<'a, 'm> {
                 mut rule,
             } = choice;
             self.new.charge(alternative.children.len())?;
+            // The search is depth first, so the children before this choice point are still at the front of `flat`.
+            debug_assert!(length <= flat.len());
             flat.truncate(length);
             if let Some(Origin::Same(whole)) = self.origins(alternative.rule).next() {
                 rule = Some(whole);

@@ -12,6 +12,7 @@ use super::log::Log;
 
 const WORK_PER_SUM: u64 = 3;
 
+/// A count of derivations. It needs no allocation while it fits a machine word.
 #[derive(Clone, Debug)]
 enum Number {
     Small(u64),
@@ -71,12 +72,13 @@ pub(super) fn count(
             let mut words = 0;
             for predecessor in predecessors.iter() {
                 let mut sum = Number::Small(0);
-                for (&paths, number) in automaton
-                    .paths
-                    .get(predecessor.paths as usize)
-                    .iter()
-                    .zip(&numbers)
-                {
+                let paths_by_thread = automaton.paths.get(predecessor.paths as usize);
+                debug_assert_eq!(
+                    paths_by_thread.len(),
+                    numbers.len(),
+                    "an edge starts from the threads that the one before it made"
+                );
+                for (&paths, number) in paths_by_thread.iter().zip(&numbers) {
                     match paths {
                         0 => continue,
                         u64::MAX => return Ok(None),

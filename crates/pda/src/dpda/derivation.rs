@@ -44,6 +44,7 @@ pub(super) fn first_derivation(automaton: &Automaton, log: &Log) -> Derivation {
             runs.push(SegmentRun::new(*copy, times));
         }
     }
+    debug_assert_eq!(thread, 0, "the start state has one thread");
     Derivation {
         segments: reduction_lists,
         runs,

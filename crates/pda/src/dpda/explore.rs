@@ -57,6 +57,12 @@ pub(super) struct Exploration {
     pub(super) has_too_many_stacks: bool,
 }
 
+/// The result of a probe at the present position.
+struct ProbeResult {
+    nonterminal: Nonterminal,
+    can_end: bool,
+}
+
 struct Explorer<'a> {
     rules: &'a PreparedGrammar,
     automaton: &'a mut Automaton,
@@ -72,7 +78,7 @@ struct Explorer<'a> {
     lowest: StackId,
     max_stacks: usize,
     /// The results of this step's probes.
-    probed: Vec<(Nonterminal, bool)>,
+    probed: Vec<ProbeResult>,
 }
 
 /// Follows every reduction of some threads before the next token.
@@ -91,6 +97,10 @@ pub(super) fn explore(
         .stacks
         .push(StackId::NONE, threads[0].entries[0].state);
     for thread in threads {
+        debug_assert_eq!(
+            thread.entries[0].state, threads[0].entries[0].state,
+            "all threads share the window's lowest entry"
+        );
         let above = thread.entries[1..].iter();
         let stack = above.fold(lowest, |below, entry| found.stacks.push(below, entry.state));
         found.sources.push(stack);
@@ -142,6 +152,7 @@ impl Explorer<'_> {
         }
     }
 
+    /// Queues a stack to be visited, unless it has been reached before.
     fn reach(&mut self, stack: StackId) {
         self.is_reached.resize(self.found.stacks.len(), false);
         if !std::mem::replace(&mut self.is_reached[stack.index()], true) {
@@ -170,6 +181,7 @@ impl Explorer<'_> {
         }
     }
 
+    /// Makes a reduction, if the next token allows its target. One that pops below the known entries has to wait.
     fn reduce(&mut self, from: StackId, reduction: Reduction) {
         let (items, mut lr) = (&self.rules.items, &mut self.automaton.lr);
         let Some(base) = self.found.stacks.pop(from, reduction.length) else {
@@ -210,17 +222,21 @@ impl Explorer<'_> {
         }
     }
 
+    /// Whether the rest of the input can follow `nonterminal`. A step probes each nonterminal once, and records the query.
     fn can_end_here(&mut self, nonterminal: Nonterminal) -> bool {
-        if let Some(&(_, known)) = self
+        if let Some(known) = self
             .probed
             .iter()
-            .find(|(probed, _)| *probed == nonterminal)
+            .find(|probe| probe.nonterminal == nonterminal)
         {
-            return known;
+            return known.can_end;
         }
         let Automaton { probes, lr, .. } = self.automaton;
         let can_end = probes.can_follow(self.rules, lr, nonterminal, self.cursor);
-        self.probed.push((nonterminal, can_end));
+        self.probed.push(ProbeResult {
+            nonterminal,
+            can_end,
+        });
         self.found
             .queries
             .push((Query::Probe(nonterminal), can_end.into()));

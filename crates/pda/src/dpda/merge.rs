@@ -152,6 +152,10 @@ impl<'a> Paths<'a> {
     /// Compares where two entries on the same states end, with all below them. Returns `None` if neither is always
     /// later.
     fn compare(&self, mut entry: RankedEntry, mut other: RankedEntry) -> Option<Ordering> {
+        debug_assert_eq!(
+            entry.stack, other.stack,
+            "only ranks on the same states are comparable"
+        );
         let order = entry.rank.cmp(&other.rank);
         while entry.rank != other.rank {
             if entry.rank.cmp(&other.rank) != order {
@@ -165,6 +169,11 @@ impl<'a> Paths<'a> {
     /// Chooses the first path to `stack` among its incoming `transitions`, and sums their path counts.
     fn merge(&mut self, stack: StackId, transitions: &[Transition]) {
         let (mut winner, mut base) = (&transitions[0], self.base(&transitions[0]));
+        debug_assert_eq!(
+            base.stack,
+            self.stacks.top(stack).below,
+            "a reduction pushes one state on its base"
+        );
         let mut is_order_unknown = false;
         for candidate in &transitions[1..] {
             let candidate_base = self.base(candidate);
@@ -211,27 +220,31 @@ fn topological_order(
         OnPath,
         Listed,
     }
+    enum Visit {
+        Enter(StackId),
+        /// All predecessors of the stack are listed.
+        Leave(StackId),
+    }
     let mut marks = vec![Mark::Unseen; incoming.len()];
     let mut order = Vec::new();
-    // A depth-first search. The flag is set on a stack's second visit, when all its predecessors are listed.
-    let mut pending: Vec<(StackId, bool)> = exits.map(|exit| (exit, false)).collect();
-    while let Some((stack, is_ready)) = pending.pop() {
-        match marks[stack.index()] {
-            _ if is_ready => {
+    // A depth-first search against the direction of the transitions.
+    let mut pending: Vec<Visit> = exits.map(Visit::Enter).collect();
+    while let Some(visit) = pending.pop() {
+        match visit {
+            Visit::Leave(stack) => {
                 marks[stack.index()] = Mark::Listed;
                 order.push(stack);
             }
-            Mark::Listed => {}
-            Mark::OnPath => return None,
-            Mark::Unseen => {
-                marks[stack.index()] = Mark::OnPath;
-                pending.push((stack, true));
-                pending.extend(
-                    incoming[stack.index()]
-                        .iter()
-                        .map(|transition| (transition.from, false)),
-                );
-            }
+            Visit::Enter(stack) => match marks[stack.index()] {
+                Mark::Listed => {}
+                Mark::OnPath => return None,
+                Mark::Unseen => {
+                    marks[stack.index()] = Mark::OnPath;
+                    pending.push(Visit::Leave(stack));
+                    let transitions = incoming[stack.index()].iter();
+                    pending.extend(transitions.map(|transition| Visit::Enter(transition.from)));
+                }
+            },
         }
     }
     Some(order)

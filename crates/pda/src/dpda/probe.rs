@@ -29,7 +29,8 @@ enum ProbeState {
     After(Nonterminal),
     /// The id of its set of stacks.
     Running(u32),
-    Done(bool),
+    /// It has its answer.
+    Done { can_follow: bool },
 }
 
 #[derive(Debug, Default)]
@@ -74,8 +75,8 @@ impl Probes {
                 }
                 next
             });
-            if let ProbeState::Done(answer) = probe {
-                return answer;
+            if let ProbeState::Done { can_follow } = probe {
+                return can_follow;
             }
         }
         true
@@ -115,7 +116,7 @@ impl Probes {
         let mut unvisited = match probe {
             ProbeState::After(nonterminal) => vec![self.start(rules, lr, nonterminal)],
             ProbeState::Running(set) => self.sets.get(set as usize).to_vec(),
-            ProbeState::Done(_) => return probe,
+            ProbeState::Done { .. } => return probe,
         };
         let mut lookaheads = Lookaheads::new(&rules.items.trie);
         let lookahead = lookaheads.at(input, position);
@@ -125,7 +126,7 @@ impl Probes {
             self.work += WORK_PER_STACK;
             let top = self.stacks.top(stack);
             if reached.len() > MAX_STACKS || top.depth > MAX_DEPTH {
-                return ProbeState::Done(true);
+                return ProbeState::Done { can_follow: true };
             }
             let shift = |&terminal: &Terminal| lr.target(&rules.items, top.state, terminal.into());
             let targets = input.terminals_at(position).iter().filter_map(shift);
@@ -141,7 +142,7 @@ impl Probes {
                         )
                         .map(|target| self.stacks.push(base, target)),
                     None if matches!(probe, ProbeState::Running(_)) => {
-                        return ProbeState::Done(true);
+                        return ProbeState::Done { can_follow: true };
                     }
                     None => Some(self.start(rules, lr, reduction.lhs)),
                 };
@@ -149,7 +150,7 @@ impl Probes {
             }
         }
         if shifted.is_empty() {
-            return ProbeState::Done(false);
+            return ProbeState::Done { can_follow: false };
         }
         shifted.compact_sort();
         ProbeState::Running(self.sets.intern(&shifted) as u32)

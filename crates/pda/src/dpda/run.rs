@@ -180,6 +180,7 @@ impl<'a, const LOG: bool> Run<'a, LOG> {
         Ok(None)
     }
 
+    /// Makes a move, and logs its edge.
     #[inline]
     fn take(&mut self, step: Move) {
         self.automaton.apply(&step, &mut self.segments);

@@ -85,6 +85,7 @@ impl StepBuilder<'_> {
         let (stack, exit) = self.found.exits[0];
         if exit == Exit::Accept {
             // Only the first state has a move on the start symbol that accepts, so there is one such stack.
+            debug_assert_eq!(self.found.exits.len(), 1);
             return Action::Accept {
                 edge: self.edge(&[stack]),
                 is_order_unknown: self.paths.first(stack).is_order_unknown,
@@ -107,6 +108,8 @@ impl StepBuilder<'_> {
         let lowest = popped
             .checked_sub(1)
             .map_or(0, |last| self.found.segment_depths[last]);
+        debug_assert!((lowest_known..=needed).contains(&lowest));
+        debug_assert!(reads_token || popped > 0, "each pause consumes a segment");
         // The new window starts at `bottom`. The entries from `lowest` up to there go to the shared stack.
         let bottom = if needed - lowest >= MIN_SEGMENT_LENGTH {
             needed
@@ -114,6 +117,12 @@ impl StepBuilder<'_> {
             lowest
         };
         let index_of = |depth: i32| (depth - lowest_known) as usize;
+        // One stack can be spilled for all, because they agree up to and including the new window's lowest entry.
+        debug_assert!(
+            exit_stacks
+                .iter()
+                .all(|entries| entries[index_of(bottom)] == exit_stacks[0][index_of(bottom)])
+        );
         let pushed = self.spill(&exit_stacks[0][index_of(lowest)..index_of(bottom)]);
         for entries in &mut exit_stacks {
             entries.drain(..index_of(bottom));
