@@ -222,7 +222,7 @@ impl Explorer<'_> {
         }
     }
 
-    /// Whether the rest of the input can follow `nonterminal`. A step probes each nonterminal once, and records the query.
+    /// Whether the rest of the input can follow `nonterminal`. A step probes each one once, and records the query.
     fn can_end_here(&mut self, nonterminal: Nonterminal) -> bool {
         if let Some(known) = self
             .probed
