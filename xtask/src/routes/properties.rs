@@ -127,12 +127,12 @@ impl<'f> Languages<'f> {
         if !matches!(answer, Answer::Rejected(_)) {
             return match recovered {
                 Ok(recovered) => answer.expect_same(&Answer::new(&recovered.tree()), "`recover`"),
-                Err(error) => self.excuse_recovery(&error),
+                Err(error) => self.excuse_recovery_of_sentence(text, &error),
             };
         }
         let recovered = match recovered {
             Ok(recovered) => recovered,
-            Err(error) => return self.excuse_recovery(&error),
+            Err(error) => return self.excuse_repair(&error),
         };
         let repaired = recovered.forest().input();
         let repaired_text = self.spell(repaired);
@@ -150,8 +150,19 @@ impl<'f> Languages<'f> {
             .map_err(|problem| format!("repaired to {repaired_text:?}, {problem}"))
     }
 
-    /// Recovery may fail only past a limit, on a predicate, or if the grammar has no sentence.
-    fn excuse_recovery(&self, error: &Error) -> Result<(), String> {
+    /// `recover` returns a forest, so on a text that is not rejected it may be undecided exactly where `parse` is.
+    fn excuse_recovery_of_sentence(&self, text: &str, error: &Error) -> Result<(), String> {
+        let is_undecided = |error: &Error| matches!(error.kind(), ErrorKind::Undecided(_));
+        let parse_is_undecided = || self.default.parse(text).is_err_and(|e| is_undecided(&e));
+        match error.kind() {
+            ErrorKind::Limit(_) => Ok(()),
+            _ if is_undecided(error) && parse_is_undecided() => Ok(()),
+            _ => Err(format!("`recover` fails where `parse` does not: {error}")),
+        }
+    }
+
+    /// A rejected text may go unrepaired only past a limit, on a predicate, or if the grammar has no sentence.
+    fn excuse_repair(&self, error: &Error) -> Result<(), String> {
         let grammar = self.default.grammar();
         let plain = grammar.plain();
         match error.kind() {

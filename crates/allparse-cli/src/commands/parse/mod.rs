@@ -281,6 +281,10 @@ impl InputParser {
             _ => None,
         };
         let rejected = |kind| self.rejected(kind, rejection.clone(), source);
+        // Recovery does not change the verdict, whatever the query makes of the repaired input.
+        if let (Some(Kind::Accept), Some(repairs)) = (self.kind, &repairs) {
+            return Ok(self.with_errors(&rejected(Kind::Accept), repairs));
+        }
         let accepted = match self.kind {
             None => outcome.into_result()?,
             Some(kind) => match outcome.into_accepted()? {
@@ -290,10 +294,6 @@ impl InputParser {
         };
         let result = match accepted {
             Accepted::Diverges(position) => return Ok(diverges(position, source)),
-            // Recovery does not change the verdict.
-            Accepted::Line(_) if repairs.is_some() && self.kind == Some(Kind::Accept) => {
-                rejected(Kind::Accept)
-            }
             Accepted::Line(line) => line,
             Accepted::Forest(forest) => match (self.kind, &repairs) {
                 (None, None) => summary::describe(&forest, self.selection),
