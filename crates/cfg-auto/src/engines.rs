@@ -16,7 +16,7 @@ pub struct EngineEntry {
 const ENGINES: &[EngineEntry] = &[
     EngineEntry {
         name: "rtn",
-        summary: "Earley on transition networks: the all-rounder",
+        summary: "Earley on transition networks: good on any grammar",
         parser: |grammar| Ok(Box::new(rtn::Parser::new(grammar)?)),
         textbook: Some(|grammar| Ok(Box::new(rtn::textbook::Machine::new(grammar)?))),
     },
@@ -28,7 +28,7 @@ const ENGINES: &[EngineEntry] = &[
     },
     EngineEntry {
         name: "pda",
-        summary: "GLR: a table walk wherever the grammar is deterministic",
+        summary: "GLR: plain LR wherever the grammar is deterministic",
         parser: |grammar| Ok(Box::new(pda::Parser::new(grammar)?)),
         textbook: Some(|grammar| Ok(Box::new(pda::textbook::Machine::new(grammar)?))),
     },
@@ -59,7 +59,7 @@ const ENGINES: &[EngineEntry] = &[
 
 const AUTO: EngineEntry = EngineEntry {
     name: "auto",
-    summary: "the quickest engine for the grammar, the input and the question",
+    summary: "the quickest engine for the grammar, the input and the query",
     parser: |grammar| Ok(Box::new(crate::Parser::new(grammar)?)),
     textbook: None,
 };

@@ -45,7 +45,7 @@ pub(crate) struct Diagram {
     pub(crate) title: String,
     pub(crate) legend: Option<&'static str>,
     /// Whether the layers run from left to right, with arrows and labels, instead of from the top down.
-    pub(crate) is_sideways: bool,
+    pub(crate) is_left_to_right: bool,
     pub(crate) nodes: Vec<Node>,
     pub(crate) edges: Vec<Edge>,
 }
@@ -128,7 +128,11 @@ impl Diagram {
 
     /// Converts layout coordinates to (x, y). It is its own inverse.
     fn orient(&self, (a, b): Point) -> Point {
-        if self.is_sideways { (b, a) } else { (a, b) }
+        if self.is_left_to_right {
+            (b, a)
+        } else {
+            (a, b)
+        }
     }
 
     /// Returns the nodes in reverse post-order, in which only an edge that closes a cycle leads backwards.
@@ -160,7 +164,7 @@ impl Diagram {
     /// each node is as low as it can be.
     fn layers(&self) -> Vec<usize> {
         let mut order = self.forward_order();
-        if !self.is_sideways {
+        if !self.is_left_to_right {
             order.reverse();
         }
         let mut levels: Vec<Option<usize>> = vec![None; self.nodes.len()];
@@ -173,7 +177,8 @@ impl Diagram {
                 .filter(|ends| ends.0 == node)
                 .filter_map(|ends| levels[ends.1])
                 .max();
-            let min_level = usize::from(!self.is_sideways && self.nodes[node].shape != Shape::Word);
+            let min_level =
+                usize::from(!self.is_left_to_right && self.nodes[node].shape != Shape::Word);
             levels[node] = Some(max_neighbour_level.map_or(min_level, |level| level + 1));
         }
         // The circle of an alternative goes directly under its node.
@@ -191,7 +196,7 @@ impl Diagram {
             .into_iter()
             .flatten()
             .map(|level| {
-                if self.is_sideways {
+                if self.is_left_to_right {
                     (2 * level).saturating_sub(1)
                 } else {
                     top - level
@@ -211,7 +216,7 @@ impl Diagram {
         let layout = Layout::new(
             &mut slots,
             &links.collect::<Vec<_>>(),
-            if self.is_sideways { 30.0 } else { 28.0 },
+            if self.is_left_to_right { 30.0 } else { 28.0 },
         );
         for (edge, chain) in self.edges.iter().zip(&chains) {
             if edge.from == edge.to {
@@ -338,13 +343,13 @@ impl Diagram {
                 (0.7 * breadth / adjacent_edges.len() as f64).min(13.0)
             };
             let shift = (index as f64 - (adjacent_edges.len() as f64 - 1.0) / 2.0) * step;
-            let radius = if self.is_sideways {
+            let radius = if self.is_left_to_right {
                 breadth / 2.0
             } else {
                 shift.abs()
             };
             // A state is round, so a point off its axis lies further in.
-            let inset = if self.is_sideways {
+            let inset = if self.is_left_to_right {
                 radius - (radius * radius - shift * shift).sqrt()
             } else {
                 0.0
@@ -370,7 +375,7 @@ impl Diagram {
                 centre.0
             };
             // A top-down edge consists of straight lines, and slants within its slot as far as the gap allows.
-            let lean = if self.is_sideways || index == 0 || is_last {
+            let lean = if self.is_left_to_right || index == 0 || is_last {
                 0.0
             } else {
                 let (before, after) = (
@@ -383,7 +388,7 @@ impl Diagram {
                 // The segment across the space between the previous layer and this one.
                 let (from, to) = (points[points.len() - 1], (across - lean, centre.1 - half));
                 let middle = from.1.midpoint(to.1);
-                points.extend(if self.is_sideways {
+                points.extend(if self.is_left_to_right {
                     [(from.0, middle), (to.0, middle), to]
                 } else {
                     [from, to, to]
@@ -396,7 +401,7 @@ impl Diagram {
             } else {
                 (across + lean, centre.1 + half)
             };
-            if !self.is_sideways && (to.1 - from.1).abs() < 2.5 && (is_last || index == 0) {
+            if !self.is_left_to_right && (to.1 - from.1).abs() < 2.5 && (is_last || index == 0) {
                 continue;
             }
             points.extend([from, to, to]);
@@ -409,7 +414,11 @@ impl Diagram {
             }
         }
         let points: Vec<_> = points.into_iter().map(|point| self.orient(point)).collect();
-        canvas.path(&points, edge.colour, self.is_sideways || direction < 0.0);
+        canvas.path(
+            &points,
+            edge.colour,
+            self.is_left_to_right || direction < 0.0,
+        );
     }
 }
 

@@ -15,10 +15,10 @@ fn quoted(text: &str) -> String {
 }
 
 pub(crate) fn write(diagrams: &[Diagram], note: Option<&str>) -> String {
-    let is_sideways = diagrams.iter().any(|diagram| diagram.is_sideways);
+    let is_left_to_right = diagrams.iter().any(|diagram| diagram.is_left_to_right);
     let mut text = format!(
         "digraph {{\n  {};\n",
-        if is_sideways {
+        if is_left_to_right {
             "rankdir=LR"
         } else {
             "ordering=out"

@@ -90,6 +90,6 @@ pub(crate) fn diagram(forest: &Forest) -> (Diagram, Option<String>) {
     }
     (
         diagram,
-        is_truncated.then(|| "Cut down: a node with … has more below it.".into()),
+        is_truncated.then(|| "Truncated: a node with … has more below it.".into()),
     )
 }

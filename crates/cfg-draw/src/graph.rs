@@ -83,7 +83,7 @@ impl Graph {
         }
         let mut diagram = Diagram {
             title: self.title.clone(),
-            is_sideways: true,
+            is_left_to_right: true,
             ..Diagram::default()
         };
         let mut is_truncated = kept.len() < self.states.len();
@@ -151,6 +151,6 @@ pub(crate) fn diagrams(graphs: &[Graph]) -> (Vec<Diagram>, Option<String>) {
     let notes: Vec<_> = notes.into_iter().flatten().collect();
     (
         diagrams,
-        (!notes.is_empty()).then(|| format!("Cut down: {}.", notes.join("; "))),
+        (!notes.is_empty()).then(|| format!("Truncated: {}.", notes.join("; "))),
     )
 }

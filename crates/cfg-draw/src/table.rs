@@ -57,7 +57,7 @@ impl CykTable {
         (
             Self { tokens, rows },
             (!truncations.is_empty())
-                .then(|| format!("Cut down to {}.", truncations.join(", and "))),
+                .then(|| format!("Truncated to {}.", truncations.join(", and "))),
         )
     }
 

@@ -65,7 +65,7 @@ impl TreeLayout {
         }
         (
             Self(entries),
-            is_truncated.then(|| "Cut down: each … stands for a part of the tree.".into()),
+            is_truncated.then(|| "Truncated: each … stands for a part of the tree.".into()),
         )
     }
 

@@ -6,6 +6,9 @@
 //!
 //! Nullable symbols are stepped over at once (Aycock and Horspool). So a network that returns has always read
 //! something, and its origin is a set that is closed and will get no more waiting items.
+//!
+//! The closed Earley sets are the [`History`]. The [`Merger`] finds an item that this position has already made. Under
+//! right recursion, Leo's optimisation skips a chain of returns: see [`shortcut`](crate::shortcut).
 
 use cfg_chart::{Lookahead, Merger, PairMap, row_contains};
 use cfg_core::chart::{Phrase, Step, Trail};
@@ -26,8 +29,10 @@ const UNITS_BETWEEN_REPORTS: u64 = 1 << 12;
 /// The state of one parse. With `RECORD`, it leaves a trail of back pointers for the forest.
 #[derive(Debug)]
 pub(crate) struct Recognizer<'t, const RECORD: bool> {
+    /// The Earley sets of earlier positions.
     pub(crate) history: History<'t>,
     pub(crate) trail: Trail,
+    /// The chains of returns that Leo's optimisation skipped, which the forest may need.
     pub(crate) jumps: Jumps,
     /// The items that read the last token. With the history, they are all that one position hands to the next.
     pub(crate) scanned: Vec<Item>,
@@ -222,6 +227,8 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
         Ok(())
     }
 
+    /// Checks the limits in the middle of a long position. If one is exceeded, the unfinished set is discarded, so the
+    /// recogniser is as it was before the position.
     #[cold]
     fn report_within_position(&mut self, meter: &mut Meter) -> Result<(), LimitExceeded> {
         let outcome = self
@@ -234,11 +241,13 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
     #[cold]
     pub(crate) fn report(&mut self, meter: &mut Meter) -> Result<(), LimitExceeded> {
         meter.work(STEPS_PER_UNIT * std::mem::take(&mut self.work))?;
+        // The indices of waiting items are about to overflow, which is reported as exceeding any memory limit.
         if self.history.is_full() {
             return meter.fits(u64::MAX);
         }
         let maps = self.merger.bytes() + self.phrases.bytes();
         let bytes = maps + self.jumps.bytes() + self.history.bytes();
+        // A vector's capacity can be twice its length.
         meter.fits(2 * (bytes as u64 + self.trail.bytes()))
     }
 
@@ -376,7 +385,8 @@ impl<'t, const RECORD: bool> Recognizer<'t, RECORD> {
         }
     }
 
-    /// Goes from a return straight to the one at the top of its chain.
+    /// Leo's optimisation: adds the return of `top`, in which the chain that starts at `from` ends, and skips the
+    /// returns between them.
     #[inline(always)]
     fn jump(&mut self, from: Return, top: Nonterminal, top_origin: SetId) {
         debug_assert!(

@@ -111,7 +111,7 @@ fn a_deep_tree_is_truncated_with_a_note() {
         std::iter::repeat_n(0, 100_000).chain([1]),
     ));
     let texts = texts(&picture);
-    assert!(texts.len() < 500 && texts.last().unwrap().starts_with("Cut down"));
+    assert!(texts.len() < 500 && texts.last().unwrap().starts_with("Truncated"));
 }
 
 #[test]
@@ -127,7 +127,7 @@ fn forests_mark_ambiguity_and_survive_cycles_and_size() {
         texts(&Picture::of_forest(&forest(&grammar, &"a".repeat(60))))
             .last()
             .unwrap()
-            .starts_with("Cut down")
+            .starts_with("Truncated")
     );
     assert!(
         texts(&Picture::of_forest(&forest(

@@ -34,7 +34,7 @@ use crate::RuleId;
 use crate::base::huge_pages::HugePages;
 
 /// With more links of one kind than this, the trail is full. An index must stay below [`Step::UNRECORDED`], and the
-/// margin is for the links that a parser adds between two checks.
+/// margin is for the links that a parser adds between two checks of the limits.
 const MAX_LINKS: usize = 3 << 29;
 /// The size that a full trail reports. It is over any limit, and small enough that the caller's sums do not overflow.
 const BYTES_WHEN_FULL: u64 = u64::MAX / 4;

@@ -115,7 +115,7 @@ impl Tag {
     const FIRST_PACKED: u32 = 1 << 31;
 
     /// The maximum number of words, and of nodes, in a forest. A tag has 31 bits for an offset, and a quarter of that
-    /// range is kept for what an engine adds between two checks.
+    /// range is kept for what an engine adds between two checks of the limits.
     pub(super) const MAX_WORDS: usize = (Self::FIRST_PACKED / 4 * 3) as usize;
 
     #[inline]

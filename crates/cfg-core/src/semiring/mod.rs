@@ -44,7 +44,7 @@ pub trait Semiring: Clone {
 
 /// A commutative semiring that can solve the equations of a cycle, non-linear ones too.
 pub trait ClosedSemiring: Semiring {
-    /// Returns the least solution. A variable that has no limit gets the semiring's infinity.
+    /// Returns the least solution. A variable that diverges gets the semiring's infinity.
     ///
     /// A semiring in which traversing a cycle never changes a sum can return [`Equations::iterate`].
     ///
@@ -185,8 +185,8 @@ impl Semiring for Tropical {
 
 impl ClosedSemiring for Tropical {
     fn solve(equations: &Equations<Self>, meter: &mut Meter) -> Result<Vec<Self>, LimitExceeded> {
-        let gains = Viterbi::solve(&equations.map(|cost| Viterbi(-cost.0)), meter)?;
-        Ok(gains.into_iter().map(|gain| Self(0.0 - gain.0)).collect())
+        let negated = Viterbi::solve(&equations.map(|cost| Viterbi(-cost.0)), meter)?;
+        Ok(negated.into_iter().map(|cost| Self(0.0 - cost.0)).collect())
     }
 }
 

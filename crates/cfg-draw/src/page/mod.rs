@@ -30,7 +30,7 @@ pub fn trace_page(heading: &str, trace: &Trace) -> String {
     };
     let all = trace.frames().len();
     let note = if shown < all {
-        format!("<p>Cut down to the first {shown} of {all} steps.</p>\n")
+        format!("<p>Truncated to the first {shown} of {all} steps.</p>\n")
     } else {
         String::new()
     };
@@ -49,6 +49,6 @@ pub fn trace_page(heading: &str, trace: &Trace) -> String {
 fn shortened(text: &str, max_chars: usize) -> String {
     text.char_indices().nth(max_chars).map_or_else(
         || escaped(text),
-        |(end, _)| escaped(&text[..end]) + " … (cut down)",
+        |(end, _)| escaped(&text[..end]) + " … (truncated)",
     )
 }

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use cfg_core::internal::lexicon::MAIN_MODE;
 use cfg_core::{Diagnostic, GrammarBuilder, LexerOption, Pattern, Split, Terminal};
 
-use super::patterns::{Patterns, plain_name};
+use super::patterns::{Patterns, escaped_name};
 use super::syntax::{Alternative, BoxedError, Command, DEFAULT_MODE, File, Name, Rule};
 use super::vocabulary::Vocabulary;
 
@@ -80,7 +80,8 @@ impl<'f> LexerDeclarer<'_, 'f> {
     fn add_fragment(&mut self, rule: &Rule) -> Result<(), BoxedError> {
         let regex = self.patterns.regex(rule, &rule.alternatives)?;
         let Name { text, at } = &rule.name;
-        self.builder.fragment(plain_name(text), regex, at.position);
+        self.builder
+            .fragment(escaped_name(text), regex, at.position);
         Ok(())
     }
 
@@ -181,7 +182,7 @@ fn mode_name(name: &str) -> String {
     match name {
         DEFAULT_MODE => MAIN_MODE.to_owned(),
         MAIN_MODE => format!("{MAIN_MODE}-2"),
-        _ => plain_name(name),
+        _ => escaped_name(name),
     }
 }
 

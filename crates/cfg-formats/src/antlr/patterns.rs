@@ -93,7 +93,7 @@ impl<'f> Patterns<'f> {
             Atom::Reference(name) if name == "EOF" => regex.push_str(r"\z"),
             Atom::Reference(name) => {
                 self.call(name, at)?;
-                regex.extend(["(?&", &plain_name(name), ")"]);
+                regex.extend(["(?&", &escaped_name(name), ")"]);
             }
             Atom::Literal(literal) => {
                 let text = literal_regex(literal, ignores_case, at)?;
@@ -134,7 +134,7 @@ impl<'f> Patterns<'f> {
 }
 
 /// Escapes the characters that a fragment or mode name may not have. No ANTLR name has a dot, so none can clash.
-pub(super) fn plain_name(name: &str) -> String {
+pub(super) fn escaped_name(name: &str) -> String {
     let spell = |character: char| match character.is_alphanumeric() || character == '_' {
         true => character.to_string(),
         false => format!(".{:X}.", u32::from(character)),
