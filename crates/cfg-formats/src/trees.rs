@@ -89,36 +89,41 @@ pub fn tree_to_antlr(tree: &Tree) -> String {
     let end = lexicon(tree.grammar()).end;
     let is_at_end =
         |bytes: std::ops::Range<usize>| Some(bytes.start) == tree.input().text().map(str::len);
-    let mut line = String::new();
+    // Most of what is appended is one ASCII character, which is cheaper to push as a byte.
+    let mut line = Vec::new();
     let mut cursor = tree.cursor();
     loop {
         match cursor.current() {
             Child::Node(node) if cursor.goto_first_child() => {
-                line.push('(');
-                line.push_str(node.name());
-                line.push(' ');
+                line.push(b'(');
+                line.extend_from_slice(node.name().as_bytes());
+                line.push(b' ');
                 continue;
             }
-            Child::Node(node) => line.push_str(node.name()),
-            Child::Leaf(leaf) if Some(leaf.terminal()) == end => line.push_str("<EOF>"),
-            Child::Leaf(leaf) if leaf.is_missing() => line.extend(["<missing ", &leaf.name(), ">"]),
-            Child::Leaf(leaf) if leaf.byte_span().is_some_and(is_at_end) => line.push_str("<EOF>"),
+            Child::Node(node) => line.extend_from_slice(node.name().as_bytes()),
+            Child::Leaf(leaf) if Some(leaf.terminal()) == end => line.extend_from_slice(b"<EOF>"),
+            Child::Leaf(leaf) if leaf.is_missing() => {
+                line.extend_from_slice(format!("<missing {}>", leaf.name()).as_bytes());
+            }
+            Child::Leaf(leaf) if leaf.byte_span().is_some_and(is_at_end) => {
+                line.extend_from_slice(b"<EOF>");
+            }
             Child::Leaf(leaf) => {
-                for character in leaf.text().chars() {
-                    match character {
-                        '\t' | '\n' | '\r' => line.extend(character.escape_default()),
-                        _ => line.push(character),
+                for byte in leaf.text().bytes() {
+                    match byte {
+                        b'\t' | b'\n' | b'\r' => line.extend(byte.escape_ascii()),
+                        _ => line.push(byte),
                     }
                 }
             }
         }
         while !cursor.goto_next_sibling() {
             if !cursor.goto_parent() {
-                return line;
+                return String::from_utf8(line).expect("only ASCII bytes were replaced or added");
             }
-            line.push(')');
+            line.push(b')');
         }
-        line.push(' ');
+        line.push(b' ');
     }
 }
 

@@ -143,16 +143,16 @@ impl<'a> Gotos<'a> {
     ) -> Result<Relations, LimitExceeded> {
         let mut relations = Relations::default();
         // Most rules that are traced are short, so the first transition from the source state is worth a direct lookup.
-        // This table gives the offset of each nonterminal's transition there. Its other entries are stale.
-        let mut offsets = vec![0; grammar.nonterminal_count()];
+        // This table gives the offset of each symbol's transition there. Its other entries are stale.
+        let mut offsets = vec![0; grammar.nonterminal_count() + grammar.terminal_count()];
+        let slot = |symbol: Symbol| match symbol {
+            Symbol::Nonterminal(nonterminal) => nonterminal.index(),
+            Symbol::Terminal(terminal) => grammar.nonterminal_count() + terminal.index(),
+        };
         for (index, goto) in (0..).zip(&self.all) {
-            let first_goto = self.first_of_state[goto.from.index()];
-            if index as usize == first_goto {
-                let siblings = self.all[first_goto..]
-                    .iter()
-                    .take_while(|other| other.from == goto.from);
-                for (offset, sibling) in siblings.enumerate() {
-                    offsets[sibling.nonterminal.index()] = offset;
+            if index as usize == self.first_of_state[goto.from.index()] {
+                for (offset, &(symbol, _)) in self.lr0.transitions(goto.from).iter().enumerate() {
+                    offsets[slot(symbol)] = offset;
                 }
             }
             let rules = options.rules_of(grammar, goto.nonterminal);
@@ -175,8 +175,8 @@ impl<'a> Gotos<'a> {
                     .rposition(|&symbol| !grammar.is_nullable(symbol));
                 let mut state = goto.from;
                 for (position, &symbol) in rest.iter().enumerate() {
-                    let offset = match symbol {
-                        Symbol::Nonterminal(child) if position == 0 => offsets[child.index()],
+                    let offset = match position {
+                        0 => offsets[slot(symbol)],
                         _ => (self.lr0.find_transition(state, symbol))
                             .expect("a state has a transition for each of its items"),
                     };

@@ -170,8 +170,13 @@ impl Lr0 {
 
     /// Returns the index of `symbol` among the [`transitions`](Self::transitions) of a state.
     pub(super) fn find_transition(&self, state: LalrState, symbol: Symbol) -> Option<usize> {
+        // This key has the order of `Symbol`, and is compared without a branch.
+        let key = |symbol: Symbol| match symbol {
+            Symbol::Nonterminal(nonterminal) => nonterminal.index() as u64,
+            Symbol::Terminal(terminal) => 1 << 32 | terminal.index() as u64,
+        };
         self.transitions(state)
-            .binary_search_by_key(&symbol, |&(label, _)| label)
+            .binary_search_by_key(&key(symbol), |&(label, _)| key(label))
             .ok()
     }
 
