@@ -260,7 +260,7 @@ fn bad_grammars_get_errors_with_positions() {
             ":2:",
         ),
         ("start: INT", "%import common.INT", ":1:8"),
-        ("start: A\nA: \"a\" A", "holds itself", ":2:1"),
+        ("start: A\nA: \"a\" A", "is recursive", ":2:1"),
         ("start: /a*/", "empty text", ":1:8"),
         ("start: /(a/", "never closed", ":1:8"),
         ("start: 'a'", "double quotes", ":1:8"),
