@@ -40,7 +40,7 @@ pub use crate::base::trial::{TrialBudget, TrialMeter, TrialResult};
 pub use crate::base::version::Version;
 pub use crate::chart::into_forest::forest_from_trail;
 pub use crate::chart::trail::TrailTuning;
-pub use crate::engine::one_tree::{direct_tree, native_tree_by_forest};
+pub use crate::engine::one_tree::{decided_native_tree, direct_tree, native_tree_by_forest};
 pub use crate::forest::{BuilderTuning, disambiguate};
 pub use crate::grammar::dotted::{DottedRule, DottedRuleId, DottedRules};
 pub use crate::grammar::lalr::{Lalr, LalrOptions, LalrReduction, LalrState};

@@ -90,6 +90,12 @@ impl Sppf {
         Child::Token(self.tokens.len() as u32 - 1)
     }
 
+    /// Returns every token that some item scanned, also those in no derivation. It is for allparse's own checks.
+    #[doc(hidden)]
+    pub fn scanned_tokens(&self) -> impl Iterator<Item = Token> {
+        self.tokens.iter().map(|&(token, _)| token)
+    }
+
     pub(crate) fn add_family(&mut self, node: NodeId, family: Family) {
         let older = self.nodes[node as usize]
             .newest

@@ -13,6 +13,7 @@ mod leaves;
 mod precedence;
 mod recovery;
 mod round_trips;
+mod routes;
 mod values;
 mod walking;
 

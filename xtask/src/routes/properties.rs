@@ -4,10 +4,8 @@ use std::collections::BTreeSet;
 
 use allparse::cfg_core::internal::lexicon::{Strategy, lexicon};
 use allparse::cfg_core::{TerminalDef, Tool};
-use allparse::cfg_lark::{Token, TokenType, TreeBuilder};
 use allparse::{
-    Engine, Error, ErrorKind, Expected, Input, Language, LimitExceeded, Notation, Pick, RuleId,
-    Terminal, Tree,
+    Engine, Error, ErrorKind, Expected, Input, Language, Notation, Pick, Terminal, Tree,
 };
 
 use super::answer::Answer;
@@ -139,12 +137,17 @@ impl<'f> Languages<'f> {
         // An edit can change how the text around it is tokenized. The two trees are then of different inputs.
         let tokens = self.default.tokenize(&repaired_text, self.default.limits());
         if !tokens.is_ok_and(|tokens| terminals(&tokens) == terminals(repaired))
-            || self.has_other_tokenization(&repaired_text)
+            || self.scans_overlapping_tokens(&repaired_text)
         {
             return Ok(());
         }
         let of_text = Answer::new(&self.default.tree(&*repaired_text)).without_json();
-        let of_recovery = Answer::new(&recovered.tree()).without_json();
+        let tree = recovered.tree();
+        // A text cannot spell an inserted `EOF`, without which a derivation with a predicate may come first.
+        if of_text == Answer::Undecided && tree.as_ref().is_ok_and(has_inserted_end) {
+            return Ok(());
+        }
+        let of_recovery = Answer::new(&tree).without_json();
         of_text
             .expect_same(&of_recovery, "`recover`")
             .map_err(|problem| format!("repaired to {repaired_text:?}, {problem}"))
@@ -276,7 +279,7 @@ impl<'f> Languages<'f> {
     /// is one that Lark's rules prefer.
     fn check_tokens_alone(&self, tree: &Tree) -> Result<(), String> {
         let grammar = self.default.grammar();
-        if !self.has_other_tokenization(tree.input().text().unwrap_or_default()) {
+        if !self.scans_overlapping_tokens(tree.input().text().unwrap_or_default()) {
             // Translating an input drops what the lexer stored with it.
             let tokens = tree.input().for_grammar(grammar);
             let of_tokens = Answer::new(&self.default.tree_input(&tokens));
@@ -288,9 +291,9 @@ impl<'f> Languages<'f> {
         Ok(())
     }
 
-    /// Whether a dynamic lexer of Lark's finds a sentence under two tokenizations. Lark then breaks ties by an order
-    /// of work that depends on both, so the tokens of one do not determine its tree.
-    fn has_other_tokenization(&self, text: &str) -> bool {
+    /// Whether a dynamic lexer of Lark's scans two tokens that overlap. Lark breaks ties by its order of work, which
+    /// both of them change even if one leads nowhere, so the tokens of the sentence do not determine its tree.
+    fn scans_overlapping_tokens(&self, text: &str) -> bool {
         let (grammar, limits) = (self.default.grammar(), self.default.limits());
         let is_dynamic = matches!(
             lexicon(grammar).strategy,
@@ -302,45 +305,17 @@ impl<'f> Languages<'f> {
         let Ok(sppf) = lark.forest(text, grammar.start(), limits) else {
             return false;
         };
-        let mut tokens = TokenSet::default();
-        let is_complete = sppf
-            .explicit(lark, &mut tokens, &mut limits.meter())
-            .is_ok();
-        !is_complete || tokens.has_overlap()
-    }
-}
-
-/// The start, end and type of every token in any derivation of Lark's forest.
-#[derive(Default)]
-struct TokenSet(BTreeSet<(u32, u32, TokenType)>);
-
-impl TokenSet {
-    fn has_overlap(&self) -> bool {
-        let mut neighbours = self.0.iter().zip(self.0.iter().skip(1));
+        let tokens: BTreeSet<_> = (sppf.scanned_tokens())
+            .map(|token| (token.start, token.end, token.kind))
+            .collect();
+        let mut neighbours = tokens.iter().zip(tokens.iter().skip(1));
         neighbours.any(|((_, end, _), (start, ..))| start < end)
     }
 }
 
-impl TreeBuilder for TokenSet {
-    type Value = ();
-    type Error = LimitExceeded;
-
-    fn token(&mut self, token: Token) -> Result<(), LimitExceeded> {
-        self.0.insert((token.start, token.end, token.kind));
-        Ok(())
-    }
-
-    fn node(&mut self, _: RuleId, _: Vec<()>) -> Result<(), LimitExceeded> {
-        Ok(())
-    }
-
-    fn ambiguity(&mut self, _: Vec<()>) -> Result<(), LimitExceeded> {
-        Ok(())
-    }
-
-    fn alternatives(&mut self, (): &()) -> Option<Vec<()>> {
-        None
-    }
+fn has_inserted_end(tree: &Tree) -> bool {
+    let end = lexicon(tree.grammar()).end;
+    (tree.leaves()).any(|leaf| leaf.is_missing() && Some(leaf.terminal()) == end)
 }
 
 fn is_known_refusal(error: &Error) -> bool {

@@ -12,7 +12,7 @@ use cfg_antlr::Descent;
 use cfg_auto::Parser;
 use cfg_core::internal::lark::known_native_tree;
 use cfg_core::internal::lexicon::lexicon;
-use cfg_core::internal::{direct_tree, native_tree_by_forest};
+use cfg_core::internal::{decided_native_tree, direct_tree, native_tree_by_forest};
 use cfg_core::{
     Engine, Forest, Grammar, GrammarError, Input, Limits, ParseError, Rejection, Tool, Tree,
 };
@@ -58,7 +58,8 @@ impl OneTree {
     pub(super) fn from_forest(forest: Forest, pick: Option<Pick>) -> Result<Self, ParseError> {
         Ok(match pick {
             None if forest.is_ambiguous() => Self::Ambiguous(forest),
-            _ => Self::Found(pick.unwrap_or(Pick::First).tree_of(&forest)?),
+            Some(Pick::Native) => Self::Found(decided_native_tree(&forest)?),
+            None | Some(Pick::First) => Self::Found(forest.first_tree()?),
         })
     }
 }

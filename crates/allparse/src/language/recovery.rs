@@ -28,7 +28,8 @@ impl Recovered {
     ///
     /// # Errors
     ///
-    /// As for [`Language::tree`], if the repaired text is ambiguous or its tree is over a limit.
+    /// As for [`Language::tree`], if the repaired text is ambiguous, or its tree is over a limit or depends on a
+    /// predicate.
     pub fn tree(&self) -> Result<Tree, Error> {
         let source = source_of(self.forest.input());
         let found = OneTree::from_forest(self.forest.clone(), self.pick);

@@ -2,7 +2,7 @@
 
 use super::Engine;
 use crate::forest::disambiguate;
-use crate::{Input, ParseError, Tool, Tree};
+use crate::{Forest, Input, ParseError, Tool, Tree};
 
 /// Returns the first tree of an input's forest, or `None` if the engine cannot find it without building that forest.
 /// With `must_be_only`, it also returns `None` if there is a second tree.
@@ -43,14 +43,24 @@ pub fn native_tree_by_forest(engine: &dyn Engine, input: &Input) -> Result<Tree,
         return Ok(engine.parse_input(input)?.native_tree()?);
     }
     let forest = disambiguate(engine.run_parse(input, &mut input.meter_for(engine.grammar())?)?)?;
-    let tree = forest.native_tree()?;
-    if grammar.are_exact(tree.rules()) {
+    decided_native_tree(&forest)
+}
+
+/// Returns the native tree of a forest, unless a predicate could make ANTLR build another. A forest keeps one derivation
+/// inside each leaf, so it can be decided although a predicate inside a leaf decides where that leaf ends.
+///
+/// # Errors
+///
+/// Past a limit, or if the tree depends on a predicate.
+pub fn decided_native_tree(forest: &Forest) -> Result<Tree, ParseError> {
+    let (grammar, tree) = (forest.grammar(), forest.native_tree()?);
+    if grammar.native_tool() != Tool::Antlr || grammar.are_exact(tree.rules()) {
         return Ok(tree);
     }
     // Each leaf keeps a derivation with no predicate if it has one. If that leaves a single tree, no predicate changes it.
     let deciding = match forest.is_ambiguous() {
         true => forest.with_full_leaves(),
-        false => &forest,
+        false => forest,
     };
     deciding.first_approximation().map_or(Ok(tree), Err)
 }

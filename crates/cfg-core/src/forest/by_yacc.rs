@@ -310,6 +310,20 @@ impl<'f> YaccSearch<'f> {
         is_productive
     }
 
+    /// Returns how many first children of an edge keep all their trees, given the ways in which the edge is allowed.
+    ///
+    /// There are several ways only if a child can start with several terminals for one token. Yacc has no such tokens, so
+    /// the last such child and those before it are not filtered. Those after it still are, as they would be if the others
+    /// stood under a prefix node: the result must not depend on where an engine puts its prefix nodes.
+    fn count_unfiltered_children(&self, ways: &[usize]) -> usize {
+        let contexts = &self.children[ways[0]];
+        let differs =
+            |&child: &usize| (ways.iter()).any(|&way| self.children[way][child] != contexts[child]);
+        (0..contexts.len())
+            .rfind(differs)
+            .map_or(0, |last| last + 1)
+    }
+
     /// Builds the forest of the productive contexts.
     fn build(&self, is_productive: &[bool]) -> Forest {
         let has_productive_children = |&edge_index: &usize| {
@@ -346,23 +360,12 @@ impl<'f> YaccSearch<'f> {
                     };
                     for edges in edges_of[index as usize].chunk_by(is_same_edge) {
                         let edge = self.edges[edges[0]].edge;
-                        match edges {
-                            [only] => copies.add(
-                                copy,
-                                edge,
-                                self.children[*only]
-                                    .iter()
-                                    .copied()
-                                    .map(Original::NodeInContext),
-                            ),
-                            // The edge is allowed with several terminals for one token. Yacc has no such tokens, so keep
-                            // all trees below it.
-                            _ => copies.add(
-                                copy,
-                                edge,
-                                edge.children.iter().copied().map(Original::Node),
-                            ),
-                        }
+                        let unfiltered = self.count_unfiltered_children(edges);
+                        let nodes = edge.children[..unfiltered].iter().copied();
+                        let contexts = self.children[edges[0]][unfiltered..].iter().copied();
+                        let children = (nodes.map(Original::Node))
+                            .chain(contexts.map(Original::NodeInContext));
+                        copies.add(copy, edge, children);
                     }
                 }
             }

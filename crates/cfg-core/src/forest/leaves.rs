@@ -38,10 +38,34 @@ impl<'f> Preference<'f> {
             lowest if forest.is_infinite() => lowest,
             _ => NO_TREE - 1,
         };
-        let mut edges = forest.store().edges(node);
-        edges.find(|&edge| {
+        let mut edges = forest.store().edges(node).filter(|&edge| {
             (self.allows)(node, edge) && height_through(edge, &self.heights) <= highest
+        });
+        if !forest.is_infinite() {
+            return edges.next();
+        }
+        edges.reduce(|best, edge| match self.has_lower_prefix(edge, best) {
+            true => edge,
+            false => best,
         })
+    }
+
+    /// Returns whether two edges have the same rule and last children, and the children before those are lower in `edge`.
+    ///
+    /// A prefix node would get its lowest tree. Edges that have no prefix node must choose in the same way, or the tree
+    /// would depend on the engine.
+    fn has_lower_prefix(&self, edge: Edge<'_>, other: Edge<'_>) -> bool {
+        let height = |nodes: &[NodeId]| nodes.iter().map(|node| self.heights[node.index()]).max();
+        let (mut ours, mut theirs) = (edge.children, other.children);
+        while let ([our_prefix @ .., our_last], [their_prefix @ .., their_last]) = (ours, theirs)
+            && our_last == their_last
+        {
+            if height(our_prefix) != height(their_prefix) {
+                return edge.rule() == other.rule() && height(our_prefix) < height(their_prefix);
+            }
+            (ours, theirs) = (our_prefix, their_prefix);
+        }
+        false
     }
 }
 
