@@ -29,7 +29,8 @@ use std::fmt;
 use std::sync::{Mutex, PoisonError};
 
 use cfg_core::internal::antlr::{tree_of_valid_rules, with_end_tokens};
-use cfg_core::{Grammar, Input, LimitExceeded, ParseError, RuleId, Tool, Tree};
+use cfg_core::internal::are_exact;
+use cfg_core::{Grammar, Input, LimitExceeded, ParseError, Tool, Tree};
 use log::Derivation;
 use program::Program;
 use search::Search;
@@ -83,20 +84,14 @@ impl Descent {
     /// Past a limit, or if the input was made for another grammar.
     pub fn tree(&self, input: &Input) -> Result<Option<Tree>, ParseError> {
         let derivation = self.derive(input)?;
-        let Some(derivation) = derivation.filter(|found| !self.has_predicate(&found.rules)) else {
+        // The search takes every predicate as true. If the derivation that it finds has none, then all earlier ones fail
+        // whatever the predicates say, and so that derivation is ANTLR's.
+        let Some(derivation) = derivation.filter(|found| are_exact(&self.grammar, &found.rules))
+        else {
             return Ok(None);
         };
         let input = with_end_tokens(input, derivation.end_tokens);
         Ok(Some(tree_of_valid_rules(&input, derivation.rules)?))
-    }
-
-    /// The search takes every predicate as true. If the derivation that it finds has none, then all earlier ones fail
-    /// whatever the predicates say, and so that derivation is ANTLR's.
-    fn has_predicate(&self, rules: &[RuleId]) -> bool {
-        let grammar = &self.grammar;
-        let is_predicate =
-            |&rule: &RuleId| grammar.approximation(grammar.rule(rule).lhs()).is_some();
-        grammar.is_approximate() && rules.iter().any(is_predicate)
     }
 
     /// Returns the input with as many `EOF` tokens as ANTLR's tree has, so that an engine's forest holds that tree.

@@ -45,7 +45,7 @@ pub use crate::forest::{BuilderTuning, disambiguate};
 pub use crate::grammar::dotted::{DottedRule, DottedRuleId, DottedRules};
 pub use crate::grammar::lalr::{Lalr, LalrOptions, LalrReduction, LalrState};
 pub use crate::input::edits::{Edit, apply_edits};
-pub use crate::tree::rightmost::{Derivation, SegmentRun};
+pub use crate::tree::rightmost::{Derivation, SegmentRun, are_exact};
 
 /// What rules and precedence levels mean under `%native antlr`.
 pub mod antlr {

@@ -255,19 +255,12 @@ impl ClosedSets {
         columns: usize,
         seeds: impl IntoIterator<Item = (usize, usize)>,
     ) -> Self {
-        let rows = BitMatrix::new(components.count(), columns);
-        let mut sets = Self { components, rows };
+        let mut rows = BitMatrix::new(components.count(), columns);
         for (vertex, column) in seeds {
-            sets.rows
-                .insert(sets.components.component_of(vertex), column);
+            rows.insert(components.component_of(vertex), column);
         }
-        sets.close(graph);
-        sets
-    }
-
-    fn close(&mut self, graph: &Lists<u32>) {
-        let Self { components, rows } = self;
-        rows.propagate(graph, components, |vertex| components.component_of(vertex));
+        rows.propagate(graph, &components, |vertex| components.component_of(vertex));
+        Self { components, rows }
     }
 
     /// Returns whether the set of a vertex contains `column`, which must be within the width of the sets.

@@ -2,6 +2,7 @@
 
 use super::Engine;
 use crate::forest::disambiguate;
+use crate::tree::rightmost::are_exact;
 use crate::{Forest, Input, ParseError, Tool, Tree};
 
 /// Returns the first tree of an input's forest, or `None` if the engine cannot find it without building that forest.
@@ -54,7 +55,7 @@ pub fn native_tree_by_forest(engine: &dyn Engine, input: &Input) -> Result<Tree,
 /// Past a limit, or if the tree depends on a predicate.
 pub fn decided_native_tree(forest: &Forest) -> Result<Tree, ParseError> {
     let (grammar, tree) = (forest.grammar(), forest.native_tree()?);
-    if grammar.native_tool() != Tool::Antlr || grammar.are_exact(tree.rules()) {
+    if grammar.native_tool() != Tool::Antlr || are_exact(grammar, tree.rules()) {
         return Ok(tree);
     }
     // Each leaf keeps a derivation with no predicate if it has one. If that leaves a single tree, no predicate changes it.

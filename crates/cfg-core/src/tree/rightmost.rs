@@ -57,7 +57,7 @@ impl Derivation {
 
     /// Whether it uses no rule of an approximate nonterminal.
     pub(crate) fn is_exact(&self, grammar: &Grammar) -> bool {
-        grammar.are_exact(self.segments.items())
+        are_exact(grammar, self.segments.items())
     }
 
     /// Returns the same derivation in leftmost order, which is the reverse of the order in which its rules end.
@@ -112,10 +112,8 @@ impl Tree {
     }
 }
 
-impl Grammar {
-    /// Whether none of these rules belongs to an approximate nonterminal.
-    pub(crate) fn are_exact(&self, rules: &[RuleId]) -> bool {
-        let is_exact = |&rule: &RuleId| self.approximation(self.rule(rule).lhs()).is_none();
-        !self.is_approximate() || rules.iter().all(is_exact)
-    }
+/// Whether none of these rules belongs to an approximate nonterminal.
+pub fn are_exact(grammar: &Grammar, rules: &[RuleId]) -> bool {
+    let is_exact = |&rule: &RuleId| grammar.approximation(grammar.rule(rule).lhs()).is_none();
+    !grammar.is_approximate() || rules.iter().all(is_exact)
 }

@@ -193,7 +193,7 @@ impl InputParser {
                     .collect();
                 Ok(lines?.join("\t"))
             }
-            Kind::Json => self.json(&engine.parse_input(input)?),
+            Kind::Json => unreachable!("`query` returns the forest for JSON"),
         }
     }
 
