@@ -18,3 +18,4 @@ mod glennie;
 mod language;
 mod pda;
 mod rtn;
+mod support;

@@ -5,6 +5,8 @@ use cfg_core::{
 };
 use proptest::prelude::*;
 
+use crate::support::assert_error_at;
+
 fn read(text: &str) -> Grammar {
     text.parse()
         .unwrap_or_else(|error| panic!("{text}\n{error}"))
@@ -98,13 +100,7 @@ fn errors_name_their_cause_and_position() {
         ("| 'a'", 1, 1, "no rule comes before"),
     ] {
         let error = text.parse::<Grammar>().expect_err(text);
-        let position = error.diagnostics()[0].position().unwrap();
-        assert_eq!(
-            (position.line(), position.column()),
-            (line, column),
-            "{text}"
-        );
-        assert!(error.to_string().contains(cause), "{text}: {error}");
+        assert_error_at(&error, text, (line, column), cause);
     }
     assert_eq!(
         "S 'a'\nT -> 'b\nU -> ["

@@ -4,6 +4,7 @@ use cfg_core::{Engine, GrammarError, Limits, Resource};
 use cfg_formats::Notation::{self, Abnf, Bnf, Cfg, Ebnf, Gbnf, Jflap, Json, Yacc};
 
 use super::{assert_counts, engine, fixture, read};
+use crate::support::assert_error_at;
 
 const LISTS: &[(&str, u64)] = &[
     ("[]", 1),
@@ -182,13 +183,7 @@ fn errors_name_their_cause_and_position() {
         (Json, "{\"version\": 7}", 1, 14, "version 7"),
     ] {
         let error = notation.read(text).expect_err(text);
-        let position = error.diagnostics()[0].position().unwrap();
-        assert_eq!(
-            (position.line(), position.column()),
-            (line, column),
-            "{text}"
-        );
-        assert!(error.to_string().contains(cause), "{text}: {error}");
+        assert_error_at(&error, text, (line, column), cause);
     }
     assert_eq!(
         Abnf.read("a = (\nb = ]\nc = \"")

@@ -11,9 +11,7 @@ use cfg_core::{Engine, Grammar};
 use cfg_formats::Notation;
 use cfg_lexer::WithLexer;
 
-fn fixture(name: &str) -> String {
-    std::fs::read_to_string(format!("{}/../fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
-}
+use crate::support::fixture;
 
 fn read(notation: Notation, text: &str) -> Grammar {
     notation

@@ -1,27 +1,17 @@
 //! Precedence, against an operator-precedence parser and against the grammar without it.
 
-use cfg_core::{Engine, Tree};
+use cfg_core::Engine;
 use fastrand::Rng;
 
 use super::engine;
-
-/// A tree with brackets around each operator and its operands.
-fn shape(tree: &Tree) -> String {
-    tree.fold(
-        |leaf| leaf.text().into_owned(),
-        |_, parts| {
-            if parts.len() == 1 {
-                parts.concat()
-            } else {
-                format!("({})", parts.concat())
-            }
-        },
-    )
-}
+use crate::support::shape;
 
 fn shapes(grammar: &str, text: &str) -> Vec<String> {
     engine(grammar).parse(text).map_or(Vec::new(), |forest| {
-        forest.trees().map(|tree| shape(&tree)).collect()
+        forest
+            .trees()
+            .map(|tree| shape(&tree, ['(', ')']))
+            .collect()
     })
 }
 

@@ -6,10 +6,11 @@ use std::collections::HashMap;
 use std::iter::Peekable;
 use std::str::Chars;
 
-use allparse::{ParseError, Tree};
+use allparse::ParseError;
 use fastrand::Rng;
 
 use super::on_every_engine;
+use crate::support::shape;
 
 /// The right sides. `-` is both binary and prefix, and the last two are `if` and `else`.
 const RIGHT_SIDES: [&str; 12] = [
@@ -182,19 +183,6 @@ fn sentence(random: &mut Rng, depth: usize) -> String {
         .collect()
 }
 
-fn shape(tree: &Tree) -> String {
-    tree.fold(
-        |leaf| leaf.text().into_owned(),
-        |_, parts| {
-            if parts.len() == 1 {
-                parts.concat()
-            } else {
-                format!("<{}>", parts.concat())
-            }
-        },
-    )
-}
-
 #[test]
 fn each_engine_gives_the_one_tree_that_yacc_builds() {
     let mut random = Rng::with_seed(11);
@@ -215,7 +203,7 @@ fn each_engine_gives_the_one_tree_that_yacc_builds() {
                         .unwrap()
                         .trees()
                         .take(3)
-                        .map(|tree| shape(&tree))
+                        .map(|tree| shape(&tree, ['<', '>']))
                         .collect(),
                 };
                 assert_eq!(found, expected.as_slice(), "{text} under\n{grammar}");

@@ -1,6 +1,8 @@
 use pda::pushdown::Pushdown;
 use pda::{Input, Limits, ParseError};
 
+use crate::support::fixture;
+
 fn automaton(rows: &str) -> Pushdown {
     rows.replace(';', "\n").parse().unwrap()
 }
@@ -115,13 +117,7 @@ fn likely_mistakes_are_errors() {
 
 #[test]
 fn stored_forms_of_version_1_open_and_newer_ones_are_refused() {
-    let read = |name| {
-        std::fs::read_to_string(format!(
-            "{}/../fixtures/stored/{name}",
-            env!("CARGO_MANIFEST_DIR")
-        ))
-        .unwrap()
-    };
+    let read = |name| fixture(&format!("stored/{name}"));
     let json = read("pushdown-1.json");
     for automaton in [
         serde_json::from_str::<Pushdown>(&json).unwrap(),

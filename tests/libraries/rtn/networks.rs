@@ -1,6 +1,8 @@
 use rtn::network::Network;
 use rtn::{Engine, Grammar, GrammarError, Limits, Parser};
 
+use crate::support::fixture;
+
 fn network(rows: &str) -> Network {
     rows.replace(';', "\n").parse().unwrap()
 }
@@ -141,13 +143,7 @@ fn deep_calls_need_no_recursion() {
 
 #[test]
 fn stored_forms_of_version_1_open_and_newer_ones_are_refused() {
-    let read = |name| {
-        std::fs::read_to_string(format!(
-            "{}/../fixtures/stored/{name}",
-            env!("CARGO_MANIFEST_DIR")
-        ))
-        .unwrap()
-    };
+    let read = |name| fixture(&format!("stored/{name}"));
     let json = read("network-1.json");
     for network in [
         serde_json::from_str::<Network>(&json).unwrap(),
